@@ -1,0 +1,84 @@
+//! A small deterministic one-tape automaton, as a dense array.
+
+use super::{Letter, index_type};
+use crate::engine::Table;
+use crate::error::Result;
+use crate::store::{Reservation, Store};
+
+index_type! {
+    /// A state of an automaton in memory.
+    State(u32)
+}
+
+impl State {
+    /// The start state.
+    pub const START: State = State(0);
+}
+
+/// The transitions of a table, for a prefix-closed language: every state accepts.
+pub struct Acceptor {
+    letters: usize,
+    states: usize,
+    next: Vec<u32>,
+    _memory: Reservation,
+}
+
+const NONE: u32 = u32::MAX;
+
+impl Acceptor {
+    /// Copies a table into memory.
+    pub fn load(store: &Store, table: &Table, what: &'static str) -> Result<Acceptor> {
+        let (letters, states) = (table.layout.letters as usize, table.states() as usize);
+        let memory = store
+            .reserve(if states < NONE as usize { 4 * letters * states } else { usize::MAX / 2 }, what)?;
+        let mut next = vec![NONE; letters * states];
+        table.scan(store, |state, row| {
+            row.edges().for_each(|(letter, target)| {
+                next[state as usize * letters + letter as usize] = target as u32
+            });
+            Ok(())
+        })?;
+        Ok(Acceptor { letters, states, next, _memory: memory })
+    }
+
+    /// The number of states.
+    pub fn size(&self) -> usize {
+        self.states
+    }
+
+    /// The size of the alphabet.
+    pub fn letters(&self) -> u16 {
+        self.letters as u16
+    }
+
+    /// All states, in order.
+    pub fn states(&self) -> impl Iterator<Item = State> + use<> {
+        (0..self.states as u32).map(State)
+    }
+
+    /// Where a letter leads.
+    #[inline(always)]
+    pub fn step(&self, state: State, letter: Letter) -> Option<State> {
+        Some(self.next[state.index() * self.letters + letter.index()]).filter(|&next| next != NONE).map(State)
+    }
+
+    /// The edges out of a state.
+    #[inline]
+    pub fn edges(&self, state: State) -> impl Iterator<Item = (Letter, State)> {
+        (0..self.letters as u16)
+            .filter_map(move |letter| Some((Letter(letter), self.step(state, Letter(letter))?)))
+    }
+
+    /// Where a word leads from the start.
+    pub fn run(&self, word: &[Letter]) -> Option<State> {
+        word.iter().try_fold(State::START, |state, &letter| self.step(state, letter))
+    }
+
+    /// Removes the edges into the states that are `unwanted`.
+    pub fn cut_edges_into(&mut self, unwanted: impl Fn(State) -> bool) {
+        self.next
+            .iter_mut()
+            .filter(|next| **next != NONE && unwanted(State(**next)))
+            .for_each(|next| *next = NONE);
+    }
+}

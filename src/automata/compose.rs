@@ -1,0 +1,97 @@
+//! The composite of two two-tape automata: the pairs (u, w) with some v such that the first accepts (u, v)
+//! and the second (v, w).
+//!
+//! States: pairs of states, each marked once its own two words have ended. Most such pairs lead nowhere, so the
+//! product is trimmed before it is determinised, which keeps the subsets small.
+
+use super::{PairEdge, PairGraph, Pairs, State, minimal, pack, unpack};
+use crate::engine::{Bounds, Construction, Engine, Successors, Table};
+use crate::error::Result;
+
+/// Marks a state whose words have ended.
+const ENDED: u32 = 1 << 31;
+
+struct Product<F> {
+    first: PairGraph,
+    second: PairGraph,
+    label: F,
+}
+
+/// The move of an accepting state that reads padding on both tapes.
+#[inline(always)]
+fn idle(graph: &PairGraph, state: u32) -> Option<PairEdge> {
+    let pad = graph.pairs.pad();
+    (graph.labels[(state & !ENDED) as usize] != 0).then_some(PairEdge {
+        x: pad,
+        y: pad,
+        target: State(state | ENDED),
+    })
+}
+
+#[inline(always)]
+fn edges(graph: &PairGraph, state: u32) -> &[PairEdge] {
+    if state & ENDED == 0 { graph.edges(State(state)) } else { &[] }
+}
+
+impl<F: Fn(u32, u32) -> u32 + Sync> Construction for Product<F> {
+    type Scratch = Vec<(u32, [u32; 2])>;
+
+    fn letters(&self) -> u32 {
+        self.first.pairs.count()
+    }
+
+    fn start(&self) -> Vec<u8> {
+        vec![0; 8]
+    }
+
+    #[inline]
+    fn expand(&self, key: &[u8], found: &mut Self::Scratch, out: &mut Successors) -> u32 {
+        let ([a, b], pairs) = (unpack(key), self.first.pairs);
+        let (idle_a, idle_b, theirs) = (idle(&self.first, a), idle(&self.second, b), edges(&self.second, b));
+        let mut add = |one: &PairEdge, two: &PairEdge| {
+            found.push((pairs.join(one.x, two.y), [one.target.0, two.target.0]))
+        };
+        for one in edges(&self.first, a).iter().chain(&idle_a) {
+            let from = theirs.partition_point(|two| two.x < one.y);
+            theirs[from..].iter().take_while(|two| two.x == one.y).for_each(|two| add(one, two));
+            if let Some(two) = idle_b.filter(|_| one.y == pairs.pad() && one.x != pairs.pad()) {
+                add(one, &two);
+            }
+        }
+        found.sort_unstable_by_key(|&(pair, _)| pair);
+        for (pair, targets) in found.drain(..) {
+            out.push_with(pair, |bytes| pack(bytes, targets));
+        }
+        match (idle_a, idle_b) {
+            (Some(_), Some(_)) => (self.label)(
+                self.first.labels[(a & !ENDED) as usize],
+                self.second.labels[(b & !ENDED) as usize],
+            ),
+            _ => 0,
+        }
+    }
+}
+
+/// The composite as a trim nondeterministic automaton. `label` gives a pair its label from the two that led to it.
+pub fn composite_paths(
+    engine: &Engine,
+    (first, second): (&Table, &Table),
+    pairs: Pairs,
+    label: impl Fn(u32, u32) -> u32 + Sync,
+) -> Result<Table> {
+    if first.states() == 0 || second.states() == 0 {
+        return Ok(Table::empty(first.layout));
+    }
+    engine.step("composite paths", || {
+        let load = |table| PairGraph::load(engine, table, pairs, "a factor of a composite");
+        let product = Product { first: load(first)?, second: load(second)?, label };
+        engine.trim(&engine.explore("composing", product, Bounds::NONE)?.table)
+    })
+}
+
+/// The minimal automaton of the composite, with the labels of the second.
+pub fn compose(engine: &Engine, first: &Table, second: &Table, pairs: Pairs) -> Result<Table> {
+    engine.step("compose", || {
+        minimal(engine, &composite_paths(engine, (first, second), pairs, |_, label| label)?.into())
+    })
+}

@@ -1,0 +1,82 @@
+//! Counting the words of a prefix-closed language.
+
+use num_bigint::{BigInt, BigUint};
+use num_traits::{One, Zero};
+
+use super::{Acceptor, State, Walks, recurrence};
+use crate::engine::Engine;
+use crate::error::Result;
+
+/// The number of words, or `None` if there are infinitely many.
+pub fn language_size(acceptor: &Acceptor) -> Option<BigUint> {
+    let mut waiting = vec![0usize; acceptor.size()];
+    acceptor.states().flat_map(|state| acceptor.edges(state)).for_each(|(_, target)| waiting[target] += 1);
+    let mut words = vec![BigUint::zero(); acceptor.size()];
+    words[State::START] = BigUint::one();
+    let (mut ready, mut total) =
+        (Vec::from_iter(acceptor.states().filter(|&state| waiting[state] == 0)), BigUint::zero());
+    while let Some(state) = ready.pop() {
+        let count = std::mem::take(&mut words[state]);
+        for (_, target) in acceptor.edges(state) {
+            words[target] += &count;
+            waiting[target] -= 1;
+            ready.extend((waiting[target] == 0).then_some(target));
+        }
+        total += count;
+    }
+    waiting.iter().all(|&edges| edges == 0).then_some(total)
+}
+
+impl Acceptor {
+    /// The walks from the start, one for each word.
+    pub fn walks(&self, engine: &Engine) -> Result<Walks> {
+        let edges =
+            || self.states().flat_map(|state| self.edges(state).map(move |(_, target)| (state.0, target.0)));
+        Walks::new(engine, self.size(), edges)
+    }
+}
+
+/// The series Σ (words of length n)·tⁿ as a fraction in lowest terms. Coefficients start at t⁰.
+pub struct Growth {
+    /// The numerator.
+    pub numerator: Vec<BigInt>,
+    /// The denominator, which starts with 1.
+    pub denominator: Vec<BigInt>,
+}
+
+impl Growth {
+    /// The exact series of a language.
+    ///
+    /// The counts obey a proved recurrence of order d. So a shorter one that fits 2d of them fits them all.
+    pub fn new(engine: &Engine, acceptor: &Acceptor) -> Result<Growth> {
+        let walks = acceptor.walks(engine)?;
+        let (order, []) = walks.evaluate(engine, [])?;
+        let total =
+            |counts: Vec<BigInt>| walks.class.iter().map(|&class| &counts[class as usize]).sum::<BigInt>();
+        let terms = walks.counts().take(2 * order + 2).map(|counts| engine.poll().map(|()| total(counts)));
+        let terms = terms.collect::<Result<Vec<BigInt>>>()?;
+        let mut denominator =
+            recurrence::guess(engine, terms.len(), |m| terms.iter().map(move |term| m.residue(term)))?;
+        let product =
+            |n: usize| denominator.iter().zip(terms[..=n].iter().rev()).map(|(c, term)| c * term).sum();
+        let mut numerator: Vec<BigInt> = (0..terms.len()).map(product).collect();
+        for polynomial in [&mut numerator, &mut denominator] {
+            while polynomial.pop_if(|last| last.is_zero()).is_some() {}
+        }
+        if numerator.len().max(denominator.len() - 1) > order + 1 {
+            return Err(crate::Error::Rejected("the growth series did not pass its check".into()));
+        }
+        Ok(Growth { numerator, denominator })
+    }
+
+    /// The numbers of words of length 0 to `count` − 1.
+    pub fn terms(&self, count: usize) -> Vec<BigInt> {
+        let mut terms: Vec<BigInt> = Vec::new();
+        for n in 0..count {
+            let known: BigInt =
+                self.denominator[1..].iter().zip(terms.iter().rev()).map(|(c, term)| c * term).sum();
+            terms.push(self.numerator.get(n).cloned().unwrap_or_default() - known);
+        }
+        terms
+    }
+}

@@ -1,0 +1,34 @@
+//! Operations on automata, each built on the engine.
+//!
+//! An automaton is a [`Table`](crate::engine::Table), which may be on disk. [`Acceptor`] and [`PairGraph`] are
+//! copies in memory, for constructions that need random access to a small one.
+
+mod acceptor;
+mod alphabet;
+mod compose;
+mod determinise;
+mod equal;
+mod growth;
+mod lumping;
+mod modular;
+mod nfa_rows;
+mod pair_graph;
+mod recurrence;
+mod relabel;
+mod subsets;
+#[cfg(test)]
+mod tests;
+mod walks;
+
+pub use acceptor::{Acceptor, State};
+pub(crate) use alphabet::index_type;
+pub use alphabet::{Letter, Pairs, Word, pack, shortlex, unpack, word_of};
+pub use compose::{compose, composite_paths};
+pub use determinise::{Nfa, determinise, minimal};
+pub use equal::separating_words;
+pub use growth::{Growth, language_size};
+pub use modular::{Modulus, primes};
+pub use pair_graph::{PairEdge, PairGraph};
+pub use relabel::{project_first, relabel, transpose};
+pub use subsets::{SubsetBuilder, SubsetKeys};
+pub use walks::Walks;

@@ -1,0 +1,110 @@
+//! Sets of numbers as keys, and the grouping of edges into one such set for each letter.
+
+use crate::engine::Successors;
+use crate::store::bytes::{fixed_values, put_fixed, width_of};
+
+/// The encoding of a set: its members in increasing order, each in as many bytes as the largest could need.
+#[derive(Clone, Copy)]
+pub struct SubsetKeys {
+    width: usize,
+}
+
+impl SubsetKeys {
+    /// For sets of numbers below `bound`.
+    pub fn below(bound: u64) -> SubsetKeys {
+        SubsetKeys { width: width_of(bound.saturating_sub(1)) }
+    }
+
+    /// The members of a key.
+    #[inline(always)]
+    pub fn members(self, key: &[u8]) -> impl ExactSizeIterator<Item = u64> + Clone {
+        fixed_values(key, self.width)
+    }
+
+    /// Appends the key of `members`, which it sorts.
+    #[inline(always)]
+    pub fn write(self, members: &mut [u64], out: &mut Vec<u8>) {
+        members.sort_unstable();
+        let (mut at, mut previous) = (out.len(), u64::MAX);
+        out.resize(at + members.len() * self.width + 8, 0);
+        for &member in &*members {
+            out[at..at + 8].copy_from_slice(&member.to_le_bytes());
+            at += if member == previous { 0 } else { self.width };
+            previous = member;
+        }
+        out.truncate(at);
+    }
+
+    /// As [`SubsetKeys::write`], but a member that occurs twice stays twice.
+    pub fn write_with_repeats(self, members: &mut [u64], out: &mut Vec<u8>) {
+        members.sort_unstable();
+        members.iter().for_each(|&member| put_fixed(out, member, self.width));
+    }
+
+    /// The key of some members.
+    pub fn key(self, members: impl IntoIterator<Item = u64>) -> Vec<u8> {
+        let mut key = Vec::new();
+        self.write(&mut Vec::from_iter(members), &mut key);
+        key
+    }
+}
+
+/// Letters below this have a bucket each. Edges on the rest share one, and are sorted.
+const BUCKETS: usize = 1 << 12;
+
+/// Collects edges in any order and emits one subset for each letter.
+#[derive(Default)]
+pub struct SubsetBuilder {
+    buckets: Vec<Vec<u64>>,
+    /// A bit for each bucket in use.
+    used: Vec<u64>,
+    rest: Vec<(u32, u64)>,
+}
+
+impl SubsetBuilder {
+    /// Adds a member to the subset for `letter`.
+    #[inline(always)]
+    pub fn add(&mut self, letter: u32, member: u64) {
+        match self.buckets.get_mut(letter as usize) {
+            Some(bucket) => {
+                bucket.push(member);
+                self.used[letter as usize / 64] |= 1 << (letter % 64);
+            }
+            None => self.add_rare(letter, member),
+        }
+    }
+
+    #[cold]
+    fn add_rare(&mut self, letter: u32, member: u64) {
+        if letter as usize >= BUCKETS {
+            return self.rest.push((letter, member));
+        }
+        self.used.resize(letter as usize / 64 + 1, 0);
+        self.buckets.resize(64 * self.used.len(), Vec::new());
+        self.add(letter, member);
+    }
+
+    /// Emits the subsets in order of letter, each after `adjust` has had its say, and starts afresh.
+    #[inline]
+    pub fn emit(&mut self, keys: SubsetKeys, out: &mut Successors, mut adjust: impl FnMut(&mut Vec<u64>)) {
+        let mut emit = |letter: u32, members: &mut Vec<u64>| {
+            adjust(members);
+            out.push_with(letter, |bytes| keys.write(members, bytes));
+            members.clear();
+        };
+        for (index, word) in self.used.iter_mut().enumerate() {
+            while *word != 0 {
+                let letter = 64 * index + word.trailing_zeros() as usize;
+                emit(letter as u32, &mut self.buckets[letter]);
+                *word &= *word - 1;
+            }
+        }
+        if !self.rest.is_empty() {
+            self.rest.sort_unstable();
+            for group in self.rest.chunk_by(|a, b| a.0 == b.0) {
+                emit(group[0].0, &mut group.iter().map(|&(_, member)| member).collect());
+            }
+            self.rest.clear();
+        }
+    }
+}

@@ -1,0 +1,286 @@
+//! The commands and their flags. The doc comments here are the text of `--help`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, Parser, Subcommand, ValueHint};
+
+use super::values;
+use crate::job::settings::{Proof, Until};
+
+const EXAMPLES: &str = "\
+Examples:
+  thintri run '<a,b | a^2, b^3, (ab)^7>'
+  thintri run g4.group --memory 256M --time-limit 2h
+  thintri resume g4.thintri --memory 1G
+  thintri check g4.thintri/certificate.json
+  thintri batch groups.txt --out sweep --time-limit 1m
+  thintri fsa determinise big.att -o small.tfsa --minimise
+
+Exit codes: 0 done; 1 failed, rejected or different; 2 bad usage or input;
+3 stopped or inconclusive, and the run can be continued.";
+
+const RUN_EXAMPLES: &str = "\
+Examples:
+  thintri run '<a,b | a^2, b^3, (ab)^7>'
+  thintri run g4.group --memory 256M --proof count --json
+  thintri run '<a,b,c,d | [a,b][c,d]>' --order a,A,c,C,b,B,d,D --until hyperbolic";
+
+/// Prove a finitely presented group word-hyperbolic, and compute its thinness constant
+#[derive(Parser)]
+#[command(name = "thintri", version, after_help = EXAMPLES, max_term_width = 110)]
+pub(super) struct Cli {
+    #[command(subcommand)]
+    pub(super) command: Command,
+    /// Print one JSON object on standard output, and nothing else there
+    #[arg(long, global = true)]
+    pub(super) json: bool,
+    /// Print no progress on standard error
+    #[arg(long, short, global = true)]
+    pub(super) quiet: bool,
+}
+
+#[derive(Subcommand)]
+pub(super) enum Command {
+    /// Go from a presentation to a proved δ; the same command again continues the same run
+    #[command(after_help = RUN_EXAMPLES)]
+    Run {
+        /// A file, - for standard input, or a presentation such as '<a,b | a^2, b^3, (ab)^7>'
+        #[arg(value_hint = ValueHint::FilePath)]
+        group: PathBuf,
+        #[command(flatten)]
+        flags: AllFlags,
+        /// Start from PREFIX.wa and PREFIX.gm, as KBMAG or MAF wrote them, once they pass the axiom check
+        #[arg(long, value_name = "PREFIX")]
+        structure: Option<PathBuf>,
+        /// Stop when the parent process ends
+        #[arg(long, hide = true)]
+        supervised: bool,
+    },
+    /// Continue a run, or an fsa job, from its folder
+    #[command(after_help = "Example:\n  thintri resume g4.thintri --memory 1G --threads 8")]
+    Resume {
+        /// The run's folder
+        dir: PathBuf,
+        #[command(flatten)]
+        limits: LimitFlags,
+        #[command(flatten)]
+        goal: GoalFlags,
+        /// Also write the final NGP; the extension chooses the format
+        #[arg(long, value_name = "FILE")]
+        save_ngp: Option<PathBuf>,
+    },
+    /// Show the stage, progress, disk use and last checkpoint of a run, live or stopped
+    #[command(after_help = "Example:\n  thintri status g4.thintri --json")]
+    Status {
+        /// The run's folder
+        dir: PathBuf,
+    },
+    /// Verify a certificate, trusting only its presentation
+    #[command(after_help = "Example:\n  thintri check g4.thintri/certificate.json")]
+    Check {
+        /// A certificate.json, or the folder that has it
+        certificate: PathBuf,
+        #[command(flatten)]
+        limits: LimitFlags,
+        /// Where to spill [default: the temporary folder]
+        #[arg(long, value_name = "DIR")]
+        work_dir: Option<PathBuf>,
+    },
+    /// Print short-lex forms, one a line
+    #[command(after_help = "Example:\n  thintri reduce g2.thintri 'b^2' '(ab)^4'")]
+    Reduce {
+        /// The run's folder
+        dir: PathBuf,
+        /// The words; without any, standard input has one a line
+        words: Vec<String>,
+        #[command(flatten)]
+        limits: LimitFlags,
+    },
+    /// Print the order, sphere sizes and exact growth series, of elements and of geodesics
+    #[command(after_help = "Example:\n  thintri growth g2.thintri --terms 30")]
+    Growth {
+        /// The run's folder
+        dir: PathBuf,
+        /// How many sphere sizes to print
+        #[arg(long, value_name = "N", default_value_t = 21, value_parser = clap::value_parser!(u16).range(1..=10_000))]
+        terms: u16,
+        #[command(flatten)]
+        limits: LimitFlags,
+    },
+    /// Run many groups; --time-limit (default 10m) and --disk are for each, --memory and --threads for all
+    #[command(
+        after_help = "Examples:\n  thintri batch groups/ --out sweep --time-limit 1m\n  thintri batch list.txt --out sweep --shard 2/8"
+    )]
+    Batch {
+        /// A folder of files, or a file with one presentation a line, each after an optional `name:`
+        list: PathBuf,
+        /// The folder for results.jsonl, results.csv and the runs
+        #[arg(long, short, value_name = "DIR")]
+        out: PathBuf,
+        /// Take only the I-th of every N groups
+        #[arg(long, value_name = "I/N", value_parser = values::shard, default_value = "1/1")]
+        shard: (usize, usize),
+        /// How many groups to run at once
+        #[arg(long, short, value_name = "N", value_parser = values::count, default_value = "1")]
+        jobs: usize,
+        #[command(flatten)]
+        limits: LimitFlags,
+        #[command(flatten)]
+        goal: GoalFlags,
+    },
+    /// Merge the results of a batch's shards
+    #[command(after_help = "Examples:\n  thintri gather sweep\n  thintri gather shard1 shard2 --out all")]
+    Gather {
+        /// The shards' --out folders
+        #[arg(required = true)]
+        dirs: Vec<PathBuf>,
+        /// Where to write results.jsonl and results.csv [default: the first folder]
+        #[arg(long, short, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+    /// Determinise, minimise, compare and convert automata of any size
+    #[command(subcommand, after_help = FSA_HELP)]
+    Fsa(FsaCommand),
+    /// Print a completion script for a shell
+    #[command(
+        after_help = "Example:\n  thintri completions bash > ~/.local/share/bash-completion/completions/thintri"
+    )]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// Print the manual page
+    #[command(after_help = "Example:\n  thintri man | man -l -")]
+    Man {
+        /// Write a page for each command into this folder instead
+        #[arg(long, short, value_name = "DIR")]
+        out: Option<PathBuf>,
+    },
+}
+
+const FSA_HELP: &str = "\
+Input is recognised by its contents. The output's extension chooses its format: .att for AT&T text,
+.tfsa for the native table, .dot for Graphviz, and any other for a KBMAG record.
+
+Examples:
+  thintri fsa determinise big.att -o small.tfsa --minimise --memory 256M
+  thintri fsa equal g2.thintri/group.wa g2.wa";
+
+#[derive(Subcommand)]
+pub(super) enum FsaCommand {
+    /// The subset construction
+    #[command(visible_alias = "determinize", after_help = FSA_HELP)]
+    Determinise {
+        #[command(flatten)]
+        files: Conversion,
+        /// Minimise the result
+        #[arg(long, visible_alias = "minimize")]
+        minimise: bool,
+    },
+    /// The minimal deterministic automaton, without a dead state
+    #[command(visible_alias = "minimize", after_help = FSA_HELP)]
+    Minimise(Conversion),
+    /// Compare two languages, and print a shortest word that tells them apart
+    #[command(after_help = FSA_HELP)]
+    Equal {
+        /// One automaton
+        a: PathBuf,
+        /// The other
+        b: PathBuf,
+        #[command(flatten)]
+        flags: FsaFlags,
+    },
+    /// Print the size of an automaton
+    #[command(after_help = FSA_HELP)]
+    Info {
+        /// The automaton, or - for standard input
+        input: PathBuf,
+        #[command(flatten)]
+        flags: FsaFlags,
+    },
+    /// Change the format only
+    #[command(after_help = FSA_HELP)]
+    Convert(Conversion),
+}
+
+#[derive(Args)]
+pub(super) struct Conversion {
+    /// The automaton, or - for standard input
+    pub(super) input: PathBuf,
+    /// The file to write, or - for standard output
+    #[arg(long, short, visible_alias = "out", value_name = "OUT")]
+    pub(super) output: PathBuf,
+    #[command(flatten)]
+    pub(super) flags: FsaFlags,
+}
+
+#[derive(Args)]
+pub(super) struct FsaFlags {
+    #[command(flatten)]
+    pub(super) limits: LimitFlags,
+    /// Keep checkpoints and spill here, so that the job can resume [default: no checkpoints]
+    #[arg(long, value_name = "DIR")]
+    pub(super) work_dir: Option<PathBuf>,
+    /// Accepted as for `run`; no choice here is random
+    #[arg(long, value_name = "N", hide = true)]
+    pub(super) seed: Option<u64>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "Limits")]
+pub(super) struct LimitFlags {
+    /// Ceiling on peak resident memory, such as 256M or 4G [default: a safe share of what is allowed]
+    #[arg(long, value_name = "SIZE", value_parser = values::memory)]
+    pub(super) memory: Option<u64>,
+    /// Worker threads [default: the processors allowed, up to 16]
+    #[arg(long, value_name = "N", value_parser = values::count)]
+    pub(super) threads: Option<usize>,
+    /// Ceiling on the chunk files, such as 50G
+    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    pub(super) disk: Option<u64>,
+    /// Checkpoint and stop after this long, such as 90s or 2h
+    #[arg(long, value_name = "TIME", value_parser = values::duration)]
+    pub(super) time_limit: Option<Duration>,
+    /// Time between checkpoints [default: 5m]
+    #[arg(long, value_name = "TIME", value_parser = values::duration)]
+    pub(super) checkpoint_every: Option<Duration>,
+    /// Read settings from a TOML file, with the flags' names as keys; flags win
+    #[arg(long, value_name = "FILE")]
+    pub(super) config: Option<PathBuf>,
+}
+
+#[derive(Args, Default)]
+#[command(next_help_heading = "What to prove")]
+pub(super) struct GoalFlags {
+    /// Stop after this stage [default: delta]
+    #[arg(long, value_name = "STAGE")]
+    pub(super) until: Option<Until>,
+    /// How to prove δ [default: both]
+    #[arg(long)]
+    pub(super) proof: Option<Proof>,
+    /// Seed of the random choices, on which no proved value depends [default: 0]
+    #[arg(long, value_name = "N")]
+    pub(super) seed: Option<u64>,
+    /// Give up on hyperbolicity only when bigons are wider than this [default: 2γ + 16, or sooner if costly]
+    #[arg(long, value_name = "N")]
+    pub(super) max_bigon_width: Option<usize>,
+}
+
+// The flags of `run`, which are also the keys of a configuration file.
+#[derive(Args, Default)]
+pub(super) struct AllFlags {
+    /// The folder for checkpoints, spill and results [default: ./NAME.thintri]
+    #[arg(long, value_name = "DIR")]
+    pub(super) work_dir: Option<PathBuf>,
+    /// The short-lex order, such as a,A,c,C [default: as listed, each generator followed by its inverse]
+    #[arg(long, value_name = "LETTERS")]
+    pub(super) order: Option<String>,
+    /// Also write the final NGP; the extension chooses the format
+    #[arg(long, value_name = "FILE")]
+    pub(super) save_ngp: Option<PathBuf>,
+    #[command(flatten)]
+    pub(super) limits: LimitFlags,
+    #[command(flatten)]
+    pub(super) goal: GoalFlags,
+}

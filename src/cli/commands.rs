@@ -1,0 +1,296 @@
+//! Each command: from its flags to a job, and from the job's result to output and an exit code.
+
+use std::io::{BufRead, Read};
+use std::path::{Path, PathBuf};
+
+use clap::CommandFactory;
+
+use super::args::{AllFlags, Cli, Command, Conversion, FsaCommand};
+use super::config::Settings;
+use super::progress::say;
+use super::summary::{self, quoted};
+use super::{Console, Exit, print};
+use crate::error::{Error, Result};
+use crate::formats::presentation::{MAX_TEXT, parse_bytes, read_file, to_record};
+use crate::group::Presentation;
+use crate::job::batch::{Batch, Tally, gather};
+use crate::job::fsa::{Details, Operation, Task};
+use crate::job::outcome::Status;
+use crate::job::queries::Results;
+use crate::job::settings::{Goal, Resources, Until, show_bytes};
+use crate::job::{self, Description};
+
+impl Console {
+    pub(super) fn execute(&self, command: Command) -> Result<Exit> {
+        let results = |dir: &Path, limits| {
+            Results::open(dir, &Settings::limits(limits, None)?.resources, &self.monitor)
+        };
+        match command {
+            Command::Run { group, flags, structure, supervised } => {
+                #[cfg(target_os = "linux")]
+                if supervised {
+                    let _ =
+                        rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::TERM));
+                }
+                let mut settings = Settings::new(flags)?;
+                settings.goal.structure = structure.map(|path| std::path::absolute(&path).unwrap_or(path));
+                let (presentation, name) = self.presentation(&group, settings.order.as_deref())?;
+                return self.run(
+                    &presentation,
+                    &settings.work_dir.unwrap_or(name),
+                    &settings.goal,
+                    &settings.resources,
+                );
+            }
+            Command::Resume { dir, limits, goal, save_ngp } => {
+                let given = Settings::new(AllFlags { limits, goal, save_ngp, ..AllFlags::default() })?;
+                return match job::describe(&dir)? {
+                    Description::Fsa { task, resources, .. } => {
+                        self.fsa(&task, Some(&dir), &given.resources.or(resources))
+                    }
+                    Description::Run { presentation, goal, resources } => self.run(
+                        &presentation.parse()?,
+                        &dir,
+                        &given.goal.or(goal),
+                        &given.resources.or(resources),
+                    ),
+                };
+            }
+            Command::Status { dir } => self.show(&job::status::status(&dir)?, summary::status)?,
+            Command::Check { certificate, limits, work_dir } => {
+                self.check(&certificate, Settings::limits(limits, work_dir)?)?
+            }
+            Command::Reduce { dir, words, limits } => self.reduce(&results(&dir, limits)?, words)?,
+            Command::Growth { dir, terms, limits } => {
+                self.show(&results(&dir, limits)?.growth(terms.into())?, summary::growth)?
+            }
+            Command::Batch { list, out, shard, jobs, limits, goal } => {
+                let Settings { goal, resources, .. } =
+                    Settings::new(AllFlags { limits, goal, ..AllFlags::default() })?;
+                let program =
+                    std::env::current_exe().map_err(Error::io("find", Path::new("this program")))?;
+                let batch = Batch { program, list, out, shard, jobs, goal, resources };
+                let tally = self.watch(|monitor| batch.run(monitor)).inspect_err(|error| {
+                    if error.is_limit() {
+                        say("To continue, run the same command again.");
+                    }
+                })?;
+                self.show(&tally, |tally| summary::tally(tally, &batch.out))?;
+                return Ok(batch_exit(&tally));
+            }
+            Command::Gather { dirs, out } => {
+                let out = out.unwrap_or_else(|| dirs[0].clone());
+                self.show(&gather(&dirs, &out)?, |tally| summary::tally(tally, &out))?;
+            }
+            Command::Fsa(command) => {
+                let convert = |operation, Conversion { input, output, flags }| {
+                    (operation, vec![input], Some(output), flags)
+                };
+                let (operation, inputs, output, flags) = match command {
+                    FsaCommand::Determinise { files, minimise: false } => {
+                        convert(Operation::Determinise, files)
+                    }
+                    FsaCommand::Determinise { files, .. } | FsaCommand::Minimise(files) => {
+                        convert(Operation::Minimise, files)
+                    }
+                    FsaCommand::Convert(files) => convert(Operation::Convert, files),
+                    FsaCommand::Info { input, flags } => (Operation::Info, vec![input], None, flags),
+                    FsaCommand::Equal { a, b, flags } => (Operation::Equal, vec![a, b], None, flags),
+                };
+                let settings = Settings::limits(flags.limits, flags.work_dir)?;
+                return self.fsa(
+                    &Task { operation, inputs, output },
+                    settings.work_dir.as_deref(),
+                    &settings.resources,
+                );
+            }
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "thintri", &mut script);
+                print(&script)?;
+            }
+            Command::Man { out: Some(folder) } => std::fs::create_dir_all(&folder)
+                .and_then(|()| clap_mangen::generate_to(Cli::command(), &folder))
+                .map_err(Error::io("write to", &folder))?,
+            Command::Man { out: None } => {
+                let mut page = Vec::new();
+                clap_mangen::Man::new(Cli::command())
+                    .render(&mut page)
+                    .map_err(Error::io("write", Path::new("the manual page")))?;
+                print(&page)?;
+            }
+        }
+        Ok(Exit::Done)
+    }
+
+    /// The presentation in an argument or in the file that it names, and the default folder for it.
+    fn presentation(&self, group: &Path, order: Option<&str>) -> Result<(Presentation, PathBuf)> {
+        let text = group.to_string_lossy();
+        let inline = !group.exists()
+            && (text.contains(['<', '>', '|', '⟨', '\n'])
+                || ["langle", "rec(", "Group("].iter().any(|mark| text.contains(mark)));
+        let parsed = match inline {
+            true => parse_bytes("presentation", text.as_bytes())?,
+            false => parse_bytes(if text == "-" { "standard input" } else { &text }, &read_file(group)?)?,
+        };
+        parsed.notes.iter().for_each(|note| self.monitor.note(format!("note: {note}")));
+        let letters = |order: &str| {
+            Vec::from_iter(order.split([',', ' ']).filter(|name| !name.is_empty()).map(str::to_owned))
+        };
+        let presentation = order.map_or(Ok(parsed.presentation.clone()), |order| {
+            parsed.presentation.reordered(&letters(order))
+        })?;
+        let name =
+            match group.file_stem().filter(|_| !inline && group.is_file() && !group.starts_with("/dev")) {
+                Some(stem) => stem.to_string_lossy().into_owned(),
+                None => format!(
+                    "group-{:08x}",
+                    xxhash_rust::xxh3::xxh3_64(to_record(&presentation, &presentation.generators).as_bytes())
+                        >> 32
+                ),
+            };
+        Ok((presentation, format!("{name}.thintri").into()))
+    }
+
+    fn run(
+        &self,
+        presentation: &Presentation,
+        folder: &Path,
+        goal: &Goal,
+        resources: &Resources,
+    ) -> Result<Exit> {
+        if let Some(file) = &goal.save_ngp {
+            if goal.until.unwrap_or_default() != Until::Delta {
+                return Err(Error::Input(
+                    "--save-ngp needs the last stage, so it cannot go with this --until".into(),
+                ));
+            }
+            if !file.parent().is_some_and(|parent| {
+                parent.is_dir() || std::path::absolute(folder).is_ok_and(|own| own == parent)
+            }) {
+                return Err(Error::Input(format!(
+                    "--save-ngp: the folder of {} does not exist",
+                    file.display()
+                )));
+            }
+        }
+        self.monitor.note(format!(
+            "read as {:.2000}, in the order {}",
+            presentation.to_string(),
+            presentation.generators().join(" ")
+        ));
+        self.monitor.note(format!(
+            "working in {} with a budget of {}",
+            folder.display(),
+            show_bytes(resources.budget())
+        ));
+        let outcome = self
+            .watch(|monitor| job::run::run(presentation, folder, goal, resources, monitor))
+            .inspect_err(|error| advise(error, folder))?;
+        self.show(&outcome, |outcome| summary::run(outcome, folder))?;
+        let Some(reason) = &outcome.reason else { return Ok(Exit::Done) };
+        let status = if outcome.status == Status::Inconclusive { "inconclusive" } else { "stopped" };
+        say(&format!("{status}: {reason}. {}", outcome.advice.as_deref().unwrap_or_default()));
+        let further = if outcome.status == Status::Inconclusive { " --max-bigon-width N" } else { "" };
+        say(&format!("To continue: thintri resume {}{further}", quoted(folder)));
+        Ok(Exit::Stopped)
+    }
+
+    fn check(&self, certificate: &Path, settings: Settings) -> Result<()> {
+        let spill = settings.work_dir.unwrap_or_else(std::env::temp_dir);
+        std::fs::create_dir_all(&spill).map_err(Error::io("make the folder", &spill))?;
+        let checked =
+            self.watch(|monitor| job::certificate::check(certificate, &settings.resources, &spill, monitor));
+        if let Err(Error::Rejected(reason)) = &checked {
+            self.show(&serde_json::json!({"status": "rejected", "reason": reason}), |_| String::new())?;
+        }
+        self.show(&checked?, summary::checked)
+    }
+
+    fn reduce(&self, results: &Results, words: Vec<String>) -> Result<()> {
+        let mut input = std::io::stdin().lock();
+        let lines = (1..).map_while(|number| {
+            let mut line = Vec::new();
+            match input.by_ref().take(MAX_TEXT as u64).read_until(b'\n', &mut line) {
+                Ok(0) => None,
+                Ok(MAX_TEXT) => Some(Err(Error::Input(format!(
+                    "line {number} of standard input is longer than {MAX_TEXT} bytes"
+                )))),
+                Ok(_) => {
+                    Some(Ok((format!("word on line {number}"), String::from_utf8_lossy(&line).into_owned())))
+                }
+                Err(error) => Some(Err(Error::io("read", Path::new("standard input"))(error))),
+            }
+        });
+        let (lines, mut forms) = (lines.take(if words.is_empty() { usize::MAX } else { 0 }), Vec::new());
+        let given = (1..).zip(words).map(|(number, word)| Ok((format!("word {number}"), word)));
+        results.reduce(given.chain(lines), |form| {
+            if self.json { Ok(forms.push(form)) } else { print(format!("{form}\n").as_bytes()) }
+        })?;
+        self.show(&serde_json::json!({"words": forms}), |_| String::new())
+    }
+
+    fn fsa(&self, task: &Task, work_dir: Option<&Path>, resources: &Resources) -> Result<Exit> {
+        let to_stdout = task.output.as_deref() == Some(Path::new("-"));
+        if to_stdout && self.json {
+            return Err(Error::Input("--json and -o - would both write to standard output".into()));
+        }
+        let beside = task
+            .output
+            .as_ref()
+            .filter(|_| !to_stdout)
+            .and_then(|output| Some(std::path::absolute(output).ok()?.parent()?.to_owned()));
+        if let Some(folder) = beside.as_ref().filter(|folder| {
+            !folder.is_dir()
+                && work_dir.and_then(|own| std::path::absolute(own).ok()).as_ref() != Some(folder)
+        }) {
+            return Err(Error::Input(format!(
+                "cannot write the output: the folder {} does not exist",
+                folder.display()
+            )));
+        }
+        // The temporary folder is often in memory, so unless the user has chosen one, spill goes beside the output.
+        let spill = beside.filter(|folder| {
+            folder.is_dir() && !folder.starts_with("/dev") && std::env::var_os("TMPDIR").is_none()
+        });
+        let spill = spill.unwrap_or_else(std::env::temp_dir);
+        let done = self
+            .watch(|monitor| job::fsa::run(task, work_dir, &spill, resources, monitor))
+            .inspect_err(|error| match work_dir {
+                Some(folder) => advise(error, folder),
+                None if error.is_limit() => {
+                    say("Nothing was kept. With --work-dir DIR a job can be continued.")
+                }
+                None => {}
+            })?;
+        if !to_stdout {
+            self.show(&done, summary::fsa)?;
+        }
+        Ok(if matches!(done.details, Some(Details::Equal { equal: false, .. })) {
+            Exit::Failed
+        } else {
+            Exit::Done
+        })
+    }
+}
+
+/// Says how to go on after an error that leaves a folder fit to resume.
+fn advise(error: &Error, folder: &Path) {
+    let when = match error {
+        Error::Io { .. } if job::describe(folder).is_ok() => {
+            "The last checkpoint is intact. To continue once there is room, or the fault is mended"
+        }
+        Error::Damaged { .. } => "To go back to what is whole and continue",
+        _ if error.is_limit() => "To continue",
+        _ => return,
+    };
+    say(&format!("{when}: thintri resume {}", quoted(folder)));
+}
+
+fn batch_exit(tally: &Tally) -> Exit {
+    match (tally.stopped + tally.inconclusive, tally.failed) {
+        (0, 0) => Exit::Done,
+        (0, _) => Exit::Failed,
+        _ => Exit::Stopped,
+    }
+}

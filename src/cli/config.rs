@@ -1,0 +1,103 @@
+//! Settings from flags and from `--config`. Each key of the file is read as the flag of that name.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+
+use clap::{Args, FromArgMatches};
+use toml::{Spanned, Value};
+
+use super::args::{AllFlags, GoalFlags, LimitFlags};
+use crate::error::Result;
+use crate::formats::presentation::read_file;
+use crate::formats::text::{decode, error_at};
+use crate::job::settings::{Goal, Resources};
+
+/// All that flags and the file say.
+#[derive(Default)]
+pub(super) struct Settings {
+    pub(super) resources: Resources,
+    pub(super) goal: Goal,
+    pub(super) work_dir: Option<PathBuf>,
+    pub(super) order: Option<String>,
+}
+
+impl Settings {
+    fn of(flags: AllFlags) -> Settings {
+        let AllFlags {
+            work_dir,
+            order,
+            save_ngp,
+            limits,
+            goal: GoalFlags { until, proof, seed, max_bigon_width },
+        } = flags;
+        let LimitFlags { memory, threads, disk, time_limit, checkpoint_every, config: _ } = limits;
+        let save_ngp = save_ngp.map(|path| std::path::absolute(&path).unwrap_or(path));
+        let resources = Resources { memory, threads, checkpoint_every, disk, time_limit, embedded: false };
+        Settings {
+            resources,
+            goal: Goal { until, proof, seed, max_bigon_width, save_ngp, structure: None },
+            work_dir,
+            order,
+        }
+    }
+
+    fn or(self, other: Settings) -> Settings {
+        let (work_dir, order) = (self.work_dir.or(other.work_dir), self.order.or(other.order));
+        Settings {
+            resources: self.resources.or(other.resources),
+            goal: self.goal.or(other.goal),
+            work_dir,
+            order,
+        }
+    }
+
+    /// The flags, over the file that they name.
+    pub(super) fn new(flags: AllFlags) -> Result<Settings> {
+        let file = flags.limits.config.as_deref().map(read).transpose()?;
+        Ok(Settings::of(flags).or(file.unwrap_or_default()))
+    }
+
+    /// The same for a command that takes only limits and perhaps a folder.
+    pub(super) fn limits(limits: LimitFlags, work_dir: Option<PathBuf>) -> Result<Settings> {
+        Settings::new(AllFlags { limits, work_dir, ..AllFlags::default() })
+    }
+}
+
+fn read(path: &Path) -> Result<Settings> {
+    let origin = path.display().to_string();
+    let text = decode(&origin, &read_file(path)?)?;
+    let fail = |offset: usize, problem: &str| {
+        let (lines, last) =
+            (text[..offset].matches('\n').count(), text[..offset].rsplit('\n').next().unwrap_or_default());
+        error_at(&origin, (lines as u64 + 1, last.chars().count() as u64 + 1), problem)
+    };
+    let entries: BTreeMap<Spanned<String>, Value> = toml::from_str(&text)
+        .map_err(|error| fail(error.span().map_or(0, |span| span.start), error.message()))?;
+    let (parser, mut settings) =
+        (AllFlags::augment_args(clap::Command::new("config").no_binary_name(true)), Settings::default());
+    let known = Vec::from_iter(
+        parser.get_arguments().filter_map(|flag| flag.get_long()).filter(|&flag| flag != "config"),
+    );
+    for (key, value) in entries {
+        let (offset, flag) = (key.span().start, key.get_ref().replace('_', "-"));
+        if !known.contains(&flag.as_str()) {
+            return Err(fail(
+                offset,
+                &format!("unknown setting `{}`; the settings are {}", key.get_ref(), known.join(", ")),
+            ));
+        }
+        let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
+        let value = value
+            .as_array()
+            .map_or_else(|| plain(&value), |items| items.iter().map(plain).collect::<Vec<_>>().join(","));
+        let flags = parser
+            .clone()
+            .try_get_matches_from([format!("--{flag}={value}")])
+            .and_then(|matches| AllFlags::from_arg_matches(&matches));
+        let flags = flags.map_err(|error| {
+            fail(offset, error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: "))
+        })?;
+        settings = settings.or(Settings::of(flags));
+    }
+    Ok(settings)
+}

@@ -1,0 +1,87 @@
+//! The command line: flags in, progress and results out, and the exit code.
+
+mod args;
+mod commands;
+mod config;
+mod progress;
+mod summary;
+mod values;
+
+use std::io::{ErrorKind, Write};
+use std::path::Path;
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use clap::Parser;
+use serde::Serialize;
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXCPU, SIGXFSZ};
+
+use crate::error::{Error, Result};
+use crate::job::outcome::to_json;
+use crate::store::{Monitor, system};
+
+/// The exit codes. Users' scripts depend on them.
+#[derive(Clone, Copy)]
+enum Exit {
+    Done = 0,
+    Failed = 1,
+    BadInput = 2,
+    Stopped = 3,
+}
+
+/// Where a command's output goes.
+struct Console {
+    json: bool,
+    quiet: bool,
+    monitor: Arc<Monitor>,
+}
+
+/// Writes to standard output. A reader that has gone away is no failure: the results are in their files.
+fn print(text: &[u8]) -> Result<()> {
+    let mut out = std::io::stdout().lock();
+    match out.write_all(text).and_then(|()| out.flush()) {
+        Err(error) if error.kind() != ErrorKind::BrokenPipe && error.raw_os_error() != Some(libc::EIO) => {
+            Err(Error::io("write to", Path::new("standard output"))(error))
+        }
+        _ => Ok(()),
+    }
+}
+
+impl Console {
+    /// Prints a result: as JSON, or as `text` makes it.
+    fn show<T: Serialize>(&self, value: &T, text: impl FnOnce(&T) -> String) -> Result<()> {
+        print(if self.json { to_json(value) } else { text(value) }.as_bytes())
+    }
+
+    /// Runs a long job with its progress shown. Signals ask it to stop, where they would have ended the process.
+    fn watch<T>(&self, work: impl FnOnce(&Arc<Monitor>) -> Result<T>) -> Result<T> {
+        let hang_up = (!system::signal_is_ignored(SIGHUP)).then_some(SIGHUP);
+        for signal in [SIGINT, SIGTERM, SIGUSR1, SIGXCPU].into_iter().chain(hang_up) {
+            let _ =
+                signal_hook::flag::register_usize(signal, self.monitor.stop_flag.clone(), signal as usize);
+        }
+        // With this caught, a file that passes `ulimit -f` is an ordinary failed write.
+        let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
+        progress::show(&self.monitor, self.quiet, || work(&self.monitor))
+    }
+
+    /// Reports an error.
+    fn fail(&self, error: &Error) -> Exit {
+        if error.is_limit() {
+            progress::say(&format!("stopped: {error}"));
+            let _ = self.show(&serde_json::json!({"status": "stopped", "reason": error.to_string()}), |_| {
+                String::new()
+            });
+            return Exit::Stopped;
+        }
+        progress::say(&format!("error: {error}"));
+        if matches!(error, Error::Input(_)) { Exit::BadInput } else { Exit::Failed }
+    }
+}
+
+/// The `thintri` program.
+pub fn main() -> ExitCode {
+    let args::Cli { command, json, quiet } = args::Cli::parse();
+    let console = Console { json, quiet, monitor: Arc::default() };
+    ExitCode::from(console.execute(command).unwrap_or_else(|error| console.fail(&error)) as u8)
+}

@@ -1,0 +1,167 @@
+//! Results as text for people.
+
+use std::path::Path;
+
+use crate::job::batch::Tally;
+use crate::job::certificate::Checked;
+use crate::job::fsa::{Details, Summary};
+use crate::job::outcome::{Outcome, Usage};
+use crate::job::queries::{GroupGrowth, Series};
+use crate::job::settings::show_bytes;
+use crate::job::status::Status;
+use crate::job::tables::{self, TextTable};
+
+/// A path as a shell would take it.
+pub(super) fn quoted(path: &Path) -> String {
+    let text = path.display().to_string();
+    let text = if text.starts_with('-') { format!("./{text}") } else { text };
+    if text.chars().all(|c| c.is_ascii_alphanumeric() || "/._-+".contains(c)) {
+        text
+    } else {
+        format!("'{}'", text.replace('\'', "'\\''"))
+    }
+}
+
+fn table(table: &TextTable) -> String {
+    let heads = Vec::from_iter(table.heads.iter().map(|&head| head.to_owned()));
+    let rows = || [&heads].into_iter().chain(&table.rows);
+    let width = |column: usize| rows().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let line = |row: &Vec<String>| {
+        (0..)
+            .zip(row)
+            .map(|(column, cell)| format!("  {cell:<0$}", width(column)))
+            .collect::<String>()
+            .trim_end()
+            .to_owned()
+            + "\n"
+    };
+    format!("\n{}\n{}", table.title, rows().map(line).collect::<String>())
+}
+
+fn usage(usage: &Usage) -> String {
+    let [memory, spilled, disk] =
+        [usage.peak_memory_bytes, usage.spilled_bytes, usage.peak_disk_bytes].map(show_bytes);
+    format!("{:.2} s, peak memory {memory}, spilled {spilled}, peak disk {disk}", usage.seconds)
+}
+
+pub(super) fn run(outcome: &Outcome, folder: &Path) -> String {
+    let mut text = format!(
+        "Presentation: {}\nShort-lex order: {}\n",
+        outcome.presentation,
+        outcome.generators.join(" ")
+    );
+    text.extend(
+        [tables::constants(outcome)]
+            .iter()
+            .chain(&tables::rounds(outcome))
+            .filter(|table| !table.rows.is_empty())
+            .map(table),
+    );
+    if let Some((title, [w, u, v])) = tables::witness(outcome) {
+        text += &format!("\n{title}\n  w = {w}\n  u = {u}\n  v = {v}\n");
+    }
+    format!(
+        "{text}\n{}\nResults are in {} ({}).\n",
+        outcome.verdict(),
+        folder.display(),
+        usage(&outcome.resources)
+    )
+}
+
+pub(super) fn status(status: &Status) -> String {
+    let reason = status.reason.as_ref().map_or(String::new(), |reason| format!(" ({reason})"));
+    format!(
+        "job:              {}\nstatus:           {}{reason}\nstage:            {}\nprogress:         {}, {} done, {} waiting\n\
+         time so far:      {:.0} s\ndisk used:        {}\nlast checkpoint:  {}\n",
+        status.job,
+        status.status,
+        status.stage,
+        status.task,
+        status.progress.done,
+        status.progress.waiting,
+        status.seconds,
+        show_bytes(status.disk_bytes),
+        status.last_checkpoint.as_deref().unwrap_or("none"),
+    )
+}
+
+pub(super) fn checked(checked: &Checked) -> String {
+    format!(
+        "The certificate is accepted: {}, in the order {}, is hyperbolic with δ = {}.\n\
+         Its {} witnesses give {} differences, which the exact count proves complete ({}).\n",
+        checked.presentation,
+        checked.generators.join(" "),
+        checked.delta,
+        checked.witnesses,
+        checked.differences,
+        usage(&checked.resources)
+    )
+}
+
+pub(super) fn fsa(summary: &Summary) -> String {
+    let size = format!(
+        "{} states, {} transitions, {} letters",
+        summary.states, summary.transitions, summary.letters
+    );
+    match &summary.details {
+        None => format!("{size} ({})\n", usage(&summary.resources)),
+        Some(Details::Info { accepting_states, deterministic }) => {
+            let kind = if *deterministic { "deterministic" } else { "nondeterministic" };
+            format!("{size}\n{} initial, {accepting_states} accepting, {kind}\n", summary.initial_states)
+        }
+        Some(Details::Equal { word: Some(word), accepted_by: Some(file), .. }) => {
+            format!(
+                "The languages differ. A shortest word that only {file} accepts:\n{}\n",
+                if word.is_empty() { "IdWord".into() } else { word.join("*") }
+            )
+        }
+        Some(Details::Equal { .. }) => "The languages are equal.\n".into(),
+    }
+}
+
+/// A polynomial in t, from its coefficients.
+fn polynomial(coefficients: &[String]) -> String {
+    let term = |(power, coefficient): (usize, &String)| {
+        let (sign, size) =
+            coefficient.strip_prefix('-').map_or((" + ", coefficient.as_str()), |size| (" - ", size));
+        let variable = if power == 1 { "t".to_owned() } else { format!("t^{power}") };
+        match (power, size) {
+            (_, "0") => String::new(),
+            (0, _) => coefficient.clone(),
+            (_, "1") => format!("{sign}{variable}"),
+            _ => format!("{sign}{size}*{variable}"),
+        }
+    };
+    coefficients.iter().enumerate().map(term).collect()
+}
+
+pub(super) fn growth(growth: &GroupGrowth) -> String {
+    let series = |name: &str, series: &Series| {
+        let (numerator, denominator) = (polynomial(&series.numerator), polynomial(&series.denominator));
+        let fraction =
+            if denominator == "1" { numerator } else { format!("({numerator}) / ({denominator})") };
+        format!("{name}\n  by length: {}\n  series: {fraction}\n", series.spheres.join(", "))
+    };
+    let geodesics = growth
+        .geodesics
+        .as_ref()
+        .map_or("Geodesics: not known, as the group is not proved hyperbolic\n".into(), |known| {
+            series("Geodesics", known)
+        });
+    format!("Order: {}\n{}{geodesics}", growth.order, series("Elements", &growth.elements))
+}
+
+pub(super) fn tally(tally: &Tally, out: &Path) -> String {
+    format!(
+        "{} groups: {} complete, {} stopped, {} inconclusive, {} failed.\nProved: {} automatic, {} hyperbolic, {} with δ.\nResults are in {}.\n",
+        tally.groups,
+        tally.complete,
+        tally.stopped,
+        tally.inconclusive,
+        tally.failed,
+        tally.automatic,
+        tally.hyperbolic,
+        tally.delta,
+        out.join("results.{jsonl,csv}").display()
+    )
+}

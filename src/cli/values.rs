@@ -1,0 +1,74 @@
+//! Sizes, times and counts as people type them.
+
+use std::time::Duration;
+
+use crate::job::settings::{MIN_MEMORY, show_bytes};
+
+/// Bytes, or a number with K, M, G or T, which are powers of 1024.
+pub(super) fn size(text: &str) -> Result<u64, String> {
+    let lower = text.trim().to_ascii_lowercase();
+    let (number, unit) =
+        lower.split_at(lower.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(lower.len()));
+    let unit = unit.trim().trim_end_matches('b').trim_end_matches('i');
+    let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == unit);
+    let bytes =
+        number.parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024f64.powi(power as i32));
+    bytes
+        .filter(|&bytes| bytes < 2f64.powi(60))
+        .map(|bytes| bytes as u64)
+        .ok_or_else(|| "expected a size such as 256M or 4G".into())
+}
+
+pub(super) fn memory(text: &str) -> Result<u64, String> {
+    match size(text)? {
+        bytes if bytes < MIN_MEMORY => Err(format!(
+            "the memory budget is too small; the least is {}, and 64M always works",
+            show_bytes(MIN_MEMORY)
+        )),
+        bytes => Ok(bytes),
+    }
+}
+
+/// Seconds, or numbers with units such as `1h 30m`.
+pub(super) fn duration(text: &str) -> Result<Duration, String> {
+    let seconds = text.trim().parse().ok().and_then(|seconds| Duration::try_from_secs_f64(seconds).ok());
+    seconds
+        .or_else(|| humantime::parse_duration(text.trim()).ok())
+        .ok_or_else(|| "expected a time such as 90s, 5m or 2h".into())
+}
+
+pub(super) fn count(text: &str) -> Result<usize, String> {
+    text.trim()
+        .parse()
+        .ok()
+        .filter(|count| (1..=4096).contains(count))
+        .ok_or_else(|| "expected a number from 1 to 4096".into())
+}
+
+/// `I/N`. Shard 0 is shard N, so both ways of counting cover the list once.
+pub(super) fn shard(text: &str) -> Result<(usize, usize), String> {
+    let numbers = text
+        .split_once('/')
+        .and_then(|(shard, shards)| shard.trim().parse().ok().zip(shards.trim().parse().ok()));
+    numbers
+        .filter(|&(shard, shards)| shards > 0 && shard <= shards)
+        .ok_or_else(|| "expected I/N with I from 1 to N, such as 2/8".into())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn sizes_are_powers_of_1024() {
+        assert_eq!(["256M", "256 MiB", "0.25g", "268435456"].map(size), [const { Ok(256 << 20) }; 4]);
+        assert!(["", "M", "-1G", "1e3", "4X", "99999999T"].map(size).iter().all(Result::is_err));
+        assert!(memory("1M").unwrap_err().contains("too small"));
+    }
+
+    #[test]
+    fn times_take_units_or_seconds() {
+        assert_eq!(["90", "90s", "1m 30s"].map(duration), [const { Ok(Duration::from_secs(90)) }; 3]);
+        assert!(["soon", "-1", "inf"].map(duration).iter().all(Result::is_err));
+    }
+}

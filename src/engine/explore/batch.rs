@@ -1,0 +1,193 @@
+//! The parallel half of the search: expanding keys and looking their successors up.
+
+use super::cache::Cache;
+use super::{Construction, Engine, FLAGGED, Keys};
+use crate::engine::{Layout, TableWriter};
+use crate::error::Result;
+
+/// Successors gathered before they are looked up, so that their cache misses overlap.
+const GROUP: usize = 48;
+
+/// Collects the successors of a state.
+#[derive(Default)]
+pub struct Successors {
+    keys: Vec<u8>,
+    /// Each successor's letter and the end of its key.
+    ends: Vec<(u32, u32)>,
+}
+
+impl Successors {
+    /// Adds an edge to the state with this key.
+    #[inline(always)]
+    pub fn push(&mut self, letter: u32, key: &[u8]) {
+        self.push_with(letter, |keys| keys.extend_from_slice(key));
+    }
+
+    /// Adds an edge to the state whose key `write` appends.
+    #[inline(always)]
+    pub fn push_with(&mut self, letter: u32, write: impl FnOnce(&mut Vec<u8>)) {
+        write(&mut self.keys);
+        self.ends.push((letter, self.keys.len() as u32));
+    }
+
+    #[inline(always)]
+    fn iter(&self) -> impl Iterator<Item = (u32, &[u8])> {
+        let mut start = 0;
+        self.ends.iter().map(move |&(letter, end)| {
+            (letter, &self.keys[std::mem::replace(&mut start, end as usize)..end as usize])
+        })
+    }
+}
+
+/// A successor that was not in the cache.
+struct Miss {
+    hash: u64,
+    edge: u32,
+    key_end: u32,
+}
+
+/// The rows of some consecutive states.
+#[derive(Default)]
+pub(super) struct Expansion {
+    /// Each row's label and the end of its edges.
+    rows: Vec<(u32, u32)>,
+    edges: Vec<u64>,
+    misses: Vec<Miss>,
+    missed_keys: Vec<u8>,
+}
+
+impl Expansion {
+    pub(super) fn states(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub(super) fn transitions(&self) -> usize {
+        self.edges.len()
+    }
+
+    pub(super) fn flagged(&self) -> u64 {
+        self.rows.iter().filter(|(label, _)| *label == FLAGGED).count() as u64
+    }
+
+    pub(super) fn bytes(&self) -> usize {
+        8 * (self.rows.len() + self.edges.len())
+            + size_of::<Miss>() * self.misses.len()
+            + self.missed_keys.len()
+    }
+
+    pub(super) fn clear(&mut self) {
+        self.rows.clear();
+        self.edges.clear();
+        self.misses.clear();
+        self.missed_keys.clear();
+    }
+
+    /// Numbers the missed successors in order. One that is still absent gets the number `next`, which rises,
+    /// and goes to `found`. Returns false, with nothing changed, if the cache has no room.
+    pub(super) fn number_misses(
+        &mut self,
+        (engine, layout): (&Engine, Layout),
+        cache: &mut Cache,
+        mut next: u64,
+        mut found: impl FnMut(&[u8]) -> Result<()>,
+    ) -> Result<bool> {
+        if !cache.make_room(engine, self.misses.len(), self.missed_keys.len())? {
+            return Ok(false);
+        }
+        let mut start = 0;
+        for (index, miss) in self.misses.iter().enumerate() {
+            if let Some(ahead) = self.misses.get(index + 12) {
+                cache.prefetch_slot(ahead.hash);
+            }
+            let key = &self.missed_keys[start..miss.key_end as usize];
+            start = miss.key_end as usize;
+            let number = cache.find_or_insert(miss.hash, key, next);
+            if number == next {
+                found(key)?;
+                next += 1;
+            }
+            self.edges[miss.edge as usize] |= layout.edge(0, number);
+        }
+        Ok(true)
+    }
+
+    /// Moves the rows to `table`.
+    pub(super) fn write(&mut self, table: &mut TableWriter) -> Result<()> {
+        let mut start = 0;
+        for &(label, end) in &self.rows {
+            table.push_packed(label, &self.edges[start..end as usize])?;
+            start = end as usize;
+        }
+        self.clear();
+        Ok(())
+    }
+}
+
+/// One thread's buffers.
+pub(super) struct Worker<C: Construction> {
+    scratch: C::Scratch,
+    successors: Successors,
+    /// Each successor's hash, and the entry that probably holds it.
+    guesses: Vec<(u64, Option<usize>)>,
+}
+
+/// What the threads of one batch share.
+pub(super) struct Shared<'a, C> {
+    pub(super) engine: &'a Engine,
+    pub(super) construction: &'a C,
+    pub(super) cache: &'a Cache,
+    pub(super) layout: Layout,
+    /// An expansion ends early once it has this many bytes.
+    pub(super) room: usize,
+}
+
+impl<C: Construction> Worker<C> {
+    pub(super) fn new() -> Self {
+        Worker { scratch: C::Scratch::default(), successors: Successors::default(), guesses: Vec::new() }
+    }
+
+    /// Expands `keys` into `out`, or as many of the first as there is room for.
+    pub(super) fn expand(&mut self, shared: &Shared<C>, keys: Keys, out: &mut Expansion) {
+        out.clear();
+        for key in keys.iter() {
+            let label = shared.construction.expand(key, &mut self.scratch, &mut self.successors);
+            out.rows.push((label, (out.edges.len() + self.successors.ends.len()) as u32));
+            if self.successors.ends.len() >= GROUP || self.successors.keys.len() >= shared.room / 4 {
+                self.look_up(shared, out);
+                if out.bytes() >= shared.room {
+                    break;
+                }
+            }
+        }
+        self.look_up(shared, out);
+    }
+
+    fn look_up(&mut self, shared: &Shared<C>, out: &mut Expansion) {
+        let Shared { engine, cache, layout, .. } = *shared;
+        self.guesses.clear();
+        self.guesses.extend(self.successors.iter().map(|(_, key)| {
+            let hash = engine.hash(key);
+            cache.prefetch_slot(hash);
+            (hash, None)
+        }));
+        for (hash, guess) in &mut self.guesses {
+            *guess = cache.guess(*hash);
+        }
+        for ((letter, key), &(hash, guess)) in self.successors.iter().zip(&self.guesses) {
+            let entry = guess.and_then(|entry| {
+                if cache.has_key(entry, key) { Some(entry) } else { cache.find(hash, key).ok() }
+            });
+            if entry.is_none() {
+                out.missed_keys.extend_from_slice(key);
+                out.misses.push(Miss {
+                    hash,
+                    edge: out.edges.len() as u32,
+                    key_end: out.missed_keys.len() as u32,
+                });
+            }
+            out.edges.push(layout.edge(letter, entry.map_or(0, |entry| cache.number(entry))));
+        }
+        self.successors.keys.clear();
+        self.successors.ends.clear();
+    }
+}

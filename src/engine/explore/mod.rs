@@ -1,0 +1,113 @@
+//! Breadth-first search over the states of an implicit automaton.
+//!
+//! States are byte strings, *keys*. The keys found so far lie on a tape in order of number, and its unexpanded
+//! end is the queue. Threads expand a batch of it and look the successors up in a [`Cache`]; those they miss
+//! are then numbered in order, by one thread.
+//!
+//! While the cache holds every key, a miss is a new state. Once it has overflowed a miss is only a candidate,
+//! and a [`Wave`] of candidates is compared with the keys on disk in one sequential pass. Either way states
+//! get the numbers that a plain breadth-first search would give them.
+
+mod batch;
+mod cache;
+mod queue;
+mod search;
+mod wave;
+
+pub use batch::Successors;
+pub use queue::Keys;
+
+use super::{Engine, Layout, Table};
+use crate::error::Result;
+use crate::store::{Store, Tape, persist_struct};
+
+/// The label of a state that is a counterexample to whatever is being checked.
+pub const FLAGGED: u32 = u32::MAX;
+
+/// An automaton given by a start key and the labelled successors of any key.
+pub trait Construction: Sync {
+    /// Buffers of one thread.
+    type Scratch: Default + Send;
+
+    /// The size of the alphabet.
+    fn letters(&self) -> u32;
+
+    /// The key of the start state.
+    fn start(&self) -> Vec<u8>;
+
+    /// Gives `out` the successors of `key`, in order of letter, and returns its label (0 to reject).
+    fn expand(&self, key: &[u8], scratch: &mut Self::Scratch, out: &mut Successors) -> u32;
+
+    /// Loads what is needed to expand the first of `keys`, and returns how many of them it covers.
+    fn prepare(&mut self, _store: &Store, keys: Keys) -> Result<usize> {
+        Ok(keys.len())
+    }
+}
+
+/// When a search gives up, and what it keeps.
+#[derive(Clone, Copy)]
+pub struct Bounds {
+    /// The most states to expand.
+    pub states: u64,
+    /// The number of [`FLAGGED`] states that is enough.
+    pub flagged: u64,
+    /// Whether the result includes the keys.
+    pub keep_keys: bool,
+}
+
+impl Bounds {
+    /// Search to the end.
+    pub const NONE: Bounds = Bounds { states: u64::MAX, flagged: u64::MAX, keep_keys: false };
+
+    /// Search to the end, and keep the keys.
+    pub const KEEP_KEYS: Bounds = Bounds { keep_keys: true, ..Bounds::NONE };
+
+    /// Expand at most `states` states.
+    pub fn states(states: u64) -> Bounds {
+        Bounds { states, ..Bounds::NONE }
+    }
+
+    fn reached(&self, states: u64, flagged: u64) -> bool {
+        states > self.states || flagged >= self.flagged
+    }
+}
+
+/// The outcome of [`Engine::explore`].
+pub struct Explored {
+    /// The states. An incomplete table has at least the rows up to its bound; how many more varies.
+    pub table: Table,
+    /// If they were asked for, the keys in order of state, each after its length.
+    pub keys: Tape,
+    /// Whether the search ended inside its bounds.
+    pub complete: bool,
+    /// The number of [`FLAGGED`] rows.
+    pub(super) flagged: u64,
+}
+persist_struct!(Explored { table, keys, complete, flagged });
+
+impl Explored {
+    /// The outcome for an automaton with no start state.
+    pub fn nothing(layout: Layout) -> Explored {
+        Explored { table: Table::empty(layout), keys: Tape::default(), complete: true, flagged: 0 }
+    }
+}
+
+impl Engine {
+    /// Builds the reachable part of `construction`, as one resumable step named `task`.
+    pub fn explore(
+        &self,
+        task: &'static str,
+        construction: impl Construction,
+        bounds: Bounds,
+    ) -> Result<Explored> {
+        self.step(task, || {
+            self.monitor.begin_task(task);
+            search::Search::new(self, construction, bounds)?.run()
+        })
+    }
+
+    #[inline(always)]
+    fn hash(&self, key: &[u8]) -> u64 {
+        xxhash_rust::xxh3::xxh3_64(key) & self.hash_mask
+    }
+}

@@ -1,0 +1,308 @@
+//! The loop of the search: batches, the change from memory to waves, and checkpoints.
+
+use std::time::Instant;
+
+use super::batch::{Expansion, Shared, Worker};
+use super::cache::Cache;
+use super::queue::{Keys, Queue};
+use super::wave::{Found, SavedWave, Visited, Wave};
+use super::{Bounds, Construction, Engine, Explored};
+use crate::engine::{Layout, Table, TableWriter};
+use crate::error::Result;
+use crate::store::bytes::{put_slice, take_slice};
+use crate::store::{Reservation, Tape, Writer, persist_struct};
+
+/// Pieces of a batch for each thread, which evens out their loads.
+const PIECES: usize = 4;
+
+/// The least time, in seconds, that makes a batch worth sharing among threads.
+const WORTH_SHARING: f64 = 300e-6;
+
+/// The most time, in seconds, to plan for one batch, so that a stop request is seen soon.
+const LONGEST: f64 = 0.2;
+
+/// A search in a checkpoint.
+struct Saved {
+    keys: Tape,
+    table: Table,
+    flagged: u64,
+    spilled: Option<(Visited, SavedWave)>,
+}
+persist_struct!(Saved { keys, table, flagged, spilled });
+
+enum Job<'a> {
+    Expand(Keys<'a>, &'a mut Expansion),
+    Write(&'a mut [Expansion], &'a mut TableWriter),
+}
+
+pub(super) struct Search<'e, C: Construction> {
+    engine: &'e Engine,
+    construction: C,
+    bounds: Bounds,
+    layout: Layout,
+    found: Found,
+    cache: Cache,
+    /// Present once the cache has overflowed.
+    spilled: Option<(Visited, Wave)>,
+    queue: Queue,
+    /// Whether the queue has gone on from the states to the wave's candidates.
+    speculating: bool,
+    /// How many keys at the front of the queue the construction is ready for.
+    prepared: usize,
+    /// States expanded, the wave's included.
+    expanded: u64,
+    workers: Vec<Worker<C>>,
+    /// This batch, and the previous one, whose rows are written while this one is expanded.
+    current: Vec<Expansion>,
+    unwritten: Vec<Expansion>,
+    /// Bytes for one expansion, and for the queue.
+    piece_room: usize,
+    queue_room: usize,
+    /// What a state of the previous batch took.
+    bytes_per_state: usize,
+    seconds_per_state: f64,
+    _buffers: Reservation,
+}
+
+impl<'e, C: Construction> Search<'e, C> {
+    pub(super) fn new(engine: &'e Engine, construction: C, bounds: Bounds) -> Result<Self> {
+        let layout = Layout::new(construction.letters()).with_origin(engine.origin);
+        let pieces = PIECES * engine.threads;
+        let batch_room = (engine.capacity() / 48).min(engine.threads << 22);
+        let queue_room = (engine.capacity() / 96).min(64 << 20);
+        let buffers =
+            engine.reserve(3 * batch_room + queue_room + 6 * engine.block_size, "the buffers of a search")?;
+        let saved = match engine.restore::<Saved>()? {
+            Some(saved) => saved,
+            None => {
+                let mut keys = Writer::new(engine);
+                keys.push(|out| put_slice(out, &construction.start()))?;
+                Saved { keys: keys.finish()?, table: Table::empty(layout), flagged: 0, spilled: None }
+            }
+        };
+        let mut search = Search {
+            engine,
+            construction,
+            bounds,
+            layout,
+            found: Found {
+                keys: Writer::extending(engine, saved.keys.clone()),
+                table: TableWriter::extending(engine, saved.table),
+                flagged: saved.flagged,
+            },
+            cache: Cache::new(engine, usize::MAX)?,
+            spilled: saved.spilled.map(|(visited, wave)| (visited, Wave::restore(engine, layout, wave))),
+            queue: Queue::default(),
+            speculating: false,
+            prepared: 0,
+            expanded: 0,
+            workers: (0..engine.threads).map(|_| Worker::new()).collect(),
+            current: (0..pieces).map(|_| Expansion::default()).collect(),
+            unwritten: (0..pieces).map(|_| Expansion::default()).collect(),
+            piece_room: batch_room / pieces,
+            queue_room,
+            bytes_per_state: 1024,
+            seconds_per_state: 1e-6,
+            _buffers: buffers,
+        };
+        if search.spilled.is_none() && !search.fill_cache(&saved.keys)? {
+            search.overflow()?;
+        }
+        search.seek()?;
+        Ok(search)
+    }
+
+    /// Puts all `keys` in the cache, and returns whether they fit.
+    fn fill_cache(&mut self, keys: &Tape) -> Result<bool> {
+        let (engine, cache, mut number) = (self.engine, &mut self.cache, 0);
+        if !cache.make_room(engine, keys.items() as usize, keys.bytes() as usize)? {
+            return Ok(false);
+        }
+        keys.scan(engine, |bytes| {
+            let key = take_slice(bytes);
+            cache.find_or_insert(engine.hash(key), key, number);
+            number += 1;
+            Ok(())
+        })?;
+        Ok(true)
+    }
+
+    /// Points the queue at the first state or candidate that has no row.
+    fn seek(&mut self) -> Result<()> {
+        let states = self.found.keys.items();
+        self.expanded = self.found.table.states() + self.spilled.as_ref().map_or(0, |(_, wave)| wave.rows());
+        self.speculating = self.expanded > states;
+        self.queue = match &self.spilled {
+            Some((_, wave)) if self.speculating => Queue::at(&wave.candidates, self.expanded - states)?,
+            _ => Queue::at(&self.found.keys, self.expanded)?,
+        };
+        self.prepared = 0;
+        Ok(())
+    }
+
+    pub(super) fn run(mut self) -> Result<Explored> {
+        let engine = self.engine;
+        loop {
+            let states = self.found.keys.items();
+            engine.monitor.progress(self.expanded.min(states), states.saturating_sub(self.expanded));
+            engine.safe_point(|| self.snapshot())?;
+            let finished = match &self.spilled {
+                Some((_, wave)) if wave.rows() > 0 || self.unwritten[0].states() > 0 => {
+                    let bounded = self.bounds.reached(self.expanded, self.found.flagged + wave.flagged);
+                    if bounded || wave.is_ripe(engine, states, self.expanded) {
+                        self.resolve()?;
+                        continue;
+                    }
+                    false
+                }
+                _ => self.expanded == states || self.bounds.reached(self.expanded, self.found.flagged),
+            };
+            if finished {
+                break;
+            }
+            self.batch()?;
+        }
+        self.flush()?;
+        let Found { keys, mut table, flagged } = self.found;
+        let complete = !self.bounds.reached(keys.items(), flagged);
+        let keys = if self.bounds.keep_keys { keys.finish()? } else { Tape::default() };
+        Ok(Explored { table: table.snapshot()?, keys, complete, flagged })
+    }
+
+    /// Writes the rows that are still in memory.
+    fn flush(&mut self) -> Result<()> {
+        let table = self.spilled.as_mut().map_or(&mut self.found.table, |(_, wave)| &mut wave.epoch);
+        self.unwritten.iter_mut().try_for_each(|expansion| expansion.write(table))
+    }
+
+    fn snapshot(&mut self) -> Result<Saved> {
+        self.flush()?;
+        let spilled =
+            self.spilled.as_mut().map(|(visited, wave)| wave.snapshot().map(|wave| (visited.clone(), wave)));
+        Ok(Saved {
+            spilled: spilled.transpose()?,
+            keys: self.found.keys.snapshot()?,
+            table: self.found.table.snapshot()?,
+            flagged: self.found.flagged,
+        })
+    }
+
+    /// Empties the cache, which starts a wave or the next epoch of one.
+    fn overflow(&mut self) -> Result<()> {
+        self.flush()?;
+        self.cache.clear();
+        match &mut self.spilled {
+            Some((_, wave)) => wave.next_epoch(self.engine)?,
+            None => self.spilled = Some((Visited::new(self.engine), Wave::new(self.engine, self.layout))),
+        }
+        Ok(())
+    }
+
+    /// Ends the wave: its new candidates become states, and its rows get their final targets.
+    fn resolve(&mut self) -> Result<()> {
+        let engine = self.engine;
+        self.cache = Cache::new(engine, usize::MAX)?;
+        let saved = self.snapshot()?;
+        engine.save(&saved)?;
+        if let Some((visited, wave)) = saved.spilled {
+            self.spilled = None;
+            let visited = wave.resolve(engine, visited, &mut self.found)?;
+            self.spilled = Some((visited, Wave::new(engine, self.layout)));
+        }
+        self.seek()
+    }
+
+    /// Makes sure that some keys at the front of the queue can be expanded.
+    fn prepare(&mut self) -> Result<()> {
+        if self.prepared > 0 {
+            return Ok(());
+        }
+        if !self.speculating && self.expanded == self.found.keys.items() {
+            (self.speculating, self.queue) = (true, Queue::default());
+        }
+        match &self.spilled {
+            Some((_, wave)) if self.speculating => self.queue.refill(&wave.candidates, self.queue_room)?,
+            _ => self.queue.refill(&self.found.keys, self.queue_room)?,
+        }
+        self.prepared = self.construction.prepare(self.engine, self.queue.waiting())?;
+        Ok(())
+    }
+
+    fn batch(&mut self) -> Result<()> {
+        self.prepare()?;
+        let (engine, started, pieces) = (self.engine, Instant::now(), self.current.len());
+        let by_room = pieces * self.piece_room / self.bytes_per_state * 2 / 3;
+        let by_time = (LONGEST / self.seconds_per_state) as usize;
+        let keys = self.queue.waiting().first(self.prepared.min(by_room.min(by_time).max(1)));
+        let share = keys.len() as f64 * self.seconds_per_state >= WORTH_SHARING;
+        let piece = if share { keys.len().div_ceil(pieces) } else { (by_room / pieces).max(1) };
+        let used = keys.len().div_ceil(piece).min(pieces);
+
+        let (construction, cache) = (&self.construction, &self.cache);
+        let shared = Shared { engine, construction, cache, layout: self.layout, room: self.piece_room };
+        let table = self.spilled.as_mut().map_or(&mut self.found.table, |(_, wave)| &mut wave.epoch);
+        let mut jobs = vec![Job::Write(&mut self.unwritten, table)];
+        jobs.extend(keys.chunks(piece).zip(&mut self.current).map(|(keys, out)| Job::Expand(keys, out)));
+        let workers = if share { &mut self.workers[..] } else { &mut self.workers[..1] };
+        let threads = workers.len();
+        engine.run_on(workers, jobs, |worker, job| match job {
+            Job::Write(expansions, table) => {
+                expansions.iter_mut().try_for_each(|expansion| expansion.write(table))
+            }
+            Job::Expand(keys, out) => {
+                worker.expand(&shared, keys, out);
+                Ok(())
+            }
+        })?;
+
+        let done = &self.current[..used];
+        let states = done.iter().map(Expansion::states).sum::<usize>();
+        self.bytes_per_state = done.iter().map(Expansion::bytes).sum::<usize>().div_ceil(states);
+        self.seconds_per_state = started.elapsed().as_secs_f64() * threads as f64 / states as f64;
+        self.accept(used, piece)
+    }
+
+    /// Numbers the new successors of the first `used` expansions, each asked to expand `piece` keys.
+    /// What follows a short expansion, or finds the cache full, is dropped and will be expanded again.
+    fn accept(&mut self, used: usize, piece: usize) -> Result<()> {
+        let (mut accepted, mut full) = (0, false);
+        for expansion in &mut self.current[..used] {
+            let (keys, next, flagged) = match &mut self.spilled {
+                Some((_, wave)) => {
+                    wave.work += expansion.transitions() as u64 + 1;
+                    wave.numbering()
+                }
+                None => {
+                    let next = self.found.keys.items();
+                    (&mut self.found.keys, next, &mut self.found.flagged)
+                }
+            };
+            let found = |key: &[u8]| keys.push(|out| put_slice(out, key));
+            if !expansion.number_misses((self.engine, self.layout), &mut self.cache, next, found)? {
+                full = true;
+                break;
+            }
+            *flagged += expansion.flagged();
+            self.queue.advance(expansion.states());
+            self.prepared -= expansion.states();
+            self.expanded += expansion.states() as u64;
+            accepted += 1;
+            if expansion.states() < piece {
+                break;
+            }
+        }
+        let wanted = self.current.get(accepted).map_or(0, Expansion::bytes);
+        self.current[accepted..used].iter_mut().for_each(Expansion::clear);
+        std::mem::swap(&mut self.current, &mut self.unwritten);
+        if full && self.cache.is_empty() {
+            // A cleared cache keeps the proportions that its old keys gave it, and a new one may do better.
+            if !self.cache.holds_memory() {
+                return Err(self.engine.no_room(4 * wanted, "the successors of one state"));
+            }
+            self.cache = Cache::new(self.engine, usize::MAX)?;
+        } else if full {
+            self.overflow()?;
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,67 @@
+//! The out-of-core engine under every automaton that this crate builds.
+//!
+//! - A [`Table`] is an automaton on a tape: one row of labelled edges for each state.
+//! - [`Engine::explore`] turns a [`Construction`], a start key and a successor function, into a table.
+//! - [`Engine::trim`] drops the states that lead to no acceptance, and [`Engine::refine`] minimises.
+//!
+//! Every table they make is numbered breadth-first, so it is the same for any budget and thread count.
+
+mod explore;
+mod paths;
+mod refine;
+mod scheduler;
+mod table;
+#[cfg(test)]
+pub mod testing;
+#[cfg(test)]
+mod tests;
+mod trim;
+
+use std::ops::Deref;
+use std::sync::Arc;
+
+pub use explore::{Bounds, Construction, Explored, FLAGGED, Keys, Successors};
+pub use table::{Layout, ResidentRows, Row, Table, TableWriter};
+
+use crate::store::Store;
+
+/// The most letters that an alphabet may have.
+pub const MAX_LETTERS: u32 = (1 << 24) - 1;
+
+/// The most states that a table may have, so that an edge fits in 64 bits.
+pub const MAX_STATES: u64 = 1 << 40;
+
+/// A store and the threads that work on it.
+#[derive(Clone)]
+pub struct Engine {
+    store: Arc<Store>,
+    /// The number of worker threads.
+    pub threads: usize,
+    /// The bits of each hash that are used. Tests clear most of them.
+    hash_mask: u64,
+    /// The stored number of state 0. Tests raise it past 2³².
+    origin: u64,
+}
+
+impl Engine {
+    /// An engine with `threads` threads, or as many as the budget has buffers for.
+    pub fn new(store: Arc<Store>, threads: usize) -> Engine {
+        let threads = threads.clamp(1, (store.capacity() >> 24).max(2));
+        Engine { store, threads, hash_mask: u64::MAX, origin: 0 }
+    }
+
+    /// How many tapes one pass may scatter to, and the block size for them. Together they take 1/8 of the budget.
+    fn fan_out(&self) -> (usize, usize) {
+        let room = self.capacity() / 8;
+        let parts = (room >> 17).clamp(8, 256);
+        (parts, (room / parts).min(self.block_size))
+    }
+}
+
+impl Deref for Engine {
+    type Target = Arc<Store>;
+
+    fn deref(&self) -> &Arc<Store> {
+        &self.store
+    }
+}

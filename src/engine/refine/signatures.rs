@@ -1,0 +1,88 @@
+//! Columns of signatures, and the round that deepens them by one letter.
+
+use super::gather::{Gather, Source};
+use crate::engine::{Engine, Row, Table};
+use crate::error::Result;
+use crate::store::bytes::{fixed_values, mix, scale};
+use crate::store::{Tape, Writer};
+
+/// The column of `value` over the states, in order.
+pub(super) fn column(
+    engine: &Engine,
+    table: &Table,
+    mut value: impl FnMut(u64, Row) -> Result<u64>,
+) -> Result<Tape> {
+    let (mut writer, mut bytes) = (Writer::new(engine), Vec::new());
+    for (block, start) in table.tape.blocks.iter().zip(table.tape.starts()) {
+        engine.poll()?;
+        bytes.clear();
+        for (state, row) in (start..).zip(table.layout.rows(&block.view()?)) {
+            bytes.extend_from_slice(&value(state, row)?.to_le_bytes());
+        }
+        writer.push_block(&bytes, block.items)?;
+    }
+    writer.finish()
+}
+
+/// Signatures of the labels alone.
+pub(super) fn initial(engine: &Engine, table: &Table) -> Result<Tape> {
+    column(engine, table, |_, row| Ok(mix(row.label.into())))
+}
+
+/// An odd multiplier for each letter, different in each round.
+pub(super) struct Weights(Box<[u64; 1024]>);
+
+impl Weights {
+    pub(super) fn new(round: u64) -> Weights {
+        Weights(Box::new(std::array::from_fn(|letter| mix(mix(round + 1) ^ letter as u64) | 1)))
+    }
+
+    #[inline(always)]
+    pub(super) fn of(&self, letter: u32) -> u64 {
+        self.0[letter as usize % 1024]
+            .wrapping_add(u64::from(letter >> 10).wrapping_mul(0x9e37_79b9_7f4a_7c16))
+    }
+}
+
+/// The signatures one letter deeper. An edge to a dead state adds zero, just as a missing edge does.
+pub(super) fn round(gather: &mut Gather, signatures: &Tape, round: u64) -> Result<Tape> {
+    let (engine, layout, weights) = (gather.engine, gather.table.layout, Weights::new(round));
+    // Targets are seen through 32 bits. A collision there only delays a split, as the next round salts anew.
+    let (salt, mask) = (mix(!round) | 1, engine.hash_mask | engine.hash_mask >> 32);
+    let source =
+        Source { column: signatures, convert: |signature: u64| signature.wrapping_mul(salt) >> 32 & mask };
+    let start = || (Writer::new(engine), Vec::new());
+    let parts = gather.repeated_pass(source, start, |(writer, bytes), index, block, targets| {
+        bytes.clear();
+        bytes.extend_from_slice(&signatures.blocks[index].view()?);
+        let (mut edge, mut rest) = (0, block);
+        for signature in bytes.as_chunks_mut::<8>().0 {
+            let row = layout.take_row(&mut rest);
+            let mut sum =
+                u64::from_le_bytes(*signature).wrapping_add(u64::from(row.label).wrapping_mul(salt));
+            for (letter, target) in row.edges() {
+                sum = sum.wrapping_add(targets.get(edge, target).wrapping_mul(weights.of(letter)));
+                edge += 1;
+            }
+            *signature = mix(sum).to_le_bytes();
+        }
+        writer.push_block(bytes, bytes.len() as u64 / 8)
+    })?;
+    Ok(Tape::join(parts.into_iter().map(|(writer, _)| writer.finish()).collect::<Result<Vec<_>>>()?))
+}
+
+/// Whether some class, of a sample of those in `old`, is split in `new`.
+pub(super) fn split_seen(engine: &Engine, old: &Tape, new: &Tape) -> Result<bool> {
+    let slots = (engine.available() / 64).min(1 << 16).min(4 * old.items() as usize).max(1);
+    let _memory = engine.reserve(24 * slots, "a sample of the classes")?;
+    let mut sample = vec![None; slots];
+    for (old, new) in old.blocks.iter().zip(&new.blocks) {
+        for (old, new) in fixed_values(&old.view()?, 8).zip(fixed_values(&new.view()?, 8)) {
+            let (class, image) = *sample[scale(old, slots)].get_or_insert((old, new));
+            if class == old && image != new {
+                return Ok(true);
+            }
+        }
+    }
+    Ok(false)
+}

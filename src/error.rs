@@ -1,0 +1,67 @@
+//! The one error type, and the reasons for which work stops early.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+/// The result of anything in this crate that can fail.
+pub type Result<T> = std::result::Result<T, Error>;
+
+/// Why an operation did not finish.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The input or a setting is wrong. The text names the cause and the place.
+    #[error("{0}")]
+    Input(String),
+    /// The operating system refused a file operation.
+    #[error("cannot {action} {}: {source}", path.display())]
+    #[non_exhaustive]
+    Io {
+        /// What was being done.
+        action: &'static str,
+        /// The file it was done to.
+        path: PathBuf,
+        /// The system's answer.
+        source: io::Error,
+    },
+    /// Stored data is not what was written.
+    #[error("{} is damaged: {detail}", path.display())]
+    #[non_exhaustive]
+    Damaged {
+        /// The damaged file.
+        path: PathBuf,
+        /// What was expected and what was found.
+        detail: String,
+    },
+    /// Something that cannot spill does not fit in the budget.
+    #[error("the memory budget has no room for {what}; about {}M would do", needed.div_ceil(1 << 20))]
+    #[non_exhaustive]
+    Memory {
+        /// The structure that does not fit.
+        what: &'static str,
+        /// A budget, in bytes, with room for it.
+        needed: u64,
+    },
+    /// A signal or a limit stopped the work. The text says which.
+    #[error("{0}")]
+    Stopped(String),
+    /// A claim did not survive its check.
+    #[error("{0}")]
+    Rejected(String),
+}
+
+impl Error {
+    /// For `map_err`: attaches the action and the file to a system error.
+    pub(crate) fn io(action: &'static str, path: &Path) -> impl FnOnce(io::Error) -> Error {
+        move |source| Error::Io { action, path: path.to_owned(), source }
+    }
+
+    pub(crate) fn damaged(path: &Path, detail: impl Into<String>) -> Error {
+        Error::Damaged { path: path.to_owned(), detail: detail.into() }
+    }
+
+    /// Whether the work ended at a limit, so that it can go on under a higher one.
+    pub(crate) fn is_limit(&self) -> bool {
+        matches!(self, Error::Memory { .. } | Error::Stopped(_))
+    }
+}

@@ -1,0 +1,111 @@
+//! Sorting edges that may not fit in memory: sorted runs on tapes, then a merge.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::store::bytes::{put_varint, take_varint};
+use crate::store::{Reader, Reservation, Tape, Writer};
+
+/// A source, a letter and a target.
+pub(super) type Edge = (u64, u32, u64);
+
+/// The most runs that are merged at once.
+const FAN_IN: usize = 32;
+
+pub(super) struct EdgeSorter<'a> {
+    engine: &'a Engine,
+    buffer: Vec<Edge>,
+    room: usize,
+    runs: Vec<Tape>,
+    /// The run being written and its last source. Edges that come in order of source go straight to it.
+    current: (Writer, u64),
+    _memory: Reservation,
+}
+
+fn put(writer: &mut Writer, (source, letter, target): Edge) -> Result<()> {
+    writer.push(|out| [source, letter.into(), target].into_iter().for_each(|number| put_varint(out, number)))
+}
+
+#[inline(always)]
+fn take(reader: &mut Reader) -> Result<Option<Edge>> {
+    let edge = |bytes: &mut &[u8]| (take_varint(bytes), take_varint(bytes) as u32, take_varint(bytes));
+    reader.has_more()?.then(|| reader.take(edge)).transpose()
+}
+
+impl<'a> EdgeSorter<'a> {
+    pub(super) fn new(engine: &'a Engine) -> Result<EdgeSorter<'a>> {
+        let room = (engine.available() / 4).min(64 << 20) / size_of::<Edge>() + 1;
+        let memory =
+            engine.reserve(room * size_of::<Edge>() + FAN_IN * engine.block_size, "the buffers of a file")?;
+        Ok(EdgeSorter {
+            engine,
+            buffer: Vec::new(),
+            room,
+            runs: Vec::new(),
+            current: (Writer::new(engine), 0),
+            _memory: memory,
+        })
+    }
+
+    #[inline]
+    pub(super) fn push(&mut self, edge: Edge) -> Result<()> {
+        if edge.0 >= self.current.1 {
+            self.current.1 = edge.0;
+            return put(&mut self.current.0, edge);
+        }
+        self.buffer.reserve_exact(self.room - self.buffer.len());
+        self.buffer.push(edge);
+        if self.buffer.len() == self.room { self.end_run() } else { Ok(()) }
+    }
+
+    /// Makes a run of the buffer, and lets the direct run start again from any source.
+    fn end_run(&mut self) -> Result<()> {
+        let mut writer = Writer::new(self.engine);
+        self.buffer.sort_unstable_by_key(|edge| edge.0);
+        self.buffer.drain(..).try_for_each(|edge| put(&mut writer, edge))?;
+        let (direct, _) = std::mem::replace(&mut self.current, (Writer::new(self.engine), 0));
+        self.runs.extend([writer.finish()?, direct.finish()?].into_iter().filter(|run| run.items() > 0));
+        Ok(())
+    }
+
+    /// The edges in order of source, as runs that [`merge`] can take at once.
+    pub(super) fn finish(mut self) -> Result<Vec<Tape>> {
+        self.end_run()?;
+        while self.runs.len() > FAN_IN {
+            let mut writer = Writer::new(self.engine);
+            merge(self.engine, self.runs.drain(..FAN_IN).collect(), |edge| put(&mut writer, edge))?;
+            self.runs.push(writer.finish()?);
+        }
+        Ok(self.runs)
+    }
+}
+
+/// Visits the edges of sorted runs in order of source.
+pub(super) fn merge(
+    engine: &Engine,
+    runs: Vec<Tape>,
+    mut visit: impl FnMut(Edge) -> Result<()>,
+) -> Result<()> {
+    let _memory = engine.reserve(runs.len() * engine.block_size, "the buffers of a file")?;
+    let (mut readers, mut heads) =
+        (Vec::from_iter(runs.into_iter().map(Tape::into_reader)), BinaryHeap::new());
+    for (run, reader) in readers.iter_mut().enumerate() {
+        heads.extend(take(reader)?.map(|edge| Reverse((edge, run))));
+    }
+    let mut count = 0u32;
+    while let Some(Reverse((first, run))) = heads.pop() {
+        let (limit, mut next) = (heads.peek().map_or(u64::MAX, |Reverse((edge, _))| edge.0), Some(first));
+        while let Some(edge) = next.filter(|edge| edge.0 <= limit) {
+            visit(edge)?;
+            next = take(&mut readers[run])?;
+            count = count.wrapping_add(1);
+            if count.is_multiple_of(1 << 16) {
+                engine.poll()?;
+            }
+        }
+        heads.extend(next.map(|edge| Reverse((edge, run))));
+    }
+    Ok(())
+}

@@ -1,0 +1,162 @@
+//! Writing KBMAG's automaton records, which are also GAP input.
+
+use std::path::Path;
+
+use super::{Alphabet, Automaton, Output, put_number};
+use crate::engine::Engine;
+use crate::error::Result;
+
+/// What the states of an automaton stand for.
+pub enum StateNames {
+    /// Nothing but their numbers.
+    None,
+    /// A word each, as in a word-difference machine.
+    Words(Vec<String>),
+    /// Lists of words, as in a general multiplier. A state with label i + 1 has list i.
+    Labels(Vec<Vec<String>>),
+}
+
+/// Writes a record that is assigned to `variable`. `minimal` is as for [`super::write`].
+pub fn write_record(
+    engine: &Engine,
+    path: &Path,
+    variable: &str,
+    automaton: &Automaton,
+    names: &StateNames,
+    minimal: bool,
+) -> Result<()> {
+    engine
+        .disk
+        .replace(path, |file| write(engine, &mut Output { file, path }, variable, automaton, names, minimal))
+}
+
+fn named_set(names: &[String]) -> String {
+    let is_identifier = |name: &String| {
+        name.starts_with(|c: char| !c.is_ascii_digit())
+            && name.chars().all(|c| c.is_ascii_alphanumeric() || "_.^-".contains(c))
+    };
+    let (kind, list) = match names.iter().all(is_identifier) {
+        true => ("identifiers", names.join(",")),
+        false => ("strings", names.iter().map(|name| format!("\"{name}\"")).collect::<Vec<_>>().join(",")),
+    };
+    format!("rec(type := \"{kind}\", size := {}, format := \"dense\", names := [{list}])", names.len())
+}
+
+fn sparse_names(kind: &str, alphabet: &Alphabet, names: impl ExactSizeIterator<Item = String>) -> String {
+    let (size, letters) = (
+        names.len(),
+        if let Alphabet::Named(names) | Alphabet::Pairs(names) = alphabet {
+            names.join(",")
+        } else {
+            String::new()
+        },
+    );
+    let list = (1..)
+        .zip(names)
+        .map(|(number, name)| format!("\n    [{number},{name}]"))
+        .collect::<Vec<_>>()
+        .join(",");
+    format!(
+        "rec(type := \"{kind}\", size := {size}, alphabet := [{letters}], format := \"sparse\", names := [{list}])"
+    )
+}
+
+pub(super) fn write(
+    engine: &Engine,
+    out: &mut Output,
+    variable: &str,
+    automaton: &Automaton,
+    names: &StateNames,
+    minimal: bool,
+) -> Result<()> {
+    let (table, alphabet) = (&automaton.nfa.table, &automaton.alphabet);
+    let (states, letters) = (table.states(), table.layout.letters);
+    let deterministic = minimal || automaton.is_deterministic(engine)?;
+    let letter_set = match alphabet {
+        Alphabet::Numbered => format!("rec(type := \"simple\", size := {letters})"),
+        Alphabet::Named(names) => named_set(names),
+        Alphabet::Pairs(names) => format!(
+            "rec(type := \"product\", size := {letters}, arity := 2, padding := _,\n    base := {})",
+            named_set(names)
+        ),
+    };
+    out.put(format!("{variable} := rec(\n  isFSA := true,\n  alphabet := {letter_set},\n  states := "))?;
+
+    // Lists that have an entry for each of some states. A comma goes before all entries but the first state's.
+    let mut accepting = (0, None);
+    table.scan(engine, |state, row| {
+        Ok(accepting =
+            if row.label == 0 { accepting } else { (accepting.0 + 1, accepting.1.or(Some(state))) })
+    })?;
+    let list = |out: &mut Output, labels: bool| {
+        out.put_rows(engine, table, |state, row, text| {
+            if row.label != 0 {
+                text.extend_from_slice(if Some(state) == accepting.1 {
+                    b""
+                } else if state % 16 == 0 {
+                    b",\n"
+                } else {
+                    b","
+                });
+                text.extend(labels.then_some(b'['));
+                put_number(text, state + 1, if labels { b"," } else { b"" });
+                labels.then(|| put_number(text, row.label.into(), b"]"));
+            }
+        })
+    };
+    match names {
+        StateNames::None => out.put(format!("rec(type := \"simple\", size := {states})"))?,
+        StateNames::Words(words) => out.put(sparse_names("words", alphabet, words.iter().cloned()))?,
+        StateNames::Labels(labels) => {
+            let labels = sparse_names(
+                "list of words",
+                alphabet,
+                labels.iter().map(|words| format!("[{}]", words.join(","))),
+            );
+            out.put(format!("rec(type := \"labeled\", size := {states},\n    labels := {labels},\n    format := \"sparse\", setToLabels := ["))?;
+            list(out, true)?;
+            out.put("])")?;
+        }
+    }
+    let flags = match (minimal, deterministic) {
+        (true, _) => "\"DFA\",\"minimized\",\"BFS\",\"accessible\",\"trim\"",
+        (false, true) => "\"DFA\"",
+        (false, false) => "\"NFA\"",
+    };
+    let initial =
+        automaton.nfa.initial.iter().map(|state| (state + 1).to_string()).collect::<Vec<_>>().join(",");
+    out.put(format!(",\n  flags := [{flags}],\n  initial := [{initial}],\n  accepting := ["))?;
+    if accepting.0 == states && states > 1 {
+        out.put(format!("1..{states}"))?
+    } else {
+        list(out, false)?
+    }
+
+    let dense = deterministic
+        && (letters <= 32 && !matches!(alphabet, Alphabet::Pairs(_))
+            || 3 * table.transitions > states * u64::from(letters));
+    let format = if dense { "dense deterministic" } else { "sparse" };
+    out.put(format!(
+        "],\n  table := rec(\n    format := \"{format}\",\n    numTransitions := {},\n    transitions := [",
+        table.transitions
+    ))?;
+    out.put_rows(engine, table, |state, row, text| {
+        text.extend_from_slice(if state == 0 { b"\n[" } else { b",\n[" });
+        let mut next = 0;
+        for (letter, target) in row.edges() {
+            if dense {
+                (std::mem::replace(&mut next, letter + 1)..letter)
+                    .for_each(|_| text.extend_from_slice(b"0,"));
+                put_number(text, target + 1, b",");
+            } else {
+                text.push(b'[');
+                put_number(text, if letter == letters { 0 } else { u64::from(letter) + 1 }, b",");
+                put_number(text, target + 1, b"],");
+            }
+        }
+        (next..if dense { letters } else { 0 }).for_each(|_| text.extend_from_slice(b"0,"));
+        text.pop_if(|last| *last == b',');
+        text.push(b']');
+    })?;
+    out.put("]\n  )\n);\n")
+}

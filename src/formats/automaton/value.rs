@@ -1,0 +1,176 @@
+//! The GAP syntax of KBMAG's files: records and lists, streamed, and small values kept whole.
+
+use super::scanner::Scanner;
+use crate::error::Result;
+
+/// The deepest nesting of a value that is kept.
+const MAX_DEPTH: usize = 32;
+
+/// The most parts of a value that is kept.
+const MAX_PARTS: usize = 200_000;
+
+/// A small GAP value.
+#[derive(Debug)]
+pub(super) enum Value {
+    /// A number, a name or a word, without spaces. A gap in a list is an empty one.
+    Atom(String),
+    Text(String),
+    List(Vec<Value>),
+    Record(Vec<(String, Value)>),
+}
+
+impl Value {
+    pub(super) fn field(&self, name: &str) -> Option<&Value> {
+        let Value::Record(fields) = self else { return None };
+        fields.iter().find(|(field, _)| field == name).map(|(_, value)| value)
+    }
+
+    pub(super) fn as_str(&self) -> Option<&str> {
+        if let Value::Atom(text) | Value::Text(text) = self { Some(text) } else { None }
+    }
+
+    pub(super) fn as_number(&self) -> Option<u64> {
+        self.as_str()?.parse().ok()
+    }
+
+    pub(super) fn as_list(&self) -> Option<&[Value]> {
+        if let Value::List(items) = self { Some(items) } else { None }
+    }
+
+    /// The names in a record of a finite set, in dense or sparse format, by number from 1.
+    pub(super) fn names(&self) -> Option<Vec<&Value>> {
+        let names = self.field("names")?.as_list()?;
+        if self.field("format").and_then(Value::as_str) != Some("sparse") {
+            return Some(names.iter().collect());
+        }
+        let mut numbered: Vec<_> = names
+            .iter()
+            .map(|entry| Some((entry.as_list()?.first()?.as_number()?, entry.as_list()?.get(1)?)))
+            .collect::<Option<_>>()?;
+        numbered.sort_by_key(|&(number, _)| number);
+        (1..).zip(numbered).map(|(expected, (number, name))| (number == expected).then_some(name)).collect()
+    }
+}
+
+impl Scanner<'_> {
+    pub(super) fn identifier(&mut self) -> Result<String> {
+        self.skip_space()?;
+        self.take_while(|byte| byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'.'))
+    }
+
+    pub(super) fn expect_assignment(&mut self) -> Result<()> {
+        if self.eat(b':')? && self.eat(b'=')? { Ok(()) } else { Err(self.unexpected("`:=`")) }
+    }
+
+    pub(super) fn text(&mut self) -> Result<String> {
+        self.expect(b'"')?;
+        let text = self.take_while(|byte| byte != b'"' && byte != b'\n')?;
+        if self.peek()? == Some(b'"') {
+            self.expect(b'"').map(|()| text)
+        } else {
+            Err(self.unexpected("`\"`"))
+        }
+    }
+
+    /// Reads `rec( … )`, calling `field` with each name to read its value.
+    pub(super) fn record(&mut self, field: impl FnMut(&mut Self, &str) -> Result<()>) -> Result<()> {
+        let place = self.skip_space().map(|_| self.place())?;
+        if self.identifier()? != "rec" {
+            return Err(self.error_at(place, "expected a record, `rec(`"));
+        }
+        self.fields(field)
+    }
+
+    /// Reads the `( … )` of a record.
+    pub(super) fn fields(&mut self, mut field: impl FnMut(&mut Self, &str) -> Result<()>) -> Result<()> {
+        self.expect(b'(')?;
+        while !self.eat(b')')? {
+            let name = self.identifier()?;
+            if name.is_empty() {
+                return Err(self.unexpected("a field name or `)`"));
+            }
+            self.expect_assignment()?;
+            self.skip_space()?;
+            field(self, &name)?;
+            if !self.eat(b',')? && self.peek()? != Some(b')') {
+                return Err(self.unexpected("`,` or `)`"));
+            }
+        }
+        Ok(())
+    }
+
+    /// Reads `[ … ]`, calling `item` with each index to read that entry. Gaps are passed over.
+    #[inline(always)]
+    pub(super) fn list(&mut self, mut item: impl FnMut(&mut Self, u64) -> Result<()>) -> Result<()> {
+        self.expect(b'[')?;
+        for index in 0.. {
+            if !matches!(self.skip_space()?, Some(b',' | b']')) {
+                item(self, index)?;
+            }
+            if !self.eat(b',')? {
+                break;
+            }
+        }
+        if self.eat(b']')? { Ok(()) } else { Err(self.unexpected("`,` or `]`")) }
+    }
+
+    /// Passes over a value of any size.
+    pub(super) fn skip_value(&mut self) -> Result<()> {
+        let mut depth = 0u64;
+        loop {
+            match self.skip_space()? {
+                None => return Err(self.unexpected("the rest of a value")),
+                Some(b',' | b')' | b']') if depth == 0 => return Ok(()),
+                Some(b'"') => _ = self.text()?,
+                Some(byte) => {
+                    depth = depth + u64::from(matches!(byte, b'(' | b'['))
+                        - u64::from(matches!(byte, b')' | b']'));
+                    self.bump();
+                }
+            }
+        }
+    }
+
+    /// Reads a small value.
+    pub(super) fn value(&mut self) -> Result<Value> {
+        self.nested_value(0, &mut 0)
+    }
+
+    fn nested_value(&mut self, depth: usize, parts: &mut usize) -> Result<Value> {
+        *parts += 1;
+        if depth > MAX_DEPTH || *parts > MAX_PARTS {
+            return Err(self.error(format!(
+                "this value passes the limit of {MAX_PARTS} parts or of {MAX_DEPTH} levels"
+            )));
+        }
+        match self.skip_space()? {
+            Some(b'"') => return self.text().map(Value::Text),
+            Some(b'[') => {
+                let mut items = Vec::new();
+                self.list(|scanner, index| {
+                    items.resize_with((index as usize).min(MAX_PARTS), || Value::Atom(String::new()));
+                    items.push(scanner.nested_value(depth + 1, parts)?);
+                    Ok(())
+                })?;
+                return Ok(Value::List(items));
+            }
+            _ => {}
+        }
+        let (mut atom, mut open) = (self.identifier()?, 0);
+        if atom == "rec" && self.skip_space()? == Some(b'(') {
+            let mut fields = Vec::new();
+            self.fields(|scanner, name| {
+                scanner.nested_value(depth + 1, parts).map(|value| fields.push((name.into(), value)))
+            })?;
+            return Ok(Value::Record(fields));
+        }
+        while let Some(byte) =
+            self.skip_space()?.filter(|&byte| open > 0 || !matches!(byte, b',' | b')' | b']' | b':'))
+        {
+            open += i64::from(byte == b'(') - i64::from(byte == b')');
+            atom.extend((atom.len() < 4096).then_some(byte as char));
+            self.bump();
+        }
+        Ok(Value::Atom(atom))
+    }
+}

@@ -1,0 +1,5 @@
+//! Reading and writing presentations and automata.
+
+pub mod automaton;
+pub mod presentation;
+pub mod text;

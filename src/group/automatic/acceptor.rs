@@ -1,0 +1,95 @@
+//! The word acceptor of a word-difference machine.
+
+use crate::automata::{Letter, SubsetKeys};
+use crate::engine::{Construction, Successors};
+use crate::group::reducer::Standing;
+use crate::group::{Element, Moves};
+
+const STANDINGS: [Standing; 3] = [Standing::Ended, Standing::Later, Standing::Earlier];
+
+/// A difference and a standing as one number, so that the members for one difference sort together.
+#[inline(always)]
+fn member(difference: Element, standing: Standing) -> u64 {
+    u64::from(difference.0) << 2 | standing as u64
+}
+
+#[inline(always)]
+fn parts(member: u64) -> (Element, Option<Standing>) {
+    (Element((member >> 2) as u32), STANDINGS.get(member as usize & 3).copied())
+}
+
+/// The member for a second word that has not yet parted from the first.
+const TOGETHER: u64 = 3;
+
+/// Calls `visit` on what a member becomes after `x`, and returns whether that letter makes the word reducible.
+#[inline(always)]
+fn advance(moves: &Moves, from: u64, x: Letter, mut visit: impl FnMut(u64)) -> bool {
+    let ((difference, before), pad) = (parts(from), moves.pairs.pad());
+    for &(y, to) in moves.on(difference, x) {
+        match Standing::after(before, x, y, pad) {
+            Some(standing) if to != Element::IDENTITY => visit(member(to, standing)),
+            Some(standing) if standing.wins() => return true,
+            _ => {}
+        }
+    }
+    false
+}
+
+/// The words that a machine cannot reduce.
+///
+/// States: for the suffixes of the word so far, the differences to other words, each with only its best
+/// standing. A member with a worse one is dominated: it can reject nothing that the better would not.
+pub(super) struct Irreducible<'a> {
+    pub(super) moves: &'a Moves,
+}
+
+impl Irreducible<'_> {
+    fn keys(&self) -> SubsetKeys {
+        SubsetKeys::below(4 * self.moves.elements() as u64)
+    }
+
+    /// Sorts members. Many of them go faster through the bit vector `marks`, which is left clear.
+    #[inline]
+    fn sort(&self, members: &mut Vec<u64>, marks: &mut Vec<u64>) {
+        let words = self.moves.elements().div_ceil(16);
+        if 4 * members.len() < words {
+            return members.sort_unstable();
+        }
+        marks.resize(words, 0);
+        members.drain(..).for_each(|member| marks[member as usize / 64] |= 1 << (member % 64));
+        for (base, word) in (0..).step_by(64).zip(marks) {
+            while *word != 0 {
+                members.push(base + u64::from(word.trailing_zeros()));
+                *word &= *word - 1;
+            }
+        }
+    }
+}
+
+impl Construction for Irreducible<'_> {
+    type Scratch = (Vec<u64>, Vec<u64>, Vec<u64>);
+
+    fn letters(&self) -> u32 {
+        self.moves.pairs.letters.into()
+    }
+
+    fn start(&self) -> Vec<u8> {
+        Vec::new()
+    }
+
+    fn expand(&self, key: &[u8], (members, next, marks): &mut Self::Scratch, out: &mut Successors) -> u32 {
+        let keys = self.keys();
+        members.clear();
+        members.extend([TOGETHER].into_iter().chain(keys.members(key)));
+        for x in self.moves.pairs.singles() {
+            next.clear();
+            if members.iter().any(|&from| advance(self.moves, from, x, |to| next.push(to))) {
+                continue;
+            }
+            self.sort(next, marks);
+            next.dedup_by(|better, worse| (*better >> 2 == *worse >> 2).then(|| *worse = *better).is_some());
+            out.push_with(x.0.into(), |bytes| keys.write(next, bytes));
+        }
+        1
+    }
+}

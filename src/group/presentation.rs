@@ -1,0 +1,181 @@
+//! Generators, words in them, and presentations.
+
+use std::fmt;
+
+use crate::automata::{Letter, Pairs, Word};
+use crate::error::{Error, Result};
+
+/// An ordered generating set that is closed under inverses.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Generators {
+    /// The name of each letter.
+    pub names: Vec<String>,
+    /// The inverse of each letter, which may be the letter itself.
+    pub inverses: Vec<Letter>,
+}
+
+impl Generators {
+    /// The two-tape alphabet, which also lists the letters.
+    #[inline]
+    pub fn pairs(&self) -> Pairs {
+        Pairs { letters: self.names.len() as u16 }
+    }
+
+    /// The inverse of a letter. The padding symbol is its own.
+    #[inline]
+    pub fn inverse(&self, letter: Letter) -> Letter {
+        self.inverses.get(letter.index()).copied().unwrap_or(letter)
+    }
+
+    /// The formal inverse of a word.
+    pub fn invert(&self, word: &[Letter]) -> Word {
+        word.iter().rev().map(|&letter| self.inverse(letter)).collect()
+    }
+
+    /// The word x⁻¹·`word`·y, in which the padding symbol stands for nothing.
+    pub fn between(&self, x: Letter, word: &[Letter], y: Letter) -> Word {
+        let (pad, mut result) = (self.pairs().pad(), Word::with_capacity(word.len() + 2));
+        result.extend((x != pad).then(|| self.inverse(x)));
+        result.extend_from_slice(word);
+        result.extend((y != pad).then_some(y));
+        result
+    }
+
+    /// Cancels neighbouring inverse letters, and those at the two ends.
+    pub fn cyclically_reduced(&self, word: &[Letter]) -> Word {
+        let mut reduced = Word::new();
+        for &letter in word {
+            if reduced.pop_if(|last| *last == self.inverse(letter)).is_none() {
+                reduced.push(letter);
+            }
+        }
+        let cancels = |&index: &usize| reduced[index] == self.inverse(reduced[reduced.len() - 1 - index]);
+        let ends = (0..reduced.len() / 2).take_while(cancels).count();
+        reduced[ends..reduced.len() - ends].to_vec()
+    }
+
+    /// A word as `a*b*B`, or `IdWord`.
+    pub fn spell(&self, word: &[Letter]) -> String {
+        if word.is_empty() {
+            return "IdWord".into();
+        }
+        word.iter().map(|&letter| self.names[letter].as_str()).collect::<Vec<_>>().join("*")
+    }
+
+    /// A word with its runs and its repetition as powers, such as `(a^2*b)^7`.
+    pub fn spell_with_powers(&self, word: &[Letter]) -> String {
+        let repeats = |&period: &usize| {
+            word.len().is_multiple_of(period) && word[period..] == word[..word.len() - period]
+        };
+        let Some(period) = (1..=word.len()).find(repeats) else { return self.spell(word) };
+        let power = |base: &str, exponent: usize| {
+            if exponent == 1 { base.to_owned() } else { format!("{base}^{exponent}") }
+        };
+        let runs = word[..period].chunk_by(|a, b| a == b).map(|run| power(&self.names[run[0]], run.len()));
+        let root = runs.collect::<Vec<_>>().join("*");
+        if period == 1 || period == word.len() {
+            power(&root, word.len() / period)
+        } else {
+            format!("({root})^{}", word.len() / period)
+        }
+    }
+}
+
+/// A finite presentation of a group, with an order on its generators and their inverses.
+///
+/// It is read with [`str::parse`], in any form that `thintri run` accepts, and displayed as it was understood.
+///
+/// ```
+/// let group: thintri::Presentation = "<a, b | a^2 = b^3 = (ab)^7 = 1>".parse()?;
+/// assert_eq!(group.generators(), ["a", "b", "B"]);
+/// assert_eq!(group.to_string(), "<a, b | a^2, b^3, (a*b)^7>");
+/// # Ok::<(), thintri::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Presentation {
+    pub(crate) generators: Generators,
+    pub(crate) relators: Vec<Word>,
+}
+
+impl Presentation {
+    /// The generators and their inverses, in short-lex order.
+    pub fn generators(&self) -> &[String] {
+        &self.generators.names
+    }
+
+    /// The same presentation with the letters in the given order. An inverse that is not listed follows its generator.
+    pub(crate) fn reordered(&self, order: &[String]) -> Result<Presentation> {
+        let old = &self.generators;
+        let fail = |problem: String| {
+            Error::Input(format!("--order: {problem}; the letters are {}", old.names.join(",")))
+        };
+        let mut listed = Vec::new();
+        for name in order {
+            let found = old.pairs().singles().find(|&letter| old.names[letter] == name.trim());
+            match found.ok_or_else(|| fail(format!("unknown generator `{name}`")))? {
+                letter if listed.contains(&letter) => return Err(fail(format!("`{name}` is listed twice"))),
+                letter => listed.push(letter),
+            }
+        }
+        let with_inverse =
+            |&letter: &Letter| [Some(letter), Some(old.inverse(letter)).filter(|x| !listed.contains(x))];
+        let letters: Word = listed.iter().flat_map(with_inverse).flatten().collect();
+        if let Some(missing) = old.pairs().singles().find(|letter| !letters.contains(letter)) {
+            return Err(fail(format!("`{}` is missing", old.names[missing])));
+        }
+        let mut place = vec![Letter(0); letters.len()];
+        letters.iter().zip(0..).for_each(|(&letter, index)| place[letter] = Letter(index));
+        let generators = Generators {
+            names: letters.iter().map(|&letter| old.names[letter].clone()).collect(),
+            inverses: letters.iter().map(|&letter| place[old.inverse(letter)]).collect(),
+        };
+        let relators =
+            self.relators.iter().map(|word| word.iter().map(|&letter| place[letter]).collect()).collect();
+        Ok(Presentation { generators, relators })
+    }
+
+    /// Whether the two have the same letters in the same order, and the same relators up to order, inversion and
+    /// cyclic shifts. All automata are then the same.
+    pub(crate) fn is_same_as(&self, other: &Presentation) -> bool {
+        let generators = &self.generators;
+        let normal = |presentation: &Presentation| {
+            let least = |word: &Word| {
+                let word = generators.cyclically_reduced(word);
+                least_rotation(&generators.invert(&word)).min(least_rotation(&word))
+            };
+            let relators = presentation.relators.iter().map(least).filter(|word| !word.is_empty());
+            relators.collect::<std::collections::BTreeSet<Word>>()
+        };
+        *generators == other.generators && normal(self) == normal(other)
+    }
+}
+
+/// The least cyclic shift of a word, in linear time.
+fn least_rotation(word: &[Letter]) -> Word {
+    let (length, mut best, mut rival, mut matched) = (word.len(), 0, 1, 0);
+    while rival < length && matched < length {
+        match word[(best + matched) % length].cmp(&word[(rival + matched) % length]) {
+            std::cmp::Ordering::Equal => matched += 1,
+            std::cmp::Ordering::Less => (rival, matched) = (rival + matched + 1, 0),
+            std::cmp::Ordering::Greater => {
+                best = rival.max(best + matched + 1);
+                (rival, matched) = (best + 1, 0);
+            }
+        }
+    }
+    let (head, tail) = word.split_at(best.min(length));
+    [tail, head].concat()
+}
+
+impl fmt::Display for Presentation {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        let generators = &self.generators;
+        let letters = || generators.pairs().singles();
+        let names = letters().filter(|&x| x <= generators.inverse(x)).map(|x| generators.names[x].as_str());
+        let squares = letters().filter(|&x| x == generators.inverse(x)).map(|x| vec![x, x]);
+        let relators =
+            squares.filter(|square| !self.relators.contains(square)).chain(self.relators.iter().cloned());
+        let relators: Vec<String> = relators.map(|word| generators.spell_with_powers(&word)).collect();
+        write!(out, "<{} | {}>", names.collect::<Vec<_>>().join(", "), relators.join(", "))
+    }
+}

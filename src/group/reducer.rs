@@ -1,0 +1,237 @@
+//! Word reduction by a word-difference machine.
+//!
+//! The machine stands for a rule u → v for each pair of words that takes it from the identity to the identity
+//! with v less than u. An acceptor of the irreducible words tells where a left side ends. The rule itself is
+//! found by running the machine over the last few letters, and is then remembered in a trie of reversed left sides.
+
+use super::{Element, Moves};
+use crate::automata::{Acceptor, Letter, State, Word};
+
+/// How a second word compares with the part of the first that has been read. With the same difference, a greater
+/// standing can do all that a lesser can.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Standing {
+    /// It has ended, and only padding may follow.
+    Ended,
+    /// It is as long, and later in the order.
+    Later,
+    /// It is as long, and earlier.
+    Earlier,
+}
+
+impl Standing {
+    /// The standing after the pair (x, y), if that may follow. `None` before it is the start of both words.
+    #[inline(always)]
+    pub(super) fn after(before: Option<Standing>, x: Letter, y: Letter, pad: Letter) -> Option<Standing> {
+        match before {
+            _ if y == pad => Some(Standing::Ended),
+            Some(Standing::Ended) => None,
+            None if x == y => None,
+            None => Some(if y < x { Standing::Earlier } else { Standing::Later }),
+            same => same,
+        }
+    }
+
+    /// Whether reaching the identity in this standing shows the first word to be reducible.
+    #[inline(always)]
+    pub(super) fn wins(self) -> bool {
+        self != Standing::Later
+    }
+}
+
+/// A machine and, optionally, the acceptor of exactly the words that it cannot reduce.
+#[derive(Clone, Copy)]
+pub struct Reducer<'a> {
+    /// The machine.
+    pub moves: &'a Moves,
+    /// The acceptor. Without one, reduction is far slower.
+    pub acceptor: Option<&'a Acceptor>,
+}
+
+/// A second word under way: its difference and standing, its last letter, and the track that it extends.
+#[derive(Clone, Copy)]
+struct Track {
+    difference: Element,
+    standing: Standing,
+    letter: Letter,
+    parent: u32,
+}
+
+const NO_PARENT: u32 = u32::MAX;
+
+/// Marks an entry of the trie as the offset of a right side. Zero is no entry.
+const RULE: u32 = 1 << 31;
+
+/// The entries at which the trie is emptied.
+const TRIE_LIMIT: usize = 1 << 18;
+
+/// One thread's use of a [`Reducer`]. On a proved structure its results are the short-lex forms.
+pub struct Reduction<'a> {
+    reducer: Reducer<'a>,
+    trie: Vec<u32>,
+    /// Right sides, each reversed and followed by the padding symbol.
+    right_sides: Word,
+    unread: Word,
+    states: Vec<State>,
+    tracks: Vec<Track>,
+    /// For each element, the last track that reached it.
+    latest: Vec<u32>,
+}
+
+impl<'a> Reducer<'a> {
+    /// Buffers and an empty trie for reducing many words.
+    pub fn start(self) -> Reduction<'a> {
+        Reduction {
+            reducer: self,
+            trie: vec![0; self.moves.pairs.letters.into()],
+            right_sides: Word::new(),
+            unread: Word::new(),
+            states: Vec::new(),
+            tracks: Vec::new(),
+            latest: vec![0; self.moves.elements()],
+        }
+    }
+
+    /// A function that reduces words in place.
+    pub fn function(self) -> impl FnMut(&mut Word) + use<'a> {
+        let mut reduction = self.start();
+        move |word| reduction.reduce(word)
+    }
+}
+
+impl Reduction<'_> {
+    /// The reduced form of the product of some words.
+    pub fn product(&mut self, factors: &[&[Letter]]) -> Word {
+        let mut word = factors.concat();
+        self.reduce(&mut word);
+        word
+    }
+
+    /// Reduces a word in place.
+    pub fn reduce(&mut self, word: &mut Word) {
+        let Some(acceptor) = self.reducer.acceptor else {
+            while let Some((start, end)) = self.search(word, 0) {
+                word.splice(start..end, self.unread.drain(..).rev());
+            }
+            return;
+        };
+        self.states.clear();
+        let mut state = State::START;
+        for &letter in word.iter() {
+            let Some(next) = acceptor.step(state, letter) else { break };
+            self.states.push(std::mem::replace(&mut state, next));
+        }
+        self.unread.extend(word.drain(self.states.len()..).rev());
+        while let Some(letter) = self.unread.pop() {
+            word.push(letter);
+            self.states.push(state);
+            state = match acceptor.step(state, letter) {
+                Some(next) => next,
+                None => {
+                    let start = self.rewrite_end(word);
+                    word.truncate(start);
+                    self.states.truncate(start + 1);
+                    self.states.pop().unwrap_or(State::START)
+                }
+            };
+        }
+    }
+
+    /// For a word whose last letter makes it reducible: puts a right side among the unread letters, and returns
+    /// where its left side starts.
+    #[inline]
+    fn rewrite_end(&mut self, word: &[Letter]) -> usize {
+        let (pad, mut node) = (self.reducer.moves.pairs.pad(), 0);
+        for (start, letter) in word.iter().enumerate().rev() {
+            match self.trie[node + letter.index()] {
+                0 => break,
+                entry if entry & RULE == 0 => node = entry as usize,
+                entry => {
+                    self.unread.extend(
+                        self.right_sides[(entry - RULE) as usize..].iter().take_while(|&&y| y != pad),
+                    );
+                    return start;
+                }
+            }
+        }
+        self.learn(word)
+    }
+
+    fn learn(&mut self, word: &[Letter]) -> usize {
+        let (pad, unread, mut window) = (self.reducer.moves.pairs.pad(), self.unread.len(), 8);
+        let start = loop {
+            if let Some((start, _)) = self.search(word, word.len().saturating_sub(window)) {
+                break start;
+            }
+            assert!(window < word.len(), "the acceptor rejects only words that the machine can reduce");
+            window *= 2;
+        };
+        if self.trie.len() + self.right_sides.len() > TRIE_LIMIT {
+            self.trie.truncate(pad.index());
+            self.trie.fill(0);
+            self.right_sides.clear();
+        }
+        if (word.len() - start) * pad.index() > TRIE_LIMIT / 16 {
+            return start;
+        }
+        let mut node = 0;
+        for letter in word[start + 1..].iter().rev() {
+            if self.trie[node + letter.index()] == 0 {
+                self.trie[node + letter.index()] = self.trie.len() as u32;
+                self.trie.resize(self.trie.len() + pad.index(), 0);
+            }
+            node = self.trie[node + letter.index()] as usize;
+        }
+        self.trie[node + word[start].index()] = RULE | self.right_sides.len() as u32;
+        self.right_sides.extend(self.unread[unread..].iter().chain([&pad]));
+        start
+    }
+
+    /// Finds the left side that ends first in `word[from..]`, and puts its right side among the unread letters.
+    fn search(&mut self, word: &[Letter], from: usize) -> Option<(usize, usize)> {
+        let (moves, mut previous) = (self.reducer.moves, 0);
+        let pad = moves.pairs.pad();
+        self.tracks.clear();
+        for (position, &x) in word.iter().enumerate().skip(from) {
+            let level = self.tracks.len();
+            // Tracks that start later come first, so that short rules are preferred.
+            for parent in std::iter::once(NO_PARENT).chain(previous as u32..level as u32) {
+                let before = self.tracks.get(parent as usize).copied();
+                for &(y, difference) in
+                    moves.on(before.map_or(Element::IDENTITY, |track| track.difference), x)
+                {
+                    let Some(standing) = Standing::after(before.map(|track| track.standing), x, y, pad)
+                    else {
+                        continue;
+                    };
+                    let track = Track { difference, standing, letter: y, parent };
+                    if difference == Element::IDENTITY {
+                        if standing.wins() {
+                            let chain = std::iter::successors(Some(&track), |track| {
+                                self.tracks.get(track.parent as usize)
+                            });
+                            self.unread.extend(chain.clone().map(|track| track.letter).filter(|&y| y != pad));
+                            return Some((position + 1 - chain.count(), position + 1));
+                        }
+                        continue;
+                    }
+                    let latest = self.latest[difference] as usize;
+                    match self
+                        .tracks
+                        .get_mut(latest)
+                        .filter(|old| latest >= level && old.difference == difference)
+                    {
+                        Some(old) if old.standing >= standing => {}
+                        Some(old) => *old = track,
+                        None => {
+                            self.latest[difference] = self.tracks.len() as u32;
+                            self.tracks.push(track);
+                        }
+                    }
+                }
+            }
+            previous = level;
+        }
+        None
+    }
+}

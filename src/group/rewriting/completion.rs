@@ -1,0 +1,152 @@
+//! Resolving overlaps, short ones first.
+//!
+//! A sweep takes each rule in turn and resolves those of its overlaps that are no longer than the sweep's bound
+//! and were not resolved before. Then the bound rises. An overlap with a third left side inside it is skipped,
+//! since two shorter ones resolve it.
+
+use super::index::{Entry, ROOT};
+use super::{Buffers, System};
+use crate::automata::{Letter, Word};
+use crate::error::Result;
+use crate::group::Presentation;
+use crate::store::persist_struct;
+
+/// The most rules whose overlaps one task resolves. It is fixed, so that the threads do not affect the result.
+const TASK: usize = 16;
+
+/// How far completion has come.
+#[derive(Clone, Default)]
+pub struct Sweep {
+    /// The greatest length of an overlap in this sweep.
+    pub bound: u32,
+    /// The next rule.
+    cursor: usize,
+    /// The rules ever made when the sweep began, and when the system was last tidied.
+    births_at_start: u64,
+    births_at_tidy: u64,
+    /// The least bound that would let the sweep go further, or 0 if it has left nothing out.
+    next_bound: u32,
+    /// Letters rewritten so far.
+    pub work: u64,
+    /// Whether a whole sweep found nothing to add and left nothing out.
+    pub confluent: bool,
+}
+persist_struct!(Sweep { bound, cursor, births_at_start, births_at_tidy, next_bound, work, confluent });
+
+/// What one task found.
+#[derive(Default)]
+struct Findings {
+    equations: Vec<(Word, Word)>,
+    next_bound: Option<u32>,
+    buffers: Buffers,
+}
+
+impl System<'_> {
+    /// Makes sure that the rules imply a presentation's relations. Returns whether it had to add any.
+    pub fn add_relations(&mut self, presentation: &Presentation) -> Result<bool> {
+        let generators = &presentation.generators;
+        let cancellations =
+            generators.pairs().singles().map(|letter| vec![letter, generators.inverse(letter)]);
+        let mut relators =
+            Vec::from_iter(presentation.relators.iter().map(|word| generators.cyclically_reduced(word)));
+        relators.sort_by_key(Vec::len);
+        self.equate_all(cancellations.chain(relators).map(|relator| (relator, Word::new())))
+    }
+
+    /// Resolves the overlaps of the next few rules.
+    pub fn advance(&mut self, sweep: &mut Sweep) -> Result<()> {
+        if sweep.cursor >= self.rules.list.len() {
+            return self.next_sweep(sweep);
+        }
+        // Early rules are short and have many overlaps, and what they yield makes the rest cheaper.
+        let count = (sweep.cursor / 8).clamp(1, 64 * TASK).min(self.rules.list.len() - sweep.cursor);
+        let rules = Vec::from_iter(sweep.cursor..sweep.cursor + count);
+        let found = self.engine.run(rules.chunks(if self.size() < 512 { count } else { TASK }), |rules| {
+            let mut findings = Findings::default();
+            rules.iter().for_each(|&rule| self.overlaps(rule, sweep.bound, &mut findings));
+            Ok(findings)
+        })?;
+        let (mut equations, births) = (Vec::new(), self.rules.births);
+        for findings in found {
+            sweep.work += findings.buffers.work + 8 * TASK as u64;
+            equations.extend(findings.equations);
+            if let Some(bound) =
+                findings.next_bound.filter(|&bound| sweep.next_bound == 0 || bound < sweep.next_bound)
+            {
+                sweep.next_bound = bound;
+            }
+        }
+        equations.sort_by_key(|(u, v)| u.len() + v.len());
+        self.equate_all(equations)?;
+        for rule in &mut self.rules.list[sweep.cursor..][..count] {
+            (rule.done_length, rule.done_born) = (sweep.bound, births);
+        }
+        sweep.cursor += count;
+        sweep.work += std::mem::take(&mut self.buffers.work);
+        Ok(())
+    }
+
+    fn next_sweep(&mut self, sweep: &mut Sweep) -> Result<()> {
+        let births = self.rules.births;
+        sweep.confluent = births == sweep.births_at_start && sweep.next_bound == 0;
+        if 2 * (births - sweep.births_at_tidy) > self.size() as u64 {
+            self.tidy()?;
+            sweep.births_at_tidy = births;
+        }
+        sweep.bound = sweep.next_bound.max(sweep.bound);
+        (sweep.cursor, sweep.next_bound, sweep.births_at_start) = (0, 0, births);
+        sweep.work += 1;
+        Ok(())
+    }
+
+    /// Follows the index on from the end of a left side, to each other left side that starts inside it.
+    fn overlaps(&self, rule: usize, bound: u32, findings: &mut Findings) {
+        let ((left, right), own) = (self.rules.sides(rule), self.rules.list[rule]);
+        if left.len() < 2 {
+            return;
+        }
+        let node = left[1..].iter().fold(ROOT, |node, &letter| match self.index.entry(node, letter) {
+            Entry::Node(next) => next,
+            Entry::Rule(_) => unreachable!("no left side contains another"),
+        });
+        let (letters, mut word, mut path) = (self.generators.pairs().letters, left.to_vec(), vec![(node, 0)]);
+        let (mut u, mut v) = (Word::new(), Word::new());
+        while let Some((node, next)) = path.last_mut() {
+            let length = word.len() as u32 + 1;
+            if length > bound {
+                findings.next_bound = Some(findings.next_bound.map_or(length, |least| least.min(length)));
+            }
+            if *next == letters || length > bound {
+                path.pop();
+                word.pop();
+                continue;
+            }
+            let (letter, beyond) = (Letter(*next), word.len() + 1 - left.len());
+            *next += 1;
+            match self.index.entry(*node, letter) {
+                Entry::Node(target) if self.index.depth(target) > beyond => {
+                    word.push(letter);
+                    path.push((target, 0));
+                }
+                Entry::Node(_) => {}
+                Entry::Rule(other) => {
+                    let theirs = self.rules.list[other];
+                    if theirs.left as usize <= beyond
+                        || (length <= own.done_length && theirs.born < own.done_born)
+                    {
+                        continue;
+                    }
+                    u.clear();
+                    u.extend(right.iter().chain(&word[left.len()..]).chain([&letter]));
+                    v.clear();
+                    v.extend(word[..(length - theirs.left) as usize].iter().chain(self.rules.sides(other).1));
+                    self.rewrite(&mut u, &mut findings.buffers);
+                    self.rewrite(&mut v, &mut findings.buffers);
+                    if u != v {
+                        findings.equations.push((u.clone(), v.clone()));
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,237 @@
+//! A short-lex rewriting system whose left sides never contain one another.
+
+use std::cmp::Ordering;
+
+use super::index::{self, Entry, Index, ROOT};
+use crate::automata::{Letter, Word, shortlex};
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::group::Generators;
+use crate::store::{Reservation, persist_struct};
+
+const WHAT: &str = "the rewriting system";
+
+/// A rule's place among the letters, and how far it has been overlapped.
+#[derive(Clone, Copy)]
+pub(super) struct Rule {
+    start: usize,
+    /// Zero once the rule has been displaced.
+    pub(super) left: u32,
+    right: u32,
+    /// Its number among all rules ever made.
+    pub(super) born: u64,
+    /// Its overlaps up to this length, with rules born before `done_born`, are resolved.
+    pub(super) done_length: u32,
+    pub(super) done_born: u64,
+}
+persist_struct!(Rule { start, left, right, born, done_length, done_born });
+
+/// The rules without their index, as a checkpoint keeps them.
+#[derive(Clone, Default)]
+pub struct Rules {
+    letters: Word,
+    pub(super) list: Vec<Rule>,
+    /// The number of rules ever made.
+    pub(super) births: u64,
+}
+persist_struct!(Rules { letters, list, births });
+
+impl Rules {
+    #[inline(always)]
+    pub(super) fn sides(&self, rule: usize) -> (&[Letter], &[Letter]) {
+        let Rule { start, left, right, .. } = self.list[rule];
+        self.letters[start..start + (left + right) as usize].split_at(left as usize)
+    }
+}
+
+/// One thread's buffers for rewriting.
+#[derive(Default)]
+pub struct Buffers {
+    unread: Word,
+    nodes: Vec<u32>,
+    /// Letters read so far, the measure of work.
+    pub(super) work: u64,
+}
+
+/// Rules, each a true equation, with their index.
+pub struct System<'a> {
+    pub(super) engine: &'a Engine,
+    pub(super) generators: &'a Generators,
+    pub(super) rules: Rules,
+    pub(super) index: Index,
+    live: usize,
+    pub(super) buffers: Buffers,
+    memory: Reservation,
+}
+
+impl<'a> System<'a> {
+    /// Indexes some rules.
+    pub fn new(engine: &'a Engine, generators: &'a Generators, rules: Rules) -> Result<System<'a>> {
+        let (index, memory) = (Index::new(generators.names.len()), engine.reserve(0, WHAT)?);
+        let mut system =
+            System { engine, generators, rules, index, live: 0, buffers: Buffers::default(), memory };
+        system.reindex()?;
+        Ok(system)
+    }
+
+    /// The rules, for a checkpoint.
+    pub fn rules(&self) -> &Rules {
+        &self.rules
+    }
+
+    /// The number of rules in force.
+    pub fn size(&self) -> usize {
+        self.live
+    }
+
+    /// The two sides of each rule in force, in order.
+    pub fn sides(&self) -> impl Iterator<Item = (&[Letter], &[Letter])> {
+        (0..self.rules.list.len()).map(|rule| self.rules.sides(rule)).filter(|(left, _)| !left.is_empty())
+    }
+
+    fn reindex(&mut self) -> Result<()> {
+        (self.index, self.live) = (Index::new(self.generators.names.len()), 0);
+        for rule in 0..self.rules.list.len() {
+            let length = self.rules.list[rule].left as usize;
+            if length > 0 {
+                self.make_room(length)?;
+                self.index.insert(self.rules.sides(rule).0, rule, &mut Vec::new());
+                self.live += 1;
+            }
+            if rule % 4096 == 4095 {
+                self.engine.poll()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Reserves for one more rule with a left side of `length`. Tidying copies the rules, so they count twice.
+    fn make_room(&mut self, length: usize) -> Result<()> {
+        let (nodes, rules) = (self.index.nodes() + length, self.rules.list.len() + 1);
+        let bytes = nodes * self.index.node_size()
+            + 4 * (self.rules.letters.len() + 2 * length)
+            + 2 * size_of::<Rule>() * rules;
+        if nodes.max(rules) >= index::CAPACITY {
+            return Err(crate::Error::Stopped(
+                "the rewriting system reached its limit of 2^30 prefixes".into(),
+            ));
+        }
+        if bytes > self.memory.bytes() {
+            self.engine.resize(&mut self.memory, bytes + bytes / 32)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// Drops displaced rules, reduces right sides, and puts the shortest rules first.
+    pub(super) fn tidy(&mut self) -> Result<()> {
+        let mut order =
+            Vec::from_iter((0..self.rules.list.len()).filter(|&rule| self.rules.list[rule].left > 0));
+        order.sort_by(|&a, &b| shortlex(self.rules.sides(a).0, self.rules.sides(b).0));
+        let (mut tidy, mut buffers) =
+            (Rules { births: self.rules.births, ..Rules::default() }, Buffers::default());
+        for rule in order {
+            let (left, right) = self.rules.sides(rule);
+            let mut right = right.to_vec();
+            self.rewrite(&mut right, &mut buffers);
+            tidy.list.push(Rule {
+                start: tidy.letters.len(),
+                right: right.len() as u32,
+                ..self.rules.list[rule]
+            });
+            tidy.letters.extend(left.iter().chain(&right));
+        }
+        self.rules = tidy;
+        self.engine.resize(&mut self.memory, 0)?;
+        self.reindex()
+    }
+
+    /// Rewrites a word until no rule applies.
+    #[inline]
+    pub fn rewrite(&self, word: &mut Word, buffers: &mut Buffers) {
+        let Buffers { unread, nodes, work } = buffers;
+        unread.extend(word.drain(..).rev());
+        nodes.clear();
+        let mut node = ROOT;
+        while let Some(letter) = unread.pop() {
+            *work += 1;
+            nodes.push(node);
+            match self.index.entry(node, letter) {
+                Entry::Node(next) => {
+                    word.push(letter);
+                    node = next;
+                }
+                Entry::Rule(rule) => {
+                    let (left, right) = self.rules.sides(rule);
+                    word.truncate(word.len() + 1 - left.len());
+                    node = nodes[word.len()];
+                    nodes.truncate(word.len());
+                    unread.extend(right.iter().rev());
+                }
+            }
+        }
+    }
+
+    /// Adds rules until the sides of some true equations rewrite to the same word. Returns whether it had to.
+    pub fn equate_all(&mut self, equations: impl IntoIterator<Item = (Word, Word)>) -> Result<bool> {
+        let (mut pending, mut displaced, births) = (Vec::from_iter(equations), Vec::new(), self.rules.births);
+        pending.reverse();
+        let mut buffers = std::mem::take(&mut self.buffers);
+        while let Some((mut u, mut v)) = pending.pop() {
+            self.rewrite(&mut u, &mut buffers);
+            self.rewrite(&mut v, &mut buffers);
+            if u == v {
+                continue;
+            }
+            let (left, right) = self.orient(&u, &v, &mut buffers);
+            self.make_room(left.len())?;
+            let Rules { letters, list, births } = &mut self.rules;
+            self.index.insert(&left, list.len(), &mut displaced);
+            let (start, born, lengths) = (letters.len(), *births, (left.len() as u32, right.len() as u32));
+            list.push(Rule { start, left: lengths.0, right: lengths.1, born, done_length: 0, done_born: 0 });
+            letters.extend(left.iter().chain(&right));
+            (*births, self.live) = (born + 1, self.live + 1 - displaced.len());
+            for rule in displaced.drain(..) {
+                let (left, right) = self.rules.sides(rule);
+                pending.push((left.to_vec(), right.to_vec()));
+                (self.rules.list[rule].left, self.rules.list[rule].right) = (0, 0);
+            }
+            pending.push((u, v));
+            if born % 1024 == 1023 {
+                self.engine.poll()?;
+            }
+        }
+        self.buffers = buffers;
+        Ok(self.rules.births > births)
+    }
+
+    /// A rule from two distinct irreducible words. Common ends are cancelled, and letters move from the left side
+    /// to the right for as long as it stays the greater. So its left side is a subword of one of the two.
+    fn orient(&self, u: &[Letter], v: &[Letter], buffers: &mut Buffers) -> (Word, Word) {
+        let (mut left, right) = if shortlex(u, v) == Ordering::Greater { (u, v) } else { (v, u) };
+        let mut right = right.to_vec();
+        loop {
+            let head = left.iter().zip(&right).take_while(|(x, y)| x == y).count();
+            let tail =
+                left[head..].iter().rev().zip(right[head..].iter().rev()).take_while(|(x, y)| x == y).count();
+            left = &left[head..left.len() - tail];
+            right.truncate(right.len() - tail);
+            right.drain(..head);
+            let excess = left.len() - right.len();
+            if excess < 2 {
+                return (left.to_vec(), right);
+            }
+            let (kept, moved) = left.split_at(left.len() - ((excess - 1) / 2).max(1));
+            let mut candidates = [(kept, [&right[..], &self.generators.invert(moved)].concat())].to_vec();
+            candidates.push((&left[1..], [&[self.generators.inverse(left[0])], &right[..]].concat()));
+            let shorter = candidates.into_iter().find_map(|(kept, mut other)| {
+                self.rewrite(&mut other, buffers);
+                (shortlex(kept, &other) == Ordering::Greater).then_some((kept, other))
+            });
+            match shorter {
+                Some(shorter) => (left, right) = shorter,
+                None => return (left.to_vec(), right),
+            }
+        }
+    }
+}

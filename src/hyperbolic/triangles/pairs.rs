@@ -1,0 +1,260 @@
+//! The paper's proof of completeness: NGP, its determinisation GP, and the comparison with L(W) × L(W^R).
+//!
+//! NGP reads the sides w and v from corner a. It follows the corner reader to the meeting vertices, jumps to the
+//! other two corners of an accepting triple, and follows them backwards. After the jump each *leg* reads one tape
+//! only, so it is determinised and minimised by itself, which makes NGP far smaller.
+
+use hashbrown::HashSet;
+
+use super::Corners;
+use crate::automata::{
+    Acceptor, Letter, Nfa, PairEdge, Pairs, State, Word, determinise, minimal, pack, separating_words, unpack,
+};
+use crate::engine::{
+    Bounds, Construction, Engine, Layout, MAX_LETTERS, ResidentRows, Row, Successors, Table, TableWriter,
+};
+use crate::error::{Error, Result};
+use crate::group::Group;
+use crate::hyperbolic::counting::Closure;
+use crate::store::persist_struct;
+
+/// The most missing pairs to return.
+const MISSING: u64 = 4000;
+
+/// Stands for a leg, or a side, that has ended.
+const ENDED: u32 = u32::MAX;
+
+/// The words that one tape of the corner reader reads on the way to each state, backwards.
+struct Leg {
+    rows: ResidentRows,
+    /// The leg's start for each state of the corner reader, or [`ENDED`] for one that is in no triple.
+    starts: Vec<u32>,
+}
+
+impl Leg {
+    /// The automaton has one start, whose edges are lettered by state of the corner reader and lead to the others.
+    fn new(engine: &Engine, corners: &Corners, used: &[u64], tape: fn(&PairEdge) -> Letter) -> Result<Leg> {
+        let (graph, pad) = (&corners.graph, corners.graph.pairs.pad());
+        let letters = graph.size().max(pad.index());
+        if letters > MAX_LETTERS as usize {
+            return Err(Error::Stopped(
+                "FRD has too many states for the proof by determinising; use --proof count".into(),
+            ));
+        }
+        let table = engine.step("leg", || {
+            let memory = engine.reserve(12 * graph.transitions(), "the reversed corner reader")?;
+            let letter = |edge| if tape(edge) == pad { letters as u32 } else { tape(edge).0.into() };
+            let mut edges =
+                Vec::from_iter(corners.edges().map(|(source, edge)| (edge.target, letter(edge), source)));
+            edges.sort_unstable();
+            let (mut out, mut rest) = (TableWriter::new(engine, Layout::new(letters as u32)), &edges[..]);
+            out.push(
+                0,
+                graph
+                    .states()
+                    .filter(|state| used[state.index()] > 0)
+                    .map(|state| (state.0, u64::from(state.0) + 1)),
+            )?;
+            for state in graph.states() {
+                let own = rest.split_off(..rest.partition_point(|edge| edge.0 == state)).unwrap_or_default();
+                out.push(
+                    u32::from(state == State::START),
+                    own.iter().map(|&(_, letter, to)| (letter, u64::from(to.0) + 1)),
+                )?;
+            }
+            drop((edges, memory));
+            minimal(engine, &out.snapshot()?.into())
+        })?;
+        let rows = ResidentRows::load(engine, &table, 0..table.tape.blocks.len(), "a leg of NGP")?;
+        let mut starts = vec![ENDED; graph.size()];
+        rows.row(0).edges().for_each(|(state, start)| starts[state as usize] = start as u32);
+        Ok(Leg { rows, starts })
+    }
+
+    fn row(&self, state: u32) -> Option<Row<'_>> {
+        (state != ENDED).then(|| self.rows.row(state as usize))
+    }
+
+    fn may_end(&self, state: u32) -> bool {
+        self.row(state).is_none_or(|row| row.label != 0)
+    }
+
+    /// A state's moves, the last of them on the padding symbol if it may end.
+    fn moves(&self, state: u32, pad: Letter) -> impl Iterator<Item = (Letter, u32)> {
+        let edges = self
+            .row(state)
+            .into_iter()
+            .flat_map(Row::edges)
+            .map(|(letter, to)| (Letter(letter as u16), to as u32));
+        edges.chain(self.may_end(state).then_some((pad, ENDED)))
+    }
+}
+
+/// NGP. States: a state of the corner reader before the jump, and a state of each leg after it. The jump is merged
+/// with the move that follows it.
+struct Nondeterministic<'a> {
+    closure: &'a Closure<'a>,
+    b: Leg,
+    c: Leg,
+}
+
+impl Nondeterministic<'_> {
+    /// The distinct starts of the legs over the accepting triples with `a` at corner a.
+    fn jumps(&self, a: State) -> HashSet<[u32; 2]> {
+        let (corners, mut starts) = (self.closure.corners, HashSet::new());
+        let (a, joins) = (corners.corner(a), |forward, backward| corners.reversed.joins(forward, backward));
+        let (mut bs, mut cs) = (Vec::new(), Vec::new());
+        for (b_kind, c_kind) in self.closure.small.closing(a.kind) {
+            bs.clear();
+            bs.extend(
+                corners
+                    .of_kind(b_kind)
+                    .iter()
+                    .filter(|b| joins(a.forward, b.backward))
+                    .map(|b| (b.forward, self.b.starts[b.state])),
+            );
+            bs.sort_unstable();
+            bs.dedup();
+            cs.clear();
+            cs.extend(
+                corners
+                    .of_kind(c_kind)
+                    .iter()
+                    .filter(|c| !bs.is_empty() && joins(c.forward, a.backward))
+                    .map(|c| (c.backward, self.c.starts[c.state])),
+            );
+            cs.sort_unstable();
+            cs.dedup();
+            for &(forward, b) in &bs {
+                starts.extend(
+                    cs.iter().filter(|&&(backward, _)| joins(forward, backward)).map(|&(_, c)| [b, c]),
+                );
+            }
+        }
+        starts
+    }
+
+    /// Gives `edge` the moves of a pair of legs, and returns whether it accepts.
+    fn follow(&self, [b, c]: [u32; 2], mut edge: impl FnMut(u32, [u32; 2])) -> bool {
+        let pairs = self.closure.corners.graph.pairs;
+        for (x, b) in self.b.moves(b, pairs.pad()) {
+            for (y, c) in self.c.moves(c, pairs.pad()).filter(|&(_, c)| (b, c) != (ENDED, ENDED)) {
+                edge(pairs.join(x, y), [b, c]);
+            }
+        }
+        self.b.may_end(b) && self.c.may_end(c)
+    }
+}
+
+impl Construction for Nondeterministic<'_> {
+    type Scratch = ();
+
+    fn letters(&self) -> u32 {
+        self.closure.corners.graph.pairs.count()
+    }
+
+    fn start(&self) -> Vec<u8> {
+        vec![0; 4]
+    }
+
+    fn expand(&self, key: &[u8], (): &mut (), out: &mut Successors) -> u32 {
+        if key.len() == 8 {
+            return self
+                .follow(unpack(key), |pair, legs| out.push_with(pair, |bytes| pack(bytes, legs)))
+                .into();
+        }
+        let ([state], graph) = (unpack(key).map(State), &self.closure.corners.graph);
+        let (pairs, mut edges, mut accepts) = (graph.pairs, HashSet::new(), false);
+        for legs in self.jumps(state) {
+            accepts |= self.follow(legs, |pair, [b, c]| _ = edges.insert((pair, Some(b), c)));
+        }
+        for edge in graph.edges(state) {
+            if edge.y != pairs.pad() {
+                edges.insert((pairs.join(edge.x, edge.y), None, edge.target.0));
+                continue;
+            }
+            // In an odd triangle corner a reads this letter of w, and corner c the letter of v beside it.
+            for [b, c] in self.jumps(edge.target) {
+                edges.extend(self.c.moves(c, pairs.pad()).map(|(y, c)| (pairs.join(edge.x, y), Some(b), c)));
+            }
+        }
+        let mut edges = Vec::from_iter(edges);
+        edges.sort_unstable();
+        for (pair, b, last) in edges {
+            out.push_with(pair, |bytes| b.into_iter().chain([last]).for_each(|number| pack(bytes, [number])));
+        }
+        accepts.into()
+    }
+}
+
+/// Builds NGP. `triples` has the number of accepting triples of each state of the corner reader.
+pub fn nondeterministic(engine: &Engine, closure: &Closure, triples: &[u64]) -> Result<Table> {
+    engine.step("NGP", || {
+        // A triple can be rotated, so a state that is never at corner a is never at b or c either.
+        let leg = |tape| Leg::new(engine, closure.corners, triples, tape);
+        let construction = Nondeterministic { closure, b: leg(|edge| edge.y)?, c: leg(|edge| edge.x)? };
+        Ok(engine.explore("building NGP", construction, Bounds::NONE)?.table)
+    })
+}
+
+/// All padded pairs in L(W) × L(W^R). States: one of each, or the end of its word.
+struct AllPairs<'a>(&'a Acceptor, &'a Acceptor, Pairs);
+
+impl Construction for AllPairs<'_> {
+    type Scratch = ();
+
+    fn letters(&self) -> u32 {
+        self.2.count()
+    }
+
+    fn start(&self) -> Vec<u8> {
+        vec![0; 8]
+    }
+
+    fn expand(&self, key: &[u8], (): &mut (), out: &mut Successors) -> u32 {
+        let ([first, second], pairs) = (unpack(key), self.2);
+        let moves = |words: &Acceptor, state: u32| {
+            let edges = (state != ENDED).then(|| words.edges(State(state))).into_iter().flatten();
+            Vec::from_iter(edges.map(|(letter, to)| (letter, to.0)).chain([(pairs.pad(), ENDED)]))
+        };
+        let seconds = moves(self.1, second);
+        for (x, s) in moves(self.0, first) {
+            for &(y, t) in seconds.iter().filter(|&&(_, t)| (s, t) != (ENDED, ENDED)) {
+                out.push_with(pairs.join(x, y), |bytes| pack(bytes, [s, t]));
+            }
+        }
+        1
+    }
+}
+
+/// The outcome of determinising NGP.
+pub struct Comparison {
+    /// The states of GP as built.
+    pub states: u64,
+    /// Its transitions.
+    pub transitions: u64,
+    /// Its states once minimised.
+    pub minimal_states: u64,
+    /// Some pairs (w, v) that it lacks. With none, the differences are proved complete.
+    pub missing: Vec<(Word, Word)>,
+}
+persist_struct!(Comparison { states, transitions, minimal_states, missing });
+
+/// Determinises and minimises NGP, and compares it with the automaton of all pairs.
+pub fn compare(engine: &Engine, group: &Group, reversed: &Acceptor, ngp: &Table) -> Result<Comparison> {
+    let pairs = group.generators.pairs();
+    let ((states, transitions), accepted) = engine.step("GP", || {
+        let raw = determinise(engine, &Nfa::from(ngp.clone()), Bounds::NONE)?.table;
+        Ok(((raw.states(), raw.transitions), engine.refine(&raw)?))
+    })?;
+    let all = engine.refine(
+        &engine.explore("building all pairs", AllPairs(&group.words, reversed, pairs), Bounds::NONE)?.table,
+    )?;
+    let sides = |path: &Vec<u32>| {
+        let (w, mut v) = pairs.unzip(path);
+        v.reverse();
+        (w, v)
+    };
+    let missing = separating_words(engine, &accepted, &all, MISSING)?.iter().map(sides).collect();
+    Ok(Comparison { states, transitions, minimal_states: accepted.states(), missing })
+}

@@ -1,0 +1,64 @@
+//! One short-lex triangle, and the differences between its companions.
+
+use crate::automata::{Letter, Word};
+use crate::group::{Generators, Reduction};
+use crate::store::{Loader, Persist, Saver};
+
+/// Sides w: a→b, u: b→c and v: c→a, each a short-lex word, with w·u·v the identity.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Triangle {
+    /// w, u and v.
+    pub sides: [Word; 3],
+}
+
+impl Persist for Triangle {
+    fn save(&self, out: &mut Saver) -> crate::Result<()> {
+        self.sides.iter().try_for_each(|side| side.save(out))
+    }
+
+    fn load(input: &mut Loader) -> crate::Result<Triangle> {
+        Ok(Triangle { sides: [Word::load(input)?, Word::load(input)?, Word::load(input)?] })
+    }
+}
+
+impl Triangle {
+    /// The triangle whose sides at corner a are the short-lex words `w` and `v`.
+    pub fn closing(generators: &Generators, reduction: &mut Reduction, w: Word, v: Word) -> Triangle {
+        let u = reduction.product(&[&generators.invert(&w), &generators.invert(&v)]);
+        Triangle { sides: [w, u, v] }
+    }
+
+    /// The sum of the lengths of the sides.
+    pub fn perimeter(&self) -> usize {
+        self.sides.iter().map(Vec::len).sum()
+    }
+
+    /// The pairs that corner `corner` reads up to its meeting vertices: its outgoing side forwards, and the
+    /// inverses of its incoming side backwards. An odd perimeter adds a last pair with `pad`.
+    pub fn corner<'a>(
+        &'a self,
+        generators: &'a Generators,
+        corner: usize,
+    ) -> impl Iterator<Item = (Letter, Letter)> + 'a {
+        let [out, opposite, back] = [0, 1, 2].map(|offset| &self.sides[(corner + offset) % 3]);
+        let twice = (out.len() + back.len()).saturating_sub(opposite.len());
+        let seconds = back.iter().rev().take(twice / 2).map(|&y| generators.inverse(y));
+        out.iter().copied().zip(seconds.chain((twice % 2 == 1).then_some(generators.pairs().pad())))
+    }
+
+    /// The short-lex forms of a corner's differences, one after each of its pairs.
+    pub fn differences(
+        &self,
+        generators: &Generators,
+        reduction: &mut Reduction,
+        corner: usize,
+    ) -> Vec<Word> {
+        let mut difference = Word::new();
+        let step = |(x, y)| {
+            difference = generators.between(x, &difference, y);
+            reduction.reduce(&mut difference);
+            difference.clone()
+        };
+        self.corner(generators, corner).map(step).collect()
+    }
+}

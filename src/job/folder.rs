@@ -1,0 +1,164 @@
+//! A job's folder: claiming it, knowing whose it is, and leaving it fit to resume.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::fsa::Task;
+use super::settings::{Goal, Resources};
+use crate::engine::Engine;
+use crate::error::{Error, Result};
+use crate::store::{FolderLock, Home, Monitor, stored_job};
+
+/// The files that a run writes beside `state`.
+pub(super) const OUTPUTS: [&str; 11] = [
+    "result.json",
+    "certificate.json",
+    "report.html",
+    "group",
+    "group.wa",
+    "group.gm",
+    "group.diff1",
+    "group.diff2",
+    "group.geowa",
+    "group.geopairs",
+    "group.geodiff",
+];
+
+/// The job that a folder belongs to. Every manifest carries it, as JSON.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Description {
+    /// A run on a presentation.
+    Run {
+        /// The presentation, as a KBMAG record.
+        presentation: String,
+        /// What was last asked for.
+        goal: Goal,
+        /// The limits last given.
+        resources: Resources,
+    },
+    /// An `fsa` command.
+    Fsa {
+        /// The command.
+        task: Task,
+        /// A checksum of each input.
+        inputs: Vec<u64>,
+        /// The limits last given.
+        resources: Resources,
+    },
+}
+
+pub(super) fn state_folder(folder: &Path) -> PathBuf {
+    folder.join("state")
+}
+
+pub(super) fn not_ours(folder: &Path) -> Error {
+    Error::Input(format!(
+        "{} is not the folder of a thintri run: it has no checkpoint under state/",
+        folder.display()
+    ))
+}
+
+/// The job in a folder, if it has one. With every manifest lost, a run is still known by its file `group`.
+fn stored(folder: &Path) -> Result<Option<Description>> {
+    let state = state_folder(folder);
+    let from_group = || {
+        let presentation =
+            std::fs::read_to_string(folder.join("group")).ok().filter(|_| FolderLock::marks(&state))?;
+        Some(Description::Run { presentation, goal: Goal::default(), resources: Resources::default() })
+    };
+    match stored_job(&state) {
+        Ok(Some(text)) => serde_json::from_str(&text).map_err(|error| {
+            Error::Input(format!("{} holds a job that this thintri cannot read: {error}", folder.display()))
+        }),
+        Ok(None) => Ok(from_group()),
+        Err(error @ Error::Damaged { .. }) => from_group().map(Some).ok_or(error),
+        Err(error) => Err(error),
+    }
+}
+
+/// The job in a folder.
+pub fn describe(folder: &Path) -> Result<Description> {
+    stored(folder)?.ok_or_else(|| not_ours(folder))
+}
+
+/// A folder that this process has locked, with an engine on its checkpoints.
+pub(super) struct Folder {
+    pub(super) engine: Engine,
+    pub(super) path: PathBuf,
+    /// The job that was there.
+    pub(super) previous: Option<Description>,
+    _lock: FolderLock,
+}
+
+impl Folder {
+    /// Makes or locks the folder. Nothing in it changes until [`Folder::recover`].
+    pub(super) fn claim(path: &Path, resources: &Resources, monitor: &Arc<Monitor>) -> Result<Folder> {
+        let state = state_folder(path);
+        if path.exists() && !path.is_dir() {
+            return Err(Error::Input(format!(
+                "{} is not a folder; choose another --work-dir",
+                path.display()
+            )));
+        }
+        if !FolderLock::marks(&state) && crate::store::last_checkpoint(&state).is_none() {
+            let foreign = OUTPUTS.into_iter().find(|name| path.join(name).exists());
+            if let Some(name) = foreign.or(crate::store::file_names(&state).next().map(|_| "state")) {
+                let path = path.display();
+                return Err(Error::Input(format!(
+                    "{path} already has a `{name}` that thintri did not make; choose another --work-dir"
+                )));
+            }
+        }
+        let lock = FolderLock::acquire(&state)?;
+        Ok(Folder {
+            previous: stored(path)?,
+            engine: resources.engine(Home::Durable(state), monitor),
+            path: path.into(),
+            _lock: lock,
+        })
+    }
+
+    /// Loads the best checkpoint, reports any damage, and returns whether there is work to continue.
+    pub(super) fn recover(&self) -> Result<bool> {
+        let (engine, recovery) = (&self.engine, self.engine.recover()?);
+        engine.disk.remove_partial_files(&self.path);
+        for damage in &recovery.damage {
+            engine.monitor.note(format!("warning: {damage}; going back to what is whole"));
+        }
+        if recovery.resumed {
+            engine.monitor.note(format!("continuing from the checkpoint in {}", self.path.display()));
+        }
+        Ok(recovery.resumed)
+    }
+
+    /// Makes the folder the job's own, durably.
+    pub(super) fn assign(&self, description: &Description) -> Result<()> {
+        self.engine.describe(
+            serde_json::to_string(description)
+                .map_err(|error| Error::Input(format!("a path cannot be stored: {error}")))?,
+        );
+        if self.previous.is_some() {
+            return Ok(());
+        }
+        self.engine.checkpoint()?;
+        let parent = std::path::absolute(&self.path).ok().and_then(|path| path.parent().map(Path::to_owned));
+        self.engine.disk.sync(&self.path)?;
+        // The parent may be one that we cannot read. At worst a crash then loses a folder that is still empty.
+        let _ = parent.map(|parent| self.engine.disk.sync(&parent));
+        Ok(())
+    }
+
+    /// Writes a last checkpoint after work has ended at a limit. If that passes the disk limit, the one before stands.
+    pub(super) fn suspend(&self) -> Result<()> {
+        match self.engine.checkpoint() {
+            Err(error) if error.is_limit() => Ok(self
+                .engine
+                .monitor
+                .note("the disk limit has no room for a new checkpoint; the one before stands".into())),
+            other => other,
+        }
+    }
+}

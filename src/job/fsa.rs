@@ -1,0 +1,245 @@
+//! The `fsa` commands: the engine on automaton files.
+
+use std::fmt;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::folder::{Description, Folder};
+use super::outcome::{Usage, to_json};
+use super::settings::Resources;
+use super::status::Watcher;
+use crate::automata::{Nfa, determinise, minimal, relabel, separating_words};
+use crate::engine::{Bounds, Engine};
+use crate::error::{Error, Result};
+use crate::formats::automaton::{self, Alphabet, Automaton};
+use crate::store::{Home, Monitor};
+
+/// What to do with the inputs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Operation {
+    /// The subset construction.
+    Determinise,
+    /// The subset construction, and then minimisation.
+    Minimise,
+    /// Only a change of format.
+    Convert,
+    /// Only reading.
+    Info,
+    /// A comparison of two languages.
+    Equal,
+}
+
+/// One command.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Task {
+    /// What to do.
+    pub operation: Operation,
+    /// One file, or two to compare.
+    pub inputs: Vec<PathBuf>,
+    /// Where the result goes.
+    pub output: Option<PathBuf>,
+}
+
+impl fmt::Display for Task {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "fsa {}", format!("{:?}", self.operation).to_lowercase())?;
+        self.inputs.iter().try_for_each(|input| write!(out, " {}", input.display()))
+    }
+}
+
+/// The automaton that was written, or else the first that was read. `docs/automata.md` explains each field.
+#[derive(Serialize)]
+#[allow(missing_docs)]
+pub struct Summary {
+    pub status: &'static str,
+    pub states: u64,
+    pub transitions: u64,
+    pub letters: u32,
+    pub initial_states: usize,
+    #[serde(flatten)]
+    pub details: Option<Details>,
+    pub resources: Usage,
+}
+
+/// What `info` and `equal` add.
+#[derive(Serialize)]
+#[serde(untagged)]
+#[allow(missing_docs)]
+pub enum Details {
+    Info { accepting_states: u64, deterministic: bool },
+    Equal { equal: bool, word: Option<Vec<String>>, accepted_by: Option<String> },
+}
+
+/// Carries out a task: with checkpoints in `work_dir`, or else with any spill below `spill`.
+pub fn run(
+    task: &Task,
+    work_dir: Option<&Path>,
+    spill: &Path,
+    resources: &Resources,
+    monitor: &Arc<Monitor>,
+) -> Result<Summary> {
+    monitor.begin_stage("fsa");
+    let Some(path) = work_dir else {
+        return perform(&resources.engine(Home::Scratch(spill.into()), monitor), task);
+    };
+    let inputs = task.inputs.iter().map(|input| checksum(input, monitor)).collect::<Result<Vec<u64>>>()?;
+    let folder = Folder::claim(path, resources, monitor)?;
+    let refuse = |owner: &str| {
+        Err(Error::Input(format!("{} belongs to {owner}; choose another --work-dir", path.display())))
+    };
+    match &folder.previous {
+        Some(Description::Run { .. }) => return refuse("a run on a presentation"),
+        Some(Description::Fsa { task: old, inputs: sums, .. }) => {
+            if folder.recover()? && (old.operation, sums) != (task.operation, &inputs) {
+                return refuse(&format!(
+                    "another job, which is unfinished: {old}, with that input as it was then"
+                ));
+            }
+        }
+        None => _ = folder.recover()?,
+    }
+    let absolute = |path: &PathBuf| {
+        std::path::absolute(path).ok().filter(|_| path != Path::new("-")).unwrap_or_else(|| path.clone())
+    };
+    let stored = Task {
+        operation: task.operation,
+        inputs: task.inputs.iter().map(absolute).collect(),
+        output: task.output.as_ref().map(absolute),
+    };
+    folder.assign(&Description::Fsa { task: stored, inputs, resources: resources.clone() })?;
+
+    let (engine, result) = (&folder.engine, path.join("result.json"));
+    let _ = std::fs::remove_file(&result);
+    match Watcher::new(&folder).during(|| perform(engine, task)) {
+        Ok(summary) => {
+            engine.forget();
+            engine.final_checkpoint()?;
+            engine.disk.replace_with(&result, to_json(&summary))?;
+            Ok(summary)
+        }
+        Err(error) if error.is_limit() => folder.suspend().and(Err(error)),
+        // What is finished outlasts an output that cannot be written.
+        Err(error) => {
+            let _ = engine.checkpoint();
+            Err(error)
+        }
+    }
+}
+
+/// A checksum of a file's contents, by which a resumed job knows its input.
+fn checksum(path: &Path, monitor: &Monitor) -> Result<u64> {
+    let unreadable = |error| Error::Input(format!("cannot read {}: {error}", path.display()));
+    if path == Path::new("-") || !path.metadata().map_err(unreadable)?.is_file() {
+        return Err(Error::Input(format!(
+            "{}: a job with --work-dir must read a regular file, so that it can resume",
+            path.display()
+        )));
+    }
+    let (mut file, mut hasher, mut buffer) =
+        (std::fs::File::open(path).map_err(unreadable)?, xxhash_rust::xxh3::Xxh3::new(), vec![0; 1 << 17]);
+    loop {
+        monitor.check_signal()?;
+        match file.read(&mut buffer).map_err(unreadable)? {
+            0 => return Ok(hasher.digest()),
+            count => hasher.update(&buffer[..count]),
+        }
+    }
+}
+
+fn perform(engine: &Engine, task: &Task) -> Result<Summary> {
+    let read = |path: &Path| engine.step("read", || automaton::read(engine, path));
+    let made = |table, input: Automaton| Automaton { nfa: Nfa::from(table), ..input };
+    let mut details = None;
+    let automaton = match task.operation {
+        Operation::Convert => read(&task.inputs[0])?,
+        Operation::Determinise | Operation::Minimise => {
+            // As a step of its own, so that the input is let go of before minimising.
+            let subsets = engine.step("determinised", || {
+                let input = read(&task.inputs[0])?;
+                Ok(made(determinise(engine, &input.nfa, Bounds::NONE)?.table, input))
+            })?;
+            if task.operation == Operation::Minimise {
+                made(engine.refine(&subsets.nfa.table)?, subsets)
+            } else {
+                subsets
+            }
+        }
+        Operation::Info => {
+            let (input, mut accepting_states) = (read(&task.inputs[0])?, 0);
+            input.nfa.table.scan(engine, |_, row| Ok(accepting_states += u64::from(row.label != 0)))?;
+            details =
+                Some(Details::Info { accepting_states, deterministic: input.is_deterministic(engine)? });
+            input
+        }
+        Operation::Equal => {
+            let (first, second) = (read(&task.inputs[0])?, read(&task.inputs[1])?);
+            details = Some(compare(engine, task, &first, second)?);
+            first
+        }
+    };
+    if let Some(output) = &task.output {
+        if automaton.had_names {
+            engine.monitor.note(
+                "note: the input's names and labels of states are not carried over; the language is".into(),
+            );
+        }
+        automaton::write(engine, output, &automaton, task.operation == Operation::Minimise)?;
+    }
+    let (table, initial_states) = (&automaton.nfa.table, automaton.nfa.initial.len());
+    let (states, transitions, letters) = (table.states(), table.transitions, table.layout.letters);
+    Ok(Summary {
+        status: "complete",
+        states,
+        transitions,
+        letters,
+        initial_states,
+        details,
+        resources: Usage::of(engine),
+    })
+}
+
+/// Letters are matched by name where both files name them, and otherwise by number.
+fn compare(engine: &Engine, task: &Task, first: &Automaton, mut second: Automaton) -> Result<Details> {
+    let names = |automaton: &Automaton| {
+        Vec::from_iter((0..automaton.nfa.table.layout.letters).map(|letter| automaton.alphabet.name(letter)))
+    };
+    let mut alphabet =
+        if first.alphabet == Alphabet::Numbered { second.alphabet.clone() } else { first.alphabet.clone() };
+    if first.alphabet != second.alphabet
+        && ![&first.alphabet, &second.alphabet].contains(&&Alphabet::Numbered)
+    {
+        let mut all = names(first);
+        let mut numbers: hashbrown::HashMap<String, u32> = all.iter().cloned().zip(0..).collect();
+        let mut number = |name: String| {
+            *numbers.entry(name).or_insert_with_key(|name| (all.push(name.clone()), all.len() as u32 - 1).1)
+        };
+        let map = Vec::from_iter(names(&second).into_iter().map(&mut number));
+        let letters = all.len() as u32;
+        second.nfa.table = relabel(
+            engine,
+            &second.nfa.table,
+            letters,
+            |label| label,
+            |letter| Some(map.get(letter as usize).map_or(letters, |&to| to)),
+        )?;
+        alphabet = Alphabet::Named(all);
+    }
+    let (one, other) = (minimal(engine, &first.nfa)?, minimal(engine, &second.nfa)?);
+    let Some(word) = separating_words(engine, &one, &other, 1)?.pop() else {
+        return Ok(Details::Equal { equal: true, word: None, accepted_by: None });
+    };
+    let named = |letter: u32| alphabet.size().is_some_and(|size| u64::from(letter) < size);
+    let spelt = word
+        .iter()
+        .map(|&letter| if named(letter) { alphabet.name(letter) } else { Alphabet::Numbered.name(letter) });
+    let accepting = &task.inputs[usize::from(!one.accepts(&word)?)];
+    Ok(Details::Equal {
+        equal: false,
+        word: Some(spelt.collect()),
+        accepted_by: Some(accepting.display().to_string()),
+    })
+}

@@ -1,0 +1,146 @@
+//! An outcome as tables of text, which the terminal and the report both show.
+
+use super::outcome::{Outcome, Partial};
+use crate::hyperbolic::{geodesics, triangles};
+
+/// A table with a title.
+pub struct TextTable {
+    /// What it shows.
+    pub title: &'static str,
+    /// The heads of the columns.
+    pub heads: &'static [&'static str],
+    /// The cells.
+    pub rows: Vec<Vec<String>>,
+}
+
+/// The proved constants, each with its meaning.
+pub fn constants(outcome: &Outcome) -> TextTable {
+    let mut rows = Vec::new();
+    let mut row = |name: &str, value: &dyn ToString, meaning: &str| {
+        rows.push(vec![name.into(), value.to_string(), meaning.into()])
+    };
+    if let Some(automatic) = &outcome.automatic {
+        row("order", &automatic.order, "the number of elements");
+        row("W", &automatic.acceptor_states, "states of the acceptor of short-lex words");
+        row("D_M", &automatic.differences, "word differences in the multipliers");
+        row("γ", &automatic.gamma, "the greatest length among them");
+    }
+    if let Some(geodesic) = &outcome.geodesic {
+        row("GW", &geodesic.acceptor_states, "states of the acceptor of all geodesics");
+        row(
+            "γ′",
+            &geodesic.gamma_prime,
+            "the greater of γ and the distance from a geodesic to its short-lex form",
+        );
+        row(
+            "bigon differences",
+            &geodesic.bigon_differences,
+            "between geodesics that share both end vertices",
+        );
+        row("bigon width", &geodesic.bigon_width, "the greatest length among them");
+        row(
+            "Papasoglu's constant",
+            &geodesic.papasoglu_constant,
+            "the same, with midpoint ends and points inside edges",
+        );
+    }
+    if let Some(triangles) = &outcome.triangles {
+        row("W^R", &triangles.reverse_acceptor_states, "states of the acceptor of reversed short-lex words");
+        row("D_T", &triangles.differences, "word differences in short-lex triangles");
+        row("δ", &triangles.delta, "the greatest length among them");
+        row(
+            "short-lex thinness",
+            &triangles.thinness_shortlex,
+            "δ + 1: every short-lex triangle is this thin",
+        );
+        row(
+            "thinness",
+            &triangles.thinness_all,
+            "δ + 1 + 2(γ + γ′) + 3: every geodesic triangle is this thin",
+        );
+        row("proofs", &triangles.proofs.join(", "), "how D_T was shown to be complete");
+    }
+    TextTable { title: "Proved constants", heads: &["name", "value", "meaning"], rows }
+}
+
+fn hyperbolicity(rounds: &[geodesics::Round]) -> TextTable {
+    let row = |(number, round): (usize, &geodesics::Round)| {
+        let equality = format!("{} → {}", round.equality_states, round.equality_minimal_states);
+        let acceptor = format!("{} → {}", round.acceptor_states, round.acceptor_minimal_states);
+        vec![
+            number.to_string(),
+            round.differences.to_string(),
+            equality,
+            acceptor,
+            round.test_states.to_string(),
+            round.width.to_string(),
+        ]
+    };
+    TextTable {
+        title: "Table 1: verifying hyperbolicity",
+        heads: &["n", "WD", "GE", "GW", "T", "width"],
+        rows: (1..).zip(rounds).map(row).collect(),
+    }
+}
+
+fn thinness(rounds: &[triangles::Round]) -> TextTable {
+    let row = |(number, round): (usize, &triangles::Round)| {
+        let ngp = round.ngp_states.map_or("-".into(), |states| states.to_string());
+        let gp = round
+            .gp_states
+            .zip(round.gp_minimal_states)
+            .map_or("-".into(), |(built, minimal)| format!("{built} → {minimal}"));
+        let [number, differences, frd, longest] =
+            [number, round.differences, round.frd_states, round.longest].map(|count| count.to_string());
+        vec![number, differences, frd, round.triples.to_string(), ngp, gp, longest]
+    };
+    let heads = &["n", "D_T", "FRD", "triples", "NGP", "GP", "longest"];
+    TextTable {
+        title: "Table 2: finding the constant of hyperbolicity",
+        heads,
+        rows: (1..).zip(rounds).map(row).collect(),
+    }
+}
+
+/// The paper's two tables, as far as they go, or the trend of an unfinished Knuth–Bendix.
+pub fn rounds(outcome: &Outcome) -> Vec<TextTable> {
+    let mut tables = Vec::from_iter(outcome.geodesic.iter().map(|geodesic| hyperbolicity(&geodesic.rounds)));
+    tables.extend(outcome.triangles.iter().map(|triangles| thinness(&triangles.rounds)));
+    tables.extend(outcome.partial.iter().map(|partial| match partial {
+        Partial::Geodesic { rounds } => hyperbolicity(rounds),
+        Partial::Triangles { rounds, .. } => thinness(rounds),
+        Partial::Automatic { history } => {
+            let rows = history[history.len().saturating_sub(10)..].iter().map(|seen| {
+                let acceptor =
+                    if seen.acceptor_states == 0 { "-".into() } else { seen.acceptor_states.to_string() };
+                vec![
+                    seen.overlap_length.to_string(),
+                    seen.rules.to_string(),
+                    seen.differences.to_string(),
+                    acceptor,
+                ]
+            });
+            TextTable {
+                title: "Knuth-Bendix so far",
+                heads: &["overlap length", "rules", "differences", "candidate W"],
+                rows: rows.collect(),
+            }
+        }
+    }));
+    tables.retain(|table| !table.rows.is_empty());
+    tables
+}
+
+/// A sentence on the witness triangle, and its sides.
+pub fn witness(outcome: &Outcome) -> Option<(String, &[String; 3])> {
+    match (&outcome.triangles, &outcome.partial) {
+        (Some(triangles), _) => {
+            Some((format!("A triangle that reaches δ = {}", triangles.delta), &triangles.witness.sides))
+        }
+        (_, Some(Partial::Triangles { delta_lower_bound, witness, .. })) => Some((
+            format!("Lower bound: δ is at least {delta_lower_bound}, by this triangle"),
+            &witness.sides,
+        )),
+        _ => None,
+    }
+}

@@ -1,0 +1,5 @@
+//! The `thintri` program.
+
+fn main() -> std::process::ExitCode {
+    thintri::command_line()
+}

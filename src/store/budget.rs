@@ -1,0 +1,165 @@
+//! The memory budget. Firm reservations come first; blocks of tapes use what they leave.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+use super::{Store, locked, system};
+use crate::error::{Error, Result};
+
+/// Code, stacks, file buffers and the compressor, which a process has before it reserves anything.
+const PROCESS_BASE: usize = 10 << 20;
+
+pub(super) struct Budget {
+    /// The limit as the user gave it.
+    total: usize,
+    /// What can be handed out.
+    usable: usize,
+    whole_process: bool,
+    firm: AtomicUsize,
+    cached: AtomicUsize,
+    /// Resident memory that the last audit could not attribute.
+    stray: AtomicUsize,
+    /// Bytes given back since the allocator last returned its free pages.
+    freed: AtomicUsize,
+}
+
+impl Budget {
+    pub(super) fn new(total: usize, whole_process: bool) -> Budget {
+        let mut usable = total;
+        if whole_process {
+            system::tune_allocator(total);
+            usable = total.saturating_sub(PROCESS_BASE + total / 24);
+        }
+        let zero = || AtomicUsize::new(0);
+        Budget { total, usable, whole_process, firm: zero(), cached: zero(), stray: zero(), freed: zero() }
+    }
+
+    fn used(&self) -> usize {
+        self.firm.load(Relaxed) + self.cached.load(Relaxed) + self.stray.load(Relaxed)
+    }
+
+    pub(super) fn cached(&self) -> usize {
+        self.cached.load(Relaxed)
+    }
+
+    /// Freed memory stays resident until the allocator is told to let go of it.
+    fn settle(&self) {
+        let freed = self.freed.load(Relaxed);
+        if self.whole_process && freed > self.total / 96 && self.used() + freed > self.usable {
+            self.freed.store(0, Relaxed);
+            system::release_free_memory();
+        }
+    }
+
+    /// Room for a block that could be spilled, if there is any.
+    pub(super) fn try_cache(self: &Arc<Self>, bytes: usize) -> Option<Reservation> {
+        self.cached.fetch_add(bytes, Relaxed);
+        if self.used() > self.usable {
+            self.cached.fetch_sub(bytes, Relaxed);
+            return None;
+        }
+        self.settle();
+        Some(Reservation { budget: self.clone(), bytes, firm: false, what: "a block" })
+    }
+}
+
+/// A share of the budget, given back when dropped.
+pub struct Reservation {
+    budget: Arc<Budget>,
+    bytes: usize,
+    firm: bool,
+    what: &'static str,
+}
+
+impl Reservation {
+    fn shrink(&mut self, bytes: usize) {
+        let counter = if self.firm { &self.budget.firm } else { &self.budget.cached };
+        counter.fetch_sub(self.bytes - bytes, Relaxed);
+        self.budget.freed.fetch_add(self.bytes - bytes, Relaxed);
+        self.bytes = bytes;
+    }
+
+    /// The size of the share.
+    pub fn bytes(&self) -> usize {
+        self.bytes
+    }
+}
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        self.shrink(0);
+    }
+}
+
+impl Store {
+    /// All that the budget can hand out.
+    pub fn capacity(&self) -> usize {
+        self.budget.usable
+    }
+
+    /// The largest reservation that would succeed now.
+    pub fn available(&self) -> usize {
+        self.budget.usable.saturating_sub(self.budget.firm.load(Relaxed) + self.budget.stray.load(Relaxed))
+    }
+
+    /// Reserves memory that cannot spill, and spills blocks to make room. `what` names it in the error.
+    pub fn reserve(&self, bytes: usize, what: &'static str) -> Result<Reservation> {
+        let mut reservation = Reservation { budget: self.budget.clone(), bytes: 0, firm: true, what };
+        self.resize(&mut reservation, bytes)?;
+        Ok(reservation)
+    }
+
+    /// Changes the size of a reservation.
+    pub fn resize(&self, reservation: &mut Reservation, bytes: usize) -> Result<()> {
+        if bytes <= reservation.bytes {
+            reservation.shrink(bytes);
+            return Ok(());
+        }
+        let extra = bytes - reservation.bytes;
+        if extra > self.available() {
+            return Err(self.no_room(extra, reservation.what));
+        }
+        self.budget.firm.fetch_add(extra, Relaxed);
+        reservation.bytes = bytes;
+        self.evict()
+    }
+
+    /// The error for `extra` bytes that do not fit. The budget it suggests leaves the engine room to work.
+    pub fn no_room(&self, extra: usize, what: &'static str) -> Error {
+        let total = self.budget.total as u64;
+        let wanted = (total - self.available() as u64).saturating_add(extra as u64).max(total);
+        Error::Memory { what, needed: wanted.saturating_add(wanted / 2) }
+    }
+
+    /// Spills the oldest blocks until the budget holds.
+    fn evict(&self) -> Result<()> {
+        while self.budget.used() > self.budget.usable {
+            let Some(oldest) = locked(&self.resident).pop_front() else { break };
+            if let Some(block) = oldest.upgrade() {
+                block.evict(self)?;
+            }
+        }
+        self.budget.settle();
+        Ok(())
+    }
+
+    /// Charges the budget with whatever is resident beyond its accounts, such as many small allocations.
+    pub(super) fn audit(&self) -> Result<()> {
+        let budget = &self.budget;
+        if !budget.whole_process {
+            return Ok(());
+        }
+        let unexplained = || {
+            let known = PROCESS_BASE + budget.firm.load(Relaxed) + budget.cached.load(Relaxed);
+            (system::resident_memory() as usize).saturating_sub(known)
+        };
+        let mut stray = unexplained();
+        if stray > budget.stray.load(Relaxed) + budget.total / 64 {
+            budget.freed.store(0, Relaxed);
+            system::release_free_memory();
+            stray = unexplained();
+        }
+        budget.stray.store(stray, Relaxed);
+        self.evict()
+    }
+}

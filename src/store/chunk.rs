@@ -1,0 +1,210 @@
+//! Chunk files: a header, then blocks. They are appended to with `write` and read through mapped windows.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, Weak};
+
+use memmap2::MmapOptions;
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::{Disk, View, locked};
+use crate::error::{Error, Result};
+
+const HEADER: &[u8; 16] = b"thintriC\x01\0\0\0\0\0\0\0";
+
+/// A chunk takes no more blocks once it is this long.
+const FULL: u64 = 64 << 20;
+
+/// One file. It is removed with the last reference to it, unless a checkpoint still needs it.
+pub(super) struct Chunk {
+    pub(super) id: u64,
+    path: PathBuf,
+    disk: Arc<Disk>,
+    tail: Mutex<Tail>,
+    read_up_to: AtomicU64,
+    pub(super) keep: AtomicBool,
+}
+
+struct Tail {
+    length: u64,
+    open: bool,
+    synced: bool,
+}
+
+/// The number in a chunk's file name.
+pub(super) fn chunk_id(name: &str) -> Option<u64> {
+    name.strip_prefix("chunk-")?.strip_suffix(".tchunk")?.parse().ok()
+}
+
+fn chunk_path(folder: &Path, id: u64) -> PathBuf {
+    folder.join(format!("chunk-{id:08}.tchunk"))
+}
+
+impl Chunk {
+    fn with_tail(disk: &Arc<Disk>, id: u64, path: PathBuf, tail: Tail) -> Arc<Chunk> {
+        disk.usage.grow(tail.length);
+        let (tail, read_up_to) = (Mutex::new(tail), AtomicU64::new(0));
+        Arc::new(Chunk { id, path, disk: disk.clone(), tail, read_up_to, keep: AtomicBool::new(false) })
+    }
+
+    fn create(disk: &Arc<Disk>) -> Result<Arc<Chunk>> {
+        let id = disk.next_chunk.fetch_add(1, Relaxed);
+        let tail = Tail { length: HEADER.len() as u64, open: true, synced: false };
+        let chunk = Chunk::with_tail(disk, id, chunk_path(&disk.folder()?, id), tail);
+        disk.append(&chunk.path, true, HEADER)?;
+        Ok(chunk)
+    }
+
+    /// A chunk that an earlier process left.
+    pub(super) fn existing(disk: &Arc<Disk>, folder: &Path, id: u64) -> Arc<Chunk> {
+        let path = chunk_path(folder, id);
+        let length = path.metadata().map_or(0, |data| data.len());
+        Chunk::with_tail(disk, id, path, Tail { length, open: false, synced: true })
+    }
+
+    pub(super) fn check_header(&self) -> Result<()> {
+        let mut header = [0; HEADER.len()];
+        match self.open()?.read_exact(&mut header) {
+            Ok(()) if header == *HEADER => Ok(()),
+            _ => Err(Error::damaged(&self.path, "it does not start with the header of a version 1 chunk")),
+        }
+    }
+
+    fn open(&self) -> Result<File> {
+        File::open(&self.path).map_err(|error| match error.kind() {
+            std::io::ErrorKind::NotFound => Error::damaged(&self.path, "the file is missing"),
+            _ => Error::io("open", &self.path)(error),
+        })
+    }
+
+    /// Appends and returns the offset, or `None` if the chunk takes no more.
+    fn append(&self, bytes: &[u8]) -> Result<Option<u64>> {
+        let mut tail = locked(&self.tail);
+        if !tail.open || tail.length >= FULL {
+            return Ok(None);
+        }
+        // After a failed write the length of the file is unknown, so nothing may follow it.
+        tail.open = false;
+        self.disk.append(&self.path, false, bytes)?;
+        tail.open = true;
+        tail.length += bytes.len() as u64;
+        self.disk.usage.grow(bytes.len() as u64);
+        Ok(Some(tail.length - bytes.len() as u64))
+    }
+
+    /// Makes the chunk immutable and durable.
+    pub(super) fn seal(&self) -> Result<()> {
+        let mut tail = locked(&self.tail);
+        tail.open = false;
+        if !tail.synced {
+            self.disk.sync(&self.path)?;
+            tail.synced = true;
+        }
+        Ok(())
+    }
+}
+
+impl Drop for Chunk {
+    fn drop(&mut self) {
+        if !self.keep.load(Relaxed) {
+            self.disk.remove(&self.path);
+        }
+        self.disk.usage.current.fetch_sub(locked(&self.tail).length, Relaxed);
+    }
+}
+
+/// Where one block is stored.
+#[derive(Clone)]
+pub(super) struct Place {
+    pub(super) chunk: Arc<Chunk>,
+    pub(super) offset: u64,
+    pub(super) stored: usize,
+    pub(super) compressed: bool,
+    pub(super) checksum: u64,
+}
+
+impl Place {
+    /// Maps and verifies the block, which holds `length` bytes once unpacked.
+    pub(super) fn read(&self, length: usize) -> Result<View> {
+        let (chunk, end) = (&self.chunk, self.offset + self.stored as u64);
+        let (path, file) = (&chunk.path, chunk.open()?);
+        let found = file.metadata().map_err(Error::io("read", path))?.len();
+        if found < end {
+            return Err(Error::damaged(path, format!("expected at least {end} bytes, found {found}")));
+        }
+        // SAFETY: the range lies inside the file, and written blocks are never changed or cut.
+        let window = unsafe { MmapOptions::new().offset(self.offset).len(self.stored).map(&file) }
+            .map_err(Error::io("map", path))?;
+        // Faulting the pages in here turns a failed read into an error instead of a SIGBUS.
+        #[cfg(target_os = "linux")]
+        let view = match window.advise(memmap2::Advice::PopulateRead) {
+            Ok(()) => View::Mapped(window),
+            Err(_) => self.copy(&file)?,
+        };
+        #[cfg(not(target_os = "linux"))]
+        let view = self.copy(&file)?;
+
+        let usage = &chunk.disk.usage;
+        usage.read.fetch_add(self.stored as u64, Relaxed);
+        if chunk.read_up_to.swap(end, Relaxed) == self.offset || self.offset == HEADER.len() as u64 {
+            usage.read_in_order.fetch_add(self.stored as u64, Relaxed);
+        }
+        let (expected, found) = (self.checksum, xxh3_64(&view));
+        if found != expected {
+            let at = self.offset;
+            let detail =
+                format!("the block at byte {at} has checksum {found:016x}, expected {expected:016x}");
+            return Err(Error::damaged(path, detail));
+        }
+        if !self.compressed {
+            return Ok(view);
+        }
+        zstd::bulk::decompress(&view, length).map(View::Owned).map_err(Error::io("unpack", path))
+    }
+
+    /// Reads the block without a mapping.
+    fn copy(&self, file: &File) -> Result<View> {
+        let mut bytes = vec![0; self.stored];
+        std::os::unix::fs::FileExt::read_exact_at(file, &mut bytes, self.offset)
+            .map_err(Error::io("read", &self.chunk.path))?;
+        Ok(View::Owned(bytes))
+    }
+}
+
+/// The chunk that one tape is filling, so that a tape's blocks lie in order on disk.
+#[derive(Default)]
+pub(super) struct Sink(Mutex<Weak<Chunk>>);
+
+impl Sink {
+    /// Writes a block, compressed if it is `cold`.
+    pub(super) fn write(&self, disk: &Arc<Disk>, bytes: &[u8], cold: bool) -> Result<Place> {
+        let packed = cold.then(|| zstd::bulk::compress(bytes, 1).ok()).flatten();
+        let packed = packed.filter(|packed| packed.len() < bytes.len());
+        let bytes = packed.as_deref().unwrap_or(bytes);
+        let after = disk.usage.current.load(Relaxed) + (HEADER.len() + bytes.len()) as u64;
+        if disk.limit.is_some_and(|limit| after > limit) {
+            return Err(Error::Stopped(super::monitor::DISK_LIMIT.into()));
+        }
+        let checksum = xxh3_64(bytes);
+        let mut current = locked(&self.0);
+        let mut chunk = current.upgrade();
+        loop {
+            if let Some(chunk) = chunk
+                && let Some(offset) = chunk.append(bytes)?
+            {
+                return Ok(Place {
+                    chunk,
+                    offset,
+                    stored: bytes.len(),
+                    compressed: packed.is_some(),
+                    checksum,
+                });
+            }
+            let fresh = Chunk::create(disk)?;
+            *current = Arc::downgrade(&fresh);
+            chunk = Some(fresh);
+        }
+    }
+}

@@ -1,0 +1,164 @@
+//! Resuming by replay.
+//!
+//! A job is a deterministic program made of nested *steps*. The journal is the stack of steps under way. Each
+//! frame holds the state that its step last saved, and the results of the steps it has finished since. After a
+//! restart the program runs again from the top: finished steps return their results at once, and the step that
+//! was under way restores its state.
+//!
+//! Code between steps must therefore depend only on saved state and on results of steps: not on the clock, the
+//! budget or the thread count. A step whose saved data changes shape or meaning takes a new label; the replay
+//! then parts from the journal there, and that step is done again.
+
+use std::sync::Arc;
+
+use super::manifest::Checkpoints;
+use super::persist::Record;
+use super::{Persist, Store, locked};
+use crate::error::Result;
+
+#[derive(Default)]
+pub(super) struct Frame {
+    pub(super) label: String,
+    pub(super) state: Option<Record>,
+    pub(super) finished: Vec<(String, Record)>,
+    /// How many of `finished` the running program has passed.
+    pub(super) replayed: usize,
+}
+
+pub(super) struct Journal {
+    pub(super) frames: Vec<Frame>,
+    /// The frame of the running step. Deeper frames wait to be replayed.
+    depth: usize,
+    /// Whether the frames differ from the newest checkpoint.
+    pub(super) changed: bool,
+    pub(super) checkpoints: Checkpoints,
+}
+
+impl Default for Journal {
+    fn default() -> Journal {
+        Journal {
+            frames: vec![Frame::default()],
+            depth: 0,
+            changed: true,
+            checkpoints: Checkpoints::default(),
+        }
+    }
+}
+
+impl Journal {
+    /// Returns the step's result if it is on record, and otherwise enters its frame.
+    fn enter(&mut self, label: &str) -> Option<Record> {
+        let frame = &mut self.frames[self.depth];
+        match frame.finished.get(frame.replayed) {
+            Some((recorded, result)) if recorded == label => {
+                frame.replayed += 1;
+                return Some(result.clone());
+            }
+            Some(_) => {
+                frame.finished.truncate(frame.replayed);
+                self.frames.truncate(self.depth + 1);
+            }
+            None => {}
+        }
+        self.depth += 1;
+        if self.frames.get(self.depth).is_none_or(|frame| frame.label != label) {
+            self.frames.truncate(self.depth);
+            self.frames.push(Frame { label: label.into(), ..Frame::default() });
+        }
+        None
+    }
+
+    fn leave(&mut self, label: &str, result: Record) {
+        self.frames.truncate(self.depth);
+        self.depth -= 1;
+        let frame = &mut self.frames[self.depth];
+        frame.finished.push((label.into(), result));
+        frame.replayed += 1;
+        self.changed = true;
+    }
+}
+
+impl Store {
+    /// Runs `work` as a step, unless its result is on record.
+    ///
+    /// An error leaves the frame in place for a last checkpoint, so the caller must pass it up.
+    pub fn step<T: Persist>(self: &Arc<Self>, label: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        let Some(journal) = &self.journal else { return work() };
+        let recorded = locked(journal).enter(label);
+        if let Some(result) = recorded {
+            return result.open();
+        }
+        let value = work()?;
+        let result = Record::new(self, &value)?;
+        locked(journal).leave(label, result);
+        Ok(value)
+    }
+
+    /// The state that the running step saved before the restart.
+    pub fn restore<T: Persist>(&self) -> Result<Option<T>> {
+        let state = self.journal.as_ref().and_then(|journal| {
+            let journal = locked(journal);
+            journal.frames[journal.depth].state.clone()
+        });
+        state.map(Record::open).transpose()
+    }
+
+    /// Sets the state from which the running step would continue, and forgets the steps it has finished.
+    pub fn save(self: &Arc<Self>, state: &impl Persist) -> Result<()> {
+        let Some(journal) = &self.journal else { return Ok(()) };
+        let state = Record::new(self, state)?;
+        let mut journal = locked(journal);
+        let depth = journal.depth;
+        journal.frames.truncate(depth + 1);
+        let frame = &mut journal.frames[depth];
+        (frame.state, frame.finished, frame.replayed) = (Some(state), Vec::new(), 0);
+        journal.changed = true;
+        Ok(())
+    }
+
+    /// Empties the journal of a job that has ended.
+    pub fn forget(&self) {
+        if let Some(journal) = &self.journal {
+            let mut journal = locked(journal);
+            (journal.frames, journal.depth, journal.changed) = (vec![Frame::default()], 0, true);
+        }
+    }
+
+    /// Whether the store keeps checkpoints.
+    pub fn is_durable(&self) -> bool {
+        self.journal.is_some()
+    }
+
+    /// A safe point in a loop that runs no steps: if a checkpoint or a stop is due, saves `state` for it.
+    pub fn safe_point<T: Persist>(self: &Arc<Self>, state: impl FnOnce() -> Result<T>) -> Result<()> {
+        self.save_if_due(|| self.save(&state()?))
+    }
+
+    /// [`Store::safe_point`] for a state that is at hand.
+    pub fn safe_point_at(self: &Arc<Self>, state: &impl Persist) -> Result<()> {
+        self.save_if_due(|| self.save(state))
+    }
+
+    fn save_if_due(&self, save: impl FnOnce() -> Result<()>) -> Result<()> {
+        let now = self.monitor.now();
+        if self.is_durable() && (self.monitor.checkpoint_is_due(now) || self.monitor.check(now).is_err()) {
+            save()?;
+            self.monitor.check(now)?;
+            self.checkpoint()?;
+        }
+        self.watch(now)
+    }
+
+    /// Fails if the job should stop, and writes a checkpoint of what is saved if one is due.
+    /// Any thread may call this, and every long loop does.
+    pub fn poll(&self) -> Result<()> {
+        let now = self.monitor.now();
+        self.watch(now)?;
+        if self.monitor.checkpoint_is_due(now) { self.checkpoint() } else { Ok(()) }
+    }
+
+    fn watch(&self, now: u64) -> Result<()> {
+        self.monitor.check(now)?;
+        if self.monitor.audit_is_due(now) { self.audit() } else { Ok(()) }
+    }
+}

@@ -1,0 +1,108 @@
+//! Memory and disk: everything large lives here, under one budget.
+//!
+//! - A [`Reservation`] is memory that cannot spill.
+//! - A [`Tape`] is an immutable sequence of blocks. A block stays in memory while there is room, and moves
+//!   to a checksummed chunk file when there is not. [`Writer`] makes tapes and [`Reader`] streams them.
+//! - The journal ([`Store::step`], [`Store::save`]) holds what a computation needs to continue. A checkpoint
+//!   writes it out as a manifest.
+//! - [`Monitor`] shows progress to other threads and carries stop requests back.
+
+mod bits;
+mod budget;
+pub mod bytes;
+mod chunk;
+mod disk;
+mod journal;
+mod lock;
+mod manifest;
+mod monitor;
+mod persist;
+pub mod system;
+mod tape;
+
+use std::collections::VecDeque;
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
+use std::time::Duration;
+
+pub use bits::{Bits, RankedBits};
+pub use budget::Reservation;
+#[cfg(test)]
+pub use disk::Operation;
+pub use disk::{Disk, file_names};
+pub use lock::FolderLock;
+pub use manifest::{last_checkpoint, stored_job};
+pub use monitor::Monitor;
+pub(crate) use persist::persist_struct;
+pub use persist::{Loader, Persist, Saver};
+pub use tape::{Block, Reader, Tape, View, Writer};
+
+use budget::Budget;
+use journal::Journal;
+
+/// Where a store keeps its files.
+#[derive(Clone, Debug)]
+pub enum Home {
+    /// A scratch folder below this one, made at the first spill and removed at the end. No checkpoints.
+    Scratch(PathBuf),
+    /// This folder, with checkpoints.
+    Durable(PathBuf),
+}
+
+/// The limits that a [`Store`] works under.
+#[derive(Clone, Debug)]
+pub struct Limits {
+    /// Bytes of memory.
+    pub memory: usize,
+    /// Whether `memory` bounds the whole process, or only what the store hands out.
+    pub whole_process: bool,
+    /// Bytes of chunk files.
+    pub disk: Option<u64>,
+    /// Time from the store's creation to a stop.
+    pub time: Option<Duration>,
+    /// Time between checkpoints.
+    pub checkpoint_every: Duration,
+}
+
+#[cfg(test)]
+impl Limits {
+    /// Only a bound on what the store hands out.
+    pub fn memory(memory: usize) -> Limits {
+        Limits { memory, whole_process: false, disk: None, time: None, checkpoint_every: Duration::MAX }
+    }
+}
+
+/// The budget, the chunk files and the journal of one job.
+pub struct Store {
+    budget: Arc<Budget>,
+    /// The files, and the counts of bytes moved.
+    pub disk: Arc<Disk>,
+    /// Progress and stop requests.
+    pub monitor: Arc<Monitor>,
+    /// The usual size of a block, in bytes.
+    pub block_size: usize,
+    /// Blocks that are held in memory, oldest first.
+    resident: Mutex<VecDeque<Weak<Block>>>,
+    /// Absent in a scratch store.
+    journal: Option<Mutex<Journal>>,
+}
+
+impl Store {
+    /// A store with nothing in it. A durable one goes on with [`Store::recover`].
+    pub fn new(home: Home, limits: &Limits, monitor: Arc<Monitor>) -> Arc<Store> {
+        monitor.set_limits(limits.time, limits.checkpoint_every);
+        Arc::new(Store {
+            budget: Arc::new(Budget::new(limits.memory, limits.whole_process)),
+            journal: matches!(home, Home::Durable(_)).then(Mutex::default),
+            disk: Arc::new(Disk::new(home, limits.disk)),
+            monitor,
+            block_size: (limits.memory / 512).clamp(128, 1 << 20),
+            resident: Mutex::default(),
+        })
+    }
+}
+
+/// Locks a mutex. A panic elsewhere ends the job anyway, so poisoning carries no information.
+pub fn locked<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
