@@ -1,1 +1,97 @@
+//! Composites, comparisons and counts against brute force.
 
+use num_bigint::BigInt;
+
+use super::*;
+use crate::engine::Engine;
+use crate::engine::testing::Plain;
+use crate::group::Random;
+
+/// All words up to a length, in short-lex order.
+fn words(letters: u32, longest: usize) -> Vec<Vec<u32>> {
+    let mut words = vec![Vec::new()];
+    for index in 0.. {
+        if words[index].len() == longest {
+            break;
+        }
+        words.extend((0..letters).map(|letter| [&words[index][..], &[letter]].concat()).collect::<Vec<_>>());
+    }
+    words
+}
+
+#[test]
+fn the_separating_word_is_the_least() {
+    let engine = Engine::roomy();
+    for seed in 0..60 {
+        let mut random = Random::new(seed, 0);
+        let [a, b] =
+            [(); 2].map(|()| Plain::random(&mut random, 3, 2, 3, false).determinised(&[0]).minimised());
+        let expected = words(2, 14).into_iter().find(|word| a.accepts(word) != b.accepts(word));
+        assert_eq!(
+            separating_words(&engine, &a.table(&engine), &b.table(&engine), 1).unwrap().pop(),
+            expected
+        );
+    }
+}
+
+#[test]
+fn composites_of_finite_relations() {
+    let (engine, pairs) = (Engine::roomy(), Pairs { letters: 2 });
+    let all = Vec::from_iter(words(2, 3).iter().map(|word| word_of(word)));
+    let automaton = |relation: &[(usize, usize)]| {
+        let (mut nfa, mut initial) = (Plain { letters: pairs.count(), rows: Vec::new() }, Vec::new());
+        for &(u, v) in relation {
+            initial.push(nfa.rows.len() as u64);
+            pairs
+                .zip(&all[u], &all[v])
+                .for_each(|(x, y)| nfa.rows.push((0, vec![(pairs.join(x, y), nfa.rows.len() as u64 + 1)])));
+            nfa.rows.push((1, Vec::new()));
+        }
+        nfa.determinised(&initial).minimised()
+    };
+    for seed in 0..40 {
+        let mut random = Random::new(seed, 0);
+        let [r, s] = [(); 2]
+            .map(|()| Vec::from_iter((0..12).map(|_| (random.below(all.len()), random.below(all.len())))));
+        let joined =
+            Vec::from_iter(r.iter().flat_map(|a| s.iter().filter(|b| a.1 == b.0).map(|b| (a.0, b.1))));
+        let (first, second) = (automaton(&r).table(&engine), automaton(&s).table(&engine));
+        assert_eq!(
+            Plain::of(&engine, &compose(&engine, &first, &second, pairs).unwrap()),
+            automaton(&joined)
+        );
+        let swapped = Vec::from_iter(r.iter().map(|&(u, v)| (v, u)));
+        assert_eq!(Plain::of(&engine, &transpose(&engine, &first, pairs).unwrap()), automaton(&swapped));
+    }
+}
+
+#[test]
+fn growth_series_match_the_counts() {
+    let engine = Engine::roomy();
+    for seed in 0..40 {
+        let dfa =
+            Plain::random(&mut Random::new(seed, 0), 40, 3, 1 + seed as usize % 3, false).determinised(&[0]);
+        let acceptor = Acceptor::load(&engine, &dfa.table(&engine), "a test").unwrap();
+        let (mut counts, mut expected) = (vec![BigInt::from(1); dfa.rows.len()], Vec::new());
+        for _ in 0..150 {
+            expected.push(counts[0].clone());
+            counts =
+                dfa.rows.iter().map(|row| row.1.iter().map(|edge| &counts[edge.1 as usize]).sum()).collect();
+        }
+        assert_eq!(Growth::new(&engine, &acceptor).unwrap().terms(150), expected);
+        let finite = (expected[149] == BigInt::ZERO).then(|| expected.iter().sum::<BigInt>());
+        assert_eq!(language_size(&acceptor).map(BigInt::from), finite);
+    }
+}
+
+#[test]
+fn modular_arithmetic() {
+    assert_eq!(Vec::from_iter(primes().take(3).map(|m| (1 << 60) - m.p)), [93, 107, 173]);
+    for m in primes().step_by(997).take(4) {
+        for value in [0, 1, u128::from(m.p), u128::MAX, u128::MAX / 3, u128::from(m.p - 1).pow(2)] {
+            assert_eq!(u128::from(m.reduce(value)), value % u128::from(m.p));
+        }
+        assert_eq!(m.mul(m.invert(12345), 12345), 1);
+        assert_eq!(m.residue(&(-BigInt::from(m.p).pow(3) - 2)), m.p - 2);
+    }
+}

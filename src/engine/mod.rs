@@ -41,13 +41,15 @@ pub struct Engine {
     hash_mask: u64,
     /// The stored number of state 0. Tests raise it past 2³².
     origin: u64,
+    /// The most memory for the keys of a search. Tests make it tiny.
+    cache_limit: usize,
 }
 
 impl Engine {
     /// An engine with `threads` threads, or as many as the budget has buffers for.
     pub fn new(store: Arc<Store>, threads: usize) -> Engine {
         let threads = threads.clamp(1, (store.capacity() >> 24).max(2));
-        Engine { store, threads, hash_mask: u64::MAX, origin: 0 }
+        Engine { store, threads, hash_mask: u64::MAX, origin: 0, cache_limit: usize::MAX }
     }
 
     /// How many tapes one pass may scatter to, and the block size for them. Together they take 1/8 of the budget.

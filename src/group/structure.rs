@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::{Element, Elements, Generators, Move, Moves, Reducer};
+use super::{Element, Elements, Generators, Move, Moves, Reducer, Reduction};
 use crate::automata::{Acceptor, Letter, PairGraph, State, Word, pack, unpack};
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
@@ -193,6 +193,11 @@ impl<'a> Group<'a> {
     /// Reduction to short-lex forms.
     pub fn reducer(&self) -> Reducer<'_> {
         Reducer { moves: &self.rules, acceptor: Some(&self.words) }
+    }
+
+    /// One reduction for each of the engine's threads.
+    pub fn reductions(&self, engine: &Engine) -> Vec<Reduction<'_>> {
+        (0..engine.threads).map(|_| self.reducer().start()).collect()
     }
 
     /// All moves among some elements.

@@ -1,1 +1,221 @@
+//! Fault injection: fail, crash or stop a small run at each point in turn, and resume it.
 
+use std::collections::{BTreeMap, HashMap};
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
+
+use super::folder::{Folder, OUTPUTS, state_folder};
+use super::outcome::{Outcome, Status};
+use super::run::run_in;
+use super::settings::{Goal, Resources};
+use crate::error::{Error, Result};
+use crate::hyperbolic::triangles::Effort;
+use crate::store::{Monitor, Operation, file_names, locked};
+
+const GROUP: &str = "<a,b | a^2, b^3, (ab)^4>";
+
+/// A scratch folder, in memory if possible: these tests sync many thousands of files.
+fn scratch() -> tempfile::TempDir {
+    tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap()
+}
+
+/// A run with spilling forced and a clock that counts safe points. It stops after `ticks` of them.
+fn run(
+    path: &Path,
+    ticks: Option<u64>,
+    hook: impl Fn(Operation) -> std::io::Result<()> + Send + Sync + 'static,
+) -> (Result<Outcome>, Vec<String>) {
+    let (monitor, time_limit, checkpoint_every) =
+        (Arc::new(Monitor::default()), ticks.map(Duration::from_micros), Some(Duration::from_micros(150)));
+    monitor.ticks.get_or_init(Default::default);
+    let resources = Resources {
+        memory: Some(2 << 20),
+        threads: Some(1),
+        time_limit,
+        checkpoint_every,
+        disk: None,
+        embedded: true,
+    };
+    let outcome = Folder::claim(path, &resources, &monitor).and_then(|mut folder| {
+        folder.engine = folder.engine.clone().spilling(2 << 10);
+        assert!(folder.engine.disk.hook.set(Box::new(hook)).is_ok());
+        let outcome =
+            run_in(&folder, &GROUP.parse()?, &Goal::default(), &resources, Effort { random: 0, contexts: 0 });
+        assert!(
+            ticks.is_some()
+                || outcome.is_err()
+                || folder.previous.is_some()
+                || folder.engine.disk.usage.spilled.load(Relaxed) > 0
+        );
+        outcome
+    });
+    (outcome, monitor.take_notes())
+}
+
+/// Runs to the end, and returns the exported files and the proved values.
+fn finish(path: &Path) -> BTreeMap<&'static str, Vec<u8>> {
+    let mut outcome = serde_json::json!(run(path, None, |_| Ok(())).0.unwrap());
+    assert_eq!(outcome["triangles"]["proofs"], serde_json::json!(["count", "determinise"]));
+    outcome["resources"].take();
+    let files = OUTPUTS.into_iter().filter(|name| !matches!(*name, "result.json" | "report.html"));
+    files
+        .map(|name| (name, fs::read(path.join(name)).unwrap()))
+        .chain([("outcome", outcome.to_string().into())])
+        .collect()
+}
+
+/// What would be left after a loss of power.
+#[derive(Default)]
+struct Durable {
+    operations: usize,
+    /// Each file's contents when it was last synced.
+    contents: HashMap<PathBuf, Vec<u8>>,
+    /// For each folder, its files when it was last synced.
+    folders: HashMap<PathBuf, Vec<(PathBuf, Option<Vec<u8>>)>>,
+}
+
+impl Durable {
+    fn files(&self, folder: &Path) -> Vec<(PathBuf, Option<Vec<u8>>)> {
+        let paths = file_names(folder).map(|name| folder.join(name)).filter(|path| path.is_file());
+        paths.map(|path| (path.clone(), self.contents.get(&path).cloned())).collect()
+    }
+
+    fn apply(&mut self, operation: Operation) {
+        match operation {
+            Operation::Sync(path) if path.is_dir() => _ = self.folders.insert(path.into(), self.files(path)),
+            Operation::Sync(path) => _ = self.contents.insert(path.into(), fs::read(path).unwrap()),
+            Operation::Rename(from, to) => {
+                _ = self.contents.remove(from).map(|bytes| self.contents.insert(to.into(), bytes))
+            }
+            Operation::Write(_) | Operation::Remove(_) => {}
+        }
+    }
+
+    /// Copies a run's folder without its unsynced data, and without unsynced changes of names if `lose_names`.
+    fn image(&self, from: &Path, to: &Path, lose_names: bool) {
+        fs::create_dir_all(state_folder(to)).unwrap();
+        for folder in [from.to_owned(), state_folder(from)] {
+            let files = if lose_names {
+                self.folders.get(&folder).cloned().unwrap_or_default()
+            } else {
+                self.files(&folder)
+            };
+            for (path, synced) in files {
+                fs::write(
+                    to.join(path.strip_prefix(from).unwrap()),
+                    synced.or_else(|| self.contents.get(&path).cloned()).unwrap_or_default(),
+                )
+                .unwrap();
+            }
+        }
+    }
+}
+
+#[test]
+fn a_crash_at_every_operation() {
+    let (home, durable) = (scratch(), Arc::new(Mutex::new(Durable::default())));
+    let (expected, live, image) =
+        (finish(&home.path().join("clean")), home.path().join("live"), home.path().join("image"));
+    let (shared, from) = (durable.clone(), live.clone());
+    // An image is resumed only if it differs from the one before: otherwise the outcome is known.
+    let seen = Mutex::new(std::collections::HashSet::new());
+    let crash = move |operation: Operation| {
+        let mut durable = locked(&shared);
+        for lose_names in [false, true] {
+            durable.image(&from, &image, lose_names);
+            let listing = [image.clone(), state_folder(&image)].map(|folder| {
+                BTreeMap::from_iter(
+                    file_names(&folder).map(|name| (name.clone(), fs::read(folder.join(name)).ok())),
+                )
+            });
+            if locked(&seen).insert(listing) {
+                let (_, notes) = run(&image, Some(0), |_| Ok(()));
+                assert!(notes.iter().all(|note| !note.contains("damaged")), "{operation:?}: {notes:?}");
+                assert!(finish(&image) == expected, "after a crash at {operation:?}");
+            }
+            fs::remove_dir_all(&image).unwrap();
+        }
+        durable.operations += 1;
+        durable.apply(operation);
+        Ok(())
+    };
+    assert_eq!(run(&live, None, crash).0.unwrap().status, Status::Complete);
+    assert!(locked(&durable).operations > 300);
+}
+
+#[test]
+fn a_failure_of_every_operation() {
+    let home = scratch();
+    let (expected, path) = (finish(&home.path().join("clean")), home.path().join("run"));
+    for failing in 0.. {
+        // Every other time the disk stays full, and otherwise it fails only once.
+        let count = Arc::new(Mutex::new(0));
+        let shared = count.clone();
+        let (outcome, _) = run(&path, None, move |operation| {
+            let mut count = locked(&shared);
+            *count += usize::from(!matches!(operation, Operation::Remove(_)));
+            let fails = *count == failing + 1 || (*count > failing && failing % 2 == 0);
+            if fails { Err(std::io::ErrorKind::StorageFull.into()) } else { Ok(()) }
+        });
+        if *locked(&count) <= failing {
+            return assert!(failing > 300 && outcome.is_ok());
+        }
+        // Only the sync of the folder's parent may fail unnoticed.
+        assert!(matches!(outcome, Err(Error::Io { .. })) || failing < 10, "operation {failing}: {outcome:?}");
+        assert!(finish(&path) == expected, "after operation {failing} failed");
+        fs::remove_dir_all(&path).unwrap();
+    }
+}
+
+#[test]
+fn stopping_again_and_again() {
+    let home = scratch();
+    let expected = finish(&home.path().join("clean"));
+    for ticks in [140, 163, 211, 337] {
+        let path = home.path().join(ticks.to_string());
+        let stops = (0..500)
+            .take_while(|_| run(&path, Some(ticks), |_| Ok(())).0.unwrap().status == Status::Stopped)
+            .count();
+        assert!((3..500).contains(&stops), "{stops} stops at {ticks} ticks");
+        assert!(finish(&path) == expected);
+    }
+}
+
+#[test]
+fn damage_to_each_file() {
+    let home = scratch();
+    let (expected, path) = (finish(&home.path().join("clean")), home.path().join("run"));
+    let mut named = 0;
+    for ticks in [Some(400), Some(1100), Some(1700), None] {
+        for (file, damage) in (0..).flat_map(|file| (0..5).map(move |damage| (file, damage))) {
+            let _ = fs::remove_dir_all(&path);
+            run(&path, ticks, |_| Ok(())).0.unwrap();
+            let mut files = Vec::from_iter(
+                [path.clone(), state_folder(&path)]
+                    .iter()
+                    .flat_map(|folder| file_names(folder).map(|name| folder.join(name))),
+            );
+            files.retain(|file| file.is_file());
+            files.sort();
+            let Some(file) = files.get(file) else { break };
+            let mut bytes = fs::read(file).unwrap();
+            match damage {
+                0..3 => [0, bytes.len() / 2, bytes.len() - 1]
+                    .get(damage)
+                    .into_iter()
+                    .for_each(|&at| bytes[at] ^= 0x10),
+                _ => bytes.truncate(bytes.len() / 2),
+            }
+            if damage == 4 { fs::remove_file(file) } else { fs::write(file, bytes) }.unwrap();
+            let (outcome, notes) = run(&path, None, |_| Ok(()));
+            assert_eq!(outcome.unwrap().status, Status::Complete);
+            assert!(finish(&path) == expected, "{}", file.display());
+            named +=
+                notes.iter().filter(|note| note.contains(&format!("{} is damaged", file.display()))).count();
+        }
+    }
+    assert!(named > 50, "only {named} damaged files were named");
+}

@@ -17,6 +17,8 @@ pub(super) struct Budget {
     whole_process: bool,
     firm: AtomicUsize,
     cached: AtomicUsize,
+    /// The most memory for blocks. Tests make it tiny.
+    cache_limit: AtomicUsize,
     /// Resident memory that the last audit could not attribute.
     stray: AtomicUsize,
     /// Bytes given back since the allocator last returned its free pages.
@@ -28,10 +30,19 @@ impl Budget {
         let mut usable = total;
         if whole_process {
             system::tune_allocator(total);
-            usable = total.saturating_sub(PROCESS_BASE + total / 24);
+            usable = total.saturating_sub(PROCESS_BASE + total / 16);
         }
         let zero = || AtomicUsize::new(0);
-        Budget { total, usable, whole_process, firm: zero(), cached: zero(), stray: zero(), freed: zero() }
+        Budget {
+            total,
+            usable,
+            whole_process,
+            firm: zero(),
+            cached: zero(),
+            cache_limit: AtomicUsize::new(usize::MAX),
+            stray: zero(),
+            freed: zero(),
+        }
     }
 
     fn used(&self) -> usize {
@@ -53,8 +64,8 @@ impl Budget {
 
     /// Room for a block that could be spilled, if there is any.
     pub(super) fn try_cache(self: &Arc<Self>, bytes: usize) -> Option<Reservation> {
-        self.cached.fetch_add(bytes, Relaxed);
-        if self.used() > self.usable {
+        let cached = self.cached.fetch_add(bytes, Relaxed) + bytes;
+        if self.used() > self.usable || cached > self.cache_limit.load(Relaxed) {
             self.cached.fetch_sub(bytes, Relaxed);
             return None;
         }
@@ -92,6 +103,12 @@ impl Drop for Reservation {
 }
 
 impl Store {
+    /// Makes blocks spill beyond `bytes` of them, whatever room there is.
+    #[cfg(test)]
+    pub fn limit_blocks(&self, bytes: usize) {
+        self.budget.cache_limit.store(bytes, Relaxed);
+    }
+
     /// All that the budget can hand out.
     pub fn capacity(&self) -> usize {
         self.budget.usable

@@ -29,6 +29,9 @@ pub struct Monitor {
     done: AtomicU64,
     waiting: AtomicU64,
     notes: Mutex<Vec<String>>,
+    /// In tests, a clock that advances only when it is read, so that checkpoints and stops fall at fixed points.
+    #[cfg(test)]
+    pub ticks: std::sync::OnceLock<AtomicU64>,
 }
 
 impl Default for Monitor {
@@ -44,6 +47,8 @@ impl Default for Monitor {
             done: AtomicU64::new(0),
             waiting: AtomicU64::new(0),
             notes: Mutex::default(),
+            #[cfg(test)]
+            ticks: Default::default(),
         }
     }
 }
@@ -65,6 +70,10 @@ impl Monitor {
     }
 
     pub(super) fn now(&self) -> u64 {
+        #[cfg(test)]
+        if let Some(ticks) = self.ticks.get() {
+            return ticks.fetch_add(1, Relaxed);
+        }
         micros(self.elapsed())
     }
 

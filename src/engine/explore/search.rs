@@ -68,7 +68,7 @@ impl<'e, C: Construction> Search<'e, C> {
     pub(super) fn new(engine: &'e Engine, construction: C, bounds: Bounds) -> Result<Self> {
         let layout = Layout::new(construction.letters()).with_origin(engine.origin);
         let pieces = PIECES * engine.threads;
-        let batch_room = (engine.capacity() / 48).min(engine.threads << 22);
+        let batch_room = (engine.capacity().min(engine.cache_limit) / 48).min(engine.threads << 22);
         let queue_room = (engine.capacity() / 96).min(64 << 20);
         let buffers =
             engine.reserve(3 * batch_room + queue_room + 6 * engine.block_size, "the buffers of a search")?;
@@ -90,7 +90,7 @@ impl<'e, C: Construction> Search<'e, C> {
                 table: TableWriter::extending(engine, saved.table),
                 flagged: saved.flagged,
             },
-            cache: Cache::new(engine, usize::MAX)?,
+            cache: Cache::new(engine, engine.cache_limit)?,
             spilled: saved.spilled.map(|(visited, wave)| (visited, Wave::restore(engine, layout, wave))),
             queue: Queue::default(),
             speculating: false,
@@ -201,7 +201,7 @@ impl<'e, C: Construction> Search<'e, C> {
     /// Ends the wave: its new candidates become states, and its rows get their final targets.
     fn resolve(&mut self) -> Result<()> {
         let engine = self.engine;
-        self.cache = Cache::new(engine, usize::MAX)?;
+        self.cache = Cache::new(engine, engine.cache_limit)?;
         let saved = self.snapshot()?;
         engine.save(&saved)?;
         if let Some((visited, wave)) = saved.spilled {
@@ -299,7 +299,7 @@ impl<'e, C: Construction> Search<'e, C> {
             if !self.cache.holds_memory() {
                 return Err(self.engine.no_room(4 * wanted, "the successors of one state"));
             }
-            self.cache = Cache::new(self.engine, usize::MAX)?;
+            self.cache = Cache::new(self.engine, self.engine.cache_limit)?;
         } else if full {
             self.overflow()?;
         }

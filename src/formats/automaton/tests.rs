@@ -1,1 +1,115 @@
+//! Round trips through each format, and files that are cut short or damaged.
 
+use std::fs;
+
+use super::{Alphabet, Automaton, read, write};
+use crate::automata::{Nfa, minimal};
+use crate::engine::Engine;
+use crate::engine::testing::Plain;
+use crate::error::{Error, Result};
+use crate::group::Random;
+
+fn language(engine: &Engine, automaton: &Automaton) -> Vec<(u32, Vec<(u32, u64)>)> {
+    Plain::of(engine, &minimal(engine, &automaton.nfa).unwrap()).rows
+}
+
+fn parse(engine: &Engine, bytes: impl AsRef<[u8]>) -> Result<Automaton> {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&file, bytes).unwrap();
+    read(engine, file.path())
+}
+
+fn written(engine: &Engine, automaton: &Automaton, extension: &str) -> Vec<u8> {
+    let file = tempfile::NamedTempFile::with_suffix(extension).unwrap();
+    write(engine, file.path(), automaton, false).unwrap();
+    fs::read(file.path()).unwrap()
+}
+
+fn sample(engine: &Engine, seed: u64) -> Automaton {
+    let mut random = Random::new(seed, 0);
+    let table = Plain::random(&mut random, 9, 3, 1 + seed as usize % 5, seed.is_multiple_of(3)).table(engine);
+    let names = |names: &[&str]| names.iter().map(|name| name.to_string()).collect();
+    let alphabet =
+        [Alphabet::Numbered, Alphabet::Named(names(&["a", "b c", "d"])), Alphabet::Pairs(names(&["a"]))]
+            [random.below(3)]
+        .clone();
+    Automaton {
+        nfa: Nfa { table, initial: (0..9).filter(|_| random.below(5) == 0).collect() },
+        alphabet,
+        had_names: false,
+    }
+}
+
+#[test]
+fn round_trips() {
+    let engine = Engine::for_test(256 << 10, 2);
+    for (seed, extension) in
+        (0..40).flat_map(|seed| [".fsa", ".att", ".tfsa"].map(|extension| (seed, extension)))
+    {
+        let original = sample(&engine, seed);
+        let copy = parse(&engine, written(&engine, &original, extension)).unwrap();
+        assert_eq!(language(&engine, &copy), language(&engine, &original), "seed {seed}, {extension}");
+        assert!(extension == ".att" || copy.alphabet == original.alphabet);
+    }
+}
+
+#[test]
+fn every_truncation_and_flipped_byte_is_noticed() {
+    let engine = Engine::roomy();
+    let [record, native] =
+        [".fsa", ".tfsa"].map(|extension| written(&engine, &sample(&engine, 3), extension));
+    let cuts = (1..record.len() - 2)
+        .map(|end| record[..end].to_vec())
+        .chain((1..native.len()).map(|end| native[..end].to_vec()));
+    let flips = (0..native.len()).map(|at| [&native[..at], &[native[at] ^ 4], &native[at + 1..]].concat());
+    for bytes in cuts.chain(flips) {
+        let Err(Error::Input(message)) = parse(&engine, &bytes) else {
+            panic!("accepted {}", bytes.escape_ascii())
+        };
+        assert!(message.contains("line ") || message.contains("byte "), "{message}");
+    }
+}
+
+#[test]
+fn unsorted_lines_and_huge_state_numbers() {
+    let (engine, mut random) = (Engine::for_test(128 << 10, 1), Random::new(5, 0));
+    let dfa =
+        Automaton::new(Plain::random(&mut random, 2000, 3, 3, false).table(&engine), Alphabet::Numbered);
+    let text = String::from_utf8(written(&engine, &dfa, ".att")).unwrap();
+    let mut lines = Vec::from_iter(text.lines());
+    lines[1..].sort_by_cached_key(|_| random.below(1 << 30));
+    assert_eq!(language(&engine, &parse(&engine, lines.join("\r\n")).unwrap()), language(&engine, &dfa));
+
+    let spread = parse(&engine, "5000000000 7 2 2\n7 5000000000 0 0\n7\n").unwrap();
+    assert_eq!(language(&engine, &spread), [(0, vec![(1, 1)]), (1, vec![(1, 1)])]);
+    assert!(parse(&engine, "0 1 1\n1 2 1 3\n").err().unwrap().to_string().contains(":2:7: this is a weight"));
+}
+
+#[test]
+fn kbmag_table_formats() {
+    let engine = Engine::roomy();
+    let record = |table: &str| {
+        let head =
+            "alphabet := rec(type := \"simple\", size := 2), states := rec(type := \"simple\", size := 2)";
+        parse(
+            &engine,
+            format!(
+                "x := rec(isFSA := true, {head}, flags := [], initial := [1], accepting := [2..2], table := rec({table}));"
+            ),
+        )
+    };
+    for table in [
+        "format := \"dense deterministic\", transitions := [[0,2],[2,2]]",
+        "format := \"dense nondeterministic\", transitions := [[[],[2]],[[2],[1,2]]]",
+        "format := \"sparse\", defaultTarget := 2, transitions := [[[1,0]],[]]",
+        "format := \"sparse\", transitions := [[[2,2]], # empty moves\n [[1,2],[,1],[\"epsilon\",1]]]",
+    ] {
+        assert_eq!(
+            language(&engine, &record(table).unwrap()),
+            [(0, vec![(1, 1)]), (1, vec![(0, 1), (1, 1)])],
+            "{table}"
+        );
+    }
+    let error = record("format := \"sparse\", transitions := [[[1,3]],[]]").err().unwrap();
+    assert!(error.to_string().contains("state 3 is not among the states 1 to 2"), "{error}");
+}

@@ -119,9 +119,6 @@ impl<'a> Closure<'a> {
             if index % 256 == 0 {
                 engine.poll()?;
             }
-            if c_runs.is_empty() {
-                continue;
-            }
             b.clear();
             b_states.clear();
             for &run in b_runs {

@@ -19,9 +19,8 @@ use crate::error::Result;
 use crate::group::{Element, Group, Moves, Random};
 use crate::hyperbolic::triangles::Kind;
 
-/// The number of independent descents, and the missing pairs that each looks for.
-const DESCENTS: u64 = 16;
-const QUOTA: usize = 24;
+/// The number of independent descents.
+const DESCENTS: u64 = 64;
 
 /// The part of a triangle that is left: corner b's state of W and kind, then the state of W where the third side
 /// enters corner c, and that corner's kind.
@@ -200,43 +199,22 @@ impl<'a, const N: usize> Search<'a, N> {
         retreats.dedup();
         let search =
             Search { engine, group, closure, moves, forward, backward, rest, by_second, by_first, retreats };
-        let mut parents = vec![(State::START, pad, pad)];
-        for (from, edge) in corners.edges() {
-            if edge.target.index() == parents.len() {
-                parents.push((from, edge.x, edge.y));
-            }
-        }
-        let k = |n: &str, d: u64| std::env::var(n).map_or(d, |t| t.parse().unwrap());
-        let found = engine.run(0..k("DS", 256), |descent| {
+        let least_path = corners.least_paths();
+        let found = engine.run(0..DESCENTS, |descent| {
+            // Different starts lead to different triangles. The first is the root, so that one is always found.
             let mut random = Random::new(seed, descent);
-            // The first descent starts at the root, so that something is always found.
-            let mut state = State::START;
-            if descent > 0 {
-                let kinds = corners.kinds() as usize / 2;
-                let window = match k("WN", 0) {
-                    0 => kinds,
-                    1 => kinds.div_ceil(4),
-                    _ => 1 + random.below(kinds),
-                };
-                let of_kind = corners.of_kind(2 * (kinds - 1 - random.below(window)) as Kind);
-                state = of_kind.get(random.below(of_kind.len())).map_or(state, |corner| corner.state);
-            }
-            let mut prefix = Vec::new();
-            while state != State::START {
-                prefix.push((parents[state].1, parents[state].2));
-                state = parents[state].0;
-            }
-            search.descend(prefix, k("SL", 0) as u32, &mut random)
+            let of_kind = corners.of_kind(2 * random.below(corners.kinds() as usize / 2) as Kind);
+            let start = of_kind.get(random.below(of_kind.len())).filter(|_| descent > 0);
+            search.descend(start.map_or(Vec::new(), |corner| least_path(corner.state)), &mut random)
         })?;
-        let f: Vec<_> = found.into_iter().flatten().collect();
-        Ok(f)
+        Ok(found.into_iter().flatten().collect())
     }
 
     /// A missing pair that starts with `prefix`, which is given backwards, if the shortfall shows one.
     fn descend(
         &self,
         mut prefix: Vec<(Letter, Letter)>,
-        slack: u32,
+
         random: &mut Random,
     ) -> Result<Option<(Word, Word)>> {
         let (pairs, corners, start) = (self.moves.pairs, self.closure.corners, Some(State::START));
@@ -253,8 +231,7 @@ impl<'a, const N: usize> Search<'a, N> {
         loop {
             self.engine.poll()?;
             node.legs.extend(node.corner.map(|corner| self.jump(corner)).unwrap_or_default());
-            let Some((x, y)) = prefix.pop().or_else(|| self.choose(&mut node, &mut size, slack, random))
-            else {
+            let Some((x, y)) = prefix.pop().or_else(|| self.choose(&mut node, &mut size, random)) else {
                 return Ok(None);
             };
             if (x, y) == (pad, pad) {
@@ -277,13 +254,7 @@ impl<'a, const N: usize> Search<'a, N> {
 
     /// A random next pair of letters after which the shortfall is not zero modulo 2^`size`. It first lowers `size`
     /// to just above the least power of 2 that there is, which keeps the descent from wandering.
-    fn choose(
-        &self,
-        node: &mut Node,
-        size: &mut u32,
-        slack: u32,
-        random: &mut Random,
-    ) -> Option<(Letter, Letter)> {
+    fn choose(&self, node: &mut Node, size: &mut u32, random: &mut Random) -> Option<(Letter, Letter)> {
         let (pairs, read) = (self.moves.pairs, (node.w.len() + node.reversed_v.len()) as u32);
         node.legs.sort_unstable();
         let accepted = self.accepted(node);
@@ -304,7 +275,7 @@ impl<'a, const N: usize> Search<'a, N> {
         let mut children = Vec::from_iter(
             pairs.padded().flat_map(|x| pairs.padded().map(move |y| (x, y))).filter_map(shortfall),
         );
-        *size = children.iter().map(|&(twos, _)| twos + 1 + slack).fold(*size, u32::min);
+        *size = children.iter().map(|&(twos, _)| twos + 1).fold(*size, u32::min);
         children.retain(|&(twos, _)| twos < *size);
         children.get(random.below(children.len())).map(|&(_, pair)| pair)
     }
@@ -313,12 +284,7 @@ impl<'a, const N: usize> Search<'a, N> {
     fn jump(&self, corner: State) -> Vec<Leg> {
         let (corners, mut legs) = (self.closure.corners, Vec::new());
         let forward = corners.corner(corner).forward;
-        for (b, c) in self
-            .closure
-            .small
-            .closing(corners.corner(corner).kind)
-            .filter(|&(_, c)| !corners.range(c).is_empty())
-        {
+        for (b, c) in self.closure.small.closing(corners.corner(corner).kind) {
             for run in corners.of_kind(b).chunk_by(|one, other| one.forward == other.forward) {
                 if run.iter().any(|b| corners.reversed.joins(forward, b.backward)) {
                     legs.push(Leg { c: (c, run[0].forward), b: (b, run[0].forward) });

@@ -6,15 +6,17 @@ use crate::automata::{Acceptor, Letter, PairEdge, PairGraph, State, SubsetKeys, 
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
 use crate::group::{Element, Elements, Group, Moves};
+use crate::store::Reservation;
 use crate::store::bytes::take_slice;
-use crate::store::{Bits, Reservation};
 
 /// W^R: the reversed short-lex words. A state is the set of W's states from which what has been read is accepted.
 pub struct Reversed {
     /// The automaton, which is minimal because W is deterministic and has no unreachable state.
     pub words: Acceptor,
-    members: Bits,
-    stride: u64,
+    /// A bit vector for each state, `stride` words long.
+    members: Vec<u64>,
+    stride: usize,
+    _memory: Reservation,
 }
 
 struct Reversal<'a>(&'a Acceptor);
@@ -57,23 +59,34 @@ impl Reversed {
     pub fn new(engine: &Engine, words: &Acceptor) -> Result<Reversed> {
         const WHAT: &str = "the reversed word acceptor";
         let explored = engine.explore("reversing the word acceptor", Reversal(words), Bounds::KEEP_KEYS)?;
-        let (stride, mut offset) = (words.size() as u64, 0);
-        let members = Bits::new(engine, stride * explored.table.states(), WHAT)?;
+        let (stride, mut offset) = (words.size().div_ceil(64), 0);
+        let memory = engine.reserve(8 * stride * explored.table.states() as usize, WHAT)?;
+        let mut members = vec![0; stride * explored.table.states() as usize];
         explored.keys.scan(engine, |bytes| {
-            Reversal(words)
-                .keys()
-                .members(take_slice(bytes))
-                .for_each(|state| members.insert(offset + state));
+            for state in Reversal(words).keys().members(take_slice(bytes)) {
+                members[offset + state as usize / 64] |= 1 << (state % 64);
+            }
             offset += stride;
             Ok(())
         })?;
-        Ok(Reversed { words: Acceptor::load(engine, &explored.table, WHAT)?, members, stride })
+        Ok(Reversed {
+            words: Acceptor::load(engine, &explored.table, WHAT)?,
+            members,
+            stride,
+            _memory: memory,
+        })
+    }
+
+    /// The states of W in a state of W^R, as a bit vector.
+    #[inline]
+    pub fn members(&self, backward: State) -> &[u64] {
+        &self.members[backward.index() * self.stride..][..self.stride]
     }
 
     /// Whether a word that takes W to `forward`, and then the reverse of one that takes W^R to `backward`, is accepted.
     #[inline(always)]
     pub fn joins(&self, forward: State, backward: State) -> bool {
-        self.members.contains(u64::from(backward.0) * self.stride + u64::from(forward.0))
+        self.members[backward.index() * self.stride + forward.index() / 64] >> (forward.0 % 64) & 1 != 0
     }
 }
 
@@ -205,6 +218,23 @@ impl<'a> Corners<'a> {
     #[inline]
     pub fn corner(&self, state: State) -> Corner {
         self.sorted[self.places[state] as usize]
+    }
+
+    /// A function from each state to the least sequence of pairs that reaches it, last pair first.
+    pub fn least_paths(&self) -> impl Fn(State) -> Vec<(Letter, Letter)> + Sync + use<> {
+        let mut parents = vec![(State::START, Letter(0), Letter(0))];
+        for (from, edge) in self.edges() {
+            if edge.target.index() == parents.len() {
+                parents.push((from, edge.x, edge.y));
+            }
+        }
+        move |state| {
+            let states = std::iter::successors(Some(state), |&state| Some(parents[state].0));
+            states
+                .take_while(|&state| state != State::START)
+                .map(|state| (parents[state].1, parents[state].2))
+                .collect()
+        }
     }
 
     /// Every edge, with its source.

@@ -4,6 +4,8 @@
 //! builds the corner reader, and tries a proof. A proof that fails gives triangles that are missing.
 
 mod corners;
+mod extension;
+mod outline;
 pub mod pairs;
 mod sampling;
 mod small;
@@ -99,7 +101,7 @@ impl<'a> Prover<'a> {
     ) -> Result<T> {
         let corners = Corners::new(self.engine, self.group, &self.reversed, elements)?;
         self.engine.monitor.begin_task("listing the small triangles");
-        let small = SmallTriangles::new(self.engine, self.group, elements)?;
+        let small = SmallTriangles::new(self.engine, self.group, elements, &corners)?;
         work(&Closure::new(&corners, &small))
     }
 
@@ -168,43 +170,68 @@ impl<'a> Prover<'a> {
     /// Extends `findings` until `method` proves them complete. On an error they are as far as the search got.
     /// It saves its state in the running step, which must be its own.
     pub fn complete(&self, method: Method, effort: Effort, findings: &mut Findings) -> Result<()> {
-        let (engine, group, generators) = (self.engine, self.group, self.group.generators);
-        let (mut search, mut saved) = match engine.restore()? {
-            Some(search) => (search, true),
-            None => ((findings.clone(), Sampler::default()), false),
-        };
-        if !saved {
-            search.1.random(group, effort, self.seed, &mut search.0.known);
-        }
-        let mut reductions = Vec::from_iter((0..engine.threads).map(|_| group.reducer().start()));
-        let mut memory = engine.reserve(0, "the sample of triangles")?;
-        let outcome = (|| loop {
+        let restored = self.engine.restore()?;
+        let saved = restored.is_some();
+        let mut search = restored.unwrap_or_else(|| {
+            let (mut findings, mut sampler) = (findings.clone(), Sampler::default());
+            sampler.random(self.group, effort, self.seed, &mut findings.known);
+            (findings, sampler)
+        });
+        let outcome = self.run_rounds(method, effort, &mut search, saved);
+        *findings = search.0;
+        outcome
+    }
+
+    /// `saved` says whether the journal has `search` as it is now.
+    fn run_rounds(
+        &self,
+        method: Method,
+        effort: Effort,
+        search: &mut (Findings, Sampler),
+        mut saved: bool,
+    ) -> Result<()> {
+        let (engine, group) = (self.engine, self.group);
+        let (mut reductions, mut memory) =
+            (group.reductions(engine), engine.reserve(0, "the sample of triangles")?);
+        loop {
             engine.monitor.begin_task("sampling triangles");
             while let (waiting @ 1.., middles) = search.1.counts() {
                 engine.monitor.progress(middles.saturating_sub(waiting) as u64, waiting as u64);
                 search.1.advance(engine, group, effort, &mut reductions, &mut search.0.known)?;
-                engine.safe_point_at(&search)?;
+                engine.safe_point_at(search)?;
                 engine.resize(&mut memory, search.1.footprint() + 3 * search.0.known.elements.footprint())?;
                 saved = false;
             }
             if !std::mem::take(&mut saved) {
-                engine.save(&search)?;
+                engine.save(search)?;
             }
-            let (Findings { known, rounds }, sampler) = &mut search;
-            if std::env::var("V").is_ok() {
-                eprintln!("middles {}", sampler.counts().1);
-            }
-            let label = if method == Method::Count { "proof by counting" } else { "proof by determinising" };
-            let (round, mut missing) = engine.step(label, || self.attempt(method, &known.elements))?;
-            let count = round.differences;
-            rounds.push(round);
+
+            let (Findings { known, rounds }, sampler) = search;
+            let (elements, count) = (&known.elements, known.elements.count());
+            let extend = || {
+                extension::one_step_out(
+                    engine,
+                    group,
+                    &Corners::new(engine, group, &self.reversed, elements)?,
+                    elements,
+                )
+            };
+            let mut missing =
+                if effort.contexts > 0 { engine.step("one step out", extend)? } else { Vec::new() };
             if missing.is_empty() {
-                known.prune(generators, &mut reductions[0]);
+                let round;
+                let label =
+                    if method == Method::Count { "proof by counting" } else { "proof by determinising" };
+                (round, missing) = engine.step(label, || self.attempt(method, elements))?;
+                rounds.push(round);
+            }
+            if missing.is_empty() {
+                known.prune(group.generators, &mut reductions[0]);
                 return Ok(());
             }
             missing.sort_by_key(|(w, v)| w.len() + v.len());
             for (w, v) in missing {
-                let triangle = Triangle::closing(generators, &mut reductions[0], w, v);
+                let triangle = Triangle::closing(group.generators, &mut reductions[0], w, v);
                 sampler.offer(group, effort, &mut reductions[0], known, triangle);
             }
             if known.elements.count() == count {
@@ -212,8 +239,6 @@ impl<'a> Prover<'a> {
                     "internal error: a triangle was reported missing, but has no new difference".into(),
                 ));
             }
-        })();
-        *findings = search.0;
-        outcome
+        }
     }
 }

@@ -32,7 +32,7 @@ pub struct Effort {
 
 impl Default for Effort {
     fn default() -> Effort {
-        Effort { random: 1024, contexts: 16 }
+        Effort { random: 1024, contexts: 1 }
     }
 }
 

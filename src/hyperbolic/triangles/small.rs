@@ -1,81 +1,114 @@
 //! The small triangles: the triples of differences whose product is the identity.
 //!
-//! All of them are taken, not only those seen in witnesses. Three corners whose differences close up, and whose
-//! sides join to short-lex words, make a real triangle, so this is sound.
+//! All of them are tried, not only those seen in witnesses. Three corners whose differences close up, and whose
+//! sides join to short-lex words, make a real triangle, so this is sound. Most have no such corners and are dropped.
 
-use super::corners::Kind;
-use crate::automata::Word;
+use super::corners::{Corners, Kind};
+use super::outline::{Outline, accepting};
+use crate::automata::Letter;
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{Element, Elements, Group};
+use crate::group::{Element, Elements, Group, Reduction};
 use crate::store::{Reservation, locked};
 
-/// For each difference g_a, the pairs (g_b, g_c) with g_c·g_b·g_a = 1.
+/// Multiplies a word by each of some elements.
+pub(super) struct Products<'a> {
+    elements: &'a Elements,
+    longest: usize,
+    /// The elements in dictionary order.
+    sorted: Vec<Element>,
+}
+
+impl<'a> Products<'a> {
+    pub(super) fn new(elements: &'a Elements) -> Products<'a> {
+        let mut sorted = Vec::from_iter(elements.all());
+        sorted.sort_by_key(|&element| elements.word(element));
+        Products { elements, longest: elements.longest(), sorted }
+    }
+
+    /// Visits each element e for which `left`·e is no longer than the longest element, with that product.
+    ///
+    /// It goes letter by letter along the sorted words, and leaves a prefix once the product is too long to come back.
+    pub(super) fn short_ones(
+        &self,
+        left: &[Letter],
+        reduction: &mut Reduction,
+        mut visit: impl FnMut(Element, &[Letter]),
+    ) {
+        let (elements, mut products) = (self.elements, vec![left.to_vec(); self.longest + 1]);
+        let (mut index, mut previous) = (0, &[][..]);
+        'words: while let Some(&element) = self.sorted.get(index) {
+            let word = elements.word(element);
+            let shared = word.iter().zip(previous).take_while(|(x, y)| x == y).count();
+            for depth in shared..word.len() {
+                let (done, rest) = products.split_at_mut(depth + 1);
+                rest[0].clone_from(&done[depth]);
+                rest[0].push(word[depth]);
+                reduction.reduce(&mut rest[0]);
+                if rest[0].len() + depth + 1 > 2 * self.longest {
+                    previous = &word[..depth];
+                    index += self.sorted[index..]
+                        .partition_point(|&other| elements.word(other).starts_with(&word[..=depth]));
+                    continue 'words;
+                }
+            }
+            if products[word.len()].len() <= self.longest {
+                visit(element, &products[word.len()]);
+            }
+            (index, previous) = (index + 1, word);
+        }
+    }
+}
+
+/// For each kind of corner a, the kinds of b and c with the same parity, g_c·g_b·g_a = 1, and an accepting triple.
 pub struct SmallTriangles {
-    partners: Vec<Vec<(Element, Element)>>,
+    partners: Vec<[Vec<(Kind, Kind)>; 2]>,
     _memory: Reservation,
 }
 
 impl SmallTriangles {
-    /// Multiplies each element by every other, letter by letter along the sorted words, and leaves a prefix as soon
-    /// as the product is too long to come back among the elements.
-    pub fn new(engine: &Engine, group: &Group, elements: &Elements) -> Result<SmallTriangles> {
-        let (generators, longest) = (group.generators, elements.longest());
-        let mut inverses = Elements::default();
-        let mut reduction = group.reducer().start();
-        elements
-            .words()
-            .iter()
-            .for_each(|word| _ = inverses.insert(&reduction.product(&[&generators.invert(word)])));
-        let mut sorted = Vec::from_iter(elements.all());
-        sorted.sort_by_key(|&element| elements.word(element));
-
-        let memory = std::sync::Mutex::new(engine.reserve(inverses.footprint(), "the small triangles")?);
-        let mut workers = Vec::from_iter(
-            (0..engine.threads).map(|_| (group.reducer().start(), vec![Word::new(); longest + 1])),
-        );
-        let partners =
-            engine.run_on(&mut workers, elements.all().collect(), |(reduction, products), a| {
-                engine.poll()?;
-                products[0] = elements.word(a).to_vec();
-                let (mut partners, mut index, mut previous) = (Vec::new(), 0, &[][..]);
-                'words: while let Some(&c) = sorted.get(index) {
-                    let word = elements.word(c);
-                    let shared = word.iter().zip(previous).take_while(|(x, y)| x == y).count();
-                    for depth in shared..word.len() {
-                        let (done, rest) = products.split_at_mut(depth + 1);
-                        rest[0].clone_from(&done[depth]);
-                        rest[0].push(word[depth]);
-                        reduction.reduce(&mut rest[0]);
-                        if rest[0].len() + depth + 1 > 2 * longest {
-                            previous = &word[..depth];
-                            index += sorted[index..]
-                                .partition_point(|&other| elements.word(other).starts_with(&word[..=depth]));
-                            continue 'words;
-                        }
-                    }
-                    // g_a·g_c is the inverse of g_b, and `inverses` is numbered like `elements`.
-                    partners.extend(inverses.find(&products[word.len()]).map(|b| (b, c)));
-                    (index, previous) = (index + 1, word);
+    /// Lists them for the corner reader of `elements`.
+    pub fn new(
+        engine: &Engine,
+        group: &Group,
+        elements: &Elements,
+        corners: &Corners,
+    ) -> Result<SmallTriangles> {
+        let memory = std::sync::Mutex::new(engine.reserve(2 * elements.footprint(), "the small triangles")?);
+        let (mut inverses, mut reductions) = (Elements::default(), group.reductions(engine));
+        for word in elements.words() {
+            inverses.insert(&reductions[0].product(&[&group.generators.invert(word)]));
+        }
+        let (products, (outlines, _outlines)) =
+            (Products::new(elements), Outline::of_kinds(engine, corners)?);
+        let partners = engine.run_on(&mut reductions, elements.all().collect(), |reduction, a| {
+            engine.poll()?;
+            let (mut partners, mut allowed) = ([Vec::new(), Vec::new()], Vec::new());
+            products.short_ones(elements.word(a), reduction, |c, product| {
+                // g_a·g_c is the inverse of g_b, and `inverses` is numbered like `elements`.
+                let Some(b) = inverses.find(product) else { return };
+                for (parity, partners) in (0..).zip(&mut partners) {
+                    let kinds = [a, b, c].map(|element| 2 * element.0 + parity);
+                    let [a, b, c] = kinds.map(|kind| &outlines[kind as usize]);
+                    partners.extend(accepting(a, b, c, &mut allowed).map(|_| (kinds[1], kinds[2])));
                 }
-                partners.sort_unstable();
-                partners.shrink_to_fit();
-                let mut memory = locked(&memory);
-                let bytes = memory.bytes() + size_of_val(&partners[..]);
-                engine.resize(&mut memory, bytes)?;
-                Ok(partners)
-            })?;
+            });
+            let mut memory = locked(&memory);
+            let bytes = memory.bytes() + partners.iter().map(|list| 8 * list.capacity()).sum::<usize>();
+            engine.resize(&mut memory, bytes)?;
+            Ok(partners)
+        })?;
         Ok(SmallTriangles { partners, _memory: memory.into_inner().expect("no worker has panicked") })
     }
 
     /// The number of small triangles.
     pub fn count(&self) -> usize {
-        self.partners.iter().map(Vec::len).sum()
+        self.partners.iter().flatten().map(Vec::len).sum()
     }
 
-    /// The kinds of corners b and c that close up with a kind of corner a. All three have the same parity.
+    /// The kinds of corners b and c that close up with a kind of corner a.
     #[inline]
     pub fn closing(&self, a: Kind) -> impl Iterator<Item = (Kind, Kind)> {
-        self.partners[a as usize / 2].iter().map(move |&(b, c)| (2 * b.0 + a % 2, 2 * c.0 + a % 2))
+        self.partners[a as usize / 2][a as usize % 2].iter().copied()
     }
 }
