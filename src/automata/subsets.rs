@@ -24,15 +24,14 @@ impl SubsetKeys {
     /// Appends the key of `members`, which it sorts.
     #[inline(always)]
     pub fn write(self, members: &mut [u64], out: &mut Vec<u8>) {
-        members.sort_unstable();
-        let (mut at, mut previous) = (out.len(), u64::MAX);
-        out.resize(at + members.len() * self.width + 8, 0);
+        if !members.is_sorted() {
+            members.sort_unstable();
+        }
+        let mut previous = u64::MAX;
         for &member in &*members {
-            out[at..at + 8].copy_from_slice(&member.to_le_bytes());
-            at += if member == previous { 0 } else { self.width };
+            put_fixed(out, member, if member == previous { 0 } else { self.width });
             previous = member;
         }
-        out.truncate(at);
     }
 
     /// As [`SubsetKeys::write`], but a member that occurs twice stays twice.

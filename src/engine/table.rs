@@ -69,8 +69,13 @@ impl Layout {
     /// Takes a row off the front of trusted bytes.
     #[inline(always)]
     pub fn take_row<'a>(self, bytes: &mut &'a [u8]) -> Row<'a> {
-        let label = take_varint(bytes) as u32;
-        let shape = take_varint(bytes) as usize;
+        let (label, shape) = match **bytes {
+            [label, shape, ..] if (label | shape) < 0x80 => {
+                *bytes = &bytes[2..];
+                (label.into(), shape.into())
+            }
+            _ => (take_varint(bytes) as u32, take_varint(bytes) as usize),
+        };
         let row = Row { label, count: shape / 8, width: shape % 8 + 1, bytes, layout: self };
         *bytes = &bytes[row.count * row.width..];
         row

@@ -20,9 +20,9 @@ impl Engine {
         Engine::for_test(256 << 20, 2)
     }
 
-    /// Makes blocks and keys spill beyond `bytes` of each.
+    /// Makes keys spill beyond `bytes` of them, and blocks sooner.
     pub fn spilling(mut self, bytes: usize) -> Engine {
-        self.limit_blocks(bytes);
+        self.limit_blocks(bytes / 3);
         self.cache_limit = bytes;
         self
     }

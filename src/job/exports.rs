@@ -3,12 +3,12 @@
 use std::path::Path;
 
 use super::run::Hyperbolic;
-use crate::automata::{Letter, Word, shortlex};
+use crate::automata::{Letter, PairGraph, Word, shortlex};
 use crate::engine::{Engine, Layout, Table, TableWriter};
 use crate::error::Result;
 use crate::formats::automaton::{self, Alphabet, Automaton, StateNames, write_record};
 use crate::formats::presentation::exportable;
-use crate::group::{Element, Elements, Generators, Group, Move, Structure};
+use crate::group::{Differences, Element, Elements, Generators, Group, Move, Structure};
 
 struct Exporter<'a> {
     engine: &'a Engine,
@@ -92,15 +92,17 @@ pub(super) fn automatic(engine: &Engine, folder: &Path, group: &Group) -> Result
 
 /// Writes `group.geowa`, `group.geopairs` and `group.geodiff`.
 pub(super) fn geodesic(engine: &Engine, folder: &Path, group: &Group, hyperbolic: &Hyperbolic) -> Result<()> {
-    let (exporter, pad) = (
-        Exporter { engine, folder, generators: exportable(group.generators) },
-        group.generators.pairs().pad(),
-    );
+    let exporter = Exporter { engine, folder, generators: exportable(group.generators) };
     exporter.write("geowa", &hyperbolic.geodesics.acceptor, StateNames::None)?;
     exporter.write("geopairs", &hyperbolic.bigons.pairs, StateNames::None)?;
-    let mut moves = group.moves(engine, &hyperbolic.bigons.differences)?;
-    moves.retain(|step| step.x != pad && step.y != pad);
-    exporter.machine("geodiff", &hyperbolic.bigons.differences, moves)
+    let graph = PairGraph::load(
+        engine,
+        &hyperbolic.bigons.pairs,
+        group.generators.pairs(),
+        "an automaton of bigons",
+    )?;
+    let differences = Differences::of(engine, group.generators, &graph, group.reducer().function())?;
+    exporter.machine("geodiff", &differences.elements, differences.moves(&graph))
 }
 
 /// Writes NGP, in the format that the file's extension names.

@@ -40,7 +40,7 @@ fn run(
         embedded: true,
     };
     let outcome = Folder::claim(path, &resources, &monitor).and_then(|mut folder| {
-        folder.engine = folder.engine.clone().spilling(2 << 10);
+        folder.engine = folder.engine.clone().spilling(6 << 10);
         assert!(folder.engine.disk.hook.set(Box::new(hook)).is_ok());
         let outcome =
             run_in(&folder, &GROUP.parse()?, &Goal::default(), &resources, Effort { random: 0, contexts: 0 });
@@ -174,7 +174,7 @@ fn a_failure_of_every_operation() {
 fn stopping_again_and_again() {
     let home = scratch();
     let expected = finish(&home.path().join("clean"));
-    for ticks in [140, 163, 211, 337] {
+    for ticks in [400, 463, 611, 837] {
         let path = home.path().join(ticks.to_string());
         let stops = (0..500)
             .take_while(|_| run(&path, Some(ticks), |_| Ok(())).0.unwrap().status == Status::Stopped)

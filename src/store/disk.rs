@@ -26,7 +26,7 @@ pub fn file_names(folder: &Path) -> impl Iterator<Item = String> + use<> {
 
 /// A change to the file system, announced before it is made.
 #[derive(Clone, Copy, Debug)]
-#[cfg_attr(not(test), allow(dead_code))]
+#[allow(dead_code, reason = "only tests look at the paths")]
 pub enum Operation<'a> {
     /// Bytes are appended to this file.
     Write(&'a Path),

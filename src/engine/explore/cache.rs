@@ -6,7 +6,7 @@ use crate::store::bytes::{load, mask_of, put_fixed, put_slice, scale, take_slice
 use crate::store::{Reservation, system};
 
 /// Bytes of an entry's number.
-const NUMBER: usize = 6;
+const NUMBER: usize = 5;
 
 /// A slot is 24 bits of the hash above 40 bits that hold the entry's offset plus one. Zero is empty.
 const OFFSET_BITS: u32 = 40;
@@ -26,7 +26,7 @@ pub(super) struct Cache {
 
 /// Slots for `count` entries at the greatest load.
 fn slots_for(count: usize) -> usize {
-    count + count / 3 + 1
+    count + count / 4 + 1
 }
 
 impl Cache {
@@ -61,7 +61,7 @@ impl Cache {
     }
 
     fn grow(&mut self, engine: &Engine, count: usize, bytes: usize) -> Result<bool> {
-        let limit = self.limit.min(self.memory.bytes() + engine.available() - engine.available() / 32);
+        let limit = self.limit.min(self.memory.bytes() + engine.available() - engine.available() / 64);
         let mut slots = self.slots.len();
         if slots_for(count) > slots {
             // Leave the keys their share of what is left, so that both parts fill up together.
@@ -151,7 +151,15 @@ impl Cache {
 
     #[inline(always)]
     pub(super) fn has_key(&self, entry: usize, key: &[u8]) -> bool {
-        take_slice(&mut &self.entries[entry + NUMBER..]) == key
+        let stored = take_slice(&mut &self.entries[entry + NUMBER..]);
+        // Most keys are a few words long, and a call to compare them costs more than the comparison.
+        match key.len() {
+            length if length != stored.len() => false,
+            length @ 8..=64 => {
+                (0..length - 8).step_by(8).chain([length - 8]).all(|at| load(stored, at) == load(key, at))
+            }
+            _ => stored == key,
+        }
     }
 
     /// The key's entry, or else the slot where it would go.

@@ -68,7 +68,7 @@ impl<'e, C: Construction> Search<'e, C> {
     pub(super) fn new(engine: &'e Engine, construction: C, bounds: Bounds) -> Result<Self> {
         let layout = Layout::new(construction.letters()).with_origin(engine.origin);
         let pieces = PIECES * engine.threads;
-        let batch_room = (engine.capacity().min(engine.cache_limit) / 48).min(engine.threads << 22);
+        let batch_room = (engine.capacity().min(engine.cache_limit) / 80).min(engine.threads << 22);
         let queue_room = (engine.capacity() / 96).min(64 << 20);
         let buffers =
             engine.reserve(3 * batch_room + queue_room + 6 * engine.block_size, "the buffers of a search")?;

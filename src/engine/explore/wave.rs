@@ -98,7 +98,7 @@ impl Wave {
         let candidates = self.candidates.items();
         candidates >= engine.capacity() as u64 / 2
             || expanded == states + candidates
-            || (expanded >= states && self.work >= states / 4)
+            || (expanded >= states && self.work >= states)
     }
 
     pub(super) fn snapshot(&mut self) -> Result<SavedWave> {

@@ -1,7 +1,7 @@
 //! Columns of signatures, and the round that deepens them by one letter.
 
-use super::gather::{Gather, Source};
-use crate::engine::{Engine, Row, Table};
+use super::gather::{Gather, Source, Targets};
+use crate::engine::{Engine, Layout, Row, Table};
 use crate::error::Result;
 use crate::store::bytes::{fixed_values, mix, scale};
 use crate::store::{Tape, Writer};
@@ -30,11 +30,11 @@ pub(super) fn initial(engine: &Engine, table: &Table) -> Result<Tape> {
 }
 
 /// An odd multiplier for each letter, different in each round.
-pub(super) struct Weights(Box<[u64; 1024]>);
+pub(super) struct Weights([u64; 1024]);
 
 impl Weights {
     pub(super) fn new(round: u64) -> Weights {
-        Weights(Box::new(std::array::from_fn(|letter| mix(mix(round + 1) ^ letter as u64) | 1)))
+        Weights(std::array::from_fn(|letter| mix(mix(round + 1) ^ letter as u64) | 1))
     }
 
     #[inline(always)]
@@ -55,20 +55,32 @@ pub(super) fn round(gather: &mut Gather, signatures: &Tape, round: u64) -> Resul
     let parts = gather.repeated_pass(source, start, |(writer, bytes), index, block, targets| {
         bytes.clear();
         bytes.extend_from_slice(&signatures.blocks[index].view()?);
-        let (mut edge, mut rest) = (0, block);
-        for signature in bytes.as_chunks_mut::<8>().0 {
-            let row = layout.take_row(&mut rest);
-            let mut sum =
-                u64::from_le_bytes(*signature).wrapping_add(u64::from(row.label).wrapping_mul(salt));
-            for (letter, target) in row.edges() {
-                sum = sum.wrapping_add(targets.get(edge, target).wrapping_mul(weights.of(letter)));
-                edge += 1;
-            }
-            *signature = mix(sum).to_le_bytes();
-        }
+        deepen(bytes.as_chunks_mut().0, layout, block, targets, &weights, salt);
         writer.push_block(bytes, bytes.len() as u64 / 8)
     })?;
     Ok(Tape::join(parts.into_iter().map(|(writer, _)| writer.finish()).collect::<Result<Vec<_>>>()?))
+}
+
+/// One block of a round. As a function of its own it keeps its arguments in registers.
+#[inline(never)]
+fn deepen(
+    signatures: &mut [[u8; 8]],
+    layout: Layout,
+    mut rows: &[u8],
+    targets: Targets<u32>,
+    weights: &Weights,
+    salt: u64,
+) {
+    let mut edge = 0;
+    for signature in signatures {
+        let row = layout.take_row(&mut rows);
+        let own = u64::from_le_bytes(*signature).wrapping_add(u64::from(row.label).wrapping_mul(salt));
+        let add = |sum: u64, (letter, target)| {
+            edge += 1;
+            sum.wrapping_add(targets.get(edge - 1, target).wrapping_mul(weights.of(letter)))
+        };
+        *signature = mix(row.edges().fold(own, add)).to_le_bytes();
+    }
 }
 
 /// Whether some class, of a sample of those in `old`, is split in `new`.

@@ -277,10 +277,40 @@ impl Rows {
         })
     }
 
+    /// Takes a run of pairs that are in range and have no spaces, as nearly all are. Returns whether there was one.
+    #[inline]
+    fn plain_pairs(&mut self, scanner: &mut Scanner) -> Result<bool> {
+        let (bytes, mut taken) = (scanner.ahead(64)?, 0);
+        let number = |rest: &mut &[u8], bound: u64, after: u8| {
+            let mut value = 0u64;
+            for (length, &byte) in rest.iter().enumerate().take(18) {
+                if !byte.is_ascii_digit() {
+                    *rest = &rest[length + 1..];
+                    return Some(value.wrapping_sub(1)).filter(|&index| index < bound && byte == after);
+                }
+                value = 10 * value + u64::from(byte - b'0');
+            }
+            None
+        };
+        while let Some(mut rest) =
+            if taken == 0 { bytes.strip_prefix(b"[") } else { bytes[taken..].strip_prefix(b",[") }
+            && let Some(letter) = number(&mut rest, self.layout.letters.into(), b',')
+            && let Some(target) = number(&mut rest, self.states, b']')
+        {
+            self.edges.push(self.layout.edge(letter as u32, target));
+            taken = bytes.len() - rest.len();
+        }
+        scanner.advance(taken);
+        Ok(taken > 0)
+    }
+
     /// Pairs `[letter, target]`, in which a blank, 0 or `epsilon` is the empty word.
     fn sparse(&mut self, scanner: &mut Scanner) -> Result<()> {
         let (layout, mut refused) = (self.layout, Vec::new());
         scanner.list(|scanner, _| {
+            if self.plain_pairs(scanner)? {
+                return Ok(());
+            }
             scanner.expect(b'[')?;
             let (next, place) = (scanner.skip_space()?, scanner.place());
             let letter = match next {

@@ -1,0 +1,99 @@
+//! The `fsa` commands, and their results beside OpenFst's.
+
+mod common;
+
+use common::*;
+use serde_json::json;
+
+#[test]
+fn results_equal_openfst() {
+    if !has_tool("fstequivalent") {
+        return;
+    }
+    let sandbox = Sandbox::new();
+    for seed in 1..=25u64 {
+        let mut state = seed;
+        let mut below = |bound: u64| {
+            state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+            (state >> 33) % bound
+        };
+        // A chain keeps every state useful. One edge in twelve beyond it is an empty move.
+        let states = 5 + below(14);
+        let chain = (0..states).map(|from| format!("{from} {} 1\n", from + 1));
+        let edges = Vec::from_iter(
+            (0..3 * states)
+                .map(|_| format!("{} {} {}\n", below(states), below(states), below(12).div_ceil(4))),
+        );
+        sandbox.write(
+            "in.att",
+            format!("{}{states}\n{}\n", chain.chain(edges).collect::<String>(), below(states)),
+        );
+        let ours = sandbox.json(0, &["fsa", "determinize", "in.att", "-o", "ours.att", "--minimize"]);
+        let theirs = sandbox.shell(
+            "fstcompile --acceptor in.att | fstrmepsilon | fstdeterminize | fstminimize > theirs.fst
+             fstcompile --acceptor ours.att ours.fst; fstequivalent ours.fst theirs.fst
+             fstprint theirs.fst > theirs.att; $THINTRI fsa equal in.att theirs.att >&2
+             fstinfo theirs.fst | awk '/^# of states/ {print $NF}'",
+        );
+        assert_eq!(ours["states"].to_string(), theirs.trim(), "seed {seed}");
+    }
+}
+
+#[test]
+fn conversions_and_comparisons() {
+    let sandbox = Sandbox::new();
+    sandbox.write("b3.att", nth_from_end(3));
+    sandbox.write("b4.att", nth_from_end(4));
+    for (from, to) in [("b3.att", "b3.tfsa"), ("b3.tfsa", "b3"), ("b3", "b3.dot")] {
+        assert_eq!(sandbox.json(0, &["fsa", "convert", from, "-o", to])["transitions"], 7);
+    }
+    assert!(sandbox.read("b3.dot").contains("4 [shape=doublecircle]"));
+    let info = sandbox.json(0, &["fsa", "info", "b3"]);
+    assert_eq!((&info["states"], &info["deterministic"]), (&json!(4), &json!(false)));
+    assert_eq!(sandbox.json(0, &["fsa", "minimise", "b3", "-o", "minimal"])["states"], 8);
+    sandbox.run(0, &["fsa", "equal", "minimal", "b3.att"]);
+    assert!(
+        sandbox
+            .run(1, &["fsa", "equal", "b4.att", "minimal"])
+            .out
+            .ends_with("only minimal accepts:\n1*1*1\n")
+    );
+}
+
+#[test]
+fn a_bad_file_leaves_the_output_as_it_was() {
+    let sandbox = Sandbox::new();
+    sandbox.write("out", "precious");
+    for (text, place) in
+        [("0 1 1\n1 x 2\n", "in:2:3"), ("a := rec(alphabet := rec(size := 2),\n states := rec(si", "in:2:18")]
+    {
+        sandbox.write("in", text);
+        assert!(sandbox.run(2, &["fsa", "minimise", "in", "-o", "out"]).err.contains(place));
+    }
+    assert_eq!(
+        (sandbox.read("out").as_str(), std::fs::read_dir(sandbox.path("")).unwrap().count()),
+        ("precious", 2)
+    );
+}
+
+#[test]
+fn a_long_chain_and_huge_subsets() {
+    let (sandbox, count) = (Sandbox::new(), 1_000_000);
+    sandbox.write(
+        "chain.att",
+        (0..count)
+            .map(|state| format!("{state} {} 1\n", state + 1))
+            .chain([format!("{count}\n")])
+            .collect::<String>(),
+    );
+    let chain = sandbox.json(0, &["fsa", "minimise", "chain.att", "-o", "out.tfsa", "--memory", "64M"]);
+    assert!(
+        chain["states"] == count + 1 && chain["resources"]["peak_memory_bytes"].as_u64().unwrap() <= 64 << 20
+    );
+    let fan = (1..=count).map(|state| format!("0 {state} 1\n{state} {} 2\n", state % count + 1));
+    sandbox.write("fan.att", fan.chain(["7\n".into()]).collect::<String>());
+    assert_eq!(
+        sandbox.json(0, &["fsa", "minimise", "fan.att", "-o", "out.tfsa", "--memory", "256M"])["states"],
+        2
+    );
+}

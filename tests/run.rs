@@ -1,0 +1,228 @@
+//! `run`, and the commands that read its folder.
+
+mod common;
+
+use common::*;
+use serde_json::{Value, json};
+
+/// The paper's groups. G4's second proof is left to the benchmarks.
+#[test]
+fn the_four_groups_of_the_paper() {
+    let sandbox = Sandbox::new();
+    let columns = [
+        "automatic.acceptor_states",
+        "triangles.reverse_acceptor_states",
+        "automatic.differences",
+        "automatic.gamma",
+        "geodesic.gamma_prime",
+        "geodesic.acceptor_states",
+        "triangles.differences",
+        "triangles.triples",
+        "triangles.gp_minimal_states",
+        "triangles.delta",
+    ];
+    for (name, proof, expected) in [
+        ("g1", "both", json!([25, 25, 33, 4, 4, 49, 49, 65857, 625, 4])),
+        ("g2", "determinise", json!([52, 52, 30, 7, 7, 54, 111, 74047, 1508, 12])),
+        ("g3", "both", json!([65, 61, 55, 6, 6, 96, 257, 807136, 3803, 8])),
+        ("g4", "count", json!([47, 63, 75, 4, 4, 63, 803, 5708566, null, 6])),
+    ] {
+        let result =
+            sandbox.json(0, &["run", &project(&format!("configs/groups/{name}.group")), "--proof", proof]);
+        assert_eq!(json!(columns.map(|column| field(&result, column))), expected, "{name}");
+        assert_eq!(
+            result["triangles"]["proofs"],
+            if proof == "both" { json!(["count", "determinise"]) } else { json!([proof]) }
+        );
+        assert_eq!(
+            result,
+            serde_json::from_str::<Value>(&sandbox.read(&format!("{name}.thintri/result.json"))).unwrap()
+        );
+        assert_eq!(
+            sandbox.json(0, &["check", &format!("{name}.thintri/certificate.json")])["delta"],
+            expected[9]
+        );
+    }
+}
+
+#[test]
+fn budget_and_threads_do_not_change_the_result() {
+    let sandbox = Sandbox::new();
+    let runs = [("64M", "1"), ("64M", "2"), ("8G", "2")].map(|(memory, threads)| {
+        let (folder, ngp) = (format!("{memory}-{threads}"), format!("{memory}-{threads}.tfsa"));
+        let flags = ["--memory", memory, "--threads", threads, "--work-dir", &folder, "--save-ngp", &ngp];
+        let mut result =
+            sandbox.json(0, &[&["run", &project("configs/groups/g3.group")], &flags[..]].concat());
+        let resources = result["resources"].take();
+        assert!(memory == "8G" || resources["peak_memory_bytes"].as_u64().unwrap() <= 64 << 20);
+        (
+            result,
+            sandbox.automata(&folder),
+            sandbox.read(&format!("{folder}/certificate.json")),
+            std::fs::read(sandbox.path(ngp)).unwrap(),
+        )
+    });
+    assert!(runs[0] == runs[1] && runs[0] == runs[2]);
+    assert_eq!(
+        sandbox.json(0, &["fsa", "determinise", "8G-2.tfsa", "-o", "gp", "--minimise", "--memory", "32M"])["states"],
+        3803
+    );
+}
+
+#[test]
+fn a_group_that_is_not_hyperbolic_is_inconclusive() {
+    let sandbox = Sandbox::new();
+    let output = sandbox.run(3, &["run", "<a,b | [a,b]>", "--work-dir", "z2"]);
+    assert!(output.out.contains("inconclusive") && output.err.contains("--max-bigon-width"));
+    let result = sandbox.json(3, &["resume", "z2", "--max-bigon-width", "40"]);
+    assert_eq!(
+        (&result["status"], &result["geodesic"], &result["automatic"]["order"]),
+        (&json!("inconclusive"), &Value::Null, &json!("infinite"))
+    );
+    assert_eq!(result["partial"]["rounds"].as_array().unwrap().last().unwrap()["width"], 40);
+    assert_eq!(sandbox.run(0, &["reduce", "z2", "bab"]).out, "a*b*b\n");
+}
+
+#[test]
+fn bad_input_exits_with_2_and_makes_no_folder() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bad.group", "<a,b |\n  a^2, c>");
+    sandbox.write("bad.toml", "threads = 1\nmemry = \"1G\"");
+    for (arguments, cause) in [
+        (&["run", "bad.group"][..], "bad.group:2:8: unknown generator `c`"),
+        (&["run", "absent.group"], "cannot read absent.group"),
+        (&["run", G2, "--memory", "1M"], "too small"),
+        (&["run", G2, "--order", "a,x"], "unknown generator `x`"),
+        (&["run", G2, "--config", "bad.toml"], "bad.toml:2:1: unknown setting `memry`"),
+        (&["resume", "."], "not the folder of a thintri run"),
+    ] {
+        let output = sandbox.run(2, arguments);
+        assert!(output.err.contains(cause) && output.out.is_empty(), "{arguments:?}: {}", output.err);
+    }
+    assert_eq!(std::fs::read_dir(sandbox.path("")).unwrap().count(), 2);
+}
+
+#[test]
+fn stages_and_settings() {
+    let sandbox = Sandbox::new();
+    sandbox.write("own.toml", "until = \"automatic\"\nwork_dir = \"g2\"\norder = [\"b\", \"a\"]");
+    let first = sandbox.json(0, &["run", G2, "--config", "own.toml"]);
+    assert_eq!((&first["generators"], &first["geodesic"]), (&json!(["b", "B", "a"]), &Value::Null));
+    let second = sandbox.json(0, &["run", G2, "--config", "own.toml", "--until", "hyperbolic"]);
+    assert!(second["geodesic"].is_object() && second["triangles"].is_null());
+    for preset in ["laptop", "server", "sweep"] {
+        assert!(
+            sandbox.json(
+                0,
+                &[
+                    "resume",
+                    "g2",
+                    "--until",
+                    "delta",
+                    "--config",
+                    &project(&format!("configs/{preset}.toml"))
+                ]
+            )["triangles"]
+                .is_object()
+        );
+    }
+    assert!(sandbox.run(0, &["completions", "bash"]).out.contains("--max-bigon-width"));
+    assert!(sandbox.run(0, &["man"]).out.contains(".TH thintri"));
+}
+
+#[test]
+fn reduce_and_growth() {
+    let sandbox = Sandbox::new();
+    sandbox.run(0, &["run", &project("configs/groups/g1.group"), "--until", "hyperbolic"]);
+    assert_eq!(
+        sandbox.pipe(0, &["reduce", "g1.thintri"], "[a,b][c,d]\nA B a b C\n\n").out,
+        "IdWord\nD*C*d\nIdWord\n"
+    );
+    assert!(sandbox.run(2, &["reduce", "g1.thintri", "a*q"]).err.contains("unknown generator `q`"));
+    // Cannon's series for the surface of genus 2.
+    let growth = sandbox.json(0, &["growth", "g1.thintri", "--terms", "5"]);
+    let series = json!({"spheres": ["1", "8", "56", "392", "2736"], "numerator": ["1", "2", "2", "2", "1"], "denominator": ["1", "-6", "-6", "-6", "1"]});
+    assert_eq!((&growth["elements"], &growth["geodesics"]["spheres"][4]), (&series, &json!("2744")));
+    sandbox.run(0, &["run", "<a | a^6>", "--work-dir", "c6"]);
+    assert!(
+        sandbox.run(0, &["growth", "c6"]).out.starts_with("Order: 6\nElements\n  by length: 1, 2, 2, 1, 0,")
+    );
+}
+
+#[test]
+fn check_rejects_what_was_changed() {
+    let sandbox = Sandbox::new();
+    sandbox.run(0, &["run", G2, "--work-dir", "g2", "--proof", "count"]);
+    let original: Value = serde_json::from_str(&sandbox.read("g2/certificate.json")).unwrap();
+    let rejected = |change: &dyn Fn(&mut Value), reason: &str| {
+        let mut changed = original.clone();
+        change(&mut changed);
+        sandbox.write("changed.json", changed.to_string());
+        let output = sandbox.run(1, &["check", "changed.json"]);
+        assert!(output.err.contains("rejected") && output.err.contains(reason), "{}", output.err);
+    };
+    rejected(&|certificate| certificate["delta"] = json!(7), "the witnesses reach 12");
+    rejected(&|certificate| certificate["delta"] = json!(13), "the witnesses reach 12");
+    rejected(
+        &|certificate| certificate["witnesses"][0]["sides"][0] = json!("IdWord"),
+        "witness 1 does not close up",
+    );
+    rejected(
+        &|certificate| certificate["witnesses"][0]["sides"] = json!(["b*b", "b", "IdWord"]),
+        "not a short-lex word",
+    );
+    rejected(&|certificate| certificate["presentation"]["relators"][2] = json!("(a*b)^8"), "witness");
+    for index in 0..original["witnesses"].as_array().unwrap().len() {
+        rejected(&|certificate| _ = certificate["witnesses"].as_array_mut().unwrap().remove(index), "");
+    }
+}
+
+#[test]
+fn an_exported_structure_can_be_imported() {
+    let sandbox = Sandbox::new();
+    let own = sandbox.json(0, &["run", G2, "--work-dir", "own"]);
+    let imported = sandbox.json(0, &["run", "own/group", "--structure", "own/group", "--work-dir", "copy"]);
+    assert_eq!(
+        (&imported["triangles"], &imported["automatic"]["imported"]),
+        (&own["triangles"], &json!(true))
+    );
+    assert!(
+        sandbox.automata("own") == sandbox.automata("copy")
+            && sandbox.read("copy/report.html").contains("rests on the imported equations")
+    );
+    let wrong = sandbox.run(1, &["run", "<a,b | a^2, b^3, (ab)^8>", "--structure", "own/group"]);
+    assert!(wrong.err.contains("fails the axiom check"), "{}", wrong.err);
+}
+
+#[test]
+fn the_report_is_self_contained_and_escaped() {
+    let sandbox = Sandbox::new();
+    sandbox.run(0, &["run", "<script | script^5>", "--work-dir", "c5"]);
+    let page = sandbox.read("c5/report.html");
+    assert!(
+        page.contains("&lt;script | script^5&gt;")
+            && page.contains("Table 2")
+            && page.matches("<svg").count() == 4
+    );
+    assert!(["<script", "src=", "href=", "NaN"].iter().all(|text| !page.contains(text)));
+}
+
+#[test]
+fn gap_reads_the_exported_files() {
+    if !has_tool("gap") {
+        return;
+    }
+    let sandbox = Sandbox::new();
+    sandbox.run(0, &["run", G2, "--work-dir", "g2"]);
+    let reads: String = AUTOMATA
+        .iter()
+        .map(|suffix| {
+            format!("Read(\"g2/group.{suffix}\"); Print(Length(_RWS.{suffix}.table.transitions), \" \");\n")
+        })
+        .collect();
+    sandbox.write("read.g", format!("F := FreeGroup(3);; a := F.1;; b := F.2;; B := F.3;; IdWord := One(F);; _ := IdWord;;\nRead(\"g2/group\");\n{reads}Print(\"\\n\");\nQUIT;\n"));
+    assert_eq!(
+        sandbox.shell("gap -q -A --bare --quitonbreak read.g </dev/null").trim(),
+        "52 135 30 30 54 114 31"
+    );
+}
