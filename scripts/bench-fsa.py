@@ -34,8 +34,15 @@ def ngp(name):
     return f"{name}.ngp"
 
 
+def fastest(command, limit=None):
+    """One run of a command, or the best of five if it is short enough for noise to matter."""
+    first = measure(command, limit)
+    more = [measure(command) for _ in range(4 * (first.code == 0 and first.seconds < 4))]
+    return min([first, *more], key=lambda run: run.seconds)
+
+
 def ours(source, memory, output, *flags):
-    run = measure([PROGRAM, "fsa", "determinise", source, "-o", output, "--minimise", "--memory", f"{memory}M", "--json", *flags])
+    run = fastest([PROGRAM, "fsa", "determinise", source, "-o", output, "--minimise", "--memory", f"{memory}M", "--json", *flags])
     assert run.code == 0 and run.peak <= memory << 20, run
     os.remove(output)
     return run, run.json()["resources"]
@@ -43,7 +50,8 @@ def ours(source, memory, output, *flags):
 
 def peers(arguments):
     heads("input", "program", "time", "peak memory", "bytes written", "times ours")
-    for name, source in [("G3's NGP", ngp("g3")), ("G4's NGP", ngp("g4")), ("B(22)", nth_from_end(22))]:
+    for key in arguments.inputs:
+        name, source = ("B(22)", nth_from_end(22)) if key == "b22" else (f"{key.upper()}'s NGP", ngp(key))
         for copy in ["input", "input.att"]:
             subprocess.run([PROGRAM, "fsa", "convert", source, "-o", copy, "-q"], check=True, stdout=subprocess.DEVNULL)
         subprocess.run("""awk -v OFS='\t' 'NF == 3 {print $0, $3} NF == 1' input.att > foma.att; sync""", shell=True, check=True)
@@ -59,7 +67,7 @@ def peers(arguments):
             if not shutil.which("fstcompile" if peer == "OpenFst" else command[0]):
                 row(name, peer, "not installed", "", "", "")
                 continue
-            run = measure(command, limit=best and max(best, arguments.patience))
+            run = fastest(command, limit=best and max(best, arguments.patience))
             best = min(best or run.seconds, run.seconds) if run.code == 0 else best
             used = [size(run.peak), size(run.written)] if run.peak else ["", ""]
             row(name, peer, run.time(), *used, f"{run.seconds / own.seconds:.1f}" if run.code == 0 else "")
@@ -114,6 +122,7 @@ def main():
     parts = {"peers": peers, "budgets": budgets, "large": large}
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("parts", nargs="+", choices=parts)
+    parser.add_argument("--inputs", nargs="+", choices=["g3", "g4", "b22"], default=["g3", "g4", "b22"], help="for `peers`")
     parser.add_argument("--patience", type=float, default=600, help="seconds after which a peer that is not the fastest is cut off")
     parser.add_argument("--plot", type=lambda path: Path(path).resolve(), help="an SVG file for `budgets`")
     parser.add_argument("--scratch", help="where to make the scratch folder")

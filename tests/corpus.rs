@@ -15,8 +15,11 @@ fn corpus() -> Option<String> {
     })
 }
 
+/// Columns and their values.
+type Known = Vec<(String, String)>;
+
 /// Each group's name, its known values, and whether it is quick.
-fn expected(corpus: &str) -> Vec<(String, Vec<(String, String)>, bool)> {
+fn expected(corpus: &str) -> Vec<(String, Known, bool)> {
     let text = std::fs::read_to_string(format!("{corpus}/expected.tsv")).unwrap();
     let rows = Vec::from_iter(text.lines().map(|line| Vec::from_iter(line.split('\t'))));
     let group = |row: &Vec<&str>| {

@@ -24,8 +24,17 @@ impl SubsetKeys {
     /// Appends the key of `members`, which it sorts.
     #[inline(always)]
     pub fn write(self, members: &mut [u64], out: &mut Vec<u8>) {
-        if !members.is_sorted() {
-            members.sort_unstable();
+        // Most sets are tiny, and these exchanges have no branch to mispredict.
+        let order = |a: &mut u64, b: &mut u64| (*a, *b) = ((*a).min(*b), (*a).max(*b));
+        match members {
+            [] | [_] => {}
+            [a, b] => order(a, b),
+            [a, b, c] => {
+                order(a, b);
+                order(b, c);
+                order(a, b);
+            }
+            _ => members.sort_unstable(),
         }
         let mut previous = u64::MAX;
         for &member in &*members {
@@ -55,8 +64,8 @@ const BUCKETS: usize = 1 << 12;
 #[derive(Default)]
 pub struct SubsetBuilder {
     buckets: Vec<Vec<u64>>,
-    /// A bit for each bucket in use.
-    used: Vec<u64>,
+    /// For each bucket, 1 if it is in use. Bytes are set without being read, which bits could not be.
+    used: Vec<u8>,
     rest: Vec<(u32, u64)>,
 }
 
@@ -67,7 +76,7 @@ impl SubsetBuilder {
         match self.buckets.get_mut(letter as usize) {
             Some(bucket) => {
                 bucket.push(member);
-                self.used[letter as usize / 64] |= 1 << (letter % 64);
+                self.used[letter as usize] = 1;
             }
             None => self.add_rare(letter, member),
         }
@@ -78,8 +87,8 @@ impl SubsetBuilder {
         if letter as usize >= BUCKETS {
             return self.rest.push((letter, member));
         }
-        self.used.resize(letter as usize / 64 + 1, 0);
-        self.buckets.resize(64 * self.used.len(), Vec::new());
+        self.used.resize((letter as usize + 1).next_multiple_of(8), 0);
+        self.buckets.resize(self.used.len(), Vec::new());
         self.add(letter, member);
     }
 
@@ -91,11 +100,12 @@ impl SubsetBuilder {
             out.push_with(letter, |bytes| keys.write(members, bytes));
             members.clear();
         };
-        for (index, word) in self.used.iter_mut().enumerate() {
-            while *word != 0 {
-                let letter = 64 * index + word.trailing_zeros() as usize;
+        for (index, flags) in self.used.as_chunks_mut::<8>().0.iter_mut().enumerate() {
+            let mut flags = u64::from_le_bytes(std::mem::take(flags));
+            while flags != 0 {
+                let letter = 8 * index + flags.trailing_zeros() as usize / 8;
                 emit(letter as u32, &mut self.buckets[letter]);
-                *word &= *word - 1;
+                flags &= flags - 1;
             }
         }
         if !self.rest.is_empty() {

@@ -225,7 +225,11 @@ impl Console {
         let (lines, mut forms) = (lines.take(if words.is_empty() { usize::MAX } else { 0 }), Vec::new());
         let given = (1..).zip(words).map(|(number, word)| Ok((format!("word {number}"), word)));
         results.reduce(given.chain(lines), |form| {
-            if self.json { Ok(forms.push(form)) } else { print(format!("{form}\n").as_bytes()) }
+            if !self.json {
+                return print(format!("{form}\n").as_bytes());
+            }
+            forms.push(form);
+            Ok(())
         })?;
         self.show(&serde_json::json!({"words": forms}), |_| String::new())
     }

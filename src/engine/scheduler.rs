@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::Engine;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::store::Tape;
 
 impl Engine {
@@ -42,7 +42,7 @@ impl Engine {
                 let theirs = handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
                 results = results.and_then(|mut all| theirs.map(|more| all.extend(more)).map(|()| all));
             }
-            Ok::<_, Error>(results?)
+            results
         });
         let mut results = outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
         results.sort_unstable_by_key(|&(index, _)| index);

@@ -155,6 +155,15 @@ impl Table {
         Ok(false)
     }
 
+    /// [`Table::scan`] for a visitor that cannot fail.
+    #[inline]
+    pub fn for_each(&self, store: &Store, mut visit: impl FnMut(u64, Row)) -> Result<()> {
+        self.scan(store, |state, row| {
+            visit(state, row);
+            Ok(())
+        })
+    }
+
     /// Visits each state's number and row, in order.
     #[inline]
     pub fn scan(&self, store: &Store, mut visit: impl FnMut(u64, Row) -> Result<()>) -> Result<()> {

@@ -230,7 +230,7 @@ fn run_rounds(
 fn accepted_prefixes(engine: &Engine, acceptor: &Table) -> Result<Acceptor> {
     let mut geodesics = Acceptor::load(engine, acceptor, "the geodesic acceptor")?;
     let mut accepts = Vec::new();
-    acceptor.scan(engine, |_, row| Ok(accepts.push(row.label != 0)))?;
+    acceptor.for_each(engine, |_, row| accepts.push(row.label != 0))?;
     geodesics.cut_edges_into(|state| !accepts[state]);
     Ok(geodesics)
 }

@@ -67,6 +67,9 @@ fn finish(path: &Path) -> BTreeMap<&'static str, Vec<u8>> {
         .collect()
 }
 
+/// Files, each with its contents if it has been synced.
+type Files = Vec<(PathBuf, Option<Vec<u8>>)>;
+
 /// What would be left after a loss of power.
 #[derive(Default)]
 struct Durable {
@@ -74,11 +77,11 @@ struct Durable {
     /// Each file's contents when it was last synced.
     contents: HashMap<PathBuf, Vec<u8>>,
     /// For each folder, its files when it was last synced.
-    folders: HashMap<PathBuf, Vec<(PathBuf, Option<Vec<u8>>)>>,
+    folders: HashMap<PathBuf, Files>,
 }
 
 impl Durable {
-    fn files(&self, folder: &Path) -> Vec<(PathBuf, Option<Vec<u8>>)> {
+    fn files(&self, folder: &Path) -> Files {
         let paths = file_names(folder).map(|name| folder.join(name)).filter(|path| path.is_file());
         paths.map(|path| (path.clone(), self.contents.get(&path).cloned())).collect()
     }

@@ -113,8 +113,11 @@ impl Folder {
             }
         }
         let lock = FolderLock::acquire(&state)?;
+        // With no manifest to read there is nothing to lose: recovery names the damage, and the job starts afresh.
+        let previous = stored(path)
+            .or_else(|error| if matches!(error, Error::Damaged { .. }) { Ok(None) } else { Err(error) })?;
         Ok(Folder {
-            previous: stored(path)?,
+            previous,
             engine: resources.engine(Home::Durable(state), monitor),
             path: path.into(),
             _lock: lock,
@@ -154,10 +157,12 @@ impl Folder {
     /// Writes a last checkpoint after work has ended at a limit. If that passes the disk limit, the one before stands.
     pub(super) fn suspend(&self) -> Result<()> {
         match self.engine.checkpoint() {
-            Err(error) if error.is_limit() => Ok(self
-                .engine
-                .monitor
-                .note("the disk limit has no room for a new checkpoint; the one before stands".into())),
+            Err(error) if error.is_limit() => {
+                self.engine
+                    .monitor
+                    .note("the disk limit has no room for a new checkpoint; the one before stands".into());
+                Ok(())
+            }
             other => other,
         }
     }

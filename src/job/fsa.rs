@@ -170,7 +170,7 @@ fn perform(engine: &Engine, task: &Task) -> Result<Summary> {
         }
         Operation::Info => {
             let (input, mut accepting_states) = (read(&task.inputs[0])?, 0);
-            input.nfa.table.scan(engine, |_, row| Ok(accepting_states += u64::from(row.label != 0)))?;
+            input.nfa.table.for_each(engine, |_, row| accepting_states += u64::from(row.label != 0))?;
             details =
                 Some(Details::Info { accepting_states, deterministic: input.is_deterministic(engine)? });
             input

@@ -196,7 +196,8 @@ impl Run<'_> {
                 found
             }
         };
-        let group = &Group::new(engine, generators, &structure)?;
+        // A stop must not leave out of the result, or out of the folder, a stage that is already proved.
+        let group = &engine.monitor.shield(|| Group::new(engine, generators, &structure))?;
         self.outcome.automatic = Some(Automatic {
             acceptor_states: structure.acceptor.states(),
             differences: structure.differences.count(),
@@ -206,10 +207,8 @@ impl Run<'_> {
             imported,
             rests_on: imported.then_some("the imported equations being consequences of the relators"),
         });
-
-        // Nothing may stop the run between finding a stage in the journal and reporting it.
         self.report(group, &proved)?;
-        exports::automatic(engine, path, group)?;
+        engine.monitor.shield(|| exports::automatic(engine, path, group))?;
         if proved.hyperbolic.is_none() && until >= Until::Hyperbolic {
             engine
                 .monitor
@@ -219,7 +218,7 @@ impl Run<'_> {
             self.report(group, &proved)?;
         }
         if let Some(hyperbolic) = &proved.hyperbolic {
-            exports::geodesic(engine, path, group, hyperbolic)?;
+            engine.monitor.shield(|| exports::geodesic(engine, path, group, hyperbolic))?;
         }
         if until == Until::Delta { self.thin(group, &mut proved) } else { Ok(()) }
     }

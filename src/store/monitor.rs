@@ -1,6 +1,6 @@
 //! The link between the work and whoever watches it: progress goes out, stop requests come in.
 
-use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
@@ -19,6 +19,8 @@ const AUDIT_EVERY: u64 = 10_000;
 pub struct Monitor {
     /// Zero, or the number of a signal that asks for a stop.
     pub stop_flag: Arc<AtomicUsize>,
+    /// Whether stops are being held back.
+    shielded: AtomicBool,
     started: Instant,
     deadline: AtomicU64,
     interval: AtomicU64,
@@ -38,6 +40,7 @@ impl Default for Monitor {
     fn default() -> Monitor {
         Monitor {
             stop_flag: Arc::default(),
+            shielded: AtomicBool::new(false),
             started: Instant::now(),
             deadline: AtomicU64::new(u64::MAX),
             interval: AtomicU64::new(u64::MAX),
@@ -84,6 +87,7 @@ impl Monitor {
     /// Fails if the job should stop.
     pub(super) fn check(&self, now: u64) -> Result<()> {
         Err(Error::Stopped(match self.stop_flag.load(Relaxed) {
+            _ if self.shielded.load(Relaxed) => return Ok(()),
             0 if now < self.deadline.load(Relaxed) => return Ok(()),
             0 => "the time limit was reached".into(),
             DISK => DISK_LIMIT.into(),
@@ -92,6 +96,14 @@ impl Monitor {
                 signal_hook::low_level::signal_name(signal as i32).unwrap_or("a signal")
             ),
         }))
+    }
+
+    /// Does some short work that no signal or time limit may interrupt.
+    pub fn shield<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.shielded.store(true, Relaxed);
+        let value = work();
+        self.shielded.store(false, Relaxed);
+        value
     }
 
     /// Fails if a stop was asked for, whatever the time.

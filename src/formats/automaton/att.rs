@@ -182,10 +182,10 @@ pub(super) fn write(engine: &Engine, out: &mut Output, nfa: &Nfa) -> Result<()> 
     match nfa.initial[..] {
         [] => return Ok(()),
         [0] => {}
-        [start] => table.scan(engine, |state, row| {
-            Ok(if state == start {
+        [start] => table.for_each(engine, |state, row| {
+            if state == start {
                 format(state, row, &mut head)
-            })
+            }
         })?,
         _ => nfa
             .initial

@@ -8,6 +8,9 @@ use crate::engine::{Engine, Layout, MAX_LETTERS, MAX_STATES, Table, TableWriter}
 use crate::error::Result;
 use crate::store::{Bits, Reservation};
 
+/// The words that each label stands for.
+type LabelWords = Vec<Vec<String>>;
+
 /// The fields that come before the table.
 struct Header<'a> {
     engine: &'a Engine,
@@ -17,7 +20,7 @@ struct Header<'a> {
     accepting: Option<Bits>,
     had_names: bool,
     /// If they are wanted: the states that have a label, with it, and the words of each label.
-    labels: Option<(Vec<(u64, u32)>, Vec<Vec<String>>)>,
+    labels: Option<(Vec<(u64, u32)>, LabelWords)>,
 }
 
 /// Reads one record. With `labelled`, a state's label is the file's and not just 0 or 1.
@@ -25,7 +28,7 @@ pub(super) fn read(
     engine: &Engine,
     scanner: &mut Scanner,
     labelled: bool,
-) -> Result<(Automaton, Vec<Vec<String>>)> {
+) -> Result<(Automaton, LabelWords)> {
     if scanner.identifier()? != "rec" {
         let known = "an automaton: a KBMAG record `name := rec(…)`, AT&T text, or a .tfsa table";
         scanner.expect_assignment().map_err(|_| scanner.unexpected(known))?;
@@ -56,7 +59,10 @@ pub(super) fn read(
         "accepting" => {
             let accepting = Bits::new(engine, header.state_count(scanner)?, "the accepting states")?;
             header
-                .state_list(scanner, |state| Ok(accepting.insert(state)))
+                .state_list(scanner, |state| {
+                    accepting.insert(state);
+                    Ok(())
+                })
                 .map(|()| header.accepting = Some(accepting))
         }
         "table" => header.read_table(scanner).map(|read| table = Some(read)),
@@ -114,7 +120,10 @@ impl Header<'_> {
                 size if size > MAX_STATES => {
                     Err(scanner.error(format!("there are more states than the limit of {MAX_STATES}")))
                 }
-                size => Ok(self.states = Some(size)),
+                size => {
+                    self.states = Some(size);
+                    Ok(())
+                }
             },
             ("labels", Some((_, words))) => {
                 let (place, record) = (scanner.place(), scanner.value()?);

@@ -84,9 +84,10 @@ pub(super) fn write(
 
     // Lists that have an entry for each of some states. A comma goes before all entries but the first state's.
     let mut accepting = (0, None);
-    table.scan(engine, |state, row| {
-        Ok(accepting =
-            if row.label == 0 { accepting } else { (accepting.0 + 1, accepting.1.or(Some(state))) })
+    table.for_each(engine, |state, row| {
+        if row.label != 0 {
+            accepting = (accepting.0 + 1, accepting.1.or(Some(state)))
+        }
     })?;
     let list = |out: &mut Output, labels: bool| {
         out.put_rows(engine, table, |state, row, text| {

@@ -24,7 +24,7 @@ pub fn import(
         |reason: &str| Error::Rejected(format!("the imported structure fails the axiom check: {reason}"));
     engine.step("imported structure", || {
         let mut prefix_closed = acceptor.states() > 0;
-        acceptor.scan(engine, |_, row| Ok(prefix_closed &= row.label != 0))?;
+        acceptor.for_each(engine, |_, row| prefix_closed &= row.label != 0)?;
         if !prefix_closed {
             return Err(reject("the word acceptor does not accept every prefix of its words"));
         }

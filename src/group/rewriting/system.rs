@@ -132,6 +132,9 @@ impl<'a> System<'a> {
             (Rules { births: self.rules.births, ..Rules::default() }, Buffers::default());
         for rule in order {
             let (left, right) = self.rules.sides(rule);
+            if tidy.list.len() % 4096 == 4095 {
+                self.engine.poll()?;
+            }
             let mut right = right.to_vec();
             self.rewrite(&mut right, &mut buffers);
             tidy.list.push(Rule {

@@ -9,6 +9,7 @@ use crate::automata::State;
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::hyperbolic::triangles::{Corner, Corners, Kind, SmallTriangles};
+use crate::store::Reservation;
 
 /// The corners of one kind that have the same state of W.
 #[derive(Clone, Copy)]
@@ -28,6 +29,15 @@ pub struct Closure<'a> {
     runs: Vec<Vec<Run>>,
     /// The number of states of W.
     words: usize,
+    /// The kinds that are joined to more states of W, over all their small triangles, than W has; the most first.
+    popular: Vec<Kind>,
+}
+
+/// The weights of the corners, in the order of [`Corners::all`].
+struct Weights<V> {
+    single: Vec<V>,
+    /// For some kinds, [`Closure::joining`] for each run and each state of W.
+    tables: Vec<Vec<V>>,
 }
 
 /// One thread's buffers.
@@ -56,7 +66,15 @@ impl<'a> Closure<'a> {
             corners.of_kind(kind).chunk_by(|a, b| a.forward == b.forward).map(run).collect()
         };
         let words = corners.all().iter().map(|corner| corner.forward.index() + 1).max().unwrap_or(0);
-        Closure { corners, small, runs: (0..corners.kinds()).map(runs).collect(), words }
+        let runs: Vec<Vec<Run>> = (0..corners.kinds()).map(runs).collect();
+        let mut uses = vec![0; runs.len()];
+        for (a, (b, c)) in (0..corners.kinds()).flat_map(|a| small.closing(a).map(move |kinds| (a, kinds))) {
+            uses[b as usize] += runs[a as usize].len();
+            uses[c as usize] += runs[b as usize].len();
+        }
+        let mut popular = Vec::from_iter((0..corners.kinds()).filter(|&kind| uses[kind as usize] > words));
+        popular.sort_by_key(|&kind| std::cmp::Reverse(uses[kind as usize]));
+        Closure { corners, small, runs, words, popular }
     }
 
     /// For each state a, the sum of weight(b)·weight(c) over the accepting triples (a, b, c).
@@ -69,7 +87,8 @@ impl<'a> Closure<'a> {
         let (all, widest) = (self.corners.all(), self.runs.iter().map(Vec::len).max().unwrap_or(0));
         let room = 3 * all.len() + engine.threads * widest * (widest + self.words);
         let _memory = engine.reserve(room * size_of::<R::Value>(), "the weights of the triangles")?;
-        let weights = Vec::from_iter(all.iter().map(|corner| weight(corner.state)));
+        let (weights, _tables) =
+            self.tabulate(engine, ring, all.iter().map(|corner| weight(corner.state)).collect())?;
         let buffers = |_| {
             let (total, rows, b, b_states, sums) = Default::default();
             Buffers::<R> { total, rows, row_of: vec![UNUSED; self.words], b, b_states, sums }
@@ -85,11 +104,56 @@ impl<'a> Closure<'a> {
         Ok(by_state)
     }
 
-    /// The weight of the corners in `run` that a side in state `from` joins.
+    /// Adds tables for as many of the popular kinds as half the free memory holds.
+    fn tabulate<R: Ring>(
+        &self,
+        engine: &Engine,
+        ring: &R,
+        single: Vec<R::Value>,
+    ) -> Result<(Weights<R::Value>, Reservation)> {
+        let (mut bytes, mut chosen) = (0, vec![false; self.runs.len()]);
+        for &kind in &self.popular {
+            let size = self.runs[kind as usize].len() * self.words * size_of::<R::Value>();
+            chosen[kind as usize] = bytes + size <= engine.available() / 2;
+            bytes += if chosen[kind as usize] { size } else { 0 };
+        }
+        let memory = engine.reserve(bytes, "the weights of the triangles")?;
+        let tables = engine.run(self.runs.iter().zip(chosen), |(runs, chosen)| {
+            let mut table = vec![R::Value::default(); if chosen { runs.len() * self.words } else { 0 }];
+            for (run, row) in runs.iter().zip(table.chunks_exact_mut(self.words)) {
+                for at in run.start as usize..run.end as usize {
+                    for (part, &members) in
+                        row.chunks_mut(64).zip(self.corners.reversed.members(self.corners.all()[at].backward))
+                    {
+                        let mut members = members & (u64::MAX >> (64 - part.len()));
+                        while members != 0 {
+                            let entry = &mut part[members.trailing_zeros() as usize];
+                            *entry = ring.add(*entry, single[at]);
+                            members &= members - 1;
+                        }
+                    }
+                }
+            }
+            engine.poll().map(|()| table)
+        })?;
+        Ok((Weights { single, tables }, memory))
+    }
+
+    /// The weight of the corners in one run of a kind that a side in state `from` joins.
     #[inline(always)]
-    fn joining<R: Ring>(&self, ring: &R, weights: &[R::Value], from: State, run: Run) -> R::Value {
+    fn joining<R: Ring>(
+        &self,
+        ring: &R,
+        weights: &Weights<R::Value>,
+        from: State,
+        (kind, index): (Kind, usize),
+    ) -> R::Value {
+        if let Some(&weight) = weights.tables[kind as usize].get(index * self.words + from.index()) {
+            return weight;
+        }
+        let run = self.runs[kind as usize][index];
         let range = run.start as usize..run.end as usize;
-        self.corners.all()[range.clone()].iter().zip(&weights[range]).fold(
+        self.corners.all()[range.clone()].iter().zip(&weights.single[range]).fold(
             R::Value::default(),
             |sum, (corner, &weight)| {
                 ring.add(
@@ -108,7 +172,7 @@ impl<'a> Closure<'a> {
         &self,
         engine: &Engine,
         ring: &R,
-        weights: &[R::Value],
+        weights: &Weights<R::Value>,
         kind: Kind,
         buffers: &mut Buffers<R>,
     ) -> Result<Vec<R::Value>> {
@@ -121,19 +185,19 @@ impl<'a> Closure<'a> {
             }
             b.clear();
             b_states.clear();
-            for &run in b_runs {
-                b.extend(own.iter().map(|a| self.joining(ring, weights, a.forward, run)));
+            for (index, run) in b_runs.iter().enumerate() {
+                b.extend(own.iter().map(|a| self.joining(ring, weights, a.forward, (b_kind, index))));
                 match b[b_states.len() * own.len()..].iter().all(|&value| value == zero) {
                     true => b.truncate(b_states.len() * own.len()),
                     false => b_states.push(run.forward),
                 }
             }
-            for &run in c_runs {
+            for (index, run) in c_runs.iter().enumerate() {
                 for (states, b) in b_states.chunks(R::TERMS).zip(b.chunks(R::TERMS.saturating_mul(own.len())))
                 {
                     sums.clear();
                     for (&state, b_row) in states.iter().zip(b.chunks_exact(own.len())) {
-                        let c = self.joining(ring, weights, state, run);
+                        let c = self.joining(ring, weights, state, (c_kind, index));
                         if c != zero {
                             sums.resize(own.len(), R::Sum::default());
                             sums.iter_mut()

@@ -22,12 +22,15 @@ use crate::hyperbolic::triangles::Kind;
 /// The number of independent descents.
 const DESCENTS: u64 = 64;
 
+/// A kind of corner, and a state of W.
+type Place = (Kind, State);
+
 /// The part of a triangle that is left: corner b's state of W and kind, then the state of W where the third side
 /// enters corner c, and that corner's kind.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Leg {
-    c: (Kind, State),
-    b: (Kind, State),
+    c: Place,
+    b: Place,
 }
 
 /// A pair of prefixes. A side that has ended has no state.
@@ -135,7 +138,7 @@ struct Search<'a, const N: usize> {
     by_second: Split<N>,
     by_first: Split<N>,
     /// Corner b's moves backwards: from its kind and state of W, on a letter of w, to the kind and state before.
-    retreats: Vec<((Kind, State), Letter, (Kind, State))>,
+    retreats: Vec<(Place, Letter, Place)>,
 }
 
 impl<'a, const N: usize> Search<'a, N> {
@@ -302,7 +305,7 @@ impl<'a, const N: usize> Search<'a, N> {
     }
 
     /// The states that corner b can be in, beside a w in state `forward`.
-    fn b_corners(&self, (kind, state): (Kind, State), forward: State) -> impl Iterator<Item = State> {
+    fn b_corners(&self, (kind, state): Place, forward: State) -> impl Iterator<Item = State> {
         let (corners, of_kind) = (self.closure.corners, self.closure.corners.of_kind(kind));
         let run = of_kind[of_kind.partition_point(|b| b.forward < state)..]
             .iter()
@@ -311,7 +314,7 @@ impl<'a, const N: usize> Search<'a, N> {
     }
 
     /// Adds to `weights`, by next letter, what corner b can still read of a w in state `forward`.
-    fn b_weights(&self, b: (Kind, State), forward: Option<State>, weights: &mut [Wide<N>]) {
+    fn b_weights(&self, b: Place, forward: Option<State>, weights: &mut [Wide<N>]) {
         match forward {
             Some(forward) => {
                 self.b_corners(b, forward).for_each(|state| self.by_second.add_to(state, weights))
@@ -321,7 +324,7 @@ impl<'a, const N: usize> Search<'a, N> {
     }
 
     /// Sets `weights`, by next letter, to what corner c can still read of a v in state `backward`.
-    fn c_weights(&self, (kind, state): (Kind, State), backward: Option<State>, weights: &mut [Wide<N>]) {
+    fn c_weights(&self, (kind, state): Place, backward: Option<State>, weights: &mut [Wide<N>]) {
         let (corners, joins) = (self.closure.corners, |forward, backward| {
             self.closure.corners.reversed.joins(forward, backward)
         });
