@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::run::Hyperbolic;
+use super::proved::Hyperbolic;
 use crate::automata::{Letter, PairGraph, Word, shortlex};
 use crate::engine::{Engine, Layout, Table, TableWriter};
 use crate::error::Result;

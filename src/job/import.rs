@@ -41,7 +41,7 @@ pub(super) fn structure(engine: &Engine, presentation: &Presentation, prefix: &P
     };
     let letters = names.iter().map(|name| label(name)).collect::<Result<Vec<u32>>>()?;
     // No step is replayed here, because the files may have changed since.
-    engine.save(&super::run::Proved::default())?;
+    engine.save(&super::proved::Proved::default())?;
     let automata = (minimal(engine, &acceptor.nfa)?, minimal(engine, &multiplier.nfa)?);
     automatic::import(engine, presentation, (&automata.0, &automata.1), (label("IdWord")?, &letters))
 }

@@ -3,6 +3,7 @@
 //! [`run`] takes a presentation through the stages, [`fsa`] applies the engine to automaton files, [`certificate`]
 //! checks a result, [`queries`] answers questions from a run's folder, and [`batch`] runs many groups.
 
+mod advice;
 pub mod batch;
 pub mod certificate;
 mod exports;
@@ -14,6 +15,7 @@ mod import;
 pub mod machine;
 pub mod outcome;
 mod plots;
+mod proved;
 pub mod queries;
 mod report;
 pub mod run;

@@ -7,7 +7,7 @@ use num_bigint::BigInt;
 use serde::Serialize;
 
 use super::folder::{Description, describe, state_folder};
-use super::run::Proved;
+use super::proved::Proved;
 use super::settings::Resources;
 use crate::automata::{Acceptor, Growth, language_size};
 use crate::engine::{Engine, Table};

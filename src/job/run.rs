@@ -3,8 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use super::advice::advice;
 use super::folder::{Description, Folder};
 use super::outcome::{Automatic, Geodesic, Outcome, Partial, Status, Triangles, Usage, Witness, to_json};
+use super::proved::{Hyperbolic, Proved, Thin};
 use super::settings::{Goal, Proof, Resources, Until};
 use super::status::Watcher;
 use super::{certificate, exports, import, report};
@@ -12,36 +14,10 @@ use crate::automata::language_size;
 use crate::error::{Error, Result};
 use crate::formats::presentation::{exportable, to_record};
 use crate::group::{Group, Presentation, Structure, automatic};
-use crate::hyperbolic::bigons::{self, Bigons};
+use crate::hyperbolic::bigons;
 use crate::hyperbolic::geodesics::{self, Geodesics};
 use crate::hyperbolic::triangles::{Effort, Findings, Method, Prover, Triangle};
-use crate::store::{Monitor, persist_struct};
-
-/// What is proved: the top-level state of the journal. Its encoding is fixed by the format version.
-#[derive(Default)]
-pub(super) struct Proved {
-    /// The structure, and whether it was imported.
-    pub(super) structure: Option<(Structure, bool)>,
-    pub(super) hyperbolic: Option<Hyperbolic>,
-    thin: Option<Thin>,
-}
-persist_struct!(Proved { structure, hyperbolic, thin });
-
-pub(super) struct Hyperbolic {
-    pub(super) geodesics: Geodesics,
-    pub(super) bigons: Bigons,
-    rounds: Vec<geodesics::Round>,
-}
-persist_struct!(Hyperbolic { geodesics, bigons, rounds });
-
-/// Differences that are complete, and which proofs have shown it.
-struct Thin {
-    findings: Findings,
-    reverse_states: usize,
-    counted: bool,
-    determinised: bool,
-}
-persist_struct!(Thin { findings, reverse_states, counted, determinised });
+use crate::store::Monitor;
 
 /// Runs or continues the job for a presentation in a folder. A stop at a limit is an outcome, not an error.
 pub fn run(
@@ -112,40 +88,6 @@ fn own_presentation(folder: &Folder, given: &Presentation) -> Result<Presentatio
                 own.generators().join(",")
             ))),
         },
-    }
-}
-
-/// What may help a run that has stopped.
-fn advice(outcome: &Outcome, error: &Error) -> String {
-    let general = match &outcome.partial {
-        Some(Partial::Geodesic { rounds }) if outcome.status == Status::Inconclusive => {
-            let width = rounds.last().map_or(0, |round| round.width);
-            return format!(
-                "Bigons that keep widening are what a group that is not hyperbolic shows, but they prove nothing. \
-                 To go on further, run again with --max-bigon-width {}.",
-                2 * width + 16
-            );
-        }
-        Some(Partial::Automatic { history }) => match history[history.len().saturating_sub(4)..] {
-            [old, .., new] if new.differences > old.differences + old.differences / 4 => {
-                "The word differences are still growing. More time may settle them; if not, try another generator \
-                 order (--order) or more generators with shorter relators. Some groups have no short-lex structure."
-            }
-            [_, .., _] => {
-                "The word differences are settling, so more time is likely to finish. Another generator order (--order) may be quicker."
-            }
-            _ => "Knuth-Bendix has only just begun.",
-        },
-        None if outcome.triangles.is_some() => {
-            "δ is proved and saved; only the rest was cut short. With --proof count the run ends here."
-        }
-        _ => "The work so far is kept.",
-    };
-    match error {
-        Error::Memory { needed, .. } => {
-            format!("Continue with --memory {}M or more. {general}", needed.div_ceil(1 << 20))
-        }
-        _ => general.into(),
     }
 }
 

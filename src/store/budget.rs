@@ -49,6 +49,11 @@ impl Budget {
         self.firm.load(Relaxed) + self.cached.load(Relaxed) + self.stray.load(Relaxed)
     }
 
+    /// Whether blocks should give way. They stop short of the limit, to leave room for what is briefly unaccounted.
+    fn is_crowded(&self) -> bool {
+        self.used() > self.usable - self.usable / 10
+    }
+
     pub(super) fn cached(&self) -> usize {
         self.cached.load(Relaxed)
     }
@@ -56,7 +61,10 @@ impl Budget {
     /// Freed memory stays resident until the allocator is told to let go of it.
     fn settle(&self) {
         let freed = self.freed.load(Relaxed);
-        if self.whole_process && freed > self.total / 96 && self.used() + freed > self.usable {
+        if self.whole_process
+            && freed > self.total / 96
+            && self.used() + freed > self.usable - self.usable / 20
+        {
             self.freed.store(0, Relaxed);
             system::release_free_memory();
         }
@@ -65,7 +73,7 @@ impl Budget {
     /// Room for a block that could be spilled, if there is any.
     pub(super) fn try_cache(self: &Arc<Self>, bytes: usize) -> Option<Reservation> {
         let cached = self.cached.fetch_add(bytes, Relaxed) + bytes;
-        if self.used() > self.usable || cached > self.cache_limit.load(Relaxed) {
+        if self.is_crowded() || cached > self.cache_limit.load(Relaxed) {
             self.cached.fetch_sub(bytes, Relaxed);
             return None;
         }
@@ -138,6 +146,10 @@ impl Store {
         }
         self.budget.firm.fetch_add(extra, Relaxed);
         reservation.bytes = bytes;
+        if extra > self.budget.total / 64 {
+            // Until the new share is touched it hides from the audit whatever else has been freed.
+            self.budget.freed.fetch_add(extra, Relaxed);
+        }
         self.evict()
     }
 
@@ -150,7 +162,7 @@ impl Store {
 
     /// Spills the oldest blocks until the budget holds.
     fn evict(&self) -> Result<()> {
-        while self.budget.used() > self.budget.usable {
+        while self.budget.is_crowded() {
             let Some(oldest) = locked(&self.resident).pop_front() else { break };
             if let Some(block) = oldest.upgrade() {
                 block.evict(self)?;
