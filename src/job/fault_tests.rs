@@ -177,11 +177,12 @@ fn a_failure_of_every_operation() {
 fn stopping_again_and_again() {
     let home = scratch();
     let expected = finish(&home.path().join("clean"));
-    for ticks in [400, 463, 611, 837] {
+    for ticks in [0, 7, 111, 237] {
         let path = home.path().join(ticks.to_string());
-        let stops = (0..500)
-            .take_while(|_| run(&path, Some(ticks), |_| Ok(())).0.unwrap().status == Status::Stopped)
-            .count();
+        // The limit creeps up, since one shorter than a single pass would never get past that pass.
+        let stopped =
+            |stop: &u64| run(&path, Some(ticks + 23 * stop), |_| Ok(())).0.unwrap().status == Status::Stopped;
+        let stops = (0..500).take_while(stopped).count();
         assert!((3..500).contains(&stops), "{stops} stops at {ticks} ticks");
         assert!(finish(&path) == expected);
     }

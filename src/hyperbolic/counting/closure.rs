@@ -121,14 +121,15 @@ impl<'a> Closure<'a> {
         let tables = engine.run(self.runs.iter().zip(chosen), |(runs, chosen)| {
             let mut table = vec![R::Value::default(); if chosen { runs.len() * self.words } else { 0 }];
             for (run, row) in runs.iter().zip(table.chunks_exact_mut(self.words)) {
-                for at in run.start as usize..run.end as usize {
+                let range = run.start as usize..run.end as usize;
+                for (corner, &weight) in self.corners.all()[range.clone()].iter().zip(&single[range]) {
                     for (part, &members) in
-                        row.chunks_mut(64).zip(self.corners.reversed.members(self.corners.all()[at].backward))
+                        row.chunks_mut(64).zip(self.corners.reversed.members(corner.backward))
                     {
                         let mut members = members & (u64::MAX >> (64 - part.len()));
                         while members != 0 {
                             let entry = &mut part[members.trailing_zeros() as usize];
-                            *entry = ring.add(*entry, single[at]);
+                            *entry = ring.add(*entry, weight);
                             members &= members - 1;
                         }
                     }
