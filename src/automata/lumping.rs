@@ -1,4 +1,4 @@
-//! Merging the states of a graph that are reached by equally many walks of every length.
+//! Making a graph smaller before its walks are counted: merging vertices, and setting aside those past every cycle.
 
 use hashbrown::HashMap;
 
@@ -64,5 +64,34 @@ impl Incoming {
             }
         }
         Ok((quotient, class))
+    }
+
+    /// Renumbers the vertices, also in `class`, so that the *tail* comes last: those, vertex 0 apart, that lead to
+    /// no cycle. Each of them follows all its sources. Returns the number of the others, the *core*, and the most
+    /// vertices of the tail on one walk.
+    pub(super) fn put_tail_last(&mut self, class: &mut [u32]) -> (usize, u32) {
+        let (mut targets, mut depths) = (vec![0u32; self.vertices()], vec![1; self.vertices()]);
+        self.sources.iter().chain(&[0]).for_each(|&source| targets[source as usize] += 1);
+        let mut tail = Vec::from_iter((0..self.vertices()).filter(|&vertex| targets[vertex] == 0));
+        let (mut next, mut depth) = (0, 0);
+        while let Some(&vertex) = tail.get(next) {
+            for source in self.of(vertex).iter().map(|&source| source as usize) {
+                depths[source] = depths[source].max(depths[vertex] + 1);
+                targets[source] -= 1;
+                tail.extend((targets[source] == 0).then_some(source));
+            }
+            (next, depth) = (next + 1, depth.max(depths[vertex]));
+        }
+        let core = (0..self.vertices()).filter(|&vertex| targets[vertex] > 0);
+        let (order, mut numbers) = (Vec::from_iter(core.chain(tail.into_iter().rev())), depths);
+        order.iter().zip(0..).for_each(|(&vertex, number)| numbers[vertex] = number);
+        let mut renumbered = Incoming { ends: vec![0], sources: Vec::with_capacity(self.sources.len()) };
+        for &vertex in &order {
+            renumbered.sources.extend(self.of(vertex).iter().map(|&source| numbers[source as usize]));
+            renumbered.ends.push(renumbered.sources.len());
+        }
+        class.iter_mut().for_each(|class| *class = numbers[*class as usize]);
+        *self = renumbered;
+        (order.len() - next, depth)
     }
 }

@@ -85,6 +85,34 @@ fn growth_series_match_the_counts() {
 }
 
 #[test]
+fn generating_functions_solve_their_linear_system() {
+    let (engine, z, m) = (Engine::roomy(), 41, primes().next().unwrap());
+    for seed in 0..60 {
+        let mut random = Random::new(seed, 0);
+        // Edges that go back are rare, so the graph has a tail, and sometimes no cycle at all.
+        let edges = (0..40).map(|_| [random.below(24) as u32, random.below(24) as u32]).enumerate();
+        let turn = |(index, [a, b]): (usize, [u32; 2])| match index < seed as usize % 4 {
+            true => (a.max(b) / 2, a.min(b) / 2),
+            false => (a.min(b) / 2, a.max(b) + 1),
+        };
+        let edges = Vec::from_iter(edges.map(turn));
+        let walks = Walks::new(&engine, 25, || edges.iter().copied()).unwrap();
+        let (_, [values]) = walks.evaluate(&engine, [z]).unwrap();
+        let numerators = walks.numerators(&values);
+        let of = |vertex: u32| &numerators[walks.class[vertex as usize] as usize];
+        assert_ne!(values.denominator, BigInt::ZERO);
+        for vertex in 0..25 {
+            let incoming: BigInt = edges.iter().filter(|edge| edge.1 == vertex).map(|edge| of(edge.0)).sum();
+            assert_eq!(of(vertex) * z, incoming + &values.denominator * u32::from(vertex == 0));
+        }
+        assert_eq!(
+            walks.residues(&values, m),
+            Vec::from_iter(numerators.iter().map(|value| m.residue(value)))
+        );
+    }
+}
+
+#[test]
 fn modular_arithmetic() {
     assert_eq!(Vec::from_iter(primes().take(3).map(|m| (1 << 60) - m.p)), [93, 107, 173]);
     for m in primes().step_by(997).take(4) {

@@ -6,12 +6,15 @@
 //! Σₙ e·Mⁿ z⁻ⁿ = z · (w₀ z^(d−1) + … + w_(d−1)) / q(z)
 //!
 //! wherever the left side converges. q is only guessed, but w_d = 0 is computed over the integers.
+//!
+//! All this is done on the *core* of the graph. Most vertices are in the *tail*, which leads to no cycle, and the
+//! function of each of those is 1/z times the sum of its sources' functions.
 
 use num_bigint::BigInt;
 use num_traits::Zero;
 
 use super::lumping::Incoming;
-use super::recurrence;
+use super::{Modulus, recurrence};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::Reservation;
@@ -24,16 +27,36 @@ pub struct Walks {
     incoming: Incoming,
     /// The class of each vertex. The start is alone in class 0.
     pub class: Vec<u32>,
+    /// The classes below this are the core.
+    core: usize,
+    /// The most classes of the tail on one walk.
+    depth: u32,
     _memory: Reservation,
 }
 
-/// The generating functions at t = 1/z, as z·numerators[class]/denominator.
+/// The generating functions at t = 1/z, as z·numerator/denominator with an integer numerator for each class.
 pub struct Values {
-    /// One for each class.
-    pub numerators: Vec<BigInt>,
-    /// q(z).
+    z: u64,
+    /// The numerators of the core. They carry a factor z^depth, so that those of the tail are integers too.
+    numerators: Vec<BigInt>,
+    /// q(z)·z^depth.
     pub denominator: BigInt,
     _memory: Reservation,
+}
+
+fn start<T: Zero + Clone + From<u8>>(classes: usize) -> Vec<T> {
+    let mut vector = vec![T::zero(); classes];
+    vector[0] = 1.into();
+    vector
+}
+
+fn exact_sum(vector: &[BigInt], places: &[u32]) -> BigInt {
+    places.iter().map(|&place| &vector[place as usize]).sum()
+}
+
+#[inline(always)]
+fn modular_sum(m: Modulus, vector: &[u64], places: &[u32]) -> u64 {
+    m.reduce(places.iter().map(|&place| u128::from(vector[place as usize])).sum())
 }
 
 impl Walks {
@@ -44,8 +67,9 @@ impl Walks {
         edges: impl Fn() -> I,
     ) -> Result<Walks> {
         let memory = engine.reserve(64 * vertices + 8 * edges().count(), WHAT)?;
-        let (incoming, class) = Incoming::new(vertices, edges).lumped(engine)?;
-        Ok(Walks { incoming, class, _memory: memory })
+        let (mut incoming, mut class) = Incoming::new(vertices, edges).lumped(engine)?;
+        let (core, depth) = incoming.put_tail_last(&mut class);
+        Ok(Walks { incoming, class, core, depth, _memory: memory })
     }
 
     /// The number of classes.
@@ -53,33 +77,45 @@ impl Walks {
         self.incoming.vertices()
     }
 
-    /// Multiplies a vector by M. `sum` adds up the entries at the given places.
-    pub fn advance<T>(&self, sum: impl Fn(&[u32]) -> T) -> Vec<T> {
-        (0..self.classes()).map(|class| sum(self.incoming.of(class))).collect()
-    }
-
-    fn start<T: Zero + Clone + From<u8>>(&self) -> Vec<T> {
-        let mut vector = vec![T::zero(); self.classes()];
-        vector[0] = 1.into();
-        vector
+    /// The vectors e·Mⁿ on the first so many classes. `sum` adds up the entries at the given places.
+    fn powers<T: Zero + Clone + From<u8>>(
+        &self,
+        classes: usize,
+        sum: impl Fn(&[T], &[u32]) -> T,
+    ) -> impl Iterator<Item = Vec<T>> {
+        std::iter::successors(Some(start(classes)), move |last| {
+            Some((0..classes).map(|class| sum(last, self.incoming.of(class))).collect())
+        })
     }
 
     /// The exact counts of the walks of length 0, 1, 2, … to each class.
     pub(super) fn counts(&self) -> impl Iterator<Item = Vec<BigInt>> {
-        std::iter::successors(Some(self.start()), |last: &Vec<BigInt>| {
-            Some(self.advance(|sources| sources.iter().map(|&source| &last[source as usize]).sum()))
-        })
+        self.powers(self.classes(), exact_sum)
+    }
+
+    /// The numerator of each class.
+    pub fn numerators(&self, values: &Values) -> Vec<BigInt> {
+        self.with_tail(values.numerators.clone(), |all, sources| exact_sum(all, sources) / values.z)
+    }
+
+    /// The numerator of each class, modulo a prime.
+    pub fn residues(&self, values: &Values, m: Modulus) -> Vec<u64> {
+        let (core, inverse) = (values.numerators.iter().map(|value| m.residue(value)), m.invert(values.z));
+        self.with_tail(core.collect(), |all, sources| m.mul(modular_sum(m, all, sources), inverse))
+    }
+
+    fn with_tail<T>(&self, mut all: Vec<T>, from_sources: impl Fn(&[T], &[u32]) -> T) -> Vec<T> {
+        all.reserve_exact(self.classes() - self.core);
+        for class in self.core..self.classes() {
+            all.push(from_sources(&all, self.incoming.of(class)));
+        }
+        all
     }
 
     /// A guess at q, from its leading coefficient down: the recurrence of a scrambled sum of the counts.
     fn guess(&self, engine: &Engine, attempt: u64) -> Result<Vec<BigInt>> {
         recurrence::guess(engine, 8 << attempt, |m| {
-            let vectors =
-                std::iter::successors(Some(self.start()), move |last: &Vec<u64>| {
-                    Some(self.advance(|sources| {
-                        m.reduce(sources.iter().map(|&s| u128::from(last[s as usize])).sum())
-                    }))
-                });
+            let vectors = self.powers(self.core, move |last, sources| modular_sum(m, last, sources));
             vectors.map(move |vector| {
                 let weighted = (attempt << 32..)
                     .zip(vector)
@@ -89,7 +125,7 @@ impl Walks {
         })
     }
 
-    /// The degree of a polynomial q that is proved to have e·q(M) = 0, and the values at each of `points`.
+    /// The order of a recurrence that the counts of every class are proved to obey, and the values at each of `points`.
     pub fn evaluate<const N: usize>(
         &self,
         engine: &Engine,
@@ -97,9 +133,9 @@ impl Walks {
     ) -> Result<(usize, [Values; N])> {
         let mut attempt = 0;
         loop {
-            let q = self.guess(engine, attempt)?;
+            let q = engine.step("recurrence", || self.guess(engine, attempt))?;
             if let Some(values) = self.horner(engine, &q, points)? {
-                return Ok((q.len() - 1, values));
+                return Ok((q.len() - 1 + self.depth as usize, values));
             }
             attempt += 1;
         }
@@ -112,19 +148,21 @@ impl Walks {
         q: &[BigInt],
         points: [u64; N],
     ) -> Result<Option<[Values; N]>> {
-        let classes = self.classes();
+        let classes = self.core;
         let room = |bits: u64| engine.reserve(classes * (64 + bits as usize / 4), WHAT);
         let _vectors = room(2 * q.iter().map(BigInt::bits).max().unwrap_or(0) + 512)?;
         let mut all = Vec::new();
         for z in points {
             let denominator = q.iter().fold(BigInt::zero(), |value, coefficient| value * z + coefficient);
+            let denominator = denominator * BigInt::from(z).pow(self.depth);
             all.push(Values {
+                z,
                 _memory: room(denominator.bits())?,
                 numerators: vec![BigInt::zero(); classes],
                 denominator,
             });
         }
-        let (mut w, mut next): (Vec<BigInt>, Vec<BigInt>) = (self.start(), self.start());
+        let (mut w, mut next): (Vec<BigInt>, Vec<BigInt>) = (start(classes), start(classes));
         let share = classes.div_ceil(engine.threads).max(256);
         for coefficient in &q[1..] {
             engine.poll()?;
@@ -148,6 +186,10 @@ impl Walks {
             })?;
             std::mem::swap(&mut w, &mut next);
             w[0] += coefficient;
+        }
+        for values in &mut all {
+            let scale = BigInt::from(values.z).pow(self.depth);
+            values.numerators.iter_mut().for_each(|numerator| *numerator *= &scale);
         }
         Ok(all.try_into().ok().filter(|_| w.iter().all(BigInt::is_zero)))
     }

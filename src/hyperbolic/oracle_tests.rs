@@ -4,11 +4,12 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::triangles::{Effort, Findings, Method, Prover};
+use super::counting::Closure;
+use super::triangles::{Corner, Effort, Findings, Method, Prover};
 use super::{bigons, geodesics};
-use crate::automata::{Letter, Word};
+use crate::automata::{Letter, State, Word, primes};
 use crate::engine::Engine;
-use crate::group::{Elements, Group, Presentation, automatic};
+use crate::group::{Elements, Group, Presentation, Random, automatic};
 
 type Matrix = [i64; 4];
 
@@ -223,6 +224,35 @@ fn balls_of_cayley_graphs() {
                     "{text}"
                 );
             }
+        });
+    }
+}
+
+#[test]
+fn sums_agree_with_listing_the_triples() {
+    for text in ["<a,b | a^3, b^7, (ab)^2>", "<a,b | a^2, b^3, (ab)^5>", "<a,b,c,d | [a,b][c,d]>"] {
+        with_group(text, |engine, _, group| {
+            let elements = complete(engine, group, Method::Count, Effort::default()).known.elements;
+            let m = primes().next().unwrap();
+            let weight = |state: State| Random::new(7, state.0.into()).below(m.p as usize) as u64;
+            let compare = |closure: &Closure| {
+                let corners = closure.corners;
+                let joins = |from: &Corner, to: &Corner| corners.reversed.joins(from.forward, to.backward);
+                let mut expected = vec![0; corners.all().len()];
+                for a in corners.all() {
+                    for (b, c) in closure.small.closing(a.kind) {
+                        for b in corners.of_kind(b).iter().filter(|b| joins(a, b)) {
+                            for c in corners.of_kind(c).iter().filter(|c| joins(b, c) && joins(c, a)) {
+                                let term = m.mul(weight(b.state), weight(c.state));
+                                expected[a.state.index()] = m.add(expected[a.state], term);
+                            }
+                        }
+                    }
+                }
+                assert_eq!(closure.sums(engine, &m, weight)?, expected, "{text}");
+                Ok(())
+            };
+            Prover::new(engine, group, 0).unwrap().with_closure(&elements, compare).unwrap();
         });
     }
 }

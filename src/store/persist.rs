@@ -2,6 +2,8 @@
 
 use std::sync::Arc;
 
+use num_bigint::BigInt;
+
 use super::bytes::{put_varint, try_varint};
 use super::{Reader, Store, Tape, Writer};
 use crate::error::{Error, Result};
@@ -80,6 +82,16 @@ impl Persist for String {
 
     fn load(input: &mut Loader) -> Result<Self> {
         String::from_utf8(Vec::load(input)?).map_err(|_| mismatch())
+    }
+}
+
+impl Persist for BigInt {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        self.to_signed_bytes_le().save(out)
+    }
+
+    fn load(input: &mut Loader) -> Result<Self> {
+        Ok(BigInt::from_signed_bytes_le(&Vec::load(input)?))
     }
 }
 

@@ -6,6 +6,7 @@ mod closure;
 pub mod exact;
 mod rings;
 pub mod search;
+mod views;
 
 pub use closure::Closure;
 use rings::{Wide, Wrapping};

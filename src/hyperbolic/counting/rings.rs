@@ -2,41 +2,32 @@
 
 use crate::automata::Modulus;
 
-/// A commutative ring. Sums of products are gathered in a wider type and reduced afterwards.
+/// A commutative ring.
 pub trait Ring: Sync {
     /// An element. The default is zero.
-    type Value: Copy + Default + PartialEq + Send + Sync;
-    /// A sum of at most [`Ring::TERMS`] products. The default is zero.
-    type Sum: Copy + Default + Send;
-    /// See [`Ring::Sum`].
-    const TERMS: usize = usize::MAX;
+    type Value: Copy + Default + Send + Sync;
 
     /// The sum of two elements.
     fn add(&self, a: Self::Value, b: Self::Value) -> Self::Value;
-    /// Adds a product to a sum.
-    fn add_product(&self, sum: Self::Sum, a: Self::Value, b: Self::Value) -> Self::Sum;
-    /// The element that a sum stands for.
-    fn settle(&self, sum: Self::Sum) -> Self::Value;
+    /// The sum of the products of corresponding elements.
+    fn dot(&self, a: &[Self::Value], b: &[Self::Value]) -> Self::Value;
 }
 
 impl Ring for Modulus {
     type Value = u64;
-    type Sum = u128;
-    const TERMS: usize = 255;
 
     #[inline(always)]
     fn add(&self, a: u64, b: u64) -> u64 {
         Modulus::add(*self, a, b)
     }
 
-    #[inline(always)]
-    fn add_product(&self, sum: u128, a: u64, b: u64) -> u128 {
-        sum + u128::from(a) * u128::from(b)
-    }
-
-    #[inline(always)]
-    fn settle(&self, sum: u128) -> u64 {
-        self.reduce(sum)
+    #[inline]
+    fn dot(&self, a: &[u64], b: &[u64]) -> u64 {
+        // A product is below 2¹²⁰, so 255 of them and a residue fit in 128 bits.
+        a.chunks(255).zip(b.chunks(255)).fold(0, |sum, (a, b)| {
+            let products = a.iter().zip(b).map(|(&a, &b)| u128::from(a) * u128::from(b));
+            self.reduce(products.sum::<u128>() + u128::from(sum))
+        })
     }
 }
 
@@ -109,20 +100,14 @@ pub struct Wrapping<const N: usize>;
 
 impl<const N: usize> Ring for Wrapping<N> {
     type Value = Wide<N>;
-    type Sum = Wide<N>;
 
     #[inline(always)]
     fn add(&self, a: Wide<N>, b: Wide<N>) -> Wide<N> {
         a.plus(b)
     }
 
-    #[inline(always)]
-    fn add_product(&self, sum: Wide<N>, a: Wide<N>, b: Wide<N>) -> Wide<N> {
-        sum.plus_product(a, b)
-    }
-
-    #[inline(always)]
-    fn settle(&self, sum: Wide<N>) -> Wide<N> {
-        sum
+    #[inline]
+    fn dot(&self, a: &[Wide<N>], b: &[Wide<N>]) -> Wide<N> {
+        a.iter().zip(b).fold(Wide::default(), |sum, (&a, &b)| sum.plus_product(a, b))
     }
 }

@@ -9,6 +9,12 @@ use crate::group::{Element, Elements, Group, Moves};
 use crate::store::Reservation;
 use crate::store::bytes::take_slice;
 
+/// Whether a state is in a bit vector.
+#[inline(always)]
+pub(super) fn has(set: &[u64], state: State) -> bool {
+    set[state.index() / 64] >> (state.0 % 64) & 1 != 0
+}
+
 /// W^R: the reversed short-lex words. A state is the set of W's states from which what has been read is accepted.
 pub struct Reversed {
     /// The automaton, which is minimal because W is deterministic and has no unreachable state.
@@ -16,6 +22,7 @@ pub struct Reversed {
     /// A bit vector for each state, `stride` words long.
     members: Vec<u64>,
     stride: usize,
+    forward_states: usize,
     _memory: Reservation,
 }
 
@@ -73,8 +80,14 @@ impl Reversed {
             words: Acceptor::load(engine, &explored.table, WHAT)?,
             members,
             stride,
+            forward_states: words.size(),
             _memory: memory,
         })
+    }
+
+    /// The number of states of W.
+    pub fn forward_states(&self) -> usize {
+        self.forward_states
     }
 
     /// The states of W in a state of W^R, as a bit vector.
@@ -86,7 +99,7 @@ impl Reversed {
     /// Whether a word that takes W to `forward`, and then the reverse of one that takes W^R to `backward`, is accepted.
     #[inline(always)]
     pub fn joins(&self, forward: State, backward: State) -> bool {
-        self.members[backward.index() * self.stride + forward.index() / 64] >> (forward.0 % 64) & 1 != 0
+        has(&self.members[backward.index() * self.stride..], forward)
     }
 }
 

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::corners::{Corner, Corners, Kind};
 use super::outline::{Outline, accepting};
 use super::small::Products;
-use crate::automata::{Letter, Word};
+use crate::automata::{Letter, State, Word};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::{Element, Elements, Group};
@@ -21,6 +21,16 @@ struct Exit {
     word: Word,
     odd: bool,
     from: Element,
+    pair: (Letter, Letter),
+}
+
+/// A corner that an exit leads to.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct End {
+    forward: State,
+    backward: State,
+    /// The state that the exit leaves, and the pair that it reads.
+    source: State,
     pair: (Letter, Letter),
 }
 
@@ -92,7 +102,7 @@ pub(super) fn one_step_out(
             let (exits, mut kinds) =
                 (targets[closing[0].0 as usize], closing.iter().map(|&(_, kinds)| kinds));
             let ends = ends(group, corners, exits);
-            let outline = Outline::new(corners, &ends);
+            let outline = Outline::new(corners, ends.iter().map(|end| (end.forward, end.backward)));
             let ([b, c], [first, second, third]) = kinds.find_map(|[b, c]| {
                 Some((
                     [b, c],
@@ -105,8 +115,9 @@ pub(super) fn one_step_out(
                 });
                 fitting.copied().min_by_key(|corner| corner.state)
             };
-            let a = least(&ends, first, third)?;
-            let a = [vec![exits[a.kind as usize].pair], least_path(a.state)].concat();
+            let fitting = |end: &&End| end.forward == first && corners.reversed.joins(third, end.backward);
+            let a = ends.iter().filter(fitting).min_by_key(|end| end.source)?;
+            let a = [vec![a.pair], least_path(a.source)].concat();
             let (b, c) = (
                 least_path(least(corners.of_kind(b), second, first)?.state),
                 least_path(least(corners.of_kind(c), third, second)?.state),
@@ -126,10 +137,10 @@ pub(super) fn one_step_out(
     Ok(found.concat())
 }
 
-/// The corners that some exits lead to, sorted by σ. Each has its exit's index as its kind, and its source as its state.
-fn ends(group: &Group, corners: &Corners, exits: &[&Exit]) -> Vec<Corner> {
+/// The corners that some exits lead to, sorted by σ.
+fn ends(group: &Group, corners: &Corners, exits: &[&Exit]) -> Vec<End> {
     let mut ends = Vec::new();
-    for (kind, exit) in (0..).zip(exits) {
+    for exit in exits {
         ends.extend(corners.of_kind(2 * exit.from.0).iter().filter_map(|corner| {
             let forward = group.words.step(corner.forward, exit.pair.0)?;
             let backward = if exit.odd {
@@ -137,10 +148,10 @@ fn ends(group: &Group, corners: &Corners, exits: &[&Exit]) -> Vec<Corner> {
             } else {
                 corners.reversed.words.step(corner.backward, exit.pair.1)?
             };
-            Some(Corner { kind, forward, backward, state: corner.state })
+            Some(End { forward, backward, source: corner.state, pair: exit.pair })
         }));
     }
-    ends.sort_unstable_by_key(|corner| (corner.forward, corner.backward, corner.state, corner.kind));
-    ends.dedup_by_key(|corner| (corner.forward, corner.backward));
+    ends.sort_unstable();
+    ends.dedup_by_key(|end| (end.forward, end.backward));
     ends
 }

@@ -102,7 +102,7 @@ impl<'a> Prover<'a> {
         let corners = Corners::new(self.engine, self.group, &self.reversed, elements)?;
         self.engine.monitor.begin_task("listing the small triangles");
         let small = SmallTriangles::new(self.engine, self.group, elements, &corners)?;
-        work(&Closure::new(&corners, &small))
+        work(&Closure::new(self.engine, &corners, &small)?)
     }
 
     /// The first columns of a round, and the triples of each state.

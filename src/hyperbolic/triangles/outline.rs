@@ -1,14 +1,9 @@
 //! Deciding, with bit vectors, whether three sets of corners have any accepting triple.
 
-use super::corners::{Corner, Corners};
+use super::corners::{Corners, has};
 use crate::automata::State;
 use crate::error::Result;
 use crate::store::{Reservation, Store};
-
-#[inline(always)]
-fn has(set: &[u64], state: State) -> bool {
-    set[state.index() / 64] >> (state.0 % 64) & 1 != 0
-}
 
 #[inline(always)]
 fn unite(set: &mut [u64], other: &[u64]) {
@@ -31,21 +26,21 @@ pub(super) struct Outline {
 }
 
 impl Outline {
-    /// `members` is sorted by σ.
-    pub(super) fn new(corners: &Corners, members: &[Corner]) -> Outline {
+    /// From the σ and Σ of some corners, in order of σ.
+    pub(super) fn new(corners: &Corners, members: impl Iterator<Item = (State, State)>) -> Outline {
         let none = vec![0; corners.reversed.members(State::START).len()];
         let mut outline =
             Outline { forward: none.clone(), backward: none.clone(), runs: Vec::new(), unions: Vec::new() };
-        for run in members.chunk_by(|a, b| a.forward == b.forward) {
-            let (state, start) = (run[0].forward, outline.unions.len());
-            outline.runs.push(state);
-            outline.forward[state.index() / 64] |= 1 << (state.0 % 64);
-            outline.unions.extend(&none);
-            run.iter().for_each(|corner| {
-                unite(&mut outline.unions[start..], corners.reversed.members(corner.backward))
-            });
-            unite(&mut outline.backward, &outline.unions[start..]);
+        for (forward, backward) in members {
+            if outline.runs.last() != Some(&forward) {
+                outline.runs.push(forward);
+                outline.forward[forward.index() / 64] |= 1 << (forward.0 % 64);
+                outline.unions.extend(&none);
+            }
+            let start = outline.unions.len() - none.len();
+            unite(&mut outline.unions[start..], corners.reversed.members(backward));
         }
+        outline.unions.chunks_exact(none.len()).for_each(|union| unite(&mut outline.backward, union));
         outline.unions.shrink_to_fit();
         outline
     }
@@ -56,7 +51,13 @@ impl Outline {
         let bytes =
             (runs + 4 * corners.kinds() as usize) * (size_of_val(corners.reversed.members(State::START)) + 8);
         let memory = store.reserve(bytes, "the outlines of the corners")?;
-        Ok(((0..corners.kinds()).map(|kind| Outline::new(corners, corners.of_kind(kind))).collect(), memory))
+        let outline = |kind| {
+            Outline::new(
+                corners,
+                corners.of_kind(kind).iter().map(|corner| (corner.forward, corner.backward)),
+            )
+        };
+        Ok(((0..corners.kinds()).map(outline).collect(), memory))
     }
 
     /// Whether a side can start in one of these corners and end in one of `next`.
