@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use crate::automata::{Acceptor, Letter, State, determinise, pack, project_first, unpack, word_of};
+use crate::automata::{Acceptor, PairGraph, State, determinise, pack, project_first, unpack, word_of};
 use crate::engine::{Bounds, Construction, Engine, FLAGGED, Successors, Table};
 use crate::error::Result;
 use crate::group::{Element, Elements, Group, Moves};
@@ -63,18 +63,6 @@ struct Equality<'a> {
     second: &'a Acceptor,
 }
 
-/// The moves from a difference that read a letter on each tape, with the state that `second` goes to.
-#[inline(always)]
-fn steps<'a>(
-    moves: &'a Moves,
-    second: &'a Acceptor,
-    (difference, state): (u32, u32),
-    x: Letter,
-) -> impl Iterator<Item = (Letter, Element, State)> + 'a {
-    let letters = moves.on(Element(difference), x).iter().filter(|&&(y, _)| y != moves.pairs.pad());
-    letters.filter_map(move |&(y, to)| Some((y, to, second.step(State(state), y)?)))
-}
-
 impl Construction for Equality<'_> {
     type Scratch = ();
 
@@ -89,22 +77,24 @@ impl Construction for Equality<'_> {
     fn expand(&self, key: &[u8], (): &mut (), out: &mut Successors) -> u32 {
         let ([difference, state], pairs) = (unpack(key), self.moves.pairs);
         for x in pairs.singles() {
-            for (y, to, next) in steps(self.moves, self.second, (difference, state), x) {
-                out.push_with(pairs.join(x, y), |bytes| pack(bytes, [to.0, next.0]));
+            for &(y, to) in self.moves.on(Element(difference), x).iter().filter(|&&(y, _)| y != pairs.pad()) {
+                if let Some(next) = self.second.step(State(state), y) {
+                    out.push_with(pairs.join(x, y), |bytes| pack(bytes, [to.0, next.0]));
+                }
             }
         }
         u32::from(difference == Element::IDENTITY.0)
     }
 }
 
-/// T: flags the words that GW rejects although the machine shows them equal to a word, as long, that it accepts.
+/// T: flags the words u·x that GW rejects, although it accepts u, and v·x for the short-lex form v of u.
 ///
-/// States: the difference, and GW's state on each word. Only the first word is on the tape.
+/// States: GE's state on (u, v), and GW's state on each word. Only the first word is on the tape.
 ///
-/// A least geodesic that GW rejects has all its proper prefixes accepted, and the paper's proof puts that very word
-/// in T. So the first word need not be followed past the letter at which GW rejects it.
+/// A least geodesic u·x that GW rejects is such a word: u is accepted, and so is the geodesic v·x, because its
+/// differences from its own short-lex form are those of a multiplier.
 struct Test<'a> {
-    moves: &'a Moves,
+    equality: &'a PairGraph,
     geodesics: &'a Acceptor,
 }
 
@@ -112,7 +102,7 @@ impl Construction for Test<'_> {
     type Scratch = ();
 
     fn letters(&self) -> u32 {
-        self.moves.pairs.letters.into()
+        self.equality.pairs.letters.into()
     }
 
     fn start(&self) -> Vec<u8> {
@@ -123,16 +113,19 @@ impl Construction for Test<'_> {
         if key.len() != 12 {
             return FLAGGED;
         }
-        let [difference, first, second] = unpack(key);
-        for x in self.moves.pairs.singles() {
-            let own = self.geodesics.step(State(first), x);
-            for (_, to, next) in steps(self.moves, self.geodesics, (difference, second), x) {
-                match own {
-                    Some(own) => out.push_with(x.0.into(), |bytes| pack(bytes, [to.0, own.0, next.0])),
-                    None if to == Element::IDENTITY => {
-                        out.push_with(x.0.into(), |bytes| pack(bytes, [first, x.0.into()]))
-                    }
-                    None => {}
+        let [pair, first, second] = unpack(key).map(State);
+        let (mut edges, equal) = (self.equality.edges(pair), self.equality.labels[pair] != 0);
+        for x in self.equality.pairs.singles() {
+            let on_x = edges.split_off(..edges.iter().take_while(|edge| edge.x == x).count());
+            let Some(own) = self.geodesics.step(first, x) else {
+                if equal && self.geodesics.step(second, x).is_some() {
+                    out.push_with(x.0.into(), |bytes| pack(bytes, [first.0, x.0.into()]));
+                }
+                continue;
+            };
+            for edge in on_x.unwrap_or_default() {
+                if let Some(next) = self.geodesics.step(second, edge.y) {
+                    out.push_with(x.0.into(), |bytes| pack(bytes, [edge.target.0, own.0, next.0]));
                 }
             }
         }
@@ -200,7 +193,8 @@ fn run_rounds(
 
         let geodesics = accepted_prefixes(engine, &acceptor)?;
         let bounds = Bounds { states: left, ..MISSING };
-        let test = engine.explore("building T", Test { moves: &moves, geodesics: &geodesics }, bounds)?;
+        let graph = PairGraph::load(engine, &equality, pairs, "the automaton GE")?;
+        let test = engine.explore("testing GW", Test { equality: &graph, geodesics: &geodesics }, bounds)?;
         let (missing, searched) = test.counterexamples(engine, bounds)?;
         if missing.is_empty() && !test.complete {
             return Ok(None);
