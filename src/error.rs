@@ -56,6 +56,11 @@ impl Error {
         move |source| Error::Io { action, path: path.to_owned(), source }
     }
 
+    /// For `map_err`: an input that the user named cannot be read.
+    pub(crate) fn unreadable(path: &Path) -> impl Fn(io::Error) -> Error + Copy {
+        move |error| Error::Input(format!("cannot read {}: {error}", path.display()))
+    }
+
     pub(crate) fn damaged(path: &Path, detail: impl Into<String>) -> Error {
         Error::Damaged { path: path.to_owned(), detail: detail.into() }
     }

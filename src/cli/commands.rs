@@ -1,6 +1,5 @@
 //! Each command: from its flags to a job, and from the job's result to output and an exit code.
 
-use std::io::{BufRead, Read};
 use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
@@ -12,6 +11,7 @@ use super::summary::{self, quoted};
 use super::{Console, Exit, print};
 use crate::error::{Error, Result};
 use crate::formats::presentation::{MAX_TEXT, parse_bytes, read_file, to_record};
+use crate::formats::text;
 use crate::group::Presentation;
 use crate::job::batch::{Batch, Tally, gather};
 use crate::job::fsa::{Details, Operation, Task};
@@ -208,20 +208,8 @@ impl Console {
     }
 
     fn reduce(&self, results: &Results, words: Vec<String>) -> Result<()> {
-        let mut input = std::io::stdin().lock();
-        let lines = (1..).map_while(|number| {
-            let mut line = Vec::new();
-            match input.by_ref().take(MAX_TEXT as u64).read_until(b'\n', &mut line) {
-                Ok(0) => None,
-                Ok(MAX_TEXT) => Some(Err(Error::Input(format!(
-                    "line {number} of standard input is longer than {MAX_TEXT} bytes"
-                )))),
-                Ok(_) => {
-                    Some(Ok((format!("word on line {number}"), String::from_utf8_lossy(&line).into_owned())))
-                }
-                Err(error) => Some(Err(Error::io("read", Path::new("standard input"))(error))),
-            }
-        });
+        let lines = text::lines("standard input", std::io::stdin().lock(), MAX_TEXT);
+        let lines = (1..).zip(lines).map(|(number, line)| Ok((format!("word on line {number}"), line?)));
         let (lines, mut forms) = (lines.take(if words.is_empty() { usize::MAX } else { 0 }), Vec::new());
         let given = (1..).zip(words).map(|(number, word)| Ok((format!("word {number}"), word)));
         results.reduce(given.chain(lines), |form| {

@@ -95,7 +95,9 @@ fn read(path: &Path) -> Result<Settings> {
             .try_get_matches_from([format!("--{flag}={value}")])
             .and_then(|matches| AllFlags::from_arg_matches(&matches));
         let flags = flags.map_err(|error| {
-            fail(offset, error.to_string().lines().next().unwrap_or_default().trim_start_matches("error: "))
+            let message = error.to_string();
+            let cause = Vec::from_iter(message.lines().map(str::trim).take_while(|line| !line.is_empty()));
+            fail(offset, cause.join(" ").trim_start_matches("error: "))
         })?;
         settings = settings.or(Settings::of(flags));
     }

@@ -66,7 +66,7 @@ pub fn check(path: &Path, resources: &Resources, spill: &Path, monitor: &Arc<Mon
     let path = if path.is_dir() { path.join("certificate.json") } else { path.to_owned() };
     let (origin, engine) =
         (path.display().to_string(), &resources.engine(Home::Scratch(spill.into()), monitor));
-    let unreadable = |error| Error::Input(format!("cannot read {origin}: {error}"));
+    let unreadable = Error::unreadable(&path);
     let _memory =
         engine.reserve(4 * path.metadata().map_err(unreadable)?.len() as usize, "the certificate")?;
     let certificate: Certificate =

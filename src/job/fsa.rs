@@ -132,7 +132,7 @@ pub fn run(
 
 /// A checksum of a file's contents, by which a resumed job knows its input.
 fn checksum(path: &Path, monitor: &Monitor) -> Result<u64> {
-    let unreadable = |error| Error::Input(format!("cannot read {}: {error}", path.display()));
+    let unreadable = Error::unreadable(path);
     if path == Path::new("-") || !path.metadata().map_err(unreadable)?.is_file() {
         return Err(Error::Input(format!(
             "{}: a job with --work-dir must read a regular file, so that it can resume",

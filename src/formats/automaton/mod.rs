@@ -114,6 +114,10 @@ impl Automaton {
     }
 }
 
+fn extension(path: &Path) -> Option<String> {
+    path.extension()?.to_str().map(str::to_ascii_lowercase)
+}
+
 /// Reads an automaton in any format, which is recognised by its contents. `-` is standard input.
 pub fn read(engine: &Engine, path: &Path) -> Result<Automaton> {
     let mut scanner = Scanner::open(engine, path)?;
@@ -122,6 +126,11 @@ pub fn read(engine: &Engine, path: &Path) -> Result<Automaton> {
     }
     scanner.skip_space()?;
     match scanner.peek()? {
+        // OpenFst prints nothing for the empty language. Under any other name, nothing is what a failed export leaves.
+        None if path.is_file() && !matches!(extension(path).as_deref(), Some("att" | "txt")) => Err(scanner
+            .error(
+                "the file is empty; if it is AT&T text for the empty language, give it the extension .att",
+            )),
         None | Some(b'0'..=b'9') => att::read(engine, &mut scanner),
         Some(0xd6) => Err(scanner
             .error("this looks like a binary OpenFst file; turn it into text with `fstprint --acceptor`")),
@@ -138,10 +147,9 @@ pub fn read_labelled(engine: &Engine, path: &Path) -> Result<(Automaton, Vec<Vec
 /// `minimal` says that it is known to be a minimal deterministic automaton.
 pub fn write(engine: &Engine, path: &Path, automaton: &Automaton, minimal: bool) -> Result<()> {
     engine.monitor.begin_task("writing");
-    let extension = path.extension().and_then(|extension| extension.to_str()).map(str::to_ascii_lowercase);
     let fill = |file: &mut dyn Write| {
         let out = &mut Output { file, path };
-        match extension.as_deref() {
+        match extension(path).as_deref() {
             Some("att") => att::write(engine, out, &automaton.nfa),
             Some("tfsa") => native::write(engine, out, automaton),
             Some("dot") => dot::write(engine, out, automaton),

@@ -53,7 +53,7 @@ impl<R: Read> Read for Narrowed<R> {
 impl<'a> Scanner<'a> {
     pub(super) fn open(engine: &'a Engine, path: &Path) -> Result<Scanner<'a>> {
         engine.monitor.begin_task("reading");
-        let unreadable = |error| Error::Input(format!("cannot read {}: {error}", path.display()));
+        let unreadable = Error::unreadable(path);
         let mut input: Box<dyn Read> = if path == Path::new("-") {
             Box::new(io::stdin())
         } else {

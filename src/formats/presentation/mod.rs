@@ -48,7 +48,7 @@ pub struct Parsed {
 
 /// The bytes of a presentation's file, or of standard input for `-`, up to just past the limit.
 pub fn read_file(path: &Path) -> Result<Vec<u8>> {
-    let unreadable = |error| Error::Input(format!("cannot read {}: {error}", path.display()));
+    let unreadable = Error::unreadable(path);
     let input: Box<dyn Read> = if path == Path::new("-") {
         Box::new(std::io::stdin())
     } else {

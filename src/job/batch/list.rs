@@ -64,7 +64,7 @@ fn split_name(line: &str) -> Option<(&str, &str)> {
 /// The groups in order. Names that repeat get `~2`, `~3` and so on.
 pub(super) fn read(list: &Path) -> Result<Vec<Item>> {
     let (origin, mut counts) = (list.display().to_string(), HashMap::new());
-    let unreadable = |error| Error::Input(format!("cannot read {origin}: {error}"));
+    let unreadable = Error::unreadable(list);
     let mut unique =
         |name: String| match *counts.entry(name.clone()).and_modify(|count| *count += 1).or_insert(1) {
             1 => name,
