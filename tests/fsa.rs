@@ -97,3 +97,10 @@ fn a_long_chain_and_huge_subsets() {
         2
     );
 }
+
+#[test]
+fn an_empty_file_is_read_with_a_warning() {
+    let sandbox = Sandbox::new();
+    sandbox.write("empty.wa", "");
+    assert!(sandbox.run(0, &["fsa", "info", "empty.wa"]).err.contains("empty.wa is empty"));
+}

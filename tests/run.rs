@@ -89,7 +89,6 @@ fn bad_input_exits_with_2_and_makes_no_folder() {
     sandbox.write("bad.group", "<a,b |\n  a^2, c>");
     sandbox.write("bad.toml", "threads = 1\nmemry = \"1G\"");
     sandbox.write("proof.toml", "proof = \"Count\"");
-    sandbox.write("empty.wa", "");
     for (arguments, cause) in [
         (&["run", "bad.group"][..], "bad.group:2:8: unknown generator `c`"),
         (&["run", "absent.group"], "cannot read absent.group"),
@@ -97,13 +96,12 @@ fn bad_input_exits_with_2_and_makes_no_folder() {
         (&["run", G2, "--order", "a,x"], "unknown generator `x`"),
         (&["run", G2, "--config", "bad.toml"], "bad.toml:2:1: unknown setting `memry`"),
         (&["run", G2, "--config", "proof.toml"], "determinise, count, both"),
-        (&["fsa", "info", "empty.wa"], "empty.wa:1:1: the file is empty"),
         (&["resume", "."], "not the folder of a thintri run"),
     ] {
         let output = sandbox.run(2, arguments);
         assert!(output.err.contains(cause) && output.out.is_empty(), "{arguments:?}: {}", output.err);
     }
-    assert_eq!(std::fs::read_dir(sandbox.path("")).unwrap().count(), 4);
+    assert_eq!(std::fs::read_dir(sandbox.path("")).unwrap().count(), 3);
 }
 
 #[test]

@@ -114,10 +114,6 @@ impl Automaton {
     }
 }
 
-fn extension(path: &Path) -> Option<String> {
-    path.extension()?.to_str().map(str::to_ascii_lowercase)
-}
-
 /// Reads an automaton in any format, which is recognised by its contents. `-` is standard input.
 pub fn read(engine: &Engine, path: &Path) -> Result<Automaton> {
     let mut scanner = Scanner::open(engine, path)?;
@@ -126,12 +122,14 @@ pub fn read(engine: &Engine, path: &Path) -> Result<Automaton> {
     }
     scanner.skip_space()?;
     match scanner.peek()? {
-        // OpenFst prints nothing for the empty language. Under any other name, nothing is what a failed export leaves.
-        None if path.is_file() && !matches!(extension(path).as_deref(), Some("att" | "txt")) => Err(scanner
-            .error(
-                "the file is empty; if it is AT&T text for the empty language, give it the extension .att",
-            )),
-        None | Some(b'0'..=b'9') => att::read(engine, &mut scanner),
+        // OpenFst prints nothing for the empty language, but nothing is also what a failed export leaves.
+        None => {
+            engine
+                .monitor
+                .note(format!("warning: {} is empty, and is read as accepting no word", path.display()));
+            att::read(engine, &mut scanner)
+        }
+        Some(b'0'..=b'9') => att::read(engine, &mut scanner),
         Some(0xd6) => Err(scanner
             .error("this looks like a binary OpenFst file; turn it into text with `fstprint --acceptor`")),
         _ => Ok(kbmag_read::read(engine, &mut scanner, false)?.0),
@@ -147,9 +145,10 @@ pub fn read_labelled(engine: &Engine, path: &Path) -> Result<(Automaton, Vec<Vec
 /// `minimal` says that it is known to be a minimal deterministic automaton.
 pub fn write(engine: &Engine, path: &Path, automaton: &Automaton, minimal: bool) -> Result<()> {
     engine.monitor.begin_task("writing");
+    let extension = path.extension().and_then(|extension| extension.to_str()).map(str::to_ascii_lowercase);
     let fill = |file: &mut dyn Write| {
         let out = &mut Output { file, path };
-        match extension(path).as_deref() {
+        match extension.as_deref() {
             Some("att") => att::write(engine, out, &automaton.nfa),
             Some("tfsa") => native::write(engine, out, automaton),
             Some("dot") => dot::write(engine, out, automaton),
