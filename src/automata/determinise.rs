@@ -53,6 +53,7 @@ pub(super) fn determinise_labelled(
     // The outer step spares a replay from loading the rows.
     engine.step("subsets", || {
         let subsets = Subsets {
+            engine,
             empty_moves: EmptyMoves::new(engine, &nfa.table)?,
             rows: NfaRows::new(engine, &nfa.table)?,
             encoding: SubsetKeys::below(nfa.table.states()),
@@ -66,7 +67,11 @@ pub(super) fn determinise_labelled(
     })
 }
 
+/// The most bytes that an edge of a member takes while a subset is expanded.
+const EDGE_BYTES: usize = 24;
+
 struct Subsets<'a> {
+    engine: &'a Engine,
     nfa: &'a Nfa,
     rows: NfaRows<'a>,
     empty_moves: EmptyMoves,
@@ -95,6 +100,7 @@ impl Construction for Subsets<'_> {
     #[inline]
     fn expand(&self, key: &[u8], (builder, seen): &mut Self::Scratch, out: &mut Successors) -> u32 {
         let (mut label, letters, mut members) = (0, self.letters(), self.encoding.members(key));
+        let mut edges = 0;
         while members.len() > 0 {
             let mut places = [0; 16];
             let count = places
@@ -103,6 +109,11 @@ impl Construction for Subsets<'_> {
                 .map(|(place, state)| *place = self.rows.locate(state))
                 .count();
             for row in places[..count].iter().map(|&place| self.rows.row(place)) {
+                edges += row.edges().len();
+                let bytes = edges * EDGE_BYTES + edges.min(letters as usize) * Successors::BYTES;
+                if out.make_room(self.engine, bytes).is_none() {
+                    return 0;
+                }
                 if row.label != 0 {
                     label = if label == 0 || label == row.label { row.label } else { FLAGGED };
                 }

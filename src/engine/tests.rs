@@ -6,8 +6,9 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::testing::Plain;
-use super::{Bounds, Engine};
-use crate::automata::{Nfa, determinise};
+use super::{Bounds, Construction, Engine, Successors};
+use crate::automata::{Nfa, determinise, unpack};
+use crate::error::Error;
 use crate::group::Random;
 
 fn engines() -> [Engine; 5] {
@@ -63,6 +64,44 @@ fn not_even_a_word_for_each_state_fits() {
     agree(&engine, &nfa, &[0], &subsets, &subsets);
     assert!(engine.disk.usage.spilled.load(Relaxed) > 10 * engine.capacity() as u64);
     assert_eq!(engine.disk.usage.current.load(Relaxed), 0, "every chunk goes with its tape");
+}
+
+/// A binary tree in which every 500th state needs so many bytes to be expanded.
+struct Greedy<'a>(&'a Engine, usize);
+
+impl Construction for Greedy<'_> {
+    type Scratch = ();
+
+    fn letters(&self) -> u32 {
+        2
+    }
+
+    fn start(&self) -> Vec<u8> {
+        vec![0; 4]
+    }
+
+    fn expand(&self, key: &[u8], (): &mut (), out: &mut Successors) -> u32 {
+        let [state] = unpack(key);
+        for letter in 0..2 {
+            if out.make_room(self.0, if state % 500 == 499 { self.1 << letter } else { 0 }).is_none() {
+                return 0;
+            }
+            out.push(letter, &((2 * state + 1 + letter) % 30_001).to_le_bytes());
+        }
+        1
+    }
+}
+
+#[test]
+fn an_outsize_state_takes_the_memory_of_the_cache_but_no_more() {
+    let explore = |engine: &Engine, bytes| {
+        let explored = engine.explore("a test", Greedy(engine, bytes), Bounds::NONE)?;
+        Ok(Plain::of(engine, &explored.table))
+    };
+    let (expected, engine) = (explore(&Engine::roomy(), 0).unwrap(), Engine::for_test(256 << 10, 2));
+    assert_eq!(expected.rows.len(), 30_001);
+    assert!(explore(&engine, 64 << 10).unwrap() == expected);
+    assert!(matches!(explore(&engine, 128 << 10), Err(Error::Memory { .. })));
 }
 
 /// Two copies of a random automaton that lead into each other, so that the input, the subsets and the quotient

@@ -157,6 +157,11 @@ impl Store {
         if self.monitor.checkpoint_is_due(now) { self.checkpoint() } else { Ok(()) }
     }
 
+    /// [`Store::poll`] for work between a loop's safe points, where the checkpoints are left to those.
+    pub fn poll_for_stop(&self) -> Result<()> {
+        self.watch(self.monitor.now())
+    }
+
     fn watch(&self, now: u64) -> Result<()> {
         self.monitor.check(now)?;
         if self.monitor.audit_is_due(now) { self.audit() } else { Ok(()) }

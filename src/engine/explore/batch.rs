@@ -3,10 +3,17 @@
 use super::cache::Cache;
 use super::{Construction, Engine, FLAGGED, Keys};
 use crate::engine::{Layout, TableWriter};
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::store::Reservation;
 
 /// Successors gathered before they are looked up, so that their cache misses overlap.
 const GROUP: usize = 48;
+
+/// A state that needs no more bytes than this is never worth a reservation.
+const SMALL: usize = 16 << 10;
+
+/// What does not fit, when a single row does not.
+pub(super) const ONE_STATE: &str = "the successors of one state";
 
 /// Collects the successors of a state.
 #[derive(Default)]
@@ -14,9 +21,44 @@ pub struct Successors {
     keys: Vec<u8>,
     /// Each successor's letter and the end of its key.
     ends: Vec<(u32, u32)>,
+    /// The bytes that the search's own buffers cover, and the memory of a state that needs more.
+    covered: usize,
+    memory: Option<Reservation>,
+    requests: u16,
+    failure: Option<Error>,
 }
 
 impl Successors {
+    /// The most bytes that the search spends on a successor with a key of 8.
+    pub(crate) const BYTES: usize = 96;
+
+    /// For a state that may have very many successors: says how many bytes it has come to need, and lets a stop
+    /// be seen. After `None` the construction should return at once; what it has pushed is dropped.
+    #[inline]
+    pub(crate) fn make_room(&mut self, engine: &Engine, bytes: usize) -> Option<()> {
+        self.requests = self.requests.wrapping_add(1);
+        let held = self.memory.as_ref().map_or(self.covered, Reservation::bytes);
+        if bytes <= held && !self.requests.is_multiple_of(1024) {
+            Some(())
+        } else {
+            self.grow(engine, held, bytes)
+        }
+    }
+
+    #[cold]
+    fn grow(&mut self, engine: &Engine, held: usize, bytes: usize) -> Option<()> {
+        let outcome = engine.poll_for_stop().and_then(|()| match &mut self.memory {
+            _ if bytes <= held => Ok(()),
+            // Beyond this the offsets of a batch would overflow.
+            _ if bytes / Self::BYTES >= 1 << 28 => {
+                Err(Error::Stopped("a state has more than the limit of 2^28 successors".into()))
+            }
+            Some(memory) => engine.resize(memory, bytes + bytes / 8),
+            None => engine.reserve(bytes, ONE_STATE).map(|memory| self.memory = Some(memory)),
+        });
+        outcome.map_err(|error| self.failure = Some(error)).ok()
+    }
+
     /// Adds an edge to the state with this key.
     #[inline(always)]
     pub fn push(&mut self, letter: u32, key: &[u8]) {
@@ -54,6 +96,8 @@ pub(super) struct Expansion {
     edges: Vec<u64>,
     misses: Vec<Miss>,
     missed_keys: Vec<u8>,
+    /// Present if the last row is outsize.
+    memory: Option<Reservation>,
 }
 
 impl Expansion {
@@ -76,6 +120,9 @@ impl Expansion {
     }
 
     pub(super) fn clear(&mut self) {
+        if self.memory.is_some() {
+            *self = Expansion::default();
+        }
         self.rows.clear();
         self.edges.clear();
         self.misses.clear();
@@ -147,11 +194,24 @@ impl<C: Construction> Worker<C> {
     }
 
     /// Expands `keys` into `out`, or as many of the first as there is room for.
-    pub(super) fn expand(&mut self, shared: &Shared<C>, keys: Keys, out: &mut Expansion) {
+    pub(super) fn expand(&mut self, shared: &Shared<C>, keys: Keys, out: &mut Expansion) -> Result<()> {
         out.clear();
         for key in keys.iter() {
+            self.successors.covered = (4 * shared.room).max(SMALL);
             let label = shared.construction.expand(key, &mut self.scratch, &mut self.successors);
+            if let Some(error) = self.successors.failure.take() {
+                *self = Worker::new();
+                return Err(error);
+            }
             out.rows.push((label, (out.edges.len() + self.successors.ends.len()) as u32));
+            if let Some(memory) = self.successors.memory.take() {
+                self.look_up(shared, out);
+                *self = Worker::new();
+                if out.bytes() >= shared.room {
+                    out.memory = Some(memory);
+                    break;
+                }
+            }
             if self.successors.ends.len() >= GROUP || self.successors.keys.len() >= shared.room / 4 {
                 self.look_up(shared, out);
                 if out.bytes() >= shared.room {
@@ -160,6 +220,7 @@ impl<C: Construction> Worker<C> {
             }
         }
         self.look_up(shared, out);
+        Ok(())
     }
 
     fn look_up(&mut self, shared: &Shared<C>, out: &mut Expansion) {

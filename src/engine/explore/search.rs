@@ -2,13 +2,13 @@
 
 use std::time::Instant;
 
-use super::batch::{Expansion, Shared, Worker};
+use super::batch::{Expansion, ONE_STATE, Shared, Worker};
 use super::cache::Cache;
 use super::queue::{Keys, Queue};
 use super::wave::{Found, SavedWave, Visited, Wave};
 use super::{Bounds, Construction, Engine, Explored};
 use crate::engine::{Layout, Table, TableWriter};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::store::bytes::{put_slice, take_slice};
 use crate::store::{Reservation, Tape, Writer, persist_struct};
 
@@ -237,6 +237,7 @@ impl<'e, C: Construction> Search<'e, C> {
         let share = keys.len() as f64 * self.seconds_per_state >= WORTH_SHARING;
         let piece = if share { keys.len().div_ceil(pieces) } else { (by_room / pieces).max(1) };
         let used = keys.len().div_ceil(piece).min(pieces);
+        let alone = keys.len() == 1 && self.unwritten[0].states() == 0;
 
         let (construction, cache) = (&self.construction, &self.cache);
         let shared = Shared { engine, construction, cache, layout: self.layout, room: self.piece_room };
@@ -245,21 +246,40 @@ impl<'e, C: Construction> Search<'e, C> {
         jobs.extend(keys.chunks(piece).zip(&mut self.current).map(|(keys, out)| Job::Expand(keys, out)));
         let workers = if share { &mut self.workers[..] } else { &mut self.workers[..1] };
         let threads = workers.len();
-        engine.run_on(workers, jobs, |worker, job| match job {
+        let failures = engine.run_on(workers, jobs, |worker, job| match job {
             Job::Write(expansions, table) => {
-                expansions.iter_mut().try_for_each(|expansion| expansion.write(table))
+                expansions.iter_mut().try_for_each(|expansion| expansion.write(table)).map(|()| None)
             }
-            Job::Expand(keys, out) => {
-                worker.expand(&shared, keys, out);
-                Ok(())
-            }
+            Job::Expand(keys, out) => Ok(worker.expand(&shared, keys, out).err()),
         })?;
+        if let Some(error) = failures.into_iter().flatten().next() {
+            return self.retreat(error, alone);
+        }
 
         let done = &self.current[..used];
         let states = done.iter().map(Expansion::states).sum::<usize>();
         self.bytes_per_state = done.iter().map(Expansion::bytes).sum::<usize>().div_ceil(states);
         self.seconds_per_state = started.elapsed().as_secs_f64() * threads as f64 / states as f64;
         self.accept(used, piece)
+    }
+
+    /// Drops a batch in which a state could not be expanded. If it lacked memory, it is tried again alone, and then
+    /// with the cache's memory too.
+    fn retreat(&mut self, error: Error, alone: bool) -> Result<()> {
+        let engine = self.engine;
+        self.current.iter_mut().for_each(Expansion::clear);
+        self.flush()?;
+        self.bytes_per_state = usize::MAX;
+        if !matches!(error, Error::Memory { .. }) || (alone && !self.cache.holds_memory()) {
+            return engine.safe_point(|| self.snapshot()).and(Err(error));
+        }
+        if alone {
+            if !self.cache.is_empty() {
+                self.overflow()?;
+            }
+            self.cache = Cache::new(engine, engine.cache_limit)?;
+        }
+        Ok(())
     }
 
     /// Numbers the new successors of the first `used` expansions, each asked to expand `piece` keys.
@@ -297,7 +317,7 @@ impl<'e, C: Construction> Search<'e, C> {
         if full && self.cache.is_empty() {
             // A cleared cache keeps the proportions that its old keys gave it, and a new one may do better.
             if !self.cache.holds_memory() {
-                return Err(self.engine.no_room(4 * wanted, "the successors of one state"));
+                return Err(self.engine.no_room(4 * wanted, ONE_STATE));
             }
             self.cache = Cache::new(self.engine, self.engine.cache_limit)?;
         } else if full {

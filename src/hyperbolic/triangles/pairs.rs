@@ -21,6 +21,10 @@ use crate::store::persist_struct;
 /// The most missing pairs to return.
 const MISSING: u64 = 4000;
 
+/// The most bytes that a jump and an edge take in a growing set, the second with its sorted copy.
+const JUMP_BYTES: usize = 32;
+const EDGE_BYTES: usize = 64;
+
 /// Stands for a leg, or a side, that has ended.
 const ENDED: u32 = u32::MAX;
 
@@ -93,6 +97,7 @@ impl Leg {
 /// NGP. States: a state of the corner reader before the jump, and a state of each leg after it. The jump is merged
 /// with the move that follows it.
 struct Nondeterministic<'a> {
+    engine: &'a Engine,
     closure: &'a Closure<'a>,
     b: Leg,
     c: Leg,
@@ -100,7 +105,8 @@ struct Nondeterministic<'a> {
 
 impl Nondeterministic<'_> {
     /// The distinct starts of the legs over the accepting triples with `a` at corner a.
-    fn jumps(&self, a: State) -> HashSet<[u32; 2]> {
+    /// `grown` is told how many there are so far, and may cut the work short.
+    fn jumps(&self, a: State, mut grown: impl FnMut(usize) -> Option<()>) -> Option<HashSet<[u32; 2]>> {
         let (corners, mut starts) = (self.closure.corners, HashSet::new());
         let (a, joins) = (corners.corner(a), |forward, backward| corners.reversed.joins(forward, backward));
         let (mut bs, mut cs) = (Vec::new(), Vec::new());
@@ -129,9 +135,10 @@ impl Nondeterministic<'_> {
                 starts.extend(
                     cs.iter().filter(|&&(backward, _)| joins(forward, backward)).map(|&(_, c)| [b, c]),
                 );
+                grown(starts.len())?;
             }
         }
-        starts
+        Some(starts)
     }
 
     /// Gives `edge` the moves of a pair of legs, and returns whether it accepts.
@@ -143,6 +150,39 @@ impl Nondeterministic<'_> {
             }
         }
         self.b.may_end(b) && self.c.may_end(c)
+    }
+
+    /// Gives `out` the moves of a state before the jump, and returns whether it accepts. There can be many millions.
+    fn leave_corner(&self, state: State, out: &mut Successors) -> Option<bool> {
+        let graph = &self.closure.corners.graph;
+        let (pairs, mut edges, mut accepts) = (graph.pairs, HashSet::new(), false);
+        let mut make_room = |jumps: usize, edges: usize| {
+            out.make_room(self.engine, jumps * JUMP_BYTES + edges * (EDGE_BYTES + Successors::BYTES))
+        };
+        let jumps = self.jumps(state, |jumps| make_room(jumps, 0))?;
+        let count = jumps.len();
+        for legs in jumps {
+            accepts |= self.follow(legs, |pair, [b, c]| _ = edges.insert((pair, Some(b), c)));
+            make_room(count, edges.len())?;
+        }
+        for edge in graph.edges(state) {
+            if edge.y != pairs.pad() {
+                edges.insert((pairs.join(edge.x, edge.y), None, edge.target.0));
+                continue;
+            }
+            // In an odd triangle corner a reads this letter of w, and corner c the letter of v beside it.
+            let jumps = self.jumps(edge.target, |jumps| make_room(jumps, edges.len()))?;
+            for &[b, c] in &jumps {
+                edges.extend(self.c.moves(c, pairs.pad()).map(|(y, c)| (pairs.join(edge.x, y), Some(b), c)));
+                make_room(jumps.len(), edges.len())?;
+            }
+        }
+        let mut edges = Vec::from_iter(edges);
+        edges.sort_unstable();
+        for (pair, b, last) in edges {
+            out.push_with(pair, |bytes| b.into_iter().chain([last]).for_each(|number| pack(bytes, [number])));
+        }
+        Some(accepts)
     }
 }
 
@@ -163,27 +203,7 @@ impl Construction for Nondeterministic<'_> {
                 .follow(unpack(key), |pair, legs| out.push_with(pair, |bytes| pack(bytes, legs)))
                 .into();
         }
-        let ([state], graph) = (unpack(key).map(State), &self.closure.corners.graph);
-        let (pairs, mut edges, mut accepts) = (graph.pairs, HashSet::new(), false);
-        for legs in self.jumps(state) {
-            accepts |= self.follow(legs, |pair, [b, c]| _ = edges.insert((pair, Some(b), c)));
-        }
-        for edge in graph.edges(state) {
-            if edge.y != pairs.pad() {
-                edges.insert((pairs.join(edge.x, edge.y), None, edge.target.0));
-                continue;
-            }
-            // In an odd triangle corner a reads this letter of w, and corner c the letter of v beside it.
-            for [b, c] in self.jumps(edge.target) {
-                edges.extend(self.c.moves(c, pairs.pad()).map(|(y, c)| (pairs.join(edge.x, y), Some(b), c)));
-            }
-        }
-        let mut edges = Vec::from_iter(edges);
-        edges.sort_unstable();
-        for (pair, b, last) in edges {
-            out.push_with(pair, |bytes| b.into_iter().chain([last]).for_each(|number| pack(bytes, [number])));
-        }
-        accepts.into()
+        self.leave_corner(State(unpack::<1>(key)[0]), out).unwrap_or_default().into()
     }
 }
 
@@ -192,7 +212,8 @@ pub fn nondeterministic(engine: &Engine, closure: &Closure, triples: &[u64]) -> 
     engine.step("NGP", || {
         // A triple can be rotated, so a state that is never at corner a is never at b or c either.
         let leg = |tape| Leg::new(engine, closure.corners, triples, tape);
-        let construction = Nondeterministic { closure, b: leg(|edge| edge.y)?, c: leg(|edge| edge.x)? };
+        let construction =
+            Nondeterministic { engine, closure, b: leg(|edge| edge.y)?, c: leg(|edge| edge.x)? };
         Ok(engine.explore("building NGP", construction, Bounds::NONE)?.table)
     })
 }
