@@ -13,7 +13,7 @@ import statistics
 import tempfile
 from pathlib import Path
 
-from measure import field, heads, measure, row, thintri
+from measure import field, heads, measure, row, size, thintri
 
 PROGRAM = thintri()
 KBMAG, MAF = os.environ.get("KBMAG_BIN"), os.environ.get("MAF_BIN")
@@ -48,7 +48,7 @@ def main():
     rows = list(csv.DictReader(open(arguments.corpus / "expected.tsv"), delimiter="\t"))
     ratios, checked, wrong = {"automatic": [], "hyperbolic": []}, 0, 0
 
-    heads("group", "stage", "thintri", "peer", "its time", "ratio")
+    heads("group", "stage", "thintri", "peak memory", "peer", "its time", "ratio")
     for expected in (entry for entry in rows if not arguments.names or entry["group"] in arguments.names):
         name, group = expected["group"], arguments.corpus / "groups" / expected["group"]
         with tempfile.TemporaryDirectory() as scratch:
@@ -64,7 +64,7 @@ def main():
                     checked += 1
                     if str(found) != value:
                         wrong += 1
-                        row(name, column, f"WRONG: {found}", "expected", value, "")
+                        row(name, column, f"WRONG: {found}", "", "expected", value, "")
                 peer = None
                 if stage == "automatic" and MAF and expected.get("automatic.differences") == "-":
                     shutil.copy(group, "g")
@@ -77,9 +77,9 @@ def main():
                     run, label = peer
                     ratio = run.seconds / own.seconds
                     ratios[stage] += [ratio] * (run.code in (0, None) and label != "MAF")
-                    row(name, stage, own.time(), label, run.time(), {0: f"{ratio:.1f}", None: f"over {ratio:.1f}"}.get(run.code, ""))
+                    row(name, stage, own.time(), size(own.peak), label, run.time(), {0: f"{ratio:.1f}", None: f"over {ratio:.1f}"}.get(run.code, ""))
                 elif not KBMAG:
-                    row(name, stage, own.time(), "", "", "")
+                    row(name, stage, own.time(), size(own.peak), "", "", "")
 
     print(f"\n{checked - wrong} of {checked} known values are right.")
     for stage, values in ratios.items():
