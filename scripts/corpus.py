@@ -20,9 +20,10 @@ KBMAG, MAF = os.environ.get("KBMAG_BIN"), os.environ.get("MAF_BIN")
 
 
 def autgroup(group, limit):
-    """The better of `autgroup -l` and `autgroup`, and its name. Its files are left in the folder `kbmag`."""
+    """The better of `autgroup` and `autgroup -l`, and its name. Its files are left in the folder `kbmag`."""
     best = None
-    for flags in (["-l"], []):
+    # The second is cut off once it is slower. This order is the quicker: `-l` runs for minutes on some easy groups.
+    for flags in ([], ["-l"]):
         shutil.rmtree("trial", ignore_errors=True)
         os.mkdir("trial")
         shutil.copy(group, "trial/g")
