@@ -37,6 +37,13 @@ def autgroup(group, limit):
     return best
 
 
+def maf(group, flags, limit):
+    """MAF's `automata` with `flags`, from a clean start, and its name."""
+    with tempfile.TemporaryDirectory() as folder:
+        shutil.copy(group, f"{folder}/g")
+        return measure([f"{MAF}/automata", "-silent", *flags, "g"], limit, cwd=folder), " ".join(["MAF", *flags])
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("corpus", type=lambda path: Path(path).resolve())
@@ -66,19 +73,19 @@ def main():
                     if str(found) != value:
                         wrong += 1
                         row(name, column, f"WRONG: {found}", "", "expected", value, "")
-                peer = None
+                peers = []
                 if stage == "automatic" and MAF and expected.get("automatic.differences") == "-":
-                    shutil.copy(group, "g")
-                    peer = measure([f"{MAF}/automata", "-silent", "-no_kb", "g"], arguments.patience), "MAF"
+                    peers = [maf(group, flags, arguments.patience) for flags in ([], ["-no_kb"])]
                 elif stage == "automatic" and KBMAG:
-                    peer = autgroup(group, arguments.patience)
+                    peers = [autgroup(group, arguments.patience)]
                 elif stage == "hyperbolic" and KBMAG and os.path.isdir("kbmag"):
-                    peer = measure([f"{KBMAG}/gpgeowa", "-silent", "g"], arguments.patience, cwd="kbmag"), "gpgeowa"
-                if peer and peer[0].seconds > 1:
-                    run, label = peer
-                    ratio = run.seconds / own.seconds
-                    ratios[stage] += [ratio] * (run.code in (0, None) and label != "MAF")
-                    row(name, stage, own.time(), size(own.peak), label, run.time(), {0: f"{ratio:.1f}", None: f"over {ratio:.1f}"}.get(run.code, ""))
+                    peers = [(measure([f"{KBMAG}/gpgeowa", "-silent", "g"], arguments.patience, cwd="kbmag"), "gpgeowa")]
+                if any(run.seconds > 1 for run, _ in peers):
+                    for run, label in peers:
+                        ratio = run.seconds / own.seconds
+                        ratios[stage] += [ratio] * (run.code in (0, None) and not label.startswith("MAF"))
+                        shown = {0: f"{ratio:.1f}", None: f"over {ratio:.1f}"}.get(run.code, "")
+                        row(name, stage, own.time(), size(own.peak), label, run.time(), shown)
                 elif not KBMAG:
                     row(name, stage, own.time(), size(own.peak), "", "", "")
 
