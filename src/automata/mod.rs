@@ -31,4 +31,4 @@ pub use modular::{Modulus, primes};
 pub use pair_graph::{PairEdge, PairGraph};
 pub use relabel::{project_first, relabel, transpose};
 pub use subsets::{SubsetBuilder, SubsetKeys};
-pub use walks::Walks;
+pub use walks::{Values, Walks};

@@ -26,7 +26,9 @@ impl Modulus {
     /// The sum of two residues.
     #[inline(always)]
     pub fn add(self, a: u64, b: u64) -> u64 {
-        (a + b).min((a + b).wrapping_sub(self.p))
+        // A mask and not a comparison, so that several sums can share one vector instruction.
+        let excess = (a + b).wrapping_sub(self.p);
+        excess.wrapping_add(self.p & (excess.cast_signed() >> 63).cast_unsigned())
     }
 
     /// The difference of two residues.

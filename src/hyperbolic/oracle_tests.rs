@@ -5,6 +5,7 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::counting::Closure;
+use super::counting::rings::Residues;
 use super::triangles::{Corner, Effort, Findings, Method, Prover};
 use super::{bigons, geodesics};
 use crate::automata::{Letter, State, Word, primes};
@@ -233,23 +234,28 @@ fn sums_agree_with_listing_the_triples() {
     for text in ["<a,b | a^3, b^7, (ab)^2>", "<a,b | a^2, b^3, (ab)^5>", "<a,b,c,d | [a,b][c,d]>"] {
         with_group(text, |engine, _, group| {
             let elements = complete(engine, group, Method::Count, Effort::default()).known.elements;
-            let m = primes().next().unwrap();
-            let weight = |state: State| Random::new(7, state.0.into()).below(m.p as usize) as u64;
+            let moduli = [0, 500].map(|index| primes().nth(index).unwrap());
+            let weight = |state: State| {
+                Residues(moduli.map(|m| Random::new(m.p, state.0.into()).below(m.p as usize) as u64))
+            };
             let compare = |closure: &Closure| {
                 let corners = closure.corners;
                 let joins = |from: &Corner, to: &Corner| corners.reversed.joins(from.forward, to.backward);
-                let mut expected = vec![0; corners.all().len()];
+                let mut expected = vec![Residues([0; 2]); corners.all().len()];
                 for a in corners.all() {
                     for (b, c) in closure.small.closing(a.kind) {
                         for b in corners.of_kind(b).iter().filter(|b| joins(a, b)) {
                             for c in corners.of_kind(c).iter().filter(|c| joins(b, c) && joins(c, a)) {
-                                let term = m.mul(weight(b.state), weight(c.state));
-                                expected[a.state.index()] = m.add(expected[a.state], term);
+                                let (b, c) = (weight(b.state).0, weight(c.state).0);
+                                for (lane, sum) in expected[a.state.index()].0.iter_mut().enumerate() {
+                                    let term = u128::from(b[lane]) * u128::from(c[lane]);
+                                    *sum = ((u128::from(*sum) + term) % u128::from(moduli[lane].p)) as u64;
+                                }
                             }
                         }
                     }
                 }
-                assert_eq!(closure.sums(engine, &m, weight)?, expected, "{text}");
+                assert_eq!(closure.sums(engine, &moduli, weight)?, expected, "{text}");
                 Ok(())
             };
             Prover::new(engine, group, 0).unwrap().with_closure(&elements, compare).unwrap();

@@ -79,6 +79,12 @@ impl<'a> Closure<'a> {
         Ok(Closure { corners, small, views, _memory: memory.into_inner().expect("no worker has panicked") })
     }
 
+    /// The most elements of its ring that [`Closure::sums`] holds at once.
+    pub fn values_held(&self, engine: &Engine) -> usize {
+        let widest = self.views.iter().map(Views::count).max().unwrap_or(0);
+        3 * self.corners.all().len() + engine.threads * 2 * widest * (widest + 1)
+    }
+
     /// For each state a, the sum of weight(b)·weight(c) over the accepting triples (a, b, c).
     pub fn sums<R: Ring>(
         &self,
@@ -86,9 +92,8 @@ impl<'a> Closure<'a> {
         ring: &R,
         weight: impl Fn(State) -> R::Value,
     ) -> Result<Vec<R::Value>> {
-        let (all, widest) = (self.corners.all(), self.views.iter().map(Views::count).max().unwrap_or(0));
-        let room = 3 * all.len() + engine.threads * 2 * widest * (widest + 1);
-        let _memory = engine.reserve(room * size_of::<R::Value>(), WHAT)?;
+        let all = self.corners.all();
+        let _memory = engine.reserve(self.values_held(engine) * size_of::<R::Value>(), WHAT)?;
         let weights = Vec::from_iter(all.iter().map(|corner| weight(corner.state)));
         let sums = engine.run_on(
             &mut Vec::from_iter((0..engine.threads).map(|_| Buffers::default())),

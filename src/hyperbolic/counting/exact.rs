@@ -9,15 +9,21 @@
 //! X = Σ N_a(z²)·N_b(z)·N_c(z)·(z² if odd) equals the number T = P²·q(z²)·q(z)² / (z²·Q²). X lies between 0
 //! and T, so they are compared modulo primes whose product passes |T|.
 
+use std::array::from_fn;
+
 use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::Zero;
 
 use super::Closure;
-use crate::automata::{Acceptor, Modulus, Walks, primes};
+use super::rings::Residues;
+use crate::automata::{Acceptor, Modulus, Values, Walks, primes};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::hyperbolic::triangles::Corner;
+
+/// The primes that share a pass if memory allows. Finding a pass's terms costs more than adding them.
+const LANES: usize = 8;
 
 /// Whether every short-lex triangle is accepted. `words` must be the proved word acceptor.
 pub fn is_complete(engine: &Engine, words: &Acceptor, closure: &Closure) -> Result<bool> {
@@ -52,26 +58,62 @@ pub fn is_complete(engine: &Engine, words: &Acceptor, closure: &Closure) -> Resu
         ));
 
         engine.monitor.begin_task("counting modulo primes");
-        let weight = |m: Modulus| -> Result<u64> {
-            let (once, twice) = (walks.residues(&once, m), walks.residues(&twice, m));
-            let sums = closure.sums(engine, &m, |state| once[walks.class[state] as usize])?;
-            let term = |corner: &Corner| {
-                let term = m.mul(twice[walks.class[corner.state] as usize], sums[corner.state]);
-                if corner.kind % 2 == 1 { m.mul(term, z * z) } else { term }
-            };
-            Ok(corners.all().iter().map(term).fold(0, |sum, term| m.add(sum, term)))
-        };
+        let sum = Sum { engine, closure, walks: &walks, once: &once, twice: &twice, z };
+        let primes = Vec::from_iter(primes().take(count));
         engine.step("primes", || {
             let mut done = engine.restore()?.unwrap_or(0);
-            for m in primes().take(count).skip(done) {
+            while let Some(&next) = primes.get(done) {
                 engine.monitor.progress(done as u64, (count - done) as u64);
-                if weight(m)? != m.residue(&target) {
+                // The first prime goes alone, since a count that falls short nearly always shows it there.
+                let (equal, taken) = match primes[done..].first_chunk::<LANES>() {
+                    Some(&several) if done > 0 && sum.has_room_for(LANES) => {
+                        (sum.is_congruent(&target, several)?, LANES)
+                    }
+                    _ => (sum.is_congruent(&target, [next])?, 1),
+                };
+                if !equal {
                     return Ok(false);
                 }
-                done += 1;
+                done += taken;
                 engine.save(&done)?;
             }
             Ok(done == count)
         })
     })
+}
+
+/// The sum X.
+struct Sum<'a> {
+    engine: &'a Engine,
+    closure: &'a Closure<'a>,
+    walks: &'a Walks,
+    /// The numerators at z and at z².
+    once: &'a Values,
+    twice: &'a Values,
+    z: u64,
+}
+
+impl Sum<'_> {
+    /// Whether a pass with `lanes` primes would leave half of the free memory.
+    fn has_room_for(&self, lanes: usize) -> bool {
+        let values = self.closure.values_held(self.engine) + self.walks.classes();
+        2 * lanes * values * size_of::<u64>() <= self.engine.available()
+    }
+
+    /// Whether X ≡ `target` modulo each of `primes`, by one pass over the small triangles.
+    fn is_congruent<const N: usize>(&self, target: &BigInt, primes: [Modulus; N]) -> Result<bool> {
+        let Sum { engine, closure, walks, z, .. } = *self;
+        let _memory = engine.reserve(N * walks.classes() * size_of::<u64>(), "the exact count")?;
+        let once = primes.map(|m| walks.residues(self.once, m));
+        let weight = |state| Residues(from_fn(|lane| once[lane][walks.class[state] as usize]));
+        let sums = closure.sums(engine, &primes, weight)?;
+        Ok(primes.into_iter().enumerate().all(|(lane, m)| {
+            let twice = walks.residues(self.twice, m);
+            let term = |corner: &Corner| {
+                let term = m.mul(twice[walks.class[corner.state] as usize], sums[corner.state].0[lane]);
+                if corner.kind % 2 == 1 { m.mul(term, z * z) } else { term }
+            };
+            closure.corners.all().iter().map(term).fold(0, |sum, term| m.add(sum, term)) == m.residue(target)
+        }))
+    }
 }

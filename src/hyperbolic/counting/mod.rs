@@ -4,7 +4,7 @@
 
 mod closure;
 pub mod exact;
-mod rings;
+pub(super) mod rings;
 pub mod search;
 mod views;
 

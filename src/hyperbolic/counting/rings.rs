@@ -1,5 +1,7 @@
 //! The number systems in which triangles are weighed.
 
+use std::array::from_fn;
+
 use crate::automata::Modulus;
 
 /// A commutative ring.
@@ -13,20 +15,35 @@ pub trait Ring: Sync {
     fn dot(&self, a: &[Self::Value], b: &[Self::Value]) -> Self::Value;
 }
 
-impl Ring for Modulus {
-    type Value = u64;
+/// An integer modulo each of `N` primes.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub struct Residues<const N: usize>(pub [u64; N]);
+
+impl<const N: usize> Default for Residues<N> {
+    fn default() -> Self {
+        Residues([0; N])
+    }
+}
+
+impl<const N: usize> Ring for [Modulus; N] {
+    type Value = Residues<N>;
 
     #[inline(always)]
-    fn add(&self, a: u64, b: u64) -> u64 {
-        Modulus::add(*self, a, b)
+    fn add(&self, a: Residues<N>, b: Residues<N>) -> Residues<N> {
+        Residues(from_fn(|lane| self[lane].add(a.0[lane], b.0[lane])))
     }
 
     #[inline]
-    fn dot(&self, a: &[u64], b: &[u64]) -> u64 {
+    fn dot(&self, a: &[Residues<N>], b: &[Residues<N>]) -> Residues<N> {
         // A product is below 2¹²⁰, so 255 of them and a residue fit in 128 bits.
-        a.chunks(255).zip(b.chunks(255)).fold(0, |sum, (a, b)| {
-            let products = a.iter().zip(b).map(|(&a, &b)| u128::from(a) * u128::from(b));
-            self.reduce(products.sum::<u128>() + u128::from(sum))
+        a.chunks(255).zip(b.chunks(255)).fold(Residues::default(), |before, (a, b)| {
+            let mut sums = before.0.map(u128::from);
+            // Many entries are zero, but testing for that pays only if it saves several products.
+            let zero = |value: &Residues<N>| N > 1 && value.0.iter().fold(0, |bits, lane| bits | lane) == 0;
+            for (a, b) in a.iter().zip(b).filter(|(a, b)| !(zero(a) | zero(b))) {
+                (0..N).for_each(|lane| sums[lane] += u128::from(a.0[lane]) * u128::from(b.0[lane]));
+            }
+            Residues(from_fn(|lane| self[lane].reduce(sums[lane])))
         })
     }
 }
@@ -56,7 +73,7 @@ impl<const N: usize> Wide<N> {
     #[inline(always)]
     pub fn plus(self, other: Self) -> Self {
         let mut carry = false;
-        Wide(std::array::from_fn(|index| {
+        Wide(from_fn(|index| {
             let word;
             (word, carry) = self.0[index].carrying_add(other.0[index], carry);
             word
@@ -109,5 +126,30 @@ impl<const N: usize> Ring for Wrapping<N> {
     #[inline]
     fn dot(&self, a: &[Wide<N>], b: &[Wide<N>]) -> Wide<N> {
         a.iter().zip(b).fold(Wide::default(), |sum, (&a, &b)| sum.plus_product(a, b))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::automata::primes;
+    use crate::group::Random;
+
+    #[test]
+    fn long_dot_products_agree_with_plain_arithmetic() {
+        let (moduli, mut random) = ([0, 1, 900].map(|index| primes().nth(index).unwrap()), Random::new(3, 0));
+        for length in [0, 1, 255, 256, 1000] {
+            // Zeros come in some lanes and in all. With one choice, every product is as large as it can be.
+            for choices in [1, 3] {
+                let mut value = || Residues(moduli.map(|m| [m.p - 1, 0, m.p / 3][random.below(choices)]));
+                let [a, b] = [(); 2].map(|()| Vec::from_iter((0..length).map(|_| value())));
+                let expected = from_fn(|lane| {
+                    let products =
+                        a.iter().zip(&b).map(|(a, b)| u128::from(a.0[lane]) * u128::from(b.0[lane]));
+                    products.fold(0, |sum, product| (sum + product) % u128::from(moduli[lane].p)) as u64
+                });
+                assert_eq!(moduli.dot(&a, &b), Residues(expected), "{length}");
+            }
+        }
     }
 }
