@@ -4,11 +4,12 @@
 //! σ_c ∈ Σ_a. Each condition ties only two corners, and asks of σ only its [view](super::views) of the next kind.
 //! So the sum over b and c is a product of matrices indexed by the views p of σ_a, q of σ_b and r of σ_c:
 //! B[p, q] adds the weights of the corners b that p joins and whose σ has view q, and C[q, r] likewise.
+//! Both are mostly zero.
 
 use std::sync::Mutex;
 
-use super::rings::Ring;
-use super::views::Views;
+use super::rings::{Ring, Sparse};
+use super::views::{Views, each_member};
 use crate::automata::State;
 use crate::engine::Engine;
 use crate::error::Result;
@@ -16,6 +17,8 @@ use crate::hyperbolic::triangles::{Corner, Corners, Kind, SmallTriangles};
 use crate::store::{Reservation, locked};
 
 const WHAT: &str = "the weights of the triangles";
+/// B is multiplied in bands of rows of this size, which stay in the processor's cache.
+const BAND_BYTES: usize = if cfg!(test) { 1 << 8 } else { 1 << 19 };
 
 /// The corner reader and the small triangles, arranged for summing.
 pub struct Closure<'a> {
@@ -54,14 +57,59 @@ impl Side {
     }
 }
 
+/// A matrix by rows, most of whose entries are zero.
+#[derive(Default)]
+struct Matrix<V> {
+    /// Zero wherever `used` has no bit.
+    values: Vec<V>,
+    /// A bit vector for each row.
+    used: Vec<u64>,
+    width: usize,
+}
+
+impl<V: Copy + Default> Matrix<V> {
+    /// Makes it zero, with a new shape.
+    fn reset(&mut self, rows: usize, width: usize) {
+        let Matrix { values, used, width: old } = self;
+        for (row, used) in used.chunks_exact(old.div_ceil(64).max(1)).enumerate() {
+            each_member(used.iter().copied(), |column| values[row * *old + column] = V::default());
+        }
+        if let Some(more) = (rows * width).checked_sub(values.len()) {
+            values.reserve_exact(more);
+            values.resize(rows * width, V::default());
+        }
+        used.clear();
+        used.resize(rows * width.div_ceil(64), 0);
+        *old = width;
+    }
+
+    #[inline(always)]
+    fn add(&mut self, ring: &impl Ring<Value = V>, row: usize, column: usize, term: V) {
+        self.used[row * self.width.div_ceil(64) + column / 64] |= 1 << (column % 64);
+        let sum = &mut self.values[row * self.width + column];
+        *sum = ring.add(*sum, term);
+    }
+
+    #[inline(always)]
+    fn row(&self, row: usize) -> Sparse<'_, V> {
+        let stride = self.width.div_ceil(64);
+        Sparse {
+            values: &self.values[row * self.width..][..self.width],
+            used: &self.used[row * stride..][..stride],
+        }
+    }
+}
+
 /// One thread's buffers.
 #[derive(Default)]
 struct Buffers<V> {
     sides: [Side; 3],
     /// B by rows and C by columns, so that both run over q.
-    b: Vec<V>,
-    c: Vec<V>,
-    /// The entries of one column of B·C that have been needed.
+    b: Matrix<V>,
+    c: Matrix<V>,
+    /// The corners a whose row of B is in the current band, as a bit vector.
+    band: Vec<u64>,
+    /// The entries of one column of B·C, within the band, that have been needed.
     column: Vec<Option<V>>,
 }
 
@@ -82,7 +130,7 @@ impl<'a> Closure<'a> {
     /// The most elements of its ring that [`Closure::sums`] holds at once.
     pub fn values_held(&self, engine: &Engine) -> usize {
         let widest = self.views.iter().map(Views::count).max().unwrap_or(0);
-        3 * self.corners.all().len() + engine.threads * 2 * widest * (widest + 1)
+        3 * self.corners.all().len() + engine.threads * 2 * widest * (widest + widest.div_ceil(32) + 1)
     }
 
     /// For each state a, the sum of weight(b)·weight(c) over the accepting triples (a, b, c).
@@ -121,7 +169,7 @@ impl<'a> Closure<'a> {
         ring: &R,
         weights: &[R::Value],
         kinds: [Kind; 3],
-        Buffers { sides, b, c, column }: &mut Buffers<R::Value>,
+        Buffers { sides, b, c, band, column }: &mut Buffers<R::Value>,
         sums: &mut [R::Value],
     ) -> Result<()> {
         let views = kinds.map(|kind| &self.views[kind as usize]);
@@ -130,33 +178,37 @@ impl<'a> Closure<'a> {
             side.set(self.corners.of_kind(kinds[start]), views[(start + 1) % 3]);
         }
         let ([ab, bc, ca], width) = (&*sides, sides[1].views.len());
-        for (matrix, side) in [(&mut *b, ab), (&mut *c, ca)] {
-            matrix.clear();
-            matrix.reserve_exact(side.views.len() * width);
-            matrix.resize(side.views.len() * width, R::Value::default());
-        }
-        let add = |sum: &mut R::Value, term| *sum = ring.add(*sum, term);
-        for (&p, row) in ab.views.iter().zip(b.chunks_exact_mut(width)) {
-            views[1].each_joined(p, |corner| add(&mut row[bc.places[corner] as usize], weights[1][corner]));
+        b.reset(ab.views.len(), width);
+        c.reset(ca.views.len(), width);
+        for (place, &p) in ab.views.iter().enumerate() {
+            each_member(views[1].joined(p), |corner| {
+                b.add(ring, place, bc.places[corner] as usize, weights[1][corner])
+            });
         }
         for (place, &q) in bc.views.iter().enumerate() {
-            views[2].each_joined(q, |corner| {
-                add(&mut c[ca.places[corner] as usize * width + place], weights[2][corner])
+            each_member(views[2].joined(q), |corner| {
+                c.add(ring, ca.places[corner] as usize, place, weights[2][corner])
             });
         }
-        for (index, (&r, c)) in ca.views.iter().zip(c.chunks_exact(width)).enumerate() {
-            if index % 256 == 255 {
+        let height = (BAND_BYTES / (width * size_of::<R::Value>())).max(2);
+        for top in (0..ab.views.len()).step_by(height) {
+            let rows = top..ab.views.len().min(top + height);
+            let within = |bits, &p: &u32| bits << 1 | u64::from(rows.contains(&(p as usize)));
+            band.clear();
+            band.extend(ab.places.chunks(64).map(|places| places.iter().rev().fold(0, within)));
+            if top > 0 {
                 engine.poll()?;
             }
-            column.clear();
-            column.resize(ab.views.len(), None);
-            views[0].each_joined(r, |corner| {
-                let p = ab.places[corner] as usize;
-                add(
-                    &mut sums[corner],
-                    *column[p].get_or_insert_with(|| ring.dot(&b[p * width..][..width], c)),
-                );
-            });
+            for (place, &r) in ca.views.iter().enumerate() {
+                let c = c.row(place);
+                column.clear();
+                column.resize(rows.len(), None);
+                each_member(views[0].joined(r).zip(&*band).map(|(joined, band)| joined & band), |corner| {
+                    let p = ab.places[corner] as usize;
+                    let entry = column[p - top].get_or_insert_with(|| ring.dot(b.row(p), c));
+                    sums[corner] = ring.add(sums[corner], *entry);
+                });
+            }
         }
         Ok(())
     }

@@ -2,6 +2,7 @@
 
 use std::array::from_fn;
 
+use super::views::each_member;
 use crate::automata::Modulus;
 
 /// A commutative ring.
@@ -12,7 +13,25 @@ pub trait Ring: Sync {
     /// The sum of two elements.
     fn add(&self, a: Self::Value, b: Self::Value) -> Self::Value;
     /// The sum of the products of corresponding elements.
-    fn dot(&self, a: &[Self::Value], b: &[Self::Value]) -> Self::Value;
+    fn dot(&self, a: Sparse<Self::Value>, b: Sparse<Self::Value>) -> Self::Value;
+}
+
+/// A vector that is mostly zero.
+#[derive(Clone, Copy)]
+pub struct Sparse<'a, V> {
+    /// All the entries.
+    pub values: &'a [V],
+    /// A bit vector that includes the places of those that are not zero.
+    pub used: &'a [u64],
+}
+
+impl<V> Sparse<'_, V> {
+    /// Calls `visit` on the pairs of corresponding entries that are both used.
+    #[inline(always)]
+    fn each_pair(&self, other: &Self, mut visit: impl FnMut(&V, &V)) {
+        let common = self.used.iter().zip(other.used).map(|(a, b)| a & b);
+        each_member(common, |place| visit(&self.values[place], &other.values[place]));
+    }
 }
 
 /// An integer modulo each of `N` primes.
@@ -34,17 +53,18 @@ impl<const N: usize> Ring for [Modulus; N] {
     }
 
     #[inline]
-    fn dot(&self, a: &[Residues<N>], b: &[Residues<N>]) -> Residues<N> {
-        // A product is below 2¹²⁰, so 255 of them and a residue fit in 128 bits.
-        a.chunks(255).zip(b.chunks(255)).fold(Residues::default(), |before, (a, b)| {
-            let mut sums = before.0.map(u128::from);
-            // Many entries are zero, but testing for that pays only if it saves several products.
-            let zero = |value: &Residues<N>| N > 1 && value.0.iter().fold(0, |bits, lane| bits | lane) == 0;
-            for (a, b) in a.iter().zip(b).filter(|(a, b)| !(zero(a) | zero(b))) {
-                (0..N).for_each(|lane| sums[lane] += u128::from(a.0[lane]) * u128::from(b.0[lane]));
+    fn dot(&self, a: Sparse<Residues<N>>, b: Sparse<Residues<N>>) -> Residues<N> {
+        let (mut sums, mut terms) = ([0; N], 0);
+        let reduced = |sums: &[u128; N]| from_fn(|lane| self[lane].reduce(sums[lane]));
+        a.each_pair(&b, |a, b| {
+            // A product is below 2¹²⁰, so 255 of them and a residue fit in 128 bits.
+            if terms == 255 {
+                (sums, terms) = (reduced(&sums).map(u128::from), 0);
             }
-            Residues(from_fn(|lane| self[lane].reduce(sums[lane])))
-        })
+            (0..N).for_each(|lane| sums[lane] += u128::from(a.0[lane]) * u128::from(b.0[lane]));
+            terms += 1;
+        });
+        if terms == 0 { Residues::default() } else { Residues(reduced(&sums)) }
     }
 }
 
@@ -124,8 +144,10 @@ impl<const N: usize> Ring for Wrapping<N> {
     }
 
     #[inline]
-    fn dot(&self, a: &[Wide<N>], b: &[Wide<N>]) -> Wide<N> {
-        a.iter().zip(b).fold(Wide::default(), |sum, (&a, &b)| sum.plus_product(a, b))
+    fn dot(&self, a: Sparse<Wide<N>>, b: Sparse<Wide<N>>) -> Wide<N> {
+        let mut sum = Wide::default();
+        a.each_pair(&b, |&a, &b| sum = sum.plus_product(a, b));
+        sum
     }
 }
 
@@ -148,7 +170,10 @@ mod tests {
                         a.iter().zip(&b).map(|(a, b)| u128::from(a.0[lane]) * u128::from(b.0[lane]));
                     products.fold(0, |sum, product| (sum + product) % u128::from(moduli[lane].p)) as u64
                 });
-                assert_eq!(moduli.dot(&a, &b), Residues(expected), "{length}");
+                let mut used = vec![0; a.len().div_ceil(64)];
+                (0..length).for_each(|place| used[place / 64] |= 1 << (place % 64));
+                let [a, b] = [&a, &b].map(|values| Sparse { values, used: &used });
+                assert_eq!(moduli.dot(a, b), Residues(expected), "{length}");
             }
         }
     }

@@ -20,8 +20,8 @@ pub(super) struct Views {
 
 /// Calls `visit` on the members of a bit vector.
 #[inline(always)]
-fn each_member(set: &[u64], mut visit: impl FnMut(usize)) {
-    for (base, mut word) in (0..).step_by(64).zip(set.iter().copied()) {
+pub(super) fn each_member(set: impl Iterator<Item = u64>, mut visit: impl FnMut(usize)) {
+    for (base, mut word) in (0..).step_by(64).zip(set) {
         while word != 0 {
             visit(base + word.trailing_zeros() as usize);
             word &= word - 1;
@@ -43,7 +43,7 @@ impl Views {
         }
         let mut sets = vec![0; words * stride];
         for (index, corner) in own.iter().enumerate() {
-            each_member(corners.reversed.members(corner.backward), |state| {
+            each_member(corners.reversed.members(corner.backward).iter().copied(), |state| {
                 sets[state * stride + index / 64] |= 1 << (index % 64)
             });
         }
@@ -76,9 +76,9 @@ impl Views {
         self.numbers[forward]
     }
 
-    /// Calls `visit` on the index, within the kind, of each corner that a view joins.
+    /// The corners that a view joins, as a bit vector over their indices within the kind.
     #[inline(always)]
-    pub(super) fn each_joined(&self, view: u32, visit: impl FnMut(usize)) {
-        each_member(&self.joined[view as usize * self.stride..][..self.stride], visit);
+    pub(super) fn joined(&self, view: u32) -> impl Iterator<Item = u64> {
+        self.joined[view as usize * self.stride..][..self.stride].iter().copied()
     }
 }
