@@ -5,6 +5,7 @@
 
 mod acceptor;
 mod alphabet;
+mod bits;
 mod compose;
 mod determinise;
 mod equal;
@@ -23,6 +24,7 @@ mod walks;
 pub use acceptor::{Acceptor, State};
 pub(crate) use alphabet::index_type;
 pub use alphabet::{Letter, Pairs, Word, pack, shortlex, unpack, word_of};
+pub use bits::each_member;
 pub use compose::{compose, composite_paths};
 pub use determinise::{Nfa, determinise, minimal};
 pub use equal::separating_words;

@@ -1,6 +1,6 @@
 //! The word acceptor of a word-difference machine.
 
-use crate::automata::{Letter, SubsetKeys};
+use crate::automata::{Letter, SubsetKeys, each_member};
 use crate::engine::{Construction, Successors};
 use crate::group::reducer::Standing;
 use crate::group::{Element, Moves};
@@ -57,12 +57,7 @@ impl Irreducible<'_> {
         }
         marks.resize(words, 0);
         members.drain(..).for_each(|member| marks[member as usize / 64] |= 1 << (member % 64));
-        for (base, word) in (0..).step_by(64).zip(marks) {
-            while *word != 0 {
-                members.push(base + u64::from(word.trailing_zeros()));
-                *word &= *word - 1;
-            }
-        }
+        each_member(marks.iter_mut().map(std::mem::take), |member| members.push(member as u64));
     }
 }
 

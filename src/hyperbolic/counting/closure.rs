@@ -8,9 +8,10 @@
 
 use std::sync::Mutex;
 
-use super::rings::{Ring, Sparse};
-use super::views::{Views, each_member};
-use crate::automata::State;
+use super::rings::Ring;
+use super::sparse::Matrix;
+use super::views::Views;
+use crate::automata::{State, each_member};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::hyperbolic::triangles::{Corner, Corners, Kind, SmallTriangles};
@@ -54,49 +55,6 @@ impl Side {
                 views.len() as u32 - 1
             })
         }));
-    }
-}
-
-/// A matrix by rows, most of whose entries are zero.
-#[derive(Default)]
-struct Matrix<V> {
-    /// Zero wherever `used` has no bit.
-    values: Vec<V>,
-    /// A bit vector for each row.
-    used: Vec<u64>,
-    width: usize,
-}
-
-impl<V: Copy + Default> Matrix<V> {
-    /// Makes it zero, with a new shape.
-    fn reset(&mut self, rows: usize, width: usize) {
-        let Matrix { values, used, width: old } = self;
-        for (row, used) in used.chunks_exact(old.div_ceil(64).max(1)).enumerate() {
-            each_member(used.iter().copied(), |column| values[row * *old + column] = V::default());
-        }
-        if let Some(more) = (rows * width).checked_sub(values.len()) {
-            values.reserve_exact(more);
-            values.resize(rows * width, V::default());
-        }
-        used.clear();
-        used.resize(rows * width.div_ceil(64), 0);
-        *old = width;
-    }
-
-    #[inline(always)]
-    fn add(&mut self, ring: &impl Ring<Value = V>, row: usize, column: usize, term: V) {
-        self.used[row * self.width.div_ceil(64) + column / 64] |= 1 << (column % 64);
-        let sum = &mut self.values[row * self.width + column];
-        *sum = ring.add(*sum, term);
-    }
-
-    #[inline(always)]
-    fn row(&self, row: usize) -> Sparse<'_, V> {
-        let stride = self.width.div_ceil(64);
-        Sparse {
-            values: &self.values[row * self.width..][..self.width],
-            used: &self.used[row * stride..][..stride],
-        }
     }
 }
 

@@ -6,6 +6,7 @@ mod closure;
 pub mod exact;
 pub(super) mod rings;
 pub mod search;
+mod sparse;
 mod views;
 
 pub use closure::Closure;

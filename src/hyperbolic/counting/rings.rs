@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use super::views::each_member;
+use super::sparse::Sparse;
 use crate::automata::Modulus;
 
 /// A commutative ring.
@@ -14,24 +14,6 @@ pub trait Ring: Sync {
     fn add(&self, a: Self::Value, b: Self::Value) -> Self::Value;
     /// The sum of the products of corresponding elements.
     fn dot(&self, a: Sparse<Self::Value>, b: Sparse<Self::Value>) -> Self::Value;
-}
-
-/// A vector that is mostly zero.
-#[derive(Clone, Copy)]
-pub struct Sparse<'a, V> {
-    /// All the entries.
-    pub values: &'a [V],
-    /// A bit vector that includes the places of those that are not zero.
-    pub used: &'a [u64],
-}
-
-impl<V> Sparse<'_, V> {
-    /// Calls `visit` on the pairs of corresponding entries that are both used.
-    #[inline(always)]
-    fn each_pair(&self, other: &Self, mut visit: impl FnMut(&V, &V)) {
-        let common = self.used.iter().zip(other.used).map(|(a, b)| a & b);
-        each_member(common, |place| visit(&self.values[place], &other.values[place]));
-    }
 }
 
 /// An integer modulo each of `N` primes.

@@ -5,7 +5,7 @@
 
 use hashbrown::HashMap;
 
-use crate::automata::State;
+use crate::automata::{State, each_member};
 use crate::hyperbolic::triangles::{Corners, Kind};
 
 /// The views of one kind.
@@ -16,17 +16,6 @@ pub(super) struct Views {
     /// For each view, a bit vector over the corners of the kind, `stride` words long.
     joined: Vec<u64>,
     stride: usize,
-}
-
-/// Calls `visit` on the members of a bit vector.
-#[inline(always)]
-pub(super) fn each_member(set: impl Iterator<Item = u64>, mut visit: impl FnMut(usize)) {
-    for (base, mut word) in (0..).step_by(64).zip(set) {
-        while word != 0 {
-            visit(base + word.trailing_zeros() as usize);
-            word &= word - 1;
-        }
-    }
 }
 
 impl Views {

@@ -1,0 +1,12 @@
+//! Sets as bit vectors, lowest bit first.
+
+/// Calls `visit` on the members of a bit vector, in increasing order.
+#[inline(always)]
+pub fn each_member(set: impl Iterator<Item = u64>, mut visit: impl FnMut(usize)) {
+    for (base, mut word) in (0..).step_by(64).zip(set) {
+        while word != 0 {
+            visit(base + word.trailing_zeros() as usize);
+            word &= word - 1;
+        }
+    }
+}
