@@ -35,9 +35,17 @@ list=$(realpath -e -- "$1") shards=$3
 mkdir -p -- "$2/slurm"
 out=$(realpath -- "$2")
 shift 3
-options=()
+# The gathering job is one task, so it gets only the options that do not shape the array.
+options=() common=()
 while (($#)) && [[ $1 != -- ]]; do
-    options+=("$1")
+    case $1 in
+    -a | --arr | --arra | --array)
+        options+=("$1" "${2:?$1 needs a value}")
+        shift
+        ;;
+    -a* | --arr*=*) options+=("$1") ;;
+    *) options+=("$1") common+=("$1") ;;
+    esac
     shift
 done
 shift $(($# > 0))
@@ -48,7 +56,8 @@ logs=${out//%/%%}/slurm
 array=$(sbatch --parsable --job-name=thintri --array="1-$shards" --requeue --signal=B:USR1@60 --open-mode=append \
     --output="$logs/%A_%a.log" "${options[@]}" "$0" --task "$program" "$list" "$out" "$shards" "$@")
 array=${array%%;*}
+unset SBATCH_ARRAY_INX
 # shellcheck disable=SC2016
-THINTRI=$program THINTRI_OUT=$out sbatch --parsable --job-name=thintri-gather --output="$logs/gather.log" "${options[@]}" \
+THINTRI=$program THINTRI_OUT=$out sbatch --parsable --job-name=thintri-gather --output="$logs/gather.log" "${common[@]}" \
     --export=ALL --dependency="afterany:$array" --wrap='"$THINTRI" gather "$THINTRI_OUT"' >/dev/null
 echo "$array"

@@ -1,17 +1,24 @@
-//! thintri proves a finitely presented group word-hyperbolic and computes its thinness constant δ, by the
+//! thintri decides whether a finitely presented group is word-hyperbolic and computes its thinness constant δ, by the
 //! algorithms of Epstein and Holt, on an engine for automata that are larger than memory.
 //!
-//! - [`run`] takes a [`Presentation`] to a [`Report`], as the `thintri` program does.
-//! - [`Engine`] explores your own [`Implicit`] automaton, and determinises, minimises and compares automata, within
-//!   the memory budget in its [`Options`].
+//! - [`run`] takes a [`Presentation`] to a [`Report`], as the `thintri` program does. [`Options`] has its limits and goal.
+//! - [`Group`] opens a run's folder and answers questions, and [`check`] checks a certificate.
+//! - [`Engine`] explores your own [`Implicit`] automaton, and determinises, minimises and compares automata.
 //!
-//! Inside, each module uses only those before it: `store`, `engine`, `automata`, `group`, `hyperbolic`, `formats`,
-//! `job`, `cli`.
+//! The default feature `cli` adds the command line. Inside, each module uses only those before it: `store`, `engine`,
+//! `automata`, `group`, `hyperbolic`, `formats`, `results`, `job`, `batch`, and then `api` and `cli`.
 
 #![warn(missing_docs)]
+#![cfg_attr(
+    not(feature = "cli"),
+    allow(dead_code, unused_imports, reason = "only the command line uses some jobs")
+)]
 
 mod api;
 mod automata;
+#[cfg(feature = "cli")]
+mod batch;
+#[cfg(feature = "cli")]
 mod cli;
 mod engine;
 mod error;
@@ -19,10 +26,20 @@ mod formats;
 mod group;
 mod hyperbolic;
 mod job;
+mod labels;
+mod results;
 mod store;
 
-pub use api::{Automaton, Engine, Implicit, Options, Report, Successors, run};
-#[doc(hidden)]
-pub use cli::main as command_line;
+pub use api::{
+    Acceptor, Automaton, Cancel, Checked, Engine, Group, Implicit, Options, Progress, Report, Successors,
+    check, run,
+};
 pub use error::{Error, Result};
+pub use formats::certificate::Verdict;
 pub use group::Presentation;
+pub use job::settings::{GeneratorChoice, Proof, Until};
+pub use results::Status;
+pub use results::growth::Series;
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub use {cli::main as command_line, store::system::Allocator};

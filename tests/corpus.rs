@@ -1,4 +1,5 @@
-//! Known values, from the corpus that `THINTRI_CORPUS` names. Without one these tests do nothing.
+//! Known values, from the corpus that `THINTRI_CORPUS` names. These tests are ignored unless asked for, by
+//! `cargo test --test corpus -- --ignored`, and then fail without one.
 //!
 //! `scripts/corpus.py` runs the slow groups too.
 
@@ -6,13 +7,15 @@ mod common;
 
 use common::*;
 
-fn corpus() -> Option<String> {
-    let folder = std::env::var_os("THINTRI_CORPUS")
-        .map(|path| std::path::absolute(path).unwrap().display().to_string());
-    folder.or_else(|| {
-        eprintln!("skipped: THINTRI_CORPUS is not set");
-        None
-    })
+fn corpus() -> String {
+    let folder = std::env::var_os("THINTRI_CORPUS").expect("THINTRI_CORPUS names the corpus");
+    std::path::absolute(folder).unwrap().display().to_string()
+}
+
+/// The rows of a table, without its heads.
+fn rows(path: &str) -> Vec<Vec<String>> {
+    let text = std::fs::read_to_string(path).unwrap();
+    text.lines().skip(1).map(|line| line.split('\t').map(str::to_owned).collect()).collect()
 }
 
 /// Columns and their values.
@@ -51,8 +54,10 @@ fn check(sandbox: &Sandbox, file: &str, known: &[(String, String)]) {
 }
 
 #[test]
+#[ignore = "needs THINTRI_CORPUS"]
 fn quick_groups() {
-    let (Some(corpus), sandbox) = (corpus(), Sandbox::new()) else { return };
+    let corpus = corpus();
+    let sandbox = Sandbox::new();
     for (name, known, _) in expected(&corpus).iter().filter(|group| group.2) {
         check(&sandbox, &format!("{corpus}/groups/{name}"), known);
     }
@@ -65,8 +70,10 @@ fn quick_groups() {
 }
 
 #[test]
+#[ignore = "needs THINTRI_CORPUS"]
 fn inputs_as_people_type_them() {
-    let (Some(corpus), sandbox) = (corpus(), Sandbox::new()) else { return };
+    let corpus = corpus();
+    let sandbox = Sandbox::new();
     let expected = expected(&corpus);
     for entry in std::fs::read_dir(format!("{corpus}/inputs")).unwrap().map(Result::unwrap) {
         let name = entry.file_name().into_string().unwrap();
@@ -76,8 +83,10 @@ fn inputs_as_people_type_them() {
 }
 
 #[test]
+#[ignore = "needs THINTRI_CORPUS"]
 fn kbmag_automata() {
-    let (Some(corpus), sandbox) = (corpus(), Sandbox::new()) else { return };
+    let corpus = corpus();
+    let sandbox = Sandbox::new();
     for entry in std::fs::read_dir(format!("{corpus}/automata")).unwrap().map(Result::unwrap) {
         let file = entry.path().display().to_string();
         sandbox.run(0, &["fsa", "minimise", &file, "-o", "minimal"]);
@@ -93,4 +102,55 @@ fn kbmag_automata() {
         sandbox.json(0, &["run", &group, "--structure", &prefix, "--work-dir", "imported"])["triangles"]["delta"],
         12
     );
+}
+
+#[test]
+#[ignore = "needs THINTRI_CORPUS"]
+fn reported_inputs_are_read_rightly_or_refused() {
+    let corpus = corpus();
+    let sandbox = Sandbox::new();
+    for row in rows(&format!("{corpus}/reports/expected.tsv")) {
+        let [name, order, may_be_refused] = &row[..] else { panic!("{row:?}") };
+        let output = sandbox
+            .command(&["decide", &format!("{corpus}/reports/{name}"), "--json", "--work-dir", name])
+            .output()
+            .unwrap();
+        match output.status.code() {
+            Some(2) => {
+                assert_eq!(may_be_refused, "yes", "{name}: {}", String::from_utf8_lossy(&output.stderr))
+            }
+            _ => {
+                assert_eq!(
+                    serde_json::from_slice::<serde_json::Value>(&output.stdout).unwrap()["order"],
+                    **order,
+                    "{name}"
+                );
+                assert_eq!(sandbox.json(0, &["check", name])["order"], **order, "{name}");
+            }
+        }
+    }
+}
+
+#[test]
+#[ignore = "needs THINTRI_CORPUS"]
+fn published_verdicts() {
+    let corpus = corpus();
+    let sandbox = Sandbox::new();
+    for name in ["ab2", "236", "333", "trefoil", "picard"] {
+        assert_eq!(
+            sandbox.json(0, &["decide", &format!("{corpus}/groups/{name}")])["verdict"],
+            "not hyperbolic",
+            "{name}"
+        );
+    }
+    // `scripts/verdicts.py` runs the whole family.
+    let known = rows(&format!("{corpus}/families/trivalent.tsv"));
+    let list = std::fs::read_to_string(format!("{corpus}/families/trivalent.txt")).unwrap();
+    for (line, row) in list.lines().zip(&known).step_by(7).filter(|(_, row)| row[1] != "-") {
+        let (name, group) = line.split_once(':').unwrap();
+        assert_eq!(
+            (name, &sandbox.json(0, &["decide", group])["verdict"]),
+            (row[0].as_str(), &row[1].as_str().into())
+        );
+    }
 }

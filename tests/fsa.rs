@@ -12,11 +12,8 @@ fn results_equal_openfst() {
     }
     let sandbox = Sandbox::new();
     for seed in 1..=25u64 {
-        let mut state = seed;
-        let mut below = |bound: u64| {
-            state = state.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
-            (state >> 33) % bound
-        };
+        let mut random = Random(seed);
+        let mut below = |bound| random.below(bound);
         // A chain keeps every state useful. One edge in twelve beyond it is an empty move.
         let states = 5 + below(14);
         let chain = (0..states).map(|from| format!("{from} {} 1\n", from + 1));

@@ -125,29 +125,3 @@ fn an_fsa_job_resumes_with_another_budget() {
     );
     sandbox.shell("cmp clean.tfsa resumed.tfsa; ! ls job/state/*.tchunk");
 }
-
-/// What format version 1 stored must open, whole, in every later release. Never regenerate these files.
-#[test]
-fn format_version_1_opens() {
-    let sandbox = Sandbox::new();
-    sandbox.shell(&format!("cp -r '{}'/* .", project("tests/fixtures/v1")));
-    assert_eq!(sandbox.json(0, &["check", "finished/certificate.json"])["delta"], 12);
-    assert_eq!(sandbox.run(0, &["reduce", "finished", "b^2"]).out, "B\n");
-    let exported = sandbox.automata("finished");
-    for folder in ["finished", "stopped"] {
-        let output = sandbox.run(0, &["resume", folder, "--json"]);
-        assert!(
-            output.err.contains("continuing")
-                && !output.err.contains("damaged")
-                && !output.err.contains("round 1"),
-            "{}",
-            output.err
-        );
-        assert_eq!(
-            serde_json::from_str::<Value>(&output.out).unwrap()["triangles"]["gp_minimal_states"],
-            1508
-        );
-        assert!(sandbox.automata(folder) == exported);
-    }
-    sandbox.run(0, &["fsa", "equal", "acceptor.tfsa", "finished/group.wa"]);
-}

@@ -70,17 +70,24 @@ fn budget_and_threads_do_not_change_the_result() {
 }
 
 #[test]
-fn a_group_that_is_not_hyperbolic_is_inconclusive() {
+fn the_certificate_does_not_depend_on_the_budget() {
     let sandbox = Sandbox::new();
-    let output = sandbox.run(3, &["run", "<a,b | [a,b]>", "--work-dir", "z2"]);
-    assert!(output.out.contains("inconclusive") && output.err.contains("--max-bigon-width"));
-    let result = sandbox.json(3, &["resume", "z2", "--max-bigon-width", "40"]);
-    assert_eq!(
-        (&result["status"], &result["geodesic"], &result["automatic"]["order"]),
-        (&json!("inconclusive"), &Value::Null, &json!("infinite"))
-    );
-    assert_eq!(result["partial"]["rounds"].as_array().unwrap().last().unwrap()["width"], 40);
-    assert_eq!(sandbox.run(0, &["reduce", "z2", "bab"]).out, "a*b*b\n");
+    let [tight, small, roomy] = ["32M", "40M", "2G"].map(|memory| {
+        let flags = ["--memory", memory, "--work-dir", memory, "--proof", "count"];
+        sandbox.run(0, &[&["run", &project("configs/groups/g4.group")], &flags[..]].concat());
+        sandbox.read(&format!("{memory}/certificate.json"))
+    });
+    assert!(tight == roomy && small == roomy);
+}
+
+#[test]
+fn inverses_with_misleading_names_are_spelt_out() {
+    let sandbox = Sandbox::new();
+    let presentation = json!({"inverses": ["B", "A", "b", "a"], "relators": ["a*b*A*B"]});
+    let certificate = json!({"version": 1, "generators": ["a", "b", "A", "B"], "presentation": presentation, "delta": 0, "witnesses": []});
+    sandbox.write("crossed.json", certificate.to_string());
+    let output = sandbox.run(0, &["check", "crossed.json"]).out;
+    assert!(output.contains("<a, b | a*b*b^-1*a^-1>, in the order a b A(=b^-1) B(=a^-1),"), "{output}");
 }
 
 #[test]
@@ -192,6 +199,14 @@ fn an_exported_structure_can_be_imported() {
         sandbox.automata("own") == sandbox.automata("copy")
             && sandbox.read("copy/report.html").contains("rests on the imported equations")
     );
+    assert!(sandbox.run(0, &["growth", "copy"]).out.contains("rests on the imported equations"));
+    assert!(
+        sandbox.run(0, &["reduce", "copy", "b^2", "--quiet"]).err.contains("rests on the imported equations")
+    );
+    // The structure of a quotient is a group's, though its own relators do not follow from those given.
+    let quotient =
+        sandbox.json(0, &["run", "<a,b | a^2, b^3>", "--structure", "own/group", "--until", "automatic"]);
+    assert!(quotient["automatic"]["acceptor_states"] == 52 && quotient["rests_on"].is_string());
     let wrong = sandbox.run(1, &["run", "<a,b | a^2, b^3, (ab)^8>", "--structure", "own/group"]);
     assert!(wrong.err.contains("fails the axiom check"), "{}", wrong.err);
 }

@@ -55,6 +55,13 @@ pub fn shortlex(a: &[Letter], b: &[Letter]) -> Ordering {
     a.len().cmp(&b.len()).then_with(|| a.cmp(b))
 }
 
+/// A quick hash of a word, the same in every run.
+pub fn hash_word(word: &[Letter]) -> u64 {
+    let step =
+        |hash: u64, letter: &Letter| (hash ^ (u64::from(letter.0) + 1)).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+    word.iter().fold(0, |hash, letter| step(hash, letter).rotate_left(29))
+}
+
 /// The pairs over `letters` letters and the padding symbol, numbered as KBMAG numbers them.
 ///
 /// The pair of two padding symbols comes just past the end, where a table has the empty word.

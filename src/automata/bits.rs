@@ -10,3 +10,9 @@ pub fn each_member(set: impl Iterator<Item = u64>, mut visit: impl FnMut(usize))
         }
     }
 }
+
+/// Whether a number is in a bit vector.
+#[inline(always)]
+pub fn has_member(set: &[u64], member: usize) -> bool {
+    set[member / 64] >> (member % 64) & 1 != 0
+}

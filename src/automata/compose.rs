@@ -7,6 +7,7 @@
 use super::{PairEdge, PairGraph, Pairs, State, minimal, pack, unpack};
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
+use crate::labels;
 
 /// Marks a state whose words have ended.
 const ENDED: u32 = 1 << 31;
@@ -82,16 +83,16 @@ pub fn composite_paths(
     if first.states() == 0 || second.states() == 0 {
         return Ok(Table::empty(first.layout));
     }
-    engine.step("composite paths", || {
+    engine.step(labels::COMPOSITE_PATHS, || {
         let load = |table| PairGraph::load(engine, table, pairs, "a factor of a composite");
         let product = Product { first: load(first)?, second: load(second)?, label };
-        engine.trim(&engine.explore("composing", product, Bounds::NONE)?.table)
+        engine.trim(&engine.explore(labels::PRODUCT, "composing", product, Bounds::NONE)?.table)
     })
 }
 
 /// The minimal automaton of the composite, with the labels of the second.
 pub fn compose(engine: &Engine, first: &Table, second: &Table, pairs: Pairs) -> Result<Table> {
-    engine.step("compose", || {
+    engine.step(labels::COMPOSE, || {
         minimal(engine, &composite_paths(engine, (first, second), pairs, |_, label| label)?.into())
     })
 }

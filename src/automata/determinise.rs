@@ -9,6 +9,7 @@ use super::nfa_rows::{EmptyMoves, NfaRows};
 use super::{SubsetBuilder, SubsetKeys};
 use crate::engine::{Bounds, Construction, Engine, Explored, FLAGGED, Keys, Successors, Table};
 use crate::error::Result;
+use crate::labels;
 use crate::store::bytes::{load, put_fixed};
 use crate::store::{Store, persist_struct};
 
@@ -36,7 +37,7 @@ pub fn determinise(engine: &Engine, nfa: &Nfa, bounds: Bounds) -> Result<Explore
 
 /// The minimal deterministic automaton for the same language and labels.
 pub fn minimal(engine: &Engine, nfa: &Nfa) -> Result<Table> {
-    engine.step("minimal", || engine.refine(&determinise(engine, nfa, Bounds::NONE)?.table))
+    engine.step(labels::MINIMAL, || engine.refine(&determinise(engine, nfa, Bounds::NONE)?.table))
 }
 
 /// As [`determinise`], with each set's label passed through `finish`.
@@ -51,7 +52,7 @@ pub(super) fn determinise_labelled(
         return Ok(Explored::nothing(nfa.table.layout));
     }
     // The outer step spares a replay from loading the rows.
-    engine.step("subsets", || {
+    engine.step(labels::SUBSETS, || {
         let subsets = Subsets {
             engine,
             empty_moves: EmptyMoves::new(engine, &nfa.table)?,
@@ -61,8 +62,8 @@ pub(super) fn determinise_labelled(
             finish,
         };
         match BitSubsets::new(engine, &subsets)? {
-            Some(bits) => engine.explore(TASK, bits, bounds),
-            None => engine.explore(TASK, subsets, bounds),
+            Some(bits) => engine.explore(labels::DETERMINISE, TASK, bits, bounds),
+            None => engine.explore(labels::DETERMINISE, TASK, subsets, bounds),
         }
     })
 }

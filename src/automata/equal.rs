@@ -2,8 +2,9 @@
 
 use super::Nfa;
 use super::determinise::determinise_labelled;
-use crate::engine::{Bounds, Engine, FLAGGED, Layout, Table, TableWriter};
-use crate::error::Result;
+use crate::engine::{Bounds, Check, Engine, FLAGGED, Layout, Table, TableWriter};
+use crate::error::{Error, Result};
+use crate::labels;
 
 /// Whether two tables have the same rows. For minimal ones that is equality of languages and labels.
 fn same_table(engine: &Engine, a: &Table, b: &Table) -> Result<bool> {
@@ -21,14 +22,15 @@ fn same_table(engine: &Engine, a: &Table, b: &Table) -> Result<bool> {
     Ok(same)
 }
 
-/// Up to `most` words that exactly one of two minimal automata accepts, the least first. None if they are equal.
+/// Up to `most` words that exactly one of two minimal automata accepts, the least first and at least one.
+/// `None` means that the languages are proved equal.
 ///
 /// It determinises their disjoint union, so neither has to fit in memory.
-pub fn separating_words(engine: &Engine, a: &Table, b: &Table, most: u64) -> Result<Vec<Vec<u32>>> {
+pub fn separating_words(engine: &Engine, a: &Table, b: &Table, most: u64) -> Result<Option<Vec<Vec<u32>>>> {
     if same_table(engine, a, b)? {
-        return Ok(Vec::new());
+        return Ok(None);
     }
-    engine.step("separate", || {
+    let words: Vec<_> = engine.step(labels::SEPARATE, || {
         let mut union = TableWriter::new(engine, Layout::new(a.layout.letters.max(b.layout.letters)));
         let mut initial = Vec::new();
         for (table, bit) in [(a, 1), (b, 2)] {
@@ -41,9 +43,14 @@ pub fn separating_words(engine: &Engine, a: &Table, b: &Table, most: u64) -> Res
                 )
             })?;
         }
-        let (nfa, bounds) =
-            (Nfa { table: union.snapshot()?, initial }, Bounds { flagged: most, ..Bounds::NONE });
+        let nfa = Nfa { table: union.snapshot()?, initial };
+        let bounds = Bounds { flagged: most, ..Bounds::NONE };
         let one_only = |label| if label == 1 || label == 2 { FLAGGED } else { 0 };
-        Ok(determinise_labelled(engine, &nfa, bounds, one_only)?.counterexamples(engine, bounds)?.0)
-    })
+        match determinise_labelled(engine, &nfa, bounds, one_only)?.check(engine, bounds)?.0 {
+            Check::Passed(_) => Ok(Vec::new()),
+            Check::Failed(words) => Ok(words),
+            Check::CutShort => Err(Error::Rejected("internal error: a comparison ended undecided".into())),
+        }
+    })?;
+    Ok((!words.is_empty()).then_some(words))
 }

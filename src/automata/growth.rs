@@ -6,25 +6,34 @@ use num_traits::{One, Zero};
 use super::{Acceptor, State, Walks, recurrence};
 use crate::engine::Engine;
 use crate::error::Result;
+use crate::store::Store;
 
 /// The number of words, or `None` if there are infinitely many.
-pub fn language_size(acceptor: &Acceptor) -> Option<BigUint> {
+pub fn language_size(store: &Store, acceptor: &Acceptor) -> Result<Option<BigUint>> {
+    const WHAT: &str = "the count of a language";
+    let fixed = acceptor.size() * (size_of::<usize>() + size_of::<BigUint>() + size_of::<State>());
+    let mut memory = store.reserve(fixed, WHAT)?;
     let mut waiting = vec![0usize; acceptor.size()];
     acceptor.states().flat_map(|state| acceptor.edges(state)).for_each(|(_, target)| waiting[target] += 1);
     let mut words = vec![BigUint::zero(); acceptor.size()];
     words[State::START] = BigUint::one();
-    let (mut ready, mut total) =
-        (Vec::from_iter(acceptor.states().filter(|&state| waiting[state] == 0)), BigUint::zero());
+    let mut ready = Vec::from_iter(acceptor.states().filter(|&state| waiting[state] == 0));
+    let mut total = BigUint::zero();
+    // The counts that are begun and not yet passed on. None is more than a word longer than the total.
+    let mut open = 1;
     while let Some(state) = ready.pop() {
         let count = std::mem::take(&mut words[state]);
         for (_, target) in acceptor.edges(state) {
+            open += usize::from(words[target].is_zero());
             words[target] += &count;
             waiting[target] -= 1;
             ready.extend((waiting[target] == 0).then_some(target));
         }
         total += count;
+        store.resize(&mut memory, fixed + open * (32 + total.bits() as usize / 8))?;
+        open -= 1;
     }
-    waiting.iter().all(|&edges| edges == 0).then_some(total)
+    Ok(waiting.iter().all(|&edges| edges == 0).then_some(total))
 }
 
 impl Acceptor {

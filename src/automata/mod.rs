@@ -16,6 +16,7 @@ mod nfa_rows;
 mod pair_graph;
 mod recurrence;
 mod relabel;
+mod reverse;
 mod subsets;
 #[cfg(test)]
 mod tests;
@@ -23,8 +24,8 @@ mod walks;
 
 pub use acceptor::{Acceptor, State};
 pub(crate) use alphabet::index_type;
-pub use alphabet::{Letter, Pairs, Word, pack, shortlex, unpack, word_of};
-pub use bits::each_member;
+pub use alphabet::{Letter, Pairs, Word, hash_word, pack, shortlex, unpack, word_of};
+pub use bits::{each_member, has_member};
 pub use compose::{compose, composite_paths};
 pub use determinise::{Nfa, determinise, minimal};
 pub use equal::separating_words;
@@ -32,5 +33,6 @@ pub use growth::{Growth, language_size};
 pub use modular::{Modulus, primes};
 pub use pair_graph::{PairEdge, PairGraph};
 pub use relabel::{project_first, relabel, transpose};
+pub use reverse::Reversed;
 pub use subsets::{SubsetBuilder, SubsetKeys};
 pub use walks::{Values, Walks};

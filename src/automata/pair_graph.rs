@@ -1,6 +1,6 @@
 //! A small two-tape automaton, as lists of edges in memory.
 
-use super::{Letter, Pairs, State};
+use super::{Letter, Pairs, State, Word};
 use crate::engine::Table;
 use crate::error::Result;
 use crate::store::{Reservation, Store};
@@ -74,6 +74,29 @@ impl PairGraph {
     pub fn edges_on(&self, state: State, x: Letter) -> impl Iterator<Item = &PairEdge> {
         let edges = self.edges(state);
         edges[edges.partition_point(|edge| edge.x < x)..].iter().take_while(move |edge| edge.x == x)
+    }
+
+    /// A second word that is accepted under `label` with the first word `u`. No word may have infinitely many.
+    pub fn partner(&self, u: &[Letter], label: u32) -> Option<Word> {
+        let pad = self.pairs.pad();
+        // Each track is a state, the letter of the second word that led to it, and the track before.
+        let mut tracks = Vec::from_iter(self.states().take(1).map(|start| (start, pad, 0)));
+        let mut level = 0;
+        let extend = |tracks: &mut Vec<(State, Letter, usize)>, track: usize, x| {
+            tracks.extend(self.edges_on(tracks[track].0, x).map(|edge| (edge.target, edge.y, track)));
+        };
+        for &x in u {
+            let end = tracks.len();
+            (std::mem::replace(&mut level, end)..end).for_each(|track| extend(&mut tracks, track, x));
+        }
+        while self.labels[tracks.get(level)?.0] != label {
+            extend(&mut tracks, level, pad);
+            level += 1;
+        }
+        let chain = std::iter::successors(Some(level), |&track| (track > 0).then(|| tracks[track].2));
+        let mut v = Word::from_iter(chain.map(|track| tracks[track].1).filter(|&y| y != pad));
+        v.reverse();
+        Some(v)
     }
 
     /// Where a pair leads in a deterministic automaton.

@@ -3,6 +3,7 @@
 use super::{Pairs, minimal};
 use crate::engine::{Engine, Layout, Table, TableWriter};
 use crate::error::Result;
+use crate::labels;
 
 /// The same states over `letters` letters, with labels and letters mapped. Edges mapped to `None` go.
 pub fn relabel(
@@ -29,7 +30,7 @@ pub fn project_first(engine: &Engine, table: &Table, pairs: Pairs) -> Result<Tab
 /// The minimal automaton for the pairs that `table` accepts, each the other way round.
 pub fn transpose(engine: &Engine, table: &Table, pairs: Pairs) -> Result<Table> {
     let swap = |pair| Some(pairs.split(pair)).map(|(x, y)| pairs.join(y, x));
-    engine.step("transpose", || {
+    engine.step(labels::TRANSPOSE, || {
         minimal(engine, &relabel(engine, table, pairs.count(), |label| label, swap)?.into())
     })
 }

@@ -28,7 +28,9 @@ fn the_separating_word_is_the_least() {
             [(); 2].map(|()| Plain::random(&mut random, 3, 2, 3, false).determinised(&[0]).minimised());
         let expected = words(2, 14).into_iter().find(|word| a.accepts(word) != b.accepts(word));
         assert_eq!(
-            separating_words(&engine, &a.table(&engine), &b.table(&engine), 1).unwrap().pop(),
+            separating_words(&engine, &a.table(&engine), &b.table(&engine), 1)
+                .unwrap()
+                .and_then(|mut words| words.pop()),
             expected
         );
     }
@@ -80,7 +82,7 @@ fn growth_series_match_the_counts() {
         }
         assert_eq!(Growth::new(&engine, &acceptor).unwrap().terms(150), expected);
         let finite = (expected[149] == BigInt::ZERO).then(|| expected.iter().sum::<BigInt>());
-        assert_eq!(language_size(&acceptor).map(BigInt::from), finite);
+        assert_eq!(language_size(&engine, &acceptor).unwrap().map(BigInt::from), finite);
     }
 }
 

@@ -17,6 +17,7 @@ use super::lumping::Incoming;
 use super::{Modulus, recurrence};
 use crate::engine::Engine;
 use crate::error::Result;
+use crate::labels;
 use crate::store::Reservation;
 use crate::store::bytes::mix;
 
@@ -133,7 +134,7 @@ impl Walks {
     ) -> Result<(usize, [Values; N])> {
         let mut attempt = 0;
         loop {
-            let q = engine.step("recurrence", || self.guess(engine, attempt))?;
+            let q = engine.step(labels::RECURRENCE, || self.guess(engine, attempt))?;
             if let Some(values) = self.horner(engine, &q, points)? {
                 return Ok((q.len() - 1 + self.depth as usize, values));
             }

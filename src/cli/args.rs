@@ -6,10 +6,11 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueHint};
 
 use super::values;
-use crate::job::settings::{Proof, Until};
+use crate::job::settings::{GeneratorChoice, Proof, Until};
 
 const EXAMPLES: &str = "\
 Examples:
+  thintri decide '<a,b | a^2, b^3, (ab)^6>'
   thintri run '<a,b | a^2, b^3, (ab)^7>'
   thintri run g4.group --memory 256M --time-limit 2h
   thintri resume g4.thintri --memory 1G
@@ -26,7 +27,14 @@ Examples:
   thintri run g4.group --memory 256M --proof count --json
   thintri run '<a,b,c,d | [a,b][c,d]>' --order a,A,c,C,b,B,d,D --until hyperbolic";
 
-/// Prove a finitely presented group word-hyperbolic, and compute its thinness constant
+const DECIDE_EXAMPLES: &str = "\
+This is `run --until verdict --generators any`. It exits with 0 on either verdict.
+
+Examples:
+  thintri decide '<a,b | a^2, b^3, (ab)^6>'
+  thintri decide group.g --time-limit 10m --json";
+
+/// Decide whether a finitely presented group is word-hyperbolic, and compute its thinness constant
 #[derive(Parser)]
 #[command(name = "thintri", version, after_help = EXAMPLES, max_term_width = 110)]
 pub(super) struct Cli {
@@ -42,21 +50,12 @@ pub(super) struct Cli {
 
 #[derive(Subcommand)]
 pub(super) enum Command {
+    /// Prove that a group is hyperbolic, or that it is not, by the quickest way and on any generators
+    #[command(after_help = DECIDE_EXAMPLES, mut_arg("until", |flag| flag.hide(true)), mut_arg("proof", |flag| flag.hide(true)), mut_arg("save_ngp", |flag| flag.hide(true)))]
+    Decide(RunArguments),
     /// Go from a presentation to a proved δ; the same command again continues the same run
     #[command(after_help = RUN_EXAMPLES)]
-    Run {
-        /// A file, - for standard input, or a presentation such as '<a,b | a^2, b^3, (ab)^7>'
-        #[arg(value_hint = ValueHint::FilePath)]
-        group: PathBuf,
-        #[command(flatten)]
-        flags: AllFlags,
-        /// Start from PREFIX.wa and PREFIX.gm, as KBMAG or MAF wrote them, once they pass the axiom check
-        #[arg(long, value_name = "PREFIX")]
-        structure: Option<PathBuf>,
-        /// Stop when the parent process ends
-        #[arg(long, hide = true)]
-        supervised: bool,
-    },
+    Run(RunArguments),
     /// Continue a run, or an fsa job, from its folder
     #[command(after_help = "Example:\n  thintri resume g4.thintri --memory 1G --threads 8")]
     Resume {
@@ -159,6 +158,21 @@ pub(super) enum Command {
     },
 }
 
+#[derive(Args)]
+pub(super) struct RunArguments {
+    /// A file, - for standard input, or a presentation such as '<a,b | a^2, b^3, (ab)^7>'
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(super) group: PathBuf,
+    #[command(flatten)]
+    pub(super) flags: AllFlags,
+    /// Start from PREFIX.wa and PREFIX.gm, as KBMAG or MAF wrote them, once they pass the axiom check
+    #[arg(long, value_name = "PREFIX")]
+    pub(super) structure: Option<PathBuf>,
+    /// Stop when the parent process ends
+    #[arg(long, hide = true)]
+    pub(super) supervised: bool,
+}
+
 const FSA_HELP: &str = "\
 Input is recognised by its contents. The output's extension chooses its format: .att for AT&T text,
 .tfsa for the native table, .dot for Graphviz, and any other for a KBMAG record.
@@ -256,13 +270,16 @@ pub(super) struct GoalFlags {
     /// Stop after this stage [default: delta]
     #[arg(long, value_name = "STAGE")]
     pub(super) until: Option<Until>,
+    /// Whether generators may be added and reordered [default: any for a verdict, otherwise given]
+    #[arg(long, value_name = "WHICH")]
+    pub(super) generators: Option<GeneratorChoice>,
     /// How to prove δ [default: both]
     #[arg(long)]
     pub(super) proof: Option<Proof>,
     /// Seed of the random choices, on which no proved value depends [default: 0]
     #[arg(long, value_name = "N")]
     pub(super) seed: Option<u64>,
-    /// Give up on hyperbolicity only when bigons are wider than this [default: 2γ + 16, or sooner if costly]
+    /// Give up on hyperbolicity only when bigons are wider than this [default: 2γ + 16, or sooner if costly; none for a verdict]
     #[arg(long, value_name = "N")]
     pub(super) max_bigon_width: Option<usize>,
 }

@@ -4,43 +4,35 @@ use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
 
-use super::args::{AllFlags, Cli, Command, Conversion, FsaCommand};
+use super::args::{AllFlags, Cli, Command, Conversion, FsaCommand, LimitFlags, RunArguments};
 use super::config::Settings;
-use super::progress::say;
+use super::progress::{self, say};
 use super::summary::{self, quoted};
 use super::{Console, Exit, print};
+use crate::batch::{Batch, Tally, gather};
 use crate::error::{Error, Result};
+use crate::formats::certificate::Verdict;
 use crate::formats::presentation::{MAX_TEXT, parse_bytes, read_file, to_record};
 use crate::formats::text;
 use crate::group::Presentation;
-use crate::job::batch::{Batch, Tally, gather};
-use crate::job::fsa::{Details, Operation, Task};
-use crate::job::outcome::Status;
-use crate::job::queries::Results;
-use crate::job::settings::{Goal, Resources, Until, show_bytes};
-use crate::job::{self, Description};
+use crate::job::fsa::Details;
+use crate::job::settings::{GeneratorChoice, Goal, Resources, Until};
+use crate::job::{self, Description, Operation, ProvedGroup, Task};
+use crate::results::{Status, definitions, show_bytes};
 
 impl Console {
     pub(super) fn execute(&self, command: Command) -> Result<Exit> {
-        let results = |dir: &Path, limits| {
-            Results::open(dir, &Settings::limits(limits, None)?.resources, &self.monitor)
-        };
         match command {
-            Command::Run { group, flags, structure, supervised } => {
-                #[cfg(target_os = "linux")]
-                if supervised {
-                    let _ =
-                        rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::TERM));
+            Command::Run(arguments) => return self.start(arguments),
+            Command::Decide(mut arguments) => {
+                let goal = &mut arguments.flags.goal;
+                if goal.until.replace(Until::Verdict).is_some_and(|until| until != Until::Verdict) {
+                    return Err(Error::Input(
+                        "`decide` stops at the verdict; for another --until use `run`".into(),
+                    ));
                 }
-                let mut settings = Settings::new(flags)?;
-                settings.goal.structure = structure.map(|path| std::path::absolute(&path).unwrap_or(path));
-                let (presentation, name) = self.presentation(&group, settings.order.as_deref())?;
-                return self.run(
-                    &presentation,
-                    &settings.work_dir.unwrap_or(name),
-                    &settings.goal,
-                    &settings.resources,
-                );
+                goal.generators.get_or_insert(GeneratorChoice::Any);
+                return self.start(arguments);
             }
             Command::Resume { dir, limits, goal, save_ngp } => {
                 let given = Settings::new(AllFlags { limits, goal, save_ngp, ..AllFlags::default() })?;
@@ -56,13 +48,15 @@ impl Console {
                     ),
                 };
             }
-            Command::Status { dir } => self.show(&job::status::status(&dir)?, summary::status)?,
+            Command::Status { dir } => {
+                self.show(&job::status::status(&dir, &self.monitor)?, summary::status)?
+            }
             Command::Check { certificate, limits, work_dir } => {
                 self.check(&certificate, Settings::limits(limits, work_dir)?)?
             }
-            Command::Reduce { dir, words, limits } => self.reduce(&results(&dir, limits)?, words)?,
+            Command::Reduce { dir, words, limits } => self.reduce(&self.open(&dir, limits)?, words)?,
             Command::Growth { dir, terms, limits } => {
-                self.show(&results(&dir, limits)?.growth(terms.into())?, summary::growth)?
+                self.show(&self.open(&dir, limits)?.growth(terms.into())?, summary::growth)?
             }
             Command::Batch { list, out, shard, jobs, limits, goal } => {
                 let Settings { goal, resources, .. } =
@@ -70,7 +64,9 @@ impl Console {
                 let program =
                     std::env::current_exe().map_err(Error::io("find", Path::new("this program")))?;
                 let batch = Batch { program, list, out, shard, jobs, goal, resources };
-                let tally = self.watch(|monitor| batch.run(monitor)).inspect_err(|error| {
+                // A list on a pipe may never end, so it is read while a signal still ends the process.
+                let list = batch.read_list()?;
+                let tally = self.watch(|monitor| batch.run(&list, monitor)).inspect_err(|error| {
                     if error.is_limit() {
                         say("To continue, run the same command again.");
                     }
@@ -80,7 +76,7 @@ impl Console {
             }
             Command::Gather { dirs, out } => {
                 let out = out.unwrap_or_else(|| dirs[0].clone());
-                self.show(&gather(&dirs, &out)?, |tally| summary::tally(tally, &out))?;
+                self.show(&gather(&dirs, &out, &self.monitor)?, |tally| summary::tally(tally, &out))?;
             }
             Command::Fsa(command) => {
                 let convert = |operation, Conversion { input, output, flags }| {
@@ -123,15 +119,44 @@ impl Console {
         Ok(Exit::Done)
     }
 
+    fn start(&self, arguments: RunArguments) -> Result<Exit> {
+        #[cfg(target_os = "linux")]
+        if arguments.supervised {
+            let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::TERM));
+        }
+        let mut settings = Settings::new(arguments.flags)?;
+        settings.goal.structure = arguments.structure.map(|path| std::path::absolute(&path).unwrap_or(path));
+        let (presentation, name) = self.presentation(&arguments.group, &settings)?;
+        self.run(&presentation, &settings.work_dir.unwrap_or(name), &settings.goal, &settings.resources)
+    }
+
+    /// The group in a folder. What its answers assume is said at once.
+    fn open(&self, folder: &Path, limits: LimitFlags) -> Result<ProvedGroup> {
+        let resources = Settings::limits(limits, None)?.resources;
+        let group = ProvedGroup::open(folder, &resources, &std::env::temp_dir(), &self.monitor)?;
+        if let Some(condition) = group.proofs.rests_on {
+            self.monitor.warn(format!("the structure was imported, so this rests on {condition}"));
+        }
+        progress::show_warnings(&self.monitor);
+        Ok(group)
+    }
+
     /// The presentation in an argument or in the file that it names, and the default folder for it.
-    fn presentation(&self, group: &Path, order: Option<&str>) -> Result<(Presentation, PathBuf)> {
+    fn presentation(&self, group: &Path, settings: &Settings) -> Result<(Presentation, PathBuf)> {
         let text = group.to_string_lossy();
+        let order = settings.order.as_deref();
+        let ordering = settings.goal.ordering();
         let inline = !group.exists()
             && (text.contains(['<', '>', '|', '⟨', '\n'])
-                || ["langle", "rec(", "Group("].iter().any(|mark| text.contains(mark)));
+                || ["langle", "rec(", "Group(", "free_group("].iter().any(|mark| text.contains(mark)));
         let parsed = match inline {
-            true => parse_bytes("presentation", text.as_bytes())?,
-            false => parse_bytes(if text == "-" { "standard input" } else { &text }, &read_file(group)?)?,
+            true => parse_bytes("presentation", 1, text.as_bytes(), ordering)?,
+            false => parse_bytes(
+                if text == "-" { "standard input" } else { &text },
+                1,
+                &read_file(group)?,
+                ordering,
+            )?,
         };
         parsed.notes.iter().for_each(|note| self.monitor.note(format!("note: {note}")));
         let letters = |order: &str| {
@@ -177,7 +202,7 @@ impl Console {
         self.monitor.note(format!(
             "read as {:.2000}, in the order {}",
             presentation.to_string(),
-            presentation.generators().join(" ")
+            presentation.generators.show_order(" ")
         ));
         self.monitor.note(format!(
             "working in {} with a budget of {}",
@@ -191,8 +216,13 @@ impl Console {
         let Some(reason) = &outcome.reason else { return Ok(Exit::Done) };
         let status = if outcome.status == Status::Inconclusive { "inconclusive" } else { "stopped" };
         say(&format!("{status}: {reason}. {}", outcome.advice.as_deref().unwrap_or_default()));
-        let further = if outcome.status == Status::Inconclusive { " --max-bigon-width N" } else { "" };
-        say(&format!("To continue: thintri resume {}{further}", quoted(folder)));
+        match (outcome.status, outcome.proofs.verdict) {
+            (Status::Inconclusive, Some(Verdict::NotHyperbolic)) => {}
+            (Status::Inconclusive, _) => {
+                say(&format!("To continue: thintri resume {} --max-bigon-width N", quoted(folder)))
+            }
+            _ => say(&format!("To continue: thintri resume {}", quoted(folder))),
+        }
         Ok(Exit::Stopped)
     }
 
@@ -200,26 +230,42 @@ impl Console {
         let spill = settings.work_dir.unwrap_or_else(std::env::temp_dir);
         std::fs::create_dir_all(&spill).map_err(Error::io("make the folder", &spill))?;
         let checked =
-            self.watch(|monitor| job::certificate::check(certificate, &settings.resources, &spill, monitor));
+            self.watch(|monitor| job::check::check(certificate, &settings.resources, &spill, monitor));
         if let Err(Error::Rejected(reason)) = &checked {
             self.show(&serde_json::json!({"status": "rejected", "reason": reason}), |_| String::new())?;
         }
         self.show(&checked?, summary::checked)
     }
 
-    fn reduce(&self, results: &Results, words: Vec<String>) -> Result<()> {
+    fn reduce(&self, group: &ProvedGroup, words: Vec<String>) -> Result<()> {
+        let proofs = &group.proofs;
+        if proofs.other_set && !self.quiet {
+            say(&format!(
+                "note: equal elements get equal forms, but these are short-lex in the order {}, and written out with {}",
+                proofs.shown_order,
+                if proofs.added_generators.is_empty() {
+                    "no added generator".into()
+                } else {
+                    definitions(&proofs.added_generators)
+                }
+            ));
+        }
         let lines = text::lines("standard input", std::io::stdin().lock(), MAX_TEXT);
         let lines = (1..).zip(lines).map(|(number, line)| Ok((format!("word on line {number}"), line?)));
-        let (lines, mut forms) = (lines.take(if words.is_empty() { usize::MAX } else { 0 }), Vec::new());
+        let lines = lines.take(if words.is_empty() { usize::MAX } else { 0 });
         let given = (1..).zip(words).map(|(number, word)| Ok((format!("word {number}"), word)));
-        results.reduce(given.chain(lines), |form| {
-            if !self.json {
-                return print(format!("{form}\n").as_bytes());
-            }
-            forms.push(form);
-            Ok(())
-        })?;
-        self.show(&serde_json::json!({"words": forms}), |_| String::new())
+        let mut reduce = group.reduction();
+        let mut forms = Vec::new();
+        for word in given.chain(lines) {
+            let (origin, text): (String, String) = word?;
+            let form = reduce(&origin, &text)?;
+            if self.json { forms.push(form) } else { print(format!("{form}\n").as_bytes())? }
+        }
+        let mut answer = serde_json::json!({"words": forms});
+        if let Some(condition) = proofs.rests_on {
+            answer["rests_on"] = condition.into();
+        }
+        self.show(&answer, |_| String::new())
     }
 
     fn fsa(&self, task: &Task, work_dir: Option<&Path>, resources: &Resources) -> Result<Exit> {

@@ -17,7 +17,7 @@ use serde::Serialize;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXCPU, SIGXFSZ};
 
 use crate::error::{Error, Result};
-use crate::job::outcome::to_json;
+use crate::formats::text::to_json;
 use crate::store::{Monitor, system};
 
 /// The exit codes. Users' scripts depend on them.
@@ -81,7 +81,10 @@ impl Console {
 
 /// The `thintri` program.
 pub fn main() -> ExitCode {
+    system::share_one_arena_if_limited();
     let args::Cli { command, json, quiet } = args::Cli::parse();
     let console = Console { json, quiet, monitor: Arc::default() };
-    ExitCode::from(console.execute(command).unwrap_or_else(|error| console.fail(&error)) as u8)
+    let outcome = console.execute(command);
+    progress::show_warnings(&console.monitor);
+    ExitCode::from(outcome.unwrap_or_else(|error| console.fail(&error)) as u8)
 }

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use crate::store::Monitor;
+use crate::store::{Monitor, Note};
 
 /// The time between lines in a log, when nothing else is said.
 const HEARTBEAT: Duration = Duration::from_secs(10);
@@ -15,43 +15,46 @@ pub(super) fn say(line: &str) {
     let _ = writeln!(std::io::stderr(), "{line}");
 }
 
+/// Shows the warnings that a command has left, where it had no progress to show.
+pub(super) fn show_warnings(monitor: &Monitor) {
+    monitor.take_notes().iter().filter(|note| note.is_warning).for_each(|note| say(&text(note)));
+}
+
+fn text(note: &Note) -> String {
+    format!("{}{}", if note.is_warning { "warning: " } else { "" }, note.text)
+}
+
 /// Runs `work`, and shows its progress from another thread. If `quiet`, only warnings are shown.
 pub(super) fn show<T>(monitor: &Monitor, quiet: bool, work: impl FnOnce() -> T) -> T {
-    let (finished, wait) = crossbeam::channel::bounded::<()>(0);
-    std::thread::scope(|scope| {
-        scope.spawn(move || {
-            let style = ProgressStyle::with_template("{elapsed_precise} {bar:24} {wide_msg}")
-                .expect("the template is valid");
-            let bar =
-                (!quiet && std::io::stderr().is_terminal()).then(|| ProgressBar::new(1).with_style(style));
-            let log = |line: &str| match &bar {
-                _ if quiet && !line.starts_with("warning") => {}
-                Some(bar) => bar.suspend(|| say(line)),
-                None => say(&format!("{} {line}", humantime::format_rfc3339_seconds(SystemTime::now()))),
-            };
-            let (mut running, mut spoken) = (true, Instant::now());
-            while running {
-                running =
-                    wait.recv_timeout(Duration::from_millis(100)).is_err_and(|error| error.is_timeout());
-                monitor.take_notes().iter().for_each(|note| log(note));
-                let ((stage, task), (done, waiting)) = (monitor.activity(), monitor.counts());
-                let counts =
-                    [(done, "done"), (waiting, "waiting")].into_iter().filter(|&(count, _)| count > 0);
-                let counts: String = counts.map(|(count, what)| format!(", {count} {what}")).collect();
-                let line = format!("{stage}{}{task}{counts}", if task.is_empty() { "" } else { ": " });
-                if let Some(bar) = &bar {
-                    bar.set_length(if waiting == 0 { u64::MAX } else { done + waiting });
-                    bar.set_position(done);
-                    bar.set_message(line);
-                } else if spoken.elapsed() >= HEARTBEAT {
-                    log(&line);
-                    spoken = Instant::now();
-                }
-            }
-            bar.inspect(|bar| bar.finish_and_clear());
-        });
-        let value = work();
-        drop(finished);
-        value
-    })
+    let style =
+        ProgressStyle::with_template("{elapsed_precise} {bar:24} {wide_msg}").expect("the template is valid");
+    let bar = (!quiet && std::io::stderr().is_terminal()).then(|| ProgressBar::new(1).with_style(style));
+    let log = |line: &str| match &bar {
+        Some(bar) => bar.suspend(|| say(line)),
+        None => say(&format!("{} {line}", humantime::format_rfc3339_seconds(SystemTime::now()))),
+    };
+    let log_notes = || {
+        monitor.take_notes().iter().filter(|note| note.is_warning || !quiet).for_each(|note| log(&text(note)))
+    };
+    let mut spoken = Instant::now();
+    let tick = || {
+        log_notes();
+        let (stage, task) = monitor.activity();
+        let (done, waiting) = monitor.counts();
+        let counts = [(done, "done"), (waiting, "waiting")].into_iter().filter(|&(count, _)| count > 0);
+        let counts: String = counts.map(|(count, what)| format!(", {count} {what}")).collect();
+        let line = format!("{stage}{}{task}{counts}", if task.is_empty() { "" } else { ": " });
+        if let Some(bar) = &bar {
+            bar.set_length(if waiting == 0 { u64::MAX } else { done + waiting });
+            bar.set_position(done);
+            bar.set_message(line);
+        } else if !quiet && spoken.elapsed() >= HEARTBEAT {
+            log(&line);
+            spoken = Instant::now();
+        }
+    };
+    let value = Monitor::watch(Duration::from_millis(100), tick, work);
+    log_notes();
+    bar.inspect(ProgressBar::finish_and_clear);
+    value
 }

@@ -2,14 +2,13 @@
 
 use std::path::Path;
 
-use crate::job::batch::Tally;
-use crate::job::certificate::Checked;
+use crate::batch::Tally;
+use crate::job::check::Checked;
 use crate::job::fsa::{Details, Summary};
-use crate::job::outcome::{Outcome, Usage};
-use crate::job::queries::{GroupGrowth, Series};
-use crate::job::settings::show_bytes;
 use crate::job::status::Status;
-use crate::job::tables::{self, TextTable};
+use crate::results::growth::{GroupGrowth, Series};
+use crate::results::tables::{self, TextTable};
+use crate::results::{Evidence, Outcome, Usage, definitions, show_bytes};
 
 /// A path as a shell would take it.
 pub(super) fn quoted(path: &Path) -> String {
@@ -45,24 +44,22 @@ fn usage(usage: &Usage) -> String {
 }
 
 pub(super) fn run(outcome: &Outcome, folder: &Path) -> String {
-    let mut text = format!(
-        "Presentation: {}\nShort-lex order: {}\n",
-        outcome.presentation,
-        outcome.generators.join(" ")
-    );
-    text.extend(
-        [tables::constants(outcome)]
-            .iter()
-            .chain(&tables::rounds(outcome))
-            .filter(|table| !table.rows.is_empty())
-            .map(table),
-    );
+    let proofs = &outcome.proofs;
+    let mut text = format!("Presentation: {}\n", proofs.presentation);
+    if !proofs.added_generators.is_empty() {
+        text += &format!("Added generators: {}\n", definitions(&proofs.added_generators));
+    }
+    text += &format!("Short-lex order: {}\n", proofs.shown_order.replace(',', ""));
+    text.extend(tables::all(outcome).iter().map(table));
+    if let Some((sentence, words @ [_, ..])) = tables::evidence(proofs) {
+        text += &format!("\n{sentence}\n  {}\n", words.join("\n  "));
+    }
     if let Some((title, [w, u, v])) = tables::witness(outcome) {
         text += &format!("\n{title}\n  w = {w}\n  u = {u}\n  v = {v}\n");
     }
     format!(
         "{text}\n{}\nResults are in {} ({}).\n",
-        outcome.verdict(),
+        outcome.statement(),
         folder.display(),
         usage(&outcome.resources)
     )
@@ -71,10 +68,11 @@ pub(super) fn run(outcome: &Outcome, folder: &Path) -> String {
 pub(super) fn status(status: &Status) -> String {
     let reason = status.reason.as_ref().map_or(String::new(), |reason| format!(" ({reason})"));
     format!(
-        "job:              {}\nstatus:           {}{reason}\nstage:            {}\nprogress:         {}, {} done, {} waiting\n\
+        "job:              {}\nstatus:           {}{reason}\nverdict:          {}\nstage:            {}\nprogress:         {}, {} done, {} waiting\n\
          time so far:      {:.0} s\ndisk used:        {}\nlast checkpoint:  {}\n",
         status.job,
         status.status,
+        status.verdict.as_str().unwrap_or("none yet"),
         status.stage,
         status.task,
         status.progress.done,
@@ -86,16 +84,34 @@ pub(super) fn status(status: &Status) -> String {
 }
 
 pub(super) fn checked(checked: &Checked) -> String {
-    format!(
-        "The certificate is accepted: {}, in the order {}, is hyperbolic with δ = {}.\n\
-         Its {} witnesses give {} differences, which the exact count proves complete ({}).\n",
-        checked.presentation,
-        checked.generators.join(" "),
-        checked.delta,
-        checked.witnesses,
-        checked.differences,
-        usage(&checked.resources)
-    )
+    let claim = match (&checked.evidence, checked.delta) {
+        (Some(Evidence::Flat { elements, .. }), _) => {
+            format!(
+                " is not hyperbolic.\nThe elements {} commute, and generate a group that contains Z²",
+                elements.join(", ")
+            )
+        }
+        (Some(Evidence::Finite), _) => {
+            format!(
+                " is finite, of order {}, and so hyperbolic",
+                checked.order.as_deref().unwrap_or_default()
+            )
+        }
+        (Some(Evidence::Bigons), _) => " is hyperbolic.\nIts geodesic bigons are uniformly thin".into(),
+        (None, delta) => format!(
+            ", {}in the order {}, is hyperbolic with δ = {}.\n\
+             Its {} witnesses give {} differences, which the exact count proves complete",
+            match definitions(&checked.added_generators).as_str() {
+                "" => String::new(),
+                added => format!("with the added generators {added}, "),
+            },
+            checked.shown_order,
+            delta.unwrap_or_default(),
+            checked.witnesses.unwrap_or_default(),
+            checked.differences.unwrap_or_default(),
+        ),
+    };
+    format!("The certificate is accepted: {}{claim} ({}).\n", checked.presentation, usage(&checked.resources))
 }
 
 pub(super) fn fsa(summary: &Summary) -> String {
@@ -145,22 +161,31 @@ pub(super) fn growth(growth: &GroupGrowth) -> String {
     let geodesics = growth
         .geodesics
         .as_ref()
-        .map_or("Geodesics: not known, as the group is not proved hyperbolic\n".into(), |known| {
+        .map_or("Geodesics: not known, as the bigons are not proved thin\n".into(), |known| {
             series("Geodesics", known)
         });
-    format!("Order: {}\n{}{geodesics}", growth.order, series("Elements", &growth.elements))
+    let mut text = format!("Order: {}\n{}{geodesics}", growth.order, series("Elements", &growth.elements));
+    if !growth.added_generators.is_empty() {
+        text += &format!(
+            "These series are not for the given generators, but with {} added.\n",
+            definitions(&growth.added_generators)
+        );
+    }
+    text + &growth.rests_on.map_or(String::new(), |condition| format!("This rests on {condition}.\n"))
 }
 
 pub(super) fn tally(tally: &Tally, out: &Path) -> String {
     format!(
-        "{} groups: {} complete, {} stopped, {} inconclusive, {} failed.\nProved: {} automatic, {} hyperbolic, {} with δ.\nResults are in {}.\n",
+        "{} groups: {} complete, {} stopped, {} inconclusive, {} failed.{}\nProved: {} automatic, {} hyperbolic, {} not hyperbolic, {} with δ.\nResults are in {}.\n",
         tally.groups,
         tally.complete,
         tally.stopped,
         tally.inconclusive,
         tally.failed,
+        if tally.missing > 0 { format!(" {} more are missing.", tally.missing) } else { String::new() },
         tally.automatic,
         tally.hyperbolic,
+        tally.not_hyperbolic,
         tally.delta,
         out.join("results.{jsonl,csv}").display()
     )

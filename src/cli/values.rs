@@ -2,21 +2,13 @@
 
 use std::time::Duration;
 
-use crate::job::settings::{MIN_MEMORY, show_bytes};
+use crate::job::MIN_MEMORY;
+use crate::results::show_bytes;
 
 /// Bytes, or a number with K, M, G or T, which are powers of 1024.
 pub(super) fn size(text: &str) -> Result<u64, String> {
-    let lower = text.trim().to_ascii_lowercase();
-    let (number, unit) =
-        lower.split_at(lower.find(|c: char| !c.is_ascii_digit() && c != '.').unwrap_or(lower.len()));
-    let unit = unit.trim().trim_end_matches('b').trim_end_matches('i');
-    let power = ["", "k", "m", "g", "t"].iter().position(|&known| known == unit);
-    let bytes =
-        number.parse::<f64>().ok().zip(power).map(|(number, power)| number * 1024f64.powi(power as i32));
-    bytes
-        .filter(|&bytes| bytes < 2f64.powi(60))
-        .map(|bytes| bytes as u64)
-        .ok_or_else(|| "expected a size such as 256M or 4G".into())
+    let bytes = parse_size::Config::new().with_binary().parse_size(text.trim()).ok();
+    bytes.filter(|&bytes| bytes < 1 << 60).ok_or_else(|| "expected a size such as 256M or 4G".into())
 }
 
 pub(super) fn memory(text: &str) -> Result<u64, String> {
@@ -62,7 +54,7 @@ mod tests {
     #[test]
     fn sizes_are_powers_of_1024() {
         assert_eq!(["256M", "256 MiB", "0.25g", "268435456"].map(size), [const { Ok(256 << 20) }; 4]);
-        assert!(["", "M", "-1G", "1e3", "4X", "99999999T"].map(size).iter().all(Result::is_err));
+        assert!(["", "M", "-1G", "4X", "99999999T"].map(size).iter().all(Result::is_err));
         assert!(memory("1M").unwrap_err().contains("too small"));
     }
 

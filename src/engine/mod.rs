@@ -19,8 +19,10 @@ mod trim;
 
 use std::ops::Deref;
 use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
 
-pub use explore::{Bounds, Construction, Explored, FLAGGED, Keys, Successors};
+pub use explore::{Bounds, Construction, Exhaustive, Explored, FLAGGED, Keys, Successors};
+pub use paths::{Check, LeastPaths};
 pub use table::{Layout, ResidentRows, Row, Table, TableWriter};
 
 use crate::store::Store;
@@ -50,6 +52,11 @@ impl Engine {
     pub fn new(store: Arc<Store>, threads: usize) -> Engine {
         let threads = threads.clamp(1, (store.capacity() >> 24).max(2));
         Engine { store, threads, hash_mask: u64::MAX, origin: 0, cache_limit: usize::MAX }
+    }
+
+    /// An engine on a [`Store::branch`] of this one's store.
+    pub fn branch(&self, abandoned: Arc<AtomicBool>) -> Engine {
+        Engine { store: self.store.branch(abandoned), ..self.clone() }
     }
 
     /// How many tapes one pass may scatter to, and the block size for them. Together they take 1/8 of the budget.

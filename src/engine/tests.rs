@@ -10,6 +10,7 @@ use super::{Bounds, Construction, Engine, Successors};
 use crate::automata::{Nfa, determinise, unpack};
 use crate::error::Error;
 use crate::group::Random;
+use crate::labels;
 
 fn engines() -> [Engine; 5] {
     [
@@ -95,7 +96,7 @@ impl Construction for Greedy<'_> {
 #[test]
 fn an_outsize_state_takes_the_memory_of_the_cache_but_no_more() {
     let explore = |engine: &Engine, bytes| {
-        let explored = engine.explore("a test", Greedy(engine, bytes), Bounds::NONE)?;
+        let explored = engine.explore(labels::EXPLORE, "a test", Greedy(engine, bytes), Bounds::NONE)?;
         Ok(Plain::of(engine, &explored.table))
     };
     let (expected, engine) = (explore(&Engine::roomy(), 0).unwrap(), Engine::for_test(256 << 10, 2));

@@ -1,5 +1,6 @@
 //! Reading and writing presentations and automata.
 
 pub mod automaton;
+pub mod certificate;
 pub mod presentation;
 pub mod text;

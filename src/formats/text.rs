@@ -13,6 +13,36 @@ pub fn error_at(origin: &str, (line, column): (u64, u64), problem: impl std::fmt
     Error::Input(format!("{origin}:{line}:{column}: {problem} (line {line}, column {column})"))
 }
 
+/// A value as JSON, with a line break at the end.
+pub fn to_json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string_pretty(value).expect("results have only strings as keys") + "\n"
+}
+
+/// Whether GAP and KBMAG both read a name as a variable, or as a numbered part of one, and as nothing else.
+pub fn is_gap_name(name: &str) -> bool {
+    const RESERVED: &str = "_ and atomic break continue do elif else end false fi for function if in local mod not od or \
+                            quit QUIT readonly readwrite rec repeat return then true until while";
+    let (stem, index) = name.split_once('.').unwrap_or((name, "0"));
+    stem.starts_with(|c: char| !c.is_ascii_digit())
+        && stem.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        && !index.is_empty()
+        && index.chars().all(|c| c.is_ascii_digit())
+        && !RESERVED.split(' ').any(|word| word == stem)
+}
+
+/// The first `limit` bytes of a file, or of standard input for `-`. The file may be endless.
+pub fn read_at_most(path: &Path, limit: u64) -> Result<Vec<u8>> {
+    let unreadable = Error::unreadable(path);
+    let input: Box<dyn Read> = if path == Path::new("-") {
+        Box::new(io::stdin())
+    } else {
+        Box::new(std::fs::File::open(path).map_err(unreadable)?)
+    };
+    let mut bytes = Vec::new();
+    input.take(limit).read_to_end(&mut bytes).map_err(unreadable)?;
+    Ok(bytes)
+}
+
 /// The width of a code unit, and whether it is big-endian.
 type Encoding = (usize, bool);
 

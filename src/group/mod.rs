@@ -1,21 +1,29 @@
 //! Finitely presented groups and their short-lex automatic structures.
 //!
 //! A [`Presentation`] goes through Knuth–Bendix completion ([`rewriting`]), whose rules give word differences
-//! ([`Elements`], [`Moves`]). From those [`automatic`] builds and proves a [`Structure`], which solves the word
-//! problem through a [`Reducer`].
+//! ([`Elements`], [`DifferenceMachine`]). From those [`automatic`] builds and proves a [`Structure`], which solves the word
+//! problem through a [`Reducer`]. A [`Race`] does that on several [`GeneratingSet`]s in turns.
 
 pub mod automatic;
 mod elements;
-mod moves;
+mod generating_set;
+mod label;
+mod machine;
 mod presentation;
+mod proposals;
+mod race;
 mod random;
 mod reducer;
 mod rewriting;
 mod structure;
 
 pub use elements::{Element, Elements, Move};
-pub use moves::Moves;
-pub use presentation::{Generators, Presentation};
+pub use generating_set::{GeneratingSet, Recipe};
+pub use label::MultiplierLabel;
+pub use machine::DifferenceMachine;
+pub use presentation::{Generators, Presentation, inverse_name};
+pub use race::{Aim, Found, Race};
 pub use random::Random;
 pub use reducer::{Reducer, Reduction};
+pub use rewriting::{FiniteGroup, Rewriter};
 pub use structure::{Differences, Group, Structure};

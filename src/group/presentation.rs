@@ -14,7 +14,58 @@ pub struct Generators {
     pub inverses: Vec<Letter>,
 }
 
+/// A name for the inverse of `name`: its first letter in the other case, or else with `_inv` added.
+pub fn inverse_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let mut rest = name.chars();
+    let first = rest.next().unwrap_or('_');
+    let swapped: String =
+        if first.is_lowercase() { first.to_uppercase().collect() } else { first.to_lowercase().collect() };
+    let mut inverse = format!("{swapped}{}", rest.as_str());
+    if is_taken(&inverse) || !swapped.chars().all(char::is_alphabetic) || inverse == "IdWord" {
+        inverse = name.to_owned();
+    }
+    while is_taken(&inverse) {
+        inverse += "_inv";
+    }
+    inverse
+}
+
 impl Generators {
+    /// Each of `listed`, followed by its inverse under the name that a reader expects.
+    pub fn with_inverses(listed: &[&str]) -> Generators {
+        let mut names: Vec<String> = Vec::new();
+        for &name in listed {
+            let inverse =
+                inverse_name(name, |other| listed.contains(&other) || names.iter().any(|name| name == other));
+            names.extend([name.to_owned(), inverse]);
+        }
+        Generators { inverses: (0..names.len() as u16).map(|letter| Letter(letter ^ 1)).collect(), names }
+    }
+
+    /// The earlier of each letter and its inverse, which are those that a presentation lists.
+    pub fn listed(&self) -> impl Iterator<Item = Letter> {
+        self.pairs().singles().filter(|&x| x <= self.inverse(x))
+    }
+
+    /// The listed letters whose inverses do not have the names that a reader of the list would give them.
+    fn with_surprising_inverses(&self) -> impl Iterator<Item = Letter> {
+        let expected =
+            Generators::with_inverses(&Vec::from_iter(self.listed().map(|x| self.names[x].as_str())));
+        let pairs = self.listed().zip(expected.names.into_iter().skip(1).step_by(2));
+        pairs
+            .filter(|(x, name)| *x != self.inverse(*x) && *name != self.names[self.inverse(*x)])
+            .map(|(x, _)| x)
+    }
+
+    /// The letters in order, with what an inverse stands for wherever its name does not tell.
+    pub fn show_order(&self, separator: &str) -> String {
+        let mut names = self.names.clone();
+        for x in self.with_surprising_inverses() {
+            names[self.inverse(x)] += &format!("(={}^-1)", self.names[x]);
+        }
+        names.join(separator)
+    }
+
     /// The two-tape alphabet, which also lists the letters.
     #[inline]
     pub fn pairs(&self) -> Pairs {
@@ -41,14 +92,26 @@ impl Generators {
         result
     }
 
-    /// Cancels neighbouring inverse letters, and those at the two ends.
-    pub fn cyclically_reduced(&self, word: &[Letter]) -> Word {
+    /// A word repeated, or for a negative exponent its inverse.
+    pub fn power(&self, word: &[Letter], exponent: i64) -> Word {
+        let times = if word.is_empty() { 0 } else { exponent.unsigned_abs() as usize };
+        if exponent < 0 { self.invert(word).repeat(times) } else { word.repeat(times) }
+    }
+
+    /// Cancels neighbouring inverse letters.
+    pub fn freely_reduced(&self, word: &[Letter]) -> Word {
         let mut reduced = Word::new();
         for &letter in word {
             if reduced.pop_if(|last| *last == self.inverse(letter)).is_none() {
                 reduced.push(letter);
             }
         }
+        reduced
+    }
+
+    /// Cancels neighbouring inverse letters, and those at the two ends.
+    pub fn cyclically_reduced(&self, word: &[Letter]) -> Word {
+        let reduced = self.freely_reduced(word);
         let cancels = |&index: &usize| reduced[index] == self.inverse(reduced[reduced.len() - 1 - index]);
         let ends = (0..reduced.len() / 2).take_while(cancels).count();
         reduced[ends..reduced.len() - ends].to_vec()
@@ -64,20 +127,26 @@ impl Generators {
 
     /// A word with its runs and its repetition as powers, such as `(a^2*b)^7`.
     pub fn spell_with_powers(&self, word: &[Letter]) -> String {
+        self.spell_with_inverses(word, &[])
+    }
+
+    /// As [`Generators::spell_with_powers`], with the inverses of `negated` as negative powers.
+    fn spell_with_inverses(&self, word: &[Letter], negated: &[Letter]) -> String {
         let repeats = |&period: &usize| {
             word.len().is_multiple_of(period) && word[period..] == word[..word.len() - period]
         };
         let Some(period) = (1..=word.len()).find(repeats) else { return self.spell(word) };
-        let power = |base: &str, exponent: usize| {
-            if exponent == 1 { base.to_owned() } else { format!("{base}^{exponent}") }
+        let power = |letter: Letter, exponent: usize| match self.inverse(letter) {
+            inverse if negated.contains(&inverse) => format!("{}^-{exponent}", self.names[inverse]),
+            _ if exponent == 1 => self.names[letter].clone(),
+            _ => format!("{}^{exponent}", self.names[letter]),
         };
-        let runs = word[..period].chunk_by(|a, b| a == b).map(|run| power(&self.names[run[0]], run.len()));
-        let root = runs.collect::<Vec<_>>().join("*");
-        if period == 1 || period == word.len() {
-            power(&root, word.len() / period)
-        } else {
-            format!("({root})^{}", word.len() / period)
+        if period == 1 {
+            return power(word[0], word.len());
         }
+        let runs = word[..period].chunk_by(|a, b| a == b).map(|run| power(run[0], run.len()));
+        let root = runs.collect::<Vec<_>>().join("*");
+        if period == word.len() { root } else { format!("({root})^{}", word.len() / period) }
     }
 }
 
@@ -101,6 +170,15 @@ impl Presentation {
     /// The generators and their inverses, in short-lex order.
     pub fn generators(&self) -> &[String] {
         &self.generators.names
+    }
+
+    /// Each x·x⁻¹, and then the relators cyclically reduced, the shortest first.
+    pub(crate) fn all_relators(&self) -> Vec<Word> {
+        let generators = &self.generators;
+        let mut relators =
+            Vec::from_iter(self.relators.iter().map(|word| generators.cyclically_reduced(word)));
+        relators.sort_by_key(Vec::len);
+        generators.pairs().singles().map(|x| vec![x, generators.inverse(x)]).chain(relators).collect()
     }
 
     /// The same presentation with the letters in the given order. An inverse that is not listed follows its generator.
@@ -139,15 +217,21 @@ impl Presentation {
     pub(crate) fn is_same_as(&self, other: &Presentation) -> bool {
         let generators = &self.generators;
         let normal = |presentation: &Presentation| {
-            let least = |word: &Word| {
-                let word = generators.cyclically_reduced(word);
-                least_rotation(&generators.invert(&word)).min(least_rotation(&word))
-            };
-            let relators = presentation.relators.iter().map(least).filter(|word| !word.is_empty());
+            let relators = presentation
+                .relators
+                .iter()
+                .map(|word| cyclic_form(generators, word))
+                .filter(|word| !word.is_empty());
             relators.collect::<std::collections::BTreeSet<Word>>()
         };
         *generators == other.generators && normal(self) == normal(other)
     }
+}
+
+/// One word for a relator and for all its conjugates and their inverses.
+pub(super) fn cyclic_form(generators: &Generators, word: &[Letter]) -> Word {
+    let word = generators.cyclically_reduced(word);
+    least_rotation(&generators.invert(&word)).min(least_rotation(&word))
 }
 
 /// The least cyclic shift of a word, in linear time.
@@ -170,12 +254,14 @@ fn least_rotation(word: &[Letter]) -> Word {
 impl fmt::Display for Presentation {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         let generators = &self.generators;
-        let letters = || generators.pairs().singles();
-        let names = letters().filter(|&x| x <= generators.inverse(x)).map(|x| generators.names[x].as_str());
-        let squares = letters().filter(|&x| x == generators.inverse(x)).map(|x| vec![x, x]);
+        // The text must read back as the same group, so it uses an inverse's own name only where a reader would.
+        let negated = Vec::from_iter(generators.with_surprising_inverses());
+        let names = generators.listed().map(|x| generators.names[x].as_str());
+        let squares = generators.listed().filter(|&x| x == generators.inverse(x)).map(|x| vec![x, x]);
         let relators =
             squares.filter(|square| !self.relators.contains(square)).chain(self.relators.iter().cloned());
-        let relators: Vec<String> = relators.map(|word| generators.spell_with_powers(&word)).collect();
+        let relators: Vec<String> =
+            relators.map(|word| generators.spell_with_inverses(&word, &negated)).collect();
         write!(out, "<{} | {}>", names.collect::<Vec<_>>().join(", "), relators.join(", "))
     }
 }

@@ -4,13 +4,13 @@
 //! with v less than u. An acceptor of the irreducible words tells where a left side ends. The rule itself is
 //! found by running the machine over the last few letters, and is then remembered in a trie of reversed left sides.
 
-use super::{Element, Moves};
+use super::{DifferenceMachine, Element};
 use crate::automata::{Acceptor, Letter, State, Word};
 
 /// How a second word compares with the part of the first that has been read. With the same difference, a greater
-/// standing can do all that a lesser can.
+/// comparison can do all that a lesser can.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Standing {
+pub(super) enum Comparison {
     /// It has ended, and only padding may follow.
     Ended,
     /// It is as long, and later in the order.
@@ -19,23 +19,23 @@ pub(super) enum Standing {
     Earlier,
 }
 
-impl Standing {
-    /// The standing after the pair (x, y), if that may follow. `None` before it is the start of both words.
+impl Comparison {
+    /// The comparison after the pair (x, y), if that may follow. `None` before it is the start of both words.
     #[inline(always)]
-    pub(super) fn after(before: Option<Standing>, x: Letter, y: Letter, pad: Letter) -> Option<Standing> {
+    pub(super) fn after(before: Option<Comparison>, x: Letter, y: Letter, pad: Letter) -> Option<Comparison> {
         match before {
-            _ if y == pad => Some(Standing::Ended),
-            Some(Standing::Ended) => None,
+            _ if y == pad => Some(Comparison::Ended),
+            Some(Comparison::Ended) => None,
             None if x == y => None,
-            None => Some(if y < x { Standing::Earlier } else { Standing::Later }),
+            None => Some(if y < x { Comparison::Earlier } else { Comparison::Later }),
             same => same,
         }
     }
 
-    /// Whether reaching the identity in this standing shows the first word to be reducible.
+    /// Whether reaching the identity in this comparison shows the first word to be reducible.
     #[inline(always)]
     pub(super) fn wins(self) -> bool {
-        self != Standing::Later
+        self != Comparison::Later
     }
 }
 
@@ -43,16 +43,16 @@ impl Standing {
 #[derive(Clone, Copy)]
 pub struct Reducer<'a> {
     /// The machine.
-    pub moves: &'a Moves,
+    pub moves: &'a DifferenceMachine,
     /// The acceptor. Without one, reduction is far slower.
     pub acceptor: Option<&'a Acceptor>,
 }
 
-/// A second word under way: its difference and standing, its last letter, and the track that it extends.
+/// A second word under way: its difference and comparison, its last letter, and the track that it extends.
 #[derive(Clone, Copy)]
 struct Track {
     difference: Element,
-    standing: Standing,
+    comparison: Comparison,
     letter: Letter,
     parent: u32,
 }
@@ -200,13 +200,13 @@ impl Reduction<'_> {
                 for &(y, difference) in
                     moves.on(before.map_or(Element::IDENTITY, |track| track.difference), x)
                 {
-                    let Some(standing) = Standing::after(before.map(|track| track.standing), x, y, pad)
+                    let Some(comparison) = Comparison::after(before.map(|track| track.comparison), x, y, pad)
                     else {
                         continue;
                     };
-                    let track = Track { difference, standing, letter: y, parent };
+                    let track = Track { difference, comparison, letter: y, parent };
                     if difference == Element::IDENTITY {
-                        if standing.wins() {
+                        if comparison.wins() {
                             let chain = std::iter::successors(Some(&track), |track| {
                                 self.tracks.get(track.parent as usize)
                             });
@@ -221,7 +221,7 @@ impl Reduction<'_> {
                         .get_mut(latest)
                         .filter(|old| latest >= level && old.difference == difference)
                     {
-                        Some(old) if old.standing >= standing => {}
+                        Some(old) if old.comparison >= comparison => {}
                         Some(old) => *old = track,
                         None => {
                             self.latest[difference] = self.tracks.len() as u32;

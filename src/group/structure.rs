@@ -2,19 +2,23 @@
 
 use hashbrown::HashMap;
 
-use super::{Element, Elements, Generators, Move, Moves, Reducer, Reduction};
-use crate::automata::{Acceptor, Letter, PairGraph, State, Word, pack, unpack};
+use super::automatic::Action;
+use super::{DifferenceMachine, Element, Elements, Generators, Move, MultiplierLabel, Reducer, Reduction};
+use crate::automata::{Acceptor, PairGraph, State, Word, pack, unpack};
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
+use crate::labels;
 use crate::store::{Store, persist_struct};
 
 /// The minimal automata of the structure, and the differences that occur in them.
 #[derive(Clone)]
 pub struct Structure {
+    /// Keeps other modules from making one, except from a checkpoint.
+    proved: (),
     /// The word acceptor, W: the short-lex least word of each element.
     pub acceptor: Table,
     /// The general multiplier: the pairs (u, v) of accepted words with u⁻¹v of length at most 1, which is their
-    /// [`Structure::label`].
+    /// [`MultiplierLabel`].
     pub multiplier: Table,
     /// The differences in the multiplier, D_M.
     pub differences: Elements,
@@ -23,31 +27,13 @@ pub struct Structure {
     /// See `rule_differences`.
     pub rule_moves: Vec<Move>,
 }
-persist_struct!(Structure { acceptor, multiplier, differences, rule_differences, rule_moves });
+persist_struct!(Structure { proved, acceptor, multiplier, differences, rule_differences, rule_moves });
 
 impl Structure {
-    /// The multiplier's label for a reduced word, or 0 if the word is longer than a letter.
-    pub fn label(word: &[Letter]) -> u32 {
-        match word {
-            [] => 1,
-            [letter] => 2 + u32::from(letter.0),
-            _ => 0,
-        }
-    }
-
-    /// The multiplier's label for each letter.
-    pub fn labels(generators: &Generators, mut reduce: impl FnMut(&mut Word)) -> Vec<u32> {
-        let label = |letter| {
-            let mut word = vec![letter];
-            reduce(&mut word);
-            Structure::label(&word)
-        };
-        generators.pairs().singles().map(label).collect()
-    }
-
-    /// Completes a proved acceptor and multiplier. `reduce` gives short-lex forms.
+    /// Completes an acceptor and a multiplier that have passed the axiom check. `reduce` gives short-lex forms.
     pub(super) fn new(
         engine: &Engine,
+        _: Action,
         generators: &Generators,
         (acceptor, multiplier): (Table, Table),
         mut reduce: impl FnMut(&mut Word),
@@ -56,13 +42,25 @@ impl Structure {
         let graph = PairGraph::load(engine, &multiplier, pairs, "the multiplier")?;
         let differences = Differences::of(engine, generators, &graph, &mut reduce)?.elements;
         let words = Acceptor::load(engine, &acceptor, "the word acceptor")?;
-        let rules =
-            MinimalRules { multiplier: graph, words, labels: Structure::labels(generators, &mut reduce) };
-        let rules = engine.trim(&engine.explore("listing the minimal rules", rules, Bounds::NONE)?.table)?;
+        let rules = MinimalRules {
+            multiplier: graph,
+            words,
+            labels: MultiplierLabel::of_letters(generators, &mut reduce),
+        };
+        let rules = engine.trim(
+            &engine.explore(labels::MINIMAL_RULES, "listing the minimal rules", rules, Bounds::NONE)?.table,
+        )?;
         let rules = PairGraph::load(engine, &rules, pairs, "the minimal rules")?;
         let found = Differences::of(engine, generators, &rules, &mut reduce)?;
         let rule_moves = found.moves(&rules);
-        Ok(Structure { acceptor, multiplier, differences, rule_differences: found.elements, rule_moves })
+        Ok(Structure {
+            proved: (),
+            acceptor,
+            multiplier,
+            differences,
+            rule_differences: found.elements,
+            rule_moves,
+        })
     }
 }
 
@@ -82,8 +80,9 @@ impl Differences {
         graph: &PairGraph,
         mut reduce: impl FnMut(&mut Word),
     ) -> Result<Self> {
-        let (mut elements, mut of_state, mut known) =
-            (Elements::default(), vec![Element::IDENTITY], HashMap::new());
+        let mut elements = Elements::default();
+        let mut of_state = vec![Element::IDENTITY];
+        let mut known = HashMap::new();
         for state in graph.states() {
             if state.0 % 4096 == 0 {
                 store.poll()?;
@@ -118,7 +117,7 @@ impl Differences {
 struct MinimalRules {
     multiplier: PairGraph,
     words: Acceptor,
-    labels: Vec<u32>,
+    labels: Vec<MultiplierLabel>,
 }
 
 impl Construction for MinimalRules {
@@ -136,8 +135,9 @@ impl Construction for MinimalRules {
         if key.is_empty() {
             return 1;
         }
-        let ([state, whole, tail], graph, pairs) =
-            (unpack(key).map(State), &self.multiplier, self.multiplier.pairs);
+        let [state, whole, tail] = unpack(key).map(State);
+        let graph = &self.multiplier;
+        let pairs = graph.pairs;
         for x in pairs.singles() {
             let Some(tail) = (if tail.0 == u32::MAX { Some(State::START) } else { self.words.step(tail, x) })
             else {
@@ -155,7 +155,7 @@ impl Construction for MinimalRules {
                 .map(|edge| (edge.y, edge.target))
                 .chain([(pairs.pad(), state)]);
             found.extend(
-                ends.filter(|&(_, end)| graph.labels[end] == self.labels[x])
+                ends.filter(|&(_, end)| graph.labels[end] == self.labels[x].0)
                     .map(|(y, _)| (pairs.join(x, y), None)),
             );
         }
@@ -174,14 +174,15 @@ pub struct Group<'a> {
     pub structure: &'a Structure,
     /// The word acceptor.
     pub words: Acceptor,
-    rules: Moves,
+    /// The machine of the minimal rules.
+    pub rules: DifferenceMachine,
 }
 
 impl<'a> Group<'a> {
     /// Loads the word acceptor and the minimal rules.
     pub fn new(store: &Store, generators: &'a Generators, structure: &'a Structure) -> Result<Group<'a>> {
         let words = Acceptor::load(store, &structure.acceptor, "the word acceptor")?;
-        let rules = Moves::new(
+        let rules = DifferenceMachine::new(
             store,
             generators.pairs(),
             structure.rule_differences.count(),
@@ -202,11 +203,16 @@ impl<'a> Group<'a> {
 
     /// All moves among some elements.
     pub fn moves(&self, engine: &Engine, elements: &Elements) -> Result<Vec<Move>> {
-        Moves::closure(engine, self.generators, elements, || self.reducer().function())
+        DifferenceMachine::closure(engine, self.generators, elements, || self.reducer().function())
     }
 
     /// The word-difference machine associated with some elements.
-    pub fn machine(&self, engine: &Engine, elements: &Elements) -> Result<Moves> {
-        Moves::new(engine, self.generators.pairs(), elements.count(), self.moves(engine, elements)?)
+    pub fn machine(&self, engine: &Engine, elements: &Elements) -> Result<DifferenceMachine> {
+        DifferenceMachine::new(
+            engine,
+            self.generators.pairs(),
+            elements.count(),
+            self.moves(engine, elements)?,
+        )
     }
 }

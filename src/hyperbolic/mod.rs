@@ -1,13 +1,11 @@
-//! Hyperbolicity and the thinness constant, after Epstein and Holt.
+//! Verdicts and constants, after Epstein and Holt.
 //!
-//! [`geodesics`] proves that geodesic bigons are thin, and [`bigons`] measures them. [`triangles`] collects the
-//! word differences of short-lex triangles, and two independent arguments show when they are complete: [`counting`]
-//! and the determinisation in [`triangles::pairs`]. [`certificate`] repeats the first from a list of witnesses.
+//! [`bigons`] proves a group hyperbolic, and [`flats`] proves that it is not. [`verdict`] lets the two take turns.
+//! [`triangles`] finds the thinness constant.
 
 pub mod bigons;
-pub mod certificate;
-mod counting;
-pub mod geodesics;
+pub mod flats;
 #[cfg(test)]
-mod oracle_tests;
+mod oracle;
 pub mod triangles;
+pub mod verdict;

@@ -1,14 +1,92 @@
-//! A run's automata, written as KBMAG writes its own.
+//! A run's files beside its result: the presentation and the automata, as KBMAG writes its own, and the certificate.
 
+use std::collections::HashMap;
 use std::path::Path;
+use std::sync::Mutex;
 
+use super::claims::Claims;
 use super::proved::Hyperbolic;
 use crate::automata::{Letter, PairGraph, Word, shortlex};
 use crate::engine::{Engine, Layout, Table, TableWriter};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::automaton::{self, Alphabet, Automaton, StateNames, write_record};
-use crate::formats::presentation::exportable;
-use crate::group::{Differences, Element, Elements, Generators, Group, Move, Structure};
+use crate::formats::presentation::{exportable, to_record};
+use crate::group::{
+    Differences, Element, Elements, Generators, Group, Move, MultiplierLabel, Presentation, Recipe,
+};
+use crate::store::locked;
+
+/// The user's presentation, while `group` is that of another generating set.
+pub(super) const GIVEN: &str = "group.given";
+
+/// For each group of files, by its first: the set that it was last written for, or `None` if it was removed.
+#[derive(Default)]
+pub(super) struct Exported(Mutex<HashMap<&'static str, Option<Recipe>>>);
+
+fn remove(path: &Path) -> Result<()> {
+    match std::fs::remove_file(path) {
+        Err(error) if error.kind() != std::io::ErrorKind::NotFound => Err(Error::io("remove", path)(error)),
+        _ => Ok(()),
+    }
+}
+
+/// Writes the files for all that is proved on the set in use, and removes those that nothing proved stands behind.
+pub(super) fn write_all(folder: &Path, claims: &Claims, exported: &Exported) -> Result<()> {
+    let engine = claims.engine;
+    let set = claims.set()?;
+    let stages = claims.proved.stages(claims.any);
+    let update = |names: &[&'static str], write: Option<&dyn Fn() -> Result<()>>| {
+        let wanted = write.map(|_| set.recipe.clone());
+        if locked(&exported.0).insert(names[0], wanted.clone()) == Some(wanted) {
+            return Ok(());
+        }
+        write.map_or_else(|| names.iter().try_for_each(|name| remove(&folder.join(name))), |write| write())
+    };
+    let record = |name: &str, presentation: &Presentation| {
+        engine
+            .disk
+            .replace_with(&folder.join(name), to_record(presentation, &exportable(&presentation.generators)))
+    };
+    update(
+        &["group"],
+        Some(&|| {
+            // In this order the user's presentation is never missing.
+            if !set.is_given() {
+                record(GIVEN, claims.given)?;
+            }
+            record("group", &set.presentation)?;
+            if set.is_given() { remove(&folder.join(GIVEN)) } else { Ok(()) }
+        }),
+    )?;
+
+    let exporter = Exporter { engine, folder, generators: exportable(set.generators()) };
+    let group = stages
+        .structure
+        .as_ref()
+        .map(|(structure, _)| Group::new(engine, set.generators(), structure))
+        .transpose()?;
+    let finite = claims
+        .proved
+        .finite
+        .as_ref()
+        .filter(|(recipe, _)| *recipe == set.recipe)
+        .map(|(_, group)| group.acceptor());
+    let words = group.as_ref().map(|group| &group.structure.acceptor).or(finite);
+    let words = words.map(|table| || exporter.write("wa", table, StateNames::None));
+    update(&["group.wa"], words.as_ref().map(|write| write as _))?;
+    let automatic = group.as_ref().map(|group| || exporter.automatic(group));
+    update(&["group.gm", "group.diff1", "group.diff2"], automatic.as_ref().map(|write| write as _))?;
+    let geodesic = group
+        .as_ref()
+        .zip(stages.hyperbolic.as_ref())
+        .map(|(group, proof)| || exporter.geodesic(group, proof));
+    update(&["group.geowa", "group.geopairs", "group.geodiff"], geodesic.as_ref().map(|write| write as _))?;
+
+    let path = folder.join("certificate.json");
+    claims
+        .certificate()?
+        .map_or_else(|| remove(&path), |certificate| engine.disk.replace_with(&path, certificate.text()))
+}
 
 struct Exporter<'a> {
     engine: &'a Engine,
@@ -18,7 +96,8 @@ struct Exporter<'a> {
 
 impl Exporter<'_> {
     fn write(&self, suffix: &str, table: &Table, names: StateNames) -> Result<()> {
-        let (letters, minimal) = (self.generators.names.clone(), matches!(names, StateNames::None));
+        let letters = self.generators.names.clone();
+        let minimal = matches!(names, StateNames::None);
         let alphabet = if matches!(suffix, "wa" | "geowa") {
             Alphabet::Named(letters)
         } else {
@@ -37,7 +116,8 @@ impl Exporter<'_> {
 
     /// A word-difference machine, with its states in short-lex order.
     fn machine(&self, suffix: &str, elements: &Elements, mut moves: Vec<Move>) -> Result<()> {
-        let (pairs, mut order) = (self.generators.pairs(), Vec::from_iter(elements.all()));
+        let pairs = self.generators.pairs();
+        let mut order = Vec::from_iter(elements.all());
         order.sort_by(|&a, &b| shortlex(elements.word(a), elements.word(b)));
         let mut place = vec![0; order.len()];
         order.iter().zip(0..).for_each(|(&element, index)| place[element] = index);
@@ -55,54 +135,39 @@ impl Exporter<'_> {
         let words = order.iter().map(|&element| self.generators.spell(elements.word(element)));
         self.write(suffix, &out.snapshot()?, StateNames::Words(words.collect()))
     }
-}
 
-/// Writes `group.wa`, `group.gm`, `group.diff1` and `group.diff2`.
-pub(super) fn automatic(engine: &Engine, folder: &Path, group: &Group) -> Result<()> {
-    let (exporter, structure) =
-        (Exporter { engine, folder, generators: exportable(group.generators) }, group.structure);
-    exporter.write("wa", &structure.acceptor, StateNames::None)?;
+    /// Writes `group.gm`, `group.diff1` and `group.diff2`.
+    fn automatic(&self, group: &Group) -> Result<()> {
+        let engine = self.engine;
+        let structure = group.structure;
+        // KBMAG numbers the labels without gaps, and lists under each all the generators that it stands for.
+        let own = MultiplierLabel::of_letters(group.generators, group.reducer().function());
+        let mut distinct = [&own[..], &[MultiplierLabel::IDENTITY]].concat();
+        distinct.sort_unstable();
+        distinct.dedup();
+        let words = |&label: &MultiplierLabel| {
+            let letters =
+                (0..).zip(&own).filter(|&(_, &other)| other == label).map(|(letter, _)| vec![Letter(letter)]);
+            let identity = (label == MultiplierLabel::IDENTITY).then(Word::new);
+            identity.into_iter().chain(letters).map(|word| self.generators.spell(&word)).collect()
+        };
+        let renumber = |label| distinct.partition_point(|other| other.0 <= label) as u32;
+        let letters = structure.multiplier.layout.letters;
+        let multiplier = crate::automata::relabel(engine, &structure.multiplier, letters, renumber, Some)?;
+        self.write("gm", &multiplier, StateNames::Labels(distinct.iter().map(words).collect()))?;
+        self.machine("diff1", &structure.rule_differences, structure.rule_moves.clone())?;
+        self.machine("diff2", &structure.differences, group.moves(engine, &structure.differences)?)
+    }
 
-    // KBMAG numbers the labels without gaps, and lists under each all the generators that it stands for.
-    let own = Structure::labels(group.generators, group.reducer().function());
-    let distinct =
-        Vec::from_iter(own.iter().copied().chain([1]).collect::<std::collections::BTreeSet<u32>>());
-    let words = |&label: &u32| {
-        let letters =
-            (0..).zip(&own).filter(|&(_, &other)| other == label).map(|(letter, _)| vec![Letter(letter)]);
-        (label == 1)
-            .then(Word::new)
-            .into_iter()
-            .chain(letters)
-            .map(|word| exporter.generators.spell(&word))
-            .collect()
-    };
-    let renumber = |label| distinct.partition_point(|&other| other <= label) as u32;
-    let multiplier = crate::automata::relabel(
-        engine,
-        &structure.multiplier,
-        structure.multiplier.layout.letters,
-        renumber,
-        Some,
-    )?;
-    exporter.write("gm", &multiplier, StateNames::Labels(distinct.iter().map(words).collect()))?;
-    exporter.machine("diff1", &structure.rule_differences, structure.rule_moves.clone())?;
-    exporter.machine("diff2", &structure.differences, group.moves(engine, &structure.differences)?)
-}
-
-/// Writes `group.geowa`, `group.geopairs` and `group.geodiff`.
-pub(super) fn geodesic(engine: &Engine, folder: &Path, group: &Group, hyperbolic: &Hyperbolic) -> Result<()> {
-    let exporter = Exporter { engine, folder, generators: exportable(group.generators) };
-    exporter.write("geowa", &hyperbolic.geodesics.acceptor, StateNames::None)?;
-    exporter.write("geopairs", &hyperbolic.bigons.pairs, StateNames::None)?;
-    let graph = PairGraph::load(
-        engine,
-        &hyperbolic.bigons.pairs,
-        group.generators.pairs(),
-        "an automaton of bigons",
-    )?;
-    let differences = Differences::of(engine, group.generators, &graph, group.reducer().function())?;
-    exporter.machine("geodiff", &differences.elements, differences.moves(&graph))
+    /// Writes `group.geowa`, `group.geopairs` and `group.geodiff`.
+    fn geodesic(&self, group: &Group, hyperbolic: &Hyperbolic) -> Result<()> {
+        let pairs = &hyperbolic.bigons.pairs;
+        self.write("geowa", hyperbolic.geodesics.acceptor(), StateNames::None)?;
+        self.write("geopairs", pairs, StateNames::None)?;
+        let graph = PairGraph::load(self.engine, pairs, group.generators.pairs(), "an automaton of bigons")?;
+        let differences = Differences::of(self.engine, group.generators, &graph, group.reducer().function())?;
+        self.machine("geodiff", &differences.elements, differences.moves(&graph))
+    }
 }
 
 /// Writes NGP, in the format that the file's extension names.

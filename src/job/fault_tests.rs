@@ -8,11 +8,14 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::folder::{Folder, OUTPUTS, state_folder};
-use super::outcome::{Outcome, Status};
+use super::proved::Proved;
 use super::run::run_in;
-use super::settings::{Goal, Resources};
+use super::settings::{GeneratorChoice, Goal, Proof, Resources, Until};
 use crate::error::{Error, Result};
+use crate::formats::certificate::Verdict;
+use crate::group::{Group, Presentation, Random};
 use crate::hyperbolic::triangles::Effort;
+use crate::results::{Outcome, Status};
 use crate::store::{Monitor, Operation, file_names, locked};
 
 const GROUP: &str = "<a,b | a^2, b^3, (ab)^4>";
@@ -22,23 +25,28 @@ fn scratch() -> tempfile::TempDir {
     tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap()
 }
 
-/// A run with spilling forced and a clock that counts safe points. It stops after `ticks` of them.
+/// Limits with a clock that counts safe points, and a stop after `ticks` of them.
+fn counted(memory: u64, threads: usize, ticks: Option<u64>) -> (Resources, Arc<Monitor>) {
+    let monitor = Arc::new(Monitor::default());
+    monitor.ticks.get_or_init(Default::default);
+    let resources = Resources {
+        memory: Some(memory),
+        threads: Some(threads),
+        time_limit: ticks.map(Duration::from_micros),
+        checkpoint_every: Some(Duration::from_micros(150)),
+        disk: None,
+        embedded: true,
+    };
+    (resources, monitor)
+}
+
+/// A run with spilling forced, which stops after `ticks`.
 fn run(
     path: &Path,
     ticks: Option<u64>,
     hook: impl Fn(Operation) -> std::io::Result<()> + Send + Sync + 'static,
 ) -> (Result<Outcome>, Vec<String>) {
-    let (monitor, time_limit, checkpoint_every) =
-        (Arc::new(Monitor::default()), ticks.map(Duration::from_micros), Some(Duration::from_micros(150)));
-    monitor.ticks.get_or_init(Default::default);
-    let resources = Resources {
-        memory: Some(2 << 20),
-        threads: Some(1),
-        time_limit,
-        checkpoint_every,
-        disk: None,
-        embedded: true,
-    };
+    let (resources, monitor) = counted(2 << 20, 1, ticks);
     let outcome = Folder::claim(path, &resources, &monitor).and_then(|mut folder| {
         folder.engine = folder.engine.clone().spilling(6 << 10);
         assert!(folder.engine.disk.hook.set(Box::new(hook)).is_ok());
@@ -52,7 +60,7 @@ fn run(
         );
         outcome
     });
-    (outcome, monitor.take_notes())
+    (outcome, monitor.take_notes().into_iter().map(|note| note.text).collect())
 }
 
 /// Runs to the end, and returns the exported files and the proved values.
@@ -60,7 +68,8 @@ fn finish(path: &Path) -> BTreeMap<&'static str, Vec<u8>> {
     let mut outcome = serde_json::json!(run(path, None, |_| Ok(())).0.unwrap());
     assert_eq!(outcome["triangles"]["proofs"], serde_json::json!(["count", "determinise"]));
     outcome["resources"].take();
-    let files = OUTPUTS.into_iter().filter(|name| !matches!(*name, "result.json" | "report.html"));
+    let files =
+        OUTPUTS.into_iter().filter(|name| !matches!(*name, "result.json" | "report.html" | "group.given"));
     files
         .map(|name| (name, fs::read(path.join(name)).unwrap()))
         .chain([("outcome", outcome.to_string().into())])
@@ -93,7 +102,7 @@ impl Durable {
             Operation::Rename(from, to) => {
                 _ = self.contents.remove(from).map(|bytes| self.contents.insert(to.into(), bytes))
             }
-            Operation::Write(_) | Operation::Remove(_) => {}
+            Operation::Write(_) | Operation::Close(_) | Operation::Remove(_) => {}
         }
     }
 
@@ -222,4 +231,131 @@ fn damage_to_each_file() {
         }
     }
     assert!(named > 50, "only {named} damaged files were named");
+}
+
+#[test]
+fn a_failed_sync_is_not_tried_again() {
+    let home = scratch();
+    let (resources, monitor) = counted(8 << 20, 1, None);
+    let folder = Folder::claim(home.path(), &resources, &monitor).unwrap();
+    let failed = std::sync::atomic::AtomicBool::new(false);
+    let fail_once = move |operation: Operation| match operation {
+        Operation::Sync(path) if path.is_file() && !failed.swap(true, Relaxed) => {
+            Err(std::io::ErrorKind::QuotaExceeded.into())
+        }
+        _ => Ok(()),
+    };
+    assert!(folder.engine.disk.hook.set(Box::new(fail_once)).is_ok());
+    folder.engine.save(&7u32).unwrap();
+    assert!(folder.engine.checkpoint().is_err() && folder.engine.checkpoint().is_err());
+    assert!(crate::store::last_checkpoint(&state_folder(home.path())).is_none());
+}
+
+/// A run under some flags, budget and threads. Also returns the ticks that it took.
+fn run_with(
+    path: &Path,
+    group: &str,
+    goal: &Goal,
+    (memory, threads): (u64, usize),
+    ticks: Option<u64>,
+) -> (Result<Outcome>, u64) {
+    let (mut resources, monitor) = counted(memory, threads, ticks);
+    resources.checkpoint_every = None;
+    let outcome = Folder::claim(path, &resources, &monitor)
+        .and_then(|folder| run_in(&folder, &group.parse()?, goal, &resources, Effort::default()));
+    (outcome, monitor.ticks.get().unwrap().load(Relaxed))
+}
+
+fn random_goal(random: &mut Random) -> Goal {
+    Goal {
+        until: Some(
+            [Until::Verdict, Until::Automatic, Until::Hyperbolic, Until::Delta, Until::Delta]
+                [random.below(5)],
+        ),
+        generators: [None, Some(GeneratorChoice::Given), Some(GeneratorChoice::Any)][random.below(3)],
+        proof: Some([Proof::Count, Proof::Determinise, Proof::Both][random.below(3)]),
+        seed: Some(random.below(3) as u64),
+        max_bigon_width: [None, None, Some(0), Some(3), Some(9)][random.below(5)],
+        ..Goal::default()
+    }
+}
+
+/// Every claim at every stop must be one that an undisturbed run makes, and the last run must make them all.
+#[test]
+fn flags_budget_and_threads_change_across_every_stop() {
+    let home = scratch();
+    let budgets = [(3 << 20, 1), (64 << 20, 1), (64 << 20, 2), (512 << 20, 3)];
+    let groups = [
+        (GROUP, Verdict::Hyperbolic),
+        ("<a,b | a^3, b^7, (ab)^2>", Verdict::Hyperbolic),
+        ("<a,b,c | [a,b], [a,c]>", Verdict::NotHyperbolic),
+        ("<a,b | a^2, b^3, (ab)^6>", Verdict::NotHyperbolic),
+    ];
+    let claims = |outcome: &Outcome| {
+        let mut claims = serde_json::json!(outcome.proofs);
+        for name in ["proofs", "rounds", "witness", "gp_minimal_states"] {
+            claims["triangles"].as_object_mut().map(|triangles| triangles.remove(name));
+        }
+        ["verdict", "order", "automatic", "geodesic", "triangles"].map(|name| claims[name].take())
+    };
+    for (index, (group, verdict)) in groups.into_iter().enumerate() {
+        let last = Goal { proof: Some(Proof::Count), ..Goal::default() };
+        let (clean, ticks) =
+            run_with(&home.path().join(format!("clean-{index}")), group, &last, budgets[1], None);
+        let clean = clean.unwrap();
+        assert_eq!(clean.proofs.verdict, Some(verdict));
+        let mut random = Random::new(index as u64, 0);
+        let path = home.path().join("run");
+        for first in (0..ticks).step_by(ticks as usize / 60 + 1) {
+            for stop in
+                [Some(first), Some(random.below(40) as u64), Some(random.below(ticks as usize) as u64)]
+            {
+                let goal = random_goal(&mut random);
+                let outcome =
+                    run_with(&path, group, &goal, budgets[random.below(budgets.len())], stop).0.unwrap();
+                for (claim, truth) in claims(&outcome).iter().zip(claims(&clean)) {
+                    assert!(claim.is_null() || *claim == truth, "{group} under {goal:?} claims {claim}");
+                }
+                let triangles = outcome.proofs.triangles.iter();
+                assert!(
+                    triangles
+                        .into_iter()
+                        .all(|it| it.proofs.contains(&"determinise") == it.gp_minimal_states.is_some())
+                );
+            }
+            let outcome =
+                run_with(&path, group, &last, budgets[random.below(budgets.len())], None).0.unwrap();
+            assert_eq!((outcome.status, claims(&outcome)), (clean.status, claims(&clean)), "{group}");
+            fs::remove_dir_all(&path).unwrap();
+        }
+    }
+}
+
+#[test]
+fn proofs_that_disagree_withdraw_delta_for_good() {
+    let home = scratch();
+    let presentation: Presentation = "<a,b | a^3, b^7, (ab)^2>".parse().unwrap();
+    let run = |proof| {
+        let goal = Goal { proof: Some(proof), ..Goal::default() };
+        run_with(home.path(), &presentation.to_string(), &goal, (64 << 20, 1), None).0
+    };
+    assert!(run(Proof::Count).unwrap().proofs.triangles.is_some());
+    {
+        let (resources, monitor) = counted(64 << 20, 1, None);
+        let folder = Folder::claim(home.path(), &resources, &monitor).unwrap();
+        folder.recover().unwrap();
+        folder.assign(folder.previous.as_ref().unwrap()).unwrap();
+        let mut proved: Proved = folder.engine.restore().unwrap().unwrap();
+        let (structure, _) = proved.own.structure.clone().unwrap();
+        let group = Group::new(&folder.engine, &presentation.generators, &structure).unwrap();
+        proved.own.thin = proved.own.thin.map(|thin| thin.without_a_witness(&group));
+        folder.engine.save(&proved).and_then(|()| folder.engine.final_checkpoint()).unwrap();
+    }
+    for proof in [Proof::Both, Proof::Count] {
+        assert!(matches!(run(proof), Err(Error::Rejected(reason)) if reason.contains("DISAGREE")));
+        let read = |name| {
+            serde_json::from_slice::<serde_json::Value>(&fs::read(home.path().join(name)).unwrap()).unwrap()
+        };
+        assert!(read("result.json")["triangles"].is_null() && read("certificate.json")["delta"].is_null());
+    }
 }

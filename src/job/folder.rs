@@ -3,20 +3,20 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
-
-use super::fsa::Task;
+use super::Description;
+use super::exports::{Exported, GIVEN};
 use super::settings::{Goal, Resources};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::store::{FolderLock, Home, Monitor, stored_job};
 
 /// The files that a run writes beside `state`.
-pub(super) const OUTPUTS: [&str; 11] = [
+pub(super) const OUTPUTS: [&str; 12] = [
     "result.json",
     "certificate.json",
     "report.html",
     "group",
+    GIVEN,
     "group.wa",
     "group.gm",
     "group.diff1",
@@ -25,30 +25,6 @@ pub(super) const OUTPUTS: [&str; 11] = [
     "group.geopairs",
     "group.geodiff",
 ];
-
-/// The job that a folder belongs to. Every manifest carries it, as JSON.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
-pub enum Description {
-    /// A run on a presentation.
-    Run {
-        /// The presentation, as a KBMAG record.
-        presentation: String,
-        /// What was last asked for.
-        goal: Goal,
-        /// The limits last given.
-        resources: Resources,
-    },
-    /// An `fsa` command.
-    Fsa {
-        /// The command.
-        task: Task,
-        /// A checksum of each input.
-        inputs: Vec<u64>,
-        /// The limits last given.
-        resources: Resources,
-    },
-}
 
 pub(super) fn state_folder(folder: &Path) -> PathBuf {
     folder.join("state")
@@ -65,13 +41,16 @@ pub(super) fn not_ours(folder: &Path) -> Error {
 fn stored(folder: &Path) -> Result<Option<Description>> {
     let state = state_folder(folder);
     let from_group = || {
-        let presentation =
-            std::fs::read_to_string(folder.join("group")).ok().filter(|_| FolderLock::marks(&state))?;
+        let read = |name| std::fs::read_to_string(folder.join(name)).ok();
+        let presentation = read(GIVEN).or_else(|| read("group")).filter(|_| FolderLock::marks(&state))?;
         Some(Description::Run { presentation, goal: Goal::default(), resources: Resources::default() })
     };
     match stored_job(&state) {
         Ok(Some(text)) => serde_json::from_str(&text).map_err(|error| {
-            Error::Input(format!("{} holds a job that this thintri cannot read: {error}", folder.display()))
+            Error::Input(format!(
+                "{} holds a job that only a newer thintri can read: {error}",
+                folder.display()
+            ))
         }),
         Ok(None) => Ok(from_group()),
         Err(error @ Error::Damaged { .. }) => from_group().map(Some).ok_or(error),
@@ -90,6 +69,8 @@ pub(super) struct Folder {
     pub(super) path: PathBuf,
     /// The job that was there.
     pub(super) previous: Option<Description>,
+    /// The files that this process has brought up to date.
+    pub(super) exported: Exported,
     _lock: FolderLock,
 }
 
@@ -120,16 +101,18 @@ impl Folder {
             previous,
             engine: resources.engine(Home::Durable(state), monitor),
             path: path.into(),
+            exported: Exported::default(),
             _lock: lock,
         })
     }
 
     /// Loads the best checkpoint, reports any damage, and returns whether there is work to continue.
     pub(super) fn recover(&self) -> Result<bool> {
-        let (engine, recovery) = (&self.engine, self.engine.recover()?);
+        let engine = &self.engine;
+        let recovery = engine.recover()?;
         engine.disk.remove_partial_files(&self.path);
         for damage in &recovery.damage {
-            engine.monitor.note(format!("warning: {damage}; going back to what is whole"));
+            engine.monitor.warn(format!("{damage}; going back to what is whole"));
         }
         if recovery.resumed {
             engine.monitor.note(format!("continuing from the checkpoint in {}", self.path.display()));
@@ -148,9 +131,15 @@ impl Folder {
         }
         self.engine.checkpoint()?;
         let parent = std::path::absolute(&self.path).ok().and_then(|path| path.parent().map(Path::to_owned));
-        self.engine.disk.sync(&self.path)?;
+        self.engine.disk.sync_folder(&self.path)?;
+        if self.engine.disk.folders_unsynced.load(std::sync::atomic::Ordering::Relaxed) {
+            self.engine.monitor.warn(
+                "this file system cannot sync a folder, so a loss of power may undo the newest checkpoints"
+                    .into(),
+            );
+        }
         // The parent may be one that we cannot read. At worst a crash then loses a folder that is still empty.
-        let _ = parent.map(|parent| self.engine.disk.sync(&parent));
+        let _ = parent.map(|parent| self.engine.disk.sync_folder(&parent));
         Ok(())
     }
 

@@ -1,55 +1,23 @@
 //! The `fsa` commands: the engine on automaton files.
 
-use std::fmt;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
 
-use super::folder::{Description, Folder};
-use super::outcome::{Usage, to_json};
+use super::folder::Folder;
 use super::settings::Resources;
-use super::status::Watcher;
+use super::watcher::Watcher;
+use super::{Description, Operation, Task};
 use crate::automata::{Nfa, determinise, minimal, relabel, separating_words};
 use crate::engine::{Bounds, Engine};
 use crate::error::{Error, Result};
 use crate::formats::automaton::{self, Alphabet, Automaton};
+use crate::formats::text::to_json;
+use crate::labels;
+use crate::results::Usage;
 use crate::store::{Home, Monitor};
-
-/// What to do with the inputs.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Operation {
-    /// The subset construction.
-    Determinise,
-    /// The subset construction, and then minimisation.
-    Minimise,
-    /// Only a change of format.
-    Convert,
-    /// Only reading.
-    Info,
-    /// A comparison of two languages.
-    Equal,
-}
-
-/// One command.
-#[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Task {
-    /// What to do.
-    pub operation: Operation,
-    /// One file, or two to compare.
-    pub inputs: Vec<PathBuf>,
-    /// Where the result goes.
-    pub output: Option<PathBuf>,
-}
-
-impl fmt::Display for Task {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "fsa {}", format!("{:?}", self.operation).to_lowercase())?;
-        self.inputs.iter().try_for_each(|input| write!(out, " {}", input.display()))
-    }
-}
 
 /// The automaton that was written, or else the first that was read. `docs/automata.md` explains each field.
 #[derive(Serialize)]
@@ -112,7 +80,8 @@ pub fn run(
     };
     folder.assign(&Description::Fsa { task: stored, inputs, resources: resources.clone() })?;
 
-    let (engine, result) = (&folder.engine, path.join("result.json"));
+    let engine = &folder.engine;
+    let result = path.join("result.json");
     let _ = std::fs::remove_file(&result);
     match Watcher::new(&folder).during(|| perform(engine, task)) {
         Ok(summary) => {
@@ -151,14 +120,14 @@ fn checksum(path: &Path, monitor: &Monitor) -> Result<u64> {
 }
 
 fn perform(engine: &Engine, task: &Task) -> Result<Summary> {
-    let read = |path: &Path| engine.step("read", || automaton::read(engine, path));
+    let read = |path: &Path| engine.step(labels::READ, || automaton::read(engine, path));
     let made = |table, input: Automaton| Automaton { nfa: Nfa::from(table), ..input };
     let mut details = None;
     let automaton = match task.operation {
         Operation::Convert => read(&task.inputs[0])?,
         Operation::Determinise | Operation::Minimise => {
             // As a step of its own, so that the input is let go of before minimising.
-            let subsets = engine.step("determinised", || {
+            let subsets = engine.step(labels::DETERMINISED, || {
                 let input = read(&task.inputs[0])?;
                 Ok(made(determinise(engine, &input.nfa, Bounds::NONE)?.table, input))
             })?;
@@ -229,7 +198,7 @@ fn compare(engine: &Engine, task: &Task, first: &Automaton, mut second: Automato
         alphabet = Alphabet::Named(all);
     }
     let (one, other) = (minimal(engine, &first.nfa)?, minimal(engine, &second.nfa)?);
-    let Some(word) = separating_words(engine, &one, &other, 1)?.pop() else {
+    let Some(word) = separating_words(engine, &one, &other, 1)?.and_then(|mut words| words.pop()) else {
         return Ok(Details::Equal { equal: true, word: None, accepted_by: None });
     };
     let named = |letter: u32| alphabet.size().is_some_and(|size| u64::from(letter) < size);

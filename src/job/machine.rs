@@ -3,8 +3,13 @@
 use std::fs;
 use std::path::Path;
 
-use super::settings::MIN_MEMORY;
-use crate::store::system::kilobyte_field;
+use crate::store::system::{kilobyte_field, mapping_limit};
+
+/// The least budget in which a process can work.
+pub const MIN_MEMORY: u64 = 32 << 20;
+
+/// Under a limit on mappings even less is tried, as the program's own share is mostly code. Small groups fit in this.
+const LEAST_UNDER_A_LIMIT: u64 = 16 << 20;
 
 fn variable(name: &str) -> Option<u64> {
     std::env::var(name).ok()?.trim().parse().ok().filter(|&value| value > 0)
@@ -36,19 +41,37 @@ fn cgroup_limit() -> Option<u64> {
     limits.min()
 }
 
-/// The budget when none is given: half of the memory that is free, which others share, or three quarters of an
-/// allocation that is ours, whichever is less. A limit on address space also has to cover what is not resident.
-pub fn default_memory() -> u64 {
-    let per_cpu = || {
-        variable("SLURM_MEM_PER_CPU")?
-            .checked_mul(variable("SLURM_CPUS_ON_NODE").or(variable("SLURM_CPUS_PER_TASK")).unwrap_or(1))
+/// The most tasks of this Slurm job on one node. They share its memory, and its control group.
+fn tasks_on_node(variable: impl Fn(&str) -> Option<String>) -> u64 {
+    // A list of counts by node reads like `2(x3),1`.
+    let greatest = |name| {
+        variable(name)?.split(',').filter_map(|count| count.split('(').next()?.trim().parse().ok()).max()
     };
-    let slurm =
-        variable("SLURM_MEM_PER_NODE").or_else(per_cpu).map(|megabytes| megabytes.saturating_mul(1 << 20));
+    let listed = ["SLURM_STEP_TASKS_PER_NODE", "SLURM_TASKS_PER_NODE", "SLURM_NTASKS_PER_NODE"]
+        .into_iter()
+        .find_map(greatest);
+    let nodes: u64 = greatest("SLURM_JOB_NUM_NODES").or(greatest("SLURM_NNODES")).unwrap_or(1);
+    listed.or(greatest("SLURM_NTASKS").map(|tasks: u64| tasks.div_ceil(nodes.max(1)))).unwrap_or(1).max(1)
+}
+
+/// The largest budget that `ulimit -v` and `ulimit -d` allow. They also count what is mapped and not resident, and a
+/// vector that doubles can briefly map three times what it holds.
+pub fn mappable_memory() -> Option<u64> {
+    mapping_limit().map(|bytes| ((bytes / 3) >> 20 << 20).max(LEAST_UNDER_A_LIMIT))
+}
+
+/// The budget when none is given: half of the memory that is free, which others share, or three quarters of this
+/// task's part of an allocation, whichever is less.
+pub fn default_memory() -> u64 {
+    let tasks = tasks_on_node(|name| std::env::var(name).ok());
+    let processors =
+        variable("SLURM_CPUS_ON_NODE").or(variable("SLURM_CPUS_PER_TASK").map(|each| each * tasks));
+    let per_processor = || variable("SLURM_MEM_PER_CPU")?.checked_mul(processors.unwrap_or(tasks));
+    let slurm = variable("SLURM_MEM_PER_NODE")
+        .or_else(per_processor)
+        .map(|megabytes| megabytes.saturating_mul(1 << 20));
     let allocations = [slurm, cgroup_limit()].into_iter().flatten().map(|bytes| bytes / 4 * 3);
     let free = kilobyte_field("/proc/meminfo", "MemAvailable:").unwrap_or(2 << 30);
-    let address_space =
-        rustix::process::getrlimit(rustix::process::Resource::As).current.map(|bytes| bytes / 4);
     let shared = if slurm.is_some() { free } else { free / 2 };
-    (allocations.chain(address_space).fold(shared, u64::min) >> 20 << 20).max(MIN_MEMORY)
+    ((allocations.fold(shared, u64::min) / tasks) >> 20 << 20).max(MIN_MEMORY)
 }

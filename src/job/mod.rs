@@ -1,26 +1,27 @@
-//! Whole jobs: their folders, stages and results. Nothing here knows about the terminal.
+//! Whole jobs: their folders, settings and stages. Nothing here knows about the terminal.
 //!
-//! [`run`] takes a presentation through the stages, [`fsa`] applies the engine to automaton files, [`certificate`]
-//! checks a result, [`queries`] answers questions from a run's folder, and [`batch`] runs many groups.
+//! [`run`] takes a presentation through the stages, [`fsa`] applies the engine to automaton files, [`check`] checks a
+//! certificate, and a [`ProvedGroup`] answers questions from a run's folder.
 
-mod advice;
-pub mod batch;
-pub mod certificate;
+pub mod check;
+mod claims;
+mod description;
 mod exports;
 #[cfg(test)]
 mod fault_tests;
 mod folder;
 pub mod fsa;
-mod import;
-pub mod machine;
-pub mod outcome;
-mod plots;
+mod group;
+mod machine;
 mod proved;
-pub mod queries;
-mod report;
 pub mod run;
 pub mod settings;
 pub mod status;
-pub mod tables;
+mod upgrade;
+mod watcher;
 
-pub use folder::{Description, describe};
+pub use description::{Description, Operation, Task};
+pub use folder::describe;
+pub use group::ProvedGroup;
+pub use machine::MIN_MEMORY;
+pub use watcher::seconds_spent;

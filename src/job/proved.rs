@@ -1,33 +1,127 @@
-//! What a run keeps of its finished stages.
+//! What a run keeps between stages: the top-level state of the journal.
 
-use crate::group::Structure;
-use crate::hyperbolic::bigons::Bigons;
-use crate::hyperbolic::geodesics::{self, Geodesics};
-use crate::hyperbolic::triangles::Findings;
-use crate::store::persist_struct;
+use crate::error::Result;
+use crate::group::{FiniteGroup, Race, Recipe, Structure};
+use crate::hyperbolic::bigons::{Bigons, Candidate, Geodesics, Round};
+use crate::hyperbolic::flats::{Cover, Rays};
+use crate::hyperbolic::triangles::Thin;
+use crate::hyperbolic::verdict;
+use crate::store::{Loader, Persist, Saver, Version, persist_struct};
 
-/// What is proved: the top-level state of the journal. Its encoding is fixed by the format version.
+/// All that is proved, and the searches that are waiting.
 #[derive(Default)]
 pub(super) struct Proved {
+    /// The stages on the user's generators.
+    pub(super) own: Stages,
+    /// Those on another set, if one has won a race.
+    pub(super) other: Option<Stages>,
+    pub(super) finite: Option<(Recipe, FiniteGroup)>,
+    pub(super) rays: Option<(Recipe, Rays)>,
+    /// A flat in a cover, with the set whose rules show its elements to commute.
+    pub(super) cover: Option<(Recipe, Cover)>,
+    pub(super) race: Race,
+    /// What version 1 stored as proved under checks that were too weak. [`super::upgrade`] tests it again.
+    pub(super) doubts: Doubts,
+}
+
+/// The stages on one generating set.
+#[derive(Default)]
+pub(super) struct Stages {
+    pub(super) recipe: Recipe,
     /// The structure, and whether it was imported.
     pub(super) structure: Option<(Structure, bool)>,
+    /// The hyperbolicity loop, if it has handed back control without a proof.
+    pub(super) widening: Option<verdict::Progress>,
     pub(super) hyperbolic: Option<Hyperbolic>,
     pub(super) thin: Option<Thin>,
+    /// Why δ was withdrawn, if two proofs disagreed. No later run here may claim one.
+    pub(super) dispute: Option<String>,
 }
-persist_struct!(Proved { structure, hyperbolic, thin });
+persist_struct!(Stages { recipe, structure, widening, hyperbolic, thin, dispute });
 
 pub(super) struct Hyperbolic {
     pub(super) geodesics: Geodesics,
     pub(super) bigons: Bigons,
-    pub(super) rounds: Vec<geodesics::Round>,
+    pub(super) rounds: Vec<Round>,
 }
 persist_struct!(Hyperbolic { geodesics, bigons, rounds });
 
-/// Differences that are complete, and which proofs have shown it.
-pub(super) struct Thin {
-    pub(super) findings: Findings,
-    pub(super) reverse_states: usize,
-    pub(super) counted: bool,
-    pub(super) determinised: bool,
+/// They are settled before the state is next saved, and so have no encoding of their own.
+#[derive(Default)]
+pub(super) struct Doubts {
+    pub(super) import: bool,
+    pub(super) geodesics: Option<(Candidate, Vec<Round>)>,
 }
-persist_struct!(Thin { findings, reverse_states, counted, determinised });
+
+impl Persist for Proved {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        assert!(!self.doubts.import && self.doubts.geodesics.is_none(), "doubts are settled on opening");
+        self.own.save(out)?;
+        self.other.save(out)?;
+        self.finite.save(out)?;
+        self.rays.save(out)?;
+        self.cover.save(out)?;
+        self.race.save(out)
+    }
+
+    fn load(input: &mut Loader) -> Result<Proved> {
+        if input.version == Version::FIRST {
+            let structure: Option<(Structure, bool)> = Persist::load(input)?;
+            let geodesics: Option<(Candidate, (Bigons, Vec<Round>))> = Persist::load(input)?;
+            let doubts = Doubts {
+                import: structure.as_ref().is_some_and(|&(_, imported)| imported),
+                geodesics: geodesics.map(|(candidate, (_, rounds))| (candidate, rounds)),
+            };
+            let own = Stages { structure, thin: Persist::load(input)?, ..Stages::default() };
+            return Ok(Proved { own, doubts, ..Proved::default() });
+        }
+        Ok(Proved {
+            own: Persist::load(input)?,
+            other: Persist::load(input)?,
+            finite: Persist::load(input)?,
+            rays: Persist::load(input)?,
+            cover: Persist::load(input)?,
+            race: Persist::load(input)?,
+            doubts: Doubts::default(),
+        })
+    }
+}
+
+impl Stages {
+    /// How many stages are proved.
+    fn reach(&self) -> usize {
+        [self.structure.is_some(), self.hyperbolic.is_some(), self.thin.is_some()]
+            .into_iter()
+            .take_while(|&it| it)
+            .count()
+    }
+
+    pub(super) fn is_imported(&self) -> bool {
+        self.structure.as_ref().is_some_and(|&(_, imported)| imported)
+    }
+}
+
+impl Proved {
+    /// Whether a run that may use `any` generators goes on with the other set. It does if that is further along.
+    fn prefers_other(&self, any: bool) -> bool {
+        any && self.other.as_ref().is_some_and(|other| other.reach() > self.own.reach())
+    }
+
+    /// The stages that a run works on and shows.
+    pub(super) fn stages(&self, any: bool) -> &Stages {
+        self.other.as_ref().filter(|_| self.prefers_other(any)).unwrap_or(&self.own)
+    }
+
+    pub(super) fn stages_mut(&mut self, any: bool) -> &mut Stages {
+        let prefers_other = self.prefers_other(any);
+        self.other.as_mut().filter(|_| prefers_other).unwrap_or(&mut self.own)
+    }
+
+    pub(super) fn all_stages(&self) -> impl Iterator<Item = &Stages> {
+        [&self.own].into_iter().chain(&self.other)
+    }
+
+    pub(super) fn has_flat(&self) -> bool {
+        self.rays.is_some() || self.cover.is_some()
+    }
+}

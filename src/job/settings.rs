@@ -8,10 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::machine;
 use crate::engine::Engine;
+use crate::formats::presentation::Ordering;
 use crate::store::{Home, Limits, Monitor, Store};
-
-/// The least budget in which a process can work.
-pub const MIN_MEMORY: u64 = 32 << 20;
 
 /// The time between checkpoints when none is given.
 const CHECKPOINT_EVERY: Duration = Duration::from_secs(300);
@@ -50,9 +48,14 @@ impl Resources {
         }
     }
 
-    /// The memory budget.
-    pub fn budget(&self) -> u64 {
+    /// The memory that is given, or else the default. A batch shares it out.
+    pub fn total_memory(&self) -> u64 {
         self.memory.unwrap_or_else(machine::default_memory)
+    }
+
+    /// The memory budget of one process, which is no more than its `ulimit` allows.
+    pub fn budget(&self) -> u64 {
+        self.total_memory().min(machine::mappable_memory().filter(|_| !self.embedded).unwrap_or(u64::MAX))
     }
 
     /// The number of threads.
@@ -73,12 +76,14 @@ impl Resources {
     }
 }
 
-/// The stages of a run, in order.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, clap::ValueEnum,
-)]
+/// Where a run stops.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Until {
+    /// A proof that the group is hyperbolic, or that it is not
+    Verdict,
     /// The short-lex automatic structure
     Automatic,
     /// Hyperbolicity and the bigons
@@ -88,12 +93,33 @@ pub enum Until {
     Delta,
 }
 
-/// Which proofs of δ to give.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+impl Until {
+    /// Whether a run that has reached this has reached `other` too.
+    pub(crate) fn includes(self, other: Until) -> bool {
+        self == other || self == Until::Delta || (self == Until::Hyperbolic && other != Until::Delta)
+    }
+}
+
+/// Which generating sets a run may use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum GeneratorChoice {
+    /// Only the given generators, in the given order
+    Given,
+    /// Any that come from adding generators and reordering
+    Any,
+}
+
+/// Which proofs of δ to give.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
 pub enum Proof {
     /// The paper's loop, with no counting
-    #[value(alias = "determinize")]
+    #[cfg_attr(feature = "cli", value(alias = "determinize"))]
     Determinise,
     /// The exact count, which reaches much further
     Count,
@@ -108,6 +134,8 @@ pub enum Proof {
 pub struct Goal {
     /// The last stage.
     pub until: Option<Until>,
+    /// The generating sets.
+    pub generators: Option<GeneratorChoice>,
     /// The proofs.
     pub proof: Option<Proof>,
     /// The seed of random choices.
@@ -121,29 +149,30 @@ pub struct Goal {
 }
 
 impl Goal {
+    /// The orderings that a record may ask for.
+    pub fn ordering(&self) -> Ordering {
+        if self.until == Some(Until::Verdict) || self.any_generators() {
+            Ordering::Any
+        } else {
+            Ordering::ShortLex
+        }
+    }
+
+    /// Whether sets other than the user's may be used. By default they may only for a verdict, which does not depend on them.
+    pub fn any_generators(&self) -> bool {
+        self.generators.map_or(self.until == Some(Until::Verdict), |choice| choice == GeneratorChoice::Any)
+    }
+
     /// These settings, with gaps filled from `other`.
     pub fn or(self, other: Goal) -> Goal {
         Goal {
             until: self.until.or(other.until),
+            generators: self.generators.or(other.generators),
             proof: self.proof.or(other.proof),
             seed: self.seed.or(other.seed),
             max_bigon_width: self.max_bigon_width.or(other.max_bigon_width),
             save_ngp: self.save_ngp.or(other.save_ngp),
             structure: self.structure.or(other.structure),
         }
-    }
-}
-
-/// A number of bytes as `--memory` takes it, to three figures or so.
-pub fn show_bytes(bytes: u64) -> String {
-    let (unit, shift) = [("T", 40), ("G", 30), ("M", 20), ("K", 10)]
-        .into_iter()
-        .find(|&(_, shift)| bytes >> shift > 0)
-        .unwrap_or(("", 0));
-    let value = bytes as f64 / (1u64 << shift) as f64;
-    if value >= 100.0 || value.fract() == 0.0 {
-        format!("{value:.0}{unit}")
-    } else {
-        format!("{value:.1}{unit}")
     }
 }

@@ -1,122 +1,19 @@
-//! `state/status.json`: what a live job is doing, and its memory, disk and frontier over time.
-//!
-//! The file is only informative. It is not synced, and nothing is lost with it.
+//! What `thintri status` tells of a folder.
 
-use std::path::{Path, PathBuf};
-use std::sync::Mutex;
-use std::sync::atomic::Ordering::Relaxed;
-use std::time::{Duration, Instant};
+use std::path::Path;
+use std::sync::Arc;
 
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
+use serde_json::{Value, json};
 
-use super::folder::{self, Description, Folder, state_folder};
-use crate::engine::Engine;
+use super::Description;
+use super::folder::{self, state_folder};
+use super::group::Stored;
+use super::settings::Resources;
+use super::upgrade::Upgrade;
+use super::watcher::{Live, read_live, seconds_spent};
 use crate::error::Result;
-use crate::store::{FolderLock, file_names, last_checkpoint, locked, system};
-
-/// Samples are thinned to half when there are this many.
-const MOST_SAMPLES: usize = 512;
-
-/// The state of a job at one moment. The time counts all the processes that have worked on it.
-#[derive(Clone, Copy, Serialize, Deserialize)]
-pub(super) struct Sample {
-    pub(super) seconds: f64,
-    pub(super) memory: u64,
-    pub(super) disk: u64,
-    pub(super) frontier: u64,
-}
-
-#[derive(Clone, Default, Serialize, Deserialize)]
-struct Live {
-    stage: String,
-    task: String,
-    done: u64,
-    waiting: u64,
-    samples: Vec<Sample>,
-}
-
-fn read_live(state: &Path) -> Live {
-    std::fs::read(state.join("status.json"))
-        .ok()
-        .and_then(|bytes| serde_json::from_slice(&bytes).ok())
-        .unwrap_or_default()
-}
-
-/// Keeps the file up to date.
-pub(super) struct Watcher<'a> {
-    engine: &'a Engine,
-    state: PathBuf,
-    /// The time that earlier processes took.
-    earlier: f64,
-    live: Mutex<Live>,
-}
-
-impl<'a> Watcher<'a> {
-    pub(super) fn new(folder: &'a Folder) -> Watcher<'a> {
-        let state = state_folder(&folder.path);
-        let live = read_live(&state);
-        Watcher {
-            engine: &folder.engine,
-            earlier: live.samples.last().map_or(0.0, |last| last.seconds),
-            live: Mutex::new(live),
-            state,
-        }
-    }
-
-    pub(super) fn samples(&self) -> Vec<Sample> {
-        locked(&self.live).samples.clone()
-    }
-
-    fn sample(&self, write: bool) {
-        let (monitor, mut live) = (&self.engine.monitor, locked(&self.live));
-        let ((stage, task), (done, waiting)) = (monitor.activity(), monitor.counts());
-        if !stage.is_empty() {
-            (live.stage, live.task, live.done, live.waiting) = (stage.into(), task.into(), done, waiting);
-        }
-        let seconds = self.earlier + monitor.elapsed().as_millis() as f64 / 1000.0;
-        let sample = Sample {
-            seconds,
-            memory: system::resident_memory(),
-            disk: self.engine.disk.usage.current.load(Relaxed),
-            frontier: waiting,
-        };
-        // The newest sample replaces the one before it until that is far enough from its own predecessor.
-        if let [.., before, last] = live.samples[..]
-            && last.seconds - before.seconds < seconds / MOST_SAMPLES as f64
-        {
-            live.samples.pop();
-        }
-        live.samples.push(sample);
-        if live.samples.len() > MOST_SAMPLES {
-            live.samples = live.samples.iter().step_by(2).copied().collect();
-        }
-        if write {
-            let (draft, text) = (self.state.join("status.json.new"), serde_json::json!(*live).to_string());
-            let _ = std::fs::write(&draft, text)
-                .and_then(|()| std::fs::rename(&draft, self.state.join("status.json")));
-        }
-    }
-
-    /// Runs `work`, and watches it from another thread.
-    pub(super) fn during<T>(&self, work: impl FnOnce() -> T) -> T {
-        let (finished, wait) = crossbeam::channel::bounded::<()>(0);
-        std::thread::scope(|scope| {
-            scope.spawn(move || {
-                let mut written: Option<Instant> = None;
-                while wait.recv_timeout(Duration::from_millis(50)).is_err_and(|error| error.is_timeout()) {
-                    let write = written.is_none_or(|time| time.elapsed() >= Duration::from_millis(500));
-                    self.sample(write);
-                    written = if write { Some(Instant::now()) } else { written };
-                }
-            });
-            self.sample(true);
-            let value = work();
-            drop(finished);
-            self.sample(true);
-            value
-        })
-    }
-}
+use crate::store::{FolderLock, Monitor, file_names, last_checkpoint};
 
 /// What `thintri status` shows. `docs/usage.md` explains each field.
 #[derive(Serialize)]
@@ -125,6 +22,9 @@ pub struct Status {
     pub status: String,
     pub live: bool,
     pub reason: Option<String>,
+    pub verdict: Value,
+    pub evidence: Value,
+    pub order: Value,
     pub job: String,
     pub stage: String,
     pub task: String,
@@ -132,7 +32,7 @@ pub struct Status {
     pub seconds: f64,
     pub disk_bytes: u64,
     pub last_checkpoint: Option<String>,
-    pub result: Option<serde_json::Value>,
+    pub result: Option<Value>,
 }
 
 /// The items of the current task.
@@ -144,7 +44,7 @@ pub struct Progress {
 }
 
 /// Looks at a folder without changing it.
-pub fn status(path: &Path) -> Result<Status> {
+pub fn status(path: &Path, monitor: &Arc<Monitor>) -> Result<Status> {
     let state = state_folder(path);
     let is_live = FolderLock::is_held(&state);
     let job = match folder::describe(path) {
@@ -154,9 +54,13 @@ pub fn status(path: &Path) -> Result<Status> {
         Err(_) if is_live => String::new(),
         Err(error) => return Err(error),
     };
-    let Live { stage, task, done, waiting, samples } = read_live(&state);
-    let result: Option<serde_json::Value> =
+    let Live { stage, task, done, waiting, .. } = read_live(&state);
+    let mut result: Option<Value> =
         std::fs::read(path.join("result.json")).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
+    if let Some(result) = &mut result {
+        bring_up_to_date(path, result, monitor)?;
+    }
+    let copy = |name: &str| result.as_ref().map_or(Value::Null, |result| result[name].clone());
     let field = |name: &str| {
         result.as_ref().filter(|_| !is_live).and_then(|result| result[name].as_str()).map(str::to_owned)
     };
@@ -171,14 +75,40 @@ pub fn status(path: &Path) -> Result<Status> {
         status: field("status").unwrap_or_else(|| if is_live { "running" } else { "stopped" }.into()),
         live: is_live,
         reason: field("reason"),
+        verdict: copy("verdict"),
+        evidence: copy("evidence"),
+        order: copy("order"),
         job,
         stage,
         task,
         progress: Progress { done, waiting },
-        seconds: samples.last().map_or(0.0, |last| last.seconds),
+        seconds: seconds_spent(path),
         disk_bytes: size(path) + size(&state),
         last_checkpoint: last_checkpoint(&state)
             .map(|time| humantime::format_rfc3339_seconds(time).to_string()),
         result,
     })
+}
+
+/// Whether a run's result was written by version 1 and claims something. Later ones have a `verdict`.
+pub fn is_in_doubt(result: &Value) -> bool {
+    result.get("verdict").is_none() && result["automatic"].is_object()
+}
+
+/// Replaces the claims in a result of version 1 by those that its folder bears out now.
+pub fn bring_up_to_date(folder: &Path, result: &mut Value, monitor: &Arc<Monitor>) -> Result<()> {
+    if !is_in_doubt(result) {
+        return Ok(());
+    }
+    let stored = Stored::read(folder, &Resources::default(), &std::env::temp_dir(), monitor)?;
+    let mut fields = json!(stored.proofs()?);
+    // The folder may have gone on since, and withdrawn the stage itself.
+    if stored.upgrade == Upgrade::Withdrawn
+        || (result["geodesic"].is_object() && fields["geodesic"].is_null())
+    {
+        fields["status"] = json!(crate::results::Status::Stopped);
+        fields["reason"] = json!("a stored stage failed its test and is withdrawn; continue the run");
+    }
+    fields.as_object().into_iter().flatten().for_each(|(name, value)| result[name] = value.clone());
+    Ok(())
 }

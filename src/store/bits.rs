@@ -14,18 +14,38 @@ pub struct Bits {
 /// Words of a [`Bits`] for each stored rank.
 const GROUP: usize = 4;
 
+/// Words that are cleared between looks for a stop: some milliseconds' worth.
+const CLEARED_AT_ONCE: usize = 1 << 22;
+
 impl Bits {
     /// The empty set. Its reservation also covers [`Bits::ranked`].
     pub fn new(store: &Store, length: u64, what: &'static str) -> Result<Bits> {
         let words = (length / 64 + 1) as usize;
         let memory = store.reserve((words + words / GROUP + 1).saturating_mul(8), what)?;
-        Ok(Bits { words: (0..words).map(|_| AtomicU64::new(0)).collect(), _memory: memory })
+        let mut zeros = Vec::with_capacity(words);
+        while zeros.len() < words {
+            if !zeros.is_empty() {
+                store.poll_for_stop()?;
+            }
+            zeros.resize_with(words.min(zeros.len() + CLEARED_AT_ONCE), || AtomicU64::new(0));
+        }
+        Ok(Bits { words: zeros, _memory: memory })
     }
 
     /// Adds a number.
     #[inline]
     pub fn insert(&self, index: u64) {
         self.words[(index / 64) as usize].fetch_or(1 << (index % 64), Relaxed);
+    }
+
+    /// Adds the numbers in a range.
+    pub fn insert_all(&self, range: std::ops::Range<u64>) {
+        let mut next = range.start;
+        while next < range.end {
+            let count = (64 - next % 64).min(range.end - next);
+            self.words[(next / 64) as usize].fetch_or(u64::MAX >> (64 - count) << (next % 64), Relaxed);
+            next += count;
+        }
     }
 
     /// Whether a number is in the set.

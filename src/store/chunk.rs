@@ -9,7 +9,7 @@ use std::sync::{Arc, Mutex, Weak};
 use memmap2::MmapOptions;
 use xxhash_rust::xxh3::xxh3_64;
 
-use super::{Disk, View, locked};
+use super::{Disk, Stop, View, locked};
 use crate::error::{Error, Result};
 
 const HEADER: &[u8; 16] = b"thintriC\x01\0\0\0\0\0\0\0";
@@ -31,6 +31,8 @@ struct Tail {
     length: u64,
     open: bool,
     synced: bool,
+    /// The descriptor that writes, if it is kept open for the sync.
+    file: Option<File>,
 }
 
 /// The number in a chunk's file name.
@@ -45,15 +47,22 @@ fn chunk_path(folder: &Path, id: u64) -> PathBuf {
 impl Chunk {
     fn with_tail(disk: &Arc<Disk>, id: u64, path: PathBuf, tail: Tail) -> Arc<Chunk> {
         disk.usage.grow(tail.length);
-        let (tail, read_up_to) = (Mutex::new(tail), AtomicU64::new(0));
+        let tail = Mutex::new(tail);
+        let read_up_to = AtomicU64::new(0);
         Arc::new(Chunk { id, path, disk: disk.clone(), tail, read_up_to, keep: AtomicBool::new(false) })
     }
 
-    fn create(disk: &Arc<Disk>) -> Result<Arc<Chunk>> {
+    fn create(disk: &Arc<Disk>, keep_open: bool) -> Result<Arc<Chunk>> {
         let id = disk.next_chunk.fetch_add(1, Relaxed);
-        let tail = Tail { length: HEADER.len() as u64, open: true, synced: false };
+        let tail = Tail { length: HEADER.len() as u64, open: true, synced: false, file: None };
         let chunk = Chunk::with_tail(disk, id, chunk_path(&disk.folder()?, id), tail);
-        disk.append(&chunk.path, true, HEADER)?;
+        let file = disk.open_to_append(&chunk.path, true)?;
+        disk.write(&file, &chunk.path, HEADER)?;
+        if keep_open {
+            locked(&chunk.tail).file = Some(file)
+        } else {
+            disk.close(file, &chunk.path)?
+        }
         Ok(chunk)
     }
 
@@ -61,7 +70,7 @@ impl Chunk {
     pub(super) fn existing(disk: &Arc<Disk>, folder: &Path, id: u64) -> Arc<Chunk> {
         let path = chunk_path(folder, id);
         let length = path.metadata().map_or(0, |data| data.len());
-        Chunk::with_tail(disk, id, path, Tail { length, open: false, synced: true })
+        Chunk::with_tail(disk, id, path, Tail { length, open: false, synced: true, file: None })
     }
 
     pub(super) fn check_header(&self) -> Result<()> {
@@ -87,7 +96,14 @@ impl Chunk {
         }
         // After a failed write the length of the file is unknown, so nothing may follow it.
         tail.open = false;
-        self.disk.append(&self.path, false, bytes)?;
+        match &tail.file {
+            Some(file) => self.disk.write(file, &self.path, bytes)?,
+            None => {
+                let file = self.disk.open_to_append(&self.path, false)?;
+                self.disk.write(&file, &self.path, bytes)?;
+                self.disk.close(file, &self.path)?;
+            }
+        }
         tail.open = true;
         tail.length += bytes.len() as u64;
         self.disk.usage.grow(bytes.len() as u64);
@@ -99,7 +115,8 @@ impl Chunk {
         let mut tail = locked(&self.tail);
         tail.open = false;
         if !tail.synced {
-            self.disk.sync(&self.path)?;
+            let file = tail.file.take().map_or_else(|| self.disk.open_to_append(&self.path, false), Ok)?;
+            self.disk.sync_and_close(file, &self.path)?;
             tail.synced = true;
         }
         Ok(())
@@ -174,10 +191,21 @@ impl Place {
 }
 
 /// The chunk that one tape is filling, so that a tape's blocks lie in order on disk.
+///
+/// A job may fill more chunks at once than it may have descriptors, so by default each block has one of its own, whose
+/// close is checked.
 #[derive(Default)]
-pub(super) struct Sink(Mutex<Weak<Chunk>>);
+pub(super) struct Sink {
+    current: Mutex<Weak<Chunk>>,
+    keep_open: bool,
+}
 
 impl Sink {
+    /// A sink whose chunks are about to be sealed, through the descriptor that wrote them.
+    pub(super) fn keeping_open() -> Sink {
+        Sink { keep_open: true, ..Sink::default() }
+    }
+
     /// Writes a block, compressed if it is `cold`.
     pub(super) fn write(&self, disk: &Arc<Disk>, bytes: &[u8], cold: bool) -> Result<Place> {
         let packed = cold.then(|| zstd::bulk::compress(bytes, 1).ok()).flatten();
@@ -185,24 +213,27 @@ impl Sink {
         let bytes = packed.as_deref().unwrap_or(bytes);
         let after = disk.usage.current.load(Relaxed) + (HEADER.len() + bytes.len()) as u64;
         if disk.limit.is_some_and(|limit| after > limit) {
-            return Err(Error::Stopped(super::monitor::DISK_LIMIT.into()));
+            return Err(Stop::Disk.error());
         }
         let checksum = xxh3_64(bytes);
-        let mut current = locked(&self.0);
+        let mut current = locked(&self.current);
         let mut chunk = current.upgrade();
         loop {
-            if let Some(chunk) = chunk
-                && let Some(offset) = chunk.append(bytes)?
-            {
-                return Ok(Place {
-                    chunk,
-                    offset,
-                    stored: bytes.len(),
-                    compressed: packed.is_some(),
-                    checksum,
-                });
+            if let Some(chunk) = chunk {
+                if let Some(offset) = chunk.append(bytes)? {
+                    return Ok(Place {
+                        chunk,
+                        offset,
+                        stored: bytes.len(),
+                        compressed: packed.is_some(),
+                        checksum,
+                    });
+                }
+                if self.keep_open {
+                    chunk.seal()?;
+                }
             }
-            let fresh = Chunk::create(disk)?;
+            let fresh = Chunk::create(disk, self.keep_open)?;
             *current = Arc::downgrade(&fresh);
             chunk = Some(fresh);
         }

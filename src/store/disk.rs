@@ -5,11 +5,11 @@ use std::io::{self, BufWriter, Write};
 use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use tempfile::TempDir;
 
-use super::{Home, locked};
+use super::{Home, locked, system};
 use crate::error::{Error, Result};
 
 /// The start of the name of a file that is still being written.
@@ -32,6 +32,8 @@ pub enum Operation<'a> {
     Write(&'a Path),
     /// This file or folder is made durable.
     Sync(&'a Path),
+    /// The descriptor that wrote this file is closed.
+    Close(&'a Path),
     /// The first file replaces the second.
     Rename(&'a Path, &'a Path),
     /// This file is removed.
@@ -68,6 +70,10 @@ pub struct Disk {
     scratch: Mutex<Option<TempDir>>,
     pub(super) limit: Option<u64>,
     pub(super) next_chunk: AtomicU64,
+    /// Whether data that was written may since have been lost.
+    in_doubt: AtomicBool,
+    /// Whether the file system has said that it cannot sync a folder.
+    pub(crate) folders_unsynced: AtomicBool,
     /// Bytes held and moved.
     pub usage: Usage,
     /// Sees each operation first, and may fail it.
@@ -82,6 +88,8 @@ impl Disk {
             scratch: Mutex::default(),
             limit,
             next_chunk: AtomicU64::new(0),
+            in_doubt: AtomicBool::new(false),
+            folders_unsynced: AtomicBool::new(false),
             usage: Usage::default(),
             #[cfg(test)]
             hook: Default::default(),
@@ -119,18 +127,69 @@ impl Disk {
         }
     }
 
-    /// Appends to a file, which is open only meanwhile: a job may have more chunks than descriptors.
-    pub(super) fn append(&self, path: &Path, create: bool, bytes: &[u8]) -> Result<()> {
-        self.announce(Operation::Write(path))
-            .and_then(|()| OpenOptions::new().append(true).create_new(create).open(path)?.write_all(bytes))
-            .map_err(Error::io("write", path))
+    pub(super) fn is_durable(&self) -> bool {
+        matches!(self.home, Home::Durable(_))
     }
 
-    /// Makes a file, or the names in a folder, durable.
-    pub fn sync(&self, path: &Path) -> Result<()> {
-        self.announce(Operation::Sync(path))
-            .and_then(|()| File::open(path)?.sync_all())
-            .map_err(Error::io("sync", path))
+    /// The system reports lost data once, and may then succeed without it. So a failure here is never tried again.
+    fn doubting(&self, action: &'static str, path: &Path, outcome: io::Result<()>) -> Result<()> {
+        self.in_doubt.fetch_or(outcome.is_err(), Relaxed);
+        outcome.map_err(Error::io(action, path))
+    }
+
+    /// Fails if an earlier failure has left chunks in doubt, so that no new manifest may name them.
+    pub(super) fn check_trusted(&self) -> Result<()> {
+        let doubt = || io::Error::other("an earlier write failed, so the checkpoint before it stands");
+        if self.in_doubt.load(Relaxed) {
+            Err(Error::io("checkpoint in", &self.folder()?)(doubt()))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(super) fn open_to_append(&self, path: &Path, create: bool) -> Result<File> {
+        OpenOptions::new().append(true).create_new(create).open(path).map_err(Error::io("write", path))
+    }
+
+    pub(super) fn write(&self, mut file: &File, path: &Path, bytes: &[u8]) -> Result<()> {
+        self.doubting(
+            "write",
+            path,
+            self.announce(Operation::Write(path)).and_then(|()| file.write_all(bytes)),
+        )
+    }
+
+    /// Closes a descriptor that has written to a chunk. NFS may report a full quota only now.
+    pub(super) fn close(&self, file: File, path: &Path) -> Result<()> {
+        self.doubting("write", path, self.announce(Operation::Close(path)).and_then(|()| system::close(file)))
+    }
+
+    fn finish_file(&self, file: File, path: &Path) -> io::Result<()> {
+        self.announce(Operation::Sync(path))?;
+        file.sync_all()?;
+        self.announce(Operation::Close(path))?;
+        system::close(file)
+    }
+
+    /// Makes a chunk durable.
+    pub(super) fn sync_and_close(&self, file: File, path: &Path) -> Result<()> {
+        self.doubting("sync", path, self.finish_file(file, path))
+    }
+
+    /// Makes the names in a folder durable, where the file system can. One that cannot keeps them in order itself,
+    /// or else recovery falls back on the manifest before.
+    pub fn sync_folder(&self, path: &Path) -> Result<()> {
+        let folder = File::open(path).map_err(Error::io("sync", path))?;
+        match self.announce(Operation::Sync(path)).and_then(|()| folder.sync_all()) {
+            Err(error) if system::is_unsupported(&error) => {
+                self.folders_unsynced.store(true, Relaxed);
+                Ok(())
+            }
+            outcome if matches!(&self.home, Home::Durable(own) if own == path) => {
+                self.doubting("sync", path, outcome)
+            }
+            outcome => outcome.map_err(Error::io("sync", path)),
+        }
     }
 
     /// Removes a file. One that stays is swept up when the folder is next opened.
@@ -155,7 +214,8 @@ impl Disk {
         let old = fs::metadata(path).ok();
         if old.as_ref().is_some_and(|old| !old.is_file()) {
             // A device or a pipe must be written to, not replaced.
-            return write(&OpenOptions::new().write(true).open(path).map_err(Error::io("write", path))?);
+            let file = OpenOptions::new().write(true).open(path).map_err(Error::io("write", path))?;
+            return write(&file).and_then(|()| system::close(file).map_err(Error::io("write", path)));
         }
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         let folder = target.parent().filter(|parent| *parent != Path::new("")).unwrap_or(Path::new("."));
@@ -164,13 +224,14 @@ impl Disk {
             .permissions(old.map_or(fs::Permissions::from_mode(0o666), |old| old.permissions()))
             .tempfile_in(folder)
             .map_err(Error::io("write", path))?;
-        self.announce(Operation::Write(temporary.path())).map_err(Error::io("write", path))?;
-        write(temporary.as_file())?;
-        self.sync(temporary.path())?;
-        self.announce(Operation::Rename(temporary.path(), &target))
+        let (file, temporary) = temporary.into_parts();
+        self.announce(Operation::Write(&temporary)).map_err(Error::io("write", path))?;
+        write(&file)?;
+        self.finish_file(file, &temporary).map_err(Error::io("write", path))?;
+        self.announce(Operation::Rename(&temporary, &target))
             .and_then(|()| temporary.persist(&target).map_err(|failure| failure.error))
             .map_err(Error::io("replace", path))?;
-        self.sync(folder)
+        self.sync_folder(folder)
     }
 
     /// [`Disk::replace`] for contents that are at hand.

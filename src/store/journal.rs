@@ -6,15 +6,37 @@
 //! was under way restores its state.
 //!
 //! Code between steps must therefore depend only on saved state and on results of steps: not on the clock, the
-//! budget or the thread count. A step whose saved data changes shape or meaning takes a new label; the replay
-//! then parts from the journal there, and that step is done again.
+//! budget or the thread count. A step that depends on a flag takes it as a key ([`Store::keyed_step`]). Where the
+//! replay meets another label or key it parts from the journal, and that step is done again.
 
+use std::collections::{BTreeMap, VecDeque};
+use std::path::PathBuf;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::manifest::Checkpoints;
+use super::chunk::Chunk;
 use super::persist::Record;
-use super::{Persist, Store, locked};
+use super::{Persist, Stop, Store, locked};
 use crate::error::Result;
+use crate::labels::Label;
+
+pub(super) type Chunks = BTreeMap<u64, Arc<Chunk>>;
+
+/// The manifests on disk, oldest first, each holding on to its chunks.
+#[derive(Default)]
+pub(super) struct Checkpoints {
+    pub(super) job: String,
+    pub(super) next: u64,
+    pub(super) kept: VecDeque<(PathBuf, Chunks)>,
+}
+
+impl Drop for Checkpoints {
+    fn drop(&mut self) {
+        for chunk in self.kept.iter().flat_map(|(_, chunks)| chunks.values()) {
+            chunk.keep.store(true, Relaxed);
+        }
+    }
+}
 
 #[derive(Default)]
 pub(super) struct Frame {
@@ -82,7 +104,21 @@ impl Store {
     /// Runs `work` as a step, unless its result is on record.
     ///
     /// An error leaves the frame in place for a last checkpoint, so the caller must pass it up.
-    pub fn step<T: Persist>(self: &Arc<Self>, label: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    pub fn step<T: Persist>(self: &Arc<Self>, label: Label, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        self.named_step(label.text(), work)
+    }
+
+    /// [`Store::step`] for work that depends on `key`, so that what was done under another key is not replayed.
+    pub fn keyed_step<T: Persist>(
+        self: &Arc<Self>,
+        label: Label,
+        key: u64,
+        work: impl FnOnce() -> Result<T>,
+    ) -> Result<T> {
+        self.named_step(&format!("{} #{key}", label.text()), work)
+    }
+
+    fn named_step<T: Persist>(self: &Arc<Self>, label: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let Some(journal) = &self.journal else { return work() };
         let recorded = locked(journal).enter(label);
         if let Some(result) = recorded {
@@ -92,6 +128,13 @@ impl Store {
         let result = Record::new(self, &value)?;
         locked(journal).leave(label, result);
         Ok(value)
+    }
+
+    /// Whether the next step, if it had this label, would go on with work from before the restart.
+    pub fn is_under_way(&self, label: Label) -> bool {
+        self.journal.as_ref().map(locked).is_some_and(|journal| {
+            journal.frames.get(journal.depth + 1).is_some_and(|frame| frame.label == label.text())
+        })
     }
 
     /// The state that the running step saved before the restart.
@@ -111,16 +154,45 @@ impl Store {
         let depth = journal.depth;
         journal.frames.truncate(depth + 1);
         let frame = &mut journal.frames[depth];
-        (frame.state, frame.finished, frame.replayed) = (Some(state), Vec::new(), 0);
+        frame.state = Some(state);
+        frame.finished.clear();
+        frame.replayed = 0;
         journal.changed = true;
         Ok(())
+    }
+
+    /// Replaces the running step's state by one from which it would run the same steps, and so keeps them.
+    pub fn amend(self: &Arc<Self>, state: &impl Persist) -> Result<()> {
+        let Some(journal) = &self.journal else { return Ok(()) };
+        let state = Record::new(self, state)?;
+        let mut journal = locked(journal);
+        let depth = journal.depth;
+        journal.frames[depth].state = Some(state);
+        journal.changed = true;
+        Ok(())
+    }
+
+    /// A store that shares this one's budget, disk and monitor, but keeps nothing of
+    /// its steps. Several may run at once. One stops early, with an error, once `abandoned` is set.
+    pub fn branch(&self, abandoned: Arc<AtomicBool>) -> Arc<Store> {
+        Arc::new(Store {
+            budget: self.budget.clone(),
+            disk: self.disk.clone(),
+            monitor: self.monitor.clone(),
+            block_size: self.block_size,
+            resident: self.resident.clone(),
+            journal: None,
+            abandoned,
+        })
     }
 
     /// Empties the journal of a job that has ended.
     pub fn forget(&self) {
         if let Some(journal) = &self.journal {
             let mut journal = locked(journal);
-            (journal.frames, journal.depth, journal.changed) = (vec![Frame::default()], 0, true);
+            journal.frames = vec![Frame::default()];
+            journal.depth = 0;
+            journal.changed = true;
         }
     }
 
@@ -164,6 +236,9 @@ impl Store {
 
     fn watch(&self, now: u64) -> Result<()> {
         self.monitor.check(now)?;
+        if self.abandoned.load(Relaxed) {
+            return Err(Stop::Cancelled.error());
+        }
         if self.monitor.audit_is_due(now) { self.audit() } else { Ok(()) }
     }
 }

@@ -4,24 +4,28 @@
 //! - A [`Tape`] is an immutable sequence of blocks. A block stays in memory while there is room, and moves
 //!   to a checksummed chunk file when there is not. [`Writer`] makes tapes and [`Reader`] streams them.
 //! - The journal ([`Store::step`], [`Store::save`]) holds what a computation needs to continue. A checkpoint
-//!   writes it out as a manifest.
+//!   writes it out as a manifest. A [`Parked`] value waits on tapes in the same way.
 //! - [`Monitor`] shows progress to other threads and carries stop requests back.
 
 mod bits;
 mod budget;
 pub mod bytes;
+mod checkpoint;
 mod chunk;
 mod disk;
 mod journal;
+mod lease;
 mod lock;
 mod manifest;
 mod monitor;
 mod persist;
+mod stop;
 pub mod system;
 mod tape;
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
 
@@ -32,9 +36,10 @@ pub use disk::Operation;
 pub use disk::{Disk, file_names};
 pub use lock::FolderLock;
 pub use manifest::{last_checkpoint, stored_job};
-pub use monitor::Monitor;
+pub use monitor::{Monitor, Note};
 pub(crate) use persist::persist_struct;
-pub use persist::{Loader, Persist, Saver};
+pub use persist::{Loader, Parked, Persist, Saver, Version, mismatch};
+pub use stop::Stop;
 pub use tape::{Block, Reader, Tape, View, Writer};
 
 use budget::Budget;
@@ -82,9 +87,11 @@ pub struct Store {
     /// The usual size of a block, in bytes.
     pub block_size: usize,
     /// Blocks that are held in memory, oldest first.
-    resident: Mutex<VecDeque<Weak<Block>>>,
+    resident: Arc<Mutex<VecDeque<Weak<Block>>>>,
     /// Absent in a scratch store.
     journal: Option<Mutex<Journal>>,
+    /// Set when the work of a [`Store::branch`] is no longer wanted.
+    abandoned: Arc<AtomicBool>,
 }
 
 impl Store {
@@ -97,7 +104,8 @@ impl Store {
             disk: Arc::new(Disk::new(home, limits.disk)),
             monitor,
             block_size: (limits.memory / 512).clamp(128, 1 << 20),
-            resident: Mutex::default(),
+            resident: Arc::default(),
+            abandoned: Arc::default(),
         })
     }
 }

@@ -4,16 +4,24 @@ use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
 
-use super::locked;
-use crate::error::{Error, Result};
+use super::{Stop, locked};
+use crate::error::Result;
 
-pub(super) const DISK_LIMIT: &str = "the disk limit was reached";
-
-/// The value of the stop flag for the disk limit. Other values are signal numbers.
+/// The values of the stop flag that are not signal numbers.
 const DISK: usize = usize::MAX;
+const CANCELLED: usize = usize::MAX - 1;
 
 /// Microseconds between audits of the resident memory.
 const AUDIT_EVERY: u64 = 10_000;
+
+/// A line for the log.
+#[derive(Clone, Debug)]
+pub struct Note {
+    /// What it says.
+    pub text: String,
+    /// Whether it must be shown even to someone who has asked for quiet.
+    pub is_warning: bool,
+}
 
 /// Progress, clocks and the stop flag of one job. Times are microseconds from its start.
 pub struct Monitor {
@@ -30,7 +38,7 @@ pub struct Monitor {
     activity: Mutex<(&'static str, &'static str)>,
     done: AtomicU64,
     waiting: AtomicU64,
-    notes: Mutex<Vec<String>>,
+    notes: Mutex<Vec<Note>>,
     /// In tests, a clock that advances only when it is read, so that checkpoints and stops fall at fixed points.
     #[cfg(test)]
     pub ticks: std::sync::OnceLock<AtomicU64>,
@@ -84,25 +92,35 @@ impl Monitor {
         let _ = self.stop_flag.compare_exchange(0, DISK, Relaxed, Relaxed);
     }
 
+    /// Asks the job to stop.
+    pub fn cancel(&self) {
+        let _ = self.stop_flag.compare_exchange(0, CANCELLED, Relaxed, Relaxed);
+    }
+
+    fn stop_at(&self, now: u64) -> Option<Stop> {
+        match self.stop_flag.load(Relaxed) {
+            0 => (now >= self.deadline.load(Relaxed)).then_some(Stop::Time),
+            DISK => Some(Stop::Disk),
+            CANCELLED => Some(Stop::Cancelled),
+            signal => Some(Stop::Signal(signal as i32)),
+        }
+    }
+
+    /// Why the job should stop, if it should.
+    pub fn stop(&self) -> Option<Stop> {
+        self.stop_at(self.now())
+    }
+
     /// Fails if the job should stop.
     pub(super) fn check(&self, now: u64) -> Result<()> {
-        Err(Error::Stopped(match self.stop_flag.load(Relaxed) {
-            _ if self.shielded.load(Relaxed) => return Ok(()),
-            0 if now < self.deadline.load(Relaxed) => return Ok(()),
-            0 => "the time limit was reached".into(),
-            DISK => DISK_LIMIT.into(),
-            signal => format!(
-                "received {}",
-                signal_hook::low_level::signal_name(signal as i32).unwrap_or("a signal")
-            ),
-        }))
+        self.stop_at(now).filter(|_| !self.shielded.load(Relaxed)).map_or(Ok(()), |stop| Err(stop.error()))
     }
 
     /// Does some short work that no signal or time limit may interrupt.
     pub fn shield<T>(&self, work: impl FnOnce() -> T) -> T {
-        self.shielded.store(true, Relaxed);
+        let before = self.shielded.swap(true, Relaxed);
         let value = work();
-        self.shielded.store(false, Relaxed);
+        self.shielded.store(before, Relaxed);
         value
     }
 
@@ -153,12 +171,33 @@ impl Monitor {
     }
 
     /// Queues a line for the log.
-    pub fn note(&self, line: String) {
-        locked(&self.notes).push(line);
+    pub fn note(&self, text: String) {
+        locked(&self.notes).push(Note { text, is_warning: false });
+    }
+
+    /// Queues a warning.
+    pub fn warn(&self, text: String) {
+        locked(&self.notes).push(Note { text, is_warning: true });
     }
 
     /// The lines queued since the last call.
-    pub fn take_notes(&self) -> Vec<String> {
+    pub fn take_notes(&self) -> Vec<Note> {
         std::mem::take(&mut locked(&self.notes))
+    }
+
+    /// Runs `work`, and meanwhile calls `tick` from another thread every `interval`. If the system refuses a thread,
+    /// the work goes on unwatched.
+    pub fn watch<T>(interval: Duration, mut tick: impl FnMut() + Send, work: impl FnOnce() -> T) -> T {
+        let (finished, wait) = crossbeam::channel::bounded::<()>(0);
+        std::thread::scope(|scope| {
+            let _ = std::thread::Builder::new().spawn_scoped(scope, move || {
+                while wait.recv_timeout(interval).is_err_and(|error| error.is_timeout()) {
+                    tick();
+                }
+            });
+            // Dropped on a panic too, which ends the other thread.
+            let _finished = finished;
+            work()
+        })
     }
 }

@@ -1,5 +1,6 @@
 //! Values in checkpoints: a stream of variable-length integers, with tapes attached by reference.
 
+use std::marker::PhantomData;
 use std::sync::Arc;
 
 use num_bigint::BigInt;
@@ -16,21 +17,71 @@ pub trait Persist: Sized {
     fn load(input: &mut Loader) -> Result<Self>;
 }
 
+/// A version of the stored format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Version(pub(super) u64);
+
+impl Version {
+    /// The first.
+    pub const FIRST: Version = Version(1);
+    /// The one that is written.
+    pub const CURRENT: Version = Version(2);
+}
+
 /// A saved value: its integers first, then the tapes that it refers to.
 #[derive(Clone)]
-pub(super) struct Record(pub(super) Vec<Tape>);
+pub(super) struct Record {
+    pub(super) version: Version,
+    pub(super) tapes: Vec<Tape>,
+}
 
 impl Record {
     pub(super) fn new(store: &Arc<Store>, value: &impl Persist) -> Result<Record> {
         let mut saver = Saver { body: Writer::new(store).cold(), tapes: vec![Tape::default()] };
         value.save(&mut saver)?;
         saver.tapes[0] = saver.body.finish()?;
-        Ok(Record(saver.tapes))
+        Ok(Record { version: Version::CURRENT, tapes: saver.tapes })
     }
 
+    /// The value, which must take up all of the record.
     pub(super) fn open<T: Persist>(self) -> Result<T> {
-        let mut tapes = self.0.into_iter();
-        T::load(&mut Loader { body: tapes.next().unwrap_or_default().reader(), tapes })
+        let mut tapes = self.tapes.into_iter();
+        let mut loader =
+            Loader { version: self.version, body: tapes.next().unwrap_or_default().reader(), tapes };
+        let value = T::load(&mut loader)?;
+        if loader.body.has_more()? || loader.tapes.len() > 0 { Err(mismatch()) } else { Ok(value) }
+    }
+}
+
+/// A value that has been put away on tapes, where it can spill, until it is next needed.
+pub struct Parked<T>(Record, PhantomData<fn() -> T>);
+
+impl<T: Persist> Parked<T> {
+    /// Puts a copy of `value` away.
+    pub fn new(store: &Arc<Store>, value: &T) -> Result<Parked<T>> {
+        Record::new(store, value).map(|record| Parked(record, PhantomData))
+    }
+
+    /// A copy of the value.
+    pub fn open(&self) -> Result<T> {
+        self.0.clone().open()
+    }
+}
+
+impl<T> Clone for Parked<T> {
+    fn clone(&self) -> Parked<T> {
+        Parked(self.0.clone(), PhantomData)
+    }
+}
+
+impl<T> Persist for Parked<T> {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        self.0.version.0.save(out)?;
+        self.0.tapes.save(out)
+    }
+
+    fn load(input: &mut Loader) -> Result<Self> {
+        Ok(Parked(Record { version: Version(u64::load(input)?), tapes: Vec::load(input)? }, PhantomData))
     }
 }
 
@@ -42,11 +93,21 @@ pub struct Saver {
 
 /// Gives a value back.
 pub struct Loader {
+    /// The version that the value was saved in. A type whose encoding has changed branches on it.
+    pub version: Version,
     body: Reader,
     tapes: std::vec::IntoIter<Tape>,
 }
 
-fn mismatch() -> Error {
+impl Loader {
+    /// A value that records have had since `version`, or its default in an older one.
+    pub fn since<T: Persist + Default>(&mut self, version: u64) -> Result<T> {
+        if self.version >= Version(version) { T::load(self) } else { Ok(T::default()) }
+    }
+}
+
+/// The error for a record that is not what its reader expects.
+pub fn mismatch() -> Error {
     Error::damaged("the checkpoint".as_ref(), "a record does not have the shape that its label promises")
 }
 
@@ -64,6 +125,26 @@ macro_rules! persist_integers {
     )*};
 }
 persist_integers!(u8, u16, u32, u64, usize);
+
+impl Persist for i64 {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        self.cast_unsigned().save(out)
+    }
+
+    fn load(input: &mut Loader) -> Result<Self> {
+        u64::load(input).map(u64::cast_signed)
+    }
+}
+
+impl Persist for () {
+    fn save(&self, _: &mut Saver) -> Result<()> {
+        Ok(())
+    }
+
+    fn load(_: &mut Loader) -> Result<Self> {
+        Ok(())
+    }
+}
 
 impl Persist for bool {
     fn save(&self, out: &mut Saver) -> Result<()> {
@@ -139,19 +220,54 @@ impl<A: Persist, B: Persist> Persist for (A, B) {
     }
 }
 
-/// Implements [`Persist`] for a struct, as its fields in the order listed.
+/// Implements [`Persist`] for a struct, as its fields in the order listed. Those after `; since N:` were added in
+/// version N, and take their defaults in an older record.
 macro_rules! persist_struct {
-    ($name:ty { $($field:tt),* $(,)? }) => {
+    ($name:ty { $($field:tt),* $(,)? $(; since $version:literal: $($added:tt),+ $(,)?)* }) => {
         impl $crate::store::Persist for $name {
             fn save(&self, out: &mut $crate::store::Saver) -> $crate::error::Result<()> {
                 $($crate::store::Persist::save(&self.$field, out)?;)*
+                $($($crate::store::Persist::save(&self.$added, out)?;)+)*
                 Ok(())
             }
 
             fn load(input: &mut $crate::store::Loader) -> $crate::error::Result<Self> {
-                Ok(Self { $($field: $crate::store::Persist::load(input)?),* })
+                Ok(Self {
+                    $($field: $crate::store::Persist::load(input)?,)*
+                    $($($added: input.since($version)?,)+)*
+                })
             }
         }
     };
 }
 pub(crate) use persist_struct;
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::engine::Engine;
+
+    #[derive(Debug, PartialEq)]
+    struct Grown {
+        old: u32,
+        new: Option<u32>,
+    }
+    persist_struct!(Grown { old; since 2: new });
+
+    #[test]
+    fn a_record_is_read_by_its_version_and_to_its_end() {
+        let engine = Engine::roomy();
+        let number = Record::new(&engine, &7u32).unwrap();
+        let first = Record { version: Version::FIRST, ..number.clone() };
+        assert_eq!(first.open::<Grown>().unwrap(), Grown { old: 7, new: None });
+        assert!(number.open::<Grown>().is_err(), "too short");
+
+        let grown = Record::new(&engine, &Grown { old: 7, new: Some(8) }).unwrap();
+        assert_eq!(grown.clone().open::<Grown>().unwrap().new, Some(8));
+        assert!(grown.open::<u32>().is_err(), "bytes are left");
+        assert!(
+            Record::new(&engine, &(7u32, Tape::default())).unwrap().open::<u32>().is_err(),
+            "a tape is left"
+        );
+    }
+}

@@ -1,6 +1,80 @@
 //! What the operating system, the allocator and the processor offer beyond the standard library.
 
-use std::fs;
+use std::alloc::{GlobalAlloc, Layout, System};
+use std::os::fd::IntoRawFd;
+use std::{fs, io};
+
+use rustix::process::{Resource, getrlimit};
+
+/// Closes a file, and tells whether that failed, as dropping it would not.
+pub fn close(file: fs::File) -> io::Result<()> {
+    // SAFETY: the descriptor is owned, and is not used again whatever the outcome.
+    if unsafe { libc::close(file.into_raw_fd()) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
+}
+
+/// Whether an error says only that the file system does not offer a lock or a sync.
+pub fn is_unsupported(error: &io::Error) -> bool {
+    let codes = [libc::EINVAL, libc::ENOSYS, libc::ENOTSUP, libc::EOPNOTSUPP, libc::ENOLCK];
+    error.kind() == io::ErrorKind::Unsupported
+        || error.raw_os_error().is_some_and(|code| codes.contains(&code))
+}
+
+/// The lesser of `ulimit -v` and `ulimit -d`, which count memory that is mapped, used or not.
+pub fn mapping_limit() -> Option<u64> {
+    [Resource::As, Resource::Data].into_iter().filter_map(|resource| getrlimit(resource).current).min()
+}
+
+/// Under a [`mapping_limit`], keeps glibc from mapping 64M for each thread. It must come before any thread starts.
+pub fn share_one_arena_if_limited() {
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    if mapping_limit().is_some() {
+        // SAFETY: `mallopt` takes plain integers and locks the allocator itself.
+        unsafe { libc::mallopt(libc::M_ARENA_MAX, 1) };
+    }
+}
+
+/// The system's allocator, except that a refusal ends the program with a message and exit code 3, and not an abort.
+/// As after a kill, the last checkpoint stands.
+pub struct Allocator;
+
+impl Allocator {
+    #[inline(always)]
+    fn granted(memory: *mut u8) -> *mut u8 {
+        const MESSAGE: &str = "stopped: the system refused more memory. The last checkpoint stands; \
+                               continue with a smaller --memory or a higher ulimit.\n";
+        if memory.is_null() {
+            // SAFETY: neither call allocates, and the message outlives them.
+            unsafe {
+                libc::write(2, MESSAGE.as_ptr().cast(), MESSAGE.len());
+                libc::_exit(3);
+            }
+        }
+        memory
+    }
+}
+
+// SAFETY: every call is passed on to the system's allocator unchanged.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        Allocator::granted(unsafe { System.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        Allocator::granted(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        Allocator::granted(unsafe { System.realloc(memory, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        unsafe { System.dealloc(memory, layout) }
+    }
+}
 
 /// A field of `/proc/self/status` or `/proc/meminfo`, in bytes.
 pub fn kilobyte_field(file: &str, field: &str) -> Option<u64> {

@@ -88,7 +88,7 @@ impl Store {
         usage.spilled.fetch_add(place.stored as u64, Relaxed);
         // Stop while the limit still has room for a checkpoint, which writes out the blocks now in memory.
         if let Some(limit) = self.disk.limit
-            && self.journal.is_some()
+            && self.disk.is_durable()
             && usage.current.load(Relaxed) + (self.budget.cached() as u64).min(limit / 4) > limit - limit / 16
         {
             self.monitor.stop_for_disk();

@@ -119,3 +119,13 @@ pub fn nth_from_end(n: usize) -> String {
         (1..n).map(|state| format!("{state} {0} 1\n{state} {0} 2\n", state + 1)).collect::<String>()
     )
 }
+
+/// Seeded choices.
+pub struct Random(pub u64);
+
+impl Random {
+    pub fn below(&mut self, bound: u64) -> u64 {
+        self.0 = self.0.wrapping_mul(6364136223846793005).wrapping_add(1442695040888963407);
+        (self.0 >> 33) % bound
+    }
+}

@@ -19,6 +19,7 @@ pub use queue::Keys;
 
 use super::{Engine, Layout, Table};
 use crate::error::Result;
+use crate::labels::Label;
 use crate::store::{Store, Tape, persist_struct};
 
 /// The label of a state that is a counterexample to whatever is being checked.
@@ -79,28 +80,38 @@ pub struct Explored {
     /// If they were asked for, the keys in order of state, each after its length.
     pub keys: Tape,
     /// Whether the search ended inside its bounds.
-    pub complete: bool,
+    pub(super) complete: bool,
     /// The number of [`FLAGGED`] rows.
     pub(super) flagged: u64,
 }
 persist_struct!(Explored { table, keys, complete, flagged });
+
+/// Evidence that a search saw every reachable state and flagged none. Nothing else can make one, and it does not depend
+/// on the bounds under which the search is read, which may differ from those that it ran under.
+pub struct Exhaustive(());
 
 impl Explored {
     /// The outcome for an automaton with no start state.
     pub fn nothing(layout: Layout) -> Explored {
         Explored { table: Table::empty(layout), keys: Tape::default(), complete: true, flagged: 0 }
     }
+
+    /// The evidence that every reachable state was seen and none is flagged, if that is so.
+    pub fn exhaustive(&self) -> Option<Exhaustive> {
+        (self.complete && self.flagged == 0).then_some(Exhaustive(()))
+    }
 }
 
 impl Engine {
-    /// Builds the reachable part of `construction`, as one resumable step named `task`.
+    /// Builds the reachable part of `construction`, as one resumable step. Progress shows it as `task`.
     pub fn explore(
         &self,
+        label: Label,
         task: &'static str,
         construction: impl Construction,
         bounds: Bounds,
     ) -> Result<Explored> {
-        self.step(task, || {
+        self.step(label, || {
             self.monitor.begin_task(task);
             search::Search::new(self, construction, bounds)?.run()
         })

@@ -18,6 +18,7 @@ mod signatures;
 
 use super::{Engine, Table};
 use crate::error::Result;
+use crate::labels;
 use crate::store::{Tape, persist_struct};
 use classes::Classes;
 use gather::Gather;
@@ -42,7 +43,7 @@ impl Engine {
     ///
     /// Classes are numbered in order of their first states, which is again breadth-first.
     pub fn refine(&self, table: &Table) -> Result<Table> {
-        self.step("refine", || {
+        self.step(labels::REFINE, || {
             self.monitor.begin_task("minimising");
             let _buffers =
                 self.reserve(8 * self.threads * self.block_size, "the buffers of a minimisation")?;

@@ -1,5 +1,7 @@
 //! Reading KBMAG's automaton records.
 
+use std::ops::Range;
+
 use super::scanner::Scanner;
 use super::value::Value;
 use super::{Alphabet, Automaton};
@@ -7,6 +9,12 @@ use crate::automata::Nfa;
 use crate::engine::{Engine, Layout, MAX_LETTERS, MAX_STATES, Table, TableWriter};
 use crate::error::Result;
 use crate::store::{Bits, Reservation};
+
+/// A few characters can stand for billions of states or edges, so a stop is looked for after this many.
+const LONG_RUN: usize = 1 << 16;
+
+/// The bytes of an edge while its row is read: in a growing list, and in the copies that writing the row makes.
+const EDGE_BYTES: usize = 32;
 
 /// The words that each label stands for.
 type LabelWords = Vec<Vec<String>>;
@@ -59,8 +67,8 @@ pub(super) fn read(
         "accepting" => {
             let accepting = Bits::new(engine, header.state_count(scanner)?, "the accepting states")?;
             header
-                .state_list(scanner, |state| {
-                    accepting.insert(state);
+                .state_list(scanner, |states| {
+                    accepting.insert_all(states);
                     Ok(())
                 })
                 .map(|()| header.accepting = Some(accepting))
@@ -168,8 +176,12 @@ impl Header<'_> {
         self.state_count(scanner).map(drop)
     }
 
-    /// Reads a list of states or a range `[a..b]`, and visits each state, numbered from 0.
-    fn state_list(&self, scanner: &mut Scanner, mut visit: impl FnMut(u64) -> Result<()>) -> Result<()> {
+    /// Reads a list of states or a range `[a..b]`, and visits runs of states, numbered from 0.
+    fn state_list(
+        &self,
+        scanner: &mut Scanner,
+        mut visit: impl FnMut(Range<u64>) -> Result<()>,
+    ) -> Result<()> {
         let count = self.state_count(scanner)?;
         scanner.list(|scanner, _| {
             let (place, first) = (scanner.place(), scanner.number()?);
@@ -187,15 +199,23 @@ impl Header<'_> {
                     ),
                 ));
             }
-            (first..=last).try_for_each(|state| visit(state - 1))
+            for start in (first..=last).step_by(LONG_RUN) {
+                if first < last {
+                    self.engine.poll()?;
+                }
+                visit(start - 1..last.min(start - 1 + LONG_RUN as u64))?;
+            }
+            Ok(())
         })
     }
 
     fn read_initial(&mut self, scanner: &mut Scanner) -> Result<()> {
-        let (mut initial, mut memory) = (Vec::new(), self.engine.reserve(0, "the initial states")?);
-        self.state_list(scanner, |state| {
-            initial.push(state);
-            self.engine.resize(&mut memory, 8 * initial.capacity())
+        let mut initial = Vec::new();
+        let mut memory = self.engine.reserve(0, "the initial states")?;
+        self.state_list(scanner, |states| {
+            self.engine.resize(&mut memory, 16 * (initial.len() + (states.end - states.start) as usize))?;
+            initial.extend(states);
+            Ok(())
         })?;
         initial.sort_unstable();
         initial.dedup();
@@ -211,7 +231,9 @@ impl Header<'_> {
                 scanner.error("`alphabet`, `states`, `initial` and `accepting` must all come before `table`")
             );
         };
-        let mut rows = Rows { layout: Layout::new(*letters), states, edges: Vec::new(), default: None };
+        let memory = self.engine.reserve(0, "one row of an automaton")?;
+        let layout = Layout::new(*letters);
+        let mut rows = Rows { engine: self.engine, layout, states, edges: Vec::new(), memory, default: None };
         let (mut format, mut out) = (String::new(), None);
         let label = |state: u64| match &self.labels {
             Some((labelled, _)) => {
@@ -249,18 +271,35 @@ impl Header<'_> {
 }
 
 /// The reader of single rows.
-struct Rows {
+struct Rows<'a> {
+    engine: &'a Engine,
     layout: Layout,
     states: u64,
     edges: Vec<u64>,
+    memory: Reservation,
     /// In a sparse table, the target of the letters that a row leaves out.
     default: Option<u64>,
 }
 
-impl Rows {
-    /// A target, numbered from 0. The file's 0 is none.
+impl Rows<'_> {
+    /// Reserves for the row with `more` edges.
+    #[inline(always)]
+    fn make_room(&mut self, more: usize) -> Result<()> {
+        let bytes = (self.edges.len() + more) * EDGE_BYTES;
+        if bytes > self.memory.bytes() {
+            self.engine.resize(&mut self.memory, bytes + bytes / 8)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// A target, numbered from 0. The file's 0 is none. So is a negative one, with which KBMAG's reduction automata
+    /// name the rule that makes a word reducible.
     #[inline(always)]
     fn target(&self, scanner: &mut Scanner) -> Result<Option<u64>> {
+        if scanner.eat(b'-')? {
+            return scanner.number().map(|_| None);
+        }
         match scanner.number()? {
             target if target > self.states => {
                 Err(scanner.error(format!("state {target} is not among the states 1 to {}", self.states)))
@@ -278,6 +317,7 @@ impl Rows {
                 return Err(scanner.error(format!("this row has more entries than the {letters} letters")));
             }
             let mut add = |scanner: &mut Scanner, _| {
+                self.make_room(1)?;
                 self.target(scanner).map(|target| {
                     self.edges.extend(target.map(|target| self.layout.edge(letter as u32, target)))
                 })
@@ -317,6 +357,7 @@ impl Rows {
     fn sparse(&mut self, scanner: &mut Scanner) -> Result<()> {
         let (layout, mut refused) = (self.layout, Vec::new());
         scanner.list(|scanner, _| {
+            self.make_room(refused.len() + 1)?;
             if self.plain_pairs(scanner)? {
                 return Ok(());
             }
@@ -350,6 +391,8 @@ impl Rows {
             scanner.expect(b']')
         })?;
         if let Some(default) = self.default {
+            self.make_room(layout.letters as usize)?;
+            self.engine.poll()?;
             refused.extend(self.edges.iter().map(|&edge| layout.split(edge).0));
             refused.sort_unstable();
             self.edges.extend(

@@ -5,6 +5,7 @@ use std::path::Path;
 use super::{Alphabet, Automaton, Output, put_number};
 use crate::engine::Engine;
 use crate::error::Result;
+use crate::formats::text::is_gap_name;
 
 /// What the states of an automaton stand for.
 pub enum StateNames {
@@ -30,14 +31,21 @@ pub fn write_record(
         .replace(path, |file| write(engine, &mut Output { file, path }, variable, automaton, names, minimal))
 }
 
-fn named_set(names: &[String]) -> String {
-    let is_identifier = |name: &String| {
-        name.starts_with(|c: char| !c.is_ascii_digit())
-            && name.chars().all(|c| c.is_ascii_alphanumeric() || "_.^-".contains(c))
+/// A GAP string that holds exactly `text`, whatever that is.
+fn quoted(text: &str) -> String {
+    let escape = |c: char| match c {
+        '"' | '\\' => format!("\\{c}"),
+        _ if c.is_ascii_control() => format!("\\{:03o}", c as u8),
+        _ => c.to_string(),
     };
-    let (kind, list) = match names.iter().all(is_identifier) {
+    format!("\"{}\"", String::from_iter(text.chars().map(escape)))
+}
+
+fn named_set(names: &[String]) -> String {
+    let is_plain = |name: &String| is_gap_name(name.strip_suffix("^-1").unwrap_or(name));
+    let (kind, list) = match names.iter().all(is_plain) {
         true => ("identifiers", names.join(",")),
-        false => ("strings", names.iter().map(|name| format!("\"{name}\"")).collect::<Vec<_>>().join(",")),
+        false => ("strings", names.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(",")),
     };
     format!("rec(type := \"{kind}\", size := {}, format := \"dense\", names := [{list}])", names.len())
 }

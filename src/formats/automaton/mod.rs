@@ -116,7 +116,7 @@ impl Automaton {
 
 /// Reads an automaton in any format, which is recognised by its contents. `-` is standard input.
 pub fn read(engine: &Engine, path: &Path) -> Result<Automaton> {
-    let mut scanner = Scanner::open(engine, path)?;
+    let mut scanner = Scanner::open(engine, path, native::MAGIC)?;
     if scanner.starts_with(native::MAGIC)? {
         return native::read(engine, &mut scanner);
     }
@@ -124,9 +124,7 @@ pub fn read(engine: &Engine, path: &Path) -> Result<Automaton> {
     match scanner.peek()? {
         // OpenFst prints nothing for the empty language, but nothing is also what a failed export leaves.
         None => {
-            engine
-                .monitor
-                .note(format!("warning: {} is empty, and is read as accepting no word", path.display()));
+            engine.monitor.warn(format!("{} is empty, and is read as accepting no word", path.display()));
             att::read(engine, &mut scanner)
         }
         Some(b'0'..=b'9') => att::read(engine, &mut scanner),
@@ -138,7 +136,7 @@ pub fn read(engine: &Engine, path: &Path) -> Result<Automaton> {
 
 /// Reads a KBMAG general multiplier. Each state's label is kept, and label i + 1 stands for the words in entry i.
 pub fn read_labelled(engine: &Engine, path: &Path) -> Result<(Automaton, Vec<Vec<String>>)> {
-    kbmag_read::read(engine, &mut Scanner::open(engine, path)?, true)
+    kbmag_read::read(engine, &mut Scanner::open(engine, path, native::MAGIC)?, true)
 }
 
 /// Writes an automaton in the format that the file's extension names. `-` is standard output.
@@ -176,11 +174,11 @@ impl Output<'_> {
         table: &Table,
         encode: impl Fn(u64, &[u8], &mut Vec<u8>) -> Result<()> + Sync,
     ) -> Result<()> {
-        let _memory = engine.reserve(10 * engine.threads * engine.block_size, "the buffers of a file")?;
-        let (blocks, mut buffers) = (
-            Vec::from_iter(table.tape.blocks.iter().zip(table.tape.starts())),
-            vec![Vec::new(); engine.threads],
-        );
+        let blocks = Vec::from_iter(table.tape.blocks.iter().zip(table.tape.starts()));
+        // One long row makes a block of any size.
+        let largest = blocks.iter().map(|(block, _)| block.length).fold(engine.block_size, usize::max);
+        let _memory = engine.reserve(10 * engine.threads * largest, "the buffers of a file")?;
+        let mut buffers = vec![Vec::new(); engine.threads];
         for batch in blocks.chunks(engine.threads) {
             engine.poll()?;
             engine.monitor.progress(batch[0].1, table.states() - batch[0].1);

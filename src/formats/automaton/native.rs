@@ -1,4 +1,4 @@
-//! The native table, `.tfsa`: a magic number, a version, and checksummed frames. `docs/formats.md` has the layout.
+//! The native table, `.tfsa`: a magic number, a version, and checksummed frames. `docs/recovery.md` has the layout.
 //!
 //! Frames are cut at fixed sizes, so the file does not depend on the budget that it was written under.
 

@@ -51,7 +51,8 @@ impl<R: Read> Read for Narrowed<R> {
 }
 
 impl<'a> Scanner<'a> {
-    pub(super) fn open(engine: &'a Engine, path: &Path) -> Result<Scanner<'a>> {
+    /// Opens a file as text, unless it starts with `binary`.
+    pub(super) fn open(engine: &'a Engine, path: &Path, binary: &[u8]) -> Result<Scanner<'a>> {
         engine.monitor.begin_task("reading");
         let unreadable = Error::unreadable(path);
         let mut input: Box<dyn Read> = if path == Path::new("-") {
@@ -62,7 +63,7 @@ impl<'a> Scanner<'a> {
         let mut buffer = Vec::with_capacity(BUFFER);
         input.by_ref().take(64).read_to_end(&mut buffer).map_err(unreadable)?;
         if let (width @ 2.., big_endian) = encoding(&buffer)
-            && !buffer.starts_with(super::native::MAGIC)
+            && !buffer.starts_with(binary)
         {
             let wide = io::BufReader::new(io::Cursor::new(std::mem::take(&mut buffer)).chain(input));
             input = Box::new(Narrowed { wide, width, big_endian });

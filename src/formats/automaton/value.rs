@@ -9,6 +9,9 @@ const MAX_DEPTH: usize = 32;
 /// The most parts of a value that is kept.
 const MAX_PARTS: usize = 200_000;
 
+/// The most bytes in a string.
+const MAX_STRING: usize = 1 << 16;
+
 /// A small GAP value.
 #[derive(Debug)]
 pub(super) enum Value {
@@ -62,14 +65,38 @@ impl Scanner<'_> {
         if self.eat(b':')? && self.eat(b'=')? { Ok(()) } else { Err(self.unexpected("`:=`")) }
     }
 
+    /// A string, with GAP's escapes undone.
     pub(super) fn text(&mut self) -> Result<String> {
         self.expect(b'"')?;
-        let text = self.take_while(|byte| byte != b'"' && byte != b'\n')?;
-        if self.peek()? == Some(b'"') {
-            self.expect(b'"').map(|()| text)
-        } else {
-            Err(self.unexpected("`\"`"))
+        let mut bytes = Vec::new();
+        loop {
+            let byte = match self.string_byte()? {
+                b'"' => return Ok(String::from_utf8_lossy(&bytes).into_owned()),
+                b'\\' => match self.string_byte()? {
+                    b'n' => b'\n',
+                    b't' => b'\t',
+                    b'r' => b'\r',
+                    first @ b'0'..=b'3' => [first, self.string_byte()?, self.string_byte()?]
+                        .iter()
+                        .try_fold(0, |code, digit| {
+                            matches!(digit, b'0'..=b'7').then(|| 8 * code + (digit - b'0'))
+                        })
+                        .ok_or_else(|| self.error("expected three octal digits after `\\`"))?,
+                    other => other,
+                },
+                other => other,
+            };
+            if bytes.len() == MAX_STRING {
+                return Err(self.error(format!("this string is longer than the limit of {MAX_STRING} bytes")));
+            }
+            bytes.push(byte);
         }
+    }
+
+    fn string_byte(&mut self) -> Result<u8> {
+        let byte = self.peek()?.filter(|&byte| byte != b'\n').ok_or_else(|| self.unexpected("`\"`"))?;
+        self.bump();
+        Ok(byte)
     }
 
     /// Reads `rec( … )`, calling `field` with each name to read its value.

@@ -1,63 +1,129 @@
-//! `<a, b | relators>`, as in papers, Magma and Sage, and SnapPy's listing of generators and relators.
+//! `<a, b | relators>`, as in papers and as Sage, Magma and Regina write it.
+
+use hashbrown::HashMap;
 
 use super::draft;
-use super::lexer::{Kind, Place, Tokens};
+use super::lexer::{CLOSE_SET, Kind, OPEN_SET, Place};
+use super::tokens::Tokens;
+use super::words::Scope;
+use crate::automata::Word;
 use crate::error::Result;
 use crate::group::Presentation;
 
-/// Names separated by commas or spaces, up to anything else or to SnapPy's next heading.
-pub(super) fn names(tokens: &mut Tokens) -> Result<Vec<(String, Place)>> {
+/// Words that may come before a presentation without saying that the group is some other one.
+const FILLERS: [&str; 16] = [
+    "let",
+    "consider",
+    "define",
+    "set",
+    "the",
+    "a",
+    "is",
+    "be",
+    "finitely",
+    "presented",
+    "group",
+    "fpgroup",
+    "gp",
+    "grp",
+    "presentation",
+    "fundamental",
+];
+
+const EXPECTED: &str = "a presentation such as <a,b | a^2, b^3, (ab)^7>, a KBMAG record, or text from GAP, Magma, \
+                        Sage, Oscar, SymPy, SnapPy or Regina";
+
+/// Names separated by commas or spaces, up to anything else or to where `ends` holds.
+pub(super) fn names(tokens: &mut Tokens, ends: impl Fn(&Tokens) -> bool) -> Result<Vec<(String, Place)>> {
     let mut names = Vec::new();
-    while matches!(tokens.peek(), Kind::Name(name) if !name.eq_ignore_ascii_case("relators")) {
-        names.push(tokens.expect_name("a generator")?);
+    while tokens.peek().as_name().is_some() && !ends(tokens) {
+        let (name, place) = tokens.expect_name("a generator")?;
+        names.push((name.trim_start_matches('\\').to_owned(), place));
+        if tokens.is_at('\'') {
+            return Err(tokens.error("a prime marks an inverse, so it cannot be part of a generator's name"));
+        }
         tokens.eat(',');
     }
     Ok(names)
 }
 
-/// Reads the presentation in angle brackets. What comes before them, such as `G :=`, only names it.
+/// Reads a text that is one presentation, perhaps after the group's name.
 pub(super) fn parse(tokens: &mut Tokens) -> Result<Presentation> {
-    let mut opening = None;
-    loop {
-        match tokens.next() {
-            Kind::Symbol('<') => opening = Some(tokens.at),
-            Kind::Symbol('|') | Kind::End => break,
-            // Magma's `G<a,b> := Group<…>` has a first pair of brackets that is not the presentation.
-            Kind::Symbol('>') if opening.is_some() && *tokens.peek() != Kind::Assign => break,
-            _ => {}
-        }
+    if !tokens.has(&Kind::Symbol('<')) {
+        return Err(tokens.unexpected(EXPECTED));
     }
-    tokens.at = opening.unwrap_or(0);
-    if opening.is_none() {
-        return Err(tokens.unexpected(
-            "a presentation such as <a,b | a^2, b^3, (ab)^7>, a KBMAG record, or GAP, Magma or SnapPy text",
-        ));
-    }
-    let listed = names(tokens)?;
-    let mut scope = draft::scope(tokens, &listed)?;
-    let close = Kind::Symbol('>');
-    if !(tokens.eat('|') || tokens.eat(':') || tokens.eat(';') || *tokens.peek() == close) {
-        return Err(tokens.unexpected("a generator or `|`"));
-    }
-    let relators = scope.relators(tokens, &close)?;
-    tokens.next();
+    label(tokens)?;
+    let (scope, relators) = brackets(tokens, HashMap::new())?;
     tokens.expect_end("the presentation")?;
     Ok(draft::finish(scope, relators))
 }
 
-/// Reads `Generators: a,b` and `Relators:`, with a relator on each line after it.
-pub(super) fn parse_listing(tokens: &mut Tokens) -> Result<Presentation> {
-    tokens.at += 2;
-    let listed = names(tokens)?;
+/// Passes over what comes before the brackets. That may only name the group: formulas, each followed by a sign of
+/// equality, among words that say nothing. In `Z × <…>` or `the derived subgroup of H = <…>` it does more.
+fn label(tokens: &mut Tokens) -> Result<()> {
+    // Where a formula began that no sign of equality has followed yet.
+    let mut formula = None;
+    let mut depth = 0usize;
+    let mut after_word = false;
+    while !tokens.is_at('<') {
+        let start = tokens.at;
+        let kind = tokens.next();
+        let filler = kind.as_name().is_some_and(|name| FILLERS.contains(&name.to_lowercase().as_str()));
+        let word = kind.as_name().is_some_and(|name| !name.starts_with('\\')) && !filler;
+        let refused = match kind {
+            Kind::Symbol('(' | '[' | '{' | OPEN_SET) => {
+                depth += 1;
+                false
+            }
+            Kind::Symbol(')' | ']' | '}' | CLOSE_SET) => {
+                depth = depth.saturating_sub(1);
+                false
+            }
+            Kind::Bad(_) | Kind::End | Kind::Symbol('|' | '>') => true,
+            _ if depth > 0 => false,
+            Kind::Symbol('=' | '≅' | ':') | Kind::Assign => {
+                formula = None;
+                after_word = false;
+                continue;
+            }
+            Kind::Symbol(',' | ';') => true,
+            _ => word && after_word,
+        };
+        // A lone `A` is a group's name, and not an article.
+        if !filler || kind.as_name().is_some_and(|name| name.len() == 1 && tokens.is_at('<')) {
+            formula.get_or_insert(start);
+        }
+        after_word = word || (after_word && filler);
+        if refused {
+            tokens.at = start;
+            return Err(tokens.unexpected(EXPECTED));
+        }
+    }
+    let Some(start) = formula else { return Ok(()) };
+    tokens.at = start;
+    Err(tokens.error(format!(
+        "{} before the brackets may make this another group; give only the presentation, or `NAME = <…>`",
+        tokens.peek()
+    )))
+}
+
+/// Reads `<generators | relators>`, in which exponents may use `integers`.
+pub(super) fn brackets(tokens: &mut Tokens, integers: HashMap<String, i64>) -> Result<(Scope, Vec<Word>)> {
+    tokens.expect('<')?;
+    let braced = tokens.eat(OPEN_SET);
+    let listed = names(tokens, |_| false)?;
+    if braced {
+        tokens.expect(CLOSE_SET)?;
+    }
     let mut scope = draft::scope(tokens, &listed)?;
-    if !(tokens.eat_name("Relators") || tokens.eat_name("relators")) {
-        return Err(tokens.unexpected("`Relators:`"));
+    scope.integers = integers;
+    scope.integers.retain(|name, _| listed.iter().all(|(generator, _)| generator != name));
+    if !(tokens.eat('|') || tokens.eat(':') || tokens.eat(';') || tokens.is_at('>')) {
+        return Err(tokens.unexpected("a generator or `|`"));
     }
-    tokens.expect(':')?;
-    let mut relators = Vec::new();
-    while *tokens.peek() != Kind::End {
-        relators.extend(scope.chain(tokens, Some(tokens.place().0))?);
-        tokens.eat(',');
-    }
-    Ok(draft::finish(scope, relators))
+    let close = if tokens.eat(OPEN_SET) { CLOSE_SET } else { '>' };
+    let relators = scope.relators(tokens, &Kind::Symbol(close))?;
+    tokens.eat(CLOSE_SET);
+    tokens.expect('>')?;
+    Ok((scope, relators))
 }

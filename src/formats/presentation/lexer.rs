@@ -1,4 +1,7 @@
-//! Tokens of a presentation. LaTeX and Unicode spellings become their plain equivalents here.
+//! From characters to tokens. LaTeX and Unicode spellings become their plain equivalents here.
+//!
+//! Lexing never fails. What cannot be a token becomes [`Kind::Bad`], which no parser takes, so it is an error exactly
+//! when it lies in a part of the text that matters.
 
 use std::fmt::Display;
 use std::rc::Rc;
@@ -6,8 +9,37 @@ use std::rc::Rc;
 use hashbrown::HashSet;
 
 use super::MAX_NESTING;
-use crate::error::{Error, Result};
-use crate::formats::text::error_at;
+
+/// Stands for `\{`, which may only open a whole list of generators or relators.
+pub(super) const OPEN_SET: char = '⦃';
+
+/// Stands for `\}`.
+pub(super) const CLOSE_SET: char = '⦄';
+
+const DOTS: &str = "dots cannot be expanded; write every generator and relator out";
+
+/// The language of a text, as far as it decides what the characters mean.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Dialect {
+    /// Mathematics as it is written, in ASCII, Unicode or LaTeX.
+    Paper,
+    Gap,
+    Magma,
+    Sage,
+    SymPy,
+    Oscar,
+}
+
+impl Dialect {
+    pub(super) fn is_python(self) -> bool {
+        matches!(self, Dialect::Sage | Dialect::SymPy)
+    }
+
+    /// Whether a statement ends with its line, and `=` assigns.
+    pub(super) fn is_by_lines(self) -> bool {
+        self.is_python() || self == Dialect::Oscar
+    }
+}
 
 #[derive(Clone, Debug, PartialEq)]
 pub(super) enum Kind {
@@ -18,7 +50,15 @@ pub(super) enum Kind {
     Symbol(char),
     /// `:=`
     Assign,
+    /// Why this cannot be read.
+    Bad(Rc<String>),
     End,
+}
+
+impl Kind {
+    pub(super) fn as_name(&self) -> Option<&str> {
+        if let Kind::Name(name) = self { Some(name) } else { None }
+    }
 }
 
 impl Display for Kind {
@@ -27,8 +67,12 @@ impl Display for Kind {
             Kind::Name(name) => write!(out, "`{name:.40}`"),
             Kind::Number(number) => write!(out, "`{number}`"),
             Kind::Text(_) => write!(out, "a string"),
+            Kind::Symbol(OPEN_SET) => write!(out, "`\\{{`"),
+            Kind::Symbol(CLOSE_SET) => write!(out, "`\\}}`"),
+            Kind::Symbol('\'') => write!(out, "`'`"),
             Kind::Symbol(symbol) => write!(out, "`{}`", symbol.escape_debug()),
             Kind::Assign => write!(out, "`:=`"),
+            Kind::Bad(problem) => write!(out, "{problem}"),
             Kind::End => write!(out, "the end of the input"),
         }
     }
@@ -37,16 +81,75 @@ impl Display for Kind {
 /// A line and a column.
 pub(super) type Place = (u32, u32);
 
-/// The characters of a text with their places. A backslash at the end of a line joins it to the next.
-struct Chars<'a> {
-    rest: &'a str,
-    place: Place,
+#[derive(Clone)]
+pub(super) struct Token {
+    pub(super) kind: Kind,
+    pub(super) place: Place,
+    /// Whether a line break, or in LaTeX `\\` or a wide space, comes between it and the token before.
+    pub(super) after_break: bool,
 }
 
-impl Chars<'_> {
+/// The tokens of a text, the last of them [`Kind::End`].
+pub(super) fn lex(text: &str, dialect: Dialect, first_line: u32) -> Vec<Token> {
+    let mut lexer = Lexer {
+        rest: text,
+        place: (first_line, 1),
+        dialect,
+        latex: text.contains('$')
+            || text.split('\\').skip(1).any(|rest| rest.starts_with(char::is_alphabetic)),
+        aligned: text.contains("\\begin"),
+        tokens: Vec::new(),
+        names: HashSet::new(),
+        depth: 0,
+        after_break: false,
+    };
+    while lexer.peek().is_some() {
+        let place = lexer.place;
+        if let Some(kind) = lexer.token() {
+            lexer.push(kind, place);
+        }
+    }
+    let end = lexer.tokens.last().map_or((first_line, 1), |last| (last.place.0, last.place.1 + 1));
+    lexer.push(Kind::End, end);
+    lexer.tokens
+}
+
+struct Lexer<'a> {
+    rest: &'a str,
+    place: Place,
+    dialect: Dialect,
+    /// Whether the text has any LaTeX, in which `~` is a space, and any environment, in which `&` is.
+    latex: bool,
+    aligned: bool,
+    tokens: Vec<Token>,
+    names: HashSet<Rc<String>>,
+    /// The brackets that are open.
+    depth: usize,
+    after_break: bool,
+}
+
+fn is_letter(c: char) -> bool {
+    c.is_alphabetic() || c == '_'
+}
+
+fn digit_in(digits: &str, c: char) -> Option<char> {
+    char::from_digit(digits.chars().position(|digit| digit == c)? as u32, 10)
+}
+
+fn number(digits: &str) -> Kind {
+    Kind::Number(digits.parse().unwrap_or(u64::MAX))
+}
+
+fn bad(problem: impl Into<String>) -> Option<Kind> {
+    Some(Kind::Bad(Rc::new(problem.into())))
+}
+
+impl Lexer<'_> {
+    /// The next character. A backslash at the end of a line joins it to the next.
     fn peek(&mut self) -> Option<char> {
         while let Some(rest) = self.rest.strip_prefix("\\\n") {
-            (self.rest, self.place) = (rest, (self.place.0 + 1, 1));
+            self.rest = rest;
+            self.place = (self.place.0 + 1, 1);
         }
         self.rest.chars().next()
     }
@@ -63,279 +166,224 @@ impl Chars<'_> {
         std::iter::from_fn(|| self.peek().and_then(&keep).inspect(|_| _ = self.next())).collect()
     }
 
+    /// Takes `prefix`, which has no line break, if it is next.
     fn skip(&mut self, prefix: &str) -> bool {
-        self.rest.starts_with(prefix) && prefix.chars().all(|_| self.next().is_some())
+        let Some(rest) = self.rest.strip_prefix(prefix) else { return false };
+        self.rest = rest;
+        self.place.1 += prefix.chars().count() as u32;
+        true
     }
 
-    /// Skips to the end of the line, even if it has a backslash there.
-    fn skip_line(&mut self) {
-        self.rest = &self.rest[self.rest.find('\n').unwrap_or(self.rest.len())..];
+    fn push(&mut self, mut kind: Kind, place: Place) {
+        match kind {
+            Kind::Symbol('(' | '[' | '{') if self.depth == MAX_NESTING => {
+                kind =
+                    Kind::Bad(Rc::new(format!("brackets are nested deeper than the limit of {MAX_NESTING}")));
+                self.rest = "";
+            }
+            Kind::Symbol('(' | '[' | '{') => self.depth += 1,
+            Kind::Symbol(')' | ']' | '}') => self.depth = self.depth.saturating_sub(1),
+            _ => {}
+        }
+        self.tokens.push(Token { kind, place, after_break: std::mem::take(&mut self.after_break) });
+    }
+
+    fn follows(&self, symbols: &str) -> bool {
+        self.tokens.last().is_some_and(|last| matches!(last.kind, Kind::Symbol(c) if symbols.contains(c)))
+    }
+
+    fn intern(&mut self, name: String) -> Kind {
+        Kind::Name(self.names.get_or_insert(Rc::new(name)).clone())
     }
 
     /// The rest of a name. `x_1`, `x_{1}` and `x₁` all give `x_1`, and `F.1` is one name.
-    fn name(&mut self, mut name: String) -> String {
+    fn name(&mut self, mut name: String) -> Option<Kind> {
         let letter = |c: char| Some(c).filter(|&c| is_letter(c) || c.is_ascii_digit());
         loop {
             name += &self.take(letter);
             let subscript = self.take(|c| digit_in("₀₁₂₃₄₅₆₇₈₉", c));
             if !subscript.is_empty() {
                 name = format!("{name}_{subscript}");
-            } else if name.ends_with('_') && self.skip("{") {
+            } else if name.ends_with('_') && self.has_plain_group() && self.skip("{") {
                 name += &self.take(letter);
                 self.skip("}");
-            } else if self
-                .rest
-                .strip_prefix('.')
-                .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
-            {
+            } else if self.has_index() {
                 name.extend(self.next());
             } else {
-                return name;
+                return Some(self.intern(name));
             }
         }
     }
-}
 
-fn is_letter(c: char) -> bool {
-    c.is_alphabetic() || c == '_'
-}
+    /// Whether braces round nothing but letters and digits are next.
+    fn has_plain_group(&self) -> bool {
+        let inside = self.rest.strip_prefix('{');
+        inside.is_some_and(|inside| inside.trim_start_matches(char::is_alphanumeric).starts_with('}'))
+    }
 
-fn digit_in(digits: &str, c: char) -> Option<char> {
-    char::from_digit(digits.chars().position(|digit| digit == c)? as u32, 10)
-}
+    fn has_index(&self) -> bool {
+        self.rest.strip_prefix('.').is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+    }
 
-fn number(digits: &str) -> Kind {
-    Kind::Number(digits.parse().unwrap_or(u64::MAX))
-}
-
-/// The tokens of a text, with a cursor.
-pub(super) struct Tokens {
-    origin: String,
-    list: Vec<(Kind, Place)>,
-    names: HashSet<Rc<String>>,
-    pub(super) at: usize,
-    /// Remarks on how the text was read.
-    pub(super) notes: Vec<String>,
-}
-
-impl Tokens {
-    pub(super) fn new(origin: &str, text: &str) -> Result<Tokens> {
-        let mut tokens = Tokens {
-            origin: origin.into(),
-            list: Vec::new(),
-            names: HashSet::new(),
-            at: 0,
-            notes: Vec::new(),
-        };
-        let (mut chars, mut depth) = (Chars { rest: text, place: (1, 1) }, 0usize);
-        while chars.peek().is_some() {
-            let place = chars.place;
-            let Some(kind) = tokens.lex(&mut chars)? else { continue };
-            match kind {
-                Kind::Symbol('(' | '[' | '{') if depth == MAX_NESTING => {
-                    return Err(tokens.error_at(
-                        place,
-                        format!("brackets are nested deeper than the limit of {MAX_NESTING}"),
-                    ));
+    /// Skips a comment, if one is next. It is an error if it never ends.
+    fn comment(&mut self) -> Option<Result<(), ()>> {
+        let by_lines = self.dialect.is_by_lines();
+        let dialect = self.dialect;
+        let close = match dialect {
+            Dialect::Oscar if self.skip("#=") => "=#",
+            _ if !by_lines && self.skip("/*") => "*/",
+            _ if self.rest.starts_with('#') || (!by_lines && (self.skip("//") || self.skip("%"))) => {
+                let (line, rest) = self.rest.split_at(self.rest.find('\n').unwrap_or(self.rest.len()));
+                // Magma's `#G;` is an order.
+                let operand = line.strip_prefix('#').is_some_and(|rest| rest.starts_with(is_letter));
+                if self.dialect == Dialect::Magma && operand && line.contains(';') {
+                    return None;
                 }
-                Kind::Symbol('(' | '[' | '{') => depth += 1,
-                Kind::Symbol(')' | ']' | '}') => depth = depth.saturating_sub(1),
-                _ => {}
+                self.rest = rest;
+                return Some(Ok(()));
             }
-            tokens.list.push((kind, place));
+            _ => return None,
+        };
+        while !self.skip(close) {
+            if self.next().is_none() {
+                return Some(Err(()));
+            }
         }
-        let end = tokens.list.last().map_or((1, 1), |&(_, (line, column))| (line, column + 1));
-        tokens.list.push((Kind::End, end));
-        Ok(tokens)
-    }
-
-    fn name(&mut self, name: String) -> Kind {
-        Kind::Name(self.names.get_or_insert(Rc::new(name)).clone())
+        Some(Ok(()))
     }
 
     /// The next token, or `None` for something that only separates tokens.
-    fn lex(&mut self, chars: &mut Chars) -> Result<Option<Kind>> {
-        let place = chars.place;
-        if chars.skip("#") || chars.skip("//") || chars.skip("%") {
-            chars.skip_line();
-            return Ok(None);
+    fn token(&mut self) -> Option<Kind> {
+        if let Some(closed) = self.comment() {
+            return closed.err().and_then(|()| bad("this comment is never closed"));
         }
-        if chars.skip("/*") {
-            while !chars.skip("*/") {
-                chars.next().ok_or_else(|| self.error_at(place, "this comment is never closed"))?;
-            }
-            return Ok(None);
+        if self.skip(":=") {
+            return Some(Kind::Assign);
         }
-        if place.1 == 1 && (chars.skip("gap>") || chars.skip("sage:")) {
-            return Ok(None);
+        // LaTeX's line break must not be taken for a backslash that joins two lines.
+        if self.skip("\\\\") {
+            self.after_break = true;
+            return None;
         }
-        if chars.skip(":=") {
-            return Ok(Some(Kind::Assign));
-        }
-        let negative = chars.skip("⁻");
-        let superscript = chars.take(|c| digit_in("⁰¹²³⁴⁵⁶⁷⁸⁹", c));
+        let place = self.place;
+        let negative = self.skip("⁻");
+        let superscript = self.take(|c| digit_in("⁰¹²³⁴⁵⁶⁷⁸⁹", c));
         if negative || !superscript.is_empty() {
-            self.list.push((Kind::Symbol('^'), place));
-            self.list.extend(negative.then_some((Kind::Symbol('-'), place)));
-            return Ok((!superscript.is_empty()).then(|| number(&superscript)));
+            self.push(Kind::Symbol('^'), place);
+            if negative {
+                self.push(Kind::Symbol('-'), place);
+            }
+            return (!superscript.is_empty()).then(|| number(&superscript));
         }
-        Ok(Some(match chars.next().unwrap_or(' ') {
-            c if c.is_whitespace() || matches!(c, '$' | '&' | '~' | '\u{feff}' | '\u{200b}' | '\u{1a}') => {
-                return Ok(None);
+        Some(match self.next()? {
+            '\n' if self.dialect.is_by_lines() && self.depth == 0 && !self.follows("*+-/^,=") => {
+                Kind::Symbol(';')
             }
+            '\n' => {
+                self.after_break = true;
+                return None;
+            }
+            '$' if self.has_index() && self.dialect == Dialect::Magma => return self.name("$".into()),
+            c if c.is_whitespace() || matches!(c, '$' | '\u{feff}' | '\u{200b}' | '\u{1a}') => return None,
+            '&' if self.aligned => return None,
+            '~' if self.dialect == Dialect::Paper => return self.tilde(),
             c if c.is_ascii_digit() => {
-                number(&format!("{c}{}", chars.take(|c| c.is_ascii_digit().then_some(c))))
+                number(&format!("{c}{}", self.take(|c| c.is_ascii_digit().then_some(c))))
             }
-            c if is_letter(c) => self.name(chars.name(c.into())),
-            '"' | '“' => {
-                let text = chars.take(|c| (!matches!(c, '"' | '”' | '\n')).then_some(c));
-                chars
-                    .next()
-                    .filter(|&c| c != '\n')
-                    .ok_or_else(|| self.error_at(place, "this string is never closed"))?;
-                Kind::Text(Rc::new(text))
-            }
-            '\\' => return self.latex(chars, place),
-            '*' if chars.skip("*") => Kind::Symbol('^'),
+            c if is_letter(c) => return self.name(c.into()),
+            '"' | '“' => return self.string(&['"', '”']),
+            '\'' if self.dialect.is_python() => return self.string(&['\'']),
+            '\\' if self.dialect.is_by_lines() => Kind::Symbol('\\'),
+            '\\' => return self.latex(),
+            '*' if self.skip("*") => Kind::Symbol('^'),
+            '^' if self.dialect == Dialect::SymPy => return bad("in Python `^` is not a power; write `**`"),
             '⟨' | '\u{2329}' | '\u{3008}' | '‹' | '＜' => Kind::Symbol('<'),
             '⟩' | '\u{232a}' | '\u{3009}' | '›' | '＞' => Kind::Symbol('>'),
             '∣' | '│' | '｜' | '¦' => Kind::Symbol('|'),
             '−' | '–' | '‐' | '‑' => Kind::Symbol('-'),
             '·' | '⋅' | '∗' | '×' => Kind::Symbol('*'),
-            '…' | '⋯' => return Err(self.error_at(place, DOTS)),
-            '\u{fffd}' | '\0' => {
-                return Err(
-                    self.error_at(place, "this is not text in UTF-8 or UTF-16; save the file as UTF-8")
-                );
-            }
+            '′' | '’' => Kind::Symbol('\''),
+            '≃' | '≈' => Kind::Symbol('≅'),
+            '…' | '⋯' => return bad(DOTS),
+            '\u{fffd}' | '\0' => return bad("this is not text in UTF-8 or UTF-16; save the file as UTF-8"),
             c => Kind::Symbol(c),
-        }))
+        })
+    }
+
+    /// A tilde is Sage's inverse before a factor, and otherwise LaTeX's space.
+    fn tilde(&mut self) -> Option<Kind> {
+        let before_factor = self.peek().is_some_and(|c| is_letter(c) || "([~".contains(c));
+        match (before_factor, self.latex) {
+            (true, false) => Some(Kind::Symbol('~')),
+            (true, true) if self.follows("*(") => {
+                bad("`~` may be a space or an inverse here; write ^{-1} or nothing")
+            }
+            _ => None,
+        }
+    }
+
+    fn string(&mut self, quotes: &[char]) -> Option<Kind> {
+        let mut text = String::new();
+        loop {
+            match self.peek().filter(|&c| c != '\n').and_then(|_| self.next()) {
+                None => return bad("this string is never closed"),
+                Some(c) if quotes.contains(&c) => return Some(Kind::Text(Rc::new(text))),
+                Some('\\') => text.extend(['\\'].into_iter().chain(self.next())),
+                Some(c) => text.push(c),
+            }
+        }
+    }
+
+    /// Takes `{…}`, if it is next, and returns what is inside.
+    fn argument(&mut self) -> String {
+        if !self.skip("{") {
+            return String::new();
+        }
+        let inside = self.take(|c| (c != '}' && c != '\n').then_some(c));
+        self.skip("}");
+        inside
     }
 
     /// What follows a backslash.
-    fn latex(&mut self, chars: &mut Chars, place: Place) -> Result<Option<Kind>> {
-        let command = chars.take(|c| c.is_ascii_alphabetic().then_some(c));
-        Ok(Some(match command.as_str() {
-            "" => return Ok(chars.next().filter(|&c| c == '|').map(Kind::Symbol)),
+    fn latex(&mut self) -> Option<Kind> {
+        let command = self.take(|c| c.is_ascii_alphabetic().then_some(c));
+        let size = command.to_lowercase();
+        Some(match command.as_str() {
+            "" => match self.next()? {
+                '|' => Kind::Symbol('|'),
+                '{' => Kind::Symbol(OPEN_SET),
+                '}' => Kind::Symbol(CLOSE_SET),
+                ',' | ';' | ':' | '!' | '>' | ' ' | '(' | ')' | '[' | ']' => return None,
+                other => return bad(format!("cannot read `\\{}`", other.escape_debug())),
+            },
             "langle" | "lang" => Kind::Symbol('<'),
             "rangle" | "rang" => Kind::Symbol('>'),
             "mid" | "vert" | "myvert" | "colon" => Kind::Symbol('|'),
             "cdot" | "ast" | "times" => Kind::Symbol('*'),
-            "dots" | "ldots" | "cdots" => return Err(self.error_at(place, DOTS)),
+            "cong" | "simeq" | "approx" => Kind::Symbol('≅'),
+            "coloneqq" => Kind::Assign,
+            "dots" | "ldots" | "cdots" => return bad(DOTS),
             "begin" | "end" => {
-                chars.take(|c| (c != '}').then_some(c));
-                chars.next();
-                return Ok(None);
+                // These environments have their columns as a second argument.
+                if matches!(self.argument().as_str(), "array" | "tabular" | "alignedat") && command == "begin"
+                {
+                    self.argument();
+                }
+                return None;
             }
-            "left" | "right" | "middle" | "quad" | "qquad" | "displaystyle" | "mathrm" | "text" => {
-                return Ok(None);
+            "left" | "right" => {
+                self.skip(".");
+                return None;
             }
-            _ if command.to_lowercase().starts_with("big") => return Ok(None),
+            "quad" | "qquad" => {
+                self.after_break = true;
+                return None;
+            }
+            "middle" | "displaystyle" | "mathrm" | "text" | "mathbb" | "operatorname" => return None,
+            _ if matches!(size.trim_end_matches(['l', 'r', 'm']), "big" | "bigg") => return None,
             // Any other command is a letter, such as \alpha. Its subscript belongs to it, but no further letter.
-            _ if chars.peek() == Some('_') => self.name(chars.name(command)),
-            _ => self.name(command),
-        }))
-    }
-
-    pub(super) fn peek(&self) -> &Kind {
-        self.ahead(0)
-    }
-
-    pub(super) fn ahead(&self, distance: usize) -> &Kind {
-        &self.list[(self.at + distance).min(self.list.len() - 1)].0
-    }
-
-    pub(super) fn place(&self) -> Place {
-        self.list[self.at].1
-    }
-
-    pub(super) fn next(&mut self) -> Kind {
-        let kind = self.peek().clone();
-        self.at = (self.at + 1).min(self.list.len() - 1);
-        kind
-    }
-
-    /// Takes the symbol, if it is next.
-    pub(super) fn eat(&mut self, symbol: char) -> bool {
-        *self.peek() == Kind::Symbol(symbol) && self.next() != Kind::End
-    }
-
-    /// Takes the name, if it is next.
-    pub(super) fn eat_name(&mut self, wanted: &str) -> bool {
-        matches!(self.peek(), Kind::Name(name) if **name == wanted) && self.next() != Kind::End
-    }
-
-    pub(super) fn expect(&mut self, symbol: char) -> Result<()> {
-        if self.eat(symbol) { Ok(()) } else { Err(self.unexpected(format!("`{symbol}`"))) }
-    }
-
-    pub(super) fn expect_name(&mut self, what: &str) -> Result<(String, Place)> {
-        let (place, Kind::Name(name)) = (self.place(), self.peek().clone()) else {
-            return Err(self.unexpected(what));
-        };
-        self.next();
-        Ok((name.to_string(), place))
-    }
-
-    /// Allows closing punctuation, and nothing else, after `what`.
-    pub(super) fn expect_end(&mut self, what: &str) -> Result<()> {
-        while self.eat(';') || self.eat('.') || self.eat(',') {}
-        if *self.peek() == Kind::End { Ok(()) } else { Err(self.unexpected(format!("nothing after {what}"))) }
-    }
-
-    /// Moves to the first of `names` that is followed by `symbol`, if there is one.
-    pub(super) fn seek(&mut self, names: &[&str], symbol: char) -> bool {
-        let found = self.list.windows(2).position(|pair| {
-            matches!(&pair[0].0, Kind::Name(name) if names.contains(&name.as_str()))
-                && pair[1].0 == Kind::Symbol(symbol)
-        });
-        self.at = found.unwrap_or(0);
-        found.is_some()
-    }
-
-    /// Skips an expression: up to a comma or closing bracket outside its own brackets.
-    pub(super) fn skip_value(&mut self) {
-        let mut depth = 0;
-        loop {
-            match self.peek() {
-                Kind::Symbol(',' | ')' | ']' | '}') if depth == 0 => return,
-                Kind::End => return,
-                Kind::Symbol('(' | '[' | '{') => depth += 1,
-                Kind::Symbol(')' | ']' | '}') => depth -= 1,
-                _ => {}
-            }
-            self.next();
-        }
-    }
-
-    /// Tokens for the contents of the string that is next. All of them have its place.
-    pub(super) fn inside_string(&mut self) -> Result<Tokens> {
-        let (place, Kind::Text(text)) = (self.place(), self.peek().clone()) else {
-            return Err(self.unexpected("a string"));
-        };
-        self.next();
-        let mut inner = Tokens::new(&self.origin, &text)?;
-        inner.list.iter_mut().for_each(|token| token.1 = place);
-        Ok(inner)
-    }
-
-    pub(super) fn note(&mut self, note: String) {
-        if self.notes.len() < 20 && !self.notes.contains(&note) {
-            self.notes.push(note);
-        }
-    }
-
-    pub(super) fn error_at(&self, (line, column): Place, problem: impl Display) -> Error {
-        error_at(&self.origin, (line.into(), column.into()), problem)
-    }
-
-    pub(super) fn error(&self, problem: impl Display) -> Error {
-        self.error_at(self.place(), problem)
-    }
-
-    pub(super) fn unexpected(&self, expected: impl Display) -> Error {
-        self.error(format!("expected {expected}, found {}", self.peek()))
+            _ if self.peek() == Some('_') => return self.name(format!("\\{command}")),
+            _ => self.intern(format!("\\{command}")),
+        })
     }
 }
-
-const DOTS: &str = "dots cannot be expanded; write every generator and relator out";

@@ -1,74 +1,170 @@
 //! KBMAG's rewriting-system records.
 
-use super::lexer::{Kind, Place, Tokens};
+use super::lexer::{Kind, Place};
+use super::tokens::Tokens;
 use super::words::Scope;
 use super::{MAX_GENERATORS, draft};
-use crate::automata::{Letter, Word};
+use crate::automata::Word;
 use crate::error::Result;
-use crate::group::{Generators, Presentation};
+use crate::formats::text::is_gap_name;
+use crate::group::{Generators, Presentation, inverse_name};
 
-/// Reads the record whose `rec(` is next. Its fields may come in any order, and unknown ones are skipped.
-pub(super) fn parse(tokens: &mut Tokens) -> Result<Presentation> {
+const SUBGROUP: &str =
+    "this is KBMAG's file for a subgroup or its cosets, and not a presentation; give the group's own file";
+
+/// Which orderings a record may ask for.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Ordering {
+    /// Only short-lex, because the results depend on it.
+    ShortLex,
+    /// Any, because only the group matters.
+    Any,
+}
+
+/// Whether a record, or the assignment of one, is next.
+pub(super) fn is_next(tokens: &mut Tokens) -> bool {
+    let start = tokens.at;
+    let found = head(tokens).is_some();
+    tokens.at = start;
+    found
+}
+
+/// Takes all up to `rec(`, and returns the variable that the record is assigned to.
+fn head(tokens: &mut Tokens) -> Option<String> {
+    let mut variable = String::new();
+    tokens.eat_name("return");
+    if *tokens.ahead(1) != Kind::Symbol('(') {
+        variable = tokens.expect_name("").ok()?.0;
+        while tokens.eat('.') {
+            tokens.expect_name("").ok()?;
+        }
+        tokens.eat_assign().then_some(())?;
+    }
+    (tokens.eat_name("rec") && tokens.eat('(')).then_some(variable)
+}
+
+/// Reads the record that is next. Its fields may come in any order.
+pub(super) fn parse(tokens: &mut Tokens, ordering: Ordering) -> Result<Presentation> {
     let start = tokens.place();
-    tokens.at += 2;
-    let (mut order, mut inverses, mut equations) = (None, None, None);
+    let variable = head(tokens).unwrap_or_default();
+    let mut order = None;
+    let mut inverses = None;
+    let mut equations = None;
+    // The fields that are not read, each with the tokens of its value.
+    let mut skipped = Vec::new();
     while !tokens.eat(')') {
         let (field, place) = tokens.expect_name("a field name or `)`")?;
-        if *tokens.peek() != Kind::Assign {
+        if !tokens.eat_assign() {
             return Err(tokens.unexpected("`:=`"));
         }
-        tokens.next();
+        let value = tokens.at;
         let repeated = match field.as_str() {
             "generatorOrder" => order.replace(name_list(tokens)?).is_some(),
             "inverses" => inverses.replace((name_list(tokens)?, place)).is_some(),
-            "equations" => equations.replace(tokens.at).is_some(),
+            "equations" => equations.replace(value..skip_value(tokens)?).is_some(),
             "isFSA" => {
                 return Err(
                     tokens.error_at(place, "this is an automaton, not a presentation; see `thintri fsa`")
                 );
             }
-            "ordering" if !matches!(tokens.peek(), Kind::Text(name) if name.eq_ignore_ascii_case("shortlex")) =>
-            {
-                let found = if let Kind::Text(name) = tokens.peek() { name.as_str() } else { "" };
-                return Err(tokens.error(format!(
-                    "the ordering is \"{found:.40}\", and thintri works in the short-lex order only; \
-                     set ordering := \"shortlex\", which presents the same group"
-                )));
+            "subGenerators" | "subGeneratorNames" | "subGeneratorInverseNames" => {
+                return Err(tokens.error_at(place, SUBGROUP));
             }
-            _ => false,
+            _ => {
+                let subgroup =
+                    order.iter().flatten().any(|(name, _)| name == "_H") || variable.ends_with("_Cos");
+                if subgroup {
+                    return Err(tokens.error_at(start, SUBGROUP));
+                }
+                if field == "ordering" {
+                    check_ordering(tokens, ordering)?;
+                }
+                skipped.push((field.clone(), value..skip_value(tokens)?));
+                false
+            }
         };
         if repeated {
             return Err(tokens.error_at(place, format!("the field `{field}` is given twice")));
         }
-        if !matches!(field.as_str(), "generatorOrder" | "inverses") {
-            skip_field(tokens)?;
-        }
-        if !tokens.eat(',') && *tokens.peek() != Kind::Symbol(')') {
+        if !tokens.eat(',') && !tokens.is_at(')') {
             return Err(tokens.unexpected("`,` or `)`"));
         }
     }
-    tokens.expect_end("the record")?;
+    notes_after(tokens, &variable)?;
 
     let order = order.ok_or_else(|| tokens.error_at(start, "the record has no field `generatorOrder`"))?;
-    let mut scope = Scope::new(generators(tokens, order, inverses.unwrap_or((Vec::new(), start)))?);
+    let (inverses, inverses_place) = inverses.unwrap_or((Vec::new(), start));
+    let mut scope = Scope::new(generators(tokens, order, &inverses, inverses_place)?);
     scope.juxtaposed = false;
-    tokens.at = equations.ok_or_else(|| {
+    let equations = equations.ok_or_else(|| {
         tokens.error_at(start, "the record has no field `equations`; a free group has equations := []")
     })?;
+    for (field, value) in skipped {
+        for at in value {
+            tokens.at = at;
+            let is_field = *tokens.ahead(1) == Kind::Assign;
+            if tokens.peek().as_name().is_some_and(|name| scope.names.contains_key(name)) && !is_field {
+                let problem =
+                    format!("the unknown field `{field:.40}` uses a generator, so it may change the group");
+                return Err(tokens.error(problem));
+            }
+        }
+    }
+    tokens.at = equations.start;
     let relators = relators(tokens, &mut scope)?;
+    if tokens.at != equations.end {
+        return Err(tokens.unexpected("`,` or `)` after the equations"));
+    }
     Ok(Presentation { generators: scope.generators, relators })
 }
 
-/// Skips a value, and notices a comma that is missing after it.
-fn skip_field(tokens: &mut Tokens) -> Result<()> {
-    let start = tokens.at;
-    tokens.skip_value();
-    let end = std::mem::replace(&mut tokens.at, start);
+fn check_ordering(tokens: &mut Tokens, ordering: Ordering) -> Result<()> {
+    let found = if let Kind::Text(name) = tokens.peek() { name.to_string() } else { String::new() };
+    if found.eq_ignore_ascii_case("shortlex") {
+        return Ok(());
+    }
+    if ordering == Ordering::Any {
+        tokens
+            .note(format!("the ordering \"{found:.40}\" does not affect the verdict, so short-lex is used"));
+        return Ok(());
+    }
+    Err(tokens.error(format!(
+        "the ordering is \"{found:.40}\", and thintri works in the short-lex order only; \
+         set ordering := \"shortlex\", which presents the same group"
+    )))
+}
+
+/// KBMAG reads nothing after the record's `;`, so people keep notes there. GAP would run them, so they must not
+/// assign or touch the record.
+fn notes_after(tokens: &mut Tokens, variable: &str) -> Result<()> {
+    if !tokens.is_at(';') {
+        return tokens.expect_end("the record");
+    }
+    while tokens.eat(';') {}
+    if !tokens.is_at_end() {
+        tokens.note(format!("the text after the record, from line {} on, is not read", tokens.place().0));
+    }
+    while !tokens.is_at_end() {
+        let touches = tokens.peek().as_name().is_some_and(|name| name == variable || name == "rec");
+        if touches || matches!(tokens.peek(), Kind::Assign) {
+            return Err(
+                tokens.error("this may change the record, or make another; keep only the one to study")
+            );
+        }
+        tokens.next();
+    }
+    Ok(())
+}
+
+/// Skips a value, up to a comma or closing bracket outside its own brackets, and returns where it ends.
+fn skip_value(tokens: &mut Tokens) -> Result<usize> {
     let mut depth = 0;
-    while tokens.at < end {
+    loop {
         match tokens.peek() {
-            Kind::Symbol('(') => depth += 1,
-            Kind::Symbol(')') => depth -= 1,
+            Kind::Symbol(',' | ')' | ']' | '}') if depth == 0 => return Ok(tokens.at),
+            Kind::End | Kind::Bad(_) => return Err(tokens.unexpected("the rest of the record")),
+            Kind::Symbol('(' | '[' | '{') => depth += 1,
+            Kind::Symbol(')' | ']' | '}') => depth -= 1,
             _ if depth == 0 && *tokens.ahead(1) == Kind::Assign => {
                 return Err(tokens.unexpected("`,` between fields"));
             }
@@ -76,7 +172,6 @@ fn skip_field(tokens: &mut Tokens) -> Result<()> {
         }
         tokens.next();
     }
-    Ok(())
 }
 
 /// A list of names, in which a gap is an empty name. A name may end in `^-1`.
@@ -84,7 +179,7 @@ fn name_list(tokens: &mut Tokens) -> Result<Vec<(String, Place)>> {
     tokens.expect('[')?;
     let mut names = Vec::new();
     while !tokens.eat(']') {
-        let gap = *tokens.peek() == Kind::Symbol(',');
+        let gap = tokens.is_at(',');
         let mut entry =
             if gap { (String::new(), tokens.place()) } else { tokens.expect_name("a generator or `]`")? };
         if tokens.eat('^') {
@@ -94,7 +189,7 @@ fn name_list(tokens: &mut Tokens) -> Result<Vec<(String, Place)>> {
             entry.0 += "^-1";
         }
         names.push(entry);
-        if !tokens.eat(',') && *tokens.peek() != Kind::Symbol(']') {
+        if !tokens.eat(',') && !tokens.is_at(']') {
             return Err(tokens.unexpected("`,` or `]`"));
         }
     }
@@ -103,53 +198,28 @@ fn name_list(tokens: &mut Tokens) -> Result<Vec<(String, Place)>> {
 
 fn generators(
     tokens: &Tokens,
-    mut order: Vec<(String, Place)>,
-    (inverses, field): (Vec<(String, Place)>, Place),
+    listed: Vec<(String, Place)>,
+    inverses: &[(String, Place)],
+    inverses_place: Place,
 ) -> Result<Generators> {
-    if order.len() > 2 * MAX_GENERATORS {
-        draft::check_names(tokens, &order, 2 * MAX_GENERATORS)?;
+    if let Some((_, place)) = listed.iter().find(|(name, _)| name == "_H") {
+        return Err(tokens.error_at(*place, SUBGROUP));
     }
-    if let Some((_, place)) = inverses.get(order.len()) {
-        return Err(tokens.error_at(*place, "there are more inverses than generators"));
-    }
-    let listed: Vec<String> = order.iter().map(|(name, _)| name.clone()).collect();
-    for index in 0..order.len() {
-        if let Some(base) = listed[index].strip_suffix("^-1") {
-            order[index].0 = draft::inverse_name(base, |other| {
-                other == base || order.iter().any(|(name, _)| name == other)
-            });
+    let mut order = listed.clone();
+    for index in 0..order.len().min(2 * MAX_GENERATORS) {
+        if let Some(base) = listed[index].0.strip_suffix("^-1") {
+            order[index].0 =
+                inverse_name(base, |other| other == base || order.iter().any(|(name, _)| name == other));
         }
     }
     draft::check_names(tokens, &order, 2 * MAX_GENERATORS)?;
-    let mut letters = Word::new();
-    for (index, name) in listed.iter().enumerate() {
-        let (inverse, place) = inverses.get(index).map_or(("", field), |(inverse, place)| (inverse, *place));
-        letters.push(match listed.iter().position(|other| other == inverse) {
-            Some(letter) => Letter(letter as u16),
-            None if inverse.is_empty() => {
-                return Err(tokens.error_at(
-                    place,
-                    format!(
-                        "the inverse of `{name}` is missing, so this presents a monoid; \
-                     for a group, list every inverse in `generatorOrder` and in `inverses`"
-                    ),
-                ));
-            }
-            None => {
-                return Err(tokens.error_at(
-                    place,
-                    format!(
-                        "unknown generator `{inverse}` as the inverse of `{name}`; add it to `generatorOrder`"
-                    ),
-                ));
-            }
-        });
-    }
-    if let Some(index) = (0..letters.len()).find(|&index| letters[letters[index]].index() != index) {
-        let (name, inverse) = (&listed[index], &listed[letters[index]]);
-        let problem =
-            format!("the inverse of `{name}` is `{inverse}`, but the inverse of `{inverse}` is not `{name}`");
-        return Err(tokens.error_at(inverses[index].1, problem));
+    let letters = draft::paired(tokens, &listed, inverses, inverses_place)?;
+    // In the equations `a^-1` is the inverse of `a`, so the letter of that name must be so too.
+    for ((name, place), &inverse) in listed.iter().zip(&letters) {
+        if name.strip_suffix("^-1").is_some_and(|base| base != listed[inverse].0) {
+            return Err(tokens
+                .error_at(*place, format!("the inverse of `{name}` is given as `{}`", listed[inverse].0)));
+        }
     }
     Ok(Generators { names: order.into_iter().map(|(name, _)| name).collect(), inverses: letters })
 }
@@ -164,7 +234,7 @@ fn relators(tokens: &mut Tokens, scope: &mut Scope) -> Result<Vec<Word>> {
         let right = scope.word(tokens)?;
         tokens.expect(']')?;
         relators.push(scope.keep(tokens, [left, scope.generators.invert(&right)].concat())?);
-        if !tokens.eat(',') && *tokens.peek() != Kind::Symbol(']') {
+        if !tokens.eat(',') && !tokens.is_at(']') {
             return Err(tokens.unexpected("`,` or `]`"));
         }
     }
@@ -174,16 +244,8 @@ fn relators(tokens: &mut Tokens, scope: &mut Scope) -> Result<Vec<Word>> {
 
 /// The same generators, renamed `_g1`, `_g2`, … if any has a name that KBMAG or GAP could not read.
 pub fn exportable(generators: &Generators) -> Generators {
-    const RESERVED: &str = "_ and atomic break continue do elif else end false fi for function if in local mod not od or \
-                            quit readonly readwrite rec repeat return then true until while";
-    let usable = |name: &String| {
-        let (stem, index) = name.split_once('.').unwrap_or((name, "0"));
-        let plain = stem.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-            && index.chars().all(|c| c.is_ascii_digit());
-        plain && !RESERVED.split(' ').any(|word| word == name)
-    };
     let mut generators = generators.clone();
-    if !generators.names.iter().all(usable) {
+    if !generators.names.iter().all(|name| is_gap_name(name)) {
         generators.names = (1..=generators.names.len()).map(|index| format!("_g{index}")).collect();
     }
     generators

@@ -1,13 +1,18 @@
 //! Each form of input gives its clean twin, and each fault its place.
 
-use super::{parse_bytes, to_record};
-use crate::group::{Presentation, Random};
+use super::{Ordering, Parsed, to_record};
+use crate::automata::Letter;
+use crate::group::{Generators, Presentation, Random};
+
+fn parse_bytes(origin: &str, bytes: &[u8]) -> crate::Result<Parsed> {
+    super::parse_bytes(origin, 1, bytes, Ordering::ShortLex)
+}
 
 fn read(text: &str) -> Presentation {
     text.parse().unwrap_or_else(|error| panic!("{text}: {error}"))
 }
 
-const FORMS: [&str; 12] = [
+const FORMS: &[&str] = &[
     "G = <a b : aa, b^-3, {a b}^{7}>.",
     r"$G_2 = \left\langle a,b \,\middle|\, a^2 = b^{3} = (a\cdot b)^7 = e \right\rangle$",
     "⟨a, b ∣ a² = b⁻³ = (ab)⁷ = 1⟩",
@@ -20,12 +25,32 @@ const FORMS: [&str; 12] = [
     "Generators:\n   a,b\nRelators:\n   aa\n   bbb\n   ababababababab\n",
     "Finitely presented group < a, b | a**2, b**3, (a*b)**7 >",
     "_RWS := rec(equations := [[b^2,b^-1],[(a*b)^7,IdWord]], extra := rec(x := [1,2]), generatorOrder := [a,b,b^-1], inverses := [a,b^-1,b]);",
+    "_RWS := rec(generatorOrder := [a,b,B], inverses := [a,B,b], equations := [[b^3,IdWord],[(a*b)^7,IdWord]]);\n[a,b], \"notes",
+    r"Let $\pi_1(O) \cong \Delta(2,3,7) = \big\langle \{a,b\} ~|~ \begin{array}{l} a^2,~b^3, \\ (ab)^7 \end{array} \big\rangle$.",
+    "<a,b | aa, bbb, (~b*~a)^7 = 1>",
+    "<a,b | a = a', b''bb, (ab)'^7>",
+    "n := 3;; F := FreeGroup(\"a\",\"b\");; A := 2*n + 1;; G := F/[[a^2, One(F)], [b^(n-1), b^-1], (F.1*F.2)^A];",
+    "F := FreeGroup(\"a\",\"b\"); r := [a^2, a, b^3, b]; G := F / Concatenation(r{[1,3]}, [(a*b)^7]);",
+    "F := FreeGroup(\"a\",\"b\"); G := F/[a^2]; G := FactorGroupFpGroupByRels(G, [G.2^3, (G.1*G.2)^7]); IsFinite(G); quit;",
+    "F := FreeGroup(\"a\",\"b\");;\nG := F / ParseRelators(GeneratorsOfGroup(F), \"a2, B3, (aB-1)7\");",
+    "gap> F := FreeGroup(\"a\",\"b\");\n<free group on the generators [ a, b ]>\ngap> G := F/[F.1^2,\n> F.2^3, (F.1*F.2)^7];\n<fp group on the generators [ a, b ]>\ngap> Size(G);\ninfinity",
+    "gap> H := Whatever(3);\n<fp group of size infinity on the generators [ a, b ]>\ngap> RelatorsOfFpGroup(H);\n[ a^2, b^3,\n  (a*b)^7 ]",
+    "generators = [ a, b ]\nrelators = [\n a^2,\n b^3, (a*b)^7 ]",
+    "> n := 7;\n> G<a,b> := Group<a,b | a^2, b^3,\n>   (a*b)^n>;\n> #G;\nInfinity",
+    "F<a,b> := FreeGroup(2); r := [a^2 = 1]; G<x,y>, f := quo<F | r cat [b^3], [(a*b)^7]>; print Order(G);",
+    "Finitely presented group G on 2 generators\nRelations\n  a^2 = Id(G)\n  b^3 = Id(G)\n  (a * b)^6 * a *\n  b = Id(G)",
+    "sage: F.<a,b> = FreeGroup()\nsage: G = F / [a^2, ~b^3,\n....:   F([1,2])^7]\nsage: G.order()\n+Infinity",
+    "F = FreeGroup('a,b')\nx, y = F.gens()\nG = F.quotient([x**2, F.1^3] + [(F.gen(0)*y)^7])  # (2,3,7)",
+    "from sympy.combinatorics.free_groups import *\nF, a, b = free_group(\"a, b\")\nG = FpGroup(F, [a**2, b**3, (a*b)**7])",
+    "julia> F = @free_group(:a, :b)\nFree group of rank 2\n\njulia> G, _ = quo(F, [a^2, F[2]^3, (inv(b)*a)^7]);",
+    ">>> M.fundamental_group()\nGenerators:\n   a,b\nRelators:\n   aa\n   bbb\n   ababababababab\n",
+    "Generators: a, b\nRelations:\n    a^2\n    b^3\n    a b a b a b a b a b a b a b\n",
 ];
 
 #[test]
 fn forms_of_one_group() {
     let clean = read("<a,b | a^2, b^3, (ab)^7>");
-    for text in FORMS {
+    for &text in FORMS {
         let wide = |big: bool| {
             text.replace('\n', "\r\n")
                 .encode_utf16()
@@ -62,6 +87,8 @@ fn words() {
         ("a^b", "B*a*b"),
         ("a^-b", "B*A*b"),
         ("a^(ab)", "B*A*a^2*b"),
+        ("comm(a,b)", "A*B*a*b"),
+        ("ab'", "a*B"),
         ("ab^2", "a*b^2"),
         ("aB^(-2)", "a*b^2"),
         ("ab = ba = b", "a*b*A*B, b*a*B"),
@@ -102,6 +129,38 @@ fn faults_are_named_with_their_place() {
         ),
         ("rec(generatorOrder := [a,b], inverses := [b,b], equations := [])", "1:43", "is not `a`"),
         ("rec(ordering := \"wreathprod\")", "1:17", "short-lex"),
+        ("Z * <a | a^2>", "1:1", "another group"),
+        ("the derived subgroup of H = <a | a^2>", "1:13", "expected a presentation"),
+        ("G<a> := PolycyclicGroup< a | a^2 >;", "1:9", "cannot follow `PolycyclicGroup`"),
+        ("<a,b | a^2 & b^3>", "1:12", "found `&`"),
+        ("<a,b | a^2\n b^3>", "2:2", "put `,` or `*`"),
+        (r"\langle a,b,r | \bar a \rangle", "1:17", "unknown generator `bar`"),
+        (r"\langle a,b | \{a,b\}^3 \rangle", "1:22", "expected `>`"),
+        (r"\langle a,b | a*~b \rangle", "1:17", "space or an inverse"),
+        ("<a,b | ~ab>", "1:11", "ambiguous"),
+        ("<a,a' | >", "1:5", "prime"),
+        ("F := FreeGroup(2); G := F/[[F.1,F.2]^2];", "1:28", "not a commutator"),
+        ("F := FreeGroup(1); G := F/[F.1^4]; H := G/[G.1^2];", "1:42", "second group"),
+        ("F := FreeGroup(1); G := F/[F.1^4]; K := DerivedSubgroup(G);", "1:41", "cannot follow"),
+        ("F := FreeGroup(1); G := F/[F.1^4]; Size(Center(G));", "1:41", "cannot follow"),
+        ("F := FreeGroup(\"a\",\"n\"); G := F/[a^N];", "1:36", "`N` has no value"),
+        ("F := FreeGroup(1); G := F/[F.1^Size(F)];", "1:32", "only running the script"),
+        ("F.<a> = FreeGroup()\nn = 14 // 2\nG = F/[a^n]", "2:9", "expected a word"),
+        ("F, a = free_group('a')\nG = FpGroup(F, [a**(2^3)])", "2:22", "not a power"),
+        ("gap> F := FreeGroup(1);;\ngap> G := F/[F.1^2];\nError, no method", "3:1", "shows an error"),
+        ("<fp group on the generators [ a ]>", "1:35", "relators are missing"),
+        ("_RWS_Sub := rec(subGenerators := [a*b]);", "1:17", "subgroup"),
+        (
+            "rec(generatorOrder := [a], inverses := [a], equations := [], relators := [a])",
+            "1:75",
+            "unknown field",
+        ),
+        (
+            "R := rec(generatorOrder := [a], inverses := [a], equations := []); Add(R.equations, 1);",
+            "1:72",
+            "may change",
+        ),
+        ("rec(generatorOrder := [a], inverses := [a], equations := [] + x)", "1:61", "after the equations"),
         ("rec(isRWS := true\n generatorOrder := [a])", "2:2", "between fields"),
     ] {
         let error = parse_bytes("file", text.as_bytes())
@@ -134,5 +193,66 @@ fn mangled_input_is_refused_or_reads_back() {
                     .is_same_as(&parsed.presentation)
             );
         }
+    }
+}
+
+#[test]
+fn each_dialect_keeps_its_own_meanings() {
+    for (text, expected) in [
+        ("F := FreeGroup(\"a\",\"b\"); F/[[a,b]];", "<a, b | a*B>"),
+        ("F<a,b> := FreeGroup(2); quo<F | [a,b]>;", "<a, b | a, b>"),
+        ("F<a,b> := FreeGroup(2); quo<F | (a,b)>;", "<a, b | A*B*a*b>"),
+        ("F = FreeGroup(2)\nF / [F.1, [1,-2]]", "<x0, x1 | x1, x0*X1>"),
+        ("F := FreeGroup(2); F / [F.1];", "<f1, f2 | f1>"),
+        ("Generators: g0 .. g2\nRelations:\n  (none)", "<g0, g1, g2 | >"),
+        (
+            "Finitely presented group on 3 generators\nRelations\n  ($.1, $.3) = Id($)",
+            "<f1, f2, f3 | F1*F3*f1*f3>",
+        ),
+    ] {
+        assert_eq!(read(text).to_string(), expected, "{text}");
+    }
+}
+
+/// Whatever the letters are called and however they are paired, the printed text has the same relators in the listed ones.
+#[test]
+fn what_is_printed_reads_back_as_the_same_group() {
+    const NAMES: [&str; 16] = [
+        "a", "A", "b", "B", "ab", "a_inv", "x_1", "x1", "X1", "e", "_g1", "_g2", "relators", "Comm", "rec",
+        "F.1",
+    ];
+    for seed in 0..3000 {
+        let mut random = Random::new(seed, 0);
+        let mut unused = NAMES.to_vec();
+        let names = Vec::from_iter(
+            (0..1 + random.below(7)).map(|_| unused.swap_remove(random.below(unused.len())).to_owned()),
+        );
+        let mut inverses = Vec::from_iter((0..names.len() as u16).map(Letter));
+        for _ in 0..6 {
+            let [x, y] = [(); 2].map(|()| random.below(names.len()));
+            if inverses[x].index() == x && inverses[y].index() == y {
+                inverses.swap(x, y);
+            }
+        }
+        let word =
+            |_| Vec::from_iter((0..3 + random.below(4)).map(|_| Letter(random.below(names.len()) as u16)));
+        let relators = Vec::from_iter((0..3).map(word));
+        let original = Presentation { generators: Generators { names, inverses }, relators };
+
+        let signed = |presentation: &Presentation| {
+            let generators = &presentation.generators;
+            let letter = |&x: &Letter| {
+                (generators.names[x.min(generators.inverse(x))].clone(), x <= generators.inverse(x))
+            };
+            let long = presentation.relators.iter().filter(|relator| relator.len() > 2);
+            let listed =
+                generators.listed().map(|x| (generators.names[x].clone(), x == generators.inverse(x)));
+            (
+                Vec::from_iter(listed),
+                Vec::from_iter(long.map(|relator| Vec::from_iter(relator.iter().map(letter)))),
+            )
+        };
+        assert_eq!(signed(&read(&original.to_string())), signed(&original), "{original}");
+        assert_eq!(read(&to_record(&original, &original.generators)), original);
     }
 }

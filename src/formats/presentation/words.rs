@@ -1,9 +1,10 @@
-//! Words: products, powers, conjugates, commutators, and chains of equations.
+//! Words as mathematicians write them: products, powers, conjugates, commutators, and chains of equations.
 
 use hashbrown::HashMap;
 
 use super::MAX_LENGTH;
-use super::lexer::{Kind, Place, Tokens};
+use super::lexer::{CLOSE_SET, Kind, Place};
+use super::tokens::Tokens;
 use crate::automata::{Letter, Word};
 use crate::error::Result;
 use crate::group::Generators;
@@ -11,13 +12,26 @@ use crate::group::Generators;
 /// The most letters that reading one text may write, so that no input can keep the parser busy.
 const MAX_WORK: usize = 64 * MAX_LENGTH;
 
+/// What a line break between two factors means.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Lines {
+    /// Nothing.
+    Ignored,
+    /// The end of the word.
+    EndWords,
+}
+
 /// The names that words may use.
 pub(super) struct Scope {
     pub(super) generators: Generators,
-    /// The letters, and a script's variables.
+    /// The letters, under each of their spellings.
     pub(super) names: HashMap<String, Word>,
+    /// A script's parameters, for exponents.
+    pub(super) integers: HashMap<String, i64>,
     /// Whether `ab` may stand for `a*b`.
     pub(super) juxtaposed: bool,
+    /// The first place where only a line break, outside all brackets, stood between two factors.
+    broken: Option<Place>,
     /// Letters that finished words and the open brackets hold.
     held: usize,
     work: usize,
@@ -33,12 +47,19 @@ impl Scope {
                 names.insert(name, vec![letter]);
             }
         }
-        Scope { generators, names, juxtaposed: true, held: 0, work: 0 }
+        Scope {
+            generators,
+            names,
+            integers: HashMap::new(),
+            juxtaposed: true,
+            broken: None,
+            held: 0,
+            work: 0,
+        }
     }
 
-    /// Allows a word of `length` letters to be made.
-    fn allow(&mut self, tokens: &Tokens, place: Place, length: usize) -> Result<()> {
-        self.work = self.work.saturating_add(length);
+    /// Fails unless `length` more letters are within the limit.
+    pub(super) fn fits(&self, tokens: &Tokens, place: Place, length: usize) -> Result<()> {
         if length.saturating_add(self.held) > MAX_LENGTH || self.work > MAX_WORK {
             let problem = format!("written out, the words are longer than the limit of {MAX_LENGTH} letters");
             return Err(tokens.error_at(place, problem));
@@ -46,61 +67,122 @@ impl Scope {
         Ok(())
     }
 
-    /// Counts a word that is kept against the limit.
+    /// Allows a word of `length` letters to be made.
+    pub(super) fn allow(&mut self, tokens: &Tokens, place: Place, length: usize) -> Result<()> {
+        self.work = self.work.saturating_add(length);
+        self.fits(tokens, place, length)
+    }
+
+    /// Counts letters that are kept against the limit.
+    pub(super) fn hold(&mut self, tokens: &Tokens, length: usize) -> Result<()> {
+        self.allow(tokens, tokens.place(), length)?;
+        self.held += length;
+        Ok(())
+    }
+
+    /// [`Scope::hold`] for a word.
     pub(super) fn keep(&mut self, tokens: &Tokens, word: Word) -> Result<Word> {
-        self.allow(tokens, tokens.place(), word.len() + 1)?;
-        self.held += word.len() + 1;
-        Ok(word)
+        self.hold(tokens, word.len() + 1).map(|()| word)
+    }
+
+    pub(super) fn power(
+        &mut self,
+        tokens: &Tokens,
+        place: Place,
+        base: &[Letter],
+        exponent: i64,
+    ) -> Result<Word> {
+        let times = usize::try_from(exponent.unsigned_abs()).unwrap_or(usize::MAX);
+        self.allow(tokens, place, base.len().saturating_mul(times))?;
+        Ok(self.generators.power(base, exponent))
+    }
+
+    pub(super) fn conjugate(
+        &mut self,
+        tokens: &mut Tokens,
+        place: Place,
+        x: &[Letter],
+        y: &[Letter],
+    ) -> Result<Word> {
+        tokens.note("a conjugate x^y is read as y^-1*x*y");
+        self.allow(tokens, place, x.len() + 2 * y.len())?;
+        Ok([&self.generators.invert(y), x, y].concat())
+    }
+
+    pub(super) fn commutator(
+        &mut self,
+        tokens: &mut Tokens,
+        place: Place,
+        x: &[Letter],
+        y: &[Letter],
+    ) -> Result<Word> {
+        tokens.note("a commutator [x,y] is read as x^-1*y^-1*x*y");
+        self.allow(tokens, place, 2 * (x.len() + y.len()))?;
+        Ok([&self.generators.invert(x), &self.generators.invert(y), x, y].concat())
     }
 
     /// A product of factors.
     pub(super) fn word(&mut self, tokens: &mut Tokens) -> Result<Word> {
-        self.product(tokens, None)
+        let broken = self.broken;
+        let word = self.product(tokens, Lines::Ignored);
+        self.broken = broken;
+        word
     }
 
-    /// A product of factors. With `line`, it ends where that line does.
-    pub(super) fn product(&mut self, tokens: &mut Tokens, line: Option<u32>) -> Result<Word> {
-        let (mut word, held, mut divide) = (Word::new(), self.held, false);
+    fn product(&mut self, tokens: &mut Tokens, lines: Lines) -> Result<Word> {
+        let held = self.held;
+        let mut word = Word::new();
+        let mut divide = false;
         loop {
-            let factor = self.factor(tokens)?;
+            let inverse = tokens.eat('~') != divide;
+            let (before, last) = self.factor(tokens)?;
+            if inverse && !before.is_empty() {
+                return Err(
+                    tokens.error("it is ambiguous how much of the run before this is inverted; use brackets")
+                );
+            }
+            let factor = [before, last].concat();
             self.allow(tokens, tokens.place(), factor.len())?;
             self.held += factor.len();
-            word.extend(if divide { self.generators.invert(&factor) } else { factor });
+            word.extend(if inverse { self.generators.invert(&factor) } else { factor });
             divide = tokens.eat('/');
+            if divide || tokens.eat('*') {
+                continue;
+            }
             let follows = matches!(tokens.peek(), Kind::Name(_) | Kind::Symbol('(' | '[' | '{'));
-            if !(divide || tokens.eat('*') || (follows && line.is_none_or(|line| tokens.place().0 == line))) {
+            if !follows || (tokens.after_break() && lines == Lines::EndWords) {
                 self.held = held;
                 return Ok(word);
+            }
+            if tokens.after_break() {
+                self.broken.get_or_insert(tokens.place());
             }
         }
     }
 
-    /// An atom with its exponents. In a run of names such as `ab^2` they apply to the last.
-    fn factor(&mut self, tokens: &mut Tokens) -> Result<Word> {
-        let (mut before, mut base) = self.atom(tokens)?;
-        while tokens.eat('^') {
-            let place = tokens.place();
-            let bracket = [('(', ')'), ('{', '}')].into_iter().find(|&(open, close)| {
-                let number = 1 + usize::from(matches!(tokens.ahead(1), Kind::Symbol('-' | '+')));
-                let closed = matches!(tokens.ahead(number), Kind::Number(_))
-                    && *tokens.ahead(number + 1) == Kind::Symbol(close);
-                *tokens.peek() == Kind::Symbol(open) && closed
-            });
-            bracket.map(|(open, _)| tokens.eat(open));
-            if !tokens.eat('+') && tokens.eat('-') {
-                base = self.generators.invert(&base);
+    /// An atom with its exponents and primes. In a run of names such as `ab^2` they apply to the last, and those
+    /// before it are returned apart.
+    fn factor(&mut self, tokens: &mut Tokens) -> Result<(Word, Word)> {
+        let (before, mut base) = self.atom(tokens)?;
+        loop {
+            if tokens.eat('\'') {
+                tokens.note("a prime x' is read as the inverse");
+                base = self.power(tokens, tokens.place(), &base, -1)?;
+                continue;
             }
-            if let Kind::Number(exponent) = *tokens.peek() {
-                tokens.next();
-                bracket.map(|(_, close)| tokens.eat(close));
-                let exponent =
-                    if base.is_empty() { 0 } else { usize::try_from(exponent).unwrap_or(usize::MAX) };
-                self.allow(tokens, place, base.len().saturating_mul(exponent))?;
-                base = base.repeat(exponent);
-                if *tokens.peek() == Kind::Symbol('^') && matches!(tokens.ahead(1), Kind::Number(_)) {
+            if !tokens.eat('^') {
+                return Ok((before, base));
+            }
+            let place = tokens.place();
+            if let Some(exponent) = self.attempt(tokens, Scope::signed_integer) {
+                base = self.power(tokens, place, &base, exponent)?;
+                if tokens.is_at('^') && matches!(tokens.ahead(1), Kind::Number(_)) {
                     return Err(tokens.error("a power of a power is ambiguous; put brackets round the first"));
                 }
                 continue;
+            }
+            if !tokens.eat('+') && tokens.eat('-') {
+                base = self.generators.invert(&base);
             }
             if !matches!(tokens.peek(), Kind::Name(_) | Kind::Symbol('(' | '[' | '{')) {
                 return Err(tokens.unexpected("an integer or a word as the exponent"));
@@ -108,15 +190,47 @@ impl Scope {
             self.held += base.len();
             let (first, by) = self.atom(tokens)?;
             self.held -= base.len();
-            if !first.is_empty() {
+            if !first.is_empty() || tokens.is_at('\'') {
                 return Err(tokens.error_at(place, "this exponent is ambiguous; write a^(bc) or a^b*c"));
             }
-            tokens.note("a conjugate x^y is read as y^-1*x*y".into());
-            self.allow(tokens, place, base.len() + 2 * by.len())?;
-            base = [self.generators.invert(&by), base, by].concat();
+            base = self.conjugate(tokens, place, &base, &by)?;
         }
-        before.extend(base);
-        Ok(before)
+    }
+
+    /// What `read` finds. If it finds nothing, the cursor goes back.
+    fn attempt(&self, tokens: &mut Tokens, read: fn(&Scope, &mut Tokens) -> Option<i64>) -> Option<i64> {
+        let start = tokens.at;
+        read(self, tokens).or_else(|| {
+            tokens.at = start;
+            None
+        })
+    }
+
+    /// A number, a parameter, or a sum of products of them in brackets. One that is too large is the greatest.
+    fn signed_integer(&self, tokens: &mut Tokens) -> Option<i64> {
+        let sign = if !tokens.eat('+') && tokens.eat('-') { -1 } else { 1 };
+        let size = match tokens.next() {
+            Kind::Number(number) => i64::try_from(number).unwrap_or(i64::MAX),
+            Kind::Name(name) => *self.integers.get(&*name)?,
+            Kind::Symbol('(') => self.integer_sum(tokens).filter(|_| tokens.eat(')'))?,
+            Kind::Symbol('{') => self.integer_sum(tokens).filter(|_| tokens.eat('}'))?,
+            _ => return None,
+        };
+        size.checked_mul(sign)
+    }
+
+    fn integer_sum(&self, tokens: &mut Tokens) -> Option<i64> {
+        let mut sum = 0i64;
+        loop {
+            let mut product = self.signed_integer(tokens)?;
+            while tokens.eat('*') {
+                product = product.checked_mul(self.signed_integer(tokens)?)?;
+            }
+            sum = sum.checked_add(product)?;
+            if !tokens.is_at('+') && !tokens.is_at('-') {
+                return Some(sum);
+            }
+        }
     }
 
     /// The last atom in the next token or brackets, after any that come before it in a run of names.
@@ -127,10 +241,7 @@ impl Scope {
                 tokens.next();
                 Word::new()
             }
-            Kind::Symbol(open @ ('(' | '[' | '{')) => {
-                tokens.next();
-                self.bracketed(tokens, open)?
-            }
+            Kind::Symbol('(' | '[' | '{') => self.bracketed(tokens)?.0,
             Kind::Name(name) => {
                 tokens.next();
                 return self.named(tokens, &name, place);
@@ -140,124 +251,177 @@ impl Scope {
         Ok((Word::new(), atom))
     }
 
-    /// A word in brackets, or with commas a commutator, nested to the left.
-    fn bracketed(&mut self, tokens: &mut Tokens, open: char) -> Result<Word> {
-        let mut word = self.word(tokens)?;
-        while open != '{' && tokens.eat(',') {
-            self.held += word.len();
-            let (place, other) = (tokens.place(), self.word(tokens)?);
-            self.held -= word.len();
-            tokens.note("a commutator [x,y] is read as x^-1*y^-1*x*y".into());
-            self.allow(tokens, place, 2 * (word.len() + other.len()))?;
-            word = [self.generators.invert(&word), self.generators.invert(&other), word, other].concat();
-        }
-        tokens.expect(match open {
-            '(' => ')',
-            '[' => ']',
+    /// A word in brackets, or with commas a commutator, nested to the left. Also returns whether it had a comma.
+    fn bracketed(&mut self, tokens: &mut Tokens) -> Result<(Word, bool)> {
+        let close = match tokens.next() {
+            Kind::Symbol('(') => ')',
+            Kind::Symbol('[') => ']',
             _ => '}',
-        })?;
-        Ok(word)
+        };
+        let mut word = self.word(tokens)?;
+        let commutes = close != '}' && tokens.is_at(',');
+        while commutes && tokens.eat(',') {
+            let place = tokens.place();
+            self.held += word.len();
+            let other = self.word(tokens)?;
+            self.held -= word.len();
+            word = self.commutator(tokens, place, &word, &other)?;
+        }
+        tokens.expect(close).map(|()| (word, commutes))
     }
 
-    fn named(&mut self, tokens: &mut Tokens, name: &str, place: Place) -> Result<(Word, Word)> {
-        if let (Kind::Symbol('['), Kind::Number(index), Kind::Symbol(']')) =
-            (tokens.peek(), tokens.ahead(1), tokens.ahead(2))
-            && let Some(word) = self.names.get(&format!("{name}.{index}"))
-        {
-            tokens.at += 3;
-            return Ok((Word::new(), word.clone()));
+    /// The rest of a call such as `Comm(a,b)`, if `name` is such a function.
+    fn call(&mut self, tokens: &mut Tokens, name: &str, place: Place) -> Result<Option<Word>> {
+        let inverts = matches!(name, "Inverse" | "inv");
+        if !tokens.is_at('(') {
+            return Ok(None);
         }
+        if matches!(name, "One" | "Id" | "Identity") {
+            tokens.next();
+            tokens.at += usize::from(tokens.peek().as_name().is_some());
+            return tokens.expect(')').map(|()| Some(Word::new()));
+        }
+        if !inverts && !matches!(name, "Comm" | "comm") {
+            return Ok(None);
+        }
+        if self.juxtaposed && self.splittings(name).ways > 0 {
+            return Err(
+                tokens.error_at(place, format!("`{name}` is ambiguous: it is also a run of generators"))
+            );
+        }
+        match self.bracketed(tokens)? {
+            (word, false) if inverts => Ok(Some(self.generators.invert(&word))),
+            (word, true) if !inverts => Ok(Some(word)),
+            _ => Err(tokens.error_at(place, format!("`{name}` has the wrong number of arguments"))),
+        }
+    }
+
+    /// The letters that a name stands for, with the last apart from those before it.
+    pub(super) fn named(&mut self, tokens: &mut Tokens, name: &str, place: Place) -> Result<(Word, Word)> {
+        if self.integers.contains_key(name) {
+            return Err(tokens.error_at(place, format!("`{name:.40}` is an integer, where a word should be")));
+        }
+        // A LaTeX command is one letter or none: `\bar` is not b·a·r.
+        let splits = self.juxtaposed && !name.starts_with('\\');
+        let name = name.trim_start_matches('\\');
         if let Some(word) = self.names.get(name).cloned() {
-            if self.juxtaposed && self.splittings(name).0 > 1 {
+            if splits && self.splittings(name).ways > 1 {
                 tokens.note(format!("`{name}` is read as one generator; write `*` where a product is meant"));
             }
             return Ok((Word::new(), word));
         }
-        match name {
-            "IdWord" => return Ok(Default::default()),
-            "One" | "Id" | "Identity" if tokens.eat('(') => {
-                tokens.skip_value();
-                return tokens.expect(')').map(|()| Default::default());
-            }
-            "Comm" if tokens.eat('(') => return Ok((Word::new(), self.bracketed(tokens, '(')?)),
-            "Inverse" if tokens.eat('(') => {
-                let word = self.bracketed(tokens, '(')?;
-                return Ok((Word::new(), self.generators.invert(&word)));
-            }
-            _ => {}
+        if let Some(word) = if name == "IdWord" { Some(Word::new()) } else { self.call(tokens, name, place)? }
+        {
+            return Ok((Word::new(), word));
         }
-        let (ways, mut letters, read) =
-            if self.juxtaposed { self.splittings(name) } else { (0, Word::new(), 0) };
+        let Splittings { ways, mut letters, read } =
+            if splits { self.splittings(name) } else { Default::default() };
         match ways {
             0 => {
                 let (known, unknown) = name.split_at(read);
                 let list = self.generators.names.join(", ");
-                let problem = format!("unknown generator `{unknown:.40}`; the generators and inverses are {list:.200}");
+                let problem =
+                    format!("unknown generator `{unknown:.40}`; the generators and inverses are {list:.200}");
                 Err(tokens.error_at((place.0, place.1 + known.chars().count() as u32), problem))
             }
             1 => {
                 let last = letters.split_off(letters.len() - 1);
                 Ok((letters, last))
             }
-            _ => Err(tokens.error_at(place, format!("`{name:.40}` is ambiguous: it splits into generators in several ways; write `*` between them"))),
+            _ => {
+                let problem = "it splits into generators in several ways; write `*` between them";
+                Err(tokens.error_at(place, format!("`{name:.40}` is ambiguous: {problem}")))
+            }
         }
     }
 
-    /// In how many ways (0, 1, or 2 for more) `text` is a run of names, one such run, and how far any gets.
-    fn splittings(&self, text: &str) -> (u8, Word, usize) {
+    fn splittings(&self, text: &str) -> Splittings {
         let longest = self.generators.names.iter().map(String::len).max().unwrap_or(0);
+        // For each prefix: its number of ways, and the length and the letter of the last name in one of them.
         let mut reached: Vec<(u8, u8, Letter)> = vec![(0, 0, Letter(0)); text.len() + 1];
         reached[0].0 = 1;
         for start in 0..text.len() {
-            for end in (start + 1..=text.len().min(start + longest))
-                .take_while(|_| reached[start].0 > 0)
-                .collect::<Vec<_>>()
-            {
+            let ways = reached[start].0;
+            for end in (start + 1..=text.len().min(start + longest)).take_while(|_| ways > 0) {
                 if let Some([letter]) =
                     text.get(start..end).and_then(|name| self.names.get(name)).map(Vec::as_slice)
                 {
-                    reached[end] = ((reached[end].0 + reached[start].0).min(2), (end - start) as u8, *letter);
+                    reached[end] = ((reached[end].0 + ways).min(2), (end - start) as u8, *letter);
                 }
             }
         }
         let read = reached.iter().rposition(|&(ways, ..)| ways > 0).unwrap_or(0);
-        let (mut letters, mut end) = (Word::new(), read);
+        let mut letters = Word::new();
+        let mut end = read;
         while end > 0 {
             letters.push(reached[end].2);
             end -= usize::from(reached[end].1);
         }
         letters.reverse();
-        (reached[text.len()].0, letters, read)
+        Splittings { ways: reached[text.len()].0, letters, read }
     }
 
-    /// The relators of `u`, `u = v` or a longer chain.
-    pub(super) fn chain(&mut self, tokens: &mut Tokens, line: Option<u32>) -> Result<Vec<Word>> {
+    /// The sides of `u`, `u = v` or a longer chain.
+    pub(super) fn sides(&mut self, tokens: &mut Tokens, lines: Lines) -> Result<Vec<Word>> {
         let mut sides = Vec::new();
         while sides.is_empty() || tokens.eat('=') {
             // After `=`, a lone `e` or `id` that is no generator is the identity.
-            let alone =
-                matches!(tokens.ahead(1), Kind::Symbol(',' | ';' | '>') | Kind::End) && !sides.is_empty();
+            let alone = matches!(tokens.ahead(1), Kind::Symbol(',' | ';' | '>' | CLOSE_SET) | Kind::End);
             let identity = alone
-                && ["e", "id"].iter().any(|name| !self.names.contains_key(*name) && tokens.eat_name(name));
-            let side = if identity { Word::new() } else { self.product(tokens, line)? };
+                && !sides.is_empty()
+                && ["e", "id"].iter().any(|name| self.splittings(name).ways == 0 && tokens.eat_name(name));
+            let side = if identity { Word::new() } else { self.product(tokens, lines)? };
             sides.push(self.keep(tokens, side)?);
         }
+        Ok(sides)
+    }
+
+    /// The relators that make some words equal. A single word is equal to the identity.
+    pub(super) fn equate(&self, mut sides: Vec<Word>) -> Vec<Word> {
         if sides.len() == 1 || sides.iter().any(Vec::is_empty) {
             sides.retain(|side| !side.is_empty());
-            return Ok(sides);
+            return sides;
         }
-        Ok(sides.windows(2).map(|pair| [&pair[0][..], &self.generators.invert(&pair[1])].concat()).collect())
+        sides.windows(2).map(|pair| [&pair[0][..], &self.generators.invert(&pair[1])].concat()).collect()
+    }
+
+    /// The relators of a chain of equations.
+    pub(super) fn chain(&mut self, tokens: &mut Tokens, lines: Lines) -> Result<Vec<Word>> {
+        self.sides(tokens, lines).map(|sides| self.equate(sides))
     }
 
     /// Chains separated by commas, up to `close`, which stays.
     pub(super) fn relators(&mut self, tokens: &mut Tokens, close: &Kind) -> Result<Vec<Word>> {
         let mut relators = Vec::new();
+        let mut commas = false;
         while tokens.peek() != close {
-            relators.extend(self.chain(tokens, None)?);
-            if !(tokens.eat(',') || tokens.eat(';') || tokens.peek() == close) {
+            relators.extend(self.chain(tokens, Lines::Ignored)?);
+            if tokens.eat(',') || tokens.eat(';') {
+                commas = true;
+            } else if tokens.peek() != close {
                 return Err(tokens.unexpected(format!("`,` or {close}")));
             }
         }
+        match self.broken.take() {
+            Some(place) if !commas => {
+                let problem = "this may start a new relator or go on with the last; put `,` or `*` before it";
+                return Err(tokens.error_at(place, problem));
+            }
+            Some((line, _)) => {
+                tokens.note(format!("line {line} goes on with the relator before it, as no comma ends that"))
+            }
+            None => {}
+        }
         Ok(relators)
     }
+}
+
+/// How a text is a run of names.
+#[derive(Default)]
+struct Splittings {
+    /// 0, 1, or 2 for more.
+    ways: u8,
+    /// One run that gets furthest, and how many bytes that is.
+    letters: Word,
+    read: usize,
 }

@@ -2,20 +2,20 @@
 
 use crate::automata::{Letter, SubsetKeys, each_member};
 use crate::engine::{Construction, Successors};
-use crate::group::reducer::Standing;
-use crate::group::{Element, Moves};
+use crate::group::reducer::Comparison;
+use crate::group::{DifferenceMachine, Element};
 
-const STANDINGS: [Standing; 3] = [Standing::Ended, Standing::Later, Standing::Earlier];
+const COMPARISONS: [Comparison; 3] = [Comparison::Ended, Comparison::Later, Comparison::Earlier];
 
-/// A difference and a standing as one number, so that the members for one difference sort together.
+/// A difference and a comparison as one number, so that the members for one difference sort together.
 #[inline(always)]
-fn member(difference: Element, standing: Standing) -> u64 {
-    u64::from(difference.0) << 2 | standing as u64
+fn member(difference: Element, comparison: Comparison) -> u64 {
+    u64::from(difference.0) << 2 | comparison as u64
 }
 
 #[inline(always)]
-fn parts(member: u64) -> (Element, Option<Standing>) {
-    (Element((member >> 2) as u32), STANDINGS.get(member as usize & 3).copied())
+fn parts(member: u64) -> (Element, Option<Comparison>) {
+    (Element((member >> 2) as u32), COMPARISONS.get(member as usize & 3).copied())
 }
 
 /// The member for a second word that has not yet parted from the first.
@@ -23,12 +23,12 @@ const TOGETHER: u64 = 3;
 
 /// Calls `visit` on what a member becomes after `x`, and returns whether that letter makes the word reducible.
 #[inline(always)]
-fn advance(moves: &Moves, from: u64, x: Letter, mut visit: impl FnMut(u64)) -> bool {
+fn advance(moves: &DifferenceMachine, from: u64, x: Letter, mut visit: impl FnMut(u64)) -> bool {
     let ((difference, before), pad) = (parts(from), moves.pairs.pad());
     for &(y, to) in moves.on(difference, x) {
-        match Standing::after(before, x, y, pad) {
-            Some(standing) if to != Element::IDENTITY => visit(member(to, standing)),
-            Some(standing) if standing.wins() => return true,
+        match Comparison::after(before, x, y, pad) {
+            Some(comparison) if to != Element::IDENTITY => visit(member(to, comparison)),
+            Some(comparison) if comparison.wins() => return true,
             _ => {}
         }
     }
@@ -38,9 +38,9 @@ fn advance(moves: &Moves, from: u64, x: Letter, mut visit: impl FnMut(u64)) -> b
 /// The words that a machine cannot reduce.
 ///
 /// States: for the suffixes of the word so far, the differences to other words, each with only its best
-/// standing. A member with a worse one is dominated: it can reject nothing that the better would not.
+/// comparison. A member with a worse one is dominated: it can reject nothing that the better would not.
 pub(super) struct Irreducible<'a> {
-    pub(super) moves: &'a Moves,
+    pub(super) moves: &'a DifferenceMachine,
 }
 
 impl Irreducible<'_> {

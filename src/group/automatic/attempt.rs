@@ -4,40 +4,45 @@ use hashbrown::HashSet;
 
 use super::acceptor::Irreducible;
 use super::axioms::Candidate;
-use super::harvest::Harvest;
 use super::multiplier::Multiplier;
-use super::witnesses::Witnesses;
+use super::neighbours::NeighbourPairs;
+use super::rule_differences::RuleDifferences;
 use crate::automata::{Acceptor, Word, shortlex};
-use crate::engine::{Bounds, Construction, Engine, Table};
+use crate::engine::{Bounds, Check, Construction, Engine, Table};
 use crate::error::Result;
-use crate::group::{Element, Elements, Moves, Presentation, Reducer, Structure};
+use crate::group::{DifferenceMachine, Element, Elements, MultiplierLabel, Presentation, Reducer, Structure};
+use crate::labels::{self, Label};
 use crate::store::persist_struct;
 
-/// What a state of a subset construction costs, in states of the multiplier.
+/// What a state of a subset construction costs, in states of the multiplier: it has many members to move.
 const SUBSET_COST: u64 = 8;
 
-/// How many times larger than the weak acceptor the strong one may be.
+/// How many times larger than the weak acceptor the strong one may be. Beyond this it is exploding.
 const STRONG_FACTOR: u64 = 4;
 
-/// The multiplier is abandoned once it has found this many pairs of equal words.
+/// The multiplier is abandoned once it has found this many pairs of equal words, most of which repeat the
+/// same few equations.
 const EQUAL_PAIRS: u64 = 2000;
+
+/// An attempt goes on correcting until it has spent this many allowances, as a right acceptor needs only a few passes.
+const CORRECTIONS: u64 = 8;
 
 /// What an attempt learnt.
 pub(super) struct Outcome {
     pub(super) structure: Option<Structure>,
     /// Equations that the rules may not imply.
     pub(super) equations: Vec<(Word, Word)>,
-    pub(super) witnesses: Witnesses,
+    pub(super) neighbours: NeighbourPairs,
     /// The states of the last acceptor, or 0 if none fitted the allowance.
     pub(super) acceptor_states: u64,
     /// The work done, in states of the multiplier.
     pub(super) spent: u64,
 }
-persist_struct!(Outcome { structure, equations, witnesses, acceptor_states, spent });
+persist_struct!(Outcome { structure, equations, neighbours, acceptor_states, spent });
 
 /// A machine with the acceptor of the words that it cannot reduce.
 struct Language {
-    moves: Moves,
+    moves: DifferenceMachine,
     table: Table,
     words: Acceptor,
     /// The states of the acceptor before it was minimised.
@@ -66,19 +71,19 @@ struct Attempt<'a> {
     outcome: Outcome,
 }
 
-/// Builds and checks automata from the harvested differences and the witnesses, as one step.
+/// Builds and checks automata from the rules' differences and the neighbours, as one step.
 pub(super) fn run(
     engine: &Engine,
     presentation: &Presentation,
-    harvest: &Harvest,
-    witnesses: Witnesses,
+    found: &RuleDifferences,
+    neighbours: NeighbourPairs,
     allowance: u64,
 ) -> Result<Outcome> {
-    engine.step("attempt", || {
+    engine.step(labels::ATTEMPT, || {
         let outcome =
-            Outcome { structure: None, equations: Vec::new(), witnesses, acceptor_states: 0, spent: 0 };
+            Outcome { structure: None, equations: Vec::new(), neighbours, acceptor_states: 0, spent: 0 };
         let mut attempt = Attempt { engine, presentation, allowance, outcome };
-        if let Some((language, elements)) = attempt.language(harvest)? {
+        if let Some((language, elements)) = attempt.language(found)? {
             attempt.outcome.acceptor_states = language.table.states();
             attempt.correct(&language, elements)?;
         }
@@ -89,29 +94,32 @@ pub(super) fn run(
 impl Attempt<'_> {
     fn build(
         &mut self,
-        task: &'static str,
+        (label, task): (Label, &'static str),
         construction: impl Construction,
         bounds: Bounds,
         cost: u64,
     ) -> Result<Built> {
         let engine = self.engine;
-        let built = engine.step(task, || {
-            let explored = engine.explore(task, construction, bounds)?;
-            let (found, states) = explored.counterexamples(engine, bounds)?;
-            let minimal = || engine.refine(&engine.trim(&explored.table)?);
-            Ok(Built {
-                table: (explored.complete && found.is_empty()).then(minimal).transpose()?,
-                found,
-                states,
+        let built = engine.step(label, || {
+            let explored = engine.explore(label, task, construction, bounds)?;
+            let (check, states) = explored.check(engine, bounds)?;
+            Ok(match check {
+                Check::Passed(_) => Built {
+                    table: Some(engine.refine(&engine.trim(&explored.table)?)?),
+                    found: Vec::new(),
+                    states,
+                },
+                Check::Failed(found) => Built { table: None, found, states },
+                Check::CutShort => Built { table: None, found: Vec::new(), states },
             })
         })?;
         self.outcome.spent += built.states * cost;
         Ok(built)
     }
 
-    fn accept(&mut self, moves: Moves, most: u64) -> Result<Option<Language>> {
+    fn accept(&mut self, moves: DifferenceMachine, most: u64) -> Result<Option<Language>> {
         let built = self.build(
-            "building the word acceptor",
+            (labels::WORD_ACCEPTOR, "building the word acceptor"),
             Irreducible { moves: &moves },
             Bounds::states(most),
             SUBSET_COST,
@@ -124,30 +132,34 @@ impl Attempt<'_> {
     /// The best acceptor that the allowance affords, and the differences for its multiplier.
     ///
     /// The *weak* machine has only the moves that rules make. The *strong* one has every move among the
-    /// differences, their inverses and those of the witnesses. It is right sooner, but for some groups its
+    /// differences, their inverses and those of the neighbours. It is right sooner, but for some groups its
     /// subset construction is far larger.
-    fn language(&mut self, harvest: &Harvest) -> Result<Option<(Language, Elements)>> {
-        let (engine, generators) = (self.engine, &self.presentation.generators);
+    fn language(&mut self, found: &RuleDifferences) -> Result<Option<(Language, Elements)>> {
+        let engine = self.engine;
+        let generators = &self.presentation.generators;
         let pairs = generators.pairs();
-        let weak = Moves::new(engine, pairs, harvest.elements.count(), harvest.moves())?;
+        let weak = DifferenceMachine::new(engine, pairs, found.elements.count(), found.moves())?;
         let Some(weak) = self.accept(weak, self.allowance / SUBSET_COST / STRONG_FACTOR)? else {
             return Ok(None);
         };
 
-        let (mut elements, mut reduce) = (Elements::default(), weak.reducer().function());
-        for mut word in harvest.elements.words().iter().cloned().chain(pairs.singles().map(|x| vec![x])) {
+        let mut elements = Elements::default();
+        let mut reduce = weak.reducer().function();
+        for mut word in found.elements.words().iter().cloned().chain(pairs.singles().map(|x| vec![x])) {
             reduce(&mut word);
             let element = elements.insert(&word);
             elements.add_inverse(generators, element, &mut reduce);
         }
-        self.outcome.witnesses.review(generators, weak.reducer(), &mut elements);
+        self.outcome.neighbours.review(generators, weak.reducer(), &mut elements);
         drop(reduce);
 
         let mut all = self.closure(&elements, weak.reducer())?;
         // A minimal rule's sides differ in length by at most 2.
         all.retain(|step| step.y != pairs.pad() || elements.word(step.to).len() <= 1);
-        let Some(strong) =
-            self.accept(Moves::new(engine, pairs, elements.count(), all)?, STRONG_FACTOR * weak.raw_states)?
+        let Some(strong) = self.accept(
+            DifferenceMachine::new(engine, pairs, elements.count(), all)?,
+            STRONG_FACTOR * weak.raw_states,
+        )?
         else {
             return Ok(Some((weak, elements)));
         };
@@ -161,23 +173,30 @@ impl Attempt<'_> {
     fn closure(&mut self, elements: &Elements, reducer: Reducer) -> Result<Vec<crate::group::Move>> {
         let generators = &self.presentation.generators;
         self.outcome.spent += (elements.count() * generators.names.len()) as u64;
-        Moves::closure(self.engine, generators, elements, || reducer.function())
+        DifferenceMachine::closure(self.engine, generators, elements, || reducer.function())
     }
 
     /// Adds differences until the multiplier passes the axiom check, or the acceptor is shown to be wrong.
     fn correct(&mut self, language: &Language, mut elements: Elements) -> Result<()> {
-        let (engine, presentation, reducer) = (self.engine, self.presentation, language.reducer());
-        let (generators, words) = (&presentation.generators, &language.words);
-        let letter_labels = Structure::labels(generators, reducer.function());
+        let Attempt { engine, presentation, .. } = *self;
+        let reducer = language.reducer();
+        let generators = &presentation.generators;
+        let words = &language.words;
+        let letter_labels = MultiplierLabel::of_letters(generators, reducer.function());
         loop {
             let _memory = engine.reserve(elements.footprint(), "the word differences")?;
-            let moves =
-                Moves::new(engine, generators.pairs(), elements.count(), self.closure(&elements, reducer)?)?;
-            let labels = Vec::from_iter(elements.words().iter().map(|word| Structure::label(word)));
+            let moves = DifferenceMachine::new(
+                engine,
+                generators.pairs(),
+                elements.count(),
+                self.closure(&elements, reducer)?,
+            )?;
+            let element_labels =
+                Vec::from_iter(elements.words().iter().map(|word| MultiplierLabel::of(word)));
             let bounds = Bounds { flagged: EQUAL_PAIRS, ..Bounds::states(self.allowance) };
             let built = self.build(
-                "building the multiplier",
-                Multiplier { words, moves: &moves, labels: &labels },
+                (labels::MULTIPLIER, "building the multiplier"),
+                Multiplier { words, moves: &moves, labels: &element_labels },
                 bounds,
                 1,
             )?;
@@ -187,26 +206,37 @@ impl Attempt<'_> {
             };
 
             let candidate =
-                Candidate { engine, presentation, words, multiplier: &multiplier, labels: &letter_labels };
-            let (mut failure, states) = candidate.check_partners(self.allowance)?;
+                Candidate { engine, generators, words, multiplier: &multiplier, labels: &letter_labels };
+            let (partners, states) = candidate.check_partners(self.allowance)?;
             self.outcome.spent += states * SUBSET_COST;
-            if failure.is_none() {
-                failure = candidate.check_relations(reducer.function())?;
-            }
-            let Some(failure) = failure else {
-                let automata = (language.table.clone(), multiplier);
-                self.outcome.structure =
-                    Some(Structure::new(engine, generators, automata, reducer.function())?);
-                return Ok(());
+            let checked = match partners {
+                Ok(functions) => {
+                    candidate.check_relators(&functions, &presentation.relators, reducer.function())?
+                }
+                Err(failure) => Err(failure),
+            };
+            let failure = match checked {
+                Ok(action) => {
+                    let automata = (language.table.clone(), multiplier);
+                    self.outcome.structure =
+                        Some(Structure::new(engine, action, generators, automata, reducer.function())?);
+                    return Ok(());
+                }
+                Err(failure) => failure,
             };
             let known = elements.count();
             self.outcome.equations = failure.equations;
-            let mismatches =
-                self.outcome.witnesses.learn(generators, reducer, &moves, &failure.lonely, &mut elements);
+            let mismatches = self.outcome.neighbours.learn(
+                generators,
+                reducer,
+                &moves,
+                &failure.unpartnered,
+                &mut elements,
+            );
             self.outcome.equations.extend(mismatches);
             if elements.count() == known
                 || !self.outcome.equations.is_empty()
-                || self.outcome.spent > 8 * self.allowance
+                || self.outcome.spent > CORRECTIONS * self.allowance
             {
                 return Ok(());
             }
@@ -215,7 +245,7 @@ impl Attempt<'_> {
 }
 
 /// The equations of the multiplier's flagged paths, leaving out those whose moves earlier ones have all made.
-fn novel_equations(paths: &[Vec<u32>], moves: &Moves, elements: &Elements) -> Vec<(Word, Word)> {
+fn novel_equations(paths: &[Vec<u32>], moves: &DifferenceMachine, elements: &Elements) -> Vec<(Word, Word)> {
     let mut seen = HashSet::new();
     let novel = |path: &Vec<u32>| {
         let ((mut u, v), known) = (moves.pairs.unzip(path), seen.len());

@@ -5,11 +5,17 @@
 
 use std::cmp::Ordering;
 
-use super::axioms::Candidate;
+use super::axioms::{Action, Candidate};
+use super::regular::is_regular;
 use crate::automata::{Acceptor, Letter, PairGraph, State, Word, minimal, pack, relabel, unpack};
 use crate::engine::{Bounds, Construction, Engine, FLAGGED, Successors, Table};
 use crate::error::{Error, Result};
-use crate::group::{Presentation, Structure};
+use crate::group::{Group, MultiplierLabel, Presentation, Structure};
+use crate::labels;
+
+fn reject(reason: &str) -> Error {
+    Error::Rejected(format!("the imported structure fails the axiom check: {reason}"))
+}
 
 /// Checks minimal automata and completes them. In `multiplier` the identity has label `identity`, and each letter
 /// its entry of `labels`.
@@ -19,10 +25,9 @@ pub fn import(
     (acceptor, multiplier): (&Table, &Table),
     (identity, labels): (u32, &[u32]),
 ) -> Result<Structure> {
-    let (generators, pairs) = (&presentation.generators, presentation.generators.pairs());
-    let reject =
-        |reason: &str| Error::Rejected(format!("the imported structure fails the axiom check: {reason}"));
-    engine.step("imported structure", || {
+    let generators = &presentation.generators;
+    let pairs = generators.pairs();
+    engine.step(labels::IMPORT, || {
         let mut prefix_closed = acceptor.states() > 0;
         acceptor.for_each(engine, |_, row| prefix_closed &= row.label != 0)?;
         if !prefix_closed {
@@ -30,62 +35,73 @@ pub fn import(
         }
         // The least letter for an element is its short-lex form, which gives the element its label here.
         let rename = |label: u32| match labels.iter().position(|&other| other == label) {
-            _ if label == identity => 1,
-            letter => letter.map_or(0, |letter| Structure::label(&[Letter(letter as u16)])),
+            _ if label == identity => MultiplierLabel::IDENTITY,
+            letter => {
+                letter.map_or(MultiplierLabel::NONE, |letter| MultiplierLabel::of(&[Letter(letter as u16)]))
+            }
         };
-        let multiplier = minimal(engine, &relabel(engine, multiplier, pairs.count(), rename, Some)?.into())?;
+        let renamed = relabel(engine, multiplier, pairs.count(), |label| rename(label).0, Some)?;
+        let multiplier = minimal(engine, &renamed.into())?;
         let labels = Vec::from_iter(labels.iter().map(|&label| rename(label)));
         let words = Acceptor::load(engine, acceptor, "the word acceptor")?;
         let graph = PairGraph::load(engine, &multiplier, pairs, "the multiplier")?;
-
         let candidate =
-            Candidate { engine, presentation, words: &words, multiplier: &multiplier, labels: &labels };
-        if candidate.check_partners(u64::MAX)?.0.is_some() {
-            return Err(reject("some accepted word does not have exactly one partner under each generator"));
-        }
-        let ordered = Ordered { words: &words, graph: &graph, labels: &labels };
-        if !engine.explore("checking the order", ordered, Bounds { flagged: 1, ..Bounds::NONE })?.complete {
-            return Err(reject("its words are not the short-lex least, in this order of the generators"));
-        }
-        let reduce =
-            |word: &mut Word| *word = word.iter().fold(Word::new(), |u, &x| partner(&graph, &u, labels[x]));
-        if candidate.check_relations(reduce)?.is_some() {
-            return Err(reject("the multipliers do not satisfy the relators"));
-        }
-        Structure::new(engine, generators, (acceptor.clone(), multiplier), reduce)
+            Candidate { engine, generators, words: &words, multiplier: &multiplier, labels: &labels };
+        let action = check(&candidate, presentation, &graph)?;
+        Structure::new(engine, action, generators, (acceptor.clone(), multiplier), reducer(&graph, &labels))
     })
 }
 
-/// The partner of an accepted word under a label, in a multiplier that has passed the first two checks.
-fn partner(graph: &PairGraph, u: &[Letter], label: u32) -> Word {
-    let (pad, mut tracks, mut level) = (graph.pairs.pad(), vec![(State::START, graph.pairs.pad(), 0)], 0);
-    for &x in u.iter().chain([&pad]) {
-        let end = tracks.len();
-        for track in level..end {
-            tracks.extend(
-                graph
-                    .edges_on(tracks[track].0, x)
-                    .map(|edge| (edge.target, edge.y, track))
-                    .collect::<Vec<_>>(),
-            );
-        }
-        level = if x == pad { level } else { end };
+/// Puts a structure that was imported under weaker checks through those of [`import`].
+pub fn retest_import(engine: &Engine, presentation: &Presentation, group: &Group) -> Result<()> {
+    let Group { generators, structure, words, .. } = group;
+    let labels = &MultiplierLabel::of_letters(generators, group.reducer().function());
+    let graph = PairGraph::load(engine, &structure.multiplier, generators.pairs(), "the multiplier")?;
+    let candidate = Candidate { engine, generators, words, multiplier: &structure.multiplier, labels };
+    check(&candidate, presentation, &graph).map(drop)
+}
+
+/// Reduction by the multiplier alone, which must be a function under each label.
+fn reducer(graph: &PairGraph, labels: &[MultiplierLabel]) -> impl FnMut(&mut Word) {
+    let times = |u: Word, x: &Letter| graph.partner(&u, labels[x.index()].0).unwrap_or_default();
+    move |word| *word = word.iter().fold(Word::new(), times)
+}
+
+fn check(candidate: &Candidate, presentation: &Presentation, graph: &PairGraph) -> Result<Action> {
+    let Candidate { engine, words, labels, .. } = *candidate;
+    let Ok(functions) = candidate.check_partners(u64::MAX)?.0 else {
+        return Err(reject("some accepted word does not have exactly one partner under each generator"));
+    };
+    let first_fault = Bounds { flagged: 1, ..Bounds::NONE };
+    let ordered = engine.explore(
+        labels::IMPORT_ORDER,
+        "checking the order",
+        Ordered { words, graph, labels },
+        first_fault,
+    )?;
+    if ordered.exhaustive().is_none() {
+        return Err(reject("its words are not the short-lex least, in this order of the generators"));
     }
-    let last = (level..tracks.len()).find(|&track| graph.labels[tracks[track].0] == label);
-    let chain = std::iter::successors(last, |&track| (track > 0).then(|| tracks[track].2));
-    let mut v = Word::from_iter(chain.map(|track| tracks[track].1).filter(|&y| y != pad));
-    v.reverse();
-    v
+    let Ok(action) = candidate.check_relators(&functions, &presentation.relators, reducer(graph, labels))?
+    else {
+        return Err(reject("the multipliers do not satisfy the relators"));
+    };
+    if !is_regular(candidate, &functions, presentation, graph, reducer(graph, labels))? {
+        return Err(reject(
+            "its words stand for the cosets of a subgroup, and not for the elements of a group",
+        ));
+    }
+    Ok(action)
 }
 
 /// Flags a pair (u, v) with a label for x unless both words are accepted, padded only once at the end, and v is
-/// u·x if that is accepted and earlier than it otherwise. Under label 1, v must be u unless x stands for the identity.
+/// u·x if that is accepted and earlier than it otherwise. Under the identity, v must be u unless x stands for the identity.
 ///
 /// States: the multiplier's, the acceptor's on each word, how v compares with u so far, and the last pair.
 struct Ordered<'a> {
     words: &'a Acceptor,
     graph: &'a PairGraph,
-    labels: &'a [u32],
+    labels: &'a [MultiplierLabel],
 }
 
 impl Construction for Ordered<'_> {
@@ -102,9 +118,11 @@ impl Construction for Ordered<'_> {
     }
 
     fn expand(&self, key: &[u8], (): &mut (), out: &mut Successors) -> u32 {
-        let ([state, first, second, order, padded], graph, pairs) =
-            (unpack(key), self.graph, self.graph.pairs);
-        let (state, order) = (State(state), order.cmp(&1));
+        let [state, first, second, order, padded] = unpack(key);
+        let graph = self.graph;
+        let pairs = graph.pairs;
+        let state = State(state);
+        let order = order.cmp(&1);
         let last = (padded != u32::MAX).then(|| pairs.split(padded));
         let is_right = |x: Letter| {
             let extends = self.words.step(State(first), x).is_some();
@@ -113,9 +131,9 @@ impl Construction for Ordered<'_> {
                 None => !extends,
             }
         };
-        let label = graph.labels[state];
+        let label = MultiplierLabel(graph.labels[state]);
         let mut sound = pairs.singles().filter(|x| self.labels[x.index()] == label).all(is_right);
-        sound &= label != 1 || (order.is_eq() && last.is_none());
+        sound &= label != MultiplierLabel::IDENTITY || (order.is_eq() && last.is_none());
         for edge in graph.edges(state) {
             let step = |from: u32, letter| {
                 if letter == pairs.pad() { Some(State(from)) } else { self.words.step(State(from), letter) }

@@ -1,8 +1,8 @@
 //! The general multiplier of a word acceptor and a word-difference machine.
 
-use crate::automata::{Acceptor, Letter, State, pack, unpack};
+use crate::automata::{Acceptor, State, pack, unpack};
 use crate::engine::{Construction, FLAGGED, Successors};
-use crate::group::{Element, Moves};
+use crate::group::{DifferenceMachine, Element, MultiplierLabel};
 
 /// The pairs of accepted words that take a machine to a difference with a label.
 ///
@@ -11,9 +11,9 @@ use crate::group::{Element, Moves};
 /// lead to a flagged state.
 pub(super) struct Multiplier<'a> {
     pub(super) words: &'a Acceptor,
-    pub(super) moves: &'a Moves,
+    pub(super) moves: &'a DifferenceMachine,
     /// The label of each difference.
-    pub(super) labels: &'a [u32],
+    pub(super) labels: &'a [MultiplierLabel],
 }
 
 impl Construction for Multiplier<'_> {
@@ -30,33 +30,35 @@ impl Construction for Multiplier<'_> {
     #[inline]
     fn expand(&self, key: &[u8], (): &mut (), out: &mut Successors) -> u32 {
         match key.len() {
-            4 => return self.labels[unpack::<1>(key)[0] as usize],
+            4 => return self.labels[unpack::<1>(key)[0] as usize].0,
             12 => {}
             _ => return FLAGGED,
         }
-        let ([first, second, difference], pairs) = (unpack(key), self.moves.pairs);
-        let (pad, ends) = (pairs.pad(), [(pairs.pad(), None)]);
-        for (x, s) in self.words.edges(State(first)).map(|(x, next)| (x, Some(next))).chain(ends) {
+        let [first, second, difference] = unpack(key);
+        let pairs = self.moves.pairs;
+        let pad = pairs.pad();
+        for (x, s) in self.words.edges(State(first)).map(|(x, next)| (x, Some(next))).chain([(pad, None)]) {
             for &(y, to) in self.moves.on(Element(difference), x) {
                 let t = if y == pad { None } else { self.words.step(State(second), y) };
                 if t.is_none() && y != pad {
                     continue;
                 }
-                let (pair, label) = (pairs.join(x, y), self.labels[to.index()]);
-                // After (x, $) a label above 1 is a letter that takes the first word to the shorter second.
-                let equal = match (s, t) {
-                    _ if label == 1 => x != y || difference != 0,
-                    (Some(s), None) if label > 1 => self.words.step(s, Letter(label as u16 - 2)).is_some(),
+                let pair = pairs.join(x, y);
+                let label = self.labels[to.index()];
+                // After (x, $) the label's letter takes the first word to the shorter second.
+                let equal = match (s, t, label.letter()) {
+                    _ if label == MultiplierLabel::IDENTITY => x != y || difference != 0,
+                    (Some(s), None, Some(letter)) => self.words.step(s, letter).is_some(),
                     _ => false,
                 };
                 match (s, t) {
                     _ if equal => out.push_with(pair, |bytes| pack(bytes, [first, second, difference, pair])),
                     (Some(s), Some(t)) => out.push_with(pair, |bytes| pack(bytes, [s.0, t.0, to.0])),
-                    _ if label > 1 => out.push_with(pair, |bytes| pack(bytes, [to.0])),
+                    _ if label.letter().is_some() => out.push_with(pair, |bytes| pack(bytes, [to.0])),
                     _ => {}
                 }
             }
         }
-        self.labels[difference as usize]
+        self.labels[difference as usize].0
     }
 }

@@ -20,7 +20,7 @@ impl Partners<'_> {
     }
 
     /// Adds the states that a longer second word leads to. With more of them than states, one repeats.
-    fn outrun<T>(
+    fn lengthen_second_words<T>(
         &self,
         reached: &mut Vec<T>,
         state: impl Fn(&T) -> State,
@@ -49,7 +49,7 @@ impl Partners<'_> {
             });
             reached = steps.collect();
         }
-        self.outrun(&mut reached, |(state, _)| *state, extend);
+        self.lengthen_second_words(&mut reached, |(state, _)| *state, extend);
         let identify =
             |&(state, _): &(State, Word)| (graph.labels[state], (graph.labels[state] == 0).then_some(state));
         reached.sort_by_key(identify);
@@ -79,7 +79,7 @@ impl Construction for Partners<'_> {
         reached.clear();
         reached.extend(self.keys().members(members).map(|state| State(state as u32)));
         let count = reached.len();
-        self.outrun(reached, |&state| state, |_, _, target| target);
+        self.lengthen_second_words(reached, |&state| state, |_, _, target| target);
         labels.clear();
         labels.extend(reached.iter().map(|&state| graph.labels[state]).filter(|&label| label != 0));
         labels.sort_unstable();

@@ -2,19 +2,21 @@
 
 use super::axioms::Candidate;
 use super::multiplier::Multiplier;
-use super::{find, import};
+use super::{Progress, Turn, Wanted, find, import, take_turn};
 use crate::engine::{Bounds, Engine, Table};
-use crate::group::{Elements, Group, Presentation, Structure};
+use crate::group::{Elements, Group, MultiplierLabel, Presentation, Structure};
+use crate::labels;
 
 fn structure(engine: &Engine, text: &str) -> (Presentation, Structure) {
     let presentation: Presentation = text.parse().unwrap();
-    let structure = find(engine, &presentation, &mut Vec::new()).unwrap();
+    let structure = find(engine, &presentation).unwrap();
     (presentation, structure)
 }
 
 fn passes(engine: &Engine, presentation: &Presentation, group: &Group, multiplier: &Table) -> bool {
-    let labels = &Structure::labels(group.generators, group.reducer().function());
-    let candidate = Candidate { engine, presentation, words: &group.words, multiplier, labels };
+    let labels = &MultiplierLabel::of_letters(group.generators, group.reducer().function());
+    let candidate =
+        Candidate { engine, generators: group.generators, words: &group.words, multiplier, labels };
     // The relations get a reduction that agrees with them, so that the automata alone must show any fault.
     let sides =
         Vec::from_iter(presentation.relators.iter().map(|word| word.split_at(word.len().div_ceil(2))));
@@ -32,8 +34,8 @@ fn passes(engine: &Engine, presentation: &Presentation, group: &Group, multiplie
             .into_iter()
             .for_each(|right| *word = right);
     };
-    candidate.check_partners(u64::MAX).unwrap().0.is_none()
-        && candidate.check_relations(reduce).unwrap().is_none()
+    let Ok(functions) = candidate.check_partners(u64::MAX).unwrap().0 else { return false };
+    candidate.check_relators(&functions, &presentation.relators, reduce).unwrap().is_ok()
 }
 
 #[test]
@@ -53,10 +55,11 @@ fn every_difference_is_needed() {
             .for_each(|word| _ = elements.insert(word));
         let (moves, labels) = (
             group.machine(&engine, &elements).unwrap(),
-            Vec::from_iter(elements.words().iter().map(|word| Structure::label(word))),
+            Vec::from_iter(elements.words().iter().map(|word| MultiplierLabel::of(word))),
         );
         let raw = engine
             .explore(
+                labels::EXPLORE,
                 "a test",
                 Multiplier { words: &group.words, moves: &moves, labels: &labels },
                 Bounds::NONE,
@@ -76,6 +79,9 @@ fn the_structure_of_a_larger_group_fails_the_relators() {
         ("<a,b | a^2, b^3>", "<a,b | a^2, b^3, (ab)^7>"),
         ("<a,b | >", "<a,b | [a,b]>"),
         ("<a | a^12>", "<a | a^6>"),
+        // These are long enough to be checked by halves.
+        ("<a | a^180>", "<a | a^90>"),
+        ("<a,b | a^2, b^3, (ab)^62>", "<a,b | a^2, b^3, (ab)^61>"),
     ] {
         let (presentation, structure) = structure(&engine, larger);
         let group = Group::new(&engine, &presentation.generators, &structure).unwrap();
@@ -112,4 +118,31 @@ fn an_import_must_be_in_the_short_lex_order() {
     });
     let error = import(&engine, &presentation, (&acceptor, &multiplier), (1, &[3, 2])).err().unwrap();
     assert!(error.to_string().contains("not the short-lex least"), "{error}");
+}
+
+#[test]
+fn searches_take_turns_in_one_budget_and_end_as_if_alone() {
+    let engine = Engine::for_test(8 << 20, 2).spilling(96 << 10);
+    let groups = ["<a,b | (B a^2 b A^3)^2>", "<a,b,c | CAcaC^2Bc^2bC>", "<a,b | a^3, b^7, (ab)^2>"];
+    let mut searches = Vec::from_iter(groups.map(|text| (text, Progress::default())));
+    let mut pauses = 0;
+    for work in (0..).map(|round| 15_000 << round).take_while(|&work| work < 1 << 30) {
+        searches.retain_mut(|(text, progress)| {
+            let wanted = Wanted { work, finite: false, notes: false };
+            match take_turn(&engine, &text.parse().unwrap(), progress, wanted, &mut Vec::new()).unwrap() {
+                Turn::Paused(later) => *progress = later,
+                Turn::Automatic(found) => {
+                    assert_eq!(
+                        found.differences.words(),
+                        structure(&Engine::roomy(), text).1.differences.words()
+                    );
+                    return false;
+                }
+                Turn::Finite(..) => panic!("no such turn was asked for"),
+            }
+            pauses += 1;
+            true
+        });
+    }
+    assert!(searches.is_empty() && pauses > 3, "{pauses} pauses");
 }

@@ -44,13 +44,19 @@ struct Findings {
 impl System<'_> {
     /// Makes sure that the rules imply a presentation's relations. Returns whether it had to add any.
     pub fn add_relations(&mut self, presentation: &Presentation) -> Result<bool> {
-        let generators = &presentation.generators;
-        let cancellations =
-            generators.pairs().singles().map(|letter| vec![letter, generators.inverse(letter)]);
-        let mut relators =
-            Vec::from_iter(presentation.relators.iter().map(|word| generators.cyclically_reduced(word)));
-        relators.sort_by_key(Vec::len);
-        self.equate_all(cancellations.chain(relators).map(|relator| (relator, Word::new())))
+        self.equate_all(presentation.all_relators().into_iter().map(|relator| (relator, Word::new())))
+    }
+
+    /// Whether every overlap resolves, however long, and whatever earlier sweeps have done.
+    pub(super) fn resolves_every_overlap(&self) -> Result<bool> {
+        let rules = Vec::from_iter(0..self.rules.list.len());
+        let resolved = self.engine.run(rules.chunks(64 * TASK), |rules| {
+            self.engine.poll()?;
+            let mut findings = Findings::default();
+            rules.iter().for_each(|&rule| self.overlaps(rule, u32::MAX, false, &mut findings));
+            Ok(findings.equations.is_empty())
+        })?;
+        Ok(resolved.into_iter().all(|resolved| resolved))
     }
 
     /// Resolves the overlaps of the next few rules.
@@ -63,7 +69,7 @@ impl System<'_> {
         let rules = Vec::from_iter(sweep.cursor..sweep.cursor + count);
         let found = self.engine.run(rules.chunks(if self.size() < 512 { count } else { TASK }), |rules| {
             let mut findings = Findings::default();
-            rules.iter().for_each(|&rule| self.overlaps(rule, sweep.bound, &mut findings));
+            rules.iter().for_each(|&rule| self.overlaps(rule, sweep.bound, true, &mut findings));
             Ok(findings)
         })?;
         let (mut equations, births) = (Vec::new(), self.rules.births);
@@ -100,8 +106,10 @@ impl System<'_> {
     }
 
     /// Follows the index on from the end of a left side, to each other left side that starts inside it.
-    fn overlaps(&self, rule: usize, bound: u32, findings: &mut Findings) {
-        let ((left, right), own) = (self.rules.sides(rule), self.rules.list[rule]);
+    /// With `only_new`, those that an earlier sweep has resolved are left out.
+    fn overlaps(&self, rule: usize, bound: u32, only_new: bool, findings: &mut Findings) {
+        let (left, right) = self.rules.sides(rule);
+        let own = self.rules.list[rule];
         if left.len() < 2 {
             return;
         }
@@ -109,8 +117,11 @@ impl System<'_> {
             Entry::Node(next) => next,
             Entry::Rule(_) => unreachable!("no left side contains another"),
         });
-        let (letters, mut word, mut path) = (self.generators.pairs().letters, left.to_vec(), vec![(node, 0)]);
-        let (mut u, mut v) = (Word::new(), Word::new());
+        let letters = self.generators.pairs().letters;
+        let mut word = left.to_vec();
+        let mut path = vec![(node, 0)];
+        let mut u = Word::new();
+        let mut v = Word::new();
         while let Some((node, next)) = path.last_mut() {
             let length = word.len() as u32 + 1;
             if length > bound {
@@ -132,7 +143,7 @@ impl System<'_> {
                 Entry::Rule(other) => {
                     let theirs = self.rules.list[other];
                     if theirs.left as usize <= beyond
-                        || (length <= own.done_length && theirs.born < own.done_born)
+                        || (only_new && length <= own.done_length && theirs.born < own.done_born)
                     {
                         continue;
                     }

@@ -6,6 +6,8 @@
 //! it changes, and finds the rules that it makes redundant without a scan.
 
 use crate::automata::Letter;
+use crate::error::Result;
+use crate::store::Store;
 
 /// Marks an entry as the number of a rule.
 const RULE: u32 = 1 << 31;
@@ -81,6 +83,33 @@ impl Index {
     #[inline(always)]
     pub(super) fn depth(&self, node: u32) -> usize {
         self.rows[self.at(node, self.letters)] as usize
+    }
+
+    /// Whether there are infinitely many irreducible words.
+    pub(super) fn has_cycle(&self, store: &Store) -> Result<bool> {
+        #[derive(Clone, Copy, PartialEq)]
+        enum Visit {
+            Never,
+            UnderWay,
+            Done,
+        }
+        let _memory = store.reserve(9 * self.nodes(), "the rewriting system")?;
+        let mut visits = vec![Visit::Never; self.nodes()];
+        let mut path = vec![(ROOT, 0)];
+        while let Some((node, letter)) = path.pop() {
+            if usize::from(letter) == self.letters {
+                visits[node as usize] = Visit::Done;
+                continue;
+            }
+            visits[node as usize] = Visit::UnderWay;
+            path.push((node, letter + 1));
+            match self.entry(node, Letter(letter)) {
+                Entry::Node(next) if visits[next as usize] == Visit::UnderWay => return Ok(true),
+                Entry::Node(next) if visits[next as usize] == Visit::Never => path.push((next, 0)),
+                _ => {}
+            }
+        }
+        Ok(false)
     }
 
     fn link(&mut self, node: u32, suffix: u32) {

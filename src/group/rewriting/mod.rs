@@ -1,10 +1,12 @@
 //! Knuth–Bendix completion for groups, in the short-lex order.
 
 mod completion;
+mod finite;
 mod index;
 mod system;
 #[cfg(test)]
 mod tests;
 
 pub use completion::Sweep;
-pub use system::{Buffers, Rules, System};
+pub use finite::FiniteGroup;
+pub use system::{Buffers, Rewriter, Rules, System};

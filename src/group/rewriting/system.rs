@@ -42,6 +42,46 @@ impl Rules {
         let Rule { start, left, right, .. } = self.list[rule];
         self.letters[start..start + (left + right) as usize].split_at(left as usize)
     }
+
+    #[inline]
+    fn rewrite(&self, index: &Index, word: &mut Word, buffers: &mut Buffers) {
+        let Buffers { unread, nodes, work } = buffers;
+        unread.extend(word.drain(..).rev());
+        nodes.clear();
+        let mut node = ROOT;
+        while let Some(letter) = unread.pop() {
+            *work += 1;
+            nodes.push(node);
+            match index.entry(node, letter) {
+                Entry::Node(next) => {
+                    word.push(letter);
+                    node = next;
+                }
+                Entry::Rule(rule) => {
+                    let (left, right) = self.sides(rule);
+                    word.truncate(word.len() + 1 - left.len());
+                    node = nodes[word.len()];
+                    nodes.truncate(word.len());
+                    unread.extend(right.iter().rev());
+                }
+            }
+        }
+    }
+}
+
+/// Rules that no longer change.
+pub struct Rewriter {
+    rules: Rules,
+    index: Index,
+    _memory: Reservation,
+}
+
+impl Rewriter {
+    /// A function that rewrites words in place, until no rule applies.
+    pub fn function(&self) -> impl FnMut(&mut Word) + use<'_> {
+        let mut buffers = Buffers::default();
+        move |word| self.rules.rewrite(&self.index, word, &mut buffers)
+    }
 }
 
 /// One thread's buffers for rewriting.
@@ -152,27 +192,12 @@ impl<'a> System<'a> {
     /// Rewrites a word until no rule applies.
     #[inline]
     pub fn rewrite(&self, word: &mut Word, buffers: &mut Buffers) {
-        let Buffers { unread, nodes, work } = buffers;
-        unread.extend(word.drain(..).rev());
-        nodes.clear();
-        let mut node = ROOT;
-        while let Some(letter) = unread.pop() {
-            *work += 1;
-            nodes.push(node);
-            match self.index.entry(node, letter) {
-                Entry::Node(next) => {
-                    word.push(letter);
-                    node = next;
-                }
-                Entry::Rule(rule) => {
-                    let (left, right) = self.rules.sides(rule);
-                    word.truncate(word.len() + 1 - left.len());
-                    node = nodes[word.len()];
-                    nodes.truncate(word.len());
-                    unread.extend(right.iter().rev());
-                }
-            }
-        }
+        self.rules.rewrite(&self.index, word, buffers);
+    }
+
+    /// Keeps only what rewriting needs.
+    pub fn into_rewriter(self) -> Rewriter {
+        Rewriter { rules: self.rules, index: self.index, _memory: self.memory }
     }
 
     /// Adds rules until the sides of some true equations rewrite to the same word. Returns whether it had to.

@@ -1,0 +1,221 @@
+//! The engine on any automaton.
+
+use std::path::Path;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::Options;
+use crate::automata::{determinise, minimal, separating_words};
+use crate::engine::{self, Bounds, Construction, MAX_LETTERS};
+use crate::error::{Error, Result};
+use crate::formats::automaton::{self, Alphabet};
+use crate::labels;
+use crate::store::Home;
+
+/// An automaton that is given by rule. Its states are byte strings, *keys*, and equal keys are the same state.
+pub trait Implicit: Sync {
+    /// The size of the alphabet. Letters are numbered from 0.
+    fn letters(&self) -> u32;
+
+    /// The key of the start state.
+    fn start(&self) -> Vec<u8>;
+
+    /// Gives `successors` the edges out of a state, and returns whether the state accepts.
+    /// It may be called more than once for a key, from any thread, and must answer the same each time.
+    fn expand(&self, key: &[u8], successors: &mut Successors) -> bool;
+}
+
+/// Collects the edges out of one state.
+#[derive(Default)]
+pub struct Successors {
+    keys: Vec<u8>,
+    edges: Vec<(u32, std::ops::Range<usize>)>,
+}
+
+impl Successors {
+    /// Adds an edge. Edges may come in any order, and a letter that comes twice makes the automaton nondeterministic.
+    pub fn push(&mut self, letter: u32, key: &[u8]) {
+        self.edges.push((letter, self.keys.len()..self.keys.len() + key.len()));
+        self.keys.extend_from_slice(key);
+    }
+}
+
+struct Adapter<'a, I> {
+    implicit: &'a I,
+    letters: u32,
+    stray_letter: &'a AtomicBool,
+}
+
+impl<I: Implicit> Construction for Adapter<'_, I> {
+    type Scratch = Successors;
+
+    fn letters(&self) -> u32 {
+        self.letters
+    }
+
+    fn start(&self) -> Vec<u8> {
+        self.implicit.start()
+    }
+
+    fn expand(&self, key: &[u8], found: &mut Successors, out: &mut engine::Successors) -> u32 {
+        found.keys.clear();
+        let accepts = self.implicit.expand(key, found);
+        found.edges.sort_by_key(|edge| edge.0);
+        for (letter, key) in found.edges.drain(..) {
+            if letter < self.letters {
+                out.push(letter, &found.keys[key])
+            } else {
+                self.stray_letter.store(true, Relaxed)
+            }
+        }
+        accepts.into()
+    }
+}
+
+/// Builds and transforms automata within one memory budget, spilling to disk beyond it.
+///
+/// Results are numbered breadth-first, and are the same for any budget and number of threads.
+///
+/// ```
+/// use thintri::{Engine, Implicit, Options, Successors};
+///
+/// /// Binary numerals that are multiples of 3. A state is the value modulo 300,000, which is far more than needed.
+/// struct Multiples;
+///
+/// impl Implicit for Multiples {
+///     fn letters(&self) -> u32 {
+///         2
+///     }
+///
+///     fn start(&self) -> Vec<u8> {
+///         0u32.to_le_bytes().to_vec()
+///     }
+///
+///     fn expand(&self, key: &[u8], successors: &mut Successors) -> bool {
+///         let value = u32::from_le_bytes(key.try_into().unwrap());
+///         for digit in 0..2 {
+///             successors.push(digit, &((2 * value + digit) % 300_000).to_le_bytes());
+///         }
+///         value % 3 == 0
+///     }
+/// }
+///
+/// let engine = Engine::new(&Options::new(2 << 20))?;
+/// let large = engine.explore(&Multiples)?;
+/// assert_eq!(large.states(), 300_000);
+/// assert!(engine.spilled_bytes() > 0);
+///
+/// let small = engine.minimise(&large)?;
+/// assert_eq!(small.states(), 3);
+/// assert!(small.accepts(&[1, 0, 0, 1])?);
+/// # Ok::<(), thintri::Error>(())
+/// ```
+pub struct Engine(engine::Engine);
+
+/// An automaton that an [`Engine`] holds, in memory or on disk.
+#[derive(Clone)]
+pub struct Automaton {
+    engine: engine::Engine,
+    inner: automaton::Automaton,
+    minimal: bool,
+}
+
+impl Engine {
+    /// An engine with nothing in it.
+    pub fn new(options: &Options) -> Result<Engine> {
+        Ok(Engine(options.checked()?.engine(Home::Scratch(options.spill.clone()), &Default::default())))
+    }
+
+    fn hold(&self, table: engine::Table, alphabet: &Alphabet, minimal: bool) -> Automaton {
+        Automaton {
+            engine: self.0.clone(),
+            inner: automaton::Automaton::new(table, alphabet.clone()),
+            minimal,
+        }
+    }
+
+    /// The states that can be reached from the start.
+    pub fn explore(&self, implicit: &impl Implicit) -> Result<Automaton> {
+        let letters = implicit.letters();
+        let stray_letter = &AtomicBool::new(false);
+        if letters > MAX_LETTERS {
+            return Err(Error::Input(format!(
+                "the alphabet is larger than the limit of {MAX_LETTERS} letters"
+            )));
+        }
+        let table = self
+            .0
+            .explore(labels::EXPLORE, "exploring", Adapter { implicit, letters, stray_letter }, Bounds::NONE)?
+            .table;
+        if stray_letter.load(Relaxed) {
+            return Err(Error::Input(format!(
+                "an edge has a letter that is not below the alphabet's size, {letters}"
+            )));
+        }
+        Ok(self.hold(table, &Alphabet::Numbered, false))
+    }
+
+    /// Reads a KBMAG record, AT&T text or a `.tfsa` table.
+    pub fn read(&self, path: impl AsRef<Path>) -> Result<Automaton> {
+        Ok(Automaton {
+            engine: self.0.clone(),
+            inner: automaton::read(&self.0, path.as_ref())?,
+            minimal: false,
+        })
+    }
+
+    /// The subset construction.
+    pub fn determinise(&self, automaton: &Automaton) -> Result<Automaton> {
+        Ok(self.hold(
+            determinise(&self.0, &automaton.inner.nfa, Bounds::NONE)?.table,
+            &automaton.inner.alphabet,
+            false,
+        ))
+    }
+
+    /// The minimal deterministic automaton for the same language, without a dead state.
+    pub fn minimise(&self, automaton: &Automaton) -> Result<Automaton> {
+        match automaton.minimal {
+            true => Ok(automaton.clone()),
+            false => Ok(self.hold(minimal(&self.0, &automaton.inner.nfa)?, &automaton.inner.alphabet, true)),
+        }
+    }
+
+    /// A shortest word that exactly one of the two accepts, or `None` if their languages are equal.
+    pub fn separate(&self, a: &Automaton, b: &Automaton) -> Result<Option<Vec<u32>>> {
+        Ok(separating_words(
+            &self.0,
+            &self.minimise(a)?.inner.nfa.table,
+            &self.minimise(b)?.inner.nfa.table,
+            1,
+        )?
+        .and_then(|mut words| words.pop()))
+    }
+
+    /// The bytes written to disk so far for lack of memory.
+    pub fn spilled_bytes(&self) -> u64 {
+        self.0.disk.usage.spilled.load(Relaxed)
+    }
+}
+
+impl Automaton {
+    /// The number of states.
+    pub fn states(&self) -> u64 {
+        self.inner.nfa.table.states()
+    }
+
+    /// The number of edges.
+    pub fn transitions(&self) -> u64 {
+        self.inner.nfa.table.transitions
+    }
+
+    /// Whether a word is accepted. An automaton that is not yet minimal is minimised for each call.
+    pub fn accepts(&self, word: &[u32]) -> Result<bool> {
+        Engine(self.engine.clone()).minimise(self)?.inner.nfa.table.accepts(word)
+    }
+
+    /// Writes the automaton: as AT&T text for `.att`, a native table for `.tfsa`, Graphviz for `.dot`, and
+    /// otherwise as a KBMAG record.
+    pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
+        automaton::write(&self.engine, path.as_ref(), &self.inner, self.minimal)
+    }
+}

@@ -1,0 +1,11 @@
+//! The library's public face. All that is here keeps working in later releases, so it is kept small.
+
+mod engine;
+mod group;
+mod jobs;
+mod options;
+
+pub use engine::{Automaton, Engine, Implicit, Successors};
+pub use group::{Acceptor, Group};
+pub use jobs::{Checked, Report, check, run};
+pub use options::{Cancel, Options, Progress};

@@ -1,0 +1,160 @@
+//! Limits, goals, progress and cancellation.
+
+use std::panic::AssertUnwindSafe;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
+
+use crate::error::{Error, Result};
+use crate::job::settings::{GeneratorChoice, Goal, Proof, Resources, Until};
+use crate::store::Monitor;
+
+/// The time between calls of the callback, and so also the longest before a cancellation is passed on.
+const TICK: Duration = Duration::from_millis(20);
+
+/// The least budget of an engine.
+const MIN_MEMORY: u64 = 1 << 20;
+
+/// Limits for an [`Engine`](crate::Engine), a [`run`](crate::run) or a [`check`](crate::check), and what a run is to prove.
+#[derive(Clone, Debug)]
+pub struct Options {
+    resources: Resources,
+    pub(super) spill: PathBuf,
+    pub(super) goal: Goal,
+    callback: Option<Callback>,
+    cancel: Option<Cancel>,
+}
+
+impl Options {
+    /// A budget of `memory` bytes, at least 1 MiB, for all that the library allocates. Your own memory is apart.
+    pub fn new(memory: u64) -> Options {
+        Options {
+            resources: Resources { memory: Some(memory), embedded: true, ..Resources::default() },
+            spill: std::env::temp_dir(),
+            goal: Goal::default(),
+            callback: None,
+            cancel: None,
+        }
+    }
+
+    /// Sets the number of threads. The default is the processors allowed, up to 16.
+    pub fn threads(mut self, threads: usize) -> Options {
+        self.resources.threads = Some(threads);
+        self
+    }
+
+    /// Makes work fail with [`Error::Stopped`] once this much time has passed since it began.
+    pub fn time_limit(mut self, limit: Duration) -> Options {
+        self.resources.time_limit = Some(limit);
+        self
+    }
+
+    /// Sets the folder below which all but a run spills. The default is the temporary folder.
+    pub fn spill_in(mut self, folder: impl Into<PathBuf>) -> Options {
+        self.spill = folder.into();
+        self
+    }
+
+    /// Sets where a run stops. The default is [`Until::Delta`].
+    pub fn until(mut self, until: Until) -> Options {
+        self.goal.until = Some(until);
+        self
+    }
+
+    /// Sets which generating sets a run may use. The default is any for [`Until::Verdict`], and otherwise the given one.
+    pub fn generators(mut self, choice: GeneratorChoice) -> Options {
+        self.goal.generators = Some(choice);
+        self
+    }
+
+    /// Sets how a run proves δ.
+    pub fn proof(mut self, proof: Proof) -> Options {
+        self.goal.proof = Some(proof);
+        self
+    }
+
+    /// Has a run or a check call `callback` many times a second, from another thread, and once more when it ends.
+    pub fn on_progress(mut self, callback: impl Fn(&Progress) + Send + Sync + 'static) -> Options {
+        self.callback = Some(Callback(Arc::new(AssertUnwindSafe(Box::new(callback)))));
+        self
+    }
+
+    /// Lets `cancel` stop a run or a check.
+    pub fn cancelled_by(mut self, cancel: &Cancel) -> Options {
+        self.cancel = Some(cancel.clone());
+        self
+    }
+
+    /// Runs a job with the callback and the cancellation attached.
+    pub(super) fn watch<T>(&self, work: impl FnOnce(&Resources, &Arc<Monitor>) -> Result<T>) -> Result<T> {
+        let resources = self.checked()?;
+        let monitor = Arc::new(Monitor::default());
+        let tick = || {
+            let (stage, task) = monitor.activity();
+            let (done, waiting) = monitor.counts();
+            let (warnings, notes): (Vec<_>, Vec<_>) =
+                monitor.take_notes().into_iter().partition(|note| note.is_warning);
+            let [warnings, notes] =
+                [warnings, notes].map(|notes| notes.into_iter().map(|note| note.text).collect());
+            if let Some(Callback(callback)) = &self.callback {
+                callback.0(&Progress { stage, task, done, waiting, notes, warnings });
+            }
+            if self.cancel.as_ref().is_some_and(|cancel| cancel.0.load(Relaxed)) {
+                monitor.cancel();
+            }
+        };
+        tick();
+        let value = Monitor::watch(TICK, tick, || work(resources, &monitor));
+        tick();
+        value
+    }
+
+    pub(super) fn checked(&self) -> Result<&Resources> {
+        let enough = self.resources.budget() >= MIN_MEMORY;
+        enough
+            .then_some(&self.resources)
+            .ok_or_else(|| Error::Input("the memory budget is too small; the least is 1M".into()))
+    }
+}
+
+/// What a job is doing. The texts are for people, and may change between releases.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Progress {
+    /// The stage of the job.
+    pub stage: &'static str,
+    /// The task inside it.
+    pub task: &'static str,
+    /// The items of the task that are done.
+    pub done: u64,
+    /// Those that are known to be waiting.
+    pub waiting: u64,
+    /// The lines of the log since the last call.
+    pub notes: Vec<String>,
+    /// The warnings since the last call, such as that a stored result is withdrawn.
+    pub warnings: Vec<String>,
+}
+
+type ProgressFunction = Box<dyn Fn(&Progress) + Send + Sync>;
+
+/// The callback is only ever called, so it leaves [`Options`] as safe to unwind through as it is without one.
+#[derive(Clone)]
+struct Callback(Arc<AssertUnwindSafe<ProgressFunction>>);
+
+impl std::fmt::Debug for Callback {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str("Callback")
+    }
+}
+
+/// A switch that stops jobs, from any thread. Clones share it.
+#[derive(Clone, Debug, Default)]
+pub struct Cancel(Arc<AtomicBool>);
+
+impl Cancel {
+    /// Stops every job that has this switch, now or later. A run checkpoints first, and still has a report.
+    pub fn cancel(&self) {
+        self.0.store(true, Relaxed);
+    }
+}

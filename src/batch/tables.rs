@@ -1,0 +1,121 @@
+//! `results.jsonl` and `results.csv`, and the tally of what is in them.
+
+use std::path::Path;
+
+use serde::Serialize;
+use serde_json::Value;
+
+use super::entry::{GroupStatus, Summary};
+use crate::error::{Error, Result};
+use crate::formats::certificate::Verdict;
+use crate::store::Disk;
+
+/// Scripts may count columns, so new ones go last.
+const COLUMNS: [&str; 27] = [
+    "name",
+    "status",
+    "reason",
+    "presentation",
+    "automatic.order",
+    "automatic.acceptor_states",
+    "automatic.differences",
+    "automatic.gamma",
+    "geodesic.acceptor_states",
+    "geodesic.bigon_differences",
+    "geodesic.bigon_width",
+    "geodesic.gamma_prime",
+    "geodesic.papasoglu_constant",
+    "triangles.differences",
+    "triangles.triples",
+    "triangles.delta",
+    "triangles.thinness_all",
+    "triangles.gp_minimal_states",
+    "triangles.proofs",
+    "partial.delta_lower_bound",
+    "resources.seconds",
+    "resources.peak_memory_bytes",
+    "verdict",
+    "evidence.kind",
+    "evidence.elements",
+    "order",
+    "added_generators",
+];
+
+/// The groups by how they ended, and by the last stage that is proved.
+#[derive(Default, Serialize)]
+#[allow(missing_docs)]
+pub struct Tally {
+    pub groups: usize,
+    pub complete: usize,
+    pub stopped: usize,
+    pub inconclusive: usize,
+    pub failed: usize,
+    pub automatic: usize,
+    pub hyperbolic: usize,
+    pub delta: usize,
+    pub not_hyperbolic: usize,
+    pub missing: usize,
+}
+
+impl Tally {
+    pub(super) fn add(&mut self, result: &Value) {
+        let summary = Summary::of(result);
+        self.groups += 1;
+        *match summary.status {
+            GroupStatus::Complete => &mut self.complete,
+            GroupStatus::Stopped => &mut self.stopped,
+            GroupStatus::Inconclusive => &mut self.inconclusive,
+            GroupStatus::Failed => &mut self.failed,
+        } += 1;
+        self.automatic += usize::from(summary.automatic.is_some());
+        self.hyperbolic += usize::from(summary.verdict == Some(Verdict::Hyperbolic));
+        self.not_hyperbolic += usize::from(summary.verdict == Some(Verdict::NotHyperbolic));
+        self.delta += usize::from(summary.triangles.is_some());
+    }
+}
+
+/// A cell of the CSV. Text that a spreadsheet would take for a formula gets an apostrophe first.
+fn cell(value: &Value) -> String {
+    let text = match value {
+        Value::Null => return String::new(),
+        Value::String(text) => text.clone(),
+        Value::Array(items) => Vec::from_iter(items.iter().filter_map(Value::as_str)).join(" "),
+        Value::Object(fields) => {
+            Vec::from_iter(fields.iter().map(|(name, word)| format!("{name}={}", cell(word)))).join(" ")
+        }
+        other => return other.to_string(),
+    };
+    // Some spreadsheets split at a tab, whatever they are told.
+    let text = text.replace('\t', " ");
+    if text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with('\r') {
+        format!("'{text}")
+    } else {
+        text
+    }
+}
+
+/// Writes the two files, with one result in memory at a time.
+pub(super) fn write(out: &Path, results: impl Iterator<Item = Result<Value>>) -> Result<Tally> {
+    let disk = Disk::plain();
+    let lines = out.join("results.jsonl");
+    let table = out.join("results.csv");
+    let unwritten = |error: csv::Error| Error::io("write", &table)(error.into());
+    let mut tally = Tally::default();
+    disk.replace(&lines, |lines_file| {
+        disk.replace(&table, |table_file| {
+            // Many spreadsheets split at `;`. Calling it the comment mark gets a cell that has one quoted.
+            let mut rows = csv::WriterBuilder::new().comment(Some(b';')).from_writer(table_file);
+            rows.write_record(COLUMNS).map_err(unwritten)?;
+            for result in results {
+                let result = result?;
+                let cells =
+                    COLUMNS.map(|column| cell(column.split('.').fold(&result, |value, field| &value[field])));
+                rows.write_record(cells).map_err(unwritten)?;
+                writeln!(lines_file, "{result}").map_err(Error::io("write", &lines))?;
+                tally.add(&result);
+            }
+            rows.flush().map_err(Error::io("write", &table))
+        })
+    })?;
+    Ok(tally)
+}

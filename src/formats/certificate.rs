@@ -1,0 +1,328 @@
+//! `certificate.json`. `docs/verdicts.md` describes its fields.
+//!
+//! A δ on the user's own generators is written as version 1, which every release checks. All else is version 2.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use super::presentation::{checked_generators, parse_word};
+use super::text::{error_at, to_json};
+use crate::automata::Word;
+use crate::error::{Error, Result};
+use crate::group::{GeneratingSet, Generators, Presentation, Recipe};
+use crate::hyperbolic::flats::{CoverClaim, Ray};
+use crate::hyperbolic::triangles::Triangle;
+
+const LATEST: u64 = 2;
+
+/// A verdict, under the name that JSON has for it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Verdict {
+    /// The group is word-hyperbolic.
+    #[serde(rename = "hyperbolic")]
+    Hyperbolic,
+    /// It is not.
+    #[serde(rename = "not hyperbolic")]
+    NotHyperbolic,
+}
+
+/// What a certificate claims, in the letters of its generating set. Nothing in it is trusted.
+pub enum Claim {
+    /// The greatest length in D_T, and triangles that have all of D_T.
+    Thin {
+        /// δ.
+        delta: u64,
+        /// The triangles.
+        witnesses: Vec<Triangle>,
+    },
+    /// The order of the group, in decimal.
+    Finite(String),
+    /// The differences between geodesics and their short-lex forms.
+    Bigons(Vec<Word>),
+    /// Three rays.
+    Rays(Vec<Ray>),
+    /// Two elements and a cover. It is in the user's letters.
+    Cover(CoverClaim),
+}
+
+impl Claim {
+    /// The verdict that follows from it.
+    pub fn verdict(&self) -> Verdict {
+        match self {
+            Claim::Thin { .. } | Claim::Finite(_) | Claim::Bigons(_) => Verdict::Hyperbolic,
+            Claim::Rays(_) | Claim::Cover(_) => Verdict::NotHyperbolic,
+        }
+    }
+}
+
+/// A claim about a group.
+pub struct Certificate {
+    /// The user's presentation.
+    pub presentation: Presentation,
+    /// The generating set that the claim is on.
+    pub set: GeneratingSet,
+    /// The claim.
+    pub claim: Claim,
+}
+
+#[derive(Serialize, Deserialize)]
+struct File {
+    version: u64,
+    presentation: Relators,
+    /// The user's generators and their inverses, in short-lex order.
+    generators: Vec<String>,
+    #[serde(default, skip_serializing_if = "Map::is_empty")]
+    added_generators: Map<String, Value>,
+    /// The short-lex order of the set that was used, if that is another.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    used_generators: Vec<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    verdict: Option<Verdict>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    evidence: Option<Evidence>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    delta: Option<u64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    witnesses: Option<Vec<SpeltTriangle>>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Relators {
+    /// The inverse of each of the generators.
+    inverses: Vec<String>,
+    relators: Vec<String>,
+}
+
+/// A triangle, with its sides spelt out.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct SpeltTriangle {
+    /// w, u and v.
+    pub sides: [String; 3],
+}
+
+impl SpeltTriangle {
+    /// Spells a triangle.
+    pub fn new(generators: &Generators, triangle: &Triangle) -> SpeltTriangle {
+        SpeltTriangle { sides: triangle.sides.each_ref().map(|side| generators.spell(side)) }
+    }
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case", deny_unknown_fields)]
+enum Evidence {
+    Finite {
+        order: String,
+    },
+    Bigons {
+        differences: Vec<String>,
+    },
+    Flat {
+        elements: Vec<String>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        rays: Option<Vec<SpeltRay>>,
+        #[serde(skip_serializing_if = "Option::is_none")]
+        cover: Option<CoverTables>,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SpeltRay {
+    prefix: String,
+    cycle: String,
+    suffix: String,
+    step: usize,
+    start: usize,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct CoverTables {
+    action: Vec<Vec<usize>>,
+    cocycles: Vec<Vec<Vec<i64>>>,
+}
+
+fn rejected(reason: &str) -> Error {
+    Error::Rejected(format!("the certificate is rejected: {reason}"))
+}
+
+impl Certificate {
+    /// The text of the file.
+    pub fn text(&self) -> String {
+        let Certificate { presentation, set, claim } = self;
+        let given = &presentation.generators;
+        let used = set.generators();
+        let mut file = File {
+            version: LATEST,
+            presentation: Relators {
+                inverses: given.inverses.iter().map(|&letter| given.names[letter].clone()).collect(),
+                relators: presentation.relators.iter().map(|word| given.spell_with_powers(word)).collect(),
+            },
+            generators: given.names.clone(),
+            added_generators: set.definitions().map(|(name, word)| (name, word.into())).collect(),
+            used_generators: if set.is_given() { Vec::new() } else { used.names.clone() },
+            verdict: Some(claim.verdict()),
+            evidence: None,
+            delta: None,
+            witnesses: None,
+        };
+        let spell_ray = |ray: &Ray| SpeltRay {
+            prefix: used.spell(&ray.prefix),
+            cycle: used.spell(&ray.cycle),
+            suffix: used.spell(&ray.suffix),
+            step: ray.step,
+            start: ray.start,
+        };
+        file.evidence = match claim {
+            Claim::Thin { delta, witnesses } => {
+                file.delta = Some(*delta);
+                file.witnesses =
+                    Some(witnesses.iter().map(|triangle| SpeltTriangle::new(used, triangle)).collect());
+                if set.is_given() {
+                    file.version = 1;
+                    file.verdict = None;
+                }
+                None
+            }
+            Claim::Finite(order) => Some(Evidence::Finite { order: order.clone() }),
+            Claim::Bigons(words) => {
+                Some(Evidence::Bigons { differences: words.iter().map(|it| used.spell(it)).collect() })
+            }
+            Claim::Rays(rays) => Some(Evidence::Flat {
+                elements: rays.iter().map(|ray| given.spell(&set.to_given(&ray.element))).collect(),
+                rays: Some(rays.iter().map(spell_ray).collect()),
+                cover: None,
+            }),
+            Claim::Cover(CoverClaim { elements, action, cocycles }) => Some(Evidence::Flat {
+                elements: elements.iter().map(|element| given.spell(element)).collect(),
+                rays: None,
+                cover: Some(CoverTables { action: action.clone(), cocycles: cocycles.clone() }),
+            }),
+        };
+        to_json(&file)
+    }
+
+    /// Reads a file's text. Errors start with `origin`.
+    pub fn parse(origin: &str, text: &str) -> Result<Certificate> {
+        #[derive(Deserialize)]
+        struct Head {
+            version: u64,
+        }
+        let malformed = |error: serde_json::Error| {
+            error_at(
+                origin,
+                (error.line() as u64, error.column() as u64),
+                format!("this is not a certificate: {error}"),
+            )
+        };
+        let Head { version } = serde_json::from_str(text).map_err(malformed)?;
+        if !(1..=LATEST).contains(&version) {
+            return Err(Error::Input(format!(
+                "{origin} has version {version}, and this thintri reads versions 1 to {LATEST}; use a newer one"
+            )));
+        }
+        let file: File = serde_json::from_str(text).map_err(malformed)?;
+        let reader = Reader { origin };
+        let generators = checked_generators(
+            &format!("{origin}, generators"),
+            &file.generators,
+            &file.presentation.inverses,
+        )?;
+        let relators = reader.words("relator", &file.presentation.relators, &generators)?;
+        let presentation = Presentation { generators, relators };
+        let set = reader.set(&presentation, &file)?;
+        let verdict = file.verdict;
+        let claim = reader.claim(&set, file)?;
+        if verdict.is_some_and(|verdict| verdict != claim.verdict()) {
+            return Err(rejected("its verdict is not the one that its evidence would give"));
+        }
+        Ok(Certificate { presentation, set, claim })
+    }
+}
+
+struct Reader<'a> {
+    origin: &'a str,
+}
+
+impl Reader<'_> {
+    fn word(&self, what: &str, index: usize, text: &str, generators: &Generators) -> Result<Word> {
+        parse_word(&format!("{}, {what} {}", self.origin, index + 1), text, generators)
+    }
+
+    fn words(&self, what: &str, texts: &[String], generators: &Generators) -> Result<Vec<Word>> {
+        texts.iter().enumerate().map(|(index, text)| self.word(what, index, text, generators)).collect()
+    }
+
+    /// The set is built again from the definitions, so whatever they are, it generates the user's group.
+    fn set(&self, given: &Presentation, file: &File) -> Result<GeneratingSet> {
+        let origin = format!("{}, added generators", self.origin);
+        let names =
+            Vec::from_iter(given.generators.names.iter().chain(file.added_generators.keys()).cloned());
+        checked_generators(&origin, &names, &names)?;
+        let mut recipe = Recipe { added: Vec::new(), order: file.used_generators.clone() };
+        for (index, (name, word)) in file.added_generators.iter().enumerate() {
+            let text = word
+                .as_str()
+                .ok_or_else(|| Error::Input(format!("{origin}: `{name}` is not given a word")))?;
+            recipe.added.push((name.clone(), self.word("added generator", index, text, &given.generators)?));
+        }
+        let unfit =
+            |_| rejected("`used_generators` does not list the given and the added generators, each once");
+        GeneratingSet::new(given, &recipe).map_err(unfit)
+    }
+
+    fn claim(&self, set: &GeneratingSet, file: File) -> Result<Claim> {
+        let used = set.generators();
+        Ok(match (file.evidence, file.delta, file.witnesses) {
+            (None, Some(delta), Some(witnesses)) => {
+                let triangle = |(index, witness): (usize, &SpeltTriangle)| {
+                    let [w, u, v] =
+                        witness.sides.each_ref().map(|side| self.word("witness", index, side, used));
+                    Ok(Triangle { sides: [w?, u?, v?] })
+                };
+                Claim::Thin {
+                    delta,
+                    witnesses: witnesses.iter().enumerate().map(triangle).collect::<Result<_>>()?,
+                }
+            }
+            (Some(Evidence::Finite { order }), None, None) => Claim::Finite(order),
+            (Some(Evidence::Bigons { differences }), None, None) => {
+                Claim::Bigons(self.words("difference", &differences, used)?)
+            }
+            (Some(Evidence::Flat { elements, rays: Some(rays), cover: None }), None, None) => {
+                if elements.len() != rays.len() {
+                    return Err(rejected("it does not have one ray for each element"));
+                }
+                let elements = self.words("element", &elements, &set.given)?;
+                let ray = |(index, (ray, element)): (usize, (SpeltRay, Word))| {
+                    let [prefix, cycle, suffix] = [&ray.prefix, &ray.cycle, &ray.suffix]
+                        .map(|text| self.word("ray", index, text, used));
+                    let element = set.rename_given(&element);
+                    Ok(Ray {
+                        element,
+                        prefix: prefix?,
+                        cycle: cycle?,
+                        suffix: suffix?,
+                        step: ray.step,
+                        start: ray.start,
+                    })
+                };
+                Claim::Rays(rays.into_iter().zip(elements).enumerate().map(ray).collect::<Result<_>>()?)
+            }
+            (
+                Some(Evidence::Flat { elements, rays: None, cover: Some(CoverTables { action, cocycles }) }),
+                None,
+                None,
+            ) => Claim::Cover(CoverClaim {
+                elements: self.words("element", &elements, &set.given)?,
+                action,
+                cocycles,
+            }),
+            _ => {
+                let problem = "it must have `delta` and `witnesses`, or else one kind of `evidence`";
+                return Err(Error::Input(format!("{}: this is not a certificate: {problem}", self.origin)));
+            }
+        })
+    }
+}

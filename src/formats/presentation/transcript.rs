@@ -1,0 +1,171 @@
+//! Sessions as they are copied from a terminal: commands after prompts, and between them what was printed.
+
+use super::lexer::Dialect;
+use crate::error::Result;
+use crate::formats::text::error_at;
+
+/// Prompts that start a command, with the language that each implies.
+const PROMPTS: [(&str, Option<Dialect>); 5] = [
+    ("gap>", Some(Dialect::Gap)),
+    ("sage:", Some(Dialect::Sage)),
+    ("julia>", Some(Dialect::Oscar)),
+    (">>>", None),
+    ("In [", None),
+];
+
+/// Prompts that go on with a command. Magma's only prompt is the last.
+const CONTINUATIONS: [&str; 4] = ["....:", "...:", "... ", ">"];
+
+/// How the programs start the report of a command that failed, after which its effect is unknown.
+const FAILURES: [&str; 7] =
+    ["Error", "Syntax error", "Traceback", "ERROR", "Runtime error", "User error", "brk>"];
+
+/// What one command printed.
+pub(super) struct Output {
+    /// The command, without its prompts.
+    pub(super) command: String,
+    /// The number of the first line.
+    pub(super) line: u32,
+    pub(super) text: String,
+}
+
+/// A text, parted into what was typed and what was printed.
+pub(super) struct Transcript {
+    /// The text with prompts and output blanked, so that places stay as they were.
+    pub(super) input: String,
+    pub(super) outputs: Vec<Output>,
+    /// Whether a command comes after the last output.
+    pub(super) ends_with_command: bool,
+    /// The language, if the prompt tells it.
+    pub(super) dialect: Option<Dialect>,
+}
+
+/// The length of the prompt that starts a command on this line, indent included.
+fn prompt(line: &str) -> Option<(usize, Option<Dialect>)> {
+    let text = line.trim_start();
+    let &(prompt, dialect) = PROMPTS.iter().find(|(prompt, _)| text.starts_with(prompt))?;
+    let length = if prompt == "In [" { numbered(text, prompt)? } else { prompt.len() };
+    Some((line.len() - text.len() + length, dialect))
+}
+
+/// The length of IPython's `In [7]:` or `Out[7]:`.
+fn numbered(text: &str, start: &str) -> Option<usize> {
+    let rest =
+        text.strip_prefix(start)?.trim_start_matches(|c: char| c.is_ascii_digit()).strip_prefix("]:")?;
+    Some(text.len() - rest.len())
+}
+
+fn continuation(line: &str) -> Option<usize> {
+    let text = line.trim_start();
+    let found =
+        CONTINUATIONS.iter().find(|prompt| text.starts_with(**prompt) || text == prompt.trim_end())?;
+    Some((line.len() - text.len() + found.len()).min(line.len()))
+}
+
+/// The line up to any comment.
+fn code(line: &str) -> &str {
+    let end = [line.find('#').filter(|_| !line.trim_end().ends_with(';')), line.find("//")]
+        .into_iter()
+        .flatten()
+        .min();
+    line[..end.unwrap_or(line.len())].trim()
+}
+
+/// How many more brackets a line opens than it closes.
+fn opened(line: &str) -> i64 {
+    code(line).chars().map(|c| i64::from("([{".contains(c)) - i64::from(")]}".contains(c))).sum()
+}
+
+/// Whether a line with no prompt does something, so that it cannot be passed over as output.
+fn is_statement(line: &str, by_lines: bool) -> bool {
+    let rest = line.trim_start().trim_start_matches(|c: char| c.is_alphanumeric() || "_.,<>! ".contains(c));
+    let head = &line[..line.len() - rest.len()];
+    let acts = match by_lines {
+        true => {
+            rest.starts_with('=')
+                || rest.starts_with("+=")
+                || (rest.starts_with('(') && head.contains(['.', '!']))
+        }
+        false => rest.starts_with(":="),
+    };
+    (acts && !head.trim().is_empty()) || code(line).ends_with(';')
+}
+
+/// Whether a line is GAP's echo of a group, which is passed over in a text without prompts too.
+fn is_echo(line: &str) -> bool {
+    let line = line.trim();
+    ["<free group on the generators [", "<fp group on the generators ["]
+        .iter()
+        .any(|start| line.starts_with(start))
+        && line.ends_with("]>")
+        && line.matches(['<', '>']).count() == 2
+}
+
+impl Transcript {
+    pub(super) fn new(origin: &str, first_line: u32, text: &str) -> Result<Transcript> {
+        let first_prompt = text.lines().find_map(prompt);
+        let magma =
+            text.lines().map(code).find(|line| !line.is_empty()).is_some_and(|line| line.starts_with('>'));
+        let dialect = first_prompt.and_then(|(_, dialect)| dialect);
+        let mut transcript =
+            Transcript { input: String::new(), outputs: Vec::new(), ends_with_command: false, dialect };
+        if first_prompt.is_none() && !magma {
+            let script = text.contains("FreeGroup");
+            let lines = text.split('\n').map(|line| if script && is_echo(line) { "" } else { line });
+            transcript.input = Vec::from_iter(lines).join("\n");
+            return Ok(transcript);
+        }
+        let by_lines = first_prompt.is_some() && dialect != Some(Dialect::Gap);
+        let mut command = String::new();
+        // Whether the command goes on, and the brackets that are open in it or in its output.
+        let mut unfinished = false;
+        let mut depth = 0;
+        let mut prompted = false;
+        for (number, line) in (first_line..).zip(text.lines()) {
+            let fresh = prompt(line)
+                .map(|(length, _)| length)
+                .or(continuation(line).filter(|_| magma && !unfinished));
+            let skip = fresh.or(continuation(line).filter(|_| unfinished || transcript.ends_with_command));
+            prompted |= fresh.is_some();
+            let typed =
+                skip.is_some() || unfinished || !prompted || (depth <= 0 && is_statement(line, by_lines));
+            if !typed && FAILURES.iter().any(|start| line.trim_start().starts_with(start)) {
+                let problem = "the session shows an error here, so its group is in doubt; remove what failed";
+                return Err(error_at(origin, (number.into(), 1), problem));
+            }
+            if typed {
+                let (prompt, line) = line.split_at(skip.unwrap_or(0));
+                if !unfinished && !code(line).is_empty() {
+                    command.clear();
+                    depth = 0;
+                    transcript.ends_with_command = true;
+                }
+                transcript.input += &" ".repeat(prompt.chars().count());
+                transcript.input += line;
+                command += code(line);
+                depth += opened(line);
+                let open = if by_lines {
+                    command.ends_with(['\\', '*', '+', ',', '='])
+                } else {
+                    !command.ends_with(';')
+                };
+                unfinished = depth > 0 || (open && !command.is_empty());
+            } else if !line.trim().is_empty() || !transcript.ends_with_command {
+                depth += opened(line);
+                transcript.add_output(&command, number, line);
+            }
+            transcript.input.push('\n');
+        }
+        Ok(transcript)
+    }
+
+    fn add_output(&mut self, command: &str, number: u32, line: &str) {
+        if std::mem::take(&mut self.ends_with_command) || self.outputs.is_empty() {
+            self.outputs.push(Output { command: command.into(), line: number, text: String::new() });
+        }
+        let (mark, line) = line.split_at(numbered(line, "Out[").unwrap_or(0));
+        if let Some(output) = self.outputs.last_mut() {
+            output.text += &format!("{}{line}\n", " ".repeat(mark.len()));
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! Checking relations together, one letter at a time.
+//!
+//! The multipliers share nearly all their states. So level j is one labelled automaton that holds the composites along
+//! the first j letters of every side, with one label for those that should be equal. It is the composite of level
+//! j − 1 with the general multiplier. Two functions are equal when their union is a function, and that is what is checked.
+
+use std::collections::BTreeSet;
+
+use hashbrown::HashMap;
+
+use super::axioms::{Candidate, ENOUGH, Failure, Relation};
+use crate::automata::{Letter, PairGraph, State, Word, composite_paths, determinise};
+use crate::engine::{Check, Table};
+use crate::error::Result;
+use crate::group::{Elements, MultiplierLabel};
+
+/// One side of a relation, and how far it has been followed.
+struct Side<'a> {
+    letters: &'a [Letter],
+    /// The label of the part so far, in the current level, and its reduced word.
+    label: u32,
+    word: Word,
+}
+
+/// What is wrong, unless all the relations hold. It saves its state in the running step, which must be its own.
+pub(super) fn check(
+    candidate: &Candidate,
+    relations: &[Relation],
+    mut reduce: impl FnMut(&mut Word),
+) -> Result<Option<Failure>> {
+    let engine = candidate.engine;
+    let label_at = |letters: &[Letter], index: usize| {
+        letters.get(index).map_or(MultiplierLabel::IDENTITY, |letter| candidate.labels[letter.index()])
+    };
+    let side = |letters| {
+        let first = label_at(letters, 0);
+        Side { letters, label: first.0, word: first.letter().into_iter().collect() }
+    };
+    let mut relations = Vec::from_iter(relations.iter().map(|[left, right]| [side(left), side(right)]));
+
+    let (mut level, mut table) = engine.restore()?.unwrap_or((1, candidate.multiplier.clone()));
+    let mut length = 0;
+    while !relations.is_empty() {
+        length += 1;
+        let mut elements = Elements::default();
+        let mut products = HashMap::new();
+        for side in relations.iter_mut().flatten().filter(|_| length > 1) {
+            let next = label_at(side.letters, length - 1);
+            side.word.extend(next.letter());
+            reduce(&mut side.word);
+            side.label =
+                *products.entry((side.label, next.0)).or_insert_with(|| elements.insert(&side.word).0 + 1);
+        }
+        let labels = BTreeSet::from_iter(relations.iter().flatten().map(|side| side.label));
+        let ended = Vec::from_iter(relations.extract_if(.., |[left, _]| left.letters.len() <= length));
+        let unequal = ended.iter().filter(|[left, right]| left.label != right.label);
+        let equations = Vec::from_iter(unequal.map(|[left, right]| (left.word.clone(), right.word.clone())));
+        if !equations.is_empty() {
+            return Ok(Some(Failure { equations, ..Failure::default() }));
+        }
+        if length <= level {
+            continue;
+        }
+        let label = |first, second| products.get(&(first, second)).copied().unwrap_or(0);
+        let paths =
+            composite_paths(engine, (&table, candidate.multiplier), candidate.generators.pairs(), label)?;
+        let explored = determinise(engine, &paths.clone().into(), ENOUGH)?;
+        match explored.check(engine, ENOUGH)?.0 {
+            Check::Passed(_) => table = engine.refine(&explored.table)?,
+            Check::Failed(words) => return clashes(candidate, &paths, &words, &elements).map(Some),
+            Check::CutShort => return Ok(Some(Failure::default())),
+        }
+        if !ended.is_empty()
+            && let (Err(failure), _) = candidate.partners(&table, labels, ENOUGH)?
+        {
+            return Ok(Some(failure));
+        }
+        level = length;
+        engine.save(&(level, table.clone()))?;
+    }
+    Ok(None)
+}
+
+/// The equations between the elements whose labels some pair of words has at once.
+fn clashes(candidate: &Candidate, paths: &Table, words: &[Vec<u32>], elements: &Elements) -> Result<Failure> {
+    let pairs = candidate.generators.pairs();
+    let graph = PairGraph::load(candidate.engine, paths, pairs, "a composite")?;
+    let step = |reached: &BTreeSet<State>, (x, y)| {
+        let edges = reached.iter().flat_map(|&state| graph.edges_on(state, x));
+        BTreeSet::from_iter(edges.filter(|edge| edge.y == y).map(|edge| edge.target))
+    };
+    let mut failure = Failure::default();
+    for word in words {
+        let mut reached = BTreeSet::from([State::START]);
+        word.iter().for_each(|&pair| reached = step(&reached, pairs.split(pair)));
+        let mut labels = BTreeSet::new();
+        while !reached.is_empty() {
+            labels.extend(reached.iter().filter_map(|&state| graph.labels[state].checked_sub(1)));
+            reached = step(&reached, (pairs.pad(), pairs.pad()));
+        }
+        let equal = Vec::from_iter(labels.iter().map(|&element| elements.words()[element as usize].clone()));
+        failure.equations.extend(equal.windows(2).map(|pair| (pair[0].clone(), pair[1].clone())));
+    }
+    Ok(failure)
+}

@@ -1,0 +1,61 @@
+//! The word differences of a rewriting system's rules.
+
+use hashbrown::HashMap;
+
+use crate::automata::{Letter, Word};
+use crate::error::Result;
+use crate::group::rewriting::{Buffers, System};
+use crate::group::{Element, Elements, Generators, Move};
+use crate::store::Store;
+
+/// Differences, and the moves that some rule makes among them.
+pub(super) struct RuleDifferences {
+    pub(super) elements: Elements,
+    moves: HashMap<(Letter, Element, Letter), Element>,
+    /// True equations that the system does not know, found on the way.
+    pub(super) equations: Vec<(Word, Word)>,
+}
+
+impl RuleDifferences {
+    /// Reads every rule afresh, so the differences of rules that have been displaced are dropped.
+    pub(super) fn new(store: &Store, generators: &Generators, system: &System) -> Result<RuleDifferences> {
+        let mut found =
+            RuleDifferences { elements: Elements::default(), moves: HashMap::new(), equations: Vec::new() };
+        let (pairs, mut buffers, mut right) = (generators.pairs(), Buffers::default(), Word::new());
+        let mut memory = store.reserve(0, "the word differences")?;
+        for (index, (left, stale)) in system.sides().enumerate() {
+            if index % 4096 == 0 {
+                store.poll()?;
+                store.resize(&mut memory, found.elements.footprint() + 64 * found.moves.len())?;
+            }
+            let follow = |from, (x, y)| found.moves.get(&(x, from, y)).copied();
+            if pairs.zip(left, stale).try_fold(Element::IDENTITY, follow) == Some(Element::IDENTITY) {
+                continue;
+            }
+            right.clear();
+            right.extend_from_slice(stale);
+            system.rewrite(&mut right, &mut buffers);
+            let mut difference = Element::IDENTITY;
+            for (position, (x, y)) in pairs.zip(left, &right).enumerate() {
+                let step = (x, difference, y);
+                let last = position + 1 == left.len();
+                difference = match found.moves.get(&step) {
+                    Some(&to) if !last || to == Element::IDENTITY => to,
+                    _ if last => {
+                        let mut word = generators.between(x, found.elements.word(difference), y);
+                        system.rewrite(&mut word, &mut buffers);
+                        found.equations.extend((!word.is_empty()).then_some((word, Word::new())));
+                        Element::IDENTITY
+                    }
+                    _ => found.elements.step(generators, step, |word| system.rewrite(word, &mut buffers)),
+                };
+                found.moves.insert(step, difference);
+            }
+        }
+        Ok(found)
+    }
+
+    pub(super) fn moves(&self) -> Vec<Move> {
+        self.moves.iter().map(|(&(x, from, y), &to)| Move { from, x, y, to }).collect()
+    }
+}

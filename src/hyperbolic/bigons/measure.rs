@@ -1,0 +1,97 @@
+//! The differences and widths of geodesic bigons, by composing GE with its transpose.
+
+use std::collections::VecDeque;
+
+use super::Geodesics;
+use super::midpoints::{self, FromVertices};
+use crate::automata::{PairGraph, State, Word, compose, composite_paths, relabel, transpose};
+use crate::engine::{Engine, LeastPaths, Table};
+use crate::error::Result;
+use crate::group::{Differences, Elements, Group};
+use crate::labels;
+use crate::store::persist_struct;
+
+const WHAT: &str = "an automaton of bigons";
+
+/// What is known of the bigons of a hyperbolic group.
+#[derive(Clone)]
+pub struct Bigons {
+    /// The pairs of geodesics that share both end vertices.
+    pub pairs: Table,
+    /// Their differences.
+    pub differences: Elements,
+    /// γ′: the greatest length among D_M and the differences between a geodesic and its short-lex form.
+    pub gamma_prime: usize,
+    /// Twice Papasoglu's constant, which may be half an odd number.
+    pub twice_papasoglu: usize,
+    /// One of `pairs` with a difference of the greatest length.
+    pub widest: (Word, Word),
+}
+persist_struct!(Bigons { pairs, differences, gamma_prime, twice_papasoglu; since 2: widest });
+
+/// The differences of a trim, breadth-first two-tape table, and the table in memory.
+pub(super) fn differences(engine: &Engine, group: &Group, table: &Table) -> Result<(Differences, PairGraph)> {
+    let graph = PairGraph::load(engine, table, group.generators.pairs(), WHAT)?;
+    Ok((Differences::of(engine, group.generators, &graph, group.reducer().function())?, graph))
+}
+
+/// Measures the bigons, as one step.
+pub fn measure(engine: &Engine, group: &Group, geodesics: &Geodesics) -> Result<Bigons> {
+    engine.step(labels::BIGONS, || {
+        let pairs = group.generators.pairs();
+        let equality = geodesics.equality();
+        let gamma = group.structure.differences.longest();
+        let gamma_prime = differences(engine, group, equality)?.0.elements.longest().max(gamma);
+        let back = transpose(engine, equality, pairs)?;
+        let closed = compose(engine, equality, &back, pairs)?;
+        let (found, graph) = differences(engine, group, &closed)?;
+
+        // The sides of a bigon that ends at the midpoint of an edge are equally long, and end at neighbours.
+        let unpadded =
+            |pair| Some(pair).filter(|&pair| pairs.split(pair).0.max(pairs.split(pair).1) != pairs.pad());
+        let level = relabel(engine, &group.structure.multiplier, pairs.count(), |label| label, unpadded)?;
+        let to_neighbours = compose(engine, equality, &engine.trim(&level)?, pairs)?;
+        let all = composite_paths(engine, (&to_neighbours, &back), pairs, |_, label| label)?;
+        let (all, all_graph) = differences(engine, group, &all)?;
+        let moves = all.moves(&all_graph);
+        drop(all_graph);
+        let known = FromVertices {
+            closed: &graph,
+            to_neighbours: &to_neighbours,
+            elements: &all.elements,
+            moves: &moves,
+        };
+        let twice_papasoglu = midpoints::twice_papasoglu(engine, group, geodesics, &known)?;
+
+        let widest = widest(engine, &closed, &graph, &found)?;
+        Ok(Bigons { pairs: closed, differences: found.elements, gamma_prime, twice_papasoglu, widest })
+    })
+}
+
+/// The least path to the first state with a longest difference, and a shortest way on to acceptance.
+fn widest(engine: &Engine, table: &Table, graph: &PairGraph, found: &Differences) -> Result<(Word, Word)> {
+    let longest = found.elements.longest();
+    let is_widest = |&state: &State| found.elements.word(found.of_state[state]).len() == longest;
+    let start = graph.states().find(is_widest).unwrap_or(State::START);
+    let mut path = LeastPaths::new(engine, table, start.0.into())?.words(&[start.0.into()])?.concat();
+
+    let _memory = engine.reserve(16 * graph.size(), WHAT)?;
+    let mut parents = vec![None; graph.size()];
+    let mut queue = VecDeque::new();
+    let mut state = start;
+    while graph.labels[state] == 0 {
+        for edge in graph.edges(state) {
+            if parents[edge.target].is_none() {
+                parents[edge.target] = Some((state, graph.pairs.join(edge.x, edge.y)));
+                queue.push_back(edge.target);
+            }
+        }
+        state = queue.pop_front().expect("the automaton is trim");
+    }
+    let middle = path.len();
+    while let Some((parent, pair)) = parents[state].filter(|_| state != start) {
+        path.insert(middle, pair);
+        state = parent;
+    }
+    Ok(graph.pairs.unzip(&path))
+}

@@ -1,0 +1,10 @@
+//! Thin bigons: the proof that they are thin, by the acceptor of all [`geodesics`], and how thin they are.
+
+pub mod geodesics;
+mod measure;
+mod midpoints;
+#[cfg(test)]
+mod tests;
+
+pub use geodesics::{Candidate, Geodesics, Round, Tested};
+pub use measure::{Bigons, measure};

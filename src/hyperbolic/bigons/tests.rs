@@ -1,0 +1,144 @@
+//! Bigons against brute force, and the test's power to fail.
+
+use super::geodesics::equality;
+use super::{Candidate, Round, Tested, measure};
+use crate::automata::{Letter, Word};
+use crate::group::{Generators, Presentation, Random};
+use crate::hyperbolic::oracle::{geodesics, with_balls, with_group, with_presentation, words};
+
+#[test]
+fn differences_agree_with_balls() {
+    with_balls(|engine, group, ball, radius| {
+        let bigons = measure(engine, group, &geodesics(engine, group)).unwrap();
+        assert_eq!(words(&bigons.differences), ball.bigon_differences(radius));
+        let (one, other) = &bigons.widest;
+        let mut reduction = group.reducer().start();
+        let mut apart =
+            |time: usize| reduction.product(&[&group.generators.invert(&one[..time]), &other[..time]]).len();
+        assert_eq!((0..=one.len()).map(&mut apart).max(), Some(bigons.differences.longest()));
+        assert_eq!(apart(one.len()), 0);
+    });
+}
+
+#[test]
+fn a_test_that_is_cut_off_proves_nothing() {
+    with_group("<a,b,c | [a,b], [a,c]>", |engine, group| {
+        let round = &mut Round::default();
+        let equality = equality(engine, group, &group.structure.differences, round).unwrap();
+        assert!(Candidate::new(engine, group, &equality, 0, round).unwrap().is_none());
+        let candidate = Candidate::new(engine, group, &equality, u64::MAX, round).unwrap().unwrap();
+        for most in [0, 1, 5, 100, u64::MAX] {
+            assert!(!matches!(candidate.clone().test(engine, group, most).unwrap().0, Tested::Proved(_)));
+        }
+    });
+}
+
+/// The Cayley graph of the group that some permutations generate, with a presentation that is read off it.
+fn cayley_graph(permutations: &[Vec<usize>]) -> (Vec<Vec<usize>>, Presentation) {
+    let invert = |p: &Vec<usize>| {
+        Vec::from_iter((0..p.len()).map(|at| p.iter().position(|&image| image == at).unwrap()))
+    };
+    let letters = Vec::from_iter(permutations.iter().flat_map(|p| [p.clone(), invert(p)]));
+    let generators = Generators::with_inverses(&["a", "b", "c"][..permutations.len()]);
+    let mut elements = vec![(Vec::from_iter(0..letters[0].len()), Word::new())];
+    let mut neighbours = Vec::new();
+    let mut relators = Vec::new();
+    while let Some((element, word)) = elements.get(neighbours.len()).cloned() {
+        neighbours.push(Vec::from_iter(letters.iter().zip(0..).map(|(letter, x)| {
+            let product = Vec::from_iter(element.iter().map(|&at| letter[at]));
+            let word = [&word[..], &[Letter(x)]].concat();
+            let number = elements.iter().position(|known| known.0 == product).unwrap_or(elements.len());
+            match elements.get(number) {
+                Some((_, known)) => relators.push([word, generators.invert(known)].concat()),
+                None => elements.push((product, word)),
+            }
+            number
+        })));
+    }
+    (neighbours, Presentation { generators, relators })
+}
+
+/// Twice Papasoglu's constant by its definition, in the graph with each edge cut into `parts`.
+fn brute_twice_papasoglu(neighbours: &[Vec<usize>], parts: usize) -> usize {
+    let mut graph = vec![Vec::new(); neighbours.len()];
+    let mut starts = vec![0];
+    for (from, others) in neighbours.iter().enumerate() {
+        for to in std::collections::BTreeSet::from_iter(others.iter().copied().filter(|&to| from < to)) {
+            let inner = graph.len()..graph.len() + parts - 1;
+            graph.resize(inner.end, Vec::new());
+            starts.extend(inner.clone().filter(|_| from == 0));
+            for pair in Vec::from_iter([from].into_iter().chain(inner).chain([to])).windows(2) {
+                graph[pair[0]].push(pair[1]);
+                graph[pair[1]].push(pair[0]);
+            }
+        }
+    }
+    let from = |start: usize| {
+        let mut distances = vec![usize::MAX; graph.len()];
+        let mut queue = std::collections::VecDeque::from([start]);
+        distances[start] = 0;
+        while let Some(point) = queue.pop_front() {
+            for &next in &graph[point] {
+                if distances[next] == usize::MAX {
+                    distances[next] = distances[point] + 1;
+                    queue.push_back(next);
+                }
+            }
+        }
+        distances
+    };
+    let distances = Vec::from_iter((0..graph.len()).map(from));
+    let width = |(p, q): (usize, usize)| {
+        let mut between = Vec::from_iter(
+            (0..graph.len()).filter(|&r| distances[p][r] + distances[q][r] == distances[p][q]),
+        );
+        between.sort_by_key(|&r| distances[p][r]);
+        let layers = between.chunk_by(|&r, &s| distances[p][r] == distances[p][s]);
+        layers
+            .flat_map(|layer| layer.iter().flat_map(|&r| layer.iter().map(move |&s| (r, s))))
+            .map(|(r, s)| distances[r][s])
+            .max()
+    };
+    let greatest = starts
+        .into_iter()
+        .flat_map(|p| (0..graph.len()).map(move |q| (p, q)))
+        .filter_map(width)
+        .max()
+        .unwrap();
+    assert!((2 * greatest).is_multiple_of(parts));
+    2 * greatest / parts
+}
+
+#[test]
+fn papasoglu_constant_agrees_with_its_definition() {
+    with_group("<a,b,c | a^2, b^2, c^2, abc>", |engine, group| {
+        assert_eq!(measure(engine, group, &geodesics(engine, group)).unwrap().twice_papasoglu, 4);
+    });
+    let mut tested = 0;
+    for seed in 0..400 {
+        let mut random = Random::new(seed, 0);
+        let points = 3 + random.below(18);
+        let affine = random.below(3) > 0;
+        let count = 1 + random.below(3);
+        let permutation = |_| {
+            let mut images = Vec::from_iter(0..if affine { points } else { 4 + points % 2 });
+            match affine {
+                true => images.rotate_left(random.below(points)),
+                false => (1..images.len()).for_each(|at| images.swap(at, random.below(at + 1))),
+            }
+            if random.below(3) == 0 {
+                images.reverse();
+            }
+            images
+        };
+        let (neighbours, presentation) = cayley_graph(&Vec::from_iter((0..count).map(permutation)));
+        if neighbours.len() <= 60 {
+            with_presentation(&presentation, |engine, group| {
+                let found = measure(engine, group, &geodesics(engine, group)).unwrap().twice_papasoglu;
+                assert_eq!(found, brute_twice_papasoglu(&neighbours, 8), "seed {seed}");
+            });
+            tested += 1;
+        }
+    }
+    assert!(tested > 200);
+}

@@ -1,0 +1,260 @@
+//! A flat in the homology of a finite cover, for groups with no short-lex structure.
+//!
+//! The group acts on finitely many points. A *cocycle* gives each edge of the action an integer, so that each relator
+//! sums to zero from each point. Summing along loops at a point is then a homomorphism from its stabiliser to Z. If two
+//! of them are independent on powers of two commuting elements, those powers generate Z².
+
+use num_bigint::BigInt;
+use num_integer::Integer;
+
+use super::actions::Action;
+use super::commuting::commute;
+use crate::automata::{Letter, Modulus, Word, primes};
+use crate::group::{GeneratingSet, Presentation};
+use crate::store::persist_struct;
+
+/// Cocycles are found modulo a prime near 2⁶⁰, and their entries are recovered as fractions with parts below this.
+const SMALL: i64 = 1 << 29;
+
+/// The claim that two elements generate Z². The loops are at point 0.
+#[derive(Clone, Debug)]
+pub struct CoverClaim {
+    /// The two elements.
+    pub elements: Vec<Word>,
+    /// For each letter, the image of each point.
+    pub action: Action,
+    /// Two cocycles: for each letter, the integer on its edge from each point.
+    pub cocycles: Vec<Vec<Vec<i64>>>,
+}
+persist_struct!(CoverClaim { elements, action, cocycles });
+
+/// A proof that the group contains Z². Only [`Cover::checked`] makes one.
+#[derive(Clone, Debug)]
+pub struct Cover(CoverClaim);
+persist_struct!(Cover { 0 });
+
+/// Calls `visit` on each edge of a word's path, and returns where that ends.
+fn walk(action: &Action, word: &[Letter], from: usize, mut visit: impl FnMut(Letter, usize)) -> usize {
+    word.iter().fold(from, |point, &letter| {
+        visit(letter, point);
+        action[letter][point]
+    })
+}
+
+/// [`walk`] along the least power of a word that is a loop. The letters must act as permutations.
+fn walk_loop(action: &Action, word: &[Letter], from: usize, mut visit: impl FnMut(Letter, usize)) {
+    let mut point = walk(action, word, from, &mut visit);
+    while point != from {
+        point = walk(action, word, point, &mut visit);
+    }
+}
+
+impl CoverClaim {
+    /// Everything but that the elements commute, which takes no rewriting.
+    pub fn check_independence(&self, presentation: &Presentation) -> Result<(), String> {
+        let CoverClaim { elements, action, cocycles } = self;
+        let letters = presentation.generators.names.len();
+        let points = action.first().map_or(0, Vec::len);
+        let shaped =
+            |rows: &Vec<Vec<i64>>| rows.len() == letters && rows.iter().all(|row| row.len() == points);
+        let acts = action.iter().all(|row| row.len() == points && row.iter().all(|&image| image < points));
+        if elements.len() != 2
+            || cocycles.len() != 2
+            || points == 0
+            || action.len() != letters
+            || !acts
+            || !cocycles.iter().all(shaped)
+        {
+            return Err(
+                "a cover takes two elements, and an image and two integers for each letter and point".into(),
+            );
+        }
+        // These include each x·x⁻¹, so the letters are permutations, and a cocycle changes sign with an edge's direction.
+        for (relator, point) in
+            presentation.all_relators().iter().flat_map(|it| (0..points).map(move |point| (it, point)))
+        {
+            let mut sums = [0i128; 2];
+            let end = walk(action, relator, point, |x, at| {
+                (0..2).for_each(|i| sums[i] += i128::from(cocycles[i][x][at]))
+            });
+            if end != point || sums != [0, 0] {
+                let fault =
+                    if end == point { "a cocycle does not vanish on" } else { "the action does not satisfy" };
+                return Err(format!("{fault} {:.200}", presentation.generators.spell_with_powers(relator)));
+            }
+        }
+        let value = |cocycle: usize, element: usize| {
+            let mut sum = BigInt::ZERO;
+            walk_loop(action, &elements[element], 0, |x, at| sum += cocycles[cocycle][x][at]);
+            sum
+        };
+        if value(0, 0) * value(1, 1) == value(0, 1) * value(1, 0) {
+            return Err("the cocycles do not show the two elements to be independent".into());
+        }
+        Ok(())
+    }
+}
+
+impl Cover {
+    /// The proof, or what is wrong with the claim. `rewrite` must replace words on `set` by equal ones.
+    pub fn checked(
+        given: &Presentation,
+        set: &GeneratingSet,
+        claim: CoverClaim,
+        rewrite: impl FnMut(&mut Word),
+    ) -> Result<Cover, String> {
+        claim.check_independence(given)?;
+        let [u, v] = [0, 1].map(|index| set.rename_given(&claim.elements[index]));
+        match commute(set.generators(), rewrite, &u, &v) {
+            true => Ok(Cover(claim)),
+            false => Err("elements 1 and 2 do not commute".into()),
+        }
+    }
+
+    /// What is proved.
+    pub fn claim(&self) -> &CoverClaim {
+        &self.0
+    }
+}
+
+/// The edges of an action outside a spanning tree, on which every cocycle can be made to vanish.
+struct Chords {
+    /// For each letter and point: the number of its edge, and whether it runs backwards.
+    numbers: Vec<Vec<Option<(usize, bool)>>>,
+    count: usize,
+}
+
+impl Chords {
+    /// The points of `action` must be numbered so that each but the first is the image of an earlier one.
+    fn new(presentation: &Presentation, action: &Action) -> Chords {
+        let generators = &presentation.generators;
+        let points = action[0].len();
+        let mut chords = Chords { numbers: vec![vec![None; points]; action.len()], count: 0 };
+        let mut done = vec![vec![false; points]; action.len()];
+        let mut reached = Vec::from_iter((0..points).map(|point| point == 0));
+        for (point, x) in (0..points).flat_map(|point| generators.pairs().singles().map(move |x| (point, x)))
+        {
+            let image = action[x][point];
+            let back = generators.inverse(x);
+            // An edge that is its own reverse has the value zero.
+            if !done[x][point] && std::mem::replace(&mut reached[image], true) && (back, image) != (x, point)
+            {
+                chords.numbers[x][point] = Some((chords.count, false));
+                chords.numbers[back][image] = Some((chords.count, true));
+                chords.count += 1;
+            }
+            done[back][image] = true;
+        }
+        chords
+    }
+
+    /// Adds an edge to a chain.
+    fn add(&self, m: Modulus, chain: &mut [u64], x: Letter, point: usize) {
+        if let Some((number, backwards)) = self.numbers[x][point] {
+            chain[number] = if backwards { m.sub(chain[number], 1) } else { m.add(chain[number], 1) };
+        }
+    }
+}
+
+/// A basis of the vectors that vanish on all of `rows`.
+fn kernel(m: Modulus, columns: usize, rows: impl Iterator<Item = Vec<u64>>) -> Vec<Vec<u64>> {
+    let subtract = |row: &mut [u64], other: &[u64], column: usize| {
+        let factor = row[column];
+        if factor != 0 {
+            row.iter_mut()
+                .zip(other)
+                .for_each(|(entry, &other)| *entry = m.sub(*entry, m.mul(factor, other)));
+        }
+    };
+    let mut pivots: Vec<(usize, Vec<u64>)> = Vec::new();
+    for mut row in rows {
+        pivots.iter().for_each(|(column, pivot)| subtract(&mut row, pivot, *column));
+        let Some(column) = row.iter().position(|&entry| entry != 0) else { continue };
+        let inverse = m.invert(row[column]);
+        row.iter_mut().for_each(|entry| *entry = m.mul(*entry, inverse));
+        pivots.iter_mut().for_each(|(_, pivot)| subtract(pivot, &row, column));
+        pivots.push((column, row));
+    }
+    let basis_vector = |free: usize| {
+        let mut vector = vec![0; columns];
+        vector[free] = 1;
+        pivots.iter().for_each(|(column, pivot)| vector[*column] = m.sub(0, pivot[free]));
+        vector
+    };
+    (0..columns).filter(|free| pivots.iter().all(|(column, _)| column != free)).map(basis_vector).collect()
+}
+
+/// The least integer multiple of the vector of small fractions that has these residues, if there is one.
+fn lift(m: Modulus, residues: &[u64]) -> Option<Vec<i64>> {
+    let fraction = |&residue: &u64| {
+        let mut before = (m.p as i64, 0i64);
+        let mut now = (residue as i64, 1i64);
+        while now.0 >= SMALL {
+            let quotient = before.0 / now.0;
+            let next = (before.0 % now.0, before.1 - quotient * now.1);
+            before = std::mem::replace(&mut now, next);
+        }
+        now
+    };
+    let fractions = Vec::from_iter(residues.iter().map(fraction));
+    let common = fractions
+        .iter()
+        .try_fold(1i64, |common, &(_, below)| (common / common.gcd(&below)).checked_mul(below.abs()))?;
+    fractions.iter().map(|&(above, below)| above.checked_mul(common / below)).collect()
+}
+
+/// A claim for one of `pairs` in this cover, at any of its points.
+pub(super) fn find(presentation: &Presentation, action: &Action, pairs: &[[Word; 2]]) -> Option<CoverClaim> {
+    let m = primes().next()?;
+    let chords = Chords::new(presentation, action);
+    let points = action[0].len();
+    let chain = |word: &[Letter], point| {
+        let mut chain = vec![0; chords.count];
+        walk_loop(action, word, point, |x, at| chords.add(m, &mut chain, x, at));
+        chain
+    };
+    let relations =
+        presentation.relators.iter().flat_map(|relator| (0..points).map(|point| chain(relator, point)));
+    let cocycles = kernel(m, chords.count, relations);
+    let mut tries = pairs.iter().flat_map(|pair| (0..points).map(move |point| (pair, point)));
+    tries.find_map(|(pair, point)| {
+        let [u, v] = pair.each_ref().map(|word| {
+            let chain = if cocycles.len() < 2 { Vec::new() } else { chain(word, point) };
+            let value = |cocycle: &Vec<u64>| {
+                cocycle.iter().zip(&chain).fold(0, |sum, (&a, &b)| m.add(sum, m.mul(a, b)))
+            };
+            Vec::from_iter(cocycles.iter().map(value))
+        });
+        let first = u.iter().position(|&value| value != 0)?;
+        let second = (0..u.len()).find(|&other| m.mul(u[first], v[other]) != m.mul(u[other], v[first]))?;
+        // The claim's loops are at point 0, so that point changes places with this one.
+        let swap = |at: usize| {
+            if at == point {
+                0
+            } else if at == 0 {
+                point
+            } else {
+                at
+            }
+        };
+        let spread = |values: Vec<i64>| {
+            let value = |edge: Option<(usize, bool)>| {
+                edge.map_or(0, |(at, back)| if back { -values[at] } else { values[at] })
+            };
+            chords
+                .numbers
+                .iter()
+                .map(|edges| (0..points).map(|at| value(edges[swap(at)])).collect())
+                .collect()
+        };
+        let claim = CoverClaim {
+            elements: pair.to_vec(),
+            action: action
+                .iter()
+                .map(|images| (0..points).map(|at| swap(images[swap(at)])).collect())
+                .collect(),
+            cocycles: vec![spread(lift(m, &cocycles[first])?), spread(lift(m, &cocycles[second])?)],
+        };
+        claim.check_independence(presentation).is_ok().then_some(claim)
+    })
+}

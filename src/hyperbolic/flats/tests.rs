@@ -1,0 +1,136 @@
+//! Flats are found where there are some, never elsewhere, and a forged one fails its check.
+
+use super::commuting::Counted;
+use super::{Cover, Ray, Rays, actions, rays, search, search_covers};
+use crate::engine::Engine;
+use crate::formats::presentation::parse_word;
+use crate::group::automatic::{Progress, Turn, Wanted, take_turn};
+use crate::group::{GeneratingSet, Group, Presentation, Recipe};
+use crate::hyperbolic::oracle::with_group;
+
+const LETTERS: u64 = 1_000_000;
+
+const HYPERBOLIC: [&str; 6] = [
+    "<a,b | >",
+    "<a,b | a^2, b^3, (ab)^7>",
+    "<a,b,c,d | [a,b][c,d]>",
+    "<a,b | a^2, b^3, (ab)^5>",
+    // These have large centralisers, but of elements of finite order.
+    "<a,b,c | c^13, [a,c], [b,c]>",
+    "<a,b | b^17, [a,b]>",
+];
+
+#[test]
+fn rays_are_found_exactly_in_groups_with_flats() {
+    let flat = [
+        "<a,b | [a,b]>",
+        "<a,b | a^2, b^3, (ab)^6>",
+        "<a,b | aba = bab>",
+        "<a,b | abaB>",
+        "<a,b | aaabABBAb>",
+    ];
+    for text in flat.into_iter().chain(HYPERBOLIC) {
+        with_group(text, |engine, group| {
+            let found = search(engine, group, &group.structure.differences, LETTERS).unwrap();
+            assert_eq!(found.is_some(), flat.contains(&text), "{text}");
+        });
+    }
+}
+
+/// The true ray of an element.
+fn ray(group: &Group, element: &str) -> Ray {
+    let mut counted = Counted::new(group.generators, group.reducer().function());
+    let element = counted.product(&[&parse_word("a test", element, group.generators).unwrap()]);
+    rays::ray_of(&group.words, &counted.powers(&element, 12)).unwrap()
+}
+
+#[test]
+fn forged_rays_are_rejected() {
+    let fault = |group: &Group, rays: [Ray; 3]| Rays::checked(group, rays.into()).unwrap_err();
+    with_group("<a,b,c,t | [a,b], t^2, [t,a], [t,b]>", |_, group| {
+        let [a, b, inverse] = ["a", "b", "A"].map(|element| ray(group, element));
+        assert!(Rays::checked(group, vec![a.clone(), b.clone(), inverse.clone()]).is_ok());
+        assert!(Rays::checked(group, vec![a.clone(), b.clone()]).is_err());
+        assert!(fault(group, [a.clone(), ray(group, "c"), inverse.clone()]).contains("do not commute"));
+        assert!(fault(group, [a.clone(), ray(group, "a^3"), inverse.clone()]).contains("same infinite word"));
+        let t = parse_word("a test", "t", group.generators).unwrap();
+        let forgeries = [
+            (Ray { element: t.clone(), ..b.clone() }, "does not spell"),
+            (Ray { element: t.clone(), cycle: t, ..b.clone() }, "not short-lex"),
+            (Ray { cycle: Vec::new(), element: Vec::new(), ..b.clone() }, "empty cycle"),
+            (Ray { step: 0, ..b.clone() }, "step of 0"),
+            (Ray { start: 1, ..b.clone() }, "does not spell"),
+            (Ray { start: usize::MAX, ..b.clone() }, "too long"),
+        ];
+        for (forged, reason) in forgeries {
+            assert!(fault(group, [a.clone(), forged, inverse.clone()]).contains(reason), "{reason}");
+        }
+    });
+    // Z × C₂ is hyperbolic. The rays of a and a·t are parallel, however the second is cut into prefix and cycle.
+    with_group("<a,t | t^2, [a,t]>", |_, group| {
+        let along = ray(group, "a*t");
+        let shifted =
+            Ray { prefix: [&along.prefix[..], &along.cycle].concat(), start: along.start + 1, ..along };
+        assert!(fault(group, [ray(group, "a"), ray(group, "A"), shifted]).contains("same infinite word"));
+    });
+}
+
+fn cover(text: &str) -> (Presentation, GeneratingSet, Option<Cover>) {
+    let engine = Engine::roomy();
+    let given: Presentation = text.parse().unwrap();
+    let set = GeneratingSet::new(&given, &Recipe::default()).unwrap();
+    let wanted = Wanted { work: 2_000_000, finite: false, notes: false };
+    let found = match take_turn(&engine, &given, &Progress::default(), wanted, &mut Vec::new()).unwrap() {
+        Turn::Automatic(structure) => {
+            let group = Group::new(&engine, &given.generators, &structure).unwrap();
+            search_covers(&engine, &given, &set, group.reducer().function(), LETTERS)
+        }
+        Turn::Paused(progress) | Turn::Finite(_, progress) => search_covers(
+            &engine,
+            &given,
+            &set,
+            progress.rewriter(&engine, &given.generators).unwrap().function(),
+            LETTERS,
+        ),
+    };
+    (given, set, found.unwrap())
+}
+
+#[test]
+fn covers_are_found_exactly_in_groups_with_flats() {
+    // The last is not automatic.
+    let flat = ["<a,b | a^2, b^3, (ab)^6>", "<a,b | aba = bab>", "<a,b,c | Bab = a^2, [b,c]>"];
+    for text in flat.iter().chain(&HYPERBOLIC) {
+        assert_eq!(cover(text).2.is_some(), flat.contains(text), "{text}");
+    }
+}
+
+#[test]
+fn forged_covers_are_rejected() {
+    let (given, set, found) = cover("<a,b | a^2, b^3, (ab)^6>");
+    let claim = found.unwrap().claim().clone();
+    let fault = |change: fn(&mut super::CoverClaim)| {
+        let mut forged = claim.clone();
+        change(&mut forged);
+        // No rewriting at all can show that two different words commute.
+        Cover::checked(&given, &set, forged, |_| ()).unwrap_err()
+    };
+    assert!(fault(|_| ()).contains("do not commute"));
+    assert!(fault(|claim| claim.elements[1] = claim.elements[0].repeat(2)).contains("independent"));
+    assert!(fault(|claim| claim.cocycles[1] = claim.cocycles[0].clone()).contains("independent"));
+    assert!(fault(|claim| claim.cocycles[0][1][0] += 1).contains("does not vanish"));
+    assert!(fault(|claim| claim.action[0].fill(0)).contains("does not"));
+    assert!(fault(|claim| claim.action[0][0] = 99).contains("a cover takes"));
+}
+
+/// The free group of rank 2 has 1, 3, 7, 26 and 97 conjugacy classes of subgroups of index 1 to 5.
+#[test]
+fn subgroups_of_low_index_are_each_met_once() {
+    let mut seen = std::collections::BTreeMap::<usize, std::collections::BTreeSet<_>>::new();
+    let count = |action: &actions::Action| {
+        seen.entry(action[0].len()).or_default().insert(action.clone());
+        seen.get(&6).filter(|actions| actions.len() > 10).map(drop)
+    };
+    actions::search(&Engine::roomy(), &"<a,b | >".parse().unwrap(), 10 * LETTERS, count).unwrap();
+    assert_eq!([1, 2, 3, 4, 5].map(|index| seen[&index].len()), [1, 3, 7, 26, 97]);
+}

@@ -1,0 +1,180 @@
+//! Brute force on a ball of the Cayley graph, for tests of bigons and triangles.
+//!
+//! The ball comes from 2 × 2 matrices, so it owes nothing to rewriting or to automata.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::bigons::Geodesics;
+use super::verdict::{self, Ending, Patience, Progress};
+use crate::automata::{Letter, Word};
+use crate::engine::Engine;
+use crate::group::{Elements, Group, Presentation, automatic};
+
+type Matrix = [i64; 4];
+
+/// A ball in a subgroup of PSL(2, Z/modulus), or of PSL(2, Z) if the modulus is 0.
+pub struct Ball {
+    modulus: i64,
+    letters: Vec<Matrix>,
+    /// The short-lex form of each element, and the elements in that order.
+    forms: HashMap<Matrix, Word>,
+    elements: Vec<Matrix>,
+}
+
+const ONE: Matrix = [1, 0, 0, 1];
+
+impl Ball {
+    fn new(presentation: &Presentation, modulus: i64, generators: &[Matrix], radius: usize) -> Ball {
+        let mut ball = Ball {
+            modulus,
+            letters: Vec::new(),
+            forms: HashMap::from([(ONE, Word::new())]),
+            elements: vec![ONE],
+        };
+        let mut generators = generators.iter();
+        for letter in presentation.generators.pairs().singles() {
+            let earlier = ball.letters.get(presentation.generators.inverse(letter).index());
+            ball.letters.push(
+                earlier.map_or_else(|| *generators.next().unwrap(), |&inverse| ball.between(inverse, ONE)),
+            );
+        }
+        for index in 0.. {
+            let Some(&from) = ball.elements.get(index).filter(|&from| ball.forms[from].len() < radius) else {
+                break;
+            };
+            for (letter, to) in (0..).zip(ball.neighbours(from)) {
+                if !ball.forms.contains_key(&to) {
+                    ball.forms.insert(to, [&ball.forms[&from][..], &[Letter(letter)]].concat());
+                    ball.elements.push(to);
+                }
+            }
+        }
+        ball
+    }
+
+    fn times(&self, [a, b, c, d]: Matrix, [e, f, g, h]: Matrix) -> Matrix {
+        let signed = |sign: i64| {
+            [a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h].map(|entry| sign * entry)
+        };
+        match self.modulus {
+            0 => signed(1).max(signed(-1)),
+            modulus => [1, -1]
+                .map(|sign| signed(sign).map(|entry| entry.rem_euclid(modulus)))
+                .into_iter()
+                .min()
+                .unwrap(),
+        }
+    }
+
+    /// p⁻¹·q.
+    fn between(&self, [a, b, c, d]: Matrix, q: Matrix) -> Matrix {
+        self.times([d, -b, -c, a], q)
+    }
+
+    fn neighbours(&self, from: Matrix) -> Vec<Matrix> {
+        self.letters.iter().map(|&letter| self.times(from, letter)).collect()
+    }
+
+    fn form(&self, p: Matrix, q: Matrix) -> Word {
+        self.forms[&self.between(p, q)].clone()
+    }
+
+    fn within(&self, radius: usize) -> impl Iterator<Item = Matrix> {
+        self.elements.iter().copied().take_while(move |element| self.forms[element].len() <= radius)
+    }
+
+    /// The vertices of the short-lex path from p to q.
+    fn path(&self, p: Matrix, q: Matrix) -> Vec<Matrix> {
+        self.form(p, q).iter().fold(vec![p], |path, &x| {
+            [&path[..], &[self.times(path[path.len() - 1], self.letters[x])]].concat()
+        })
+    }
+
+    /// The vertices at each time on the geodesics from 1 to `end`.
+    fn layers(&self, end: Matrix) -> Vec<BTreeSet<Matrix>> {
+        let mut layers = vec![BTreeSet::from([end])];
+        for length in (0..self.forms[&end].len()).rev() {
+            layers.insert(
+                0,
+                layers[0]
+                    .iter()
+                    .flat_map(|&p| self.neighbours(p))
+                    .filter(|p| self.forms[p].len() == length)
+                    .collect(),
+            );
+        }
+        layers
+    }
+
+    pub fn bigon_differences(&self, radius: usize) -> BTreeSet<Word> {
+        let layers = self.within(radius).flat_map(|end| self.layers(end));
+        layers
+            .flat_map(|layer| {
+                Vec::from_iter(layer.iter().flat_map(|&p| layer.iter().map(move |&q| self.form(p, q))))
+            })
+            .collect()
+    }
+
+    /// The differences at corner a of the triangles 1, b, c. The other corners are those of translates.
+    pub fn triangle_differences(&self, radius: usize) -> BTreeSet<Word> {
+        let mut differences = BTreeSet::new();
+        for (b, c) in self.within(radius).flat_map(|b| self.within(radius).map(move |c| (b, c))) {
+            let (w, v) = (self.path(ONE, b), self.path(c, ONE));
+            let twice = w.len() + v.len() - 2 - self.form(b, c).len();
+            differences.extend(
+                (0..=twice.div_ceil(2)).map(|time| self.form(w[time], v[v.len() - 1 - time.min(twice / 2)])),
+            );
+        }
+        differences
+    }
+}
+
+pub fn words(elements: &Elements) -> BTreeSet<Word> {
+    elements.words().iter().cloned().collect()
+}
+
+pub fn with_presentation(presentation: &Presentation, work: impl FnOnce(&Engine, &Group)) {
+    let engine = Engine::roomy();
+    let structure = automatic::find(&engine, presentation).unwrap();
+    work(&engine, &Group::new(&engine, &presentation.generators, &structure).unwrap());
+}
+
+pub fn with_group(text: &str, work: impl FnOnce(&Engine, &Group)) {
+    with_presentation(&text.parse().unwrap(), work);
+}
+
+pub fn geodesics(engine: &Engine, group: &Group) -> Geodesics {
+    match verdict::find(engine, group, Patience::Endless, true, &mut Progress::new(group)).unwrap() {
+        Ending::Hyperbolic(geodesics, _) => geodesics,
+        _ => panic!("the group is hyperbolic"),
+    }
+}
+
+/// Calls `work` on some groups, each with a ball, and a radius within which the ball has all its differences.
+pub fn with_balls(work: impl Fn(&Engine, &Group, &Ball, usize)) {
+    let s = [0, -1, 1, 0];
+    let r = [0, -1, 1, 1];
+    let t = [1, 1, 0, 1];
+    let groups: [(&str, i64, &[Matrix], usize); 6] = [
+        ("<a | a^7>", 7, &[t], 3),
+        ("<a,b | a^2, b^3, (ab)^5>", 5, &[s, r], 10),
+        ("<a,b | a^2, b^3, (ab)^7, [a,b]^4>", 7, &[s, r], 14),
+        ("<a,t | a^2, (at)^3>", 0, &[s, t], 5),
+        ("<a,b,t | a^2, b^3, ab = t>", 0, &[s, r, t], 4),
+        ("<x,y,z | z = xy>", 0, &[[1, 2, 0, 1], [1, 0, 2, 1], [5, 2, 2, 1]], 3),
+    ];
+    for (text, modulus, generators, radius) in groups {
+        let ball = Ball::new(&text.parse().unwrap(), modulus, generators, 2 * radius + 1);
+        with_group(text, |engine, group| work(engine, group, &ball, radius));
+    }
+}
+
+#[test]
+fn products_agree_with_matrices() {
+    with_balls(|_, group, ball, radius| {
+        let mut reduction = group.reducer().start();
+        for (p, q) in ball.within(radius).step_by(3).flat_map(|p| ball.within(radius).map(move |q| (p, q))) {
+            assert_eq!(reduction.product(&[&ball.forms[&p], &ball.forms[&q]]), ball.forms[&ball.times(p, q)]);
+        }
+    });
+}

@@ -1,0 +1,139 @@
+//! Deciding, with bit vectors, whether three sets of corners have any accepting triple.
+
+use super::Corners;
+use super::kind::CornerKind;
+use crate::automata::{State, each_member, has_member};
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::store::{Reservation, Store};
+
+#[inline(always)]
+fn has(set: &[u64], state: State) -> bool {
+    has_member(set, state.index())
+}
+
+#[inline(always)]
+fn unite(set: &mut [u64], other: &[u64]) {
+    set.iter_mut().zip(other).for_each(|(word, other)| *word |= other);
+}
+
+#[inline(always)]
+fn meet(set: &[u64], other: &[u64]) -> bool {
+    set.iter().zip(other).any(|(word, other)| word & other != 0)
+}
+
+/// Some corners with one difference, by the cone types of their sides, which are states of W.
+pub struct ConeTypes {
+    /// Their states σ, and the union of their sets Σ.
+    forward: Vec<u64>,
+    backward: Vec<u64>,
+    /// Each σ, and for each the union of the sets Σ that go with it.
+    runs: Vec<State>,
+    unions: Vec<u64>,
+}
+
+impl ConeTypes {
+    /// From the σ and Σ of some corners, in order of σ.
+    pub fn new(corners: &Corners, members: impl Iterator<Item = (State, State)>) -> ConeTypes {
+        let none = vec![0; corners.reversed.members(State::START).len()];
+        let mut cones =
+            ConeTypes { forward: none.clone(), backward: none.clone(), runs: Vec::new(), unions: Vec::new() };
+        for (forward, backward) in members {
+            if cones.runs.last() != Some(&forward) {
+                cones.runs.push(forward);
+                cones.forward[forward.index() / 64] |= 1 << (forward.0 % 64);
+                cones.unions.extend(&none);
+            }
+            let start = cones.unions.len() - none.len();
+            unite(&mut cones.unions[start..], corners.reversed.members(backward));
+        }
+        cones.unions.chunks_exact(none.len()).for_each(|union| unite(&mut cones.backward, union));
+        cones.unions.shrink_to_fit();
+        cones
+    }
+
+    /// Those of each kind, with the memory that they take.
+    pub fn of_kinds(store: &Store, corners: &Corners) -> Result<(Vec<ConeTypes>, Reservation)> {
+        let runs = corners.all().chunk_by(|a, b| (a.kind, a.forward) == (b.kind, b.forward)).count();
+        let bytes =
+            (runs + 4 * corners.kinds().len()) * (size_of_val(corners.reversed.members(State::START)) + 8);
+        let memory = store.reserve(bytes, "the cone types of the corners")?;
+        let cones = |kind| {
+            ConeTypes::new(
+                corners,
+                corners.of_kind(kind).iter().map(|corner| (corner.forward, corner.backward)),
+            )
+        };
+        Ok((corners.kinds().map(cones).collect(), memory))
+    }
+
+    /// Whether a side can start in one of these corners and end in one of `next`.
+    #[inline]
+    pub fn may_precede(&self, next: &ConeTypes) -> bool {
+        meet(&self.forward, &next.backward)
+    }
+
+    fn runs(&self) -> impl Iterator<Item = (State, &[u64])> + Clone {
+        self.runs.iter().copied().zip(self.unions.chunks_exact(self.forward.len()))
+    }
+}
+
+/// States σ_a, σ_b and σ_c of an accepting triple, if there is one.
+pub fn accepting(a: &ConeTypes, b: &ConeTypes, c: &ConeTypes, allowed: &mut Vec<u64>) -> Option<[State; 3]> {
+    if !(a.may_precede(b) && b.may_precede(c) && c.may_precede(a)) {
+        return None;
+    }
+    c.runs().filter(|&(third, _)| has(&a.backward, third)).find_map(|(third, set)| {
+        let seconds = b.runs().filter(|&(second, _)| has(set, second));
+        allowed.clear();
+        allowed.resize(set.len(), 0);
+        seconds.clone().for_each(|(_, set)| unite(allowed, set));
+        let (first, _) = a
+            .runs()
+            .filter(|_| meet(allowed, &a.forward))
+            .find(|&(first, set)| has(allowed, first) && has(set, third))?;
+        Some([first, seconds.clone().find(|(_, set)| has(set, first))?.0, third])
+    })
+}
+
+/// For each state of the corner reader, whether it is in an accepting triple. `closing` gives the kinds of corners b and
+/// c that close up with a kind of corner a. Nothing is counted: this takes only unions.
+pub fn in_some_triple<I: Iterator<Item = (CornerKind, CornerKind)>>(
+    engine: &Engine,
+    corners: &Corners,
+    closing: impl Fn(CornerKind) -> I + Sync,
+) -> Result<Vec<bool>> {
+    let (cones, _cones) = ConeTypes::of_kinds(engine, corners)?;
+    let stride = corners.reversed.members(State::START).len();
+    let room = stride * corners.reversed.forward_states();
+    let _memory = engine
+        .reserve(8 * room * engine.threads + 2 * corners.all().len(), "the cone types of the corners")?;
+    let found = engine.run(corners.kinds(), |kind| {
+        engine.poll()?;
+        // For each σ_c, the σ_a for which some corners b and c complete it.
+        let mut firsts = vec![0; room];
+        for (b, c) in closing(kind) {
+            for (third, seconds) in cones[c].runs() {
+                let firsts = &mut firsts[third.index() * stride..][..stride];
+                cones[b]
+                    .runs()
+                    .filter(|&(second, _)| has(seconds, second))
+                    .for_each(|(_, set)| unite(firsts, set));
+            }
+        }
+        Ok(Vec::from_iter(corners.of_kind(kind).iter().map(|a| {
+            let mut completed = false;
+            each_member(corners.reversed.members(a.backward).iter().copied(), |third| {
+                completed |= has(&firsts[third * stride..], a.forward);
+            });
+            completed
+        })))
+    })?;
+    let mut by_state = vec![false; corners.all().len()];
+    corners
+        .all()
+        .iter()
+        .zip(found.into_iter().flatten())
+        .for_each(|(corner, used)| by_state[corner.state] = used);
+    Ok(by_state)
+}

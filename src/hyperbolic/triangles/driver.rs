@@ -1,0 +1,326 @@
+//! Rounds of searching and proving. A proof that fails gives triangles that are missing.
+
+use super::Triangle;
+use super::corners::{AcceptingTriples, Corners, SmallTriangles};
+use super::differences::TriangleDifferences;
+use super::proofs::{Complete, Coverage, count, determinise};
+use super::search::sampling::{Effort, Sampler};
+use super::search::{exits, shortfall};
+use crate::automata::{Reversed, Word};
+use crate::engine::{Engine, Table};
+use crate::error::{Error, Result};
+use crate::group::{Elements, Group};
+use crate::labels;
+use crate::store::{Loader, Persist, Saver, persist_struct};
+
+/// A way to prove that the differences are complete.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Method {
+    /// The exact count.
+    Count,
+    /// The paper's determinisation.
+    Determinise,
+}
+
+/// A row of the paper's Table 2. The sizes of NGP and GP are absent from a round that only counted.
+#[derive(Clone, Debug, Default)]
+pub struct Round {
+    /// The size of D_T.
+    pub differences: usize,
+    /// The greatest length in it.
+    pub longest: usize,
+    /// The states of FRD.
+    pub frd_states: usize,
+    /// The accepting triples of FRD³.
+    pub triples: u64,
+    /// The states of NGP.
+    pub ngp_states: Option<u64>,
+    /// The states of GP as built.
+    pub gp_states: Option<u64>,
+    /// Its transitions.
+    pub gp_transitions: Option<u64>,
+    /// Its states once minimised.
+    pub gp_minimal_states: Option<u64>,
+}
+persist_struct!(Round {
+    differences,
+    longest,
+    frd_states,
+    triples,
+    ngp_states,
+    gp_states,
+    gp_transitions,
+    gp_minimal_states
+});
+
+/// What the search has so far.
+#[derive(Clone, Default)]
+pub struct Findings {
+    /// The differences, with their witnesses.
+    pub known: TriangleDifferences,
+    /// The rounds.
+    pub rounds: Vec<Round>,
+}
+persist_struct!(Findings { known, rounds });
+
+/// Differences, and the proofs that have shown them complete. A proof is recorded only with its evidence.
+#[derive(Clone)]
+pub struct Thin {
+    findings: Findings,
+    /// The states of W^R.
+    pub reverse_states: usize,
+    counted: bool,
+    determinised: bool,
+}
+persist_struct!(Thin { findings, reverse_states, counted, determinised });
+
+impl Thin {
+    /// D_T, and the rounds that found it.
+    pub fn findings(&self) -> &Findings {
+        &self.findings
+    }
+
+    /// Whether `method` has proved it.
+    pub fn has(&self, method: Method) -> bool {
+        match method {
+            Method::Count => self.counted,
+            Method::Determinise => self.determinised,
+        }
+    }
+
+    fn with(mut self, method: Method, _: Complete) -> Thin {
+        self.counted |= method == Method::Count;
+        self.determinised |= method == Method::Determinise;
+        self
+    }
+
+    /// What a faulty count would leave: the claim that the set is complete without its last witness.
+    #[cfg(test)]
+    pub fn without_a_witness(mut self, group: &Group) -> Thin {
+        let mut witnesses = std::mem::take(&mut self.findings.known).witnesses;
+        witnesses.pop();
+        let mut reduction = group.reducer().start();
+        witnesses.into_iter().for_each(|it| self.findings.known.offer(group.generators, &mut reduction, it));
+        self
+    }
+}
+
+/// What a further proof showed.
+pub enum SecondProof {
+    /// It agrees.
+    Agrees(Thin),
+    /// It lacks the triangle with these sides w and v, which only a fault can bring about.
+    Lacks(Word, Word),
+}
+
+impl Persist for SecondProof {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        match self {
+            SecondProof::Agrees(thin) => true.save(out).and_then(|()| thin.save(out)),
+            SecondProof::Lacks(w, v) => (false, (w.clone(), v.clone())).save(out),
+        }
+    }
+
+    fn load(input: &mut Loader) -> Result<SecondProof> {
+        match bool::load(input)? {
+            true => Thin::load(input).map(SecondProof::Agrees),
+            false => Ok(SecondProof::Lacks(Word::load(input)?, Word::load(input)?)),
+        }
+    }
+}
+
+/// The machinery of one group.
+pub struct Prover<'a> {
+    engine: &'a Engine,
+    group: &'a Group<'a>,
+    reversed: Reversed,
+    seed: u64,
+}
+
+impl<'a> Prover<'a> {
+    /// Reverses the word acceptor. Random choices will come from `seed`.
+    pub fn new(engine: &'a Engine, group: &'a Group<'a>, seed: u64) -> Result<Prover<'a>> {
+        Ok(Prover { engine, group, reversed: Reversed::new(engine, &group.words)?, seed })
+    }
+
+    /// Builds the corner reader and the small triangles of some differences, for `work`.
+    pub(super) fn with_triples<T>(
+        &self,
+        elements: &Elements,
+        work: impl FnOnce(&AcceptingTriples) -> Result<T>,
+    ) -> Result<T> {
+        let corners = Corners::new(self.engine, self.group, &self.reversed, elements)?;
+        let small = SmallTriangles::new(self.engine, self.group, elements, &corners)?;
+        work(&AcceptingTriples::new(self.engine, &corners, &small)?)
+    }
+
+    /// The first columns of a round. They are only for show.
+    fn survey(&self, elements: &Elements, triples: &AcceptingTriples) -> Result<Round> {
+        let counts: Vec<u64> = self.engine.step(labels::TRIPLES, || triples.counts(self.engine))?;
+        let round = Round {
+            differences: elements.count(),
+            longest: elements.longest(),
+            frd_states: counts.len(),
+            triples: counts.iter().fold(0u64, |sum, &count| sum.saturating_add(count)),
+            ..Round::default()
+        };
+        self.engine.monitor.note(format!(
+            "{} differences of length up to {}: {} states of FRD, {} small triangles, {} triples",
+            round.differences,
+            round.longest,
+            round.frd_states,
+            triples.small.count(),
+            round.triples
+        ));
+        Ok(round)
+    }
+
+    /// The NGP of some differences.
+    pub fn ngp(&self, elements: &Elements) -> Result<(Round, Table)> {
+        self.engine.step(labels::SURVEYED_NGP, || {
+            self.with_triples(elements, |triples| {
+                let round = self.survey(elements, triples)?;
+                Ok((round, determinise::nondeterministic(self.engine, triples.corners, triples.small)?))
+            })
+        })
+    }
+
+    /// Tries one proof.
+    pub(super) fn attempt(&self, method: Method, elements: &Elements) -> Result<(Round, Coverage)> {
+        if method == Method::Count {
+            return self.with_triples(elements, |triples| {
+                Ok((self.survey(elements, triples)?, self.count(elements, triples)?))
+            });
+        }
+        let (mut round, ngp) = self.ngp(elements)?;
+        let gp = determinise::compare(self.engine, self.group, &self.reversed.words, &ngp)?;
+        round.ngp_states = Some(ngp.states());
+        round.gp_states = Some(gp.states);
+        round.gp_transitions = Some(gp.transitions);
+        round.gp_minimal_states = Some(gp.minimal_states);
+        Ok((round, gp.coverage))
+    }
+
+    /// The exact count is dear, so a quick search for a shortfall comes first, and deeper ones only if the count fails.
+    fn count(&self, elements: &Elements, triples: &AcceptingTriples) -> Result<Coverage> {
+        let Prover { engine, group, .. } = *self;
+        let moves = group.machine(engine, elements)?;
+        let seed = self.seed ^ elements.count() as u64;
+        for (index, bits) in shortfall::DEPTHS.into_iter().enumerate() {
+            let search = || shortfall::missing(engine, group, triples, &moves, (bits, seed));
+            let missing = engine.step(labels::MISSING_TRIANGLES, search)?;
+            if !missing.is_empty() {
+                return Ok(Coverage::Missing(missing));
+            }
+            if index == 0
+                && let Some(complete) = count::prove(engine, &group.words, triples)?
+            {
+                return Ok(Coverage::Complete(complete));
+            }
+        }
+        Err(Error::Stopped(format!(
+            "a triangle is missing, but none with two sides below {} letters; use --proof determinise",
+            shortfall::MAX_BITS
+        )))
+    }
+
+    /// Finds D_T and proves it by `method`, as one step. On an error `findings` are as far as the search got.
+    ///
+    /// The step may have ended under another method before a stop, so the result says which proof it has.
+    pub fn find(&self, method: Method, effort: Effort, findings: &mut Findings) -> Result<Thin> {
+        self.engine.step(labels::TRIANGLES, || {
+            let restored = self.engine.restore()?;
+            let saved = restored.is_some();
+            let mut search = restored.unwrap_or_else(|| {
+                let mut findings = Findings::default();
+                let mut sampler = Sampler::default();
+                sampler.random(self.group, effort, self.seed, &mut findings.known);
+                (findings, sampler)
+            });
+            let complete = self.run_rounds(method, effort, &mut search, saved);
+            *findings = search.0;
+            let reverse_states = self.reversed.words.size();
+            let thin =
+                Thin { findings: findings.clone(), reverse_states, counted: false, determinised: false };
+            Ok(thin.with(method, complete?))
+        })
+    }
+
+    /// Proves differences complete by another method, as one step.
+    pub fn confirm(engine: &Engine, group: &Group, method: Method, mut thin: Thin) -> Result<SecondProof> {
+        let label = if method == Method::Count { labels::SECOND_COUNT } else { labels::SECOND_DETERMINISE };
+        let attempt = || Prover::new(engine, group, 0)?.attempt(method, &thin.findings.known.elements);
+        Ok(match engine.step(label, attempt)? {
+            (_, Coverage::Missing(mut sides)) => {
+                let (w, v) = sides.swap_remove(0);
+                SecondProof::Lacks(w, v)
+            }
+            (round, Coverage::Complete(complete)) => {
+                if method == Method::Determinise {
+                    thin.findings.rounds.pop();
+                    thin.findings.rounds.push(round);
+                }
+                SecondProof::Agrees(thin.with(method, complete))
+            }
+        })
+    }
+
+    /// `saved` says whether the journal has `search` as it is now.
+    fn run_rounds(
+        &self,
+        method: Method,
+        effort: Effort,
+        search: &mut (Findings, Sampler),
+        mut saved: bool,
+    ) -> Result<Complete> {
+        let Prover { engine, group, .. } = *self;
+        let mut reductions = group.reductions(engine);
+        let mut memory = engine.reserve(0, "the sample of triangles")?;
+        loop {
+            engine.monitor.begin_task("sampling triangles");
+            while let (waiting @ 1.., middles) = search.1.counts() {
+                engine.monitor.progress(middles.saturating_sub(waiting) as u64, waiting as u64);
+                search.1.advance(engine, group, effort, &mut reductions, &mut search.0.known)?;
+                engine.safe_point_at(search)?;
+                engine.resize(&mut memory, search.1.footprint() + 3 * search.0.known.elements.footprint())?;
+                saved = false;
+            }
+            if !std::mem::take(&mut saved) {
+                engine.save(search)?;
+            }
+
+            let (Findings { known, rounds }, sampler) = search;
+            let elements = &known.elements;
+            let count = elements.count();
+            let extend = || {
+                let corners = Corners::new(engine, group, &self.reversed, elements)?;
+                exits::one_step_out(engine, group, &corners, elements)
+            };
+            let mut missing =
+                if effort.contexts > 0 { engine.step(labels::ONE_STEP_OUT, extend)? } else { Vec::new() };
+            if missing.is_empty() {
+                let label =
+                    if method == Method::Count { labels::COUNT_ROUND } else { labels::DETERMINISE_ROUND };
+                let (round, coverage) = engine.step(label, || self.attempt(method, elements))?;
+                rounds.push(round);
+                match coverage {
+                    Coverage::Missing(sides) => missing = sides,
+                    Coverage::Complete(complete) => {
+                        known.prune(group.generators, &mut reductions[0]);
+                        return Ok(complete);
+                    }
+                }
+            }
+            missing.sort_by_key(|(w, v)| w.len() + v.len());
+            for (w, v) in missing {
+                let triangle = Triangle::closing(group.generators, &mut reductions[0], w, v);
+                sampler.offer(group, effort, &mut reductions[0], known, triangle);
+            }
+            if known.elements.count() == count {
+                return Err(Error::Rejected(
+                    "internal error: a triangle was reported missing, but has no new difference".into(),
+                ));
+            }
+        }
+    }
+}

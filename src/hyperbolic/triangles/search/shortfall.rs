@@ -1,0 +1,412 @@
+//! Finding missing triangles by counting.
+//!
+//! A pair of sides (w, v) weighs 2^(|w| + |v|), modulo 2^B. So the sums are finite, and the power of 2 in the
+//! *shortfall*, the weight of all pairs less that of the accepted ones, is at least the size of the least missing
+//! pair. The search extends w and v letter by letter, into prefixes whose shortfall is not zero. Each letter doubles
+//! the weights, so within B letters it ends at a pair that is missing.
+//!
+//! After a prefix, an accepted pair is still inside corner a, or has passed the meeting vertices. Then the rest of w
+//! is what corner b reads, backwards, and the rest of v what corner c reads. Those two are tied only through the
+//! third side, so all that need be kept of them is a [`Leg`].
+
+use hashbrown::HashMap;
+
+use crate::automata::{Acceptor, Letter, State, Word};
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::group::{DifferenceMachine, Element, Group, Random};
+use crate::hyperbolic::triangles::corners::rings::{Wide, Wrapping};
+use crate::hyperbolic::triangles::corners::{AcceptingTriples, CornerKind};
+
+/// The number of independent descents. Each costs little beside the sums that they share, and may give a new difference.
+const DESCENTS: u64 = 64;
+
+/// A kind of corner, and a state of W.
+type Place = (CornerKind, State);
+
+/// The part of a triangle that is left: corner b's state of W and kind, then the state of W where the third side
+/// enters corner c, and that corner's kind.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Leg {
+    c: Place,
+    b: Place,
+}
+
+/// A pair of prefixes. A side that has ended has no state.
+struct Node {
+    w: Word,
+    reversed_v: Word,
+    forward: Option<State>,
+    backward: Option<State>,
+    corner: Option<State>,
+    legs: Vec<Leg>,
+}
+
+/// Some pairs (w, v) whose triangle is not accepted: none only if there is none of size below `bits`, or by chance.
+pub fn missing(
+    engine: &Engine,
+    group: &Group,
+    triples: &AcceptingTriples,
+    moves: &DifferenceMachine,
+    (bits, seed): (u32, u64),
+) -> Result<Vec<(Word, Word)>> {
+    engine.monitor.begin_task("searching for missing triangles");
+    match bits {
+        ..=128 => Search::<2>::run(engine, group, triples, moves, seed),
+        129..=256 => Search::<4>::run(engine, group, triples, moves, seed),
+        257..=1024 => Search::<16>::run(engine, group, triples, moves, seed),
+        _ => Search::<{ MAX_BITS as usize / 64 }>::run(engine, group, triples, moves, seed),
+    }
+}
+
+/// The greatest size of a missing pair that can be found.
+pub const MAX_BITS: u32 = 4096;
+
+/// The sizes to search up to, in turn. The first has been enough for every group tried, and the cost is quadratic.
+pub const DEPTHS: [u32; 4] = [128, 256, 1024, MAX_BITS];
+
+/// Solves x = constant + step(x), where `step` at least doubles, by repeating it.
+fn solve<const N: usize>(
+    engine: &Engine,
+    constant: &[Wide<N>],
+    step: impl Fn(&mut [Wide<N>], &[Wide<N>]),
+) -> Result<Vec<Wide<N>>> {
+    let (mut values, mut next) = (constant.to_vec(), constant.to_vec());
+    loop {
+        engine.poll()?;
+        step(&mut next, &values);
+        if next == values {
+            return Ok(values);
+        }
+        std::mem::swap(&mut values, &mut next);
+        next.copy_from_slice(constant);
+    }
+}
+
+/// The weight of the words that each state accepts.
+fn cone_weights<const N: usize>(engine: &Engine, words: &Acceptor) -> Result<Vec<Wide<N>>> {
+    solve(engine, &vec![Wide::ONE; words.size()], |next, values| {
+        for state in words.states() {
+            next[state.index()] =
+                words.edges(state).fold(Wide::ONE, |sum, (_, to)| sum.plus(values[to.index()].doubled()));
+        }
+    })
+}
+
+/// Weights split by a last letter, for each state of the corner reader.
+struct Split<const N: usize> {
+    ends: Vec<u32>,
+    parts: Vec<(Letter, Wide<N>)>,
+}
+
+impl<const N: usize> Split<N> {
+    fn new(states: usize, mut entries: Vec<(State, Letter, State)>, paths: &[Wide<N>]) -> Split<N> {
+        entries.sort_unstable();
+        let mut split = Split { ends: vec![0; states + 1], parts: Vec::new() };
+        for group in entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
+            let weight = group.iter().fold(Wide::default(), |sum, entry| sum.plus(paths[entry.2.index()]));
+            split.parts.push((group[0].1, weight.doubled()));
+            split.ends[group[0].0.index() + 1] += 1;
+        }
+        (0..states).for_each(|state| split.ends[state + 1] += split.ends[state]);
+        split
+    }
+
+    /// Adds a state's parts to `weights`. The start also has the empty path, which counts under the padding symbol.
+    #[inline]
+    fn add_to(&self, state: State, weights: &mut [Wide<N>]) {
+        for &(letter, weight) in &self.parts[self.ends[state] as usize..self.ends[state.index() + 1] as usize]
+        {
+            weights[letter.index()] = weights[letter.index()].plus(weight);
+        }
+        if let (State::START, Some(ended)) = (state, weights.last_mut()) {
+            *ended = ended.plus(Wide::ONE);
+        }
+    }
+}
+
+struct Search<'a, const N: usize> {
+    engine: &'a Engine,
+    group: &'a Group<'a>,
+    triples: &'a AcceptingTriples<'a>,
+    moves: &'a DifferenceMachine,
+    /// The weight of the words that each state of W accepts, and each state of W^R.
+    forward: Vec<Wide<N>>,
+    backward: Vec<Wide<N>>,
+    /// The weight of all that can follow each state of corner a.
+    rest: Vec<Wide<N>>,
+    /// The weights of the paths to each state, by the last letter of the second tape and by that of the first.
+    by_second: Split<N>,
+    by_first: Split<N>,
+    /// Corner b's moves backwards: from its kind and state of W, on a letter of w, to the kind and state before.
+    retreats: Vec<(Place, Letter, Place)>,
+}
+
+impl<'a, const N: usize> Search<'a, N> {
+    fn run(
+        engine: &'a Engine,
+        group: &'a Group,
+        triples: &'a AcceptingTriples,
+        moves: &'a DifferenceMachine,
+        seed: u64,
+    ) -> Result<Vec<(Word, Word)>> {
+        let (corners, graph, pad) = (triples.corners, &triples.corners.graph, moves.pairs.pad());
+        let _memory = engine.reserve(
+            graph.size() * 10 * size_of::<Wide<N>>() + 24 * graph.transitions(),
+            "the weights of the triangles",
+        )?;
+        let mut start = vec![Wide::default(); graph.size()];
+        start[0] = Wide::ONE;
+        let paths = solve(engine, &start, |next, values| {
+            corners.edges().for_each(|(from, edge)| {
+                next[edge.target.index()] = next[edge.target.index()].plus(values[from.index()].doubled())
+            });
+        })?;
+        let sums = triples.sums(engine, &Wrapping::<N>, |state| paths[state])?;
+        // The odd step of corner a weighs nothing itself: those of b and c pay for the letters of w and v there.
+        let rest = solve(engine, &sums, |next, values| {
+            for state in graph.states().rev() {
+                next[state.index()] =
+                    graph.edges(state).iter().fold(sums[state], |sum, edge| match edge.y == pad {
+                        true => sum.plus(sums[edge.target]),
+                        false => sum.plus(
+                            if edge.target > state {
+                                next[edge.target.index()]
+                            } else {
+                                values[edge.target.index()]
+                            }
+                            .doubled()
+                            .doubled(),
+                        ),
+                    });
+            }
+        })?;
+        let (forward, backward) =
+            (cone_weights(engine, &group.words)?, cone_weights(engine, &corners.reversed.words)?);
+        let least = Wide::default().plus_product(forward[0], backward[0]).minus(rest[0]).twos();
+        if least == Wide::<N>::BITS {
+            return Ok(Vec::new());
+        }
+
+        let split = |letter: fn(&crate::automata::PairEdge) -> Letter| {
+            Split::new(
+                graph.size(),
+                corners.edges().map(|(from, edge)| (edge.target, letter(edge), from)).collect(),
+                &paths,
+            )
+        };
+        let (by_second, by_first) = (split(|edge| edge.y), split(|edge| edge.x));
+        let place = |state| (corners.corner(state).kind, corners.corner(state).forward);
+        let mut retreats =
+            Vec::from_iter(corners.edges().map(|(from, edge)| (place(edge.target), edge.y, place(from))));
+        retreats.sort_unstable();
+        retreats.dedup();
+        let search =
+            Search { engine, group, triples, moves, forward, backward, rest, by_second, by_first, retreats };
+        // Different starts lead to different triangles. The first is the root, so that one is always found.
+        let mut randoms = Vec::from_iter((0..DESCENTS).map(|descent| Random::new(seed, descent)));
+        let starts = randoms.iter_mut().enumerate().map(|(descent, random)| {
+            let difference = Element(random.below(corners.kinds().len() / 2) as u32);
+            let of_kind = corners.of_kind(CornerKind::new(difference, false));
+            of_kind
+                .get(random.below(of_kind.len()))
+                .filter(|_| descent > 0)
+                .map_or(State::START, |corner| corner.state)
+        });
+        let prefixes = corners.least_paths(engine, starts)?;
+        let found = engine.run(prefixes.into_iter().zip(randoms), |(prefix, mut random)| {
+            search.descend(prefix, &mut random)
+        })?;
+        Ok(found.into_iter().flatten().collect())
+    }
+
+    /// A missing pair that starts with `prefix`, if the shortfall shows one.
+    fn descend(&self, prefix: Vec<(Letter, Letter)>, random: &mut Random) -> Result<Option<(Word, Word)>> {
+        let corners = self.triples.corners;
+        let start = Some(State::START);
+        let pad = self.moves.pairs.pad();
+        let reversed = &corners.reversed.words;
+        let mut prefix = prefix.into_iter();
+        let mut node = Node {
+            w: Word::new(),
+            reversed_v: Word::new(),
+            forward: start,
+            backward: start,
+            corner: start,
+            legs: Vec::new(),
+        };
+        let mut size = Wide::<N>::BITS;
+        loop {
+            self.engine.poll()?;
+            node.legs.extend(node.corner.map(|corner| self.jump(corner)).unwrap_or_default());
+            let Some((x, y)) = prefix.next().or_else(|| self.choose(&mut node, &mut size, random)) else {
+                return Ok(None);
+            };
+            if (x, y) == (pad, pad) {
+                node.reversed_v.reverse();
+                return Ok(Some((node.w, node.reversed_v)));
+            }
+            node.legs = self.advance(&node, x, y);
+            node.corner =
+                node.corner.filter(|_| y != pad).and_then(|corner| corners.graph.step(corner, x, y));
+            node.forward =
+                node.forward.filter(|_| x != pad).and_then(|state| self.group.words.step(state, x));
+            node.backward = node.backward.filter(|_| y != pad).and_then(|state| reversed.step(state, y));
+            node.legs.retain(|leg| {
+                node.forward.is_none_or(|forward| self.b_corners(leg.b, forward).next().is_some())
+            });
+            node.w.extend((x != pad).then_some(x));
+            node.reversed_v.extend((y != pad).then_some(y));
+        }
+    }
+
+    /// A random next pair of letters after which the shortfall is not zero modulo 2^`size`. It first lowers `size`
+    /// to just above the least power of 2 that there is, which keeps the descent from wandering.
+    fn choose(&self, node: &mut Node, size: &mut u32, random: &mut Random) -> Option<(Letter, Letter)> {
+        let (pairs, read) = (self.moves.pairs, (node.w.len() + node.reversed_v.len()) as u32);
+        node.legs.sort_unstable();
+        let accepted = self.accepted(node);
+        let weight = |cones: &Vec<Wide<N>>, words: &Acceptor, state: Option<State>, letter| match letter
+            == pairs.pad()
+        {
+            true => Some(Wide::ONE),
+            false => words.step(state?, letter).map(|next| cones[next].doubled()),
+        };
+        let shortfall = |(x, y)| {
+            let w = weight(&self.forward, &self.group.words, node.forward, x)?;
+            let v = weight(&self.backward, &self.triples.corners.reversed.words, node.backward, y)?;
+            Some((
+                read + Wide::default().plus_product(w, v).minus(accepted[pairs.join(x, y) as usize]).twos(),
+                (x, y),
+            ))
+        };
+        let mut children = Vec::from_iter(
+            pairs.padded().flat_map(|x| pairs.padded().map(move |y| (x, y))).filter_map(shortfall),
+        );
+        *size = children.iter().map(|&(twos, _)| twos + 1).fold(*size, u32::min);
+        children.retain(|&(twos, _)| twos < *size);
+        children.get(random.below(children.len())).map(|&(_, pair)| pair)
+    }
+
+    /// The legs that start when corner a ends in `corner`.
+    fn jump(&self, corner: State) -> Vec<Leg> {
+        let (corners, mut legs) = (self.triples.corners, Vec::new());
+        let forward = corners.corner(corner).forward;
+        for (b, c) in self.triples.small.closing(corners.corner(corner).kind) {
+            for run in corners.of_kind(b).chunk_by(|one, other| one.forward == other.forward) {
+                if run.iter().any(|b| corners.reversed.joins(forward, b.backward)) {
+                    legs.push(Leg { c: (c, run[0].forward), b: (b, run[0].forward) });
+                }
+            }
+        }
+        legs
+    }
+
+    /// The legs of the odd triangles whose corner a ends with the letter `x` of w, and the state of w after it.
+    fn odd_jump(&self, node: &Node, x: Letter) -> Option<(Vec<Leg>, State)> {
+        let corners = self.triples.corners;
+        let corner = corners.corner(corners.graph.step(node.corner?, x, self.moves.pairs.pad())?);
+        Some((self.jump(corner.state), corner.forward))
+    }
+
+    /// The states that corner b can be in, beside a w in state `forward`.
+    fn b_corners(&self, (kind, state): Place, forward: State) -> impl Iterator<Item = State> {
+        let (corners, of_kind) = (self.triples.corners, self.triples.corners.of_kind(kind));
+        let run = of_kind[of_kind.partition_point(|b| b.forward < state)..]
+            .iter()
+            .take_while(move |b| b.forward == state);
+        run.filter(move |b| corners.reversed.joins(forward, b.backward)).map(|b| b.state)
+    }
+
+    /// Adds to `weights`, by next letter, what corner b can still read of a w in state `forward`.
+    fn b_weights(&self, b: Place, forward: Option<State>, weights: &mut [Wide<N>]) {
+        match forward {
+            Some(forward) => {
+                self.b_corners(b, forward).for_each(|state| self.by_second.add_to(state, weights))
+            }
+            None => self.by_second.add_to(State::START, weights),
+        }
+    }
+
+    /// Sets `weights`, by next letter, to what corner c can still read of a v in state `backward`.
+    fn c_weights(&self, (kind, state): Place, backward: Option<State>, weights: &mut [Wide<N>]) {
+        let (corners, joins) = (self.triples.corners, |forward, backward| {
+            self.triples.corners.reversed.joins(forward, backward)
+        });
+        weights.fill(Wide::default());
+        let Some(backward) = backward else { return self.by_first.add_to(State::START, weights) };
+        let fitting =
+            corners.of_kind(kind).iter().filter(|c| joins(c.forward, backward) && joins(state, c.backward));
+        fitting.for_each(|c| self.by_first.add_to(c.state, weights));
+    }
+
+    /// The weight of the accepted pairs that extend `node`, by their next pair of letters.
+    fn accepted(&self, node: &Node) -> Vec<Wide<N>> {
+        let (pairs, zero) = (self.moves.pairs, Wide::default());
+        let width = pairs.pad().index() + 1;
+        let (mut accepted, mut b, mut c) = (vec![zero; width * width], vec![zero; width], vec![zero; width]);
+        let mut add = |x: usize, b: Wide<N>, c: &[Wide<N>]| {
+            accepted[x * width..].iter_mut().zip(c).for_each(|(sum, &c)| *sum = sum.plus_product(b, c));
+        };
+        for group in node.legs.chunk_by(|one, other| one.c == other.c) {
+            b.fill(zero);
+            group.iter().for_each(|leg| self.b_weights(leg.b, node.forward, &mut b));
+            self.c_weights(group[0].c, node.backward, &mut c);
+            b.iter().enumerate().filter(|(_, b)| **b != zero).for_each(|(x, &b)| add(x, b, &c));
+        }
+        let mut known = HashMap::new();
+        for x in pairs.singles() {
+            let Some((legs, forward)) = self.odd_jump(node, x) else { continue };
+            for leg in legs {
+                b[width - 1] = zero;
+                self.b_weights(leg.b, Some(forward), &mut b);
+                let c = known.entry(leg.c).or_insert_with(|| {
+                    self.c_weights(leg.c, node.backward, &mut c);
+                    c.clone()
+                });
+                add(x.index(), b[width - 1], c);
+            }
+        }
+        let edges = node.corner.into_iter().flat_map(|corner| self.triples.corners.graph.edges(corner));
+        for edge in edges.filter(|edge| edge.y != pairs.pad()) {
+            let sum = &mut accepted[pairs.join(edge.x, edge.y) as usize];
+            *sum = sum.plus(self.rest[edge.target].doubled().doubled());
+        }
+        accepted
+    }
+
+    /// The legs after the pair (x, y).
+    fn advance(&self, node: &Node, x: Letter, y: Letter) -> Vec<Leg> {
+        let (generators, pad, mut legs) = (self.group.generators, self.moves.pairs.pad(), Vec::new());
+        let odd = self.odd_jump(node, x).filter(|_| y != pad).map(|(legs, _)| legs).unwrap_or_default();
+        for leg in node.legs.iter().chain(&odd) {
+            let ended = (CornerKind::START, State::START);
+            let odd = leg.b.0.is_odd();
+            // Corner c undoes a pair (y, z), and z is the next letter of the third side.
+            let moves = self
+                .moves
+                .on(leg.c.0.difference(), generators.inverse(y))
+                .iter()
+                .filter(|(z, _)| y != pad && (*z == pad) == odd);
+            let cs = moves.filter_map(|&(z, to)| {
+                Some((
+                    CornerKind::new(to, false),
+                    if odd { leg.c.1 } else { self.group.words.step(leg.c.1, z)? },
+                ))
+            });
+            let cs = cs
+                .chain((y == pad && leg.c.0 == CornerKind::START).then_some(ended))
+                .filter(|c| !self.triples.corners.range(c.0).is_empty());
+            let letter = if odd { pad } else { x };
+            let from = &self.retreats
+                [self.retreats.partition_point(|retreat| (retreat.0, retreat.1) < (leg.b, letter))..];
+            let bs = from
+                .iter()
+                .take_while(|retreat| (retreat.0, retreat.1) == (leg.b, letter))
+                .map(|retreat| retreat.2);
+            let bs = bs.chain((x == pad && leg.b == ended).then_some(ended));
+            legs.extend(cs.flat_map(|c| bs.clone().map(move |b| Leg { c, b })));
+        }
+        legs
+    }
+}

@@ -1,0 +1,66 @@
+//! Which job a folder belongs to.
+
+use std::fmt;
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::settings::{Goal, Resources};
+
+/// The job that a folder belongs to. Every manifest carries it, as JSON.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Description {
+    /// A run on a presentation.
+    Run {
+        /// The presentation, as a KBMAG record.
+        presentation: String,
+        /// What was last asked for.
+        goal: Goal,
+        /// The limits last given.
+        resources: Resources,
+    },
+    /// An `fsa` command.
+    Fsa {
+        /// The command.
+        task: Task,
+        /// A checksum of each input.
+        inputs: Vec<u64>,
+        /// The limits last given.
+        resources: Resources,
+    },
+}
+
+/// What to do with the inputs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub enum Operation {
+    /// The subset construction.
+    Determinise,
+    /// The subset construction, and then minimisation.
+    Minimise,
+    /// Only a change of format.
+    Convert,
+    /// Only reading.
+    Info,
+    /// A comparison of two languages.
+    Equal,
+}
+
+/// One command.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Task {
+    /// What to do.
+    pub operation: Operation,
+    /// One file, or two to compare.
+    pub inputs: Vec<PathBuf>,
+    /// Where the result goes.
+    pub output: Option<PathBuf>,
+}
+
+impl fmt::Display for Task {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "fsa {}", format!("{:?}", self.operation).to_lowercase())?;
+        self.inputs.iter().try_for_each(|input| write!(out, " {}", input.display()))
+    }
+}

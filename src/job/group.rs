@@ -1,0 +1,148 @@
+//! A proved group, taken from a run's folder, that answers questions. The run may still be going.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::Description;
+use super::claims::Claims;
+use super::folder::{describe, state_folder};
+use super::proved::Proved;
+use super::settings::Resources;
+use super::upgrade::{self, Upgrade};
+use crate::automata::{Acceptor, Growth, Word};
+use crate::engine::{Engine, Table};
+use crate::error::{Error, Result};
+use crate::formats::presentation::parse_word;
+use crate::group::{DifferenceMachine, GeneratingSet, Group, Presentation, Reducer, Rewriter};
+use crate::results::Proofs;
+use crate::results::growth::{GroupGrowth, Series};
+use crate::store::{Home, Monitor};
+
+/// What a run's folder holds, read without its lock.
+pub(super) struct Stored {
+    engine: Engine,
+    given: Presentation,
+    proved: Proved,
+    /// Whether the last command could use any generators.
+    any: bool,
+    pub(super) upgrade: Upgrade,
+}
+
+impl Stored {
+    /// Reads the newest checkpoint, and tests again whatever version 1 left in doubt.
+    pub(super) fn read(
+        folder: &Path,
+        resources: &Resources,
+        spill: &Path,
+        monitor: &Arc<Monitor>,
+    ) -> Result<Stored> {
+        let Description::Run { presentation, goal, .. } = describe(folder)? else {
+            return Err(lacking(folder));
+        };
+        let given = presentation.parse()?;
+        let engine = resources.engine(Home::Scratch(spill.into()), monitor);
+        let mut proved = engine.peek(&state_folder(folder))?.unwrap_or_default();
+        let upgrade = upgrade::settle(&engine, &given, &mut proved)?;
+        Ok(Stored { engine, given, proved, any: goal.any_generators(), upgrade })
+    }
+
+    /// What the last command would claim now.
+    pub(super) fn proofs(&self) -> Result<Proofs> {
+        self.claims(self.any).proofs()
+    }
+
+    fn claims(&self, any: bool) -> Claims<'_> {
+        Claims { engine: &self.engine, given: &self.given, proved: &self.proved, any }
+    }
+}
+
+fn lacking(folder: &Path) -> Error {
+    Error::Input(format!(
+        "{} has no proved automatic structure yet; continue it with `thintri resume --until automatic`",
+        folder.display()
+    ))
+}
+
+/// What solves the word problem.
+enum Rules {
+    /// The minimal rules of a structure.
+    Machine(DifferenceMachine),
+    /// The confluent rules of a finite group.
+    Finite(Rewriter),
+}
+
+/// A group with a solved word problem. It holds all that it needs in memory, so its folder may change or go.
+pub struct ProvedGroup {
+    engine: Engine,
+    /// The set that its words are on: the user's own if that has a solution.
+    pub set: GeneratingSet,
+    /// What is proved, with the constants of that set.
+    pub proofs: Proofs,
+    /// The acceptor of the short-lex words.
+    pub words: Acceptor,
+    /// That of all geodesics, if the bigons are proved thin.
+    pub geodesics: Option<Acceptor>,
+    rules: Rules,
+}
+
+impl ProvedGroup {
+    /// Reads the newest checkpoint of a run.
+    pub fn open(
+        folder: &Path,
+        resources: &Resources,
+        spill: &Path,
+        monitor: &Arc<Monitor>,
+    ) -> Result<ProvedGroup> {
+        let stored = Stored::read(folder, resources, spill, monitor)?;
+        let Stored { engine, proved, .. } = &stored;
+        let own_finite = proved.finite.as_ref().is_some_and(|(recipe, _)| *recipe == proved.own.recipe);
+        let claims = stored.claims(proved.own.structure.is_none() && !own_finite);
+        let set = claims.set()?;
+        let stages = proved.stages(claims.any);
+        let load = |table: &Table| Acceptor::load(engine, table, "an acceptor");
+        let (words, rules) = match (&stages.structure, &proved.finite) {
+            (Some((structure, _)), _) => {
+                let Group { words, rules, .. } = Group::new(engine, set.generators(), structure)?;
+                (words, Rules::Machine(rules))
+            }
+            (None, Some((_, group))) => {
+                (load(group.acceptor())?, Rules::Finite(group.rewriter(engine, set.generators())?))
+            }
+            (None, None) => return Err(lacking(folder)),
+        };
+        let geodesics =
+            stages.hyperbolic.as_ref().map(|proof| load(proof.geodesics.acceptor())).transpose()?;
+        Ok(ProvedGroup { engine: engine.clone(), proofs: claims.proofs()?, set, words, geodesics, rules })
+    }
+
+    /// A function from a word in the user's generators to its normal form in them. It takes a name for the word too,
+    /// for errors. The form is the short-lex word of [`ProvedGroup::set`], with any added generators written out.
+    pub fn reduction(&self) -> impl FnMut(&str, &str) -> Result<String> {
+        let mut reduce: Box<dyn FnMut(&mut Word)> = match &self.rules {
+            Rules::Machine(moves) => Box::new(Reducer { moves, acceptor: Some(&self.words) }.function()),
+            Rules::Finite(rules) => Box::new(rules.function()),
+        };
+        move |origin, text| {
+            let mut word = self.set.rename_given(&parse_word(origin, text, &self.set.given)?);
+            reduce(&mut word);
+            Ok(self.set.given.spell(&self.set.to_given(&word)))
+        }
+    }
+
+    /// The growth series of an acceptor, with its first `terms` coefficients.
+    pub fn series(&self, acceptor: &Acceptor, terms: usize) -> Result<Series> {
+        Ok(Series::new(&Growth::new(&self.engine, acceptor)?, terms))
+    }
+
+    /// The order and the growth series, with the first `terms` sphere sizes.
+    pub fn growth(&self, terms: usize) -> Result<GroupGrowth> {
+        Ok(GroupGrowth {
+            order: self.proofs.order.clone().unwrap_or_default(),
+            elements: self.series(&self.words, terms)?,
+            geodesics: self.geodesics.as_ref().map(|geodesics| self.series(geodesics, terms)).transpose()?,
+            generators: self.proofs.generators.clone(),
+            added_generators: self.proofs.added_generators.clone(),
+            rests_on: self.proofs.rests_on,
+        })
+    }
+}

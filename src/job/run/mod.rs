@@ -1,0 +1,263 @@
+//! A run: from a presentation through the [`structure`] and the [`verdict`] to the [`thinness`] constant.
+//!
+//! A stage adds to what is [`Proved`] and says how it ended. Only a stop or a fault is an error.
+
+mod import;
+mod structure;
+mod thinness;
+mod verdict;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::claims::Claims;
+use super::folder::Folder;
+use super::proved::Proved;
+use super::settings::{Goal, Resources, Until};
+use super::upgrade::{self, Upgrade};
+use super::watcher::Watcher;
+use super::{Description, exports};
+use crate::engine::Engine;
+use crate::error::{Error, Result};
+use crate::formats::presentation::to_record;
+use crate::formats::text::to_json;
+use crate::group::{GeneratingSet, Group, Presentation, Recipe};
+use crate::hyperbolic::triangles::Effort;
+use crate::labels;
+use crate::results::{GeodesicRound, Outcome, Partial, Proofs, Status, StoppedBy, Usage, advice, report};
+use crate::store::{Monitor, Persist};
+
+/// How the stages ended, short of a stop or a fault.
+enum Ending {
+    /// What was asked for is proved.
+    Reached,
+    /// It cannot be, since the group has a flat.
+    NotHyperbolic,
+    /// The hyperbolicity loop gave up after these rounds.
+    GaveUp(Vec<GeodesicRound>),
+}
+
+/// Runs or continues the job for a presentation in a folder. A stop at a limit is an outcome, not an error.
+pub fn run(
+    presentation: &Presentation,
+    folder: &Path,
+    goal: &Goal,
+    resources: &Resources,
+    monitor: &Arc<Monitor>,
+) -> Result<Outcome> {
+    run_in(&Folder::claim(folder, resources, monitor)?, presentation, goal, resources, Effort::default())
+}
+
+pub(super) fn run_in(
+    folder: &Folder,
+    presentation: &Presentation,
+    goal: &Goal,
+    resources: &Resources,
+    effort: Effort,
+) -> Result<Outcome> {
+    let given = &own_presentation(folder, presentation)?;
+    let engine = &folder.engine;
+    let watcher = &Watcher::new(folder);
+    let mut run = Run {
+        folder,
+        engine,
+        given,
+        goal,
+        effort,
+        watcher,
+        proved: Proved::default(),
+        proofs: Proofs::default(),
+        partial: None,
+    };
+    run.proofs = run.claims().proofs()?;
+    folder.recover()?;
+    let record = to_record(given, &given.generators);
+    folder.assign(&Description::Run {
+        presentation: record,
+        goal: goal.clone(),
+        resources: resources.clone(),
+    })?;
+
+    let ending = watcher.during(|| run.stages());
+    let mut outcome = run.outcome(None);
+    match ending {
+        Ok(ending) => {
+            engine.final_checkpoint()?;
+            ending.describe(&mut outcome);
+        }
+        Err(error) if error.is_limit() => {
+            folder.suspend()?;
+            outcome.reason = Some(error.to_string());
+            outcome.stopped_by = Some(StoppedBy::of(&error, &engine.monitor));
+            outcome.advice = Some(advice::after_a_stop(&outcome, &error, !goal.any_generators()));
+        }
+        Err(error) => return Err(error),
+    }
+    outcome.resources = Usage::of(engine);
+    run.write(&outcome)?;
+    Ok(outcome)
+}
+
+impl Ending {
+    fn describe(self, outcome: &mut Outcome) {
+        outcome.status =
+            if matches!(self, Ending::Reached) { Status::Complete } else { Status::Inconclusive };
+        match self {
+            Ending::Reached => outcome.partial = None,
+            Ending::NotHyperbolic => {
+                outcome.reason =
+                    Some("the group is not hyperbolic, so it has neither thin bigons nor a δ".into());
+                outcome.advice = Some(advice::after_a_flat());
+            }
+            Ending::GaveUp(rounds) => {
+                let [first, last] =
+                    [rounds.first(), rounds.last()].map(|round| round.map_or(0, |round| round.width));
+                let count = rounds.len();
+                outcome.reason = Some(format!(
+                    "the bigon width grew from {first} to {last} in {count} rounds, and did not settle"
+                ));
+                outcome.advice = Some(advice::after_giving_up(&rounds));
+            }
+        }
+    }
+}
+
+/// The presentation to work with: the folder's own if it has an equivalent one, so that a replay sees the same words.
+fn own_presentation(folder: &Folder, given: &Presentation) -> Result<Presentation> {
+    let refuse = |owner: String| {
+        Error::Input(format!("{} belongs to {owner}; choose another --work-dir", folder.path.display()))
+    };
+    match &folder.previous {
+        None => Ok(given.clone()),
+        Some(Description::Fsa { .. }) => Err(refuse("an `fsa` job".into())),
+        Some(Description::Run { presentation, .. }) => match presentation.parse::<Presentation>()? {
+            own if own.is_same_as(given) => Ok(own),
+            own => Err(refuse(format!(
+                "another presentation, {:.200} in the order {:.100}",
+                own.to_string(),
+                own.generators.show_order(",")
+            ))),
+        },
+    }
+}
+
+struct Run<'a> {
+    folder: &'a Folder,
+    engine: &'a Engine,
+    given: &'a Presentation,
+    goal: &'a Goal,
+    effort: Effort,
+    watcher: &'a Watcher<'a>,
+    proved: Proved,
+    /// What is claimed, as of the last stage that was kept.
+    proofs: Proofs,
+    /// What the running stage has seen.
+    partial: Option<Partial>,
+}
+
+impl Run<'_> {
+    fn stages(&mut self) -> Result<Ending> {
+        self.open()?;
+        let until = self.goal.until.unwrap_or_default();
+        self.structure()?;
+        if until == Until::Automatic {
+            return Ok(Ending::Reached);
+        }
+        match self.verdict()? {
+            Ending::Reached if until == Until::Delta => self.thinness().map(|()| Ending::Reached),
+            Ending::NotHyperbolic if until == Until::Verdict => Ok(Ending::Reached),
+            ending => Ok(ending),
+        }
+    }
+
+    /// Loads what is proved, and writes it out again, so that a lost or damaged output file comes back.
+    fn open(&mut self) -> Result<()> {
+        let engine = self.engine;
+        let mut proved = engine.restore::<Proved>()?.unwrap_or_default();
+        let upgrade = engine.monitor.shield(|| upgrade::settle(engine, self.given, &mut proved))?;
+        self.proved = proved;
+        match upgrade {
+            Upgrade::Needless => self.export(),
+            Upgrade::Confirmed => engine.amend(&self.proved).and_then(|()| self.export()),
+            Upgrade::Withdrawn => {
+                // The claim goes from the result before it goes from the state, so that no crash leaves it unnoticed.
+                self.export()?;
+                self.publish()?;
+                engine.save(&self.proved)?;
+                engine.final_checkpoint()
+            }
+        }
+    }
+
+    fn claims(&self) -> Claims<'_> {
+        Claims {
+            engine: self.engine,
+            given: self.given,
+            proved: &self.proved,
+            any: self.goal.any_generators(),
+        }
+    }
+
+    /// Whether the verdict is all that was asked for, and is known.
+    fn is_decided(&self) -> bool {
+        self.goal.until == Some(Until::Verdict) && self.proofs.verdict.is_some()
+    }
+
+    /// Runs `work` on the group of the set in use, which must have a structure.
+    fn with_group<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self, &GeneratingSet, &Group) -> Result<T>,
+    ) -> Result<T> {
+        let stages = self.proved.stages(self.goal.any_generators());
+        let set = GeneratingSet::new(self.given, &stages.recipe)?;
+        let (structure, _) = stages.structure.clone().expect("the first stage has ended");
+        work(self, &set, &Group::new(self.engine, set.generators(), &structure)?)
+    }
+
+    /// Runs steps that are for one set, so that they are not replayed for the other if the flags change.
+    fn on_set<T: Persist>(engine: &Engine, recipe: &Recipe, work: impl FnOnce() -> Result<T>) -> Result<T> {
+        if *recipe == Recipe::default() { work() } else { engine.step(labels::OTHER_SET, work) }
+    }
+
+    /// Keeps a stage that has just been proved.
+    fn keep(&mut self) -> Result<()> {
+        self.partial = None;
+        self.engine.save(&self.proved)?;
+        self.engine.checkpoint()?;
+        self.export()
+    }
+
+    /// Brings the claims and the exported files up to date. No stop may leave out a stage that is already proved.
+    fn export(&mut self) -> Result<()> {
+        let engine = self.engine;
+        engine.monitor.shield(|| {
+            self.proofs = self.claims().proofs()?;
+            exports::write_all(&self.folder.path, &self.claims(), &self.folder.exported)
+        })
+    }
+
+    /// The outcome of a run that has stopped, or else of one that is still going.
+    fn outcome(&self, reason: Option<String>) -> Outcome {
+        Outcome {
+            status: Status::Stopped,
+            reason,
+            stopped_by: None,
+            advice: None,
+            proofs: self.proofs.clone(),
+            partial: self.partial.clone(),
+            resources: Usage::of(self.engine),
+        }
+    }
+
+    /// Writes the result so far, before work that may be long.
+    fn publish(&self) -> Result<()> {
+        self.write(&self.outcome(Some("the run has not ended: it is still going, or was killed".into())))
+    }
+
+    /// Writes `result.json` and the report.
+    fn write(&self, outcome: &Outcome) -> Result<()> {
+        let Folder { engine, path, .. } = self.folder;
+        engine.disk.replace_with(&path.join("result.json"), to_json(outcome))?;
+        engine.disk.replace_with(&path.join("report.html"), report::page(outcome, &self.watcher.samples()))
+    }
+}

@@ -1,0 +1,85 @@
+//! The first stage: an automatic structure. A finite group or a flat may turn up before it, and may be enough.
+
+use super::{Run, import};
+use crate::error::Result;
+use crate::group::{Aim, Found, GeneratingSet, Recipe};
+use crate::hyperbolic::flats;
+use crate::job::proved::{Proved, Stages};
+use crate::job::settings::Until;
+use crate::labels;
+use crate::results::{Look, Partial};
+
+/// After each round of the race, the search for a flat in a cover gets the work of a leader divided by this.
+const COVER_SHARE: u64 = 8;
+
+impl Run<'_> {
+    /// Ends when the set in use has a structure, or the goal no longer needs one.
+    pub(super) fn structure(&mut self) -> Result<()> {
+        let engine = self.engine;
+        let until = self.goal.until.unwrap_or_default();
+        let any = self.goal.any_generators();
+        while self.proved.stages(any).structure.is_none()
+            && !self.is_decided()
+            && (until == Until::Automatic || !self.proved.has_flat())
+        {
+            engine.monitor.begin_stage("automatic structure");
+            if let Some(prefix) = &self.goal.structure {
+                // No step is replayed here, because the files may have changed since.
+                engine.save(&self.proved)?;
+                self.proved.own.structure = Some((import::structure(engine, self.given, prefix)?, true));
+                return self.keep();
+            }
+            let aim = Aim {
+                any_generators: any,
+                pauses: any || until == Until::Verdict,
+                finite: self.proved.finite.is_none(),
+            };
+            let mut history = Vec::new();
+            let found = self.proved.race.advance(engine, self.given, aim, &mut history);
+            self.partial = Some(Partial::Automatic { history: Look::list(&history) });
+            match found? {
+                Some(found) => {
+                    record(&mut self.proved, found);
+                    self.keep()?;
+                }
+                None if until == Until::Verdict && self.search_covers()? => self.keep()?,
+                None => engine.save(&self.proved)?,
+            }
+        }
+        Ok(())
+    }
+
+    /// Between rounds, looks for a flat with the rules found so far. Returns whether there is one.
+    fn search_covers(&mut self) -> Result<bool> {
+        let Some(work) = self.proved.race.finished_round() else { return Ok(false) };
+        let engine = self.engine;
+        let cover = engine.keyed_step(labels::COVER, work, || {
+            let rules = self.proved.race.own().rewriter(engine, &self.given.generators)?;
+            flats::search_covers(
+                engine,
+                self.given,
+                &GeneratingSet::new(self.given, &Recipe::default())?,
+                rules.function(),
+                work / COVER_SHARE,
+            )
+        })?;
+        self.proved.cover = cover.map(|cover| (Recipe::default(), cover));
+        if self.proved.cover.is_some() {
+            self.proved.race.drop_others();
+        }
+        Ok(self.proved.cover.is_some())
+    }
+}
+
+fn record(proved: &mut Proved, found: Found) {
+    match found {
+        Found::Finite(recipe, group) => proved.finite = Some((recipe, group)),
+        Found::Automatic(recipe, structure) if recipe == Recipe::default() => {
+            proved.own.structure = Some((structure, false))
+        }
+        Found::Automatic(recipe, structure) => {
+            proved.other = Some(Stages { recipe, structure: Some((structure, false)), ..Stages::default() });
+        }
+    }
+    proved.race.drop_others();
+}

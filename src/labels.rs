@@ -1,0 +1,91 @@
+//! The labels of the journal's steps. They are stored in checkpoints and never shown.
+//!
+//! A label promises the shape and meaning of its step's state and result, so none is ever reworded or reused. Progress
+//! text is apart from them, and free to change.
+
+/// The name under which the journal keeps a step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Label(&'static str);
+
+impl Label {
+    /// The stored text.
+    pub fn text(self) -> &'static str {
+        self.0
+    }
+}
+
+macro_rules! labels {
+    ($($name:ident = $text:literal,)*) => {
+        $(pub const $name: Label = Label($text);)*
+
+        #[test]
+        fn no_label_is_used_twice() {
+            let all = [$($text),*];
+            assert_eq!(std::collections::BTreeSet::from(all).len(), all.len());
+        }
+    };
+}
+
+labels! {
+    // The engine, and operations on automata.
+    EXPLORE = "exploring",
+    TRIM = "trim",
+    REFINE = "refine",
+    MINIMAL = "minimal",
+    SUBSETS = "subsets",
+    DETERMINISE = "determinising",
+    COMPOSE = "compose",
+    COMPOSITE_PATHS = "composite paths",
+    PRODUCT = "composing",
+    TRANSPOSE = "transpose",
+    SEPARATE = "separate",
+    RECURRENCE = "recurrence",
+    // The automatic structure.
+    STRUCTURE = "automatic structure",
+    ENTRANT = "turn of another set",
+    OTHER_SET = "on another set",
+    ATTEMPT = "attempt",
+    WORD_ACCEPTOR = "building the word acceptor",
+    MULTIPLIER = "building the multiplier",
+    PARTNERS = "checking the partners",
+    RELATIONS = "relations",
+    LONG_RELATIONS = "relations by halves",
+    MINIMAL_RULES = "listing the minimal rules",
+    IMPORT = "imported structure",
+    IMPORT_ORDER = "checking the order",
+    // Geodesics and bigons.
+    GEODESICS = "geodesics",
+    EQUALITY = "building GE",
+    BOUNDED_ACCEPTOR = "GW within a bound",
+    BOUNDED_TEST = "T within a bound",
+    FLAT = "flat",
+    COVER = "flat in a cover",
+    TEST = "testing GW",
+    BIGONS = "bigons, with ends inside edges",
+    MIDPOINT_GEODESICS = "geodesics from midpoints",
+    MIDPOINT_DIFFERENCES = "differences between midpoints",
+    MIDPOINT_BIGONS = "bigons inside edges",
+    // Triangles.
+    TRIANGLES = "triangles",
+    REVERSE = "reversing the word acceptor",
+    CORNER_READER = "building FRD",
+    ONE_STEP_OUT = "one step out",
+    TRIPLES = "triples",
+    MISSING_TRIANGLES = "missing triangles",
+    COUNT_ROUND = "proof by counting",
+    DETERMINISE_ROUND = "proof by determinising",
+    SECOND_COUNT = "second proof, by counting",
+    SECOND_DETERMINISE = "second proof, by determinising",
+    EXACT_COUNT = "exact count",
+    PRIMES = "primes",
+    SAVED_NGP = "NGP to save",
+    SURVEYED_NGP = "NGP of the differences",
+    NGP = "NGP",
+    LEG = "leg",
+    NGP_STATES = "building NGP",
+    GP = "GP",
+    ALL_PAIRS = "building all pairs",
+    // `fsa` jobs.
+    READ = "read",
+    DETERMINISED = "determinised",
+}

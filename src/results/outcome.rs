@@ -1,0 +1,317 @@
+//! The result of a run, as `result.json` holds it. Users' scripts depend on these names.
+
+use std::sync::atomic::Ordering::Relaxed;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Map, Value};
+
+use crate::engine::Engine;
+use crate::error::Error;
+use crate::formats::certificate::{SpeltTriangle, Verdict};
+use crate::group::automatic::Observation;
+use crate::hyperbolic::triangles::Triangle;
+use crate::hyperbolic::{bigons, triangles};
+use crate::store::{Monitor, Stop, system};
+
+/// What every result from an imported structure assumes.
+pub const IMPORT_CAVEAT: &str = "the imported equations being consequences of the relators";
+
+/// How a run ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum Status {
+    /// Everything that was asked for is proved.
+    Complete,
+    /// A limit, a signal or a cancellation ended it.
+    Stopped,
+    /// The search for thin bigons gave up, or the group is proved to have none.
+    Inconclusive,
+}
+
+/// What stopped a run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+#[allow(missing_docs)]
+pub enum StoppedBy {
+    Signal,
+    Cancellation,
+    Time,
+    Disk,
+    Memory,
+    /// Some other limit, which `reason` names.
+    Limit,
+}
+
+impl StoppedBy {
+    /// The cause of an error that is a limit.
+    pub fn of(error: &Error, monitor: &Monitor) -> StoppedBy {
+        match (error, monitor.stop()) {
+            (Error::Memory { .. }, _) => StoppedBy::Memory,
+            (_, Some(Stop::Signal(_))) => StoppedBy::Signal,
+            (_, Some(Stop::Cancelled)) => StoppedBy::Cancellation,
+            (_, Some(Stop::Time)) => StoppedBy::Time,
+            (_, Some(Stop::Disk)) => StoppedBy::Disk,
+            (_, None) => StoppedBy::Limit,
+        }
+    }
+}
+
+/// The result of a run. `docs/usage.md` explains each field.
+#[derive(Clone, Debug, Serialize)]
+#[allow(missing_docs)]
+pub struct Outcome {
+    pub status: Status,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stopped_by: Option<StoppedBy>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub advice: Option<String>,
+    #[serde(flatten)]
+    pub proofs: Proofs,
+    pub partial: Option<Partial>,
+    pub resources: Usage,
+}
+
+/// What is proved. A stage that is not proved is `None`.
+#[derive(Clone, Debug, Default, Serialize)]
+#[allow(missing_docs)]
+pub struct Proofs {
+    pub verdict: Option<Verdict>,
+    pub evidence: Option<Evidence>,
+    pub order: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rests_on: Option<&'static str>,
+    pub presentation: String,
+    pub generators: Vec<String>,
+    pub added_generators: Map<String, Value>,
+    pub automatic: Option<Automatic>,
+    pub geodesic: Option<Geodesic>,
+    pub triangles: Option<Triangles>,
+    /// `generators` for people, with what an inverse stands for where its name does not tell.
+    #[serde(skip)]
+    pub shown_order: String,
+    /// Whether `generators` are not the user's own in the user's order.
+    #[serde(skip)]
+    pub other_set: bool,
+    #[serde(skip)]
+    pub pictures: Pictures,
+}
+
+/// Why the verdict holds.
+#[derive(Clone, Debug, Serialize)]
+#[serde(tag = "kind", rename_all = "snake_case")]
+pub enum Evidence {
+    /// The group is finite.
+    Finite,
+    /// Its geodesic bigons are uniformly thin.
+    Bigons,
+    /// It contains Z².
+    Flat {
+        /// Elements that commute and generate a group that contains Z², in the user's generators.
+        elements: Vec<String>,
+        /// `rays` or `cover`.
+        proof: &'static str,
+    },
+}
+
+/// What the report draws.
+#[derive(Clone, Debug, Default)]
+pub struct Pictures {
+    /// A triangle, and the distances between companions at each of its corners.
+    pub triangle: Option<(Triangle, [Vec<usize>; 3])>,
+    /// The sides of a widest bigon, and the distance between them after each letter.
+    pub bigon: Option<([String; 2], Vec<usize>)>,
+    /// Two elements u and v of a flat and, with a structure, the lengths of uⁱ·vʲ on a square about the identity.
+    pub flat: Option<([String; 2], Vec<Vec<usize>>)>,
+}
+
+/// The proved automatic structure.
+#[derive(Clone, Debug, Serialize)]
+#[allow(missing_docs)]
+pub struct Automatic {
+    pub acceptor_states: u64,
+    pub differences: usize,
+    pub gamma: usize,
+    pub order: String,
+    pub multiplier_states: u64,
+    pub imported: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rests_on: Option<&'static str>,
+}
+
+/// The thin bigons.
+#[derive(Clone, Debug, Serialize)]
+#[allow(missing_docs)]
+pub struct Geodesic {
+    pub acceptor_states: u64,
+    pub bigon_differences: usize,
+    pub bigon_width: usize,
+    pub gamma_prime: usize,
+    pub papasoglu_constant: serde_json::Number,
+    pub rounds: Vec<GeodesicRound>,
+}
+
+/// The proved thinness constant.
+#[derive(Clone, Debug, Serialize)]
+#[allow(missing_docs)]
+pub struct Triangles {
+    pub differences: usize,
+    pub triples: u64,
+    pub delta: usize,
+    pub thinness_shortlex: usize,
+    pub thinness_all: usize,
+    pub gp_minimal_states: Option<u64>,
+    pub proofs: Vec<&'static str>,
+    pub reverse_acceptor_states: usize,
+    pub witness: SpeltTriangle,
+    pub rounds: Vec<TriangleRound>,
+}
+
+/// Defines the JSON for a saved type, with the fields that are listed and no others.
+macro_rules! shown {
+    ($(#[$doc:meta])* $name:ident of $saved:ty { $($field:ident: $type:ty),* $(,)? }) => {
+        $(#[$doc])*
+        #[derive(Clone, Debug, Serialize)]
+        #[allow(missing_docs)]
+        pub struct $name {
+            $(pub $field: $type),*
+        }
+
+        impl $name {
+            /// One for each of `saved`.
+            pub fn list(saved: &[$saved]) -> Vec<$name> {
+                saved.iter().map(|saved| $name { $($field: saved.$field),* }).collect()
+            }
+        }
+    };
+}
+
+shown! {
+    /// The search for a structure, at one look.
+    Look of Observation { overlap_length: u32, rules: usize, differences: usize, acceptor_states: u64 }
+}
+
+shown! {
+    /// A row of the paper's Table 1.
+    GeodesicRound of bigons::Round {
+        differences: usize,
+        width: usize,
+        equality_states: u64,
+        equality_minimal_states: u64,
+        acceptor_states: u64,
+        acceptor_minimal_states: u64,
+        test_states: u64,
+    }
+}
+
+shown! {
+    /// A row of the paper's Table 2.
+    TriangleRound of triangles::Round {
+        differences: usize,
+        longest: usize,
+        frd_states: usize,
+        triples: u64,
+        ngp_states: Option<u64>,
+        gp_states: Option<u64>,
+        gp_transitions: Option<u64>,
+        gp_minimal_states: Option<u64>,
+    }
+}
+
+/// What the unfinished stage has seen. Of this only the lower bound is a fact about the group.
+#[derive(Clone, Debug, Serialize)]
+#[serde(tag = "stage", rename_all = "snake_case")]
+#[allow(missing_docs)]
+pub enum Partial {
+    Automatic {
+        history: Vec<Look>,
+    },
+    Geodesic {
+        rounds: Vec<GeodesicRound>,
+    },
+    Triangles {
+        delta_lower_bound: usize,
+        differences: usize,
+        witness: SpeltTriangle,
+        rounds: Vec<TriangleRound>,
+    },
+}
+
+/// What this process used.
+#[derive(Clone, Debug, Serialize)]
+#[allow(missing_docs)]
+pub struct Usage {
+    pub seconds: f64,
+    pub peak_memory_bytes: u64,
+    pub spilled_bytes: u64,
+    pub read_bytes: u64,
+    pub sequential_read_bytes: u64,
+    pub peak_disk_bytes: u64,
+    pub threads: usize,
+}
+
+impl Usage {
+    /// The figures so far.
+    pub fn of(engine: &Engine) -> Usage {
+        let usage = &engine.disk.usage;
+        Usage {
+            seconds: engine.monitor.elapsed().as_millis() as f64 / 1000.0,
+            peak_memory_bytes: system::peak_memory(),
+            spilled_bytes: usage.spilled.load(Relaxed),
+            read_bytes: usage.read.load(Relaxed),
+            sequential_read_bytes: usage.read_in_order.load(Relaxed),
+            peak_disk_bytes: usage.peak.load(Relaxed),
+            threads: engine.threads,
+        }
+    }
+}
+
+/// The state of a job at one moment. The time counts all the processes that have worked on it.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+#[allow(missing_docs)]
+pub struct Sample {
+    pub seconds: f64,
+    pub memory: u64,
+    pub disk: u64,
+    pub frontier: u64,
+}
+
+/// Added generators, as `t1 = a*b, t2 = …`.
+pub fn definitions(added: &Map<String, Value>) -> String {
+    let define = |(name, word): (&String, &Value)| format!("{name} = {}", word.as_str().unwrap_or_default());
+    Vec::from_iter(added.iter().map(define)).join(", ")
+}
+
+impl Outcome {
+    /// What is proved, in a sentence or two.
+    pub fn statement(&self) -> String {
+        let proofs = &self.proofs;
+        let order = proofs.order.as_deref().unwrap_or_default();
+        let delta = match (&proofs.triangles, proofs.other_set) {
+            (Some(triangles), false) => format!(", with δ = {}.", triangles.delta),
+            (Some(triangles), true) => {
+                format!(", with δ = {} on the generators used, not the given ones.", triangles.delta)
+            }
+            (None, _) if self.status == Status::Complete => ".".into(),
+            (None, _) => "; δ is not yet known.".into(),
+        };
+        let proved = match (&proofs.evidence, &proofs.automatic) {
+            (Some(Evidence::Flat { .. }), _) => "The group is not hyperbolic: it contains Z².".into(),
+            (Some(Evidence::Finite), _) => {
+                format!("The group is finite, of order {order}, and so hyperbolic{delta}")
+            }
+            (Some(Evidence::Bigons), _) => format!("The group is hyperbolic{delta}"),
+            (None, Some(_)) if self.status == Status::Inconclusive => {
+                "The group is short-lex automatic; whether it is hyperbolic is inconclusive.".into()
+            }
+            (None, Some(_)) => "The group is short-lex automatic; hyperbolicity is not yet decided.".into(),
+            (None, None) => "Nothing is proved yet.".into(),
+        };
+        match proofs.rests_on {
+            Some(condition) => format!("{proved} This rests on {condition}."),
+            None => proved,
+        }
+    }
+}

@@ -1,0 +1,172 @@
+//! `report.html`: one page with no script and no outside reference.
+
+use maud::{DOCTYPE, Markup, PreEscaped, html};
+
+use super::tables::{self, TextTable};
+use super::{Evidence, Outcome, Proofs, Sample, Status, definitions, plots, show_bytes};
+
+fn table(table: &TextTable) -> Markup {
+    html! {
+        h2 { (table.title) }
+        .scroll { table {
+            tr { @for head in table.heads { th { (head) } } }
+            @for row in &table.rows { tr { @for cell in row { td { (cell) } } } }
+        } }
+    }
+}
+
+/// What holds on the generating set that was used.
+fn constants(proofs: &Proofs) -> Option<String> {
+    let automatic = proofs.automatic.as_ref()?;
+    let added = match definitions(&proofs.added_generators).as_str() {
+        "" => String::new(),
+        definitions => format!("the added generators {definitions}, and "),
+    };
+    let mut claims = format!(
+        "With {added}generators in the order {}, it has a short-lex automatic structure whose word acceptor has {} states",
+        proofs.shown_order, automatic.acceptor_states
+    );
+    if let Some(geodesic) = &proofs.geodesic {
+        claims += &format!(
+            ", and geodesics with the same end vertices stay within distance {}",
+            geodesic.bigon_width
+        );
+    }
+    if let Some(triangles) = &proofs.triangles {
+        let methods = triangles
+            .proofs
+            .iter()
+            .map(|&it| if it == "count" { "an exact count" } else { "determinisation" });
+        claims += &format!(
+            ". On these generators its short-lex triangles have {} word differences, of length at most δ = {} (proved by \
+             {}), so they are {}-thin and all geodesic triangles are {}-thin",
+            triangles.differences,
+            triangles.delta,
+            methods.collect::<Vec<_>>().join(" and by "),
+            triangles.thinness_shortlex,
+            triangles.thinness_all
+        );
+    }
+    Some(claims + ". ")
+}
+
+/// A paragraph that claims what is proved and no more.
+fn citation(proofs: &Proofs) -> Option<String> {
+    let verdict = match &proofs.evidence {
+        Some(Evidence::Finite) => {
+            format!("is finite, of order {}, and so word-hyperbolic", proofs.order.as_ref()?)
+        }
+        Some(Evidence::Bigons) => "is word-hyperbolic".into(),
+        Some(Evidence::Flat { elements, .. }) => format!(
+            "is not word-hyperbolic: the elements {} commute, and generate a subgroup that contains Z²",
+            elements.join(" and ")
+        ),
+        None => proofs.automatic.as_ref().map(|_| "is automatic".into())?,
+    };
+    let source = match proofs.geodesic {
+        Some(_) => {
+            ", by the algorithms of D. B. A. Epstein and D. F. Holt, Computation in word-hyperbolic groups, Internat. J. \
+             Algebra Comput. 11 (2001), 467–487"
+        }
+        None => "",
+    };
+    Some(format!(
+        "The group {} {verdict}. {}{}This was computed with thintri {}{source}.",
+        proofs.presentation,
+        constants(proofs).unwrap_or_default(),
+        proofs.rests_on.map_or(String::new(), |condition| format!("This rests on {condition}. ")),
+        env!("CARGO_PKG_VERSION"),
+    ))
+}
+
+fn evidence(proofs: &Proofs) -> Markup {
+    html! {
+        @if let Some((sentence, words)) = tables::evidence(proofs) {
+            h2 { "Evidence" }
+            p { (sentence) @for word in words { br; code { (word) } } }
+        }
+        @if let Some(([u, v], lengths)) = &proofs.pictures.flat {
+            (plots::flat(lengths))
+            p {
+                "The flat of u = " code { (u) } " and v = " code { (v) } ". Each point is an element uⁱvʲ"
+                @if lengths.is_empty() { "." } @else { ", and its number is its length in the generators used." }
+                " Squares like the red one come in every size, so no bound on thinness holds."
+            }
+        }
+        @if let Some(([one, other], distances)) = proofs.pictures.bigon.as_ref().filter(|bigon| !bigon.1.is_empty()) {
+            h2 { "A widest bigon" }
+            (plots::bigon(distances))
+            p {
+                "Two geodesics with the same ends, and their distance after each letter."
+                br; code { (one) } br; code { (other) }
+            }
+        }
+    }
+}
+
+fn triangle(outcome: &Outcome) -> Markup {
+    html! {
+        @if let (Some((title, sides)), Some((triangle, distances))) = (tables::witness(outcome), &outcome.proofs.pictures.triangle) {
+            h2 { (title) }
+            (plots::triangle(triangle, distances))
+            p { "Each thin line joins two companions, and its number is their distance in the Cayley graph. The greatest is in red." }
+            p {
+                @for (name, side) in ["w, from a to b", "u, from b to c", "v, from c to a"].iter().zip(sides) {
+                    (name) ": " code { (side) } br;
+                }
+            }
+        }
+    }
+}
+
+fn resources(outcome: &Outcome, samples: &[Sample]) -> Markup {
+    let usage = &outcome.resources;
+    html! {
+        h2 { "Resources" }
+        p {
+            "The last process took " (format!("{:.1}", usage.seconds)) " s and at most " (show_bytes(usage.peak_memory_bytes))
+            " of memory, and spilled " (show_bytes(usage.spilled_bytes)) "."
+        }
+        (plots::timeline("Resident memory", samples, |sample| sample.memory, show_bytes))
+        (plots::timeline("Chunk files on disk", samples, |sample| sample.disk, show_bytes))
+        (plots::timeline("Frontier: items waiting", samples, |sample| sample.frontier, |count| count.to_string()))
+    }
+}
+
+/// The page.
+pub fn page(outcome: &Outcome, samples: &[Sample]) -> String {
+    let proofs = &outcome.proofs;
+    let statement = outcome.statement();
+    let ending = if outcome.status == Status::Stopped { "Stopped:" } else { "Not reached:" };
+    let page = html! {
+        (DOCTYPE)
+        html lang="en" {
+            head {
+                meta charset="utf-8";
+                meta name="viewport" content="width=device-width, initial-scale=1";
+                title { "thintri: " (statement) }
+                style { (PreEscaped(include_str!("report.css"))) }
+            }
+            body {
+                h1 { (statement) }
+                p {
+                    code { (proofs.presentation) }
+                    @if !proofs.added_generators.is_empty() { br; "Added generators: " code { (definitions(&proofs.added_generators)) } }
+                    br; "Short-lex order: " code { (proofs.shown_order) }
+                }
+                @if let Some(reason) = &outcome.reason {
+                    p.notice { b { (ending) } " " (reason) ". " (outcome.advice.as_deref().unwrap_or_default()) }
+                }
+                (evidence(proofs))
+                @for each in tables::all(outcome) { (table(&each)) }
+                (triangle(outcome))
+                (resources(outcome, samples))
+                @if let Some(text) = citation(proofs) {
+                    h2 { "To cite" }
+                    blockquote { (text) }
+                }
+            }
+        }
+    };
+    page.into_string() + "\n"
+}

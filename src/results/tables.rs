@@ -1,0 +1,174 @@
+//! An outcome as tables of text, which the terminal and the report both show.
+
+use super::{Evidence, GeodesicRound, Outcome, Partial, Proofs, TriangleRound};
+
+/// A table with a title.
+pub struct TextTable {
+    /// What it shows.
+    pub title: &'static str,
+    /// The heads of the columns.
+    pub heads: &'static [&'static str],
+    /// The cells.
+    pub rows: Vec<Vec<String>>,
+}
+
+/// The proved constants, each with its meaning.
+fn constants(proofs: &Proofs) -> TextTable {
+    let mut rows = Vec::new();
+    let mut row = |name: &str, value: &dyn ToString, meaning: &str| {
+        rows.push(vec![name.into(), value.to_string(), meaning.into()])
+    };
+    if let Some(order) = &proofs.order {
+        row("order", order, "the number of elements");
+    }
+    if let Some(automatic) = &proofs.automatic {
+        row("W", &automatic.acceptor_states, "states of the acceptor of short-lex words");
+        row("D_M", &automatic.differences, "word differences in the multipliers");
+        row("γ", &automatic.gamma, "the greatest length among them");
+    }
+    if let Some(geodesic) = &proofs.geodesic {
+        row("GW", &geodesic.acceptor_states, "states of the acceptor of all geodesics");
+        row(
+            "γ′",
+            &geodesic.gamma_prime,
+            "the greater of γ and the distance from a geodesic to its short-lex form",
+        );
+        row(
+            "bigon differences",
+            &geodesic.bigon_differences,
+            "between geodesics that share both end vertices",
+        );
+        row("bigon width", &geodesic.bigon_width, "the greatest length among them");
+        row(
+            "Papasoglu's constant",
+            &geodesic.papasoglu_constant,
+            "the same, with ends and points anywhere on edges",
+        );
+    }
+    if let Some(triangles) = &proofs.triangles {
+        row("W^R", &triangles.reverse_acceptor_states, "states of the acceptor of reversed short-lex words");
+        row("D_T", &triangles.differences, "word differences in short-lex triangles");
+        row("δ", &triangles.delta, "the greatest length among them");
+        row(
+            "short-lex thinness",
+            &triangles.thinness_shortlex,
+            "δ + 1: every short-lex triangle is this thin",
+        );
+        row(
+            "thinness",
+            &triangles.thinness_all,
+            "δ + 1 + 2(γ + γ′) + 3: every geodesic triangle is this thin",
+        );
+        row("proofs", &triangles.proofs.join(", "), "how D_T was shown to be complete");
+    }
+    let title = if proofs.other_set {
+        "Proved constants, on the generators used and not the given ones"
+    } else {
+        "Proved constants"
+    };
+    TextTable { title, heads: &["name", "value", "meaning"], rows }
+}
+
+fn hyperbolicity(rounds: &[GeodesicRound]) -> TextTable {
+    let row = |(number, round): (usize, &GeodesicRound)| {
+        let equality = format!("{} → {}", round.equality_states, round.equality_minimal_states);
+        let acceptor = format!("{} → {}", round.acceptor_states, round.acceptor_minimal_states);
+        vec![
+            number.to_string(),
+            round.differences.to_string(),
+            equality,
+            acceptor,
+            round.test_states.to_string(),
+            round.width.to_string(),
+        ]
+    };
+    TextTable {
+        title: "Table 1: verifying hyperbolicity",
+        heads: &["n", "WD", "GE", "GW", "T", "width"],
+        rows: (1..).zip(rounds).map(row).collect(),
+    }
+}
+
+fn thinness(rounds: &[TriangleRound]) -> TextTable {
+    let row = |(number, round): (usize, &TriangleRound)| {
+        let ngp = round.ngp_states.map_or("-".into(), |states| states.to_string());
+        let gp = round
+            .gp_states
+            .zip(round.gp_minimal_states)
+            .map_or("-".into(), |(built, minimal)| format!("{built} → {minimal}"));
+        let [number, differences, frd, longest] =
+            [number, round.differences, round.frd_states, round.longest].map(|count| count.to_string());
+        vec![number, differences, frd, round.triples.to_string(), ngp, gp, longest]
+    };
+    let heads = &["n", "D_T", "FRD", "triples", "NGP", "GP", "longest"];
+    TextTable {
+        title: "Table 2: finding the constant of hyperbolicity",
+        heads,
+        rows: (1..).zip(rounds).map(row).collect(),
+    }
+}
+
+/// The constants, and the paper's two tables as far as they go, or the trend of an unfinished Knuth–Bendix.
+pub fn all(outcome: &Outcome) -> Vec<TextTable> {
+    let proofs = &outcome.proofs;
+    let mut tables = vec![constants(proofs)];
+    tables.extend(proofs.geodesic.iter().map(|geodesic| hyperbolicity(&geodesic.rounds)));
+    tables.extend(proofs.triangles.iter().map(|triangles| thinness(&triangles.rounds)));
+    tables.extend(outcome.partial.iter().map(|partial| match partial {
+        Partial::Geodesic { rounds } => hyperbolicity(rounds),
+        Partial::Triangles { rounds, .. } => thinness(rounds),
+        Partial::Automatic { history } => {
+            let rows = history[history.len().saturating_sub(10)..].iter().map(|seen| {
+                let acceptor =
+                    if seen.acceptor_states == 0 { "-".into() } else { seen.acceptor_states.to_string() };
+                vec![
+                    seen.overlap_length.to_string(),
+                    seen.rules.to_string(),
+                    seen.differences.to_string(),
+                    acceptor,
+                ]
+            });
+            TextTable {
+                title: "Knuth-Bendix so far",
+                heads: &["overlap length", "rules", "differences", "candidate W"],
+                rows: rows.collect(),
+            }
+        }
+    }));
+    tables.retain(|table| !table.rows.is_empty());
+    tables
+}
+
+/// A sentence on the witness triangle, and its sides.
+pub fn witness(outcome: &Outcome) -> Option<(String, &[String; 3])> {
+    match (&outcome.proofs.triangles, &outcome.partial) {
+        (Some(triangles), _) => {
+            Some((format!("A triangle that reaches δ = {}", triangles.delta), &triangles.witness.sides))
+        }
+        (_, Some(Partial::Triangles { delta_lower_bound, witness, .. })) => Some((
+            format!("Lower bound: δ is at least {delta_lower_bound}, by this triangle"),
+            &witness.sides,
+        )),
+        _ => None,
+    }
+}
+
+/// A sentence on why the verdict holds, and the words that it speaks of.
+pub fn evidence(proofs: &Proofs) -> Option<(&'static str, &[String])> {
+    Some(match proofs.evidence.as_ref()? {
+        Evidence::Finite => {
+            ("Each element has exactly one short-lex word, and there are finitely many.", &[])
+        }
+        Evidence::Bigons => {
+            ("One automaton accepts all geodesics, so geodesic bigons are uniformly thin.", &[])
+        }
+        Evidence::Flat { elements, .. } if elements.len() == 2 => (
+            "These elements commute, and powers of them are independent in the homology of a finite cover:",
+            elements,
+        ),
+        Evidence::Flat { elements, .. } => (
+            "These elements commute, and the short-lex words of their powers run in three different directions:",
+            elements,
+        ),
+    })
+}

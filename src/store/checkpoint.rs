@@ -1,0 +1,254 @@
+//! Checkpoints: writing the journal out as a manifest, and recovering it.
+//!
+//! The two newest manifests are kept, with the chunks that they name.
+
+use std::collections::HashSet;
+use std::path::Path;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+
+use super::chunk::{Chunk, Place, Sink, chunk_id};
+use super::disk::file_names;
+use super::journal::{Chunks, Frame};
+use super::manifest::{BlockEntry, FrameEntry, Manifest, RecordEntry, manifest_files, manifest_path};
+use super::persist::{Record, Version};
+use super::{Block, Persist, Store, Tape, locked};
+use crate::error::{Error, Result};
+
+/// One manifest to use, and one to go back to if it is damaged.
+const KEPT: usize = 2;
+
+/// Loads the records of manifests, and verifies each block once.
+struct Restorer<'a> {
+    store: &'a Store,
+    chunks: &'a Chunks,
+    verified: HashSet<(u64, u64)>,
+}
+
+impl Restorer<'_> {
+    fn block(&mut self, entry: &BlockEntry) -> Result<Arc<Block>> {
+        let BlockEntry { chunk, offset, stored, length, items, checksum, compressed } = *entry;
+        let place = Place {
+            chunk: self.chunks[&chunk].clone(),
+            offset,
+            stored: stored as usize,
+            compressed,
+            checksum,
+        };
+        if !self.verified.contains(&(chunk, offset)) {
+            // A short time limit must not keep a run from opening, but a signal may.
+            self.store.monitor.check_signal()?;
+            place.chunk.check_header()?;
+            place.read(length as usize)?;
+            self.verified.insert((chunk, offset));
+        }
+        Ok(Arc::new(Block::stored(length as usize, items, place)))
+    }
+
+    fn record(&mut self, entry: &RecordEntry) -> Result<Record> {
+        let mut tape = |blocks: &Vec<BlockEntry>| {
+            Ok(Tape { blocks: blocks.iter().map(|block| self.block(block)).collect::<Result<_>>()? })
+        };
+        Ok(Record {
+            version: Version(entry.version),
+            tapes: entry.tapes.iter().map(&mut tape).collect::<Result<_>>()?,
+        })
+    }
+
+    /// Fills `frames` up to the first damaged record. Any such prefix of a journal can be replayed.
+    fn frames(&mut self, manifest: &Manifest, frames: &mut Vec<Frame>) -> Result<()> {
+        for entry in &manifest.frames {
+            let state = entry.state.as_ref().map(|state| self.record(state)).transpose()?;
+            frames.push(Frame { label: entry.label.clone(), state, ..Frame::default() });
+            for (label, result) in &entry.finished {
+                let result = self.record(result)?;
+                frames.last_mut().expect("just pushed").finished.push((label.clone(), result));
+            }
+        }
+        Ok(())
+    }
+}
+
+/// What [`Store::recover`] found.
+#[derive(Default)]
+pub struct Recovery {
+    /// Whether earlier work is being continued.
+    pub resumed: bool,
+    /// Each damaged file, with what is wrong with it.
+    pub damage: Vec<String>,
+}
+
+impl Store {
+    /// Loads the best checkpoint in the store's folder, which the caller has locked, and removes stray files.
+    ///
+    /// The best is the newest that is whole, or else the undamaged start of the newest.
+    pub fn recover(&self) -> Result<Recovery> {
+        let mut recovery = Recovery::default();
+        let Some(journal) = &self.journal else { return Ok(recovery) };
+        let mut journal = locked(journal);
+        let folder = self.disk.folder()?;
+        let mut report = |error: Error| match error {
+            Error::Damaged { .. } => {
+                let text = error.to_string();
+                if !recovery.damage.contains(&text) {
+                    recovery.damage.push(text);
+                }
+                Ok(())
+            }
+            other => Err(other),
+        };
+
+        let files = manifest_files(&folder);
+        let mut manifests = Vec::new();
+        for (_, path) in &files {
+            match Manifest::read(path) {
+                Ok(manifest) => manifests.push((path.clone(), manifest)),
+                Err(error) => report(error)?,
+            }
+        }
+        let present = file_names(&folder).filter_map(|name| chunk_id(&name));
+        let named = manifests.iter().flat_map(|(_, manifest)| manifest.chunk_ids());
+        let mut chunks = Chunks::new();
+        for id in present.chain(named) {
+            chunks.entry(id).or_insert_with(|| Chunk::existing(&self.disk, &folder, id));
+        }
+        self.disk.next_chunk.store(chunks.keys().last().map_or(0, |id| id + 1), Relaxed);
+        let checkpoints = &mut journal.checkpoints;
+        checkpoints.next = files.first().map_or(0, |(number, _)| number + 1);
+        // Unreadable manifests count as the oldest, so the next checkpoints displace them first.
+        let unreadable = files.iter().filter(|(_, path)| manifests.iter().all(|(read, _)| read != path));
+        checkpoints.kept = unreadable.map(|(_, path)| (path.clone(), Chunks::new())).collect();
+        for (path, manifest) in manifests.iter().rev() {
+            checkpoints.kept.push_back((
+                path.clone(),
+                manifest.chunk_ids().map(|id| (id, chunks[&id].clone())).collect(),
+            ));
+        }
+
+        let mut restorer = Restorer { store: self, chunks: &chunks, verified: HashSet::new() };
+        let mut best: Option<Vec<Frame>> = None;
+        for (_, manifest) in &manifests {
+            let mut frames = Vec::new();
+            if let Err(error) = restorer.frames(manifest, &mut frames) {
+                report(error)?;
+                best.get_or_insert(frames);
+                continue;
+            }
+            best = Some(frames);
+            break;
+        }
+        if let Some(frames) = best.filter(|frames| !frames.is_empty()) {
+            recovery.resumed =
+                frames.len() > 1 || frames[0].state.is_some() || !frames[0].finished.is_empty();
+            journal.frames = frames;
+        }
+        self.disk.remove_partial_files(&folder);
+        Ok(recovery)
+    }
+
+    /// The top-level state in another folder's newest checkpoint that has it whole. The folder is only read, so
+    /// a job may be running in it.
+    pub fn peek<T: Persist>(&self, folder: &Path) -> Result<Option<T>> {
+        let read = |path: &Path| {
+            let manifest = Manifest::read(path)?;
+            let Some(state) = manifest.frames.first().and_then(|frame| frame.state.as_ref()) else {
+                return Ok(None);
+            };
+            let mut chunks = Chunks::new();
+            for id in state.chunk_ids() {
+                chunks
+                    .entry(id)
+                    .or_insert_with(|| Chunk::existing(&self.disk, folder, id))
+                    .keep
+                    .store(true, Relaxed);
+            }
+            Restorer { store: self, chunks: &chunks, verified: HashSet::new() }
+                .record(state)?
+                .open()
+                .map(Some)
+        };
+        let mut outcomes = manifest_files(folder).into_iter().map(|(_, path)| read(&path));
+        outcomes
+            .next()
+            .unwrap_or(Ok(None))
+            .or_else(|error| outcomes.find(Result::is_ok).unwrap_or(Err(error)))
+    }
+
+    /// Sets the description of the job that checkpoints carry.
+    pub fn describe(&self, job: String) {
+        if let Some(journal) = &self.journal {
+            let mut journal = locked(journal);
+            (journal.checkpoints.job, journal.changed) = (job, true);
+        }
+    }
+
+    /// Makes the journal durable, if it has changed.
+    pub fn checkpoint(&self) -> Result<()> {
+        let Some(journal) = &self.journal else { return Ok(()) };
+        let mut journal = locked(journal);
+        if !journal.changed {
+            return Ok(());
+        }
+        self.disk.check_trusted()?;
+        let mut chunks = Chunks::new();
+        let pack = Sink::keeping_open();
+        let mut entry = |record: &Record| -> Result<RecordEntry> {
+            let mut block = |block: &Arc<Block>| {
+                let Place { chunk, offset, stored, compressed, checksum } = block.place(self, &pack)?;
+                let id = chunk.id;
+                chunks.insert(id, chunk);
+                let length = block.length as u64;
+                Ok(BlockEntry {
+                    chunk: id,
+                    offset,
+                    stored: stored as u64,
+                    length,
+                    items: block.items,
+                    checksum,
+                    compressed,
+                })
+            };
+            let tapes = record.tapes.iter().map(|tape| tape.blocks.iter().map(&mut block).collect());
+            Ok(RecordEntry { version: record.version.0, tapes: tapes.collect::<Result<_>>()? })
+        };
+        let mut frames = Vec::new();
+        for frame in &journal.frames {
+            let state = frame.state.as_ref().map(&mut entry).transpose()?;
+            let finished = frame.finished.iter().map(|(label, result)| Ok((label.clone(), entry(result)?)));
+            frames.push(FrameEntry {
+                label: frame.label.clone(),
+                state,
+                finished: finished.collect::<Result<_>>()?,
+            });
+        }
+        let folder = self.disk.folder()?;
+        chunks.values().try_for_each(|chunk| chunk.seal())?;
+        self.disk.sync_folder(&folder)?;
+
+        let checkpoints = &mut journal.checkpoints;
+        let path = manifest_path(&folder, checkpoints.next);
+        checkpoints.next += 1;
+        let written =
+            self.disk.replace_with(&path, Manifest { job: checkpoints.job.clone(), frames }.encode());
+        if path.exists() {
+            checkpoints.kept.push_back((path, chunks));
+        }
+        written?;
+        while checkpoints.kept.len() > KEPT {
+            self.disk.remove(&checkpoints.kept[0].0);
+            checkpoints.kept.pop_front();
+        }
+        journal.changed = false;
+        self.monitor.checkpointed();
+        Ok(())
+    }
+
+    /// Writes the journal to every kept manifest, which frees all chunks that only older ones needed.
+    pub fn final_checkpoint(&self) -> Result<()> {
+        let Some(journal) = &self.journal else { return Ok(()) };
+        (0..KEPT).try_for_each(|_| {
+            locked(journal).changed = true;
+            self.checkpoint()
+        })
+    }
+}

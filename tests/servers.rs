@@ -1,0 +1,139 @@
+//! Shared servers: network file systems, `ulimit`, Slurm's variables, and small inputs that stand for huge ones.
+#![cfg(target_os = "linux")]
+
+mod common;
+
+use common::*;
+use rustix::process::{Pid, Signal, kill_process};
+
+/// A sandbox with `tests/faults.c` built in it, and the start of a shell command that runs under a fault.
+fn with_faults() -> (Sandbox, impl Fn(&str) -> String) {
+    let sandbox = Sandbox::new();
+    sandbox.shell(&format!("cc -shared -fPIC -o faults.so '{}' -ldl", project("tests/faults.c")));
+    (sandbox, |fault: &str| format!("FAULT={fault} LD_PRELOAD=$PWD/faults.so $THINTRI"))
+}
+
+#[test]
+fn a_quota_that_shows_only_at_the_sync_or_the_close() {
+    let (sandbox, under) = with_faults();
+    sandbox.run(0, &["run", G2, "--work-dir", "clean"]);
+    for fault in ["quota-at-close", "quota-at-sync"] {
+        let failed =
+            sandbox.shell(&format!("{} run '{G2}' --work-dir {fault} 2>&1 || echo code $?", under(fault)));
+        assert!(failed.contains("quota") && failed.ends_with("code 1\n"), "{failed}");
+        assert!(!sandbox.run(0, &["resume", fault]).err.contains("damaged"));
+        assert!(sandbox.automata(fault) == sandbox.automata("clean"));
+        sandbox.write("out", "precious");
+        sandbox.shell(&format!("! {} fsa convert clean/group.gm -o out", under(fault)));
+        assert_eq!(sandbox.read("out"), "precious");
+    }
+}
+
+#[test]
+fn no_locks_no_folder_syncs_and_no_threads() {
+    let (sandbox, under) = with_faults();
+    for fault in ["bare", "no-threads"] {
+        let output =
+            sandbox.shell(&format!("{} run '{G2}' --work-dir {fault} --threads 4 2>&1", under(fault)));
+        assert!(
+            output.contains("with δ = 12") && output.contains("cannot sync a folder") == (fault == "bare"),
+            "{output}"
+        );
+    }
+    // A second process is still kept out, and a killed one blocks nothing.
+    let run = format!("{} run '{ENDLESS}' --work-dir endless", under("bare"));
+    let output = sandbox.shell(&format!(
+        "env {run} >/dev/null 2>&1 & until [ -e endless/group ]; do sleep 0.01; done
+         {run} 2>&1 || echo code $?; kill -9 $!; wait; {run} --time-limit 0 >/dev/null 2>&1 || echo code $?"
+    ));
+    assert!(output.contains("in use by another") && output.ends_with("code 2\ncode 3\n"), "{output}");
+}
+
+#[test]
+fn limits_on_mapped_memory_are_kept() {
+    let sandbox = Sandbox::new();
+    let group = project("configs/groups/g3.group");
+    for (folder, limit, flags) in [("v", "-v 150000", "--threads 8"), ("d", "-d 120000", "--memory 8G")] {
+        let output = sandbox
+            .shell(&format!("ulimit {limit}; $THINTRI run '{group}' --work-dir {folder} {flags} 2>&1"));
+        assert!(output.contains("proved by determinising: δ = 8"), "{output}");
+    }
+}
+
+#[test]
+fn tasks_share_their_allocation() {
+    let sandbox = Sandbox::new();
+    for (variables, budget) in [
+        ("SLURM_MEM_PER_NODE=1024", "768M"),
+        ("SLURM_MEM_PER_NODE=1024 SLURM_NTASKS=4", "192M"),
+        ("SLURM_MEM_PER_NODE=1024 SLURM_NTASKS=9 SLURM_TASKS_PER_NODE='4(x2),1'", "192M"),
+        ("SLURM_MEM_PER_CPU=128 SLURM_CPUS_ON_NODE=8 SLURM_CPUS_PER_TASK=2 SLURM_NTASKS_PER_NODE=4", "192M"),
+    ] {
+        let output = sandbox.shell(&format!("{variables} $THINTRI run '<a | a^2>' 2>&1"));
+        assert!(output.contains(&format!("budget of {budget}")), "{variables}: {output}");
+    }
+}
+
+fn record(letters: u64, states: u64, table: &str) -> String {
+    format!(
+        "rec(alphabet := rec(size := {letters}), states := rec(size := {states}), initial := [1], \
+         accepting := [1..{states}], table := rec({table}))"
+    )
+}
+
+#[test]
+fn short_automaton_files_stay_inside_the_limits() {
+    let sandbox = Sandbox::new();
+    sandbox.write("range", record(2, 4_000_000_000, "format := \"sparse\", transitions := [[]]"));
+    assert!(
+        sandbox
+            .run(3, &["fsa", "info", "range", "--memory", "2G", "--time-limit", "1ms"])
+            .err
+            .contains("time limit")
+    );
+
+    let rows = |count: usize| {
+        format!("format := \"sparse\", defaultTarget := 1, transitions := [{}]", "[],".repeat(count))
+    };
+    sandbox.write("wide", record(16_777_215, 1, &rows(1)));
+    let output = sandbox.shell("ulimit -d 100000; $THINTRI fsa info wide --memory 32M 2>&1 || echo code $?");
+    assert!(output.contains("no room for one row") && output.ends_with("code 3\n"), "{output}");
+    sandbox.write("long", record(1_000_000, 40_000, &rows(40_000)));
+    let mut child = sandbox.spawn(&["fsa", "info", "long", "--memory", "128M", "--work-dir", "job"]);
+    wait_until(|| sandbox.path("job/state/status.json").exists());
+    kill_process(Pid::from_child(&child), Signal::TERM).unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+
+    sandbox.write("negative", record(2, 1, "format := \"dense deterministic\", transitions := [[1,-1]]"));
+    assert_eq!(sandbox.json(0, &["fsa", "info", "negative"])["transitions"], 1);
+}
+
+#[test]
+fn endless_files_are_refused() {
+    let sandbox = Sandbox::new();
+    assert!(
+        sandbox
+            .run(2, &["batch", "/dev/zero", "--out", "out", "--memory", "64M"])
+            .err
+            .contains("longer than")
+    );
+    assert!(sandbox.run(2, &["check", "/dev/zero"]).err.contains("not a certificate"));
+    let output =
+        sandbox.shell("(echo {; yes ' ') | $THINTRI check /dev/stdin --memory 64M 2>&1 || echo code $?");
+    assert!(output.contains("no room for the certificate") && output.ends_with("code 3\n"), "{output}");
+}
+
+#[test]
+fn the_gathering_job_is_no_array() {
+    let sandbox = Sandbox::new();
+    sandbox.write("bin/sbatch", "#!/bin/sh\necho \"$@\" >>calls; echo 7");
+    sandbox.write("list", G2);
+    let script = project("scripts/slurm-batch.sh");
+    for options in ["--array=2-3%1 --mem=1G", "-a 2-3 --mem=1G", "--mem=1G --array 2-3", "-a2-3 --mem=1G"] {
+        let calls = sandbox.shell(&format!(
+            "chmod +x bin/*; rm -f calls; PATH=$PWD/bin:$PATH '{script}' list out 4 {options} >&2; cat calls"
+        ));
+        let [array, gather] = Vec::from_iter(calls.lines())[..] else { panic!("{calls}") };
+        assert!(array.contains("2-3") && !gather.contains("2-3") && gather.contains("--mem=1G"), "{calls}");
+    }
+}
