@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 const NO_STRUCTURE: &str = "<a,b,c | Bab = a^2, [b,c]>";
 
 /// A closed census manifold that is slow on these generators, and quick on more.
-const NEEDS_GENERATORS: &str = "<a,b | aaaaabbABBBBAbb, aaaaabbAbAbb>";
+const NEEDS_GENERATORS: &str = "<a,b | abaBabaBBAbbABB, aaaaabbABABAbb>";
 
 fn decide(sandbox: &Sandbox, group: &str, folder: &str) -> Value {
     let result = sandbox.json(0, &["decide", group, "--work-dir", folder]);
@@ -129,7 +129,7 @@ fn other_generators_are_definitions() {
     assert!(added.keys().all(|name| result["generators"].as_array().unwrap().contains(&json!(name))));
     assert!(sandbox.read("m/report.html").contains("not the given ones"));
 
-    let forms = sandbox.run(0, &["reduce", "m", "aaaaabbAbAbb", "aaaaabb", "BBaBa", "ab"]).out;
+    let forms = sandbox.run(0, &["reduce", "m", "aaaaabbABABAbb", "aaaaabb", "BBababa", "ab"]).out;
     let forms = Vec::from_iter(forms.lines());
     assert!(forms[0] == "IdWord" && forms[1] == forms[2] && forms[1] != forms[3]);
     assert!(forms[1].chars().all(|c| "abAB*".contains(c)));

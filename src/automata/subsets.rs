@@ -43,6 +43,12 @@ impl SubsetKeys {
         }
     }
 
+    /// Appends a member that is greater than all before it.
+    #[inline(always)]
+    pub fn append(self, member: u64, out: &mut Vec<u8>) {
+        put_fixed(out, member, self.width);
+    }
+
     /// As [`SubsetKeys::write`], but a member that occurs twice stays twice.
     pub fn write_with_repeats(self, members: &mut [u64], out: &mut Vec<u8>) {
         members.sort_unstable();

@@ -19,7 +19,7 @@ mod trim;
 
 use std::ops::Deref;
 use std::sync::Arc;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicIsize};
 
 pub use explore::{Bounds, Construction, Exhaustive, Explored, FLAGGED, Keys, Successors};
 pub use paths::{Check, LeastPaths};
@@ -39,6 +39,8 @@ pub struct Engine {
     store: Arc<Store>,
     /// The number of worker threads.
     pub threads: usize,
+    /// For an engine that runs beside others: how many of the threads none of them is using.
+    idle: Option<Arc<AtomicIsize>>,
     /// The bits of each hash that are used. Tests clear most of them.
     hash_mask: u64,
     /// The stored number of state 0. Tests raise it past 2³².
@@ -51,7 +53,7 @@ impl Engine {
     /// An engine with `threads` threads, or as many as the budget has buffers for.
     pub fn new(store: Arc<Store>, threads: usize) -> Engine {
         let threads = threads.clamp(1, (store.capacity() >> 24).max(2));
-        Engine { store, threads, hash_mask: u64::MAX, origin: 0, cache_limit: usize::MAX }
+        Engine { store, threads, idle: None, hash_mask: u64::MAX, origin: 0, cache_limit: usize::MAX }
     }
 
     /// An engine on a [`Store::branch`] of this one's store.

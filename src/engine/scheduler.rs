@@ -1,7 +1,8 @@
 //! Runs independent tasks on the engine's threads and returns their results in order.
 
 use std::ops::Range;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering::Relaxed};
 
 use super::Engine;
 use crate::error::Result;
@@ -17,10 +18,10 @@ impl Engine {
         work: impl Fn(&mut W, T) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
         let (own, others) = workers.split_first_mut().expect("at least one worker");
-        if others.is_empty() || tasks.len() < 2 {
+        let helpers = self.borrow_threads(others.len().min(tasks.len().saturating_sub(1)));
+        if helpers == 0 {
             return tasks.into_iter().map(|task| work(own, task)).collect();
         }
-        let helpers = tasks.len() - 1;
         let queue = crossbeam::queue::ArrayQueue::new(tasks.len());
         for task in tasks.into_iter().enumerate() {
             assert!(queue.push(task).is_ok(), "the queue has room for every task");
@@ -44,6 +45,7 @@ impl Engine {
             }
             results
         });
+        self.return_threads(helpers);
         let mut results = outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
         results.sort_unstable_by_key(|&(index, _)| index);
         Ok(results.into_iter().map(|(_, result)| result).collect())
@@ -56,6 +58,34 @@ impl Engine {
         work: impl Fn(T) -> Result<R> + Sync,
     ) -> Result<Vec<R>> {
         self.run_on(&mut vec![(); self.threads], tasks.into_iter().collect(), |(), task| work(task))
+    }
+
+    /// Runs up to `lanes` long tasks at once. Each gets an engine that uses only such threads as the others leave idle.
+    pub fn run_in_lanes<T: Send, R: Send>(
+        &self,
+        lanes: usize,
+        tasks: impl IntoIterator<Item = T>,
+        work: impl Fn(&Engine, T) -> Result<R> + Sync,
+    ) -> Result<Vec<R>> {
+        let idle = Arc::new(AtomicIsize::new(self.threads as isize));
+        let sharing = Engine { idle: Some(idle.clone()), ..self.clone() };
+        self.run_on(&mut vec![(); lanes], tasks.into_iter().collect(), |(), task| {
+            idle.fetch_sub(1, Relaxed);
+            let result = work(&sharing, task);
+            sharing.return_threads(1);
+            result
+        })
+    }
+
+    /// How many of `wanted` further threads may start.
+    fn borrow_threads(&self, wanted: usize) -> usize {
+        let Some(idle) = &self.idle else { return wanted };
+        let share = |idle: isize| idle.clamp(0, wanted as isize);
+        idle.fetch_update(Relaxed, Relaxed, |idle| Some(idle - share(idle))).map_or(0, share) as usize
+    }
+
+    fn return_threads(&self, count: usize) {
+        self.idle.iter().for_each(|idle| _ = idle.fetch_add(count as isize, Relaxed));
     }
 
     /// Cuts a tape's blocks into one run for each thread, of about equal size. A small tape stays whole.

@@ -22,14 +22,16 @@ pub struct Recipe {
 persist_struct!(Recipe { added, order });
 
 impl Recipe {
-    /// Adds a generator, under a name that is not in use.
-    pub fn add(&mut self, given: &Generators, word: Word) {
+    /// Adds a generator, under a name that is not in use, and returns that name.
+    pub fn add(&mut self, given: &Generators, word: Word) -> String {
         let taken = |name: &String| {
             let mut all = given.names.iter().chain(self.added.iter().map(|(name, _)| name));
             all.any(|other| other.replace('_', "").eq_ignore_ascii_case(name))
         };
         let name = (1..).map(|number| format!("t{number}")).find(|name| !taken(name));
-        self.added.push((name.expect("there are finitely many names"), word));
+        let name = name.expect("there are finitely many names");
+        self.added.push((name.clone(), word));
+        name
     }
 }
 
@@ -56,8 +58,6 @@ impl GeneratingSet {
         let mut dictionary = Vec::new();
         let mut relators = Vec::new();
         let forms = Vec::from_iter(given.relators.iter().map(|relator| cyclic_form(old, relator)));
-        let mut added = Vec::from_iter(&recipe.added);
-        added.sort_by_key(|(_, word)| word.len());
         for (name, word) in &recipe.added {
             let letter = Letter(generators.names.len() as u16);
             generators.names.push(name.clone());
@@ -77,12 +77,13 @@ impl GeneratingSet {
             generators.inverses.extend([Letter(letter.0 + 1), letter]);
             meanings.push(old.invert(word));
         }
-        // Each definition uses only the shorter ones, so they can be eliminated again in turn.
-        for (name, word) in added {
+        // Each definition uses only the earlier ones, so they can be eliminated again in turn.
+        for (name, word) in &recipe.added {
             let letter =
                 Letter(generators.names.iter().rposition(|other| other == name).unwrap_or_default() as u16);
             let inverse = generators.inverse(letter);
-            relators.push([respell(word, &dictionary), vec![inverse]].concat());
+            let spelling = as_product(old, word, &dictionary).unwrap_or_else(|| respell(word, &dictionary));
+            relators.push([spelling, vec![inverse]].concat());
             dictionary.extend([(word.clone(), letter), (old.invert(word), inverse)]);
         }
         let respelt = given.relators.iter().map(|relator| match dictionary.is_empty() {
@@ -116,6 +117,12 @@ impl GeneratingSet {
             .freely_reduced(&Word::from_iter(word.iter().flat_map(|&x| self.meanings[x].iter().copied())))
     }
 
+    /// Whether a word in the user's letters is empty, or is what some letter stands for.
+    pub(super) fn names(&self, word: &[Letter]) -> bool {
+        let inverse = self.given.invert(word);
+        word.is_empty() || self.meanings.iter().any(|meaning| meaning == word || *meaning == inverse)
+    }
+
     /// A word in the user's letters, as a word in these.
     pub fn rename_given(&self, word: &[Letter]) -> Word {
         let names = &self.generators().names;
@@ -129,6 +136,15 @@ impl GeneratingSet {
     pub fn definitions(&self) -> impl Iterator<Item = (String, String)> {
         self.recipe.added.iter().map(|(name, word)| (name.clone(), self.given.spell(word)))
     }
+}
+
+/// Two letters whose words multiply to `word`, perhaps with some cancellation.
+fn as_product(given: &Generators, word: &[Letter], dictionary: &[(Word, Letter)]) -> Option<Word> {
+    let entries = || given.pairs().singles().map(|x| (vec![x], x)).chain(dictionary.iter().cloned());
+    entries().find_map(|(first, x)| {
+        let rest = given.freely_reduced(&[&given.invert(&first)[..], word].concat());
+        entries().find(|(second, _)| *second == rest).map(|(_, y)| vec![x, y])
+    })
 }
 
 /// A shortest word that comes from `word` by putting letters for the parts of it that are in `dictionary`.

@@ -86,6 +86,11 @@ impl DifferenceMachine {
         self.ends.len().saturating_sub(1) / (usize::from(self.pairs.letters) + 1)
     }
 
+    /// The number of moves.
+    pub fn count(&self) -> usize {
+        self.moves.len()
+    }
+
     /// The moves from an element on first letter `x`, as second letter and target, in order.
     #[inline(always)]
     pub fn on(&self, from: Element, x: Letter) -> &[(Letter, Element)] {

@@ -6,6 +6,7 @@
 
 pub mod automatic;
 mod elements;
+mod field;
 mod generating_set;
 mod label;
 mod machine;

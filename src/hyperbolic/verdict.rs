@@ -21,13 +21,16 @@ const USUAL_STATES: u64 = 12_000_000;
 /// earlier work, and then starts again with four times as many. Few hyperbolic groups need a second start.
 const FIRST_TURN: u64 = 400_000;
 
-/// The letters that the search for a flat may reduce for each state of the last round: before the bigons have widened
+/// The letters that the search for a flat may reduce for each state of the rounds so far: before the bigons have widened
 /// twice, and after. A state costs about as much as sixteen letters.
-const LETTERS_PER_STATE: [u64; 2] = [1, 16];
+const LETTERS_PER_STATE: [u64; 2] = [1, 12];
 
 /// The least work of the search for a flat, which finds the plainest ones, and its least before the loop gives up.
 const FIRST_LETTERS: u64 = 4_000;
 const LAST_LETTERS: u64 = 50_000_000;
+
+/// The size of a guessed WD beside D_M. On the census the true one is nearly twice as large, and more only slows GE.
+const GUESS_PERCENT: usize = 250;
 
 /// When the loop gives up, which proves nothing.
 #[derive(Clone, Copy, PartialEq)]
@@ -87,6 +90,31 @@ impl Progress {
     /// The loop before its first round.
     pub fn new(group: &Group) -> Progress {
         Progress { elements: group.structure.differences.clone(), rounds: Vec::new() }
+    }
+
+    /// As [`Progress::new`], with a guess at the differences that the first rounds would find: the elements next to
+    /// most of D_M. Any that are not needed do no harm. This spares rounds when the generators resemble a ball.
+    pub fn with_a_guess(group: &Group) -> Progress {
+        let known = &group.structure.differences;
+        let mut reduction = group.reducer().start();
+        let mut ways = std::collections::BTreeMap::new();
+        for (word, x) in
+            known.words().iter().flat_map(|it| group.generators.pairs().singles().map(move |x| (it, x)))
+        {
+            *ways.entry(reduction.product(&[word, &[x]])).or_insert(0) += 1;
+        }
+        let mut ways =
+            Vec::from_iter(ways.into_iter().filter(|(word, ways)| *ways > 1 && known.find(word).is_none()));
+        ways.sort_by_key(|(word, ways)| (std::cmp::Reverse(*ways), word.len()));
+        let mut progress = Progress::new(group);
+        let most = known.count() * GUESS_PERCENT / 100;
+        for (word, _) in ways {
+            if progress.elements.count() < most {
+                let element = progress.elements.insert(&word);
+                progress.elements.add_inverse(group.generators, element, |word| reduction.reduce(word));
+            }
+        }
+        progress
     }
 
     fn has_widened_twice(&self) -> bool {
@@ -187,8 +215,14 @@ impl Turns<'_> {
         if round.width > widest {
             return self.give_up();
         }
-        let last = self.progress.rounds.last().map_or(group.structure.multiplier.states(), Round::cost);
-        if let Some(ending) = self.flat(FIRST_LETTERS + last * LETTERS_PER_STATE[usize::from(widening)])? {
+        // Each search starts afresh, so one long one does more than many short ones.
+        let last = self.progress.rounds.last().map_or(0, Round::cost);
+        let has_doubled = (spent - last).leading_zeros() > spent.leading_zeros() || spent == 0;
+        let states = spent.max(group.structure.multiplier.states());
+        if has_doubled
+            && let Some(ending) =
+                self.flat(FIRST_LETTERS + states * LETTERS_PER_STATE[usize::from(widening)])?
+        {
             return Ok(Some(ending));
         }
 

@@ -132,15 +132,20 @@ impl<'a> Claims<'a> {
             imported: stages.is_imported(),
             rests_on: stages.is_imported().then_some(IMPORT_CAVEAT),
         });
-        let Some(Hyperbolic { geodesics, bigons, rounds }) = &stages.hyperbolic else { return Ok(()) };
-        let twice = bigons.twice_papasoglu;
-        let halves = serde_json::Number::from_f64(twice as f64 / 2.0).filter(|_| twice % 2 == 1);
+        let Some(Hyperbolic { geodesics, bigons, twice_papasoglu, rounds }) = &stages.hyperbolic else {
+            return Ok(());
+        };
+        let halve = |twice: usize| {
+            serde_json::Number::from_f64(twice as f64 / 2.0)
+                .filter(|_| twice % 2 == 1)
+                .unwrap_or((twice / 2).into())
+        };
         proofs.geodesic = Some(Geodesic {
             acceptor_states: geodesics.acceptor().states(),
             bigon_differences: bigons.differences.count(),
             bigon_width: bigons.differences.longest(),
             gamma_prime: bigons.gamma_prime,
-            papasoglu_constant: halves.unwrap_or((twice / 2).into()),
+            papasoglu_constant: twice_papasoglu.map(halve),
             rounds: GeodesicRound::list(rounds),
         });
         proofs.pictures.bigon = Some(bigon_picture(group, &bigons.widest));

@@ -159,11 +159,14 @@ impl Exporter<'_> {
         self.machine("diff2", &structure.differences, group.moves(engine, &structure.differences)?)
     }
 
-    /// Writes `group.geowa`, `group.geopairs` and `group.geodiff`.
+    /// Writes `group.geowa`, `group.geodiff` and, if the bigons are fully measured, `group.geopairs`.
     fn geodesic(&self, group: &Group, hyperbolic: &Hyperbolic) -> Result<()> {
         let pairs = &hyperbolic.bigons.pairs;
         self.write("geowa", hyperbolic.geodesics.acceptor(), StateNames::None)?;
-        self.write("geopairs", pairs, StateNames::None)?;
+        match hyperbolic.twice_papasoglu {
+            Some(_) => self.write("geopairs", pairs, StateNames::None)?,
+            None => remove(&self.folder.join("group.geopairs"))?,
+        }
         let graph = PairGraph::load(self.engine, pairs, group.generators.pairs(), "an automaton of bigons")?;
         let differences = Differences::of(self.engine, group.generators, &graph, group.reducer().function())?;
         self.machine("geodiff", &differences.elements, differences.moves(&graph))

@@ -296,7 +296,10 @@ fn flags_budget_and_threads_change_across_every_stop() {
         for name in ["proofs", "rounds", "witness", "gp_minimal_states"] {
             claims["triangles"].as_object_mut().map(|triangles| triangles.remove(name));
         }
-        ["verdict", "order", "automatic", "geodesic", "triangles"].map(|name| claims[name].take())
+        let papasoglu = claims.pointer_mut("/geodesic/papasoglu_constant").map(serde_json::Value::take);
+        claims["papasoglu"] = papasoglu.into();
+        ["verdict", "order", "automatic", "geodesic", "papasoglu", "triangles"]
+            .map(|name| claims[name].take())
     };
     for (index, (group, verdict)) in groups.into_iter().enumerate() {
         let last = Goal { proof: Some(Proof::Count), ..Goal::default() };

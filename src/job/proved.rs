@@ -1,8 +1,9 @@
 //! What a run keeps between stages: the top-level state of the journal.
 
+use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{FiniteGroup, Race, Recipe, Structure};
-use crate::hyperbolic::bigons::{Bigons, Candidate, Geodesics, Round};
+use crate::group::{FiniteGroup, Group, Race, Recipe, Structure};
+use crate::hyperbolic::bigons::{Bigons, Candidate, Geodesics, Round, measure, twice_papasoglu};
 use crate::hyperbolic::flats::{Cover, Rays};
 use crate::hyperbolic::triangles::Thin;
 use crate::hyperbolic::verdict;
@@ -42,9 +43,27 @@ persist_struct!(Stages { recipe, structure, widening, hyperbolic, thin, dispute 
 pub(super) struct Hyperbolic {
     pub(super) geodesics: Geodesics,
     pub(super) bigons: Bigons,
+    /// It costs as much as the proof, so a run for the verdict alone leaves it out, and the bigons unminimised.
+    pub(super) twice_papasoglu: Option<usize>,
     pub(super) rounds: Vec<Round>,
 }
-persist_struct!(Hyperbolic { geodesics, bigons, rounds });
+persist_struct!(Hyperbolic { geodesics, bigons, twice_papasoglu, rounds });
+
+impl Hyperbolic {
+    /// Measures the bigons, and if `fully` those with ends inside edges too.
+    pub(super) fn new(
+        engine: &Engine,
+        group: &Group,
+        geodesics: Geodesics,
+        rounds: Vec<Round>,
+        fully: bool,
+    ) -> Result<Hyperbolic> {
+        let bigons = measure(engine, group, &geodesics, fully)?;
+        let twice_papasoglu =
+            fully.then(|| twice_papasoglu(engine, group, &geodesics, &bigons)).transpose()?;
+        Ok(Hyperbolic { geodesics, bigons, twice_papasoglu, rounds })
+    }
+}
 
 /// They are settled before the state is next saved, and so have no encoding of their own.
 #[derive(Default)]
@@ -52,6 +71,9 @@ pub(super) struct Doubts {
     pub(super) import: bool,
     pub(super) geodesics: Option<(Candidate, Vec<Round>)>,
 }
+
+/// The bigons as version 1 stored them, with its Papasoglu constant. They are measured again.
+type FirstBigons = (Bigons, usize);
 
 impl Persist for Proved {
     fn save(&self, out: &mut Saver) -> Result<()> {
@@ -67,7 +89,7 @@ impl Persist for Proved {
     fn load(input: &mut Loader) -> Result<Proved> {
         if input.version == Version::FIRST {
             let structure: Option<(Structure, bool)> = Persist::load(input)?;
-            let geodesics: Option<(Candidate, (Bigons, Vec<Round>))> = Persist::load(input)?;
+            let geodesics: Option<(Candidate, (FirstBigons, Vec<Round>))> = Persist::load(input)?;
             let doubts = Doubts {
                 import: structure.as_ref().is_some_and(|&(_, imported)| imported),
                 geodesics: geodesics.map(|(candidate, (_, rounds))| (candidate, rounds)),

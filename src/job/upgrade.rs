@@ -7,7 +7,7 @@ use super::proved::{Hyperbolic, Proved, Stages};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::group::{Group, Presentation, automatic};
-use crate::hyperbolic::bigons::{self, Candidate, Round, Tested};
+use crate::hyperbolic::bigons::{Candidate, Round, Tested};
 
 /// What became of the stored stages.
 #[derive(Clone, Copy, PartialEq)]
@@ -56,11 +56,7 @@ pub(super) fn retest(
     rounds: Vec<Round>,
 ) -> Result<Option<Hyperbolic>> {
     if let (Tested::Proved(geodesics), _) = candidate.test(engine, group, u64::MAX)? {
-        return Ok(Some(Hyperbolic {
-            bigons: bigons::measure(engine, group, &geodesics)?,
-            geodesics,
-            rounds,
-        }));
+        return Hyperbolic::new(engine, group, geodesics, rounds, true).map(Some);
     }
     engine.monitor.warn(
         "THE STORED PROOF OF HYPERBOLICITY IS WITHDRAWN: an earlier thintri accepted it without its full test, which it \

@@ -149,7 +149,8 @@ pub struct Geodesic {
     pub bigon_differences: usize,
     pub bigon_width: usize,
     pub gamma_prime: usize,
-    pub papasoglu_constant: serde_json::Number,
+    /// Absent when only the verdict was asked for.
+    pub papasoglu_constant: Option<serde_json::Number>,
     pub rounds: Vec<GeodesicRound>,
 }
 

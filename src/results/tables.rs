@@ -39,11 +39,9 @@ fn constants(proofs: &Proofs) -> TextTable {
             "between geodesics that share both end vertices",
         );
         row("bigon width", &geodesic.bigon_width, "the greatest length among them");
-        row(
-            "Papasoglu's constant",
-            &geodesic.papasoglu_constant,
-            "the same, with ends and points anywhere on edges",
-        );
+        if let Some(constant) = &geodesic.papasoglu_constant {
+            row("Papasoglu's constant", constant, "the same, with ends and points anywhere on edges");
+        }
     }
     if let Some(triangles) = &proofs.triangles {
         row("W^R", &triangles.reverse_acceptor_states, "states of the acceptor of reversed short-lex words");

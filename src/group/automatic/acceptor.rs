@@ -9,21 +9,21 @@ const COMPARISONS: [Comparison; 3] = [Comparison::Ended, Comparison::Later, Comp
 
 /// A difference and a comparison as one number, so that the members for one difference sort together.
 #[inline(always)]
-fn member(difference: Element, comparison: Comparison) -> u64 {
+pub(super) fn member(difference: Element, comparison: Comparison) -> u64 {
     u64::from(difference.0) << 2 | comparison as u64
 }
 
 #[inline(always)]
-fn parts(member: u64) -> (Element, Option<Comparison>) {
+pub(super) fn parts(member: u64) -> (Element, Option<Comparison>) {
     (Element((member >> 2) as u32), COMPARISONS.get(member as usize & 3).copied())
 }
 
 /// The member for a second word that has not yet parted from the first.
-const TOGETHER: u64 = 3;
+pub(super) const TOGETHER: u64 = 3;
 
 /// Calls `visit` on what a member becomes after `x`, and returns whether that letter makes the word reducible.
 #[inline(always)]
-fn advance(moves: &DifferenceMachine, from: u64, x: Letter, mut visit: impl FnMut(u64)) -> bool {
+pub(super) fn advance(moves: &DifferenceMachine, from: u64, x: Letter, mut visit: impl FnMut(u64)) -> bool {
     let ((difference, before), pad) = (parts(from), moves.pairs.pad());
     for &(y, to) in moves.on(difference, x) {
         match Comparison::after(before, x, y, pad) {
@@ -44,7 +44,7 @@ pub(super) struct Irreducible<'a> {
 }
 
 impl Irreducible<'_> {
-    fn keys(&self) -> SubsetKeys {
+    pub(super) fn keys(&self) -> SubsetKeys {
         SubsetKeys::below(4 * self.moves.elements() as u64)
     }
 

@@ -4,6 +4,7 @@ use hashbrown::HashSet;
 
 use super::acceptor::Irreducible;
 use super::axioms::Candidate;
+use super::dense_acceptor::DenseIrreducible;
 use super::multiplier::Multiplier;
 use super::neighbours::NeighbourPairs;
 use super::rule_differences::RuleDifferences;
@@ -118,12 +119,11 @@ impl Attempt<'_> {
     }
 
     fn accept(&mut self, moves: DifferenceMachine, most: u64) -> Result<Option<Language>> {
-        let built = self.build(
-            (labels::WORD_ACCEPTOR, "building the word acceptor"),
-            Irreducible { moves: &moves },
-            Bounds::states(most),
-            SUBSET_COST,
-        )?;
+        let step = (labels::WORD_ACCEPTOR, "building the word acceptor");
+        let built = match DenseIrreducible::new(self.engine, &moves)? {
+            Some(dense) => self.build(step, dense, Bounds::states(most), SUBSET_COST)?,
+            None => self.build(step, Irreducible { moves: &moves }, Bounds::states(most), SUBSET_COST)?,
+        };
         let Some(table) = built.table else { return Ok(None) };
         let words = Acceptor::load(self.engine, &table, "the word acceptor")?;
         Ok(Some(Language { moves, table, words, raw_states: built.states }))

@@ -9,10 +9,11 @@ use std::collections::BTreeSet;
 use hashbrown::HashMap;
 
 use super::axioms::{Candidate, ENOUGH, Failure, Relation};
-use crate::automata::{Letter, PairGraph, State, Word, composite_paths, determinise};
-use crate::engine::{Check, Table};
+use crate::automata::{Letter, PairGraph, State, Word, composite_paths, determinise, pack, unpack};
+use crate::engine::{Bounds, Check, Construction, FLAGGED, Successors, Table};
 use crate::error::Result;
 use crate::group::{Elements, MultiplierLabel};
+use crate::labels;
 
 /// One side of a relation, and how far it has been followed.
 struct Side<'a> {
@@ -64,6 +65,9 @@ pub(super) fn check(
         let label = |first, second| products.get(&(first, second)).copied().unwrap_or(0);
         let paths =
             composite_paths(engine, (&table, candidate.multiplier), candidate.generators.pairs(), label)?;
+        if relations.is_empty() && ends_in_multipliers(candidate, &paths, &elements)? {
+            return Ok(None);
+        }
         let explored = determinise(engine, &paths.clone().into(), ENOUGH)?;
         match explored.check(engine, ENOUGH)?.0 {
             Check::Passed(_) => table = engine.refine(&explored.table)?,
@@ -79,6 +83,59 @@ pub(super) fn check(
         engine.save(&(level, table.clone()))?;
     }
     Ok(None)
+}
+
+/// Whether each label of `paths` is for a letter or the identity, and has only pairs of that multiplier. The composites
+/// are total functions, so they then equal it. This spares the subset construction when all relators are triangles.
+fn ends_in_multipliers(candidate: &Candidate, paths: &Table, elements: &Elements) -> Result<bool> {
+    if elements.longest() > 1 || paths.states() == 0 {
+        return Ok(false);
+    }
+    let engine = candidate.engine;
+    let load = |table| PairGraph::load(engine, table, candidate.generators.pairs(), "a composite");
+    let inclusion = Inclusion {
+        paths: load(paths)?,
+        multiplier: load(candidate.multiplier)?,
+        labels: elements.words().iter().map(|word| MultiplierLabel::of(word)).collect(),
+    };
+    let bounds = Bounds { flagged: 1, ..Bounds::NONE };
+    Ok(engine.explore(labels::INCLUSION, "checking the relators", inclusion, bounds)?.exhaustive().is_some())
+}
+
+/// Flags the pairs of words of a trim automaton that the multiplier does not have under the matching label.
+///
+/// States: one of each. The edges have no letters, since only the flags matter.
+struct Inclusion {
+    paths: PairGraph,
+    multiplier: PairGraph,
+    labels: Vec<MultiplierLabel>,
+}
+
+impl Construction for Inclusion {
+    type Scratch = ();
+
+    fn letters(&self) -> u32 {
+        1
+    }
+
+    fn start(&self) -> Vec<u8> {
+        vec![0; 8]
+    }
+
+    fn expand(&self, key: &[u8], (): &mut (), out: &mut Successors) -> u32 {
+        let [path, own] = unpack(key).map(State);
+        let pad = self.paths.pairs.pad();
+        for edge in self.paths.edges(path) {
+            let is_idle = (edge.x, edge.y) == (pad, pad);
+            let Some(next) = (if is_idle { Some(own) } else { self.multiplier.step(own, edge.x, edge.y) })
+            else {
+                return FLAGGED;
+            };
+            out.push_with(0, |bytes| pack(bytes, [edge.target.0, next.0]));
+        }
+        let expected = self.paths.labels[path].checked_sub(1).map(|element| self.labels[element as usize].0);
+        if expected.is_some_and(|label| label != self.multiplier.labels[own]) { FLAGGED } else { 0 }
+    }
 }
 
 /// The equations between the elements whose labels some pair of words has at once.

@@ -6,6 +6,7 @@
 mod acceptor;
 mod attempt;
 mod axioms;
+mod dense_acceptor;
 mod halves;
 mod import;
 mod levels;

@@ -12,6 +12,8 @@ use crate::store::Store;
 pub(super) struct RuleDifferences {
     pub(super) elements: Elements,
     moves: HashMap<(Letter, Element, Letter), Element>,
+    /// The places, among the rules in force, of those that first made some move.
+    pub(super) sources: Vec<usize>,
     /// True equations that the system does not know, found on the way.
     pub(super) equations: Vec<(Word, Word)>,
 }
@@ -19,8 +21,12 @@ pub(super) struct RuleDifferences {
 impl RuleDifferences {
     /// Reads every rule afresh, so the differences of rules that have been displaced are dropped.
     pub(super) fn new(store: &Store, generators: &Generators, system: &System) -> Result<RuleDifferences> {
-        let mut found =
-            RuleDifferences { elements: Elements::default(), moves: HashMap::new(), equations: Vec::new() };
+        let mut found = RuleDifferences {
+            elements: Elements::default(),
+            moves: HashMap::new(),
+            sources: Vec::new(),
+            equations: Vec::new(),
+        };
         let (pairs, mut buffers, mut right) = (generators.pairs(), Buffers::default(), Word::new());
         let mut memory = store.reserve(0, "the word differences")?;
         for (index, (left, stale)) in system.sides().enumerate() {
@@ -32,6 +38,7 @@ impl RuleDifferences {
             if pairs.zip(left, stale).try_fold(Element::IDENTITY, follow) == Some(Element::IDENTITY) {
                 continue;
             }
+            found.sources.push(index);
             right.clear();
             right.extend_from_slice(stale);
             system.rewrite(&mut right, &mut buffers);

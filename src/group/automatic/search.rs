@@ -26,6 +26,14 @@ const LETTERS_PER_ALLOWED_STATE: u64 = 3;
 /// For so many letters rewritten, all attempts together may spend one more state.
 const LETTERS_PER_SPENT_STATE: u64 = 5;
 
+/// How much dearer a state is than on the small alphabets for which those two were measured: it has more edges.
+fn state_weight(generators: &Generators) -> u64 {
+    (generators.names.len().saturating_sub(10) as u64 / 4).max(1)
+}
+
+/// Rules are shed once they take so many thirds of the budget, which leaves the rest for attempts.
+const RULES_THIRDS: usize = 2;
+
 /// A look is logged only with this many rules, since earlier ones come many to a second.
 const RULES_WORTH_A_NOTE: usize = 1000;
 
@@ -206,6 +214,9 @@ impl Search<'_> {
         while self.schedule.sweep.work < self.schedule.next_look && !self.schedule.sweep.confluent {
             self.saved = false;
             self.system.advance(&mut self.schedule.sweep)?;
+            if self.system.bytes() > engine.capacity() / 3 * RULES_THIRDS {
+                self.shed()?;
+            }
             engine.monitor.progress(self.system.size() as u64, 0);
             engine.safe_point(|| Ok(self.state()))?;
         }
@@ -216,6 +227,21 @@ impl Search<'_> {
             }
             self.rules_changed();
         }
+    }
+
+    /// Keeps the rules that show the word differences, and of the others the shorter half.
+    fn shed(&mut self) -> Result<()> {
+        let before = self.system.size();
+        let needed = RuleDifferences::new(self.engine, &self.presentation.generators, &self.system)?.sources;
+        self.system.shed(&mut self.schedule.sweep, &needed)?;
+        self.system.add_relations(self.presentation)?;
+        if self.wanted.notes {
+            let kept = self.system.size();
+            self.engine
+                .monitor
+                .note(format!("kept {kept} of {before} rules, to stay inside the memory budget"));
+        }
+        Ok(())
     }
 
     fn rules_changed(&mut self) {
@@ -235,8 +261,9 @@ impl Search<'_> {
         };
         let settled =
             history.last().is_some_and(|last| differences <= last.differences + last.differences / 10);
-        let allowance = next_look / LETTERS_PER_ALLOWED_STATE;
-        let affordable = *spent < next_look / LETTERS_PER_SPENT_STATE;
+        let share = next_look / state_weight(&self.presentation.generators);
+        let allowance = share / LETTERS_PER_ALLOWED_STATE;
+        let affordable = *spent < share / LETTERS_PER_SPENT_STATE;
         let mut progress = false;
         if affordable && (settled || *promising || sweep.confluent) {
             self.save()?;

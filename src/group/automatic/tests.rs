@@ -1,8 +1,11 @@
 //! The axiom check must be able to fail.
 
+use super::acceptor::Irreducible;
 use super::axioms::Candidate;
+use super::dense_acceptor::DenseIrreducible;
 use super::multiplier::Multiplier;
 use super::{Progress, Turn, Wanted, find, import, take_turn};
+use crate::automata::separating_words;
 use crate::engine::{Bounds, Engine, Table};
 use crate::group::{Elements, Group, MultiplierLabel, Presentation, Structure};
 use crate::labels;
@@ -79,6 +82,9 @@ fn the_structure_of_a_larger_group_fails_the_relators() {
         ("<a,b | a^2, b^3>", "<a,b | a^2, b^3, (ab)^7>"),
         ("<a,b | >", "<a,b | [a,b]>"),
         ("<a | a^12>", "<a | a^6>"),
+        // These end in the multipliers themselves.
+        ("<a,b,c | abC, a^3>", "<a,b,c | baC, a^3>"),
+        ("<a | a^6>", "<a | a^3>"),
         // These are long enough to be checked by halves.
         ("<a | a^180>", "<a | a^90>"),
         ("<a,b | a^2, b^3, (ab)^62>", "<a,b | a^2, b^3, (ab)^61>"),
@@ -145,4 +151,33 @@ fn searches_take_turns_in_one_budget_and_end_as_if_alone() {
         });
     }
     assert!(searches.is_empty() && pauses > 3, "{pauses} pauses");
+}
+
+#[test]
+fn bit_vectors_give_the_same_acceptor() {
+    let engine = Engine::roomy();
+    for text in ["<a,b | a^2, b^3, (ab)^7>", "<a,b,c,d,e,f | abC, bcD, cdE, deF, efA, faB>", "<a,b | [a,b]>"]
+    {
+        let (presentation, structure) = structure(&engine, text);
+        let group = Group::new(&engine, &presentation.generators, &structure).unwrap();
+        for moves in [&group.rules, &group.machine(&engine, &structure.differences).unwrap()] {
+            let dense = DenseIrreducible::new(&engine, moves).unwrap().unwrap();
+            let dense = engine.explore(labels::EXPLORE, "a test", dense, Bounds::KEEP_KEYS).unwrap();
+            let plain =
+                engine.explore(labels::EXPLORE, "a test", Irreducible { moves }, Bounds::KEEP_KEYS).unwrap();
+            assert_eq!((dense.keys.items(), dense.keys.bytes()), (plain.keys.items(), plain.keys.bytes()));
+            assert!(separating_words(&engine, &dense.table, &plain.table, 1).unwrap().is_none(), "{text}");
+        }
+    }
+}
+
+#[test]
+fn rules_that_outgrow_the_budget_are_shed() {
+    // The rules of this group of O'Brien's grow far faster than their differences.
+    let presentation: Presentation = "<b,a,c | acaBCab, bbACacb, cABcabc>".parse().unwrap();
+    let engine = &Engine::for_test(10 << 20, 1);
+    let wanted = Wanted { work: 30_000_000, finite: true, notes: true };
+    let turn = take_turn(engine, &presentation, &Progress::default(), wanted, &mut Vec::new()).unwrap();
+    assert!(matches!(turn, Turn::Paused(_)));
+    assert!(engine.monitor.take_notes().iter().any(|note| note.text.starts_with("kept")));
 }

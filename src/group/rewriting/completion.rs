@@ -92,9 +92,21 @@ impl System<'_> {
         Ok(())
     }
 
+    /// Frees memory by dropping the rules of least use, which are none of the `needed` if possible.
+    /// Those that remain are still true, but may not imply the relations.
+    pub fn shed(&mut self, sweep: &mut Sweep, needed: &[usize]) -> Result<()> {
+        sweep.cursor = 0;
+        sweep.confluent = false;
+        self.halve(needed)
+    }
+
     fn next_sweep(&mut self, sweep: &mut Sweep) -> Result<()> {
         let births = self.rules.births;
         sweep.confluent = births == sweep.births_at_start && sweep.next_bound == 0;
+        if sweep.confluent && std::mem::take(&mut self.rules.has_shed) {
+            self.rules.list.iter_mut().for_each(|rule| rule.done_length = 0);
+            sweep.confluent = false;
+        }
         if 2 * (births - sweep.births_at_tidy) > self.size() as u64 {
             self.tidy()?;
             sweep.births_at_tidy = births;

@@ -33,8 +33,10 @@ pub struct Rules {
     pub(super) list: Vec<Rule>,
     /// The number of rules ever made.
     pub(super) births: u64,
+    /// Whether some have been dropped, so that overlaps that are marked as resolved may no longer be.
+    pub(super) has_shed: bool,
 }
-persist_struct!(Rules { letters, list, births });
+persist_struct!(Rules { letters, list, births; since 2: has_shed });
 
 impl Rules {
     #[inline(always)]
@@ -124,6 +126,22 @@ impl<'a> System<'a> {
         self.live
     }
 
+    /// The memory that the rules and their index take.
+    pub fn bytes(&self) -> usize {
+        self.memory.bytes()
+    }
+
+    /// Drops half of the rules: the longest, but last of all the `needed`, which are places in [`System::sides`].
+    pub(super) fn halve(&mut self, needed: &[usize]) -> Result<()> {
+        let in_force = self.rules.list.iter_mut().filter(|rule| rule.left > 0);
+        let mut rules = Vec::from_iter(in_force.enumerate());
+        rules.sort_by_key(|(place, rule)| (needed.binary_search(place).is_err(), rule.left));
+        rules.into_iter().skip(self.live / 2).for_each(|(_, rule)| (rule.left, rule.right) = (0, 0));
+        self.rules.has_shed = true;
+        self.reindex()?;
+        self.tidy()
+    }
+
     /// The two sides of each rule in force, in order.
     pub fn sides(&self) -> impl Iterator<Item = (&[Letter], &[Letter])> {
         (0..self.rules.list.len()).map(|rule| self.rules.sides(rule)).filter(|(left, _)| !left.is_empty())
@@ -168,8 +186,10 @@ impl<'a> System<'a> {
         let mut order =
             Vec::from_iter((0..self.rules.list.len()).filter(|&rule| self.rules.list[rule].left > 0));
         order.sort_by(|&a, &b| shortlex(self.rules.sides(a).0, self.rules.sides(b).0));
-        let (mut tidy, mut buffers) =
-            (Rules { births: self.rules.births, ..Rules::default() }, Buffers::default());
+        let (mut tidy, mut buffers) = (
+            Rules { births: self.rules.births, has_shed: self.rules.has_shed, ..Rules::default() },
+            Buffers::default(),
+        );
         for rule in order {
             let (left, right) = self.rules.sides(rule);
             if tidy.list.len() % 4096 == 4095 {
@@ -213,7 +233,7 @@ impl<'a> System<'a> {
             }
             let (left, right) = self.orient(&u, &v, &mut buffers);
             self.make_room(left.len())?;
-            let Rules { letters, list, births } = &mut self.rules;
+            let Rules { letters, list, births, .. } = &mut self.rules;
             self.index.insert(&left, list.len(), &mut displaced);
             let (start, born, lengths) = (letters.len(), *births, (left.len() as u32, right.len() as u32));
             list.push(Rule { start, left: lengths.0, right: lengths.1, born, done_length: 0, done_born: 0 });

@@ -69,3 +69,23 @@ fn completion_finds_the_orders_of_finite_groups() {
         assert_eq!(irreducible.len(), order, "{text}");
     }
 }
+
+#[test]
+fn completion_recovers_the_rules_that_it_sheds() {
+    let engine = Engine::roomy();
+    let presentation: Presentation = "<a,b | a^2, b^3, (ab)^7, [a,b]^4>".parse().unwrap();
+    for period in [3, 10, 40] {
+        let mut system = System::new(&engine, &presentation.generators, Rules::default()).unwrap();
+        let mut sweep = Sweep::default();
+        let mut steps = 0;
+        while system.add_relations(&presentation).unwrap() || !sweep.confluent {
+            system.advance(&mut sweep).unwrap();
+            steps += 1;
+            if steps % period == 0 && steps < 200 {
+                system.shed(&mut sweep, &[]).unwrap();
+            }
+        }
+        let group = system.finite_group(&presentation).unwrap().unwrap();
+        assert_eq!(group.order(&engine).unwrap(), 168u32.into());
+    }
+}

@@ -3,15 +3,14 @@
 use std::collections::VecDeque;
 
 use super::Geodesics;
-use super::midpoints::{self, FromVertices};
-use crate::automata::{PairGraph, State, Word, compose, composite_paths, relabel, transpose};
+use crate::automata::{PairGraph, State, Word, compose, composite_paths, transpose};
 use crate::engine::{Engine, LeastPaths, Table};
 use crate::error::Result;
 use crate::group::{Differences, Elements, Group};
 use crate::labels;
 use crate::store::persist_struct;
 
-const WHAT: &str = "an automaton of bigons";
+pub(super) const WHAT: &str = "an automaton of bigons";
 
 /// What is known of the bigons of a hyperbolic group.
 #[derive(Clone)]
@@ -22,12 +21,10 @@ pub struct Bigons {
     pub differences: Elements,
     /// γ′: the greatest length among D_M and the differences between a geodesic and its short-lex form.
     pub gamma_prime: usize,
-    /// Twice Papasoglu's constant, which may be half an odd number.
-    pub twice_papasoglu: usize,
     /// One of `pairs` with a difference of the greatest length.
     pub widest: (Word, Word),
 }
-persist_struct!(Bigons { pairs, differences, gamma_prime, twice_papasoglu; since 2: widest });
+persist_struct!(Bigons { pairs, differences, gamma_prime; since 2: widest });
 
 /// The differences of a trim, breadth-first two-tape table, and the table in memory.
 pub(super) fn differences(engine: &Engine, group: &Group, table: &Table) -> Result<(Differences, PairGraph)> {
@@ -35,36 +32,21 @@ pub(super) fn differences(engine: &Engine, group: &Group, table: &Table) -> Resu
     Ok((Differences::of(engine, group.generators, &graph, group.reducer().function())?, graph))
 }
 
-/// Measures the bigons, as one step.
-pub fn measure(engine: &Engine, group: &Group, geodesics: &Geodesics) -> Result<Bigons> {
-    engine.step(labels::BIGONS, || {
+/// Measures the bigons, as one step. Unless it is to be `minimal`, their automaton is left nondeterministic.
+pub fn measure(engine: &Engine, group: &Group, geodesics: &Geodesics, minimal: bool) -> Result<Bigons> {
+    engine.keyed_step(labels::BIGONS, minimal.into(), || {
         let pairs = group.generators.pairs();
         let equality = geodesics.equality();
         let gamma = group.structure.differences.longest();
         let gamma_prime = differences(engine, group, equality)?.0.elements.longest().max(gamma);
         let back = transpose(engine, equality, pairs)?;
-        let closed = compose(engine, equality, &back, pairs)?;
-        let (found, graph) = differences(engine, group, &closed)?;
-
-        // The sides of a bigon that ends at the midpoint of an edge are equally long, and end at neighbours.
-        let unpadded =
-            |pair| Some(pair).filter(|&pair| pairs.split(pair).0.max(pairs.split(pair).1) != pairs.pad());
-        let level = relabel(engine, &group.structure.multiplier, pairs.count(), |label| label, unpadded)?;
-        let to_neighbours = compose(engine, equality, &engine.trim(&level)?, pairs)?;
-        let all = composite_paths(engine, (&to_neighbours, &back), pairs, |_, label| label)?;
-        let (all, all_graph) = differences(engine, group, &all)?;
-        let moves = all.moves(&all_graph);
-        drop(all_graph);
-        let known = FromVertices {
-            closed: &graph,
-            to_neighbours: &to_neighbours,
-            elements: &all.elements,
-            moves: &moves,
+        let closed = match minimal {
+            true => compose(engine, equality, &back, pairs)?,
+            false => composite_paths(engine, (equality, &back), pairs, |_, label| label)?,
         };
-        let twice_papasoglu = midpoints::twice_papasoglu(engine, group, geodesics, &known)?;
-
+        let (found, graph) = differences(engine, group, &closed)?;
         let widest = widest(engine, &closed, &graph, &found)?;
-        Ok(Bigons { pairs: closed, differences: found.elements, gamma_prime, twice_papasoglu, widest })
+        Ok(Bigons { pairs: closed, differences: found.elements, gamma_prime, widest })
     })
 }
 

@@ -8,10 +8,11 @@
 //! The last two start in an edge x from a to b, with a side u from a and a side v from b. Their automata read ($, x)
 //! first, so that the difference starts at x.
 
-use super::Geodesics;
-use super::measure::differences;
+use super::measure::{WHAT, differences};
+use super::{Bigons, Geodesics};
 use crate::automata::{
-    Acceptor, Letter, PairGraph, State, SubsetKeys, composite_paths, pack, relabel, unpack,
+    Acceptor, Letter, PairGraph, State, SubsetKeys, compose, composite_paths, pack, relabel, transpose,
+    unpack,
 };
 use crate::engine::{Bounds, Construction, Engine, Successors, Table, TableWriter};
 use crate::error::Result;
@@ -19,14 +20,14 @@ use crate::group::{DifferenceMachine, Element, Elements, Group, Move, Multiplier
 use crate::labels;
 
 /// The bigons of the first family.
-pub(super) struct FromVertices<'a> {
+struct FromVertices<'a> {
     /// Those that end at a vertex.
-    pub(super) closed: &'a PairGraph,
+    closed: &'a PairGraph,
     /// Each geodesic with the short-lex words that are as long and end at most an edge away.
-    pub(super) to_neighbours: &'a Table,
+    to_neighbours: &'a Table,
     /// The differences of them all, and the moves that they make.
-    pub(super) elements: &'a Elements,
-    pub(super) moves: &'a [Move],
+    elements: &'a Elements,
+    moves: &'a [Move],
 }
 
 /// The distances between the ends of two edges, one of each side: `[i][j]` is from u's end i to v's end j.
@@ -47,7 +48,33 @@ fn staggered([[before, _], [behind, after]]: [[usize; 2]; 2]) -> usize {
     2 * before.max(after).min(behind) + 1
 }
 
-pub(super) fn twice_papasoglu(
+/// Twice Papasoglu's constant, which may be half an odd number, as one step. The `bigons` must be minimal.
+pub fn twice_papasoglu(
+    engine: &Engine,
+    group: &Group,
+    geodesics: &Geodesics,
+    bigons: &Bigons,
+) -> Result<usize> {
+    engine.step(labels::PAPASOGLU, || {
+        let pairs = group.generators.pairs();
+        let equality = geodesics.equality();
+        // The sides of a bigon that ends at the midpoint of an edge are equally long, and end at neighbours.
+        let unpadded =
+            |pair| Some(pair).filter(|&pair| pairs.split(pair).0.max(pairs.split(pair).1) != pairs.pad());
+        let level = relabel(engine, &group.structure.multiplier, pairs.count(), |label| label, unpadded)?;
+        let to_neighbours = &compose(engine, equality, &engine.trim(&level)?, pairs)?;
+        let back = transpose(engine, equality, pairs)?;
+        let all = composite_paths(engine, (to_neighbours, &back), pairs, |_, label| label)?;
+        let (all, graph) = differences(engine, group, &all)?;
+        let moves = &all.moves(&graph);
+        drop(graph);
+        let closed = &PairGraph::load(engine, &bigons.pairs, pairs, WHAT)?;
+        let known = FromVertices { closed, to_neighbours, elements: &all.elements, moves };
+        widest_of_all(engine, group, geodesics, &known)
+    })
+}
+
+fn widest_of_all(
     engine: &Engine,
     group: &Group,
     geodesics: &Geodesics,
@@ -83,7 +110,6 @@ pub(super) fn twice_papasoglu(
         let table =
             engine.explore(labels::MIDPOINT_BIGONS, "bigons inside edges", bigons, Bounds::NONE)?.table;
         let (found, graph) = differences(engine, group, &engine.trim(&table)?)?;
-        if greatest(&found.elements, &found.moves(&graph), measure) > twice { eprintln!("RAISED {quarters}"); }
         twice = twice.max(greatest(&found.elements, &found.moves(&graph), measure));
     }
     Ok(twice)

@@ -8,3 +8,4 @@ mod tests;
 
 pub use geodesics::{Candidate, Geodesics, Round, Tested};
 pub use measure::{Bigons, measure};
+pub use midpoints::twice_papasoglu;

@@ -9,7 +9,9 @@ use crate::hyperbolic::oracle::{geodesics, with_balls, with_group, with_presenta
 #[test]
 fn differences_agree_with_balls() {
     with_balls(|engine, group, ball, radius| {
-        let bigons = measure(engine, group, &geodesics(engine, group)).unwrap();
+        let [quick, bigons] =
+            [false, true].map(|it| measure(engine, group, &geodesics(engine, group), it).unwrap());
+        assert_eq!(words(&quick.differences), words(&bigons.differences));
         assert_eq!(words(&bigons.differences), ball.bigon_differences(radius));
         let (one, other) = &bigons.widest;
         let mut reduction = group.reducer().start();
@@ -109,10 +111,16 @@ fn brute_twice_papasoglu(neighbours: &[Vec<usize>], parts: usize) -> usize {
     2 * greatest / parts
 }
 
+fn measured(engine: &crate::engine::Engine, group: &crate::group::Group) -> usize {
+    let geodesics = geodesics(engine, group);
+    let bigons = measure(engine, group, &geodesics, true).unwrap();
+    super::twice_papasoglu(engine, group, &geodesics, &bigons).unwrap()
+}
+
 #[test]
 fn papasoglu_constant_agrees_with_its_definition() {
     with_group("<a,b,c | a^2, b^2, c^2, abc>", |engine, group| {
-        assert_eq!(measure(engine, group, &geodesics(engine, group)).unwrap().twice_papasoglu, 4);
+        assert_eq!(measured(engine, group), 4);
     });
     let mut tested = 0;
     for seed in 0..400 {
@@ -134,7 +142,7 @@ fn papasoglu_constant_agrees_with_its_definition() {
         let (neighbours, presentation) = cayley_graph(&Vec::from_iter((0..count).map(permutation)));
         if neighbours.len() <= 60 {
             with_presentation(&presentation, |engine, group| {
-                let found = measure(engine, group, &geodesics(engine, group)).unwrap().twice_papasoglu;
+                let found = measured(engine, group);
                 assert_eq!(found, brute_twice_papasoglu(&neighbours, 8), "seed {seed}");
             });
             tested += 1;

@@ -85,7 +85,7 @@ pub fn commute(
 }
 
 /// Offers commuting pairs that may have rank two, until `accept` takes one or about so many `letters` are reduced.
-/// The elements tried are `seeds` and all reduced words, in turns and by length.
+/// The elements tried are, in turns, all reduced words by length, the shortest `seeds`, and the last.
 pub(super) fn search<R: FnMut(&mut Word), T>(
     engine: &Engine,
     counted: &mut Counted<R>,
@@ -94,6 +94,7 @@ pub(super) fn search<R: FnMut(&mut Word), T>(
     mut accept: impl FnMut(&mut Counted<R>, &[Letter], &[Letter]) -> Option<T>,
 ) -> Result<Option<T>> {
     let mut seeds = Vec::from_iter(seeds.iter().filter(|seed| !seed.is_empty()));
+    let mut latest = seeds.clone();
     seeds.sort_by(|a, b| shortlex(b, a));
     let mut ball = Ball::default();
     // Hashes of the conjugates already met. A collision only passes an element over.
@@ -102,7 +103,11 @@ pub(super) fn search<R: FnMut(&mut Word), T>(
     let mut tried = 0;
     while counted.work < letters {
         engine.poll()?;
-        let seed = if tried % 2 == 1 { seeds.pop().cloned() } else { None };
+        let seed = match tried % 3 {
+            0 => None,
+            1 => seeds.pop().cloned(),
+            _ => latest.pop().cloned(),
+        };
         let Some(element) = seed.or_else(|| ball.next(counted)) else { break };
         if met.contains(&hash_word(&element)) || met.contains(&hash_word(&counted.inverse(&element))) {
             continue;

@@ -4,7 +4,6 @@ use super::{Ending, Run};
 use crate::error::Result;
 use crate::formats::certificate::Verdict;
 use crate::group::{GeneratingSet, Group};
-use crate::hyperbolic::bigons;
 use crate::hyperbolic::verdict::{self, Patience, Progress};
 use crate::job::proved::Hyperbolic;
 use crate::job::settings::Until;
@@ -17,8 +16,11 @@ impl Run<'_> {
         let any = self.goal.any_generators();
         loop {
             let stages = self.proved.stages(any);
-            if self.is_decided() || stages.hyperbolic.is_some() {
-                return Ok(Ending::Reached);
+            match &stages.hyperbolic {
+                _ if self.is_decided() => return Ok(Ending::Reached),
+                Some(Hyperbolic { twice_papasoglu: Some(_), .. }) => return Ok(Ending::Reached),
+                Some(_) => return self.with_group(Run::papasoglu).map(|()| Ending::Reached),
+                None => {}
             }
             // Someone who names a width is shown the bigons up to it, even beside a flat.
             let to_a_width = self.goal.max_bigon_width.is_some() && stages.structure.is_some();
@@ -30,6 +32,18 @@ impl Run<'_> {
                 return Ok(ending);
             }
         }
+    }
+
+    /// Adds the measurements that a run for the verdict alone has left out.
+    fn papasoglu(&mut self, set: &GeneratingSet, group: &Group) -> Result<()> {
+        let engine = self.engine;
+        engine.monitor.begin_stage("hyperbolicity");
+        if let Some(proof) = &mut self.proved.stages_mut(self.goal.any_generators()).hyperbolic {
+            let Hyperbolic { geodesics, rounds, .. } = &*proof;
+            let measure = || Hyperbolic::new(engine, group, geodesics.clone(), rounds.clone(), true);
+            *proof = Run::on_set(engine, &set.recipe, measure)?;
+        }
+        self.keep()
     }
 
     /// Runs the loop until it hands back control, and keeps what it has. Returns an ending only if it gave up.
@@ -44,15 +58,17 @@ impl Run<'_> {
             None if self.goal.until == Some(Until::Verdict) => Patience::Endless,
             None => Patience::Usual,
         };
+        let fully = self.goal.until != Some(Until::Verdict);
         let flats = self.proofs.verdict.is_none();
-        let mut progress = self.proved.stages(any).widening.clone().unwrap_or_else(|| Progress::new(group));
+        // On the user's generators the rounds are those of the paper.
+        let start = if set.recipe.added.is_empty() { Progress::new } else { Progress::with_a_guess };
+        let mut progress = self.proved.stages(any).widening.clone().unwrap_or_else(|| start(group));
         let found = Run::on_set(engine, &set.recipe, || {
             let ending = verdict::find(engine, group, patience, flats, &mut progress)?;
             let hyperbolic = match &ending {
                 verdict::Ending::Hyperbolic(geodesics, rounds) => {
                     progress.rounds.clone_from(rounds);
-                    let bigons = bigons::measure(engine, group, geodesics)?;
-                    Some(Hyperbolic { geodesics: geodesics.clone(), bigons, rounds: rounds.clone() })
+                    Some(Hyperbolic::new(engine, group, geodesics.clone(), rounds.clone(), fully)?)
                 }
                 verdict::Ending::Untested(candidate, rounds) => {
                     upgrade::retest(engine, group, candidate.clone(), rounds.clone())?

@@ -1,0 +1,155 @@
+//! The field of a race: which generating sets are in it, and how much work each gets.
+//!
+//! The user's own set has a head start. Then an opening field is screened with a little work each, and the best
+//! breed. From there the leaders' work doubles each round, the others get less the lower they rank, new sets join,
+//! and the worst leave. The user's own never does.
+
+use super::automatic::Progress;
+use super::{GeneratingSet, Presentation, Recipe, proposals};
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::store::persist_struct;
+
+/// The work of the user's own set before any other starts, in letters rewritten. Most easy groups need no more.
+const HEAD_START: u64 = 1_500_000;
+
+/// The work with which a set is screened, about 10 ms. Less does not tell the good ones from the bad.
+const SCREENING: u64 = 500_000;
+
+/// The rounds before the first in which the leaders pull away: the head start, the opening field, and its offspring.
+const FIRST_ROUNDS: u32 = 3;
+
+/// How many sets get the same work. It does not follow the threads, which must not affect the result.
+const ABREAST: usize = 2;
+
+/// The most sets beside the user's own.
+const LARGEST_FIELD: usize = 12;
+
+/// The user's own set, and each that joins late, gets at least the leaders' work divided by this.
+const LEAST_SHARE: u64 = 8;
+
+/// How many generators a set has beyond its parent's. Four did better on the census than ten.
+const BRED_GENERATORS: usize = 4;
+
+/// The growth of the differences is taken over this many looks, in which the work about triples.
+const LOOKS_BACK: usize = 3;
+
+/// A search on one generating set.
+#[derive(Clone, Default)]
+pub(super) struct Entrant {
+    pub(super) recipe: Recipe,
+    pub(super) progress: Progress,
+    has_bred: bool,
+}
+persist_struct!(Entrant { recipe, progress, has_bred });
+
+impl Entrant {
+    /// A guess at what its structure will cost: more for many differences, and far more while they are growing.
+    fn forecast(&self) -> u64 {
+        let history = &self.progress.history;
+        let Some(last) = history.last() else { return u64::MAX };
+        let now = last.differences as f64;
+        let growth = now / history[history.len().saturating_sub(LOOKS_BACK + 1)].differences as f64;
+        (now * growth.max(1.0).powi(3)) as u64
+    }
+}
+
+/// The searches. The one on the user's own set is number 0.
+#[derive(Clone, Default)]
+pub(super) struct Field {
+    pub(super) own: Entrant,
+    others: Vec<Entrant>,
+    /// The rounds that have been planned, and the leaders' work after the last.
+    rounds: u32,
+    work: u64,
+}
+persist_struct!(Field { own, others, rounds, work });
+
+impl Field {
+    pub(super) fn entrant(&mut self, number: usize) -> &mut Entrant {
+        number.checked_sub(1).map_or(&mut self.own, |index| &mut self.others[index])
+    }
+
+    /// The work that the leaders have had once the last planned round has ended, unless that round only screened.
+    pub(super) fn leading_work(&self) -> Option<u64> {
+        Some(self.work).filter(|_| self.rounds == 1 || self.rounds > FIRST_ROUNDS)
+    }
+
+    pub(super) fn drop_others(&mut self) {
+        *self = Field { own: std::mem::take(&mut self.own), ..Field::default() };
+    }
+
+    /// The turns of the next round, best first: the number of a search, and its work in all once the turn has ended.
+    pub(super) fn plan_round(
+        &mut self,
+        engine: &Engine,
+        given: &Presentation,
+        any_generators: bool,
+    ) -> Result<Vec<(usize, u64)>> {
+        self.rounds += 1;
+        if self.rounds == 1 || !any_generators {
+            self.rounds = if self.rounds == 1 { 1 } else { self.rounds.max(FIRST_ROUNDS + 1) };
+            self.work = self.work.saturating_mul(2).max(HEAD_START);
+            return Ok(vec![(0, self.work)]);
+        }
+        if self.others.is_empty() {
+            return Ok(self.enter(proposals::opening(given)?, SCREENING));
+        }
+        self.others.sort_by_cached_key(|entrant| entrant.forecast());
+        if self.rounds == FIRST_ROUNDS {
+            let offspring = self.breed(engine, given, 2 * ABREAST)?;
+            return Ok(self.enter(offspring, SCREENING));
+        }
+        self.others.truncate(LARGEST_FIELD);
+        self.work = self.work.saturating_mul(2);
+        let mut plan = self.by_rank();
+        if self.rounds > FIRST_ROUNDS + 2 {
+            let seed = self.rounds.into();
+            let mut recipes = self.breed(engine, given, 1)?;
+            recipes.push(proposals::varied(given, seed)?);
+            recipes.push(proposals::shuffled(given, &self.entrant(plan[0].0).recipe, seed)?);
+            plan.extend(self.enter(recipes, self.work / LEAST_SHARE));
+            let leader = &self.entrant(plan[0].0).recipe;
+            let added = leader.added.len();
+            engine.monitor.note(format!(
+                "{} generating sets take turns; the best so far has {added} added",
+                plan.len()
+            ));
+        }
+        Ok(plan)
+    }
+
+    /// Turns for all, with work that falls as the square of the rank.
+    fn by_rank(&mut self) -> Vec<(usize, u64)> {
+        let mut numbers = Vec::from_iter(0..=self.others.len());
+        numbers.sort_by_cached_key(|&number| self.entrant(number).forecast());
+        let turn = |(rank, number): (usize, usize)| {
+            let divisor = (1 + rank / ABREAST).pow(2) as u64;
+            (number, self.work / if number == 0 { divisor.min(LEAST_SHARE) } else { divisor })
+        };
+        numbers.into_iter().enumerate().map(turn).collect()
+    }
+
+    /// Denser sets from the best `count` that have not yet bred.
+    fn breed(&mut self, engine: &Engine, given: &Presentation, count: usize) -> Result<Vec<Recipe>> {
+        let parents = self.others.iter_mut().filter(|entrant| !entrant.has_bred).take(count);
+        engine.run(parents, |parent| {
+            parent.has_bred = true;
+            let set = GeneratingSet::new(given, &parent.recipe)?;
+            let rules = parent.progress.rewriter(engine, set.generators())?;
+            Ok(proposals::denser(&set, &rules, BRED_GENERATORS))
+        })
+    }
+
+    /// Adds those of `recipes` that are new, and returns their first turns.
+    fn enter(&mut self, recipes: Vec<Recipe>, work: u64) -> Vec<(usize, u64)> {
+        let first = self.others.len() + 1;
+        for recipe in recipes {
+            if recipe != self.own.recipe && self.others.iter().all(|other| other.recipe != recipe) {
+                self.others.push(Entrant { recipe, ..Entrant::default() });
+            }
+        }
+        let turns = Vec::from_iter((first..=self.others.len()).map(|number| (number, work)));
+        if turns.is_empty() { vec![(0, work)] } else { turns }
+    }
+}
