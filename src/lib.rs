@@ -37,7 +37,7 @@ pub use api::{
 pub use error::{Error, Result};
 pub use formats::certificate::Verdict;
 pub use group::Presentation;
-pub use job::settings::{GeneratorChoice, Proof, Until};
+pub use job::settings::{GeneratorChoice, Proof, TriangleChoice, Until};
 pub use results::Status;
 pub use results::growth::Series;
 #[cfg(feature = "cli")]

@@ -136,7 +136,7 @@ fn other_generators_are_definitions() {
     rejects(
         &sandbox,
         "m",
-        |it| _ = it["used_generators"].as_array_mut().unwrap().push(json!("z")),
+        |it| it["used_generators"].as_array_mut().unwrap().push(json!("z")),
         "used_generators",
     );
 

@@ -161,6 +161,7 @@ fn signed(printed: &str) -> Vec<Vec<i64>> {
 }
 
 /// Cancels neighbouring inverses, with each of `involutions` as its own, and drops the relators that vanish.
+/// A relator and its inverse count as one.
 fn reduced(relators: &[Vec<i64>], involutions: &[i64]) -> Vec<Vec<i64>> {
     let normal = |letter: i64| if involutions.contains(&letter.abs()) { letter.abs() } else { letter };
     let reduce = |relator: &Vec<i64>| {
@@ -170,7 +171,8 @@ fn reduced(relators: &[Vec<i64>], involutions: &[i64]) -> Vec<Vec<i64>> {
                 word.push(normal(letter));
             }
         }
-        word
+        let inverse = Vec::from_iter(word.iter().rev().map(|letter| normal(-letter)));
+        word.max(inverse)
     };
     relators.iter().map(reduce).filter(|word| !word.is_empty()).collect()
 }

@@ -243,3 +243,35 @@ fn gap_reads_the_exported_files() {
         "52 135 30 30 54 114 31"
     );
 }
+
+#[test]
+fn all_geodesic_triangles() {
+    let sandbox = Sandbox::new();
+    let g1 = "<a,b,c,d | [a,b][c,d]>";
+    assert!(sandbox.json(0, &["run", g1, "--work-dir", "g1"])["geodesic_triangles"].is_null());
+    let result = sandbox.json(0, &["resume", "g1", "--triangles", "all"]);
+    let all = &result["geodesic_triangles"];
+    let fields = ["differences", "delta", "thinness", "proofs"].map(|name| &all[name]);
+    assert_eq!(json!(fields), json!([121, 4, 5, ["count", "determinise"]]));
+    assert_eq!(sandbox.json(0, &["check", "g1"])["geodesic_triangles"]["differences"], 121);
+    assert!(sandbox.read("g1/report.html").contains("exactly 4"));
+
+    let rejects = |change: &dyn Fn(&mut serde_json::Value), reason: &str| {
+        let mut certificate: serde_json::Value =
+            serde_json::from_str(&sandbox.read("g1/certificate.json")).unwrap();
+        change(&mut certificate["geodesic_triangles"]);
+        sandbox.write("changed.json", certificate.to_string());
+        assert!(sandbox.run(1, &["check", "changed.json"]).err.contains(reason), "{reason}");
+    };
+    rejects(&|all| all["delta"] = json!(3), "witnesses reach 4");
+    rejects(&|all| _ = all["witnesses"].as_array_mut().unwrap().remove(0), "falls short");
+    rejects(&|all| all["witnesses"][0]["sides"] = json!(["A*B*a*b*C", "D*c*d", "IdWord"]), "not a geodesic");
+}
+
+#[test]
+fn a_second_proof_is_left_out_when_it_is_out_of_reach() {
+    let orbifold = "<a,b,c,d,e,f,g,h,i,j,k,l | CDABCD, (ahIE)^2, (beJF)^2, (cfKG)^2, (dgLH)^2, (ilKJ)^2>";
+    let output = Sandbox::new().run(0, &["run", orbifold, "--json"]);
+    let result: serde_json::Value = serde_json::from_str(&output.out).unwrap();
+    assert!(result["triangles"]["proofs"] == json!(["count"]) && output.err.contains("--proof both"));
+}

@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use crate::error::{Error, Result};
-use crate::job::settings::{GeneratorChoice, Goal, Proof, Resources, Until};
+use crate::job::settings::{GeneratorChoice, Goal, Proof, Resources, TriangleChoice, Until};
 use crate::store::Monitor;
 
 /// The time between calls of the callback, and so also the longest before a cancellation is passed on.
@@ -65,6 +65,12 @@ impl Options {
     /// Sets which generating sets a run may use. The default is any for [`Until::Verdict`], and otherwise the given one.
     pub fn generators(mut self, choice: GeneratorChoice) -> Options {
         self.goal.generators = Some(choice);
+        self
+    }
+
+    /// Sets which triangles a run finds the exact constant for.
+    pub fn triangles(mut self, choice: TriangleChoice) -> Options {
+        self.goal.triangles = Some(choice);
         self
     }
 

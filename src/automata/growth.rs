@@ -36,6 +36,26 @@ pub fn language_size(store: &Store, acceptor: &Acceptor) -> Result<Option<BigUin
     Ok(waiting.iter().all(|&edges| edges == 0).then_some(total))
 }
 
+/// The length at which words are counted to bound their growth rate. The bound is then within a few per cent.
+const PROBE: u32 = 64;
+
+/// An integer z, at least 2, such that the growth series of a language that is closed under subwords converges at 1/z.
+///
+/// In such a language the count at length m + n is at most the product of those at m and n. So zⁿ above one count will do.
+pub fn point_of_convergence(store: &Store, acceptor: &Acceptor) -> Result<u64> {
+    let _memory =
+        store.reserve(2 * acceptor.size() * (32 + 2 * PROBE as usize), "the count of a language")?;
+    let mut counts = vec![BigUint::one(); acceptor.size()];
+    for _ in 0..PROBE {
+        store.poll()?;
+        counts =
+            acceptor.states().map(|state| acceptor.edges(state).map(|(_, to)| &counts[to]).sum()).collect();
+    }
+    Ok((2u64..)
+        .find(|&z| BigUint::from(z).pow(PROBE) > counts[State::START])
+        .expect("the alphabet is finite"))
+}
+
 impl Acceptor {
     /// The walks from the start, one for each word.
     pub fn walks(&self, engine: &Engine) -> Result<Walks> {

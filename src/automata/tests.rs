@@ -88,7 +88,10 @@ fn growth_series_match_the_counts() {
 
 #[test]
 fn generating_functions_solve_their_linear_system() {
-    let (engine, z, m) = (Engine::roomy(), 41, primes().next().unwrap());
+    let engine = Engine::roomy();
+    let z = 41;
+    let primes = Vec::from_iter(super::lane_primes().take(16));
+    let lanes = super::Lanes::<16>::new(std::array::from_fn(|lane| primes[lane]));
     for seed in 0..60 {
         let mut random = Random::new(seed, 0);
         // Edges that go back are rare, so the graph has a tail, and sometimes no cycle at all.
@@ -99,18 +102,23 @@ fn generating_functions_solve_their_linear_system() {
         };
         let edges = Vec::from_iter(edges.map(turn));
         let walks = Walks::new(&engine, 25, || edges.iter().copied()).unwrap();
-        let (_, [values]) = walks.evaluate(&engine, [z]).unwrap();
-        let numerators = walks.numerators(&values);
+        let recurrence = super::Recurrence::guess(&engine, &walks, 0).unwrap();
+        let numerators = recurrence.numerators(&engine, &lanes, &[z]).unwrap().unwrap().concat();
         let of = |vertex: u32| &numerators[walks.class[vertex as usize] as usize];
-        assert_ne!(values.denominator, BigInt::ZERO);
+        let denominator = recurrence.denominator(z);
+        assert_ne!(denominator, BigInt::ZERO);
+        let mut total = Default::default();
         for vertex in 0..25 {
-            let incoming: BigInt = edges.iter().filter(|edge| edge.1 == vertex).map(|edge| of(edge.0)).sum();
-            assert_eq!(of(vertex) * z, incoming + &values.denominator * u32::from(vertex == 0));
+            let mut incoming = lanes.of(&(&denominator * u32::from(vertex == 0)));
+            edges
+                .iter()
+                .filter(|edge| edge.1 == vertex)
+                .for_each(|edge| lanes.add(&mut incoming, of(edge.0)));
+            assert_eq!(lanes.product(of(vertex), &lanes.factor(&z.into())), incoming);
+            lanes.add(&mut total, of(vertex));
         }
-        assert_eq!(
-            walks.residues(&values, m),
-            Vec::from_iter(numerators.iter().map(|value| m.residue(value)))
-        );
+        let exact = walks.total(&engine, z).unwrap();
+        assert_eq!((lanes.of(&exact.0), exact.1), (total, denominator));
     }
 }
 

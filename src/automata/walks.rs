@@ -21,27 +21,27 @@ use crate::labels;
 use crate::store::Reservation;
 use crate::store::bytes::mix;
 
-const WHAT: &str = "the exact counts of walks";
+pub(super) const WHAT: &str = "the exact counts of walks";
 
 /// A graph with a start vertex, 0, reduced to classes of vertices with equal counts.
 pub struct Walks {
-    incoming: Incoming,
+    pub(super) incoming: Incoming,
     /// The class of each vertex. The start is alone in class 0.
     pub class: Vec<u32>,
     /// The classes below this are the core.
-    core: usize,
+    pub(super) core: usize,
     /// The most classes of the tail on one walk.
-    depth: u32,
+    pub(super) depth: u32,
     _memory: Reservation,
 }
 
 /// The generating functions at t = 1/z, as z·numerator/denominator with an integer numerator for each class.
-pub struct Values {
+pub(super) struct Values {
     z: u64,
     /// The numerators of the core. They carry a factor z^depth, so that those of the tail are integers too.
     numerators: Vec<BigInt>,
     /// q(z)·z^depth.
-    pub denominator: BigInt,
+    denominator: BigInt,
     _memory: Reservation,
 }
 
@@ -94,28 +94,18 @@ impl Walks {
         self.powers(self.classes(), exact_sum)
     }
 
-    /// The numerator of each class.
-    pub fn numerators(&self, values: &Values) -> Vec<BigInt> {
-        self.with_tail(values.numerators.clone(), |all, sources| exact_sum(all, sources) / values.z)
-    }
-
-    /// The numerator of each class, modulo a prime.
-    pub fn residues(&self, values: &Values, m: Modulus) -> Vec<u64> {
-        let (core, inverse) = (values.numerators.iter().map(|value| m.residue(value)), m.invert(values.z));
-        self.with_tail(core.collect(), |all, sources| m.mul(modular_sum(m, all, sources), inverse))
-    }
-
-    fn with_tail<T>(&self, mut all: Vec<T>, from_sources: impl Fn(&[T], &[u32]) -> T) -> Vec<T> {
-        all.reserve_exact(self.classes() - self.core);
+    /// The function of all walks at t = 1/z, as P and Q with the value z·P/Q.
+    pub fn total(&self, engine: &Engine, z: u64) -> Result<(BigInt, BigInt)> {
+        let (_, [Values { mut numerators, denominator, .. }]) = self.evaluate(engine, [z])?;
         for class in self.core..self.classes() {
-            all.push(from_sources(&all, self.incoming.of(class)));
+            numerators.push(exact_sum(&numerators, self.incoming.of(class)) / z);
         }
-        all
+        Ok((self.class.iter().map(|&class| &numerators[class as usize]).sum(), denominator))
     }
 
-    /// A guess at q, from its leading coefficient down: the recurrence of a scrambled sum of the counts.
-    fn guess(&self, engine: &Engine, attempt: u64) -> Result<Vec<BigInt>> {
-        recurrence::guess(engine, 8 << attempt, |m| {
+    /// A guess at q, from its leading coefficient down: the recurrence of a scrambled sum of the counts. It is one step.
+    pub(super) fn guess(&self, engine: &Engine, attempt: u64) -> Result<Vec<BigInt>> {
+        let terms = |m| {
             let vectors = self.powers(self.core, move |last, sources| modular_sum(m, last, sources));
             vectors.map(move |vector| {
                 let weighted = (attempt << 32..)
@@ -123,18 +113,19 @@ impl Walks {
                     .map(|(class, count)| u128::from(mix(class + 1) >> 32) * u128::from(count));
                 m.reduce(weighted.sum())
             })
-        })
+        };
+        engine.step(labels::RECURRENCE, || recurrence::guess(engine, 8 << attempt, terms))
     }
 
     /// The order of a recurrence that the counts of every class are proved to obey, and the values at each of `points`.
-    pub fn evaluate<const N: usize>(
+    pub(super) fn evaluate<const N: usize>(
         &self,
         engine: &Engine,
         points: [u64; N],
     ) -> Result<(usize, [Values; N])> {
         let mut attempt = 0;
         loop {
-            let q = engine.step(labels::RECURRENCE, || self.guess(engine, attempt))?;
+            let q = self.guess(engine, attempt)?;
             if let Some(values) = self.horner(engine, &q, points)? {
                 return Ok((q.len() - 1 + self.depth as usize, values));
             }

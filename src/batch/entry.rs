@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use crate::error::Result;
 use crate::formats::certificate::Verdict;
-use crate::job::settings::{Proof, Until};
+use crate::job::settings::{Proof, TriangleChoice, Until};
 use crate::job::status::is_in_doubt;
 use crate::results::StoppedBy;
 use crate::store::Disk;
@@ -30,6 +30,8 @@ pub(super) struct Allowance {
     #[serde(default)]
     pub(super) any_generators: bool,
     pub(super) proof: Proof,
+    #[serde(default)]
+    pub(super) triangles: TriangleChoice,
     /// Absent if it was the default, which varies with the load on the machine.
     pub(super) memory: Option<u64>,
     pub(super) disk: Option<u64>,
@@ -46,12 +48,13 @@ impl Allowance {
                 self.proof != old.proof && old.proof != Proof::Both && self.until == Until::Delta;
             return !old.until.includes(self.until)
                 || other_proof
+                || self.triangles > old.triangles
                 || (old.any_generators && !self.any_generators);
         }
         let more_disk = old.disk.is_some_and(|old| self.disk.is_none_or(|new| new > old));
         let more_memory =
             self.memory != old.memory && self.memory.zip(old.memory).is_none_or(|(new, old)| new > old);
-        let goal = |it: &Allowance| (it.until, it.any_generators, it.proof, it.max_bigon_width);
+        let goal = |it: &Allowance| (it.until, it.any_generators, it.proof, it.triangles, it.max_bigon_width);
         more_disk || more_memory || goal(self) != goal(old) || self.time > old.time
     }
 }

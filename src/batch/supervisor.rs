@@ -95,6 +95,7 @@ impl Batch {
             until: self.goal.until.unwrap_or_default(),
             any_generators: self.goal.any_generators(),
             proof: self.goal.proof.unwrap_or_default(),
+            triangles: self.goal.triangles.unwrap_or_default(),
             memory: self.resources.memory.map(|_| memory),
             disk: self.resources.disk,
             time: self.resources.time_limit.unwrap_or(DEFAULT_TIME),
@@ -229,6 +230,7 @@ impl Supervisor<'_> {
             ("--until", Some(name(json!(allowance.until)))),
             ("--generators", goal.generators.map(|choice| name(json!(choice)))),
             ("--proof", Some(name(json!(allowance.proof)))),
+            ("--triangles", Some(name(json!(allowance.triangles)))),
             ("--seed", goal.seed.map(|seed| seed.to_string())),
             ("--max-bigon-width", allowance.max_bigon_width.map(|width| width.to_string())),
         ];

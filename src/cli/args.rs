@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueHint};
 
 use super::values;
-use crate::job::settings::{GeneratorChoice, Proof, Until};
+use crate::job::settings::{GeneratorChoice, Proof, TriangleChoice, Until};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -51,7 +51,7 @@ pub(super) struct Cli {
 #[derive(Subcommand)]
 pub(super) enum Command {
     /// Prove that a group is hyperbolic, or that it is not, by the quickest way and on any generators
-    #[command(after_help = DECIDE_EXAMPLES, mut_arg("until", |flag| flag.hide(true)), mut_arg("proof", |flag| flag.hide(true)), mut_arg("save_ngp", |flag| flag.hide(true)))]
+    #[command(after_help = DECIDE_EXAMPLES, mut_arg("until", |flag| flag.hide(true)), mut_arg("proof", |flag| flag.hide(true)), mut_arg("triangles", |flag| flag.hide(true)), mut_arg("save_ngp", |flag| flag.hide(true)))]
     Decide(RunArguments),
     /// Go from a presentation to a proved δ; the same command again continues the same run
     #[command(after_help = RUN_EXAMPLES)]
@@ -273,9 +273,12 @@ pub(super) struct GoalFlags {
     /// Whether generators may be added and reordered [default: any for a verdict, otherwise given]
     #[arg(long, value_name = "WHICH")]
     pub(super) generators: Option<GeneratorChoice>,
-    /// How to prove δ [default: both]
+    /// How to prove δ [default: auto]
     #[arg(long)]
     pub(super) proof: Option<Proof>,
+    /// Which triangles to find the exact constant for [default: shortlex]
+    #[arg(long, value_name = "WHICH")]
+    pub(super) triangles: Option<TriangleChoice>,
     /// Seed of the random choices, on which no proved value depends [default: 0]
     #[arg(long, value_name = "N")]
     pub(super) seed: Option<u64>,

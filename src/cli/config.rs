@@ -28,14 +28,23 @@ impl Settings {
             order,
             save_ngp,
             limits,
-            goal: GoalFlags { until, generators, proof, seed, max_bigon_width },
+            goal: GoalFlags { until, generators, proof, triangles, seed, max_bigon_width },
         } = flags;
         let LimitFlags { memory, threads, disk, time_limit, checkpoint_every, config: _ } = limits;
         let save_ngp = save_ngp.map(|path| std::path::absolute(&path).unwrap_or(path));
         let resources = Resources { memory, threads, checkpoint_every, disk, time_limit, embedded: false };
         Settings {
             resources,
-            goal: Goal { until, generators, proof, seed, max_bigon_width, save_ngp, structure: None },
+            goal: Goal {
+                until,
+                generators,
+                proof,
+                triangles,
+                seed,
+                max_bigon_width,
+                save_ngp,
+                structure: None,
+            },
             work_dir,
             order,
         }

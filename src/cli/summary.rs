@@ -111,7 +111,14 @@ pub(super) fn checked(checked: &Checked) -> String {
             checked.differences.unwrap_or_default(),
         ),
     };
-    format!("The certificate is accepted: {}{claim} ({}).\n", checked.presentation, usage(&checked.resources))
+    let all = checked.geodesic_triangles.as_ref().map_or(String::new(), |all| {
+        format!(".\nSo it does the {} of all geodesic triangles, with δ_G = {}", all.differences, all.delta)
+    });
+    format!(
+        "The certificate is accepted: {}{claim}{all} ({}).\n",
+        checked.presentation,
+        usage(&checked.resources)
+    )
 }
 
 pub(super) fn fsa(summary: &Summary) -> String {

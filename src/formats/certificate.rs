@@ -1,6 +1,6 @@
 //! `certificate.json`. `docs/verdicts.md` describes its fields.
 //!
-//! A δ on the user's own generators is written as version 1, which every release checks. All else is version 2.
+//! A δ alone on the user's own generators is written as version 1, which every release checks. All else is version 2.
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
@@ -28,13 +28,8 @@ pub enum Verdict {
 
 /// What a certificate claims, in the letters of its generating set. Nothing in it is trusted.
 pub enum Claim {
-    /// The greatest length in D_T, and triangles that have all of D_T.
-    Thin {
-        /// δ.
-        delta: u64,
-        /// The triangles.
-        witnesses: Vec<Triangle>,
-    },
+    /// The differences of short-lex triangles, and perhaps those of all geodesic triangles.
+    Thin(Witnessed, Option<Witnessed>),
     /// The order of the group, in decimal.
     Finite(String),
     /// The differences between geodesics and their short-lex forms.
@@ -45,11 +40,19 @@ pub enum Claim {
     Cover(CoverClaim),
 }
 
+/// A set of differences of triangles.
+pub struct Witnessed {
+    /// The greatest length in it.
+    pub delta: u64,
+    /// Triangles that have all of it.
+    pub witnesses: Vec<Triangle>,
+}
+
 impl Claim {
     /// The verdict that follows from it.
     pub fn verdict(&self) -> Verdict {
         match self {
-            Claim::Thin { .. } | Claim::Finite(_) | Claim::Bigons(_) => Verdict::Hyperbolic,
+            Claim::Thin(..) | Claim::Finite(_) | Claim::Bigons(_) => Verdict::Hyperbolic,
             Claim::Rays(_) | Claim::Cover(_) => Verdict::NotHyperbolic,
         }
     }
@@ -84,6 +87,15 @@ struct File {
     delta: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
     witnesses: Option<Vec<SpeltTriangle>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    geodesic_triangles: Option<SpeltWitnessed>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SpeltWitnessed {
+    delta: u64,
+    witnesses: Vec<SpeltTriangle>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -166,6 +178,7 @@ impl Certificate {
             evidence: None,
             delta: None,
             witnesses: None,
+            geodesic_triangles: None,
         };
         let spell_ray = |ray: &Ray| SpeltRay {
             prefix: used.spell(&ray.prefix),
@@ -175,11 +188,14 @@ impl Certificate {
             start: ray.start,
         };
         file.evidence = match claim {
-            Claim::Thin { delta, witnesses } => {
-                file.delta = Some(*delta);
-                file.witnesses =
-                    Some(witnesses.iter().map(|triangle| SpeltTriangle::new(used, triangle)).collect());
-                if set.is_given() {
+            Claim::Thin(short_lex, all) => {
+                let spell =
+                    |it: &Witnessed| it.witnesses.iter().map(|it| SpeltTriangle::new(used, it)).collect();
+                file.delta = Some(short_lex.delta);
+                file.witnesses = Some(spell(short_lex));
+                file.geodesic_triangles =
+                    all.as_ref().map(|all| SpeltWitnessed { delta: all.delta, witnesses: spell(all) });
+                if set.is_given() && all.is_none() {
                     file.version = 1;
                     file.verdict = None;
                 }
@@ -274,6 +290,9 @@ impl Reader<'_> {
 
     fn claim(&self, set: &GeneratingSet, file: File) -> Result<Claim> {
         let used = set.generators();
+        if file.geodesic_triangles.is_some() && file.delta.is_none() {
+            return Err(rejected("it has `geodesic_triangles` without `delta`"));
+        }
         Ok(match (file.evidence, file.delta, file.witnesses) {
             (None, Some(delta), Some(witnesses)) => {
                 let triangle = |(index, witness): (usize, &SpeltTriangle)| {
@@ -281,10 +300,14 @@ impl Reader<'_> {
                         witness.sides.each_ref().map(|side| self.word("witness", index, side, used));
                     Ok(Triangle { sides: [w?, u?, v?] })
                 };
-                Claim::Thin {
-                    delta,
-                    witnesses: witnesses.iter().enumerate().map(triangle).collect::<Result<_>>()?,
-                }
+                let read = |SpeltWitnessed { delta, witnesses }| {
+                    let witnesses = witnesses.iter().enumerate().map(triangle).collect::<Result<_>>();
+                    witnesses.map(|witnesses| Witnessed { delta, witnesses })
+                };
+                Claim::Thin(
+                    read(SpeltWitnessed { delta, witnesses })?,
+                    file.geodesic_triangles.map(read).transpose()?,
+                )
             }
             (Some(Evidence::Finite { order }), None, None) => Claim::Finite(order),
             (Some(Evidence::Bigons { differences }), None, None) => {

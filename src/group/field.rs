@@ -13,6 +13,9 @@ use crate::store::persist_struct;
 /// The work of the user's own set before any other starts, in letters rewritten. Most easy groups need no more.
 const HEAD_START: u64 = 1_500_000;
 
+/// Its work once the opening field has been screened beside it.
+const SECOND_CHANCE: u64 = 8_000_000;
+
 /// The work with which a set is screened, about 10 ms. Less does not tell the good ones from the bad.
 const SCREENING: u64 = 500_000;
 
@@ -27,6 +30,9 @@ const LARGEST_FIELD: usize = 12;
 
 /// The user's own set, and each that joins late, gets at least the leaders' work divided by this.
 const LEAST_SHARE: u64 = 8;
+
+/// A leader that has seen the group to be finite is bound to end, so the others' work is divided by this.
+const BEHIND_A_FINITE_LEADER: u64 = 32;
 
 /// How many generators a set has beyond its parent's. Four did better on the census than ten.
 const BRED_GENERATORS: usize = 4;
@@ -48,6 +54,9 @@ impl Entrant {
     fn forecast(&self) -> u64 {
         let history = &self.progress.history;
         let Some(last) = history.last() else { return u64::MAX };
+        if self.progress.is_finite {
+            return 0;
+        }
         let now = last.differences as f64;
         let growth = now / history[history.len().saturating_sub(LOOKS_BACK + 1)].differences as f64;
         (now * growth.max(1.0).powi(3)) as u64
@@ -93,7 +102,9 @@ impl Field {
             return Ok(vec![(0, self.work)]);
         }
         if self.others.is_empty() {
-            return Ok(self.enter(proposals::opening(given)?, SCREENING));
+            // Finite groups show no promise until they end, and most need only a little more.
+            let screening = self.enter(proposals::opening(given)?, SCREENING);
+            return Ok([(0, SECOND_CHANCE)].into_iter().chain(screening).collect());
         }
         self.others.sort_by_cached_key(|entrant| entrant.forecast());
         if self.rounds == FIRST_ROUNDS {
@@ -103,7 +114,9 @@ impl Field {
         self.others.truncate(LARGEST_FIELD);
         self.work = self.work.saturating_mul(2);
         let mut plan = self.by_rank();
-        if self.rounds > FIRST_ROUNDS + 2 {
+        if self.entrant(plan[0].0).progress.is_finite {
+            plan[1..].iter_mut().for_each(|(_, work)| *work /= BEHIND_A_FINITE_LEADER);
+        } else if self.rounds > FIRST_ROUNDS + 2 {
             let seed = self.rounds.into();
             let mut recipes = self.breed(engine, given, 1)?;
             recipes.push(proposals::varied(given, seed)?);

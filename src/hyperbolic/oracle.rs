@@ -115,7 +115,22 @@ impl Ball {
             .collect()
     }
 
-    /// The differences at corner a of the triangles 1, b, c. The other corners are those of translates.
+    /// The same for all geodesic triangles: any vertex of one layer of a side may face any of the other's.
+    pub fn geodesic_differences(&self, radius: usize) -> BTreeSet<Word> {
+        let ends = Vec::from_iter(self.within(radius).map(|end| (end, self.layers(end))));
+        let mut differences = BTreeSet::new();
+        for ((b, w), (c, v)) in ends.iter().flat_map(|b| ends.iter().map(move |c| (b, c))) {
+            let twice = w.len() + v.len() - 2 - self.form(*b, *c).len();
+            for time in 0..=twice.div_ceil(2) {
+                let facing = &v[time.min(twice / 2)];
+                differences
+                    .extend(w[time].iter().flat_map(|&p| facing.iter().map(move |&q| self.form(p, q))));
+            }
+        }
+        differences
+    }
+
+    /// The differences at corner a of the short-lex triangles 1, b, c. The other corners are those of translates.
     pub fn triangle_differences(&self, radius: usize) -> BTreeSet<Word> {
         let mut differences = BTreeSet::new();
         for (b, c) in self.within(radius).flat_map(|b| self.within(radius).map(move |c| (b, c))) {
@@ -155,10 +170,11 @@ pub fn with_balls(work: impl Fn(&Engine, &Group, &Ball, usize)) {
     let s = [0, -1, 1, 0];
     let r = [0, -1, 1, 1];
     let t = [1, 1, 0, 1];
-    let groups: [(&str, i64, &[Matrix], usize); 6] = [
+    let groups: [(&str, i64, &[Matrix], usize); 7] = [
         ("<a | a^7>", 7, &[t], 3),
         ("<a,b | a^2, b^3, (ab)^5>", 5, &[s, r], 10),
         ("<a,b | a^2, b^3, (ab)^7, [a,b]^4>", 7, &[s, r], 14),
+        ("<a,t | a^2, (at)^3, t^5>", 5, &[s, t], 6),
         ("<a,t | a^2, (at)^3>", 0, &[s, t], 5),
         ("<a,b,t | a^2, b^3, ab = t>", 0, &[s, r, t], 4),
         ("<x,y,z | z = xy>", 0, &[[1, 2, 0, 1], [1, 0, 2, 1], [5, 2, 2, 1]], 3),

@@ -12,12 +12,14 @@ use super::settings::Resources;
 use crate::automata::{Word, language_size};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::formats::certificate::{Certificate, Claim, Verdict};
+use crate::formats::certificate::{Certificate, Claim, Verdict, Witnessed};
 use crate::formats::text::{decode, error_at};
 use crate::group::automatic::{self, Progress, Turn, Wanted};
 use crate::group::{GeneratingSet, Group, Presentation};
+use crate::hyperbolic::bigons::Geodesics;
 use crate::hyperbolic::flats::{Cover, CoverClaim, Rays};
-use crate::hyperbolic::{triangles, verdict};
+use crate::hyperbolic::triangles::{self, Sides};
+use crate::hyperbolic::verdict::{self, Ending, Patience};
 use crate::results::{Evidence, Usage};
 use crate::store::{Home, Monitor, Reservation};
 
@@ -44,10 +46,20 @@ pub struct Checked {
     pub delta: Option<u64>,
     pub differences: Option<usize>,
     pub witnesses: Option<usize>,
+    pub geodesic_triangles: Option<CheckedTriangles>,
     pub resources: Usage,
     /// `generators` for people.
     #[serde(skip)]
     pub shown_order: String,
+}
+
+/// What it proves of all geodesic triangles.
+#[derive(Clone, Debug, Serialize)]
+#[allow(missing_docs)]
+pub struct CheckedTriangles {
+    pub differences: usize,
+    pub delta: u64,
+    pub thinness: u64,
 }
 
 fn rejected(reason: impl std::fmt::Display) -> Error {
@@ -92,6 +104,7 @@ pub fn check(path: &Path, resources: &Resources, spill: &Path, monitor: &Arc<Mon
         delta: None,
         differences: None,
         witnesses: None,
+        geodesic_triangles: None,
         resources: Usage::of(engine),
         shown_order: set.generators().show_order(" "),
     };
@@ -103,13 +116,17 @@ pub fn check(path: &Path, resources: &Resources, spill: &Path, monitor: &Arc<Mon
     };
     monitor.begin_stage("automatic structure");
     match claim {
-        Claim::Thin { delta, witnesses } => {
-            let (differences, order) =
-                in_group(engine, &set, |group| triangles::verify(engine, group, delta, &witnesses))?;
+        Claim::Thin(short_lex, all) => {
+            let ((differences, of_all), order) = in_group(engine, &set, |group| {
+                // Once δ stands the group is hyperbolic, so the search for its geodesics will end.
+                let differences = differences(engine, group, None, &short_lex)?;
+                Ok((differences, all.as_ref().map(|all| all_triangles(engine, group, all)).transpose()?))
+            })?;
             checked.order = Some(order);
-            checked.delta = Some(delta);
+            checked.delta = Some(short_lex.delta);
             checked.differences = Some(differences);
-            checked.witnesses = Some(witnesses.len());
+            checked.witnesses = Some(short_lex.witnesses.len());
+            checked.geodesic_triangles = of_all;
         }
         Claim::Bigons(differences) => {
             checked.order =
@@ -137,6 +154,25 @@ pub fn check(path: &Path, resources: &Resources, spill: &Path, monitor: &Arc<Mon
     }
     checked.resources = Usage::of(engine);
     Ok(checked)
+}
+
+fn differences(
+    engine: &Engine,
+    group: &Group,
+    geodesics: Option<&Geodesics>,
+    claim: &Witnessed,
+) -> Result<usize> {
+    triangles::verify(engine, &Sides::new(engine, group, geodesics)?, claim.delta, &claim.witnesses)
+}
+
+fn all_triangles(engine: &Engine, group: &Group, claim: &Witnessed) -> Result<CheckedTriangles> {
+    let start = &mut verdict::Progress::new(group);
+    let Ending::Hyperbolic(geodesics, _) = verdict::find(engine, group, Patience::Endless, false, start)?
+    else {
+        return Err(Error::Stopped("the acceptor of all geodesics was not found".into()));
+    };
+    let differences = differences(engine, group, Some(&geodesics), claim)?;
+    Ok(CheckedTriangles { differences, delta: claim.delta, thinness: claim.delta + 1 })
 }
 
 /// Finds and proves the structure again, for `work`. Also returns the order.

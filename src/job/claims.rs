@@ -4,13 +4,14 @@ use super::proved::{Hyperbolic, Proved, Stages};
 use crate::automata::{Acceptor, Letter, Word, language_size};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::formats::certificate::{Certificate, Claim, SpeltTriangle, Verdict};
+use crate::formats::certificate::{Certificate, Claim, SpeltTriangle, Verdict, Witnessed};
 use crate::group::{GeneratingSet, Group, Presentation, Recipe};
 use crate::hyperbolic::flats::Rays;
 use crate::hyperbolic::triangles::{Findings, Method, Thin};
 use crate::hyperbolic::verdict::proving_differences;
 use crate::results::{
-    Automatic, Evidence, Geodesic, GeodesicRound, IMPORT_CAVEAT, Pictures, Proofs, TriangleRound, Triangles,
+    Automatic, Evidence, Geodesic, GeodesicRound, GeodesicTriangles, IMPORT_CAVEAT, Pictures, Proofs,
+    TriangleRound, Triangles,
 };
 
 /// The order of a group that is not finite.
@@ -153,7 +154,6 @@ impl<'a> Claims<'a> {
         let findings = thin.findings();
         let delta = findings.known.elements.longest();
         let last = findings.rounds.last().cloned().unwrap_or_default();
-        let methods = [(Method::Count, "count"), (Method::Determinise, "determinise")];
         proofs.triangles = Some(Triangles {
             differences: findings.known.elements.count(),
             triples: last.triples,
@@ -161,14 +161,21 @@ impl<'a> Claims<'a> {
             thinness_shortlex: delta + 1,
             thinness_all: (delta + 1) + 2 * (gamma + bigons.gamma_prime) + 3,
             gp_minimal_states: last.gp_minimal_states,
-            proofs: methods
-                .into_iter()
-                .filter(|&(method, _)| thin.has(method))
-                .map(|(_, name)| name)
-                .collect(),
+            proofs: proof_names(thin),
             reverse_acceptor_states: thin.reverse_states,
             witness: widest_triangle(group, findings, &mut proofs.pictures),
             rounds: TriangleRound::list(&findings.rounds),
+        });
+        proofs.geodesic_triangles = stages.all_thin.as_ref().map(|thin| {
+            let known = &thin.findings().known;
+            GeodesicTriangles {
+                differences: known.elements.count(),
+                triples: thin.triples(),
+                delta: known.elements.longest(),
+                thinness: known.elements.longest() + 1,
+                proofs: proof_names(thin),
+                witness: widest_triangle(group, thin.findings(), &mut Pictures::default()),
+            }
         });
         Ok(())
     }
@@ -178,14 +185,7 @@ impl<'a> Claims<'a> {
         let stages = self.proved.stages(self.any);
         let (recipe, claim) = match (proved_thin(stages), self.ground(self.order()?)) {
             (Some(thin), _) => {
-                let known = &thin.findings().known;
-                (
-                    &stages.recipe,
-                    Claim::Thin {
-                        delta: known.elements.longest() as u64,
-                        witnesses: known.witnesses.clone(),
-                    },
-                )
+                (&stages.recipe, Claim::Thin(witnessed(thin), stages.all_thin.as_ref().map(witnessed)))
             }
             (_, None) => return Ok(None),
             (_, Some(Ground::Finite(recipe, order))) => (recipe, Claim::Finite(order)),
@@ -205,6 +205,16 @@ impl<'a> Claims<'a> {
             claim,
         }))
     }
+}
+
+fn proof_names(thin: &Thin) -> Vec<&'static str> {
+    let methods = [(Method::Count, "count"), (Method::Determinise, "determinise")];
+    methods.into_iter().filter(|&(method, _)| thin.has(method)).map(|(_, name)| name).collect()
+}
+
+fn witnessed(thin: &Thin) -> Witnessed {
+    let known = &thin.findings().known;
+    Witnessed { delta: known.elements.longest() as u64, witnesses: known.witnesses.clone() }
 }
 
 /// The last stage, if it has a proof that stands.

@@ -10,7 +10,7 @@ use std::time::Duration;
 use super::folder::{Folder, OUTPUTS, state_folder};
 use super::proved::Proved;
 use super::run::run_in;
-use super::settings::{GeneratorChoice, Goal, Proof, Resources, Until};
+use super::settings::{GeneratorChoice, Goal, Proof, Resources, TriangleChoice, Until};
 use crate::error::{Error, Result};
 use crate::formats::certificate::Verdict;
 use crate::group::{Group, Presentation, Random};
@@ -274,6 +274,7 @@ fn random_goal(random: &mut Random) -> Goal {
         ),
         generators: [None, Some(GeneratorChoice::Given), Some(GeneratorChoice::Any)][random.below(3)],
         proof: Some([Proof::Count, Proof::Determinise, Proof::Both][random.below(3)]),
+        triangles: [None, Some(TriangleChoice::All)][random.below(2)],
         seed: Some(random.below(3) as u64),
         max_bigon_width: [None, None, Some(0), Some(3), Some(9)][random.below(5)],
         ..Goal::default()
@@ -297,12 +298,14 @@ fn flags_budget_and_threads_change_across_every_stop() {
             claims["triangles"].as_object_mut().map(|triangles| triangles.remove(name));
         }
         let papasoglu = claims.pointer_mut("/geodesic/papasoglu_constant").map(serde_json::Value::take);
+        claims["all"] = claims["geodesic_triangles"]["differences"].clone();
         claims["papasoglu"] = papasoglu.into();
-        ["verdict", "order", "automatic", "geodesic", "papasoglu", "triangles"]
+        ["verdict", "order", "automatic", "geodesic", "papasoglu", "triangles", "all"]
             .map(|name| claims[name].take())
     };
     for (index, (group, verdict)) in groups.into_iter().enumerate() {
-        let last = Goal { proof: Some(Proof::Count), ..Goal::default() };
+        let last =
+            Goal { proof: Some(Proof::Count), triangles: Some(TriangleChoice::All), ..Goal::default() };
         let (clean, ticks) =
             run_with(&home.path().join(format!("clean-{index}")), group, &last, budgets[1], None);
         let clean = clean.unwrap();

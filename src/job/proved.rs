@@ -1,5 +1,6 @@
 //! What a run keeps between stages: the top-level state of the journal.
 
+use super::settings::TriangleChoice;
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::{FiniteGroup, Group, Race, Recipe, Structure};
@@ -35,10 +36,12 @@ pub(super) struct Stages {
     pub(super) widening: Option<verdict::Progress>,
     pub(super) hyperbolic: Option<Hyperbolic>,
     pub(super) thin: Option<Thin>,
+    /// The same for all geodesic triangles.
+    pub(super) all_thin: Option<Thin>,
     /// Why δ was withdrawn, if two proofs disagreed. No later run here may claim one.
     pub(super) dispute: Option<String>,
 }
-persist_struct!(Stages { recipe, structure, widening, hyperbolic, thin, dispute });
+persist_struct!(Stages { recipe, structure, widening, hyperbolic, thin, all_thin, dispute });
 
 pub(super) struct Hyperbolic {
     pub(super) geodesics: Geodesics,
@@ -116,6 +119,14 @@ impl Stages {
             .into_iter()
             .take_while(|&it| it)
             .count()
+    }
+
+    pub(super) fn thin(&self, triangles: TriangleChoice) -> Option<&Thin> {
+        if triangles == TriangleChoice::All { &self.all_thin } else { &self.thin }.as_ref()
+    }
+
+    pub(super) fn thin_mut(&mut self, triangles: TriangleChoice) -> &mut Option<Thin> {
+        if triangles == TriangleChoice::All { &mut self.all_thin } else { &mut self.thin }
     }
 
     pub(super) fn is_imported(&self) -> bool {

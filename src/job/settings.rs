@@ -124,8 +124,23 @@ pub enum Proof {
     /// The exact count, which reaches much further
     Count,
     /// The count, saved at once, and then one determinisation
-    #[default]
     Both,
+    /// Both up to ten million triples, and beyond that only the count
+    #[default]
+    Auto,
+}
+
+/// Which triangles to find the exact constant for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum TriangleChoice {
+    /// Those with short-lex sides, which bound all others
+    #[default]
+    Shortlex,
+    /// Those, and also all geodesic triangles
+    All,
 }
 
 /// What a run is asked to do.
@@ -138,6 +153,8 @@ pub struct Goal {
     pub generators: Option<GeneratorChoice>,
     /// The proofs.
     pub proof: Option<Proof>,
+    /// The triangles.
+    pub triangles: Option<TriangleChoice>,
     /// The seed of random choices.
     pub seed: Option<u64>,
     /// The width at which the search for thin bigons gives up.
@@ -169,6 +186,7 @@ impl Goal {
             until: self.until.or(other.until),
             generators: self.generators.or(other.generators),
             proof: self.proof.or(other.proof),
+            triangles: self.triangles.or(other.triangles),
             seed: self.seed.or(other.seed),
             max_bigon_width: self.max_bigon_width.or(other.max_bigon_width),
             save_ngp: self.save_ngp.or(other.save_ngp),

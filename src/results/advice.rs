@@ -38,6 +38,11 @@ pub fn after_a_stop(outcome: &Outcome, error: &Error, given_only: bool) -> Strin
                  the verdict, and --generators any for the constants too."
             )
         }
+        Some(Partial::GeodesicTriangles { .. }) => {
+            "δ is proved and saved, but not yet the constant for all geodesic triangles. With --triangles shortlex the run \
+             leaves that out."
+                .into()
+        }
         None if outcome.proofs.triangles.is_some() => {
             "δ is proved and saved; only the rest was cut short. With --proof count the run ends here.".into()
         }

@@ -89,6 +89,7 @@ pub struct Proofs {
     pub automatic: Option<Automatic>,
     pub geodesic: Option<Geodesic>,
     pub triangles: Option<Triangles>,
+    pub geodesic_triangles: Option<GeodesicTriangles>,
     /// `generators` for people, with what an inverse stands for where its name does not tell.
     #[serde(skip)]
     pub shown_order: String,
@@ -170,6 +171,18 @@ pub struct Triangles {
     pub rounds: Vec<TriangleRound>,
 }
 
+/// The proved constant for all geodesic triangles whose corners are vertices.
+#[derive(Clone, Debug, Serialize)]
+#[allow(missing_docs)]
+pub struct GeodesicTriangles {
+    pub differences: usize,
+    pub triples: u64,
+    pub delta: usize,
+    pub thinness: usize,
+    pub proofs: Vec<&'static str>,
+    pub witness: SpeltTriangle,
+}
+
 /// Defines the JSON for a saved type, with the fields that are listed and no others.
 macro_rules! shown {
     ($(#[$doc:meta])* $name:ident of $saved:ty { $($field:ident: $type:ty),* $(,)? }) => {
@@ -237,6 +250,10 @@ pub enum Partial {
         differences: usize,
         witness: SpeltTriangle,
         rounds: Vec<TriangleRound>,
+    },
+    GeodesicTriangles {
+        delta_lower_bound: usize,
+        differences: usize,
     },
 }
 
@@ -309,6 +326,10 @@ impl Outcome {
             }
             (None, Some(_)) => "The group is short-lex automatic; hyperbolicity is not yet decided.".into(),
             (None, None) => "Nothing is proved yet.".into(),
+        };
+        let proved = match &proofs.geodesic_triangles {
+            Some(all) => format!("{proved} All geodesic triangles on vertices are {}-thin.", all.thinness),
+            None => proved,
         };
         match proofs.rests_on {
             Some(condition) => format!("{proved} This rests on {condition}."),

@@ -47,6 +47,13 @@ fn constants(proofs: &Proofs) -> Option<String> {
             triangles.thinness_all
         );
     }
+    if let Some(all) = &proofs.geodesic_triangles {
+        claims += &format!(
+            ". All geodesic triangles whose corners are vertices have {} word differences, of greatest length exactly {}, \
+             so they are {}-thin",
+            all.differences, all.delta, all.thinness
+        );
+    }
     Some(claims + ". ")
 }
 
@@ -115,6 +122,9 @@ fn triangle(outcome: &Outcome) -> Markup {
                     (name) ": " code { (side) } br;
                 }
             }
+        }
+        @if let Some(all) = &outcome.proofs.geodesic_triangles {
+            p { "A geodesic triangle that reaches δ_G has these sides." @for side in &all.witness.sides { br; code { (side) } } }
         }
     }
 }

@@ -59,6 +59,12 @@ fn constants(proofs: &Proofs) -> TextTable {
         );
         row("proofs", &triangles.proofs.join(", "), "how D_T was shown to be complete");
     }
+    if let Some(all) = &proofs.geodesic_triangles {
+        row("D_G", &all.differences, "word differences in all geodesic triangles whose corners are vertices");
+        row("δ_G", &all.delta, "the greatest length among them");
+        row("geodesic thinness", &all.thinness, "δ_G + 1: every such triangle is this thin");
+        row("proofs", &all.proofs.join(", "), "how D_G was shown to be complete");
+    }
     let title = if proofs.other_set {
         "Proved constants, on the generators used and not the given ones"
     } else {
@@ -115,6 +121,11 @@ pub fn all(outcome: &Outcome) -> Vec<TextTable> {
     tables.extend(outcome.partial.iter().map(|partial| match partial {
         Partial::Geodesic { rounds } => hyperbolicity(rounds),
         Partial::Triangles { rounds, .. } => thinness(rounds),
+        Partial::GeodesicTriangles { delta_lower_bound, differences } => TextTable {
+            title: "All geodesic triangles so far",
+            heads: &["differences", "δ_G is at least"],
+            rows: vec![vec![differences.to_string(), delta_lower_bound.to_string()]],
+        },
         Partial::Automatic { history } => {
             let rows = history[history.len().saturating_sub(10)..].iter().map(|seen| {
                 let acceptor =

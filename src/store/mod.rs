@@ -22,6 +22,7 @@ mod persist;
 mod stop;
 pub mod system;
 mod tape;
+mod vectors;
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
@@ -41,6 +42,7 @@ pub(crate) use persist::persist_struct;
 pub use persist::{Loader, Parked, Persist, Saver, Version, mismatch};
 pub use stop::Stop;
 pub use tape::{Block, Reader, Tape, View, Writer};
+pub use vectors::Vectors;
 
 use budget::Budget;
 use journal::Journal;

@@ -26,10 +26,14 @@ const LETTERS_PER_ALLOWED_STATE: u64 = 3;
 /// For so many letters rewritten, all attempts together may spend one more state.
 const LETTERS_PER_SPENT_STATE: u64 = 5;
 
-/// How much dearer a state is than on the small alphabets for which those two were measured: it has more edges.
-fn state_weight(generators: &Generators) -> u64 {
-    (generators.names.len().saturating_sub(10) as u64 / 4).max(1)
+/// How much dearer a state is than in the cases for which those two were measured. It has more edges on a large
+/// alphabet, and its subsets have more members with many differences.
+fn state_weight(generators: &Generators, differences: usize) -> u64 {
+    ((generators.names.len().saturating_sub(10) / 4).max(1) * (differences / 700).max(1)) as u64
 }
+
+/// Once the group is seen to be finite, completion nearly always ends first, and attempts get this much less.
+const FINITE_DISCOUNT: u64 = 64;
 
 /// Rules are shed once they take so many thirds of the budget, which leaves the rest for attempts.
 const RULES_THIRDS: usize = 2;
@@ -72,8 +76,10 @@ pub struct Progress {
     state: Option<Parked<(Rules, Schedule)>>,
     /// What it has seen.
     pub history: Vec<Observation>,
+    /// Whether it has seen that the group is finite, and lacks only the order.
+    pub is_finite: bool,
 }
-persist_struct!(Progress { state, history });
+persist_struct!(Progress { state, history, is_finite });
 
 impl Progress {
     /// Rewriting by the rules found so far. Each is a consequence of the relators.
@@ -192,9 +198,14 @@ impl Search<'_> {
         (self.system.rules().clone(), self.schedule.clone())
     }
 
+    /// Whether finiteness is wanted, and the rules already leave only finitely many words.
+    fn is_plainly_finite(&self) -> Result<bool> {
+        Ok(self.wanted.finite && self.system.leaves_finitely_many()?)
+    }
+
     fn park(&self) -> Result<Progress> {
         let state = Some(Parked::new(self.engine, &self.state())?);
-        Ok(Progress { state, history: self.schedule.history.clone() })
+        Ok(Progress { state, history: self.schedule.history.clone(), is_finite: self.is_plainly_finite()? })
     }
 
     fn save(&mut self) -> Result<()> {
@@ -261,7 +272,8 @@ impl Search<'_> {
         };
         let settled =
             history.last().is_some_and(|last| differences <= last.differences + last.differences / 10);
-        let share = next_look / state_weight(&self.presentation.generators);
+        let discount = if self.is_plainly_finite()? { FINITE_DISCOUNT } else { 1 };
+        let share = next_look / state_weight(&self.presentation.generators, differences) / discount;
         let allowance = share / LETTERS_PER_ALLOWED_STATE;
         let affordable = *spent < share / LETTERS_PER_SPENT_STATE;
         let mut progress = false;

@@ -66,12 +66,17 @@ impl Construction for Irreducible<'_> {
 }
 
 impl System<'_> {
+    /// Whether only finitely many words are irreducible.
+    pub fn leaves_finitely_many(&self) -> Result<bool> {
+        Ok(!self.index.has_cycle(self.engine)?)
+    }
+
     /// The group, if these rules prove it finite. It trusts nothing that completion has recorded of its own progress,
     /// since a stop can fall between a rule's removal and the return of its equation.
     pub fn finite_group(&self, presentation: &Presentation) -> Result<Option<FiniteGroup>> {
         let engine = &self.engine.branch(Default::default());
         let letters = self.generators.pairs().letters;
-        if self.index.has_cycle(engine)? {
+        if !self.leaves_finitely_many()? {
             return Ok(None);
         }
         let mut buffers = Buffers::default();

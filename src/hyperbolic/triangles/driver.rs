@@ -1,15 +1,16 @@
 //! Rounds of searching and proving. A proof that fails gives triangles that are missing.
 
 use super::Triangle;
-use super::corners::{AcceptingTriples, Corners, SmallTriangles};
+use super::corners::{AcceptingTriples, Corners, Sides, SmallTriangles};
 use super::differences::TriangleDifferences;
 use super::proofs::{Complete, Coverage, count, determinise};
 use super::search::sampling::{Effort, Sampler};
 use super::search::{exits, shortfall};
-use crate::automata::{Reversed, Word};
+use crate::automata::Word;
 use crate::engine::{Engine, Table};
 use crate::error::{Error, Result};
 use crate::group::{Elements, Group};
+use crate::hyperbolic::bigons::Geodesics;
 use crate::labels;
 use crate::store::{Loader, Persist, Saver, persist_struct};
 
@@ -80,6 +81,11 @@ impl Thin {
         &self.findings
     }
 
+    /// The accepting triples, which are a measure of the cost of determinising.
+    pub fn triples(&self) -> u64 {
+        self.findings.rounds.last().map_or(0, |round| round.triples)
+    }
+
     /// Whether `method` has proved it.
     pub fn has(&self, method: Method) -> bool {
         match method {
@@ -133,14 +139,14 @@ impl Persist for SecondProof {
 pub struct Prover<'a> {
     engine: &'a Engine,
     group: &'a Group<'a>,
-    reversed: Reversed,
+    sides: &'a Sides<'a>,
     seed: u64,
 }
 
 impl<'a> Prover<'a> {
-    /// Reverses the word acceptor. Random choices will come from `seed`.
-    pub fn new(engine: &'a Engine, group: &'a Group<'a>, seed: u64) -> Result<Prover<'a>> {
-        Ok(Prover { engine, group, reversed: Reversed::new(engine, &group.words)?, seed })
+    /// Random choices will come from `seed`.
+    pub fn new(engine: &'a Engine, sides: &'a Sides<'a>, seed: u64) -> Prover<'a> {
+        Prover { engine, group: sides.group, sides, seed }
     }
 
     /// Builds the corner reader and the small triangles of some differences, for `work`.
@@ -149,9 +155,9 @@ impl<'a> Prover<'a> {
         elements: &Elements,
         work: impl FnOnce(&AcceptingTriples) -> Result<T>,
     ) -> Result<T> {
-        let corners = Corners::new(self.engine, self.group, &self.reversed, elements)?;
-        let small = SmallTriangles::new(self.engine, self.group, elements, &corners)?;
-        work(&AcceptingTriples::new(self.engine, &corners, &small)?)
+        let readers = Corners::readers(self.engine, self.sides, elements)?;
+        let small = SmallTriangles::new(self.engine, self.group, elements, &readers)?;
+        work(&AcceptingTriples::new(self.engine, &readers, &small)?)
     }
 
     /// The first columns of a round. They are only for show.
@@ -180,7 +186,7 @@ impl<'a> Prover<'a> {
         self.engine.step(labels::SURVEYED_NGP, || {
             self.with_triples(elements, |triples| {
                 let round = self.survey(elements, triples)?;
-                Ok((round, determinise::nondeterministic(self.engine, triples.corners, triples.small)?))
+                Ok((round, determinise::nondeterministic(self.engine, triples.readers, triples.small)?))
             })
         })
     }
@@ -193,7 +199,7 @@ impl<'a> Prover<'a> {
             });
         }
         let (mut round, ngp) = self.ngp(elements)?;
-        let gp = determinise::compare(self.engine, self.group, &self.reversed.words, &ngp)?;
+        let gp = determinise::compare(self.engine, self.sides, &ngp)?;
         round.ngp_states = Some(ngp.states());
         round.gp_states = Some(gp.states);
         round.gp_transitions = Some(gp.transitions);
@@ -208,12 +214,15 @@ impl<'a> Prover<'a> {
         let seed = self.seed ^ elements.count() as u64;
         for (index, bits) in shortfall::DEPTHS.into_iter().enumerate() {
             let search = || shortfall::missing(engine, group, triples, &moves, (bits, seed));
-            let missing = engine.step(labels::MISSING_TRIANGLES, search)?;
+            let missing = match index {
+                0 => engine.step(labels::MISSING_TRIANGLES, search)?,
+                _ => engine.keyed_step(labels::MISSING_TRIANGLES, bits.into(), search)?,
+            };
             if !missing.is_empty() {
                 return Ok(Coverage::Missing(missing));
             }
             if index == 0
-                && let Some(complete) = count::prove(engine, &group.words, triples)?
+                && let Some(complete) = count::prove(engine, triples)?
             {
                 return Ok(Coverage::Complete(complete));
             }
@@ -224,7 +233,8 @@ impl<'a> Prover<'a> {
         )))
     }
 
-    /// Finds D_T and proves it by `method`, as one step. On an error `findings` are as far as the search got.
+    /// Finds the differences and proves them by `method`, as one step. It starts from the witnesses in `findings`,
+    /// and on an error leaves those as far as the search got.
     ///
     /// The step may have ended under another method before a stop, so the result says which proof it has.
     pub fn find(&self, method: Method, effort: Effort, findings: &mut Findings) -> Result<Thin> {
@@ -232,14 +242,19 @@ impl<'a> Prover<'a> {
             let restored = self.engine.restore()?;
             let saved = restored.is_some();
             let mut search = restored.unwrap_or_else(|| {
+                let seeds = findings.known.witnesses.clone();
                 let mut findings = Findings::default();
                 let mut sampler = Sampler::default();
-                sampler.random(self.group, effort, self.seed, &mut findings.known);
+                let reduction = &mut self.group.reducer().start();
+                seeds
+                    .into_iter()
+                    .for_each(|it| sampler.offer(self.group, effort, reduction, &mut findings.known, it));
+                sampler.random(self.sides, effort, self.seed, &mut findings.known);
                 (findings, sampler)
             });
             let complete = self.run_rounds(method, effort, &mut search, saved);
             *findings = search.0;
-            let reverse_states = self.reversed.words.size();
+            let reverse_states = self.sides.reversed().words.size();
             let thin =
                 Thin { findings: findings.clone(), reverse_states, counted: false, determinised: false };
             Ok(thin.with(method, complete?))
@@ -247,9 +262,18 @@ impl<'a> Prover<'a> {
     }
 
     /// Proves differences complete by another method, as one step.
-    pub fn confirm(engine: &Engine, group: &Group, method: Method, mut thin: Thin) -> Result<SecondProof> {
+    pub fn confirm(
+        engine: &Engine,
+        group: &Group,
+        geodesics: Option<&Geodesics>,
+        method: Method,
+        mut thin: Thin,
+    ) -> Result<SecondProof> {
         let label = if method == Method::Count { labels::SECOND_COUNT } else { labels::SECOND_DETERMINISE };
-        let attempt = || Prover::new(engine, group, 0)?.attempt(method, &thin.findings.known.elements);
+        let attempt = || {
+            Prover::new(engine, &Sides::new(engine, group, geodesics)?, 0)
+                .attempt(method, &thin.findings.known.elements)
+        };
         Ok(match engine.step(label, attempt)? {
             (_, Coverage::Missing(mut sides)) => {
                 let (w, v) = sides.swap_remove(0);
@@ -280,7 +304,7 @@ impl<'a> Prover<'a> {
             engine.monitor.begin_task("sampling triangles");
             while let (waiting @ 1.., middles) = search.1.counts() {
                 engine.monitor.progress(middles.saturating_sub(waiting) as u64, waiting as u64);
-                search.1.advance(engine, group, effort, &mut reductions, &mut search.0.known)?;
+                search.1.advance(engine, self.sides, effort, &mut reductions, &mut search.0.known)?;
                 engine.safe_point_at(search)?;
                 engine.resize(&mut memory, search.1.footprint() + 3 * search.0.known.elements.footprint())?;
                 saved = false;
@@ -293,8 +317,7 @@ impl<'a> Prover<'a> {
             let elements = &known.elements;
             let count = elements.count();
             let extend = || {
-                let corners = Corners::new(engine, group, &self.reversed, elements)?;
-                exits::one_step_out(engine, group, &corners, elements)
+                exits::one_step_out(engine, group, &Corners::readers(engine, self.sides, elements)?, elements)
             };
             let mut missing =
                 if effort.contexts > 0 { engine.step(labels::ONE_STEP_OUT, extend)? } else { Vec::new() };

@@ -1,4 +1,5 @@
 //! Section 4 of the paper: the differences of short-lex triangles, D_T, whose greatest length is δ.
+//! With other [`Sides`] the same code finds D_G, those of all geodesic triangles.
 //!
 //! Differences come only from real triangles, so the set is always too small or exactly right. The [`driver`] lets the
 //! [`search`]es feed it and then tries one of the [`proofs`]. Both stand on [`corners`], and neither uses the other.
@@ -12,6 +13,7 @@ mod search;
 mod tests;
 mod triangle;
 
+pub use corners::Sides;
 pub use driver::{Findings, Method, Prover, Round, SecondProof, Thin};
 pub use proofs::certificate::verify;
 pub use search::sampling::Effort;

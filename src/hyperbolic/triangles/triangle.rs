@@ -1,10 +1,10 @@
-//! One short-lex triangle, and the differences between its companions.
+//! One geodesic triangle, and the differences between its companions.
 
 use crate::automata::{Letter, Word};
 use crate::group::{Generators, Reduction};
 use crate::store::{Loader, Persist, Saver};
 
-/// Sides w: a→b, u: b→c and v: c→a, each a short-lex word, with w·u·v the identity.
+/// Sides w: a→b, u: b→c and v: c→a, each a geodesic word, with w·u·v the identity.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Triangle {
     /// w, u and v.
@@ -22,7 +22,7 @@ impl Persist for Triangle {
 }
 
 impl Triangle {
-    /// The triangle whose sides at corner a are the short-lex words `w` and `v`.
+    /// The triangle whose sides at corner a are `w` and `v`, and whose third side is short-lex.
     pub fn closing(generators: &Generators, reduction: &mut Reduction, w: Word, v: Word) -> Triangle {
         let u = reduction.product(&[&generators.invert(&w), &generators.invert(&v)]);
         Triangle { sides: [w, u, v] }

@@ -1,37 +1,87 @@
-//! The last stage: δ, by each proof that is asked for and still lacking.
+//! The last stage: δ, and perhaps the constant for all geodesic triangles, by each proof that is asked for and lacking.
 
 use super::Run;
 use crate::error::{Error, Result};
 use crate::group::{GeneratingSet, Group};
-use crate::hyperbolic::triangles::{Findings, Method, Prover, SecondProof, Thin};
-use crate::job::settings::Proof;
+use crate::hyperbolic::bigons::Geodesics;
+use crate::hyperbolic::triangles::{Findings, Method, Prover, SecondProof, Sides, Thin};
+use crate::job::settings::{Proof, TriangleChoice};
 use crate::job::{claims, exports};
 use crate::labels;
 use crate::results::{Partial, TriangleRound};
+use crate::store::Persist;
+
+/// [`Proof::Auto`] determinises up to this many triples. Just below it that takes about a minute and some gigabytes
+/// of disk, and not far above it no run has finished.
+const MOST_TRIPLES_TO_DETERMINISE: u64 = 10_000_000;
+
+/// The triangles that a proof is about.
+#[derive(Clone, Copy)]
+struct Subject<'a> {
+    set: &'a GeneratingSet,
+    group: &'a Group<'a>,
+    triangles: TriangleChoice,
+}
 
 impl Run<'_> {
     pub(super) fn thinness(&mut self) -> Result<()> {
-        let methods: &[Method] = match self.goal.proof.unwrap_or_default() {
+        let proof = self.goal.proof.unwrap_or_default();
+        let methods: &[Method] = match proof {
             Proof::Count => &[Method::Count],
             Proof::Determinise => &[Method::Determinise],
-            Proof::Both => &[Method::Count, Method::Determinise],
+            Proof::Both | Proof::Auto => &[Method::Count, Method::Determinise],
+        };
+        let choices: &[TriangleChoice] = match self.goal.triangles.unwrap_or_default() {
+            TriangleChoice::Shortlex => &[TriangleChoice::Shortlex],
+            TriangleChoice::All => &[TriangleChoice::Shortlex, TriangleChoice::All],
         };
         self.with_group(|run, set, group| {
-            for &method in methods {
-                run.prove(set, group, method)?;
+            for (&method, &triangles) in
+                methods.iter().flat_map(|method| choices.iter().map(move |it| (method, it)))
+            {
+                let thin = run.proved.stages(run.goal.any_generators()).thin(triangles);
+                let triples = thin.filter(|thin| !thin.has(method)).map_or(0, Thin::triples);
+                if proof == Proof::Auto
+                    && method == Method::Determinise
+                    && triples > MOST_TRIPLES_TO_DETERMINISE
+                {
+                    let note = format!(
+                        "{triples} triples are too many for a second proof; --proof both would try one"
+                    );
+                    run.engine.monitor.note(note);
+                    continue;
+                }
+                run.prove(Subject { set, group, triangles }, method)?;
             }
             run.save_ngp(set, group)
         })?;
         self.engine.save(&self.proved)
     }
 
-    /// Ends when D_T has a proof by `method`.
-    fn prove(&mut self, set: &GeneratingSet, group: &Group, method: Method) -> Result<()> {
+    /// Runs steps that are for one subject, with the geodesics if those are its sides.
+    fn on_subject<T: Persist>(
+        &self,
+        subject: Subject,
+        work: impl FnOnce(Option<&Geodesics>) -> Result<T>,
+    ) -> Result<T> {
+        let hyperbolic = self.proved.stages(self.goal.any_generators()).hyperbolic.as_ref();
+        let geodesics = &hyperbolic.expect("the second stage has ended").geodesics;
+        Run::on_set(self.engine, &subject.set.recipe, || match subject.triangles {
+            TriangleChoice::Shortlex => work(None),
+            TriangleChoice::All => self.engine.step(labels::GEODESIC_TRIANGLES, || work(Some(geodesics))),
+        })
+    }
+
+    /// Ends when the differences have a proof by `method`.
+    fn prove(&mut self, subject: Subject, method: Method) -> Result<()> {
         let engine = self.engine;
         let any = self.goal.any_generators();
-        let (stage, how) = match method {
-            Method::Count => ("thinness, by counting", "counting"),
-            Method::Determinise => ("thinness, by determinising", "determinising"),
+        let Subject { group, triangles, .. } = subject;
+        let stage = match (triangles, method) {
+            (TriangleChoice::Shortlex, Method::Count) => "thinness, by counting",
+            (TriangleChoice::Shortlex, Method::Determinise) => "thinness, by determinising",
+            (TriangleChoice::All, Method::Count) => "all geodesic triangles, by counting",
+            (TriangleChoice::All, Method::Determinise) => "all geodesic triangles, by determinising",
         };
         loop {
             let stages = self.proved.stages(any);
@@ -39,53 +89,69 @@ impl Run<'_> {
                 self.write(&self.outcome(Some(reason.clone())))?;
                 return Err(Error::Rejected(reason));
             }
-            let known = stages.thin.clone();
+            let known = stages.thin(triangles).cloned();
             if known.as_ref().is_some_and(|thin| thin.has(method)) {
                 return Ok(());
             }
             engine.monitor.begin_stage(stage);
+            if stages.thin.is_some() {
+                self.publish()?;
+            }
             let found = match known {
-                None => SecondProof::Agrees(self.search(set, group, method)?),
+                None => SecondProof::Agrees(self.search(subject, method)?),
                 Some(thin) => {
-                    self.publish()?;
-                    Run::on_set(engine, &set.recipe, || Prover::confirm(engine, group, method, thin))?
+                    self.on_subject(subject, |sides| Prover::confirm(engine, group, sides, method, thin))?
                 }
             };
             let stages = self.proved.stages_mut(any);
-            match found {
-                SecondProof::Agrees(thin) => stages.thin = Some(thin),
+            let delta = match found {
+                SecondProof::Agrees(thin) => {
+                    let thin = stages.thin_mut(triangles).insert(thin);
+                    thin.has(method).then(|| thin.findings().known.elements.longest())
+                }
                 SecondProof::Lacks(w, v) => {
                     let [w, v] = [w, v].map(|side| group.generators.spell(&side));
                     stages.dispute = Some(format!(
                         "THE TWO PROOFS DISAGREE: the second lacks the triangle with sides w = {w} and v = {v}. \
                          Do not use this δ; please report this"
                     ));
+                    None
                 }
-            }
-            let proved = stages.thin.as_ref().is_some_and(|thin| thin.has(method));
+            };
             self.keep()?;
-            if let Some(triangles) = self.proofs.triangles.as_ref().filter(|_| proved) {
+            if let Some(delta) = delta {
+                let how = if method == Method::Count { "counting" } else { "determinising" };
+                let name = if triangles == TriangleChoice::All { "δ_G" } else { "δ" };
                 let folder = self.folder.path.display();
-                engine.monitor.note(format!(
-                    "proved by {how}: δ = {}; the result is saved in {folder}",
-                    triangles.delta
-                ));
+                engine
+                    .monitor
+                    .note(format!("proved by {how}: {name} = {delta}; the result is saved in {folder}"));
             }
         }
     }
 
-    fn search(&mut self, set: &GeneratingSet, group: &Group, method: Method) -> Result<Thin> {
+    fn search(&mut self, subject: Subject, method: Method) -> Result<Thin> {
         let engine = self.engine;
-        engine.monitor.note("proved hyperbolic".into());
+        let group = subject.group;
         let mut findings = Findings::default();
-        let found = Run::on_set(engine, &set.recipe, || {
-            Prover::new(engine, group, self.goal.seed.unwrap_or(0))?.find(method, self.effort, &mut findings)
+        match &self.proved.stages(self.goal.any_generators()).thin {
+            Some(short_lex) => findings.known.clone_from(&short_lex.findings().known),
+            None => engine.monitor.note("proved hyperbolic".into()),
+        }
+        let found = self.on_subject(subject, |geodesics| {
+            let sides = Sides::new(engine, group, geodesics)?;
+            Prover::new(engine, &sides, self.goal.seed.unwrap_or(0)).find(method, self.effort, &mut findings)
         });
-        self.partial = found.is_err().then(|| Partial::Triangles {
-            delta_lower_bound: findings.known.elements.longest(),
-            differences: findings.known.elements.count(),
-            witness: claims::widest_triangle(group, &findings, &mut self.proofs.pictures),
-            rounds: TriangleRound::list(&findings.rounds),
+        let delta_lower_bound = findings.known.elements.longest();
+        let differences = findings.known.elements.count();
+        self.partial = found.is_err().then(|| match subject.triangles {
+            TriangleChoice::All => Partial::GeodesicTriangles { delta_lower_bound, differences },
+            TriangleChoice::Shortlex => Partial::Triangles {
+                delta_lower_bound,
+                differences,
+                witness: claims::widest_triangle(group, &findings, &mut self.proofs.pictures),
+                rounds: TriangleRound::list(&findings.rounds),
+            },
         });
         found
     }
@@ -97,7 +163,8 @@ impl Run<'_> {
         else {
             return Ok(());
         };
-        let build = || Prover::new(engine, group, 0)?.ngp(&thin.findings().known.elements);
+        let build =
+            || Prover::new(engine, &Sides::new(engine, group, None)?, 0).ngp(&thin.findings().known.elements);
         let (_, ngp) = Run::on_set(engine, &set.recipe, || engine.step(labels::SAVED_NGP, build))?;
         exports::ngp(engine, file, group, ngp)
     }

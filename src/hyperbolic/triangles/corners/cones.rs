@@ -1,7 +1,6 @@
 //! Deciding, with bit vectors, whether three sets of corners have any accepting triple.
 
-use super::Corners;
-use super::kind::CornerKind;
+use super::{Corners, PerCorner, Readers, SmallTriangles};
 use crate::automata::{State, each_member, has_member};
 use crate::engine::Engine;
 use crate::error::Result;
@@ -36,8 +35,12 @@ impl ConeTypes {
     /// From the σ and Σ of some corners, in order of σ.
     pub fn new(corners: &Corners, members: impl Iterator<Item = (State, State)>) -> ConeTypes {
         let none = vec![0; corners.reversed.members(State::START).len()];
-        let mut cones =
-            ConeTypes { forward: none.clone(), backward: none.clone(), runs: Vec::new(), unions: Vec::new() };
+        let mut cones = ConeTypes {
+            forward: vec![0; corners.words.size().div_ceil(64)],
+            backward: none.clone(),
+            runs: Vec::new(),
+            unions: Vec::new(),
+        };
         for (forward, backward) in members {
             if cones.runs.last() != Some(&forward) {
                 cones.runs.push(forward);
@@ -52,19 +55,23 @@ impl ConeTypes {
         cones
     }
 
-    /// Those of each kind, with the memory that they take.
-    pub fn of_kinds(store: &Store, corners: &Corners) -> Result<(Vec<ConeTypes>, Reservation)> {
-        let runs = corners.all().chunk_by(|a, b| (a.kind, a.forward) == (b.kind, b.forward)).count();
-        let bytes =
-            (runs + 4 * corners.kinds().len()) * (size_of_val(corners.reversed.members(State::START)) + 8);
+    /// Those of each kind at each corner, with the memory that they take.
+    pub fn of_kinds(store: &Store, readers: &Readers) -> Result<(PerCorner<Vec<ConeTypes>>, Reservation)> {
+        let bytes = readers.distinct().iter().map(ConeTypes::footprint).sum();
         let memory = store.reserve(bytes, "the cone types of the corners")?;
-        let cones = |kind| {
+        let cones = |corners: &Corners, kind| {
             ConeTypes::new(
                 corners,
                 corners.of_kind(kind).iter().map(|corner| (corner.forward, corner.backward)),
             )
         };
-        Ok((corners.kinds().map(cones).collect(), memory))
+        Ok((readers.map(|corners| corners.kinds().map(|kind| cones(corners, kind)).collect()), memory))
+    }
+
+    fn footprint(corners: &Corners) -> usize {
+        let runs = corners.all().chunk_by(|a, b| (a.kind, a.forward) == (b.kind, b.forward)).count();
+        let bytes = size_of_val(corners.reversed.members(State::START)).max(corners.words.size() / 8);
+        (runs + 4 * corners.kinds().len()) * (bytes + 8)
     }
 
     /// Whether a side can start in one of these corners and end in one of `next`.
@@ -74,7 +81,7 @@ impl ConeTypes {
     }
 
     fn runs(&self) -> impl Iterator<Item = (State, &[u64])> + Clone {
-        self.runs.iter().copied().zip(self.unions.chunks_exact(self.forward.len()))
+        self.runs.iter().copied().zip(self.unions.chunks_exact(self.backward.len()))
     }
 }
 
@@ -86,7 +93,7 @@ pub fn accepting(a: &ConeTypes, b: &ConeTypes, c: &ConeTypes, allowed: &mut Vec<
     c.runs().filter(|&(third, _)| has(&a.backward, third)).find_map(|(third, set)| {
         let seconds = b.runs().filter(|&(second, _)| has(set, second));
         allowed.clear();
-        allowed.resize(set.len(), 0);
+        allowed.resize(b.backward.len(), 0);
         seconds.clone().for_each(|(_, set)| unite(allowed, set));
         let (first, _) = a
             .runs()
@@ -96,15 +103,26 @@ pub fn accepting(a: &ConeTypes, b: &ConeTypes, c: &ConeTypes, allowed: &mut Vec<
     })
 }
 
-/// For each state of the corner reader, whether it is in an accepting triple. `closing` gives the kinds of corners b and
-/// c that close up with a kind of corner a. Nothing is counted: this takes only unions.
-pub fn in_some_triple<I: Iterator<Item = (CornerKind, CornerKind)>>(
+/// For each state of the reader at one corner, whether it is in an accepting triple there. Nothing is counted: this
+/// takes only unions.
+pub fn in_some_triple(
     engine: &Engine,
-    corners: &Corners,
-    closing: impl Fn(CornerKind) -> I + Sync,
+    readers: &Readers,
+    small: &SmallTriangles,
+    at: usize,
 ) -> Result<Vec<bool>> {
-    let (cones, _cones) = ConeTypes::of_kinds(engine, corners)?;
-    let stride = corners.reversed.members(State::START).len();
+    let (cones, _cones) = ConeTypes::of_kinds(engine, readers)?;
+    let corners = &readers[at];
+    // The triples are turned so that this corner is their a.
+    let _turned = engine.reserve(16 * small.count(), "the small triangles")?;
+    let mut closing = vec![Vec::new(); corners.kinds().len()];
+    for a in corners.kinds() {
+        for kinds in small.closing(a).map(|(b, c)| [a, b, c]) {
+            closing[kinds[at].index()].push((kinds[(at + 1) % 3], kinds[(at + 2) % 3]));
+        }
+    }
+    let [at_b, at_c] = [1, 2].map(|turn| &cones[(at + turn) % 3]);
+    let stride = corners.words.size().div_ceil(64);
     let room = stride * corners.reversed.forward_states();
     let _memory = engine
         .reserve(8 * room * engine.threads + 2 * corners.all().len(), "the cone types of the corners")?;
@@ -112,10 +130,10 @@ pub fn in_some_triple<I: Iterator<Item = (CornerKind, CornerKind)>>(
         engine.poll()?;
         // For each σ_c, the σ_a for which some corners b and c complete it.
         let mut firsts = vec![0; room];
-        for (b, c) in closing(kind) {
-            for (third, seconds) in cones[c].runs() {
+        for &(b, c) in &closing[kind] {
+            for (third, seconds) in at_c[c].runs() {
                 let firsts = &mut firsts[third.index() * stride..][..stride];
-                cones[b]
+                at_b[b]
                     .runs()
                     .filter(|&(second, _)| has(seconds, second))
                     .for_each(|(_, set)| unite(firsts, set));

@@ -1,10 +1,11 @@
-//! What the searches and the proofs both stand on: the [corner reader](Corners) of a set of differences, the
+//! What the searches and the proofs both stand on: the [`Sides`], the [corner reader](Corners) of a set of differences, the
 //! [small triangles](SmallTriangles) that close three corners up, and sums over the [accepting triples](AcceptingTriples).
 
 mod cones;
 mod kind;
 mod reader;
 pub mod rings;
+mod sides;
 mod small;
 mod sparse;
 mod triples;
@@ -12,6 +13,7 @@ mod views;
 
 pub use cones::{ConeTypes, accepting, in_some_triple};
 pub use kind::CornerKind;
-pub use reader::{Corner, Corners};
+pub use reader::{Corner, Corners, Readers};
+pub use sides::{A, B, C, PerCorner, Sides};
 pub use small::{Products, SmallTriangles};
 pub use triples::AcceptingTriples;

@@ -2,8 +2,8 @@
 
 use std::ops::Range;
 
-use super::CornerKind;
-use crate::automata::{Letter, PairEdge, PairGraph, Reversed, State, pack, unpack};
+use super::{CornerKind, PerCorner, Sides};
+use crate::automata::{Acceptor, Letter, PairEdge, PairGraph, Reversed, State, pack, unpack};
 use crate::engine::{Bounds, Construction, Engine, LeastPaths, Successors, Table};
 use crate::error::Result;
 use crate::group::{DifferenceMachine, Elements, Group};
@@ -11,10 +11,11 @@ use crate::labels;
 use crate::store::Reservation;
 use crate::store::bytes::take_slice;
 
-/// States: W's on the outgoing side, W^R's on the incoming side, and the corner's *kind*. On (x, y) the difference g
+/// States: the acceptor's on the outgoing side, the reversed acceptor's on the incoming side, and the corner's *kind*. On (x, y) the difference g
 /// becomes x⁻¹·g·y⁻¹. The pair (x, $) makes the kind odd, and nothing follows it.
 struct Reader<'a> {
     group: &'a Group<'a>,
+    words: &'a Acceptor,
     reversed: &'a Reversed,
     moves: &'a DifferenceMachine,
 }
@@ -34,7 +35,7 @@ impl Construction for Reader<'_> {
         let [forward, backward, kind] = unpack(key);
         let kind = CornerKind(kind);
         let pairs = self.moves.pairs;
-        for (x, next) in self.group.words.edges(State(forward)).filter(|_| !kind.is_odd()) {
+        for (x, next) in self.words.edges(State(forward)).filter(|_| !kind.is_odd()) {
             for &(inverse, to) in self.moves.on(kind.difference(), x) {
                 let y = self.group.generators.inverse(inverse);
                 if y == pairs.pad() {
@@ -65,7 +66,9 @@ pub struct Corner {
 
 /// The corner reader for a set of differences.
 pub struct Corners<'a> {
-    /// W^R.
+    /// The acceptor of the outgoing side, and the reverse of that of the incoming one.
+    pub words: &'a Acceptor,
+    /// See `words`.
     pub reversed: &'a Reversed,
     /// The transitions.
     pub graph: PairGraph,
@@ -79,25 +82,33 @@ pub struct Corners<'a> {
     _memory: Reservation,
 }
 
+/// The reader at each corner.
+pub type Readers<'a> = PerCorner<Corners<'a>>;
+
 impl<'a> Corners<'a> {
-    /// Builds the reader.
-    pub fn new(
+    /// Builds the readers.
+    pub fn readers(engine: &Engine, sides: &'a Sides, elements: &Elements) -> Result<Readers<'a>> {
+        let moves = sides.group.machine(engine, elements)?;
+        let languages = sides.at_corners();
+        languages.try_each(|corner| Corners::new(engine, sides.group, languages[corner], &moves))
+    }
+
+    fn new(
         engine: &Engine,
         group: &Group,
-        reversed: &'a Reversed,
-        elements: &Elements,
+        (words, reversed): (&'a Acceptor, &'a Reversed),
+        moves: &DifferenceMachine,
     ) -> Result<Corners<'a>> {
         const WHAT: &str = "the corner reader FRD";
-        let moves = group.machine(engine, elements)?;
         let explored = engine.explore(
             labels::CORNER_READER,
             "building FRD",
-            Reader { group, reversed, moves: &moves },
+            Reader { group, words, reversed, moves },
             Bounds::KEEP_KEYS,
         )?;
         let table = explored.table;
         let graph = PairGraph::load(engine, &table, moves.pairs, WHAT)?;
-        let memory = engine.reserve(20 * graph.size() + 8 * elements.count(), WHAT)?;
+        let memory = engine.reserve(20 * graph.size() + 8 * moves.elements(), WHAT)?;
         let mut sorted = Vec::with_capacity(graph.size());
         explored.keys.scan(engine, |bytes| {
             let [forward, backward, kind] = unpack(take_slice(bytes));
@@ -112,9 +123,18 @@ impl<'a> Corners<'a> {
         sorted.sort_unstable();
         let mut places = vec![0; sorted.len()];
         sorted.iter().zip(0..).for_each(|(corner, place)| places[corner.state] = place);
-        let starts = (0..=2 * elements.count() as u32)
+        let starts = (0..=2 * moves.elements() as u32)
             .map(|kind| sorted.partition_point(|corner| corner.kind.0 < kind) as u32);
-        Ok(Corners { reversed, graph, table, starts: starts.collect(), sorted, places, _memory: memory })
+        Ok(Corners {
+            words,
+            reversed,
+            graph,
+            table,
+            starts: starts.collect(),
+            sorted,
+            places,
+            _memory: memory,
+        })
     }
 
     /// All states, in order of kind and then of W's state.

@@ -2,51 +2,34 @@
 
 use std::array::from_fn;
 
-use super::sparse::Sparse;
-use crate::automata::Modulus;
+use super::sparse::{Ring, Sparse};
+use crate::automata::{Lanes, PRODUCTS_PER_REDUCTION, Residues};
+use crate::error::Result;
+use crate::store::{Loader, Persist, Saver};
 
-/// A commutative ring.
-pub trait Ring: Sync {
-    /// An element. The default is zero.
-    type Value: Copy + Default + Send + Sync;
-
-    /// The sum of two elements.
-    fn add(&self, a: Self::Value, b: Self::Value) -> Self::Value;
-    /// The sum of the products of corresponding elements.
-    fn dot(&self, a: Sparse<Self::Value>, b: Sparse<Self::Value>) -> Self::Value;
-}
-
-/// An integer modulo each of `N` primes.
-#[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Residues<const N: usize>(pub [u64; N]);
-
-impl<const N: usize> Default for Residues<N> {
-    fn default() -> Self {
-        Residues([0; N])
-    }
-}
-
-impl<const N: usize> Ring for [Modulus; N] {
+/// Its product is that of [`Lanes::product`].
+impl<const N: usize> Ring for Lanes<N> {
     type Value = Residues<N>;
 
     #[inline(always)]
-    fn add(&self, a: Residues<N>, b: Residues<N>) -> Residues<N> {
-        Residues(from_fn(|lane| self[lane].add(a.0[lane], b.0[lane])))
+    fn add(&self, sum: &mut Residues<N>, other: &Residues<N>) {
+        Lanes::add(self, sum, other);
     }
 
-    #[inline]
+    #[inline(always)]
     fn dot(&self, a: Sparse<Residues<N>>, b: Sparse<Residues<N>>) -> Residues<N> {
-        let (mut sums, mut terms) = ([0; N], 0);
-        let reduced = |sums: &[u128; N]| from_fn(|lane| self[lane].reduce(sums[lane]));
-        a.each_pair(&b, |a, b| {
-            // A product is below 2¹²⁰, so 255 of them and a residue fit in 128 bits.
-            if terms == 255 {
-                (sums, terms) = (reduced(&sums).map(u128::from), 0);
+        let mut pairs = a.pairs(b);
+        let mut total = Residues::default();
+        while let Some((a, b)) = pairs.next() {
+            let mut sums = [0; N];
+            Lanes::accumulate(&mut sums, a, b);
+            for _ in 1..PRODUCTS_PER_REDUCTION {
+                let Some((a, b)) = pairs.next() else { break };
+                Lanes::accumulate(&mut sums, a, b);
             }
-            (0..N).for_each(|lane| sums[lane] += u128::from(a.0[lane]) * u128::from(b.0[lane]));
-            terms += 1;
-        });
-        if terms == 0 { Residues::default() } else { Residues(reduced(&sums)) }
+            Lanes::add(self, &mut total, &self.reduce(&sums));
+        }
+        total
     }
 }
 
@@ -57,6 +40,20 @@ pub struct Wide<const N: usize>(pub [u64; N]);
 impl<const N: usize> Default for Wide<N> {
     fn default() -> Self {
         Wide([0; N])
+    }
+}
+
+impl<const N: usize> Persist for Wide<N> {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        self.0.iter().try_for_each(|word| word.save(out))
+    }
+
+    fn load(input: &mut Loader) -> Result<Self> {
+        let mut wide = Wide::default();
+        for word in &mut wide.0 {
+            *word = u64::load(input)?;
+        }
+        Ok(wide)
     }
 }
 
@@ -121,41 +118,49 @@ impl<const N: usize> Ring for Wrapping<N> {
     type Value = Wide<N>;
 
     #[inline(always)]
-    fn add(&self, a: Wide<N>, b: Wide<N>) -> Wide<N> {
-        a.plus(b)
+    fn add(&self, sum: &mut Wide<N>, other: &Wide<N>) {
+        *sum = sum.plus(*other);
     }
 
-    #[inline]
+    #[inline(always)]
     fn dot(&self, a: Sparse<Wide<N>>, b: Sparse<Wide<N>>) -> Wide<N> {
-        let mut sum = Wide::default();
-        a.each_pair(&b, |&a, &b| sum = sum.plus_product(a, b));
-        sum
+        a.pairs(b).fold(Wide::default(), |sum, (&a, &b)| sum.plus_product(a, b))
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::automata::primes;
+    use crate::automata::lane_primes;
     use crate::group::Random;
+    use crate::store::Vectors;
 
     #[test]
-    fn long_dot_products_agree_with_plain_arithmetic() {
-        let (moduli, mut random) = ([0, 1, 900].map(|index| primes().nth(index).unwrap()), Random::new(3, 0));
-        for length in [0, 1, 255, 256, 1000] {
-            // Zeros come in some lanes and in all. With one choice, every product is as large as it can be.
-            for choices in [1, 3] {
-                let mut value = || Residues(moduli.map(|m| [m.p - 1, 0, m.p / 3][random.below(choices)]));
-                let [a, b] = [(); 2].map(|()| Vec::from_iter((0..length).map(|_| value())));
-                let expected = from_fn(|lane| {
-                    let products =
-                        a.iter().zip(&b).map(|(a, b)| u128::from(a.0[lane]) * u128::from(b.0[lane]));
-                    products.fold(0, |sum, product| (sum + product) % u128::from(moduli[lane].p)) as u64
-                });
-                let mut used = vec![0; a.len().div_ceil(64)];
-                (0..length).for_each(|place| used[place / 64] |= 1 << (place % 64));
-                let [a, b] = [&a, &b].map(|values| Sparse { values, used: &used });
-                assert_eq!(moduli.dot(a, b), Residues(expected), "{length}");
+    fn dot_products_agree_with_plain_arithmetic_on_every_width_of_vector() {
+        let primes = Vec::from_iter(lane_primes().take(64));
+        let lanes = Lanes::<64>::new(from_fn(|lane| primes[lane]));
+        let mut random = Random::new(3, 0);
+        // With one choice, every product is as large as it can be.
+        for (length, choices) in [(0, 1), (1, 3), (16, 1), (17, 1), (1000, 1), (1000, 3)] {
+            let mut value = || {
+                let choose = |p: u32| [p - 1, 0, random.below(p as usize) as u32][random.below(choices)];
+                Residues(from_fn(|lane| primes[lane]).map(choose))
+            };
+            let [a, b] = [(); 2].map(|()| Vec::from_iter((0..length).map(|_| value())));
+            let expected = Residues(from_fn(|lane| {
+                let products = a.iter().zip(&b).map(|(a, b)| u128::from(a.0[lane]) * u128::from(b.0[lane]));
+                (products.sum::<u128>() % u128::from(primes[lane])) as u32
+            }));
+            let mut used = vec![0; a.len().div_ceil(64)];
+            (0..length).for_each(|place| used[place / 64] |= 1 << (place % 64));
+            let [a, b] = [&a, &b].map(|values| Sparse { values, used: &used });
+            let undo = lanes.factor(&(1u64 << 32).into());
+            for vectors in [Vectors::Portable, Vectors::Wide, Vectors::Widest] {
+                let found = vectors.run(
+                    #[inline(always)]
+                    || lanes.product(&lanes.dot(a, b), &undo),
+                );
+                assert_eq!(found, expected, "{length} on {vectors:?}");
             }
         }
     }

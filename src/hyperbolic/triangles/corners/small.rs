@@ -3,7 +3,7 @@
 //! All of them are tried, not only those seen in witnesses. Three corners whose differences close up, and whose
 //! sides join to short-lex words, make a real triangle, so this is sound. Most have no such corners and are dropped.
 
-use super::{ConeTypes, CornerKind, Corners, accepting};
+use super::{A, B, C, ConeTypes, CornerKind, Readers, accepting};
 use crate::automata::Letter;
 use crate::engine::Engine;
 use crate::error::Result;
@@ -66,12 +66,12 @@ pub struct SmallTriangles {
 }
 
 impl SmallTriangles {
-    /// Lists them for the corner reader of `elements`.
+    /// Lists them for the corner readers of `elements`.
     pub fn new(
         engine: &Engine,
         group: &Group,
         elements: &Elements,
-        corners: &Corners,
+        readers: &Readers,
     ) -> Result<SmallTriangles> {
         engine.monitor.begin_task("listing the small triangles");
         let memory = std::sync::Mutex::new(engine.reserve(2 * elements.footprint(), "the small triangles")?);
@@ -81,7 +81,7 @@ impl SmallTriangles {
             inverses.insert(&reductions[0].product(&[&group.generators.invert(word)]));
         }
         let products = Products::new(elements);
-        let (cones, _cones) = ConeTypes::of_kinds(engine, corners)?;
+        let (cones, _cones) = ConeTypes::of_kinds(engine, readers)?;
         let partners = engine.run_on(&mut reductions, elements.all().collect(), |reduction, a| {
             engine.poll()?;
             let mut partners = [Vec::new(), Vec::new()];
@@ -91,7 +91,7 @@ impl SmallTriangles {
                 let Some(b) = inverses.find(product) else { return };
                 for (odd, partners) in [false, true].into_iter().zip(&mut partners) {
                     let kinds = [a, b, c].map(|element| CornerKind::new(element, odd));
-                    let [a, b, c] = kinds.map(|kind| &cones[kind]);
+                    let [a, b, c] = [A, B, C].map(|at| &cones[at][kinds[at]]);
                     partners.extend(accepting(a, b, c, &mut allowed).map(|_| (kinds[1], kinds[2])));
                 }
             });

@@ -14,8 +14,9 @@ use crate::engine::{
     Bounds, Construction, Engine, Layout, MAX_LETTERS, ResidentRows, Row, Successors, Table, TableWriter,
 };
 use crate::error::{Error, Result};
-use crate::group::Group;
-use crate::hyperbolic::triangles::corners::{Corners, SmallTriangles, in_some_triple};
+use crate::hyperbolic::triangles::corners::{
+    A, B, C, Corners, Readers, Sides, SmallTriangles, in_some_triple,
+};
 use crate::labels;
 
 /// The most missing pairs to return. A round is dear, so it should yield many.
@@ -98,7 +99,7 @@ impl Leg {
 /// with the move that follows it.
 struct Nondeterministic<'a> {
     engine: &'a Engine,
-    corners: &'a Corners<'a>,
+    readers: &'a Readers<'a>,
     small: &'a SmallTriangles,
     b: Leg,
     c: Leg,
@@ -108,33 +109,36 @@ impl Nondeterministic<'_> {
     /// The distinct starts of the legs over the accepting triples with `a` at corner a.
     /// `grown` is told how many there are so far, and may cut the work short.
     fn jumps(&self, a: State, mut grown: impl FnMut(usize) -> Option<()>) -> Option<HashSet<[u32; 2]>> {
-        let (corners, mut starts) = (self.corners, HashSet::new());
-        let (a, joins) = (corners.corner(a), |forward, backward| corners.reversed.joins(forward, backward));
-        let (mut bs, mut cs) = (Vec::new(), Vec::new());
+        let readers = self.readers;
+        let a = readers[A].corner(a);
+        let joins = |at: usize, forward, backward| readers[at].reversed.joins(forward, backward);
+        let mut starts = HashSet::new();
+        let mut bs = Vec::new();
+        let mut cs = Vec::new();
         for (b_kind, c_kind) in self.small.closing(a.kind) {
             bs.clear();
             bs.extend(
-                corners
+                readers[B]
                     .of_kind(b_kind)
                     .iter()
-                    .filter(|b| joins(a.forward, b.backward))
+                    .filter(|b| joins(B, a.forward, b.backward))
                     .map(|b| (b.forward, self.b.starts[b.state])),
             );
             bs.sort_unstable();
             bs.dedup();
             cs.clear();
             cs.extend(
-                corners
+                readers[C]
                     .of_kind(c_kind)
                     .iter()
-                    .filter(|c| !bs.is_empty() && joins(c.forward, a.backward))
+                    .filter(|c| !bs.is_empty() && joins(A, c.forward, a.backward))
                     .map(|c| (c.backward, self.c.starts[c.state])),
             );
             cs.sort_unstable();
             cs.dedup();
             for &(forward, b) in &bs {
                 starts.extend(
-                    cs.iter().filter(|&&(backward, _)| joins(forward, backward)).map(|&(_, c)| [b, c]),
+                    cs.iter().filter(|&&(backward, _)| joins(C, forward, backward)).map(|&(_, c)| [b, c]),
                 );
                 grown(starts.len())?;
             }
@@ -144,7 +148,7 @@ impl Nondeterministic<'_> {
 
     /// Gives `edge` the moves of a pair of legs, and returns whether it accepts.
     fn follow(&self, [b, c]: [u32; 2], mut edge: impl FnMut(u32, [u32; 2])) -> bool {
-        let pairs = self.corners.graph.pairs;
+        let pairs = self.readers[A].graph.pairs;
         for (x, b) in self.b.moves(b, pairs.pad()) {
             for (y, c) in self.c.moves(c, pairs.pad()).filter(|&(_, c)| (b, c) != (ENDED, ENDED)) {
                 edge(pairs.join(x, y), [b, c]);
@@ -155,7 +159,7 @@ impl Nondeterministic<'_> {
 
     /// Gives `out` the moves of a state before the jump, and returns whether it accepts. There can be many millions.
     fn leave_corner(&self, state: State, out: &mut Successors) -> Option<bool> {
-        let graph = &self.corners.graph;
+        let graph = &self.readers[A].graph;
         let (pairs, mut edges, mut accepts) = (graph.pairs, HashSet::new(), false);
         let mut make_room = |jumps: usize, edges: usize| {
             out.make_room(self.engine, jumps * JUMP_BYTES + edges * (EDGE_BYTES + Successors::BYTES))
@@ -191,7 +195,7 @@ impl Construction for Nondeterministic<'_> {
     type Scratch = ();
 
     fn letters(&self) -> u32 {
-        self.corners.graph.pairs.count()
+        self.readers[A].graph.pairs.count()
     }
 
     fn start(&self) -> Vec<u8> {
@@ -209,13 +213,13 @@ impl Construction for Nondeterministic<'_> {
 }
 
 /// Builds NGP.
-pub fn nondeterministic(engine: &Engine, corners: &Corners, small: &SmallTriangles) -> Result<Table> {
+pub fn nondeterministic(engine: &Engine, readers: &Readers, small: &SmallTriangles) -> Result<Table> {
     engine.step(labels::NGP, || {
-        // A triple can be rotated, so a state that is never at corner a is never at b or c either.
-        let used = in_some_triple(engine, corners, |kind| small.closing(kind))?;
-        let leg = |tape| Leg::new(engine, corners, &used, tape);
+        // With one reader a triple can be turned, so the states that are used are the same at each corner.
+        let used = readers.try_each(|at| in_some_triple(engine, readers, small, at))?;
+        let leg = |at: usize, tape| Leg::new(engine, &readers[at], &used[at], tape);
         let construction =
-            Nondeterministic { engine, corners, small, b: leg(|edge| edge.y)?, c: leg(|edge| edge.x)? };
+            Nondeterministic { engine, readers, small, b: leg(B, |edge| edge.y)?, c: leg(C, |edge| edge.x)? };
         Ok(engine.explore(labels::NGP_STATES, "building NGP", construction, Bounds::NONE)?.table)
     })
 }
@@ -263,8 +267,8 @@ pub struct Determinised {
 }
 
 /// Determinises and minimises NGP, and compares it with the automaton of all pairs.
-pub fn compare(engine: &Engine, group: &Group, reversed: &Acceptor, ngp: &Table) -> Result<Determinised> {
-    let pairs = group.generators.pairs();
+pub fn compare(engine: &Engine, sides: &Sides, ngp: &Table) -> Result<Determinised> {
+    let pairs = sides.group.generators.pairs();
     let ((states, transitions), accepted) = engine.step(labels::GP, || {
         let raw = determinise(engine, &Nfa::from(ngp.clone()), Bounds::NONE)?.table;
         Ok(((raw.states(), raw.transitions), engine.refine(&raw)?))
@@ -274,7 +278,7 @@ pub fn compare(engine: &Engine, group: &Group, reversed: &Acceptor, ngp: &Table)
             .explore(
                 labels::ALL_PAIRS,
                 "building all pairs",
-                AllPairs(&group.words, reversed, pairs),
+                AllPairs(sides.words(), &sides.reversed().words, pairs),
                 Bounds::NONE,
             )?
             .table,

@@ -9,7 +9,7 @@ use crate::automata::Word;
 use crate::error::Result;
 use crate::store::{Loader, Persist, Saver};
 
-/// Evidence that every short-lex triangle has its differences in the set. Only the proofs here can make it.
+/// Evidence that every triangle has its differences in the set. Only the proofs here can make it.
 pub struct Complete(());
 
 /// What a proof showed.

@@ -11,7 +11,9 @@ use crate::automata::{Letter, State, Word, hash_word};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::group::{Element, Elements, Group, Reduction};
-use crate::hyperbolic::triangles::corners::{ConeTypes, CornerKind, Corners, Products, accepting};
+use crate::hyperbolic::triangles::corners::{
+    A, B, C, ConeTypes, CornerKind, PerCorner, Products, Readers, accepting,
+};
 use crate::store::{Reservation, locked};
 
 const WHAT: &str = "the exits of the corner reader";
@@ -52,9 +54,9 @@ struct Found {
 struct Search<'a> {
     engine: &'a Engine,
     group: &'a Group<'a>,
-    corners: &'a Corners<'a>,
+    readers: &'a Readers<'a>,
     elements: &'a Elements,
-    cones: Vec<ConeTypes>,
+    cones: PerCorner<Vec<ConeTypes>>,
 }
 
 /// Sides (w, v) of one triangle for each unknown element that can be had in this way, and is no longer than the known.
@@ -63,12 +65,12 @@ struct Search<'a> {
 pub fn one_step_out(
     engine: &Engine,
     group: &Group,
-    corners: &Corners,
+    readers: &Readers,
     elements: &Elements,
 ) -> Result<Vec<(Word, Word)>> {
     engine.monitor.begin_task("extending the corners");
-    let (cones, _memory) = ConeTypes::of_kinds(engine, corners)?;
-    let search = Search { engine, group, corners, elements, cones };
+    let (cones, _memory) = ConeTypes::of_kinds(engine, readers)?;
+    let search = Search { engine, group, readers, elements, cones };
     let mut slices = 1;
     let mut found = loop {
         match (0..slices).map(|slice| search.slice(slice, slices)).collect::<Result<Vec<_>>>() {
@@ -83,8 +85,11 @@ pub fn one_step_out(
         let back = back.iter().rev().map(|pair| pair.1).filter(|&y| y != pad);
         Word::from_iter(out.iter().map(|pair| pair.0).chain(back))
     };
-    let paths = corners.least_paths(engine, found.iter().flat_map(|found| found.states))?;
-    let sides = found.iter().zip(paths.as_chunks().0).map(|(found, [a, b, c])| {
+    let [a, b, c] =
+        [A, B, C].map(|at| readers[at].least_paths(engine, found.iter().map(|found| found.states[at])));
+    let paths = [a?, b?, c?];
+    let sides = found.iter().enumerate().map(|(index, found)| {
+        let [a, b, c] = paths.each_ref().map(|paths| &paths[index]);
         let a = [&a[..], &[found.pair]].concat();
         (side(&a, b), side(c, &a))
     });
@@ -168,7 +173,7 @@ impl Search<'_> {
             products.short_ones(self.elements.word(c), reduction, |b, product| {
                 for odd in [false, true] {
                     let [b, c] = [b, c].map(|element| CornerKind::new(element, odd));
-                    if self.cones[b].may_precede(&self.cones[c]) {
+                    if self.cones[B][b].may_precede(&self.cones[C][c]) {
                         closing.extend(numbers.get(&(product, odd)).map(|&target| (target, [b, c])));
                     }
                 }
@@ -187,39 +192,41 @@ impl Search<'_> {
         mut kinds: impl Iterator<Item = [CornerKind; 2]>,
         allowed: &mut Vec<u64>,
     ) -> Option<Found> {
-        let corners = self.corners;
+        let readers = self.readers;
         let ends = self.ends(exits);
-        let own = ConeTypes::new(corners, ends.iter().map(|end| (end.forward, end.backward)));
-        let ([b, c], [first, second, third]) = kinds
-            .find_map(|[b, c]| Some(([b, c], accepting(&own, &self.cones[b], &self.cones[c], allowed)?)))?;
-        let joins = |forward, backward| corners.reversed.joins(forward, backward);
-        let least = |kind, own, before| {
-            let fitting =
-                corners.of_kind(kind).iter().filter(|it| it.forward == own && joins(before, it.backward));
+        let own = ConeTypes::new(&readers[A], ends.iter().map(|end| (end.forward, end.backward)));
+        let ([b, c], [first, second, third]) = kinds.find_map(|[b, c]| {
+            Some(([b, c], accepting(&own, &self.cones[B][b], &self.cones[C][c], allowed)?))
+        })?;
+        let joins = |at: usize, forward, backward| readers[at].reversed.joins(forward, backward);
+        let least = |at: usize, kind, own, before| {
+            let fitting = readers[at]
+                .of_kind(kind)
+                .iter()
+                .filter(|it| it.forward == own && joins(at, before, it.backward));
             fitting.map(|corner| corner.state).min()
         };
-        let fitting = ends.iter().filter(|end| end.forward == first && joins(third, end.backward));
+        let fitting = ends.iter().filter(|end| end.forward == first && joins(A, third, end.backward));
         let a = fitting.min_by_key(|end| end.source)?;
-        let states = [a.source, least(b, second, first)?, least(c, third, second)?];
+        let states = [a.source, least(B, b, second, first)?, least(C, c, third, second)?];
         Some(Found { target: exits[0].target.clone(), states, pair: a.pair })
     }
 
     /// The corners that some exits lead to, sorted by σ.
     fn ends(&self, exits: &[Exit]) -> Vec<End> {
+        let corners = &self.readers[A];
         let mut ends = Vec::new();
         for exit in exits {
             let (x, y) = exit.pair;
-            ends.extend(self.corners.of_kind(CornerKind::new(exit.from, false)).iter().filter_map(
-                |corner| {
-                    let forward = self.group.words.step(corner.forward, x)?;
-                    let backward = if exit.target.1 {
-                        corner.backward
-                    } else {
-                        self.corners.reversed.words.step(corner.backward, y)?
-                    };
-                    Some(End { forward, backward, source: corner.state, pair: exit.pair })
-                },
-            ));
+            ends.extend(corners.of_kind(CornerKind::new(exit.from, false)).iter().filter_map(|corner| {
+                let forward = corners.words.step(corner.forward, x)?;
+                let backward = if exit.target.1 {
+                    corner.backward
+                } else {
+                    corners.reversed.words.step(corner.backward, y)?
+                };
+                Some(End { forward, backward, source: corner.state, pair: exit.pair })
+            }));
         }
         ends.sort_unstable();
         ends.dedup_by_key(|end| (end.forward, end.backward));

@@ -13,6 +13,7 @@ use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::{Element, Group, Random, Reduction};
 use crate::hyperbolic::triangles::Triangle;
+use crate::hyperbolic::triangles::corners::Sides;
 use crate::hyperbolic::triangles::differences::TriangleDifferences;
 use crate::store::bytes::mix;
 use crate::store::{Loader, Persist, Saver};
@@ -135,17 +136,32 @@ impl Sampler {
     }
 
     /// Offers random triangles.
-    pub fn random(&mut self, group: &Group, effort: Effort, seed: u64, known: &mut TriangleDifferences) {
+    pub fn random(&mut self, sides: &Sides, effort: Effort, seed: u64, known: &mut TriangleDifferences) {
+        let group = sides.group;
         let (mut random, mut reduction) = (Random::new(seed, 0), group.reducer().start());
         let most = 2 * group.structure.differences.longest() + 4;
         for _ in 0..effort.random {
             let [w, v] = [(); 2].map(|()| {
                 let (mut word, length) = (Word::new(), random.below(most));
-                random.extend(&group.words, &mut word, State::START, length);
+                random.extend(sides.words(), &mut word, State::START, length);
                 word
             });
             let triangle = Triangle::closing(group.generators, &mut reduction, w, v);
             self.offer(group, effort, &mut reduction, known, triangle);
+        }
+        // With long relators on many letters, as in a surface of high genus, random triangles are nearly all tripods.
+        // A difference of the multiplier is most of the way round some relator, and one more letter may close it.
+        let differences = &group.structure.differences;
+        if effort.random > 0 && 2 * known.elements.count() < differences.count() {
+            for (w, x) in differences
+                .words()
+                .iter()
+                .flat_map(|w| group.generators.pairs().singles().map(move |x| (w, x)))
+            {
+                let v = reduction.product(&[&[x]]);
+                let triangle = Triangle::closing(group.generators, &mut reduction, w.clone(), v);
+                self.offer(group, effort, &mut reduction, known, triangle);
+            }
         }
     }
 
@@ -153,11 +169,12 @@ impl Sampler {
     pub fn advance(
         &mut self,
         engine: &Engine,
-        group: &Group,
+        sides: &Sides,
         effort: Effort,
         reductions: &mut [Reduction],
         known: &mut TriangleDifferences,
     ) -> Result<()> {
+        let group = sides.group;
         let Some(mut least) = self.waiting.first_entry() else { return Ok(()) };
         let keep = least.get().len().saturating_sub(PER_TASK * TASKS);
         let batch = if keep == 0 { least.remove() } else { least.get_mut().split_off(keep) };
@@ -175,9 +192,23 @@ impl Sampler {
             };
             for triangle in triangles {
                 consider(&Triangle {
-                    sides: [2, 1, 0]
-                        .map(|side| reduction.product(&[&group.generators.invert(&triangle.sides[side])])),
+                    sides: [2, 1, 0].map(|side| {
+                        let mut word = group.generators.invert(&triangle.sides[side]);
+                        sides.mend(&mut word, reduction);
+                        word
+                    }),
                 });
+                // A side that may be any geodesic also swings to the least one, from each of its ends.
+                for side in (0..3).filter(|_| !sides.are_short_lex()) {
+                    let word = &triangle.sides[side];
+                    let backwards =
+                        group.generators.invert(&reduction.product(&[&group.generators.invert(word)]));
+                    for other in [reduction.product(&[word]), backwards] {
+                        neighbour.clone_from(triangle);
+                        neighbour.sides[side] = other;
+                        consider(&neighbour);
+                    }
+                }
                 for (vertex, letter) in (0..3)
                     .flat_map(|vertex| group.generators.pairs().singles().map(move |letter| (vertex, letter)))
                 {
@@ -190,7 +221,7 @@ impl Sampler {
                     neighbour.sides[(vertex + 2) % 3].push(letter);
                     [vertex, (vertex + 2) % 3]
                         .into_iter()
-                        .for_each(|side| reduction.reduce(&mut neighbour.sides[side]));
+                        .for_each(|side| sides.mend(&mut neighbour.sides[side], reduction));
                     consider(&neighbour);
                 }
             }

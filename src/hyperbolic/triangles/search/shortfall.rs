@@ -16,7 +16,7 @@ use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::{DifferenceMachine, Element, Group, Random};
 use crate::hyperbolic::triangles::corners::rings::{Wide, Wrapping};
-use crate::hyperbolic::triangles::corners::{AcceptingTriples, CornerKind};
+use crate::hyperbolic::triangles::corners::{A, AcceptingTriples, B, C, Corner, CornerKind, Corners};
 
 /// The number of independent descents. Each costs little beside the sums that they share, and may give a new difference.
 const DESCENTS: u64 = 64;
@@ -43,6 +43,7 @@ struct Node {
 }
 
 /// Some pairs (w, v) whose triangle is not accepted: none only if there is none of size below `bits`, or by chance.
+/// It saves its state in the running step, which must be its own.
 pub fn missing(
     engine: &Engine,
     group: &Group,
@@ -150,19 +151,23 @@ impl<'a, const N: usize> Search<'a, N> {
         moves: &'a DifferenceMachine,
         seed: u64,
     ) -> Result<Vec<(Word, Word)>> {
-        let (corners, graph, pad) = (triples.corners, &triples.corners.graph, moves.pairs.pad());
-        let _memory = engine.reserve(
-            graph.size() * 10 * size_of::<Wide<N>>() + 24 * graph.transitions(),
-            "the weights of the triangles",
-        )?;
-        let mut start = vec![Wide::default(); graph.size()];
-        start[0] = Wide::ONE;
-        let paths = solve(engine, &start, |next, values| {
-            corners.edges().for_each(|(from, edge)| {
-                next[edge.target.index()] = next[edge.target.index()].plus(values[from.index()].doubled())
-            });
+        let readers = triples.readers;
+        let corners = &readers[A];
+        let graph = &corners.graph;
+        let pad = moves.pairs.pad();
+        let bytes = |it: &Corners| it.graph.size() * 10 * size_of::<Wide<N>>() + 24 * it.graph.transitions();
+        let _memory =
+            engine.reserve(readers.distinct().iter().map(bytes).sum(), "the weights of the triangles")?;
+        let paths = readers.try_each(|at| {
+            let mut start = vec![Wide::default(); readers[at].graph.size()];
+            start[0] = Wide::ONE;
+            solve(engine, &start, |next, values| {
+                readers[at].edges().for_each(|(from, edge)| {
+                    next[edge.target.index()] = next[edge.target.index()].plus(values[from.index()].doubled())
+                });
+            })
         })?;
-        let sums = triples.sums(engine, &Wrapping::<N>, |state| paths[state])?;
+        let sums = triples.sums(engine, &Wrapping::<N>, |at, state| paths[at][state])?;
         // The odd step of corner a weighs nothing itself: those of b and c pay for the letters of w and v there.
         let rest = solve(engine, &sums, |next, values| {
             for state in graph.states().rev() {
@@ -182,23 +187,21 @@ impl<'a, const N: usize> Search<'a, N> {
             }
         })?;
         let (forward, backward) =
-            (cone_weights(engine, &group.words)?, cone_weights(engine, &corners.reversed.words)?);
+            (cone_weights(engine, corners.words)?, cone_weights(engine, &corners.reversed.words)?);
         let least = Wide::default().plus_product(forward[0], backward[0]).minus(rest[0]).twos();
         if least == Wide::<N>::BITS {
             return Ok(Vec::new());
         }
 
-        let split = |letter: fn(&crate::automata::PairEdge) -> Letter| {
-            Split::new(
-                graph.size(),
-                corners.edges().map(|(from, edge)| (edge.target, letter(edge), from)).collect(),
-                &paths,
-            )
+        let split = |at: usize, letter: fn(&crate::automata::PairEdge) -> Letter| {
+            let entries = readers[at].edges().map(|(from, edge)| (edge.target, letter(edge), from));
+            Split::new(readers[at].graph.size(), entries.collect(), &paths[at])
         };
-        let (by_second, by_first) = (split(|edge| edge.y), split(|edge| edge.x));
-        let place = |state| (corners.corner(state).kind, corners.corner(state).forward);
+        let by_second = split(B, |edge| edge.y);
+        let by_first = split(C, |edge| edge.x);
+        let place = |state| (readers[B].corner(state).kind, readers[B].corner(state).forward);
         let mut retreats =
-            Vec::from_iter(corners.edges().map(|(from, edge)| (place(edge.target), edge.y, place(from))));
+            Vec::from_iter(readers[B].edges().map(|(from, edge)| (place(edge.target), edge.y, place(from))));
         retreats.sort_unstable();
         retreats.dedup();
         let search =
@@ -222,7 +225,7 @@ impl<'a, const N: usize> Search<'a, N> {
 
     /// A missing pair that starts with `prefix`, if the shortfall shows one.
     fn descend(&self, prefix: Vec<(Letter, Letter)>, random: &mut Random) -> Result<Option<(Word, Word)>> {
-        let corners = self.triples.corners;
+        let corners = &self.triples.readers[A];
         let start = Some(State::START);
         let pad = self.moves.pairs.pad();
         let reversed = &corners.reversed.words;
@@ -249,8 +252,7 @@ impl<'a, const N: usize> Search<'a, N> {
             node.legs = self.advance(&node, x, y);
             node.corner =
                 node.corner.filter(|_| y != pad).and_then(|corner| corners.graph.step(corner, x, y));
-            node.forward =
-                node.forward.filter(|_| x != pad).and_then(|state| self.group.words.step(state, x));
+            node.forward = node.forward.filter(|_| x != pad).and_then(|state| corners.words.step(state, x));
             node.backward = node.backward.filter(|_| y != pad).and_then(|state| reversed.step(state, y));
             node.legs.retain(|leg| {
                 node.forward.is_none_or(|forward| self.b_corners(leg.b, forward).next().is_some())
@@ -273,8 +275,8 @@ impl<'a, const N: usize> Search<'a, N> {
             false => words.step(state?, letter).map(|next| cones[next].doubled()),
         };
         let shortfall = |(x, y)| {
-            let w = weight(&self.forward, &self.group.words, node.forward, x)?;
-            let v = weight(&self.backward, &self.triples.corners.reversed.words, node.backward, y)?;
+            let w = weight(&self.forward, self.triples.readers[A].words, node.forward, x)?;
+            let v = weight(&self.backward, &self.triples.readers[A].reversed.words, node.backward, y)?;
             Some((
                 read + Wide::default().plus_product(w, v).minus(accepted[pairs.join(x, y) as usize]).twos(),
                 (x, y),
@@ -290,9 +292,10 @@ impl<'a, const N: usize> Search<'a, N> {
 
     /// The legs that start when corner a ends in `corner`.
     fn jump(&self, corner: State) -> Vec<Leg> {
-        let (corners, mut legs) = (self.triples.corners, Vec::new());
-        let forward = corners.corner(corner).forward;
-        for (b, c) in self.triples.small.closing(corners.corner(corner).kind) {
+        let corners = &self.triples.readers[B];
+        let Corner { forward, kind, .. } = self.triples.readers[A].corner(corner);
+        let mut legs = Vec::new();
+        for (b, c) in self.triples.small.closing(kind) {
             for run in corners.of_kind(b).chunk_by(|one, other| one.forward == other.forward) {
                 if run.iter().any(|b| corners.reversed.joins(forward, b.backward)) {
                     legs.push(Leg { c: (c, run[0].forward), b: (b, run[0].forward) });
@@ -304,14 +307,15 @@ impl<'a, const N: usize> Search<'a, N> {
 
     /// The legs of the odd triangles whose corner a ends with the letter `x` of w, and the state of w after it.
     fn odd_jump(&self, node: &Node, x: Letter) -> Option<(Vec<Leg>, State)> {
-        let corners = self.triples.corners;
+        let corners = &self.triples.readers[A];
         let corner = corners.corner(corners.graph.step(node.corner?, x, self.moves.pairs.pad())?);
         Some((self.jump(corner.state), corner.forward))
     }
 
     /// The states that corner b can be in, beside a w in state `forward`.
     fn b_corners(&self, (kind, state): Place, forward: State) -> impl Iterator<Item = State> {
-        let (corners, of_kind) = (self.triples.corners, self.triples.corners.of_kind(kind));
+        let corners = &self.triples.readers[B];
+        let of_kind = corners.of_kind(kind);
         let run = of_kind[of_kind.partition_point(|b| b.forward < state)..]
             .iter()
             .take_while(move |b| b.forward == state);
@@ -330,13 +334,14 @@ impl<'a, const N: usize> Search<'a, N> {
 
     /// Sets `weights`, by next letter, to what corner c can still read of a v in state `backward`.
     fn c_weights(&self, (kind, state): Place, backward: Option<State>, weights: &mut [Wide<N>]) {
-        let (corners, joins) = (self.triples.corners, |forward, backward| {
-            self.triples.corners.reversed.joins(forward, backward)
-        });
+        let readers = self.triples.readers;
+        let joins = |at: usize, forward, backward| readers[at].reversed.joins(forward, backward);
         weights.fill(Wide::default());
         let Some(backward) = backward else { return self.by_first.add_to(State::START, weights) };
-        let fitting =
-            corners.of_kind(kind).iter().filter(|c| joins(c.forward, backward) && joins(state, c.backward));
+        let fitting = readers[C]
+            .of_kind(kind)
+            .iter()
+            .filter(|c| joins(A, c.forward, backward) && joins(C, state, c.backward));
         fitting.for_each(|c| self.by_first.add_to(c.state, weights));
     }
 
@@ -367,7 +372,7 @@ impl<'a, const N: usize> Search<'a, N> {
                 add(x.index(), b[width - 1], c);
             }
         }
-        let edges = node.corner.into_iter().flat_map(|corner| self.triples.corners.graph.edges(corner));
+        let edges = node.corner.into_iter().flat_map(|corner| self.triples.readers[A].graph.edges(corner));
         for edge in edges.filter(|edge| edge.y != pairs.pad()) {
             let sum = &mut accepted[pairs.join(edge.x, edge.y) as usize];
             *sum = sum.plus(self.rest[edge.target].doubled().doubled());
@@ -396,7 +401,7 @@ impl<'a, const N: usize> Search<'a, N> {
             });
             let cs = cs
                 .chain((y == pad && leg.c.0 == CornerKind::START).then_some(ended))
-                .filter(|c| !self.triples.corners.range(c.0).is_empty());
+                .filter(|c| !self.triples.readers[C].range(c.0).is_empty());
             let letter = if odd { pad } else { x };
             let from = &self.retreats
                 [self.retreats.partition_point(|retreat| (retreat.0, retreat.1) < (leg.b, letter))..];
