@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::Options;
-use crate::automata::{determinise, minimal, separating_words};
+use crate::automata::{Method, determinise, minimise, separating_words};
 use crate::engine::{self, Bounds, Construction, MAX_LETTERS};
 use crate::error::{Error, Result};
 use crate::formats::automaton::{self, Alphabet};
@@ -154,7 +154,7 @@ impl Engine {
         Ok(self.hold(table, &Alphabet::Numbered, false))
     }
 
-    /// Reads a KBMAG record, AT&T text or a `.tfsa` table.
+    /// Reads a KBMAG record, AT&T text, a `.ba` or `.mata` file, or a `.tfsa` table.
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Automaton> {
         Ok(Automaton {
             engine: self.0.clone(),
@@ -176,7 +176,7 @@ impl Engine {
     pub fn minimise(&self, automaton: &Automaton) -> Result<Automaton> {
         match automaton.minimal {
             true => Ok(automaton.clone()),
-            false => Ok(self.hold(minimal(&self.0, &automaton.inner.nfa)?, &automaton.inner.alphabet, true)),
+            false => Ok(self.hold(minimise(&self.0, &automaton.inner.nfa, Method::Auto)?, &automaton.inner.alphabet, true)),
         }
     }
 
@@ -213,7 +213,8 @@ impl Automaton {
         Engine(self.engine.clone()).minimise(self)?.inner.nfa.table.accepts(word)
     }
 
-    /// Writes the automaton: as AT&T text for `.att`, a native table for `.tfsa`, Graphviz for `.dot`, and
+    /// Writes the automaton: as AT&T text for `.att`, a native table for `.tfsa`, Graphviz for `.dot`, in the
+    /// formats `.ba` and `.mata`, and
     /// otherwise as a KBMAG record.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
         automaton::write(&self.engine, path.as_ref(), &self.inner, self.minimal)

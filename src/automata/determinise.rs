@@ -32,7 +32,12 @@ impl From<Table> for Nfa {
 
 /// The subset construction, within `bounds`.
 pub fn determinise(engine: &Engine, nfa: &Nfa, bounds: Bounds) -> Result<Explored> {
-    determinise_labelled(engine, nfa, bounds, |label| label)
+    determinise_from(engine, nfa, bounds, None)
+}
+
+/// As [`determinise`], from where an earlier call met its bounds and kept its keys.
+pub(super) fn determinise_from(engine: &Engine, nfa: &Nfa, bounds: Bounds, so_far: Option<Explored>) -> Result<Explored> {
+    determinise_labelled(engine, nfa, bounds, so_far, |label| label)
 }
 
 /// The minimal deterministic automaton for the same language and labels.
@@ -45,6 +50,7 @@ pub(super) fn determinise_labelled(
     engine: &Engine,
     nfa: &Nfa,
     bounds: Bounds,
+    so_far: Option<Explored>,
     finish: fn(u32) -> u32,
 ) -> Result<Explored> {
     const TASK: &str = "determinising";
@@ -62,8 +68,8 @@ pub(super) fn determinise_labelled(
             finish,
         };
         match BitSubsets::new(engine, &subsets)? {
-            Some(bits) => engine.explore(labels::DETERMINISE, TASK, bits, bounds),
-            None => engine.explore(labels::DETERMINISE, TASK, subsets, bounds),
+            Some(bits) => engine.explore_from(labels::DETERMINISE, TASK, bits, bounds, so_far),
+            None => engine.explore_from(labels::DETERMINISE, TASK, subsets, bounds, so_far),
         }
     })
 }

@@ -104,6 +104,15 @@ impl<const N: usize> Lanes<N> {
         }
     }
 
+    /// Takes `other` from `sum`.
+    #[inline(always)]
+    pub fn subtract(&self, sum: &mut Residues<N>, other: &Residues<N>) {
+        for lane in 0..N {
+            let whole = sum.0[lane].wrapping_sub(other.0[lane]);
+            sum.0[lane] = whole.min(whole.wrapping_add(self.primes.0[lane]));
+        }
+    }
+
     /// Adds a product to `sums`, which may take [`PRODUCTS_PER_REDUCTION`] of them.
     #[inline(always)]
     pub fn accumulate(sums: &mut [u64; N], a: &Residues<N>, b: &Residues<N>) {

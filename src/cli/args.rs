@@ -6,6 +6,8 @@ use std::time::Duration;
 use clap::{Args, Parser, Subcommand, ValueHint};
 
 use super::values;
+use crate::automata::Method;
+use crate::formats::automaton::Labels;
 use crate::job::settings::{GeneratorChoice, Proof, TriangleChoice, Until};
 
 const EXAMPLES: &str = "\
@@ -175,7 +177,7 @@ pub(super) struct RunArguments {
 
 const FSA_HELP: &str = "\
 Input is recognised by its contents. The output's extension chooses its format: .att for AT&T text,
-.tfsa for the native table, .dot for Graphviz, and any other for a KBMAG record.
+.ba, .mata, .tfsa for the native table, .dot for Graphviz, and any other for a KBMAG record.
 
 Examples:
   thintri fsa determinise big.att -o small.tfsa --minimise --memory 256M
@@ -236,6 +238,15 @@ pub(super) struct FsaFlags {
     /// Keep checkpoints and spill here, so that the job can resume [default: no checkpoints]
     #[arg(long, value_name = "DIR")]
     pub(super) work_dir: Option<PathBuf>,
+    /// How to minimise; each gives the same result
+    #[arg(long, default_value = "auto")]
+    pub(super) method: Method,
+    /// What the labels of AT&T text are [default: symbols if any is not a number]
+    #[arg(long, value_name = "KIND")]
+    pub(super) labels: Option<Labels>,
+    /// The same for the output; foma and HFST need symbols [default: symbols if the input had them]
+    #[arg(long, value_name = "KIND")]
+    pub(super) output_labels: Option<Labels>,
     /// Accepted as for `run`; no choice here is random
     #[arg(long, value_name = "N", hide = true)]
     pub(super) seed: Option<u64>,

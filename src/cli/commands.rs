@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
 
-use super::args::{AllFlags, Cli, Command, Conversion, FsaCommand, LimitFlags, RunArguments};
+use super::args::{AllFlags, Cli, Command, Conversion, FsaCommand, FsaFlags, LimitFlags, RunArguments};
 use super::config::Settings;
 use super::progress::{self, say};
 use super::summary::{self, quoted};
@@ -93,9 +93,10 @@ impl Console {
                     FsaCommand::Info { input, flags } => (Operation::Info, vec![input], None, flags),
                     FsaCommand::Equal { a, b, flags } => (Operation::Equal, vec![a, b], None, flags),
                 };
-                let settings = Settings::limits(flags.limits, flags.work_dir)?;
+                let FsaFlags { limits, work_dir, method, labels, output_labels, seed: _ } = flags;
+                let settings = Settings::limits(limits, work_dir)?;
                 return self.fsa(
-                    &Task { operation, inputs, output },
+                    &Task { operation, inputs, output, method, labels, output_labels },
                     settings.work_dir.as_deref(),
                     &settings.resources,
                 );

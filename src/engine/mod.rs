@@ -6,6 +6,7 @@
 //!
 //! Every table they make is numbered breadth-first, so it is the same for any budget and thread count.
 
+pub mod edge_sort;
 mod explore;
 mod paths;
 mod refine;

@@ -6,6 +6,8 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use super::settings::{Goal, Resources};
+use crate::automata::Method;
+use crate::formats::automaton::Labels;
 
 /// The job that a folder belongs to. Every manifest carries it, as JSON.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -56,6 +58,15 @@ pub struct Task {
     pub inputs: Vec<PathBuf>,
     /// Where the result goes.
     pub output: Option<PathBuf>,
+    /// How to minimise.
+    #[serde(default)]
+    pub method: Method,
+    /// What the labels of AT&T text are: in the inputs, and in the output.
+    #[serde(default)]
+    pub labels: Option<Labels>,
+    /// See `labels`.
+    #[serde(default)]
+    pub output_labels: Option<Labels>,
 }
 
 impl fmt::Display for Task {

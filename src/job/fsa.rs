@@ -10,10 +10,10 @@ use super::folder::Folder;
 use super::settings::Resources;
 use super::watcher::Watcher;
 use super::{Description, Operation, Task};
-use crate::automata::{Nfa, determinise, minimal, relabel, separating_words};
+use crate::automata::{Method, Nfa, determinise, minimise, relabel, separating_words};
 use crate::engine::{Bounds, Engine};
 use crate::error::{Error, Result};
-use crate::formats::automaton::{self, Alphabet, Automaton};
+use crate::formats::automaton::{self, Alphabet, Automaton, Labels};
 use crate::formats::text::to_json;
 use crate::labels;
 use crate::results::Usage;
@@ -62,7 +62,7 @@ pub fn run(
     match &folder.previous {
         Some(Description::Run { .. }) => return refuse("a run on a presentation"),
         Some(Description::Fsa { task: old, inputs: sums, .. }) => {
-            if folder.recover()? && (old.operation, sums) != (task.operation, &inputs) {
+            if folder.recover()? && (old.operation, old.labels, sums) != (task.operation, task.labels, &inputs) {
                 return refuse(&format!(
                     "another job, which is unfinished: {old}, with that input as it was then"
                 ));
@@ -74,9 +74,9 @@ pub fn run(
         std::path::absolute(path).ok().filter(|_| path != Path::new("-")).unwrap_or_else(|| path.clone())
     };
     let stored = Task {
-        operation: task.operation,
         inputs: task.inputs.iter().map(absolute).collect(),
         output: task.output.as_ref().map(absolute),
+        ..task.clone()
     };
     folder.assign(&Description::Fsa { task: stored, inputs, resources: resources.clone() })?;
 
@@ -120,11 +120,19 @@ fn checksum(path: &Path, monitor: &Monitor) -> Result<u64> {
 }
 
 fn perform(engine: &Engine, task: &Task) -> Result<Summary> {
-    let read = |path: &Path| engine.step(labels::READ, || automaton::read(engine, path));
+    let read = |path: &Path| engine.step(labels::READ, || automaton::read_as(engine, path, task.labels));
     let made = |table, input: Automaton| Automaton { nfa: Nfa::from(table), ..input };
     let mut details = None;
-    let automaton = match task.operation {
+    // A subset construction that is under way goes on, as it must in a folder of version 1.
+    let by_subsets = task.method == Method::Subsets
+        || (task.method == Method::Auto && [labels::DETERMINISED, labels::REFINE].iter().any(|&it| engine.is_under_way(it)));
+    let mut automaton = match task.operation {
         Operation::Convert => read(&task.inputs[0])?,
+        Operation::Minimise if !by_subsets => engine.step(labels::MINIMISED, || {
+            let input = read(&task.inputs[0])?;
+            let method = if input.is_deterministic(engine)? { Method::Subsets } else { task.method };
+            Ok(made(minimise(engine, &input.nfa, method)?, input))
+        })?,
         Operation::Determinise | Operation::Minimise => {
             // As a step of its own, so that the input is let go of before minimising.
             let subsets = engine.step(labels::DETERMINISED, || {
@@ -151,6 +159,9 @@ fn perform(engine: &Engine, task: &Task) -> Result<Summary> {
         }
     };
     if let Some(output) = &task.output {
+        if let Some(labels) = task.output_labels {
+            automaton.has_symbols = labels == Labels::Symbols;
+        }
         if automaton.had_names {
             engine.monitor.note(
                 "note: the input's names and labels of states are not carried over; the language is".into(),
@@ -197,7 +208,8 @@ fn compare(engine: &Engine, task: &Task, first: &Automaton, mut second: Automato
         )?;
         alphabet = Alphabet::Named(all);
     }
-    let (one, other) = (minimal(engine, &first.nfa)?, minimal(engine, &second.nfa)?);
+    let one = minimise(engine, &first.nfa, task.method)?;
+    let other = minimise(engine, &second.nfa, task.method)?;
     let Some(word) = separating_words(engine, &one, &other, 1)?.and_then(|mut words| words.pop()) else {
         return Ok(Details::Equal { equal: true, word: None, accepted_by: None });
     };

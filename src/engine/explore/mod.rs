@@ -111,9 +111,21 @@ impl Engine {
         construction: impl Construction,
         bounds: Bounds,
     ) -> Result<Explored> {
+        self.explore_from(label, task, construction, bounds, None)
+    }
+
+    /// As [`Engine::explore`], from where a search of the same construction met its bounds and kept its keys.
+    pub fn explore_from(
+        &self,
+        label: Label,
+        task: &'static str,
+        construction: impl Construction,
+        bounds: Bounds,
+        so_far: Option<Explored>,
+    ) -> Result<Explored> {
         self.step(label, || {
             self.monitor.begin_task(task);
-            search::Search::new(self, construction, bounds)?.run()
+            search::Search::new(self, construction, bounds, so_far)?.run()
         })
     }
 

@@ -1,19 +1,95 @@
-//! AT&T text acceptors, as OpenFst and foma write them.
+//! AT&T text acceptors, as OpenFst, foma and HFST write them.
 //!
-//! A line is `source target label` or, for a final state, `state`. Label 0 is the empty word, and the first line
-//! starts at the initial state. A second label must repeat the first, and a weight must be trivial.
+//! A line is `source target label` or, for a final state, `state`. The first line starts at the initial state. A second
+//! label must repeat the first, and a weight must be trivial. Labels are all numbers, of which 0 is the empty word, or
+//! else all symbols, among which `0` is a letter like any other.
 
-use super::edge_sort::{EdgeSorter, merge};
+use serde::{Deserialize, Serialize};
+
+use super::named::{Names, check_names};
 use super::scanner::Scanner;
 use super::{Alphabet, Automaton, Output, put_number};
 use crate::automata::Nfa;
-use crate::engine::{Engine, Layout, MAX_LETTERS, MAX_STATES, Row, TableWriter};
+use crate::engine::edge_sort::{Edge, EdgeSorter, FINAL, PRESENT, into_table, merge};
+use crate::engine::{Engine, MAX_LETTERS, MAX_STATES, Row};
 use crate::error::Result;
 use crate::store::Tape;
 
-/// In place of a letter: the source is final, or merely exists.
-const FINAL: u32 = u32::MAX;
-const PRESENT: u32 = u32::MAX - 1;
+/// The symbols for the empty word. The first is written.
+const EMPTY_SYMBOLS: [&str; 4] = ["@0@", "<eps>", "<epsilon>", "@_EPSILON_SYMBOL_@"];
+
+/// In the sorter a numeral stands for itself. The other symbols are numbered from here, and then comes the empty word.
+const FIRST_SYMBOL: u32 = MAX_LETTERS + 1;
+const EMPTY: u32 = PRESENT - 1;
+
+/// What the labels of AT&T text are.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
+#[serde(rename_all = "snake_case")]
+pub enum Labels {
+    /// Numbers, with 0 for the empty word, as OpenFst has them without a symbol table
+    Numbers,
+    /// Names, with @0@ or <eps> for the empty word, as foma and HFST have them
+    Symbols,
+}
+
+/// What the labels so far have shown.
+struct Reading<'a> {
+    chosen: Option<Labels>,
+    symbols: Names<'a>,
+    greatest_numeral: u32,
+    has_zero: bool,
+    has_empty_symbol: bool,
+    /// The first line with `0 0`, which is how foma writes a digit and OpenFst an empty move.
+    doubled_zero: Option<u64>,
+}
+
+impl Reading<'_> {
+    /// The code of the label that is next. Numerals take the quick way.
+    #[inline(always)]
+    fn label(&mut self, scanner: &mut Scanner) -> Result<u32> {
+        let ahead = scanner.ahead(10)?;
+        let digits = ahead.iter().take(9).take_while(|byte| byte.is_ascii_digit()).count();
+        let value = ahead[..digits].iter().fold(0, |value, digit| 10 * value + u32::from(digit - b'0'));
+        let is_plain = digits == 1 || (digits > 1 && ahead[0] != b'0');
+        if is_plain && value <= MAX_LETTERS && ahead.get(digits).is_none_or(u8::is_ascii_whitespace) {
+            scanner.advance(digits);
+            return Ok(value);
+        }
+        self.symbol(scanner)
+    }
+
+    #[cold]
+    fn symbol(&mut self, scanner: &mut Scanner) -> Result<u32> {
+        let place = scanner.place();
+        let text = field(scanner)?;
+        let is_numeral = text.bytes().all(|byte| byte.is_ascii_digit()) && self.chosen != Some(Labels::Symbols);
+        let problem = match text.parse() {
+            _ if EMPTY_SYMBOLS.contains(&text.as_str()) => return Ok(EMPTY),
+            Ok(value @ ..=MAX_LETTERS) if is_numeral => return Ok(value),
+            _ if is_numeral => format!("label {text:.30} is above the limit of {MAX_LETTERS}"),
+            _ if self.chosen == Some(Labels::Numbers) => "expected a label that is a number".into(),
+            _ if matches!(text.as_str(), "@_IDENTITY_SYMBOL_@" | "@_UNKNOWN_SYMBOL_@") || is_flag(&text) => {
+                "this symbol does not stand for one letter, so the language cannot be told".into()
+            }
+            _ if text.len() >= 4096 || self.symbols.count() >= MAX_LETTERS.into() => {
+                "this symbol is too long, or one too many".into()
+            }
+            _ => return Ok(FIRST_SYMBOL + self.symbols.number(&text)? as u32),
+        };
+        Err(scanner.error_at(place, problem))
+    }
+
+    fn are_symbols(&self) -> bool {
+        let seem = self.symbols.count() > 0 || (self.has_zero && self.has_empty_symbol);
+        self.chosen.map_or(seem, |chosen| chosen == Labels::Symbols)
+    }
+}
+
+/// Whether a symbol is a flag diacritic, such as `@U.case.nom@`.
+fn is_flag(symbol: &str) -> bool {
+    matches!(symbol.as_bytes(), [b'@', b'P' | b'N' | b'R' | b'D' | b'C' | b'U' | b'E', b'.', .., b'@'])
+}
 
 /// Passes over spaces, and returns whether the line has another field.
 #[inline(always)]
@@ -30,7 +106,7 @@ fn field(scanner: &mut Scanner) -> Result<String> {
 
 /// Reads one line, as an edge of the sorter.
 #[inline(always)]
-fn line(scanner: &mut Scanner) -> Result<(u64, u32, u64)> {
+fn line(scanner: &mut Scanner, reading: &mut Reading) -> Result<Edge> {
     let source = scanner.number()?;
     if !has_field(scanner)? {
         return Ok((source, FINAL, source));
@@ -59,50 +135,92 @@ fn line(scanner: &mut Scanner) -> Result<(u64, u32, u64)> {
             )),
             (_, true) => return Err(scanner.error_at(place, "expected the number of a state")),
         };
-    let place = scanner.place();
-    let letter = match scanner.peek()? {
-        Some(b'0'..=b'9') => scanner.number()?,
-        _ if matches!(field(scanner)?.as_str(), "<eps>" | "@0@") => 0,
-        _ => {
-            return Err(scanner.error_at(
-                place,
-                "expected a label, which is a number; print the automaton without its symbol table",
-            ));
-        }
-    };
-    if letter > MAX_LETTERS.into() {
-        return Err(scanner.error_at(place, format!("label {letter} is above the limit of {MAX_LETTERS}")));
+    let letter = reading.label(scanner)?;
+    match letter {
+        0 => reading.has_zero = true,
+        EMPTY => reading.has_empty_symbol = true,
+        ..=MAX_LETTERS => reading.greatest_numeral = reading.greatest_numeral.max(letter),
+        _ => {}
     }
-    if scanner.peek()?.is_some_and(|byte| !byte.is_ascii_whitespace()) {
-        return Err(scanner.unexpected("a space after the label"));
+    if has_field(scanner)? {
+        after_the_label(scanner, reading, letter)?;
     }
-    for extra in 0.. {
-        if !has_field(scanner)? {
-            break;
-        }
-        let (place, text) = (scanner.place(), field(scanner)?);
-        let same = extra == 0
-            && (text.parse() == Ok(letter) || (letter == 0 && matches!(text.as_str(), "<eps>" | "@0@")));
-        if !same && (extra > 1 || text.parse() != Ok(0.0)) {
-            return Err(scanner.error_at(
-                place,
-                "this is a weight or a second label; only unweighted acceptors can be read",
-            ));
-        }
-    }
-    Ok((source, letter as u32, target))
+    Ok((source, letter, target))
 }
 
-pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<Automaton> {
-    let (mut sorter, mut start, mut lines, mut letters, mut last) =
-        (EdgeSorter::new(engine)?, None, 0u64, 0, 0);
+/// Reads a second label and a weight, either of which may be left out.
+fn after_the_label(scanner: &mut Scanner, reading: &mut Reading, letter: u32) -> Result<()> {
+    const OTHER: &str = "this is a weight or a second label; only unweighted acceptors can be read";
+    let place = scanner.place();
+    let next = scanner.ahead(4096)?.split(u8::is_ascii_whitespace).next().unwrap_or_default();
+    let is_decimal_zero = next.contains(&b'.') && String::from_utf8_lossy(next).parse() == Ok(0.0);
+    if !is_decimal_zero {
+        match reading.label(scanner).ok() {
+            Some(0) if letter == 0 => _ = reading.doubled_zero.get_or_insert(place.0),
+            Some(second) if second == letter => {}
+            Some(0) if reading.chosen == Some(Labels::Numbers) && !has_field(scanner)? => {}
+            Some(0) => {
+                let problem = "this 0 may be a weight, or the empty output of a transducer; if it is a weight, \
+                               say --labels numbers";
+                return Err(scanner.error_at(place, problem));
+            }
+            _ => return Err(scanner.error_at(place, OTHER)),
+        }
+    }
+    if has_field(scanner)? {
+        let place = scanner.place();
+        if field(scanner)?.parse() != Ok(0.0) || has_field(scanner)? {
+            return Err(scanner.error_at(place, OTHER));
+        }
+    }
+    Ok(())
+}
+
+/// The alphabet of a file with symbols, and the letter for each code that it uses.
+fn symbols(engine: &Engine, mut names: Names, runs: &[Tape]) -> Result<(Vec<String>, hashbrown::HashMap<u32, u32>)> {
+    let mut numbers = hashbrown::HashMap::new();
+    merge(engine, runs.to_vec(), |(_, code, _)| {
+        if code < EMPTY && !numbers.contains_key(&code) {
+            let number = code.checked_sub(FIRST_SYMBOL).map_or_else(|| names.number(&code.to_string()), |it| Ok(it.into()));
+            numbers.insert(code, number? as usize);
+        }
+        Ok(())
+    })?;
+    let (names, places) = names.into_alphabet()?;
+    Ok((names, numbers.into_iter().map(|(code, number)| (code, places[number])).collect()))
+}
+
+pub(super) fn read(engine: &Engine, scanner: &mut Scanner, chosen: Option<Labels>) -> Result<Automaton> {
+    let mut reading = Reading {
+        chosen,
+        symbols: Names::new(engine)?,
+        greatest_numeral: 0,
+        has_zero: false,
+        has_empty_symbol: false,
+        doubled_zero: None,
+    };
+    let mut sorter = EdgeSorter::new(engine)?;
+    let mut start = None;
+    let mut lines = 0u64;
+    let mut last = 0;
     while scanner.skip_space()?.is_some() {
-        let edge @ (source, letter, target) = line(scanner)?;
+        let edge @ (source, _, target) = line(scanner, &mut reading)?;
         sorter.push(edge)?;
-        (start, lines, last) = (start.or(Some(source)), lines + 1, last.max(source).max(target));
-        letters = letters.max(if letter < PRESENT { letter } else { 0 });
+        start.get_or_insert(source);
+        lines += 1;
+        last = last.max(source).max(target);
     }
     let runs = sorter.finish()?;
+    let has_symbols = reading.are_symbols();
+    if let Some(line) = reading.doubled_zero.filter(|_| chosen.is_none() && !has_symbols) {
+        engine.monitor.warn(format!(
+            "{}:{line}: the label 0 is ambiguous, and is read as the empty word, as OpenFst means it. If it is a letter, \
+             as foma means it, say --labels symbols; --labels numbers confirms this reading",
+            scanner.path.display()
+        ));
+    }
+    let symbols = has_symbols.then(|| symbols(engine, reading.symbols, &runs)).transpose()?;
+    let letters = symbols.as_ref().map_or(reading.greatest_numeral, |(names, _)| names.len() as u32);
     // Numbers that leave wide gaps are closed up. Others are kept, and a state that is never named has no edges.
     let mut memory = engine.reserve(0, "the numbers of the states")?;
     let sparse = (last > (2 * lines + 1024).min(MAX_STATES - 1))
@@ -112,31 +230,18 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<Automaton> 
         sparse.as_ref().map_or(state, |used| used.partition_point(|&other| other < state) as u64)
     };
 
-    let layout = Layout::new(letters);
-    let (mut out, mut edges, mut label) = (TableWriter::new(engine, layout), Vec::new(), 0);
-    let mut finish_rows = |until: u64, label: &mut u32, edges: &mut Vec<u64>| {
-        while out.states() < until {
-            if !edges.is_sorted_by(|a, b| layout.split(*a) < layout.split(*b)) {
-                edges.sort_unstable_by_key(|&edge| layout.split(edge));
-                edges.dedup();
-            }
-            out.push_packed(std::mem::take(label), edges)?;
-            edges.clear();
-        }
-        Ok(())
+    let letter = |code| match (code, &symbols) {
+        (FINAL | PRESENT, _) => code,
+        (EMPTY, _) | (0, None) => letters,
+        (_, None) => code - 1,
+        (_, Some((_, letters))) => letters[&code],
     };
-    merge(engine, runs, |(source, letter, target)| {
-        finish_rows(number(source), &mut label, &mut edges)?;
-        match letter {
-            FINAL => label = 1,
-            PRESENT => {}
-            _ => edges.push(layout.edge(letter.checked_sub(1).unwrap_or(letters), number(target))),
-        }
-        Ok(())
-    })?;
-    finish_rows(if lines == 0 { 0 } else { number(last) + 1 }, &mut label, &mut edges)?;
-    let nfa = Nfa { table: out.snapshot()?, initial: Vec::from_iter(start.map(number)) };
-    Ok(Automaton { nfa, alphabet: Alphabet::Numbered, had_names: false })
+    let states = if lines == 0 { 0 } else { number(last) + 1 };
+    let translate = |(source, code, target)| (number(source), letter(code), number(target));
+    let table = into_table(engine, runs, letters, states, translate)?;
+    let nfa = Nfa { table, initial: Vec::from_iter(start.map(number)) };
+    let alphabet = symbols.map_or(Alphabet::Numbered, |(names, _)| Alphabet::Named(names));
+    Ok(Automaton { nfa, alphabet, had_names: false, has_symbols })
 }
 
 /// The state numbers that occur, in order. `reserve` is told the bytes that they take.
@@ -163,15 +268,29 @@ fn used_numbers(
     Ok(used)
 }
 
-pub(super) fn write(engine: &Engine, out: &mut Output, nfa: &Nfa) -> Result<()> {
-    let (table, letters) = (&nfa.table, nfa.table.layout.letters);
+pub(super) fn write(engine: &Engine, out: &mut Output, automaton: &Automaton) -> Result<()> {
+    let Automaton { nfa, alphabet, has_symbols, .. } = automaton;
+    let table = &nfa.table;
+    let letters = table.layout.letters;
+    if *has_symbols {
+        check_names(automaton, &[&EMPTY_SYMBOLS[..], &["#"]].concat(), "AT&T text")?;
+    }
+    let put_label = |text: &mut Vec<u8>, letter: u32| match has_symbols {
+        false => put_number(text, if letter == letters { 0 } else { u64::from(letter) + 1 }, b"\n"),
+        true => {
+            let name = if letter == letters { EMPTY_SYMBOLS[0].into() } else { alphabet.name(letter) };
+            text.extend(format!("{name}\t{name}\n").bytes());
+        }
+    };
     let format = |state: u64, row: Row, text: &mut Vec<u8>| {
         for (letter, target) in row.edges() {
             put_number(text, state, b"\t");
             put_number(text, target, b"\t");
-            put_number(text, if letter == letters { 0 } else { u64::from(letter) + 1 }, b"\n");
+            put_label(text, letter);
         }
         match (row.label, row.count) {
+            // foma would take this line for a final state.
+            (0, 0) if *has_symbols => {}
             (0, 0) => put_number(text, state, b"\tInfinity\n"),
             (0, _) => {}
             _ => put_number(text, state, b"\n"),
@@ -181,20 +300,28 @@ pub(super) fn write(engine: &Engine, out: &mut Output, nfa: &Nfa) -> Result<()> 
     let mut head = Vec::new();
     match nfa.initial[..] {
         [] => return Ok(()),
-        [0] => {}
-        [start] => table.for_each(engine, |state, row| {
-            if state == start {
-                format(state, row, &mut head)
+        [0] if !has_symbols => {}
+        [start] => {
+            table.for_each(engine, |state, row| {
+                if state == start {
+                    format(state, row, &mut head)
+                }
+            })?;
+            if head.is_empty() {
+                return Ok(());
             }
-        })?,
-        _ => nfa
-            .initial
-            .iter()
-            .for_each(|start| head.extend(format!("{}\t{start}\t0\n", table.states()).bytes())),
+        }
+        _ => nfa.initial.iter().for_each(|start| {
+            head.extend(format!("{}\t{start}\t", table.states()).bytes());
+            put_label(&mut head, letters);
+        }),
+    }
+    if *has_symbols && nfa.initial != [0] {
+        engine.monitor.warn("foma and HFST start at state 0, and this automaton does not; determinise it for them".into());
     }
     out.put(head)?;
     out.put_rows(engine, table, |state, row, text| {
-        if state == 0 || nfa.initial != [state] {
+        if (state == 0 && !has_symbols) || nfa.initial != [state] {
             format(state, row, text);
         }
     })

@@ -85,7 +85,7 @@ pub(super) fn read(
         return Err(scanner.unexpected("nothing after the record"));
     }
     Ok((
-        Automaton { nfa: Nfa { table, initial }, alphabet, had_names: header.had_names },
+        Automaton { nfa: Nfa { table, initial }, alphabet, had_names: header.had_names, has_symbols: false },
         header.labels.unwrap_or_default().1,
     ))
 }

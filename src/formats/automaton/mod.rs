@@ -1,12 +1,14 @@
-//! Automaton files: KBMAG's records, AT&T text, the native table, and Graphviz.
+//! Automaton files: KBMAG's records, AT&T text, `.ba`, `.mata`, the native table, and Graphviz.
 //!
 //! Reading and writing stream, so an automaton may be larger than memory.
 
 mod att;
+mod ba;
 mod dot;
-mod edge_sort;
 mod kbmag_read;
 mod kbmag_write;
+mod mata;
+mod named;
 mod native;
 mod scanner;
 #[cfg(test)]
@@ -18,6 +20,7 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+pub use att::Labels;
 pub use kbmag_write::{StateNames, write_record};
 
 use crate::automata::{Nfa, Pairs};
@@ -90,13 +93,15 @@ pub struct Automaton {
     pub alphabet: Alphabet,
     /// Whether the file gave its states names or labels, which are not kept.
     pub had_names: bool,
+    /// Whether AT&T text is to have the names of the letters, and not their numbers.
+    pub has_symbols: bool,
 }
-persist_struct!(Automaton { nfa, alphabet, had_names });
+persist_struct!(Automaton { nfa, alphabet, had_names; since 2: has_symbols });
 
 impl Automaton {
     /// The automaton that starts at state 0 of a table.
     pub fn new(table: Table, alphabet: Alphabet) -> Automaton {
-        Automaton { nfa: table.into(), alphabet, had_names: false }
+        Automaton { nfa: table.into(), alphabet, had_names: false, has_symbols: false }
     }
 
     /// Whether it has at most one initial state, no empty move, and no letter twice in a row of its table.
@@ -116,18 +121,35 @@ impl Automaton {
 
 /// Reads an automaton in any format, which is recognised by its contents. `-` is standard input.
 pub fn read(engine: &Engine, path: &Path) -> Result<Automaton> {
+    read_as(engine, path, None)
+}
+
+/// Whether the first line of a text that could tell is a transition of `.ba`.
+fn is_ba(text: &[u8]) -> bool {
+    let text = String::from_utf8_lossy(text);
+    let is_state = |line: &&str| !line.contains(['-', '=', '\t']) && (line.starts_with('[') || !line.contains(' '));
+    let first = text.lines().map(str::trim).find(|line| !is_state(line));
+    first.is_some_and(|line| ba::transition(line).is_some() && !line.contains(['\t', '"', '#']))
+}
+
+/// As [`read`], with what the labels are if it is AT&T text.
+pub fn read_as(engine: &Engine, path: &Path, labels: Option<Labels>) -> Result<Automaton> {
     let mut scanner = Scanner::open(engine, path, native::MAGIC)?;
     if scanner.starts_with(native::MAGIC)? {
         return native::read(engine, &mut scanner);
     }
     scanner.skip_space()?;
+    if is_ba(scanner.ahead(1 << 16)?) {
+        return ba::read(engine, &mut scanner);
+    }
     match scanner.peek()? {
         // OpenFst prints nothing for the empty language, but nothing is also what a failed export leaves.
         None => {
             engine.monitor.warn(format!("{} is empty, and is read as accepting no word", path.display()));
-            att::read(engine, &mut scanner)
+            att::read(engine, &mut scanner, labels)
         }
-        Some(b'0'..=b'9') => att::read(engine, &mut scanner),
+        Some(b'0'..=b'9') => att::read(engine, &mut scanner, labels),
+        Some(b'@') => mata::read(engine, &mut scanner),
         Some(0xd6) => Err(scanner
             .error("this looks like a binary OpenFst file; turn it into text with `fstprint --acceptor`")),
         _ => Ok(kbmag_read::read(engine, &mut scanner, false)?.0),
@@ -147,7 +169,9 @@ pub fn write(engine: &Engine, path: &Path, automaton: &Automaton, minimal: bool)
     let fill = |file: &mut dyn Write| {
         let out = &mut Output { file, path };
         match extension.as_deref() {
-            Some("att") => att::write(engine, out, &automaton.nfa),
+            Some("att") => att::write(engine, out, automaton),
+            Some("ba") => ba::write(engine, out, automaton),
+            Some("mata") => mata::write(engine, out, automaton),
             Some("tfsa") => native::write(engine, out, automaton),
             Some("dot") => dot::write(engine, out, automaton),
             _ => kbmag_write::write(engine, out, "fsa", automaton, &StateNames::None, minimal),

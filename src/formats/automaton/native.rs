@@ -190,5 +190,6 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<Automaton> 
         nfa: Nfa { table: out.snapshot()?, initial: header.initial },
         alphabet: header.alphabet,
         had_names: false,
+        has_symbols: false,
     })
 }

@@ -37,6 +37,7 @@ fn sample(engine: &Engine, seed: u64) -> Automaton {
         nfa: Nfa { table, initial: (0..9).filter(|_| random.below(5) == 0).collect() },
         alphabet,
         had_names: false,
+        has_symbols: false,
     }
 }
 
@@ -112,4 +113,48 @@ fn kbmag_table_formats() {
     }
     let error = record("format := \"sparse\", transitions := [[[1,3]],[]]").err().unwrap();
     assert!(error.to_string().contains("state 3 is not among the states 1 to 2"), "{error}");
+}
+
+#[test]
+fn formats_with_names_round_trip() {
+    let engine = Engine::for_test(1 << 20, 2);
+    let names = ["0", "10", "[a,b]"];
+    for (seed, extension) in (0..60).flat_map(|seed| [".ba", ".mata", ".att"].map(|extension| (seed, extension))) {
+        let alphabet = Alphabet::Named(names.map(String::from).to_vec());
+        let mut original = Automaton { alphabet, has_symbols: true, ..sample(&engine, seed) };
+        if extension == ".ba" && seed.is_multiple_of(3) {
+            original.nfa = minimal(&engine, &original.nfa).unwrap().into();
+        }
+        let file = tempfile::NamedTempFile::new().unwrap();
+        fs::write(&file, written(&engine, &original, extension)).unwrap();
+        let copy = super::read_as(&engine, file.path(), Some(super::Labels::Symbols)).unwrap();
+        let place = |letter| names.iter().position(|name| *name == copy.alphabet.name(letter)).unwrap() as u32;
+        let mut found = language(&engine, &copy);
+        found.iter_mut().flat_map(|(_, edges)| edges).for_each(|edge| edge.0 = place(edge.0));
+        assert_eq!(found, language(&engine, &original), "seed {seed}, {extension}");
+    }
+}
+
+#[test]
+fn what_is_ambiguous_is_said_and_what_is_no_acceptor_is_refused() {
+    let engine = Engine::roomy();
+    for text in ["0\t1\ta\ta\n1\n", "0 1 a a 0.000000\n1 0.000000\n", "0 1 a\n1\n", "p\na,p->q\nq\n"] {
+        let automaton = parse(&engine, text).unwrap();
+        assert_eq!(automaton.alphabet, Alphabet::Named(vec!["a".into()]));
+        assert_eq!(language(&engine, &automaton), [(0, vec![(0, 1)]), (1, vec![])]);
+    }
+    assert_eq!(parse(&engine, "0 1 0 0\n1 2 @0@ @0@\n2\n").unwrap().alphabet, Alphabet::Named(vec!["0".into()]));
+    assert!(engine.monitor.take_notes().is_empty());
+    parse(&engine, "0 1 1 1\n1 2 0 0\n2\n").unwrap();
+    assert!(engine.monitor.take_notes()[0].text.contains("--labels symbols"));
+    for (text, cause) in [
+        ("0 1 5 0\n1\n", "--labels numbers"),
+        ("0 1 a b\n1\n", "second label"),
+        ("0 1 @_IDENTITY_SYMBOL_@ @_IDENTITY_SYMBOL_@\n1\n", "one letter"),
+        ("p\na,p->q\na,q-", "truncated"),
+        ("@NFA-bits\n", "NFA-explicit"),
+        ("@NFA-explicit\n%Final !q0\n", "formulas"),
+    ] {
+        assert!(parse(&engine, text).err().unwrap().to_string().contains(cause), "{text}");
+    }
 }

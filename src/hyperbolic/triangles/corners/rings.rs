@@ -17,6 +17,11 @@ impl<const N: usize> Ring for Lanes<N> {
     }
 
     #[inline(always)]
+    fn subtract(&self, sum: &mut Residues<N>, other: &Residues<N>) {
+        Lanes::subtract(self, sum, other);
+    }
+
+    #[inline(always)]
     fn dot(&self, a: Sparse<Residues<N>>, b: Sparse<Residues<N>>) -> Residues<N> {
         let mut pairs = a.pairs(b);
         let mut total = Residues::default();
@@ -120,6 +125,11 @@ impl<const N: usize> Ring for Wrapping<N> {
     #[inline(always)]
     fn add(&self, sum: &mut Wide<N>, other: &Wide<N>) {
         *sum = sum.plus(*other);
+    }
+
+    #[inline(always)]
+    fn subtract(&self, sum: &mut Wide<N>, other: &Wide<N>) {
+        *sum = sum.minus(*other);
     }
 
     #[inline(always)]

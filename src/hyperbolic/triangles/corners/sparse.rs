@@ -9,6 +9,8 @@ pub trait Ring: Sync {
 
     /// Adds `other` to `sum`.
     fn add(&self, sum: &mut Self::Value, other: &Self::Value);
+    /// Takes `other` from `sum`.
+    fn subtract(&self, sum: &mut Self::Value, other: &Self::Value);
     /// The sum of the products of corresponding elements.
     fn dot(&self, a: Sparse<Self::Value>, b: Sparse<Self::Value>) -> Self::Value;
 }

@@ -4,7 +4,8 @@
 //! σ_c ∈ Σ_a. Each condition ties only two corners, and asks of σ only its [view](super::views) of the next kind.
 //! So the sum over b and c is a product of matrices indexed by the views p of σ_a, q of σ_b and r of σ_c:
 //! B[p, q] adds the weights of the corners b that p joins and whose σ has view q, and C[q, r] likewise.
-//! Both are mostly zero.
+//! Both are mostly zero, or else mostly full: nearly all sides join in a tripod of a surface of high genus. So a row of B
+//! whose view joins most corners is kept as what it lacks from one more row, which has them all.
 
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -22,6 +23,9 @@ use crate::store::{Reservation, Vectors, locked};
 const WHAT: &str = "the weights of the triangles";
 /// B is multiplied in bands of rows of this size, which stay in the processor's cache.
 const BAND_BYTES: usize = if cfg!(test) { 1 << 8 } else { 1 << 19 };
+
+/// With so few rows, the row of all corners would cost more than it saves.
+const FEWEST_FULL_ROWS: usize = if cfg!(test) { 1 } else { 8 };
 
 /// A pass can be saved this often. The threads wait for each other only then.
 const BATCH_TIME: Duration = Duration::from_millis(500);
@@ -75,6 +79,8 @@ struct Buffers<V> {
     /// One column of B·C within the band, and which of its entries have been needed.
     column: Vec<V>,
     is_known: Vec<bool>,
+    /// For each row of B, whether it is kept as what it lacks.
+    is_full: Vec<bool>,
 }
 
 impl<'a> AcceptingTriples<'a> {
@@ -175,8 +181,8 @@ impl<'a> AcceptingTriples<'a> {
             }
             Vectors::Widest.run(
                 #[inline(always)]
-                || self.add_triangle(ring, weights, [a, b, c], buffers, &mut sums),
-            );
+                || self.add_triangle(engine, ring, weights, [a, b, c], buffers, &mut sums),
+            )?;
         }
         Ok(sums)
     }
@@ -185,26 +191,41 @@ impl<'a> AcceptingTriples<'a> {
     #[inline(always)]
     fn add_triangle<R: Ring>(
         &self,
+        engine: &Engine,
         ring: &R,
         weights: &PerCorner<Vec<R::Value>>,
         kinds: [CornerKind; 3],
-        Buffers { sides, b, c, band, column, is_known }: &mut Buffers<R::Value>,
+        Buffers { sides, b, c, band, column, is_known, is_full }: &mut Buffers<R::Value>,
         sums: &mut [R::Value],
-    ) {
+    ) -> Result<()> {
         let views = [A, B, C].map(|at| &self.views[at][kinds[at]]);
         let [at_b, at_c] = [B, C].map(|at| &weights[at][self.readers[at].range(kinds[at])]);
         for (start, side) in sides.iter_mut().enumerate() {
             side.set(self.readers[start].of_kind(kinds[start]), views[(start + 1) % 3]);
         }
         let ([ab, bc, ca], width) = (&*sides, sides[1].views.len());
-        b.reset(ab.views.len(), width);
+        let whole = ab.views.len();
+        b.reset(whole + 1, width);
         c.reset(ca.views.len(), width);
+        is_full.clear();
         for (place, &p) in ab.views.iter().enumerate() {
+            let joined = views[B].joined(p).map(u64::count_ones).sum::<u32>() as usize;
+            is_full.push(whole > FEWEST_FULL_ROWS && 3 * joined > 2 * at_b.len());
+            let flip = if is_full[place] { u64::MAX } else { 0 };
             each_member(
-                views[B].joined(p),
+                views[B].joined(p).map(|word| word ^ flip),
                 #[inline(always)]
-                |corner| b.add(place, bc.places[corner] as usize, &at_b[corner], ring),
+                |corner| {
+                    if let Some(weight) = at_b.get(corner) {
+                        b.add(place, bc.places[corner] as usize, weight, ring)
+                    }
+                },
             );
+        }
+        if is_full.contains(&true) {
+            for (weight, &place) in at_b.iter().zip(&bc.places) {
+                b.add(whole, place as usize, weight, ring);
+            }
         }
         for (place, &q) in bc.views.iter().enumerate() {
             each_member(
@@ -219,8 +240,12 @@ impl<'a> AcceptingTriples<'a> {
             let within = |bits, &p: &u32| bits << 1 | u64::from(rows.contains(&(p as usize)));
             band.clear();
             band.extend(ab.places.chunks(64).map(|places| places.iter().rev().fold(0, within)));
+            if top > 0 {
+                engine.poll_for_stop()?;
+            }
             for (place, &r) in ca.views.iter().enumerate() {
                 let c = c.row(place);
+                let of_all = ring.dot(b.row(whole), c);
                 is_known.clear();
                 is_known.resize(rows.len(), false);
                 column.resize(column.len().max(rows.len()), R::Value::default());
@@ -230,12 +255,17 @@ impl<'a> AcceptingTriples<'a> {
                     |corner| {
                         let p = ab.places[corner] as usize;
                         if !std::mem::replace(&mut is_known[p - top], true) {
-                            column[p - top] = ring.dot(b.row(p), c);
+                            let product = ring.dot(b.row(p), c);
+                            column[p - top] = if is_full[p] { of_all } else { product };
+                            if is_full[p] {
+                                ring.subtract(&mut column[p - top], &product);
+                            }
                         }
                         ring.add(&mut sums[corner], &column[p - top]);
                     },
                 );
             }
         }
+        Ok(())
     }
 }

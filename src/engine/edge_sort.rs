@@ -3,18 +3,24 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::engine::Engine;
+use super::{Engine, Layout, Table, TableWriter};
 use crate::error::Result;
 use crate::store::bytes::{put_varint, take_varint};
 use crate::store::{Reader, Reservation, Tape, Writer};
 
 /// A source, a letter and a target.
-pub(super) type Edge = (u64, u32, u64);
+pub type Edge = (u64, u32, u64);
+
+/// In place of a letter: the source accepts, or merely exists.
+pub const FINAL: u32 = u32::MAX;
+/// See [`FINAL`].
+pub const PRESENT: u32 = u32::MAX - 1;
 
 /// The most runs that are merged at once.
 const FAN_IN: usize = 32;
 
-pub(super) struct EdgeSorter<'a> {
+/// Takes edges in any order.
+pub struct EdgeSorter<'a> {
     engine: &'a Engine,
     buffer: Vec<Edge>,
     room: usize,
@@ -35,7 +41,8 @@ fn take(reader: &mut Reader) -> Result<Option<Edge>> {
 }
 
 impl<'a> EdgeSorter<'a> {
-    pub(super) fn new(engine: &'a Engine) -> Result<EdgeSorter<'a>> {
+    /// A sorter with no edge.
+    pub fn new(engine: &'a Engine) -> Result<EdgeSorter<'a>> {
         let room = (engine.available() / 4).min(64 << 20) / size_of::<Edge>() + 1;
         let memory =
             engine.reserve(room * size_of::<Edge>() + FAN_IN * engine.block_size, "the buffers of a file")?;
@@ -49,8 +56,9 @@ impl<'a> EdgeSorter<'a> {
         })
     }
 
+    /// Adds an edge.
     #[inline]
-    pub(super) fn push(&mut self, edge: Edge) -> Result<()> {
+    pub fn push(&mut self, edge: Edge) -> Result<()> {
         if edge.0 >= self.current.1 {
             self.current.1 = edge.0;
             return put(&mut self.current.0, edge);
@@ -71,7 +79,7 @@ impl<'a> EdgeSorter<'a> {
     }
 
     /// The edges in order of source, as runs that [`merge`] can take at once.
-    pub(super) fn finish(mut self) -> Result<Vec<Tape>> {
+    pub fn finish(mut self) -> Result<Vec<Tape>> {
         self.end_run()?;
         while self.runs.len() > FAN_IN {
             let mut writer = Writer::new(self.engine);
@@ -83,7 +91,7 @@ impl<'a> EdgeSorter<'a> {
 }
 
 /// Visits the edges of sorted runs in order of source.
-pub(super) fn merge(
+pub fn merge(
     engine: &Engine,
     runs: Vec<Tape>,
     mut visit: impl FnMut(Edge) -> Result<()>,
@@ -108,4 +116,41 @@ pub(super) fn merge(
         heads.extend(next.map(|edge| Reverse((edge, run))));
     }
     Ok(())
+}
+
+/// The table of sorted runs, with each edge passed through `translate`, which must keep the sources in order.
+pub fn into_table(
+    engine: &Engine,
+    runs: Vec<Tape>,
+    letters: u32,
+    states: u64,
+    translate: impl Fn(Edge) -> Edge,
+) -> Result<Table> {
+    let layout = Layout::new(letters);
+    let mut out = TableWriter::new(engine, layout);
+    let mut edges = Vec::new();
+    let mut label = 0;
+    let mut finish_rows = |until: u64, label: &mut u32, edges: &mut Vec<u64>| {
+        while out.states() < until {
+            if !edges.is_sorted_by(|a, b| layout.split(*a) < layout.split(*b)) {
+                edges.sort_unstable_by_key(|&edge| layout.split(edge));
+                edges.dedup();
+            }
+            out.push_packed(std::mem::take(label), edges)?;
+            edges.clear();
+        }
+        Ok(())
+    };
+    merge(engine, runs, |edge| {
+        let (source, letter, target) = translate(edge);
+        finish_rows(source, &mut label, &mut edges)?;
+        match letter {
+            FINAL => label = 1,
+            PRESENT => {}
+            _ => edges.push(layout.edge(letter, target)),
+        }
+        Ok(())
+    })?;
+    finish_rows(states, &mut label, &mut edges)?;
+    out.snapshot()
 }
