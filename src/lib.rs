@@ -37,9 +37,11 @@ pub use api::{
 pub use error::{Error, Result};
 pub use formats::certificate::Verdict;
 pub use group::Presentation;
+pub use hyperbolic::ElementOrder;
 pub use job::settings::{GeneratorChoice, Proof, TriangleChoice, Until};
+pub use job::{Language, Words};
 pub use results::Status;
-pub use results::growth::Series;
+pub use results::growth::{Rate, Series};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
-pub use {cli::main as command_line, store::system::Allocator};
+pub use {cli::main as command_line, cli::run as embedded_command_line, store::system::Allocator};

@@ -58,7 +58,9 @@ fn each_kind_of_evidence() {
         );
         let page = sandbox.read(&format!("{folder}/report.html"));
         assert!(page.split("To cite").nth(1).unwrap().contains(cited), "{group}");
-        assert_eq!(page.matches("<svg").count(), if expected[1] == "finite" { 3 } else { 4 });
+        let pictures =
+            page.matches("aria-label=\"The flat").count() + page.matches("<h2>A widest bigon").count();
+        assert_eq!(pictures, usize::from(expected[1] != "finite"));
     }
 
     rejects(&sandbox, "finite", |it| it["evidence"]["order"] = json!("120"), "the order is 60");

@@ -101,3 +101,32 @@ fn an_empty_file_is_read_with_a_warning() {
     sandbox.write("empty.wa", "");
     assert!(sandbox.run(0, &["fsa", "info", "empty.wa"]).err.contains("empty.wa is empty"));
 }
+
+#[test]
+fn every_method_and_any_stops_give_the_same_bytes() {
+    let sandbox = Sandbox::new();
+    // Some a is 13 letters from the end, or 15 from the start: neither direction is easy, and both sides race.
+    let chain = |from: usize, count: usize| {
+        String::from_iter((from..from + count).map(|at| format!("a,{at}->{0}\nb,{at}->{0}\n", at + 1)))
+    };
+    sandbox.write(
+        "in.ba",
+        format!(
+            "0\n20\na,0->0\nb,0->0\na,0->1\n{}{}a,34->35\na,35->35\nb,35->35\n13\n35\n",
+            chain(1, 12),
+            chain(20, 14)
+        ),
+    );
+    for method in ["auto", "subsets", "reversal"] {
+        sandbox.run(0, &["fsa", "minimise", "in.ba", "-o", &format!("{method}.mata"), "--method", method]);
+        assert!(sandbox.read(&format!("{method}.mata")) == sandbox.read("auto.mata"), "{method}");
+    }
+    let ends = |limit: u64| {
+        let flags = ["--work-dir", "job", "--memory", "32M", "--time-limit", &format!("{limit}ms")];
+        let arguments = [&["fsa", "minimise", "in.ba", "-o", "parts.mata"], &flags[..]].concat();
+        sandbox.command(&arguments).output().unwrap().status.success()
+    };
+    assert!((0..200).map(|stop| stop * stop / 4).position(ends).unwrap() > 0);
+    assert!(sandbox.read("parts.mata") == sandbox.read("auto.mata"));
+    sandbox.run(0, &["fsa", "equal", "in.ba", "auto.mata"]);
+}

@@ -219,7 +219,7 @@ fn the_report_is_self_contained_and_escaped() {
     assert!(
         page.contains("&lt;script | script^5&gt;")
             && page.contains("Table 2")
-            && page.matches("<svg").count() == 4
+            && page.matches("<svg").count() == 5
     );
     assert!(["<script", "src=", "href=", "NaN"].iter().all(|text| !page.contains(text)));
 }

@@ -109,7 +109,7 @@ impl<I: Implicit> Construction for Adapter<'_, I> {
 /// assert!(small.accepts(&[1, 0, 0, 1])?);
 /// # Ok::<(), thintri::Error>(())
 /// ```
-pub struct Engine(engine::Engine);
+pub struct Engine(engine::Engine, Options);
 
 /// An automaton that an [`Engine`] holds, in memory or on disk.
 #[derive(Clone)]
@@ -122,7 +122,14 @@ pub struct Automaton {
 impl Engine {
     /// An engine with nothing in it.
     pub fn new(options: &Options) -> Result<Engine> {
-        Ok(Engine(options.checked()?.engine(Home::Scratch(options.spill.clone()), &Default::default())))
+        Ok(Engine(
+            options.checked()?.engine(Home::Scratch(options.spill.clone()), &Default::default()),
+            options.clone(),
+        ))
+    }
+
+    fn attend<T>(&self, work: impl FnOnce() -> T) -> T {
+        self.1.attend(&self.0.monitor, work)
     }
 
     fn hold(&self, table: engine::Table, alphabet: &Alphabet, minimal: bool) -> Automaton {
@@ -142,10 +149,9 @@ impl Engine {
                 "the alphabet is larger than the limit of {MAX_LETTERS} letters"
             )));
         }
-        let table = self
-            .0
-            .explore(labels::EXPLORE, "exploring", Adapter { implicit, letters, stray_letter }, Bounds::NONE)?
-            .table;
+        let adapter = Adapter { implicit, letters, stray_letter };
+        let table =
+            self.attend(|| self.0.explore(labels::EXPLORE, "exploring", adapter, Bounds::NONE))?.table;
         if stray_letter.load(Relaxed) {
             return Err(Error::Input(format!(
                 "an edge has a letter that is not below the alphabet's size, {letters}"
@@ -158,7 +164,7 @@ impl Engine {
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Automaton> {
         Ok(Automaton {
             engine: self.0.clone(),
-            inner: automaton::read(&self.0, path.as_ref())?,
+            inner: self.attend(|| automaton::read(&self.0, path.as_ref()))?,
             minimal: false,
         })
     }
@@ -166,7 +172,7 @@ impl Engine {
     /// The subset construction.
     pub fn determinise(&self, automaton: &Automaton) -> Result<Automaton> {
         Ok(self.hold(
-            determinise(&self.0, &automaton.inner.nfa, Bounds::NONE)?.table,
+            self.attend(|| determinise(&self.0, &automaton.inner.nfa, Bounds::NONE))?.table,
             &automaton.inner.alphabet,
             false,
         ))
@@ -176,7 +182,11 @@ impl Engine {
     pub fn minimise(&self, automaton: &Automaton) -> Result<Automaton> {
         match automaton.minimal {
             true => Ok(automaton.clone()),
-            false => Ok(self.hold(minimise(&self.0, &automaton.inner.nfa, Method::Auto)?, &automaton.inner.alphabet, true)),
+            false => Ok(self.hold(
+                self.attend(|| minimise(&self.0, &automaton.inner.nfa, Method::Auto))?,
+                &automaton.inner.alphabet,
+                true,
+            )),
         }
     }
 
@@ -210,7 +220,7 @@ impl Automaton {
 
     /// Whether a word is accepted. An automaton that is not yet minimal is minimised for each call.
     pub fn accepts(&self, word: &[u32]) -> Result<bool> {
-        Engine(self.engine.clone()).minimise(self)?.inner.nfa.table.accepts(word)
+        Engine(self.engine.clone(), Options::new(0)).minimise(self)?.inner.nfa.table.accepts(word)
     }
 
     /// Writes the automaton: as AT&T text for `.att`, a native table for `.tfsa`, Graphviz for `.dot`, in the

@@ -1,12 +1,16 @@
 //! A proved group that a program can hold.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
+use std::sync::Arc;
 
 use super::Options;
 use crate::automata::{self, Letter, State};
 use crate::error::Result;
 use crate::formats::certificate::Verdict;
-use crate::job::ProvedGroup;
+use crate::formats::text::to_json;
+use crate::hyperbolic::ElementOrder;
+use crate::job::{Language, ProvedGroup, Words};
 use crate::results::growth::Series;
 
 /// A group whose word problem a [`run`](crate::run) has solved. It owns all that it needs, so the folder may change or go.
@@ -28,7 +32,8 @@ use crate::results::growth::Series;
 /// assert_eq!(words.step(0, 1).and_then(|state| words.step(state, 1)), None);
 /// # Ok::<(), thintri::Error>(())
 /// ```
-pub struct Group(ProvedGroup);
+#[derive(Clone)]
+pub struct Group(Arc<ProvedGroup>);
 
 impl Group {
     /// Reads the newest checkpoint in a run's folder. The run may still be going.
@@ -37,7 +42,7 @@ impl Group {
             .watch(|resources, monitor| {
                 ProvedGroup::open(folder.as_ref(), resources, &options.spill, monitor)
             })
-            .map(Group)
+            .map(|group| Group(Arc::new(group)))
     }
 
     /// The verdict, if one is proved.
@@ -73,7 +78,32 @@ impl Group {
     /// The normal form of a word in the presentation's generators, as `a*b*B` or `IdWord`. It is the short-lex word,
     /// with any added generators written out.
     pub fn reduce(&self, word: &str) -> Result<String> {
-        self.0.reduction()("word", word)
+        self.0.reduce("word", word)
+    }
+
+    /// The order of a word in the presentation's generators.
+    pub fn element_order(&self, word: &str) -> Result<ElementOrder> {
+        self.0.element_order("word", word)
+    }
+
+    /// The words with some lengths, in short-lex order. They are made as they are asked for.
+    pub fn words(&self, language: Language, lengths: RangeInclusive<usize>) -> Result<Words> {
+        Words::new(self.0.clone(), language, lengths, None)
+    }
+
+    /// An endless list of such words, each drawn uniformly from them all.
+    pub fn random_words(
+        &self,
+        language: Language,
+        lengths: RangeInclusive<usize>,
+        seed: u64,
+    ) -> Result<Words> {
+        Words::new(self.0.clone(), language, lengths, Some(seed))
+    }
+
+    /// All that is proved, as in `result.json`.
+    pub fn to_json(&self) -> String {
+        to_json(&self.0.proofs)
     }
 
     /// The growth series of the elements, with its first `terms` coefficients.

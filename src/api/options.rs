@@ -26,6 +26,13 @@ pub struct Options {
     cancel: Option<Cancel>,
 }
 
+/// The budget of the `thintri` program: a safe share of what the machine, the control group or the Slurm job allows.
+impl Default for Options {
+    fn default() -> Options {
+        Options::new(Resources::default().total_memory())
+    }
+}
+
 impl Options {
     /// A budget of `memory` bytes, at least 1 MiB, for all that the library allocates. Your own memory is apart.
     pub fn new(memory: u64) -> Options {
@@ -47,6 +54,30 @@ impl Options {
     /// Makes work fail with [`Error::Stopped`] once this much time has passed since it began.
     pub fn time_limit(mut self, limit: Duration) -> Options {
         self.resources.time_limit = Some(limit);
+        self
+    }
+
+    /// Makes work stop once its files would pass this many bytes.
+    pub fn disk(mut self, bytes: u64) -> Options {
+        self.resources.disk = Some(bytes);
+        self
+    }
+
+    /// Sets the time between a run's checkpoints. The default is five minutes.
+    pub fn checkpoint_every(mut self, interval: Duration) -> Options {
+        self.resources.checkpoint_every = Some(interval);
+        self
+    }
+
+    /// Sets the seed of a run's random choices, on which no proved value depends.
+    pub fn seed(mut self, seed: u64) -> Options {
+        self.goal.seed = Some(seed);
+        self
+    }
+
+    /// Makes a run give up on hyperbolicity only when bigons are wider than this.
+    pub fn max_bigon_width(mut self, width: usize) -> Options {
+        self.goal.max_bigon_width = Some(width);
         self
     }
 
@@ -80,13 +111,13 @@ impl Options {
         self
     }
 
-    /// Has a run or a check call `callback` many times a second, from another thread, and once more when it ends.
+    /// Has a run, a check or an engine call `callback` many times a second, from another thread, and once more when it ends.
     pub fn on_progress(mut self, callback: impl Fn(&Progress) + Send + Sync + 'static) -> Options {
         self.callback = Some(Callback(Arc::new(AssertUnwindSafe(Box::new(callback)))));
         self
     }
 
-    /// Lets `cancel` stop a run or a check.
+    /// Lets `cancel` stop a run, a check or an engine.
     pub fn cancelled_by(mut self, cancel: &Cancel) -> Options {
         self.cancel = Some(cancel.clone());
         self
@@ -96,6 +127,14 @@ impl Options {
     pub(super) fn watch<T>(&self, work: impl FnOnce(&Resources, &Arc<Monitor>) -> Result<T>) -> Result<T> {
         let resources = self.checked()?;
         let monitor = Arc::new(Monitor::default());
+        self.attend(&monitor, || work(resources, &monitor))
+    }
+
+    /// The same for work whose monitor exists already.
+    pub(super) fn attend<T>(&self, monitor: &Monitor, work: impl FnOnce() -> T) -> T {
+        if self.callback.is_none() && self.cancel.is_none() {
+            return work();
+        }
         let tick = || {
             let (stage, task) = monitor.activity();
             let (done, waiting) = monitor.counts();
@@ -111,7 +150,7 @@ impl Options {
             }
         };
         tick();
-        let value = Monitor::watch(TICK, tick, || work(resources, &monitor));
+        let value = Monitor::watch(TICK, tick, work);
         tick();
         value
     }

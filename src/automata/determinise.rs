@@ -36,7 +36,12 @@ pub fn determinise(engine: &Engine, nfa: &Nfa, bounds: Bounds) -> Result<Explore
 }
 
 /// As [`determinise`], from where an earlier call met its bounds and kept its keys.
-pub(super) fn determinise_from(engine: &Engine, nfa: &Nfa, bounds: Bounds, so_far: Option<Explored>) -> Result<Explored> {
+pub(super) fn determinise_from(
+    engine: &Engine,
+    nfa: &Nfa,
+    bounds: Bounds,
+    so_far: Option<Explored>,
+) -> Result<Explored> {
     determinise_labelled(engine, nfa, bounds, so_far, |label| label)
 }
 

@@ -98,7 +98,22 @@ pub(super) enum Command {
         #[command(flatten)]
         limits: LimitFlags,
     },
-    /// Print the order, sphere sizes and exact growth series, of elements and of geodesics
+    /// Print the order of each element, one a line: a number, `infinite`, or `unknown` with exit code 3
+    #[command(after_help = "Example:\n  thintri order g2.thintri 'ab' '[a,b]'")]
+    Order {
+        /// The run's folder
+        dir: PathBuf,
+        /// The words; without any, standard input has one a line
+        words: Vec<String>,
+        #[command(flatten)]
+        limits: LimitFlags,
+    },
+    /// List the short-lex words or all geodesics, in order or at random
+    #[command(
+        after_help = "Examples:\n  thintri words g2.thintri --length 0..5\n  thintri words g2.thintri --length 100 --random 10"
+    )]
+    Words(WordsArguments),
+    /// Print the order, sphere sizes, exact growth series and growth rate, of elements and of geodesics
     #[command(after_help = "Example:\n  thintri growth g2.thintri --terms 30")]
     Growth {
         /// The run's folder
@@ -173,6 +188,26 @@ pub(super) struct RunArguments {
     /// Stop when the parent process ends
     #[arg(long, hide = true)]
     pub(super) supervised: bool,
+}
+
+#[derive(Args)]
+pub(super) struct WordsArguments {
+    /// The run's folder
+    pub(super) dir: PathBuf,
+    /// One length, or the least and the greatest
+    #[arg(long, value_name = "M..N", value_parser = values::lengths)]
+    pub(super) length: std::ops::RangeInclusive<usize>,
+    /// All geodesic words, and not one for each element
+    #[arg(long)]
+    pub(super) geodesic: bool,
+    /// So many of them, each drawn uniformly at random
+    #[arg(long, value_name = "K")]
+    pub(super) random: Option<usize>,
+    /// Seed of the random choices
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    pub(super) seed: u64,
+    #[command(flatten)]
+    pub(super) limits: LimitFlags,
 }
 
 const FSA_HELP: &str = "\

@@ -4,21 +4,20 @@ use std::path::{Path, PathBuf};
 
 use clap::CommandFactory;
 
-use super::args::{AllFlags, Cli, Command, Conversion, FsaCommand, FsaFlags, LimitFlags, RunArguments};
+use super::args::{AllFlags, Cli, Command, Conversion, FsaCommand, FsaFlags, RunArguments};
 use super::config::Settings;
-use super::progress::{self, say};
+use super::progress::say;
 use super::summary::{self, quoted};
 use super::{Console, Exit, print};
 use crate::batch::{Batch, Tally, gather};
 use crate::error::{Error, Result};
 use crate::formats::certificate::Verdict;
-use crate::formats::presentation::{MAX_TEXT, parse_bytes, read_file, to_record};
-use crate::formats::text;
+use crate::formats::presentation::{parse_bytes, read_file, to_record};
 use crate::group::Presentation;
 use crate::job::fsa::Details;
 use crate::job::settings::{GeneratorChoice, Goal, Resources, Until};
-use crate::job::{self, Description, Operation, ProvedGroup, Task};
-use crate::results::{Status, definitions, show_bytes};
+use crate::job::{self, Description, Operation, Task};
+use crate::results::{Status, show_bytes};
 
 impl Console {
     pub(super) fn execute(&self, command: Command) -> Result<Exit> {
@@ -55,14 +54,19 @@ impl Console {
                 self.check(&certificate, Settings::limits(limits, work_dir)?)?
             }
             Command::Reduce { dir, words, limits } => self.reduce(&self.open(&dir, limits)?, words)?,
+            Command::Order { dir, words, limits } => return self.order(&self.open(&dir, limits)?, words),
+            Command::Words(arguments) => self.words(arguments)?,
             Command::Growth { dir, terms, limits } => {
                 self.show(&self.open(&dir, limits)?.growth(terms.into())?, summary::growth)?
             }
             Command::Batch { list, out, shard, jobs, limits, goal } => {
                 let Settings { goal, resources, .. } =
                     Settings::new(AllFlags { limits, goal, ..AllFlags::default() })?;
-                let program =
-                    std::env::current_exe().map_err(Error::io("find", Path::new("this program")))?;
+                let program = self
+                    .program
+                    .clone()
+                    .map_or_else(std::env::current_exe, Ok)
+                    .map_err(Error::io("find", Path::new("this program")))?;
                 let batch = Batch { program, list, out, shard, jobs, goal, resources };
                 // A list on a pipe may never end, so it is read while a signal still ends the process.
                 let list = batch.read_list()?;
@@ -129,17 +133,6 @@ impl Console {
         settings.goal.structure = arguments.structure.map(|path| std::path::absolute(&path).unwrap_or(path));
         let (presentation, name) = self.presentation(&arguments.group, &settings)?;
         self.run(&presentation, &settings.work_dir.unwrap_or(name), &settings.goal, &settings.resources)
-    }
-
-    /// The group in a folder. What its answers assume is said at once.
-    fn open(&self, folder: &Path, limits: LimitFlags) -> Result<ProvedGroup> {
-        let resources = Settings::limits(limits, None)?.resources;
-        let group = ProvedGroup::open(folder, &resources, &std::env::temp_dir(), &self.monitor)?;
-        if let Some(condition) = group.proofs.rests_on {
-            self.monitor.warn(format!("the structure was imported, so this rests on {condition}"));
-        }
-        progress::show_warnings(&self.monitor);
-        Ok(group)
     }
 
     /// The presentation in an argument or in the file that it names, and the default folder for it.
@@ -236,37 +229,6 @@ impl Console {
             self.show(&serde_json::json!({"status": "rejected", "reason": reason}), |_| String::new())?;
         }
         self.show(&checked?, summary::checked)
-    }
-
-    fn reduce(&self, group: &ProvedGroup, words: Vec<String>) -> Result<()> {
-        let proofs = &group.proofs;
-        if proofs.other_set && !self.quiet {
-            say(&format!(
-                "note: equal elements get equal forms, but these are short-lex in the order {}, and written out with {}",
-                proofs.shown_order,
-                if proofs.added_generators.is_empty() {
-                    "no added generator".into()
-                } else {
-                    definitions(&proofs.added_generators)
-                }
-            ));
-        }
-        let lines = text::lines("standard input", std::io::stdin().lock(), MAX_TEXT);
-        let lines = (1..).zip(lines).map(|(number, line)| Ok((format!("word on line {number}"), line?)));
-        let lines = lines.take(if words.is_empty() { usize::MAX } else { 0 });
-        let given = (1..).zip(words).map(|(number, word)| Ok((format!("word {number}"), word)));
-        let mut reduce = group.reduction();
-        let mut forms = Vec::new();
-        for word in given.chain(lines) {
-            let (origin, text): (String, String) = word?;
-            let form = reduce(&origin, &text)?;
-            if self.json { forms.push(form) } else { print(format!("{form}\n").as_bytes())? }
-        }
-        let mut answer = serde_json::json!({"words": forms});
-        if let Some(condition) = proofs.rests_on {
-            answer["rests_on"] = condition.into();
-        }
-        self.show(&answer, |_| String::new())
     }
 
     fn fsa(&self, task: &Task, work_dir: Option<&Path>, resources: &Resources) -> Result<Exit> {

@@ -4,11 +4,13 @@ mod args;
 mod commands;
 mod config;
 mod progress;
+mod questions;
 mod summary;
 mod values;
 
+use std::ffi::OsString;
 use std::io::{ErrorKind, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 use std::sync::Arc;
 
@@ -34,6 +36,8 @@ struct Console {
     json: bool,
     quiet: bool,
     monitor: Arc<Monitor>,
+    /// What a batch is to start, if that is not this process's own executable.
+    program: Option<PathBuf>,
 }
 
 /// Writes to standard output. A reader that has gone away is no failure: the results are in their files.
@@ -81,10 +85,15 @@ impl Console {
 
 /// The `thintri` program.
 pub fn main() -> ExitCode {
+    ExitCode::from(run(std::env::args_os().collect(), None))
+}
+
+/// The same inside another executable, with its arguments and the `program` that starts it. Returns the exit code.
+pub fn run(arguments: Vec<OsString>, program: Option<PathBuf>) -> u8 {
     system::share_one_arena_if_limited();
-    let args::Cli { command, json, quiet } = args::Cli::parse();
-    let console = Console { json, quiet, monitor: Arc::default() };
+    let args::Cli { command, json, quiet } = args::Cli::parse_from(arguments);
+    let console = Console { json, quiet, monitor: Arc::default(), program };
     let outcome = console.execute(command);
     progress::show_warnings(&console.monitor);
-    ExitCode::from(outcome.unwrap_or_else(|error| console.fail(&error)) as u8)
+    outcome.unwrap_or_else(|error| console.fail(&error)) as u8
 }

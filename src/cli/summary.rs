@@ -6,7 +6,7 @@ use crate::batch::Tally;
 use crate::job::check::Checked;
 use crate::job::fsa::{Details, Summary};
 use crate::job::status::Status;
-use crate::results::growth::{GroupGrowth, Series};
+use crate::results::growth::{GroupGrowth, Rate, Series};
 use crate::results::tables::{self, TextTable};
 use crate::results::{Evidence, Outcome, Usage, definitions, show_bytes};
 
@@ -163,7 +163,9 @@ pub(super) fn growth(growth: &GroupGrowth) -> String {
         let (numerator, denominator) = (polynomial(&series.numerator), polynomial(&series.denominator));
         let fraction =
             if denominator == "1" { numerator } else { format!("({numerator}) / ({denominator})") };
-        format!("{name}\n  by length: {}\n  series: {fraction}\n", series.spheres.join(", "))
+        let Rate { lower, upper } = &series.rate;
+        let spheres = series.spheres.join(", ");
+        format!("{name}\n  by length: {spheres}\n  series: {fraction}\n  rate: from {lower} to {upper}\n")
     };
     let geodesics = growth
         .geodesics

@@ -37,6 +37,14 @@ pub(super) fn count(text: &str) -> Result<usize, String> {
         .ok_or_else(|| "expected a number from 1 to 4096".into())
 }
 
+/// `N`, or `M..N` with both ends included.
+pub(super) fn lengths(text: &str) -> Result<std::ops::RangeInclusive<usize>, String> {
+    let (least, greatest) = text.split_once("..").unwrap_or((text, text));
+    let ends = least.trim().parse().ok().zip(greatest.trim().parse().ok());
+    let lengths = ends.map(|(least, greatest)| least..=greatest).filter(|lengths| !lengths.is_empty());
+    lengths.ok_or_else(|| "expected a length such as 5, or a range such as 0..5".into())
+}
+
 /// `I/N`. Shard 0 is shard N, so both ways of counting cover the list once.
 pub(super) fn shard(text: &str) -> Result<(usize, usize), String> {
     let numbers = text

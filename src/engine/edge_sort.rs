@@ -91,11 +91,7 @@ impl<'a> EdgeSorter<'a> {
 }
 
 /// Visits the edges of sorted runs in order of source.
-pub fn merge(
-    engine: &Engine,
-    runs: Vec<Tape>,
-    mut visit: impl FnMut(Edge) -> Result<()>,
-) -> Result<()> {
+pub fn merge(engine: &Engine, runs: Vec<Tape>, mut visit: impl FnMut(Edge) -> Result<()>) -> Result<()> {
     let _memory = engine.reserve(runs.len() * engine.block_size, "the buffers of a file")?;
     let (mut readers, mut heads) =
         (Vec::from_iter(runs.into_iter().map(Tape::into_reader)), BinaryHeap::new());

@@ -25,6 +25,6 @@ pub use machine::DifferenceMachine;
 pub use presentation::{Generators, Presentation, inverse_name};
 pub use race::{Aim, Found, Race};
 pub use random::Random;
-pub use reducer::{Reducer, Reduction};
+pub use reducer::{Learnt, Reducer, Reduction};
 pub use rewriting::{FiniteGroup, Rewriter};
 pub use structure::{Differences, Group, Structure};

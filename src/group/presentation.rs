@@ -182,7 +182,7 @@ impl Presentation {
     }
 
     /// The same presentation with the letters in the given order. An inverse that is not listed follows its generator.
-    pub(crate) fn reordered(&self, order: &[String]) -> Result<Presentation> {
+    pub fn reordered(&self, order: &[String]) -> Result<Presentation> {
         let old = &self.generators;
         let fail = |problem: String| {
             Error::Input(format!("--order: {problem}; the letters are {}", old.names.join(",")))

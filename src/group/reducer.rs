@@ -78,17 +78,33 @@ pub struct Reduction<'a> {
     latest: Vec<u32>,
 }
 
+/// The rules that a [`Reduction`] has met, kept without its borrow.
+pub struct Learnt {
+    trie: Vec<u32>,
+    right_sides: Word,
+    latest: Vec<u32>,
+}
+
 impl<'a> Reducer<'a> {
     /// Buffers and an empty trie for reducing many words.
     pub fn start(self) -> Reduction<'a> {
-        Reduction {
-            reducer: self,
+        self.resume(Learnt {
             trie: vec![0; self.moves.pairs.letters.into()],
             right_sides: Word::new(),
+            latest: vec![0; self.moves.elements()],
+        })
+    }
+
+    /// Goes on with what an earlier [`Reduction`] of this reducer has learnt.
+    pub fn resume(self, Learnt { trie, right_sides, latest }: Learnt) -> Reduction<'a> {
+        Reduction {
+            reducer: self,
+            trie,
+            right_sides,
+            latest,
             unread: Word::new(),
             states: Vec::new(),
             tracks: Vec::new(),
-            latest: vec![0; self.moves.elements()],
         }
     }
 
@@ -100,6 +116,11 @@ impl<'a> Reducer<'a> {
 }
 
 impl Reduction<'_> {
+    /// What [`Reducer::resume`] needs.
+    pub fn suspend(self) -> Learnt {
+        Learnt { trie: self.trie, right_sides: self.right_sides, latest: self.latest }
+    }
+
     /// The reduced form of the product of some words.
     pub fn product(&mut self, factors: &[&[Letter]]) -> Word {
         let mut word = factors.concat();

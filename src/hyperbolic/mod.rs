@@ -4,8 +4,11 @@
 //! [`triangles`] finds the thinness constant.
 
 pub mod bigons;
+mod element_order;
 pub mod flats;
 #[cfg(test)]
 mod oracle;
 pub mod triangles;
 pub mod verdict;
+
+pub use element_order::{ElementOrder, element_order};

@@ -20,6 +20,9 @@ pub(super) const INFINITE: &str = "infinite";
 /// The picture of a flat goes this far from the identity along each of its two elements.
 const FLAT_RADIUS: i32 = 4;
 
+/// The spheres that the report plots.
+const SPHERES: usize = 21;
+
 /// The state of a run, as seen by one that may use `any` generators or only the user's.
 pub(super) struct Claims<'a> {
     pub(super) engine: &'a Engine,
@@ -133,6 +136,7 @@ impl<'a> Claims<'a> {
             imported: stages.is_imported(),
             rests_on: stages.is_imported().then_some(IMPORT_CAVEAT),
         });
+        proofs.pictures.spheres = spheres(&group.words);
         let Some(Hyperbolic { geodesics, bigons, twice_papasoglu, rounds }) = &stages.hyperbolic else {
             return Ok(());
         };
@@ -232,6 +236,14 @@ pub(super) fn widest_triangle(group: &Group, findings: &Findings, pictures: &mut
         triangle.differences(generators, &mut reduction, corner).iter().map(Vec::len).collect()
     });
     SpeltTriangle::new(generators, &pictures.triangle.insert((triangle, distances)).0)
+}
+
+fn spheres(words: &Acceptor) -> Vec<f64> {
+    let longer = |counts: &Vec<f64>| {
+        Some(words.states().map(|state| words.edges(state).map(|(_, to)| counts[to]).sum()).collect())
+    };
+    let counts = std::iter::successors(Some(vec![1.0; words.size()]), longer);
+    counts.take(SPHERES).map(|counts| counts[0]).take_while(|&count| count > 0.0).collect()
 }
 
 fn bigon_picture(group: &Group, (one, other): &(Word, Word)) -> ([String; 2], Vec<usize>) {

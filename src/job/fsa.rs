@@ -62,7 +62,9 @@ pub fn run(
     match &folder.previous {
         Some(Description::Run { .. }) => return refuse("a run on a presentation"),
         Some(Description::Fsa { task: old, inputs: sums, .. }) => {
-            if folder.recover()? && (old.operation, old.labels, sums) != (task.operation, task.labels, &inputs) {
+            if folder.recover()?
+                && (old.operation, old.labels, sums) != (task.operation, task.labels, &inputs)
+            {
                 return refuse(&format!(
                     "another job, which is unfinished: {old}, with that input as it was then"
                 ));
@@ -125,7 +127,8 @@ fn perform(engine: &Engine, task: &Task) -> Result<Summary> {
     let mut details = None;
     // A subset construction that is under way goes on, as it must in a folder of version 1.
     let by_subsets = task.method == Method::Subsets
-        || (task.method == Method::Auto && [labels::DETERMINISED, labels::REFINE].iter().any(|&it| engine.is_under_way(it)));
+        || (task.method == Method::Auto
+            && [labels::DETERMINISED, labels::REFINE].iter().any(|&it| engine.is_under_way(it)));
     let mut automaton = match task.operation {
         Operation::Convert => read(&task.inputs[0])?,
         Operation::Minimise if !by_subsets => engine.step(labels::MINIMISED, || {

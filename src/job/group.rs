@@ -1,22 +1,23 @@
 //! A proved group, taken from a run's folder, that answers questions. The run may still be going.
 
 use std::path::Path;
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 
 use super::Description;
-use super::claims::Claims;
+use super::claims::{Claims, INFINITE};
 use super::folder::{describe, state_folder};
 use super::proved::Proved;
 use super::settings::Resources;
 use super::upgrade::{self, Upgrade};
-use crate::automata::{Acceptor, Growth, Word};
+use crate::automata::{Acceptor, Growth, Word, growth_rate};
 use crate::engine::{Engine, Table};
 use crate::error::{Error, Result};
 use crate::formats::presentation::parse_word;
-use crate::group::{DifferenceMachine, GeneratingSet, Group, Presentation, Reducer, Rewriter};
+use crate::group::{DifferenceMachine, GeneratingSet, Group, Learnt, Presentation, Reducer, Rewriter};
+use crate::hyperbolic::{ElementOrder, element_order};
 use crate::results::Proofs;
 use crate::results::growth::{GroupGrowth, Series};
-use crate::store::{Home, Monitor};
+use crate::store::{Home, Monitor, locked};
 
 /// What a run's folder holds, read without its lock.
 pub(super) struct Stored {
@@ -73,7 +74,8 @@ enum Rules {
 
 /// A group with a solved word problem. It holds all that it needs in memory, so its folder may change or go.
 pub struct ProvedGroup {
-    engine: Engine,
+    /// Its budget and limits.
+    pub engine: Engine,
     /// The set that its words are on: the user's own if that has a solution.
     pub set: GeneratingSet,
     /// What is proved, with the constants of that set.
@@ -83,6 +85,8 @@ pub struct ProvedGroup {
     /// That of all geodesics, if the bigons are proved thin.
     pub geodesics: Option<Acceptor>,
     rules: Rules,
+    /// It makes later reductions many times faster.
+    learnt: Mutex<Option<Learnt>>,
 }
 
 impl ProvedGroup {
@@ -112,26 +116,58 @@ impl ProvedGroup {
         };
         let geodesics =
             stages.hyperbolic.as_ref().map(|proof| load(proof.geodesics.acceptor())).transpose()?;
-        Ok(ProvedGroup { engine: engine.clone(), proofs: claims.proofs()?, set, words, geodesics, rules })
+        Ok(ProvedGroup {
+            engine: engine.clone(),
+            proofs: claims.proofs()?,
+            set,
+            words,
+            geodesics,
+            rules,
+            learnt: Mutex::default(),
+        })
     }
 
-    /// A function from a word in the user's generators to its normal form in them. It takes a name for the word too,
-    /// for errors. The form is the short-lex word of [`ProvedGroup::set`], with any added generators written out.
-    pub fn reduction(&self) -> impl FnMut(&str, &str) -> Result<String> {
-        let mut reduce: Box<dyn FnMut(&mut Word)> = match &self.rules {
-            Rules::Machine(moves) => Box::new(Reducer { moves, acceptor: Some(&self.words) }.function()),
-            Rules::Finite(rules) => Box::new(rules.function()),
+    /// Runs `work` with a function that reduces words on [`ProvedGroup::set`].
+    fn with_reduction<T>(&self, work: impl FnOnce(&mut dyn FnMut(&mut Word)) -> T) -> T {
+        let moves = match &self.rules {
+            Rules::Finite(rules) => return work(&mut rules.function()),
+            Rules::Machine(moves) => moves,
         };
-        move |origin, text| {
-            let mut word = self.set.rename_given(&parse_word(origin, text, &self.set.given)?);
-            reduce(&mut word);
-            Ok(self.set.given.spell(&self.set.to_given(&word)))
-        }
+        let reducer = Reducer { moves, acceptor: Some(&self.words) };
+        let learnt = locked(&self.learnt).take();
+        let mut reduction = learnt.map_or_else(|| reducer.start(), |learnt| reducer.resume(learnt));
+        let value = work(&mut |word| reduction.reduce(word));
+        *locked(&self.learnt) = Some(reduction.suspend());
+        value
+    }
+
+    fn word(&self, origin: &str, text: &str) -> Result<Word> {
+        Ok(self.set.rename_given(&parse_word(origin, text, &self.set.given)?))
+    }
+
+    /// The normal form, in the user's generators, of a word in them. Errors start with `origin`. The form is the
+    /// short-lex word of [`ProvedGroup::set`], with any added generators written out.
+    pub fn reduce(&self, origin: &str, text: &str) -> Result<String> {
+        let mut word = self.word(origin, text)?;
+        self.with_reduction(|reduce| reduce(&mut word));
+        Ok(self.set.given.spell(&self.set.to_given(&word)))
+    }
+
+    /// Whether the group is finite.
+    pub fn is_finite(&self) -> bool {
+        self.proofs.order.as_deref() != Some(INFINITE)
+    }
+
+    /// The order of a word in the user's generators. Errors start with `origin`.
+    pub fn element_order(&self, origin: &str, text: &str) -> Result<ElementOrder> {
+        let word = self.word(origin, text)?;
+        let words = (&self.words, self.is_finite());
+        self.with_reduction(|reduce| element_order(&self.engine, &self.set.presentation, words, reduce, word))
     }
 
     /// The growth series of an acceptor, with its first `terms` coefficients.
     pub fn series(&self, acceptor: &Acceptor, terms: usize) -> Result<Series> {
-        Ok(Series::new(&Growth::new(&self.engine, acceptor)?, terms))
+        Ok(Series::new(&Growth::new(&self.engine, acceptor)?, growth_rate(&self.engine, acceptor)?, terms))
     }
 
     /// The order and the growth series, with the first `terms` sphere sizes.

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use crate::store::system::{kilobyte_field, mapping_limit};
+use crate::store::system::{free_memory, mapping_limit};
 
 /// The least budget in which a process can work.
 pub const MIN_MEMORY: u64 = 32 << 20;
@@ -71,7 +71,7 @@ pub fn default_memory() -> u64 {
         .or_else(per_processor)
         .map(|megabytes| megabytes.saturating_mul(1 << 20));
     let allocations = [slurm, cgroup_limit()].into_iter().flatten().map(|bytes| bytes / 4 * 3);
-    let free = kilobyte_field("/proc/meminfo", "MemAvailable:").unwrap_or(2 << 30);
+    let free = free_memory().unwrap_or(2 << 30);
     let shared = if slurm.is_some() { free } else { free / 2 };
     ((allocations.fold(shared, u64::min) / tasks) >> 20 << 20).max(MIN_MEMORY)
 }

@@ -19,9 +19,11 @@ pub mod settings;
 pub mod status;
 mod upgrade;
 mod watcher;
+mod words;
 
 pub use description::{Description, Operation, Task};
 pub use folder::describe;
 pub use group::ProvedGroup;
 pub use machine::MIN_MEMORY;
 pub use watcher::seconds_spent;
+pub use words::{Language, Words};

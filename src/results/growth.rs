@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::automata::Growth;
+use crate::automata::{Growth, RATE_UNIT};
 
 /// A growth series. Numbers are in decimal, as they soon pass every machine integer.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -16,16 +16,30 @@ pub struct Series {
     pub numerator: Vec<String>,
     /// Those of the denominator.
     pub denominator: Vec<String>,
+    /// The growth rate, which is 0 for a finite language.
+    pub rate: Rate,
+}
+
+/// Proved bounds on a growth rate, as decimals.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Rate {
+    /// The rate is at least this.
+    pub lower: String,
+    /// It is at most this.
+    pub upper: String,
 }
 
 impl Series {
     /// A series with its first `terms` coefficients.
-    pub(crate) fn new(growth: &Growth, terms: usize) -> Series {
+    pub(crate) fn new(growth: &Growth, rate: [u128; 2], terms: usize) -> Series {
+        let [lower, upper] = rate.map(|bound| format!("{}.{:09}", bound / RATE_UNIT, bound % RATE_UNIT));
         let strings = |numbers: &[BigInt]| numbers.iter().map(BigInt::to_string).collect();
         Series {
             spheres: strings(&growth.terms(terms)),
             numerator: strings(&growth.numerator),
             denominator: strings(&growth.denominator),
+            rate: Rate { lower, upper },
         }
     }
 }

@@ -122,6 +122,8 @@ pub enum Evidence {
 pub struct Pictures {
     /// A triangle, and the distances between companions at each of its corners.
     pub triangle: Option<(Triangle, [Vec<usize>; 3])>,
+    /// The number of elements of each length, roughly.
+    pub spheres: Vec<f64>,
     /// The sides of a widest bigon, and the distance between them after each letter.
     pub bigon: Option<([String; 2], Vec<usize>)>,
     /// Two elements u and v of a flat and, with a structure, the lengths of uⁱ·vʲ on a square about the identity.

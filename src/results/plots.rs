@@ -132,6 +132,23 @@ pub(super) fn flat(lengths: &[Vec<usize>]) -> Markup {
     figure("The flat", 400, contents)
 }
 
+/// The sizes of the spheres, on a logarithmic scale.
+pub(super) fn spheres(sizes: &[f64]) -> Markup {
+    let top = sizes.iter().copied().fold(2.0, f64::max);
+    let point = |(radius, size): (usize, &f64)| {
+        (80.0 + 700.0 * radius as f64 / sizes.len().max(2) as f64, 170.0 - 150.0 * size.ln() / top.ln())
+    };
+    let points = Vec::from_iter(sizes.iter().enumerate().map(point));
+    let contents = html! {
+        (line([(80.0, 20.0), (80.0, 170.0), (780.0, 170.0)], FAINT, 1))
+        (line(points.iter().copied(), BLUE, 2))
+        @for (radius, &at) in points.iter().enumerate() { (dot(at)) (label((at.0, 184.0), radius, INK)) }
+        text x="74" y="24" text-anchor="end" { @if top < 1e6 { (top) } @else { (format!("{top:.1e}")) } }
+        text x="74" y="174" text-anchor="end" { "1" }
+    };
+    figure("The spheres", 200, contents)
+}
+
 /// One quantity over the time of the run.
 pub(super) fn timeline(
     title: &str,

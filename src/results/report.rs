@@ -170,6 +170,11 @@ pub fn page(outcome: &Outcome, samples: &[Sample]) -> String {
                 (evidence(proofs))
                 @for each in tables::all(outcome) { (table(&each)) }
                 (triangle(outcome))
+                @if !proofs.pictures.spheres.is_empty() {
+                    h2 { "Growth" }
+                    (plots::spheres(&proofs.pictures.spheres))
+                    p { "The number of elements of each length, on a logarithmic scale." }
+                }
                 (resources(outcome, samples))
                 @if let Some(text) = citation(proofs) {
                     h2 { "To cite" }

@@ -77,20 +77,60 @@ unsafe impl GlobalAlloc for Allocator {
 }
 
 /// A field of `/proc/self/status` or `/proc/meminfo`, in bytes.
-pub fn kilobyte_field(file: &str, field: &str) -> Option<u64> {
+#[cfg(not(target_os = "macos"))]
+fn kilobyte_field(file: &str, field: &str) -> Option<u64> {
     let text = fs::read_to_string(file).ok()?;
     let line = text.lines().find_map(|line| line.strip_prefix(field))?;
     Some(line.split_whitespace().next()?.parse::<u64>().ok()? << 10)
 }
 
 /// The resident memory of this process, or 0 where the system does not tell.
+#[cfg(not(target_os = "macos"))]
 pub fn resident_memory() -> u64 {
     kilobyte_field("/proc/self/status", "VmRSS:").unwrap_or(0)
 }
 
 /// The greatest resident memory of this process so far, or 0 where the system does not tell.
+#[cfg(not(target_os = "macos"))]
 pub fn peak_memory() -> u64 {
     kilobyte_field("/proc/self/status", "VmHWM:").unwrap_or(0)
+}
+
+/// The memory that new work could have, where the system tells.
+#[cfg(not(target_os = "macos"))]
+pub fn free_memory() -> Option<u64> {
+    kilobyte_field("/proc/meminfo", "MemAvailable:")
+}
+
+/// The resident memory of this process.
+#[cfg(target_os = "macos")]
+pub fn resident_memory() -> u64 {
+    let size = size_of::<libc::proc_taskinfo>() as i32;
+    // SAFETY: the structure is plain integers, and the call writes at most `size` bytes of it.
+    unsafe {
+        let mut task: libc::proc_taskinfo = std::mem::zeroed();
+        libc::proc_pidinfo(libc::getpid(), libc::PROC_PIDTASKINFO, 0, (&raw mut task).cast(), size);
+        task.pti_resident_size
+    }
+}
+
+/// The greatest resident memory of this process so far.
+#[cfg(target_os = "macos")]
+pub fn peak_memory() -> u64 {
+    // SAFETY: the structure is plain integers, and is the one that the call fills.
+    unsafe {
+        let mut usage: libc::rusage = std::mem::zeroed();
+        libc::getrusage(libc::RUSAGE_SELF, &raw mut usage);
+        usage.ru_maxrss as u64
+    }
+}
+
+/// Half of the machine's memory. macOS keeps little free, and gives up its caches on demand.
+#[cfg(target_os = "macos")]
+pub fn free_memory() -> Option<u64> {
+    // SAFETY: `sysconf` takes a plain integer.
+    let pages = unsafe { libc::sysconf(libc::_SC_PHYS_PAGES) };
+    u64::try_from(pages).ok().map(|pages| pages * rustix::param::page_size() as u64 / 2)
 }
 
 /// Makes the allocator map, and so return at once, allocations that are large beside `budget`.

@@ -44,7 +44,8 @@ fn quotient(engine: &Engine, nfa: &Nfa) -> Result<Nfa> {
             // A state's signature is its label, and its edges with classes for targets. They are compared in full.
             let signature = |state: usize| {
                 let row = rows.row(state);
-                let mut edges = Vec::from_iter(row.edges().map(|(letter, to)| layout.edge(letter, classes[to as usize])));
+                let mut edges =
+                    Vec::from_iter(row.edges().map(|(letter, to)| layout.edge(letter, classes[to as usize])));
                 edges.sort_unstable();
                 edges.dedup();
                 (row.label, edges)
@@ -61,8 +62,8 @@ fn quotient(engine: &Engine, nfa: &Nfa) -> Result<Nfa> {
             }
             // Classes are numbered in order of their first states.
             let mut out = TableWriter::new(engine, layout);
-            for state in 0..classes.len() {
-                if classes[state] == out.states() {
+            for (state, &class) in classes.iter().enumerate() {
+                if class == out.states() {
                     let (label, edges) = signature(state);
                     let mut edges = Vec::from_iter(edges.into_iter().map(|edge| layout.split(edge)));
                     edges.sort_unstable();

@@ -76,7 +76,8 @@ impl Runner {
     /// Goes about twice as far, and returns the table if that is the end.
     fn advance(&mut self, engine: &Engine) -> Result<Option<Table>> {
         let states = self.so_far.as_ref().map_or(FIRST_TURN, |it| 2 * it.table.states());
-        let explored = determinise_from(engine, &self.nfa, Bounds { states, ..Bounds::KEEP_KEYS }, self.so_far.take())?;
+        let explored =
+            determinise_from(engine, &self.nfa, Bounds { states, ..Bounds::KEEP_KEYS }, self.so_far.take())?;
         let table = explored.exhaustive().map(|_| explored.table.clone());
         self.so_far = table.is_none().then_some(explored);
         Ok(table)

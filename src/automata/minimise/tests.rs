@@ -9,7 +9,8 @@ use crate::group::Random;
 #[test]
 fn every_method_gives_the_plain_minimal_automaton() {
     for seed in 0..150 {
-        let engine = &if seed % 2 == 0 { Engine::roomy() } else { Engine::for_test(4 << 20, 2).spilling(3 << 10) };
+        let engine =
+            &if seed % 2 == 0 { Engine::roomy() } else { Engine::for_test(4 << 20, 2).spilling(3 << 10) };
         let mut random = Random::new(seed, 0);
         let states = 1 + random.below(12);
         let plain = Plain::random(&mut random, states, 3, 2 + seed as usize % 5, seed.is_multiple_of(3));
@@ -17,7 +18,11 @@ fn every_method_gives_the_plain_minimal_automaton() {
         let expected = plain.determinised(&initial).minimised().rows;
         let nfa = Nfa { table: plain.table(engine), initial };
         for method in [Method::Auto, Method::Subsets, Method::Reversal] {
-            assert_eq!(Plain::of(engine, &minimise(engine, &nfa, method).unwrap()).rows, expected, "{seed} {method:?}");
+            assert_eq!(
+                Plain::of(engine, &minimise(engine, &nfa, method).unwrap()).rows,
+                expected,
+                "{seed} {method:?}"
+            );
         }
         // Inputs this small end before the reversal would join, so here it runs from the start.
         let reversal = Runner::new(reversed(engine, &bisimulation::reduced(engine, &nfa).unwrap()).unwrap());

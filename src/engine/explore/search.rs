@@ -65,14 +65,20 @@ pub(super) struct Search<'e, C: Construction> {
 }
 
 impl<'e, C: Construction> Search<'e, C> {
-    pub(super) fn new(engine: &'e Engine, construction: C, bounds: Bounds, so_far: Option<Explored>) -> Result<Self> {
+    pub(super) fn new(
+        engine: &'e Engine,
+        construction: C,
+        bounds: Bounds,
+        so_far: Option<Explored>,
+    ) -> Result<Self> {
         let layout = Layout::new(construction.letters()).with_origin(engine.origin);
         let pieces = PIECES * engine.threads;
         let batch_room = (engine.capacity().min(engine.cache_limit) / 80).min(engine.threads << 22);
         let queue_room = (engine.capacity() / 96).min(64 << 20);
         let buffers =
             engine.reserve(3 * batch_room + queue_room + 6 * engine.block_size, "the buffers of a search")?;
-        let so_far = so_far.map(|Explored { keys, table, flagged, .. }| Saved { keys, table, flagged, spilled: None });
+        let so_far =
+            so_far.map(|Explored { keys, table, flagged, .. }| Saved { keys, table, flagged, spilled: None });
         let saved = match engine.restore::<Saved>()?.or(so_far) {
             Some(saved) => saved,
             None => {

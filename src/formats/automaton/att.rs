@@ -63,7 +63,8 @@ impl Reading<'_> {
     fn symbol(&mut self, scanner: &mut Scanner) -> Result<u32> {
         let place = scanner.place();
         let text = field(scanner)?;
-        let is_numeral = text.bytes().all(|byte| byte.is_ascii_digit()) && self.chosen != Some(Labels::Symbols);
+        let is_numeral =
+            text.bytes().all(|byte| byte.is_ascii_digit()) && self.chosen != Some(Labels::Symbols);
         let problem = match text.parse() {
             _ if EMPTY_SYMBOLS.contains(&text.as_str()) => return Ok(EMPTY),
             Ok(value @ ..=MAX_LETTERS) if is_numeral => return Ok(value),
@@ -139,7 +140,7 @@ fn line(scanner: &mut Scanner, reading: &mut Reading) -> Result<Edge> {
     match letter {
         0 => reading.has_zero = true,
         EMPTY => reading.has_empty_symbol = true,
-        ..=MAX_LETTERS => reading.greatest_numeral = reading.greatest_numeral.max(letter),
+        1..=MAX_LETTERS => reading.greatest_numeral = reading.greatest_numeral.max(letter),
         _ => {}
     }
     if has_field(scanner)? {
@@ -177,11 +178,17 @@ fn after_the_label(scanner: &mut Scanner, reading: &mut Reading, letter: u32) ->
 }
 
 /// The alphabet of a file with symbols, and the letter for each code that it uses.
-fn symbols(engine: &Engine, mut names: Names, runs: &[Tape]) -> Result<(Vec<String>, hashbrown::HashMap<u32, u32>)> {
+fn symbols(
+    engine: &Engine,
+    mut names: Names,
+    runs: &[Tape],
+) -> Result<(Vec<String>, hashbrown::HashMap<u32, u32>)> {
     let mut numbers = hashbrown::HashMap::new();
     merge(engine, runs.to_vec(), |(_, code, _)| {
         if code < EMPTY && !numbers.contains_key(&code) {
-            let number = code.checked_sub(FIRST_SYMBOL).map_or_else(|| names.number(&code.to_string()), |it| Ok(it.into()));
+            let number = code
+                .checked_sub(FIRST_SYMBOL)
+                .map_or_else(|| names.number(&code.to_string()), |it| Ok(it.into()));
             numbers.insert(code, number? as usize);
         }
         Ok(())
@@ -317,7 +324,9 @@ pub(super) fn write(engine: &Engine, out: &mut Output, automaton: &Automaton) ->
         }),
     }
     if *has_symbols && nfa.initial != [0] {
-        engine.monitor.warn("foma and HFST start at state 0, and this automaton does not; determinise it for them".into());
+        engine.monitor.warn(
+            "foma and HFST start at state 0, and this automaton does not; determinise it for them".into(),
+        );
     }
     out.put(head)?;
     out.put_rows(engine, table, |state, row, text| {

@@ -15,7 +15,8 @@ pub(super) fn transition(line: &str) -> Option<[&str; 3]> {
         character == ',' && depth == 0
     };
     let (letter, source) = before.split_once(is_separator)?;
-    Some([source, letter, target].map(str::trim)).filter(|parts| !parts.contains(&"") && !target.contains("->"))
+    Some([source, letter, target].map(str::trim))
+        .filter(|parts| !parts.contains(&"") && !target.contains("->"))
 }
 
 pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<Automaton> {
@@ -25,7 +26,9 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<Automaton> 
     while let Some((place, line)) = next_line(scanner)? {
         match transition(&line) {
             Some(_) if has_accepting => {
-                return Err(scanner.error_at(place, "expected an accepting state, as the transitions have ended"));
+                return Err(
+                    scanner.error_at(place, "expected an accepting state, as the transitions have ended")
+                );
             }
             Some([source, letter, target]) => {
                 if builder.initial.is_empty() {
@@ -35,7 +38,9 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<Automaton> 
                 has_edges = true;
             }
             None if line.contains("->") || (line.contains(',') && !line.ends_with([']', ')'])) => {
-                return Err(scanner.error_at(place, "expected `letter,source->target`; the line may be truncated"));
+                return Err(
+                    scanner.error_at(place, "expected `letter,source->target`; the line may be truncated")
+                );
             }
             None if has_edges => {
                 let state = builder.states.number(&line)?;
@@ -47,7 +52,9 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<Automaton> 
     }
     if !has_accepting {
         let path = scanner.path.display();
-        engine.monitor.warn(format!("{path} lists no accepting state, which in this format means that all accept"));
+        engine
+            .monitor
+            .warn(format!("{path} lists no accepting state, which in this format means that all accept"));
         (0..builder.states.count()).try_for_each(|state| builder.accept(state))?;
     }
     builder.finish(engine)
@@ -63,7 +70,9 @@ pub(super) fn write(engine: &Engine, out: &mut Output, automaton: &Automaton) ->
         has_accepting |= row.label != 0;
     })?;
     if has_empty_moves {
-        return Err(Error::Input(".ba has no empty moves; determinise the automaton, or choose another format".into()));
+        return Err(Error::Input(
+            ".ba has no empty moves; determinise the automaton, or choose another format".into(),
+        ));
     }
     // The format cannot leave a part out, so states that change no word stand in for what is missing.
     if automaton.nfa.initial.is_empty() {

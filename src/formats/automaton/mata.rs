@@ -22,7 +22,9 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<Automaton> 
         match fields[..] {
             [] => {}
             [HEADING] if !has_heading => has_heading = true,
-            _ if !has_heading || line.starts_with('@') => return refuse("only one automaton, `@NFA-explicit`, can be read"),
+            _ if !has_heading || line.starts_with('@') => {
+                return refuse("only one automaton, `@NFA-explicit`, can be read");
+            }
             _ if fields.iter().any(|field| field.contains(['"', '&', '|', '!'])) => {
                 return refuse("quoted names and formulas cannot be read; list plain names");
             }
@@ -37,13 +39,25 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<Automaton> 
                     builder.accept(state)?;
                 }
             }
-            ["%Epsilon", ref names @ ..] if !has_edges => empty.extend(names.iter().map(|&name| name.to_owned())),
-            ["%Alphabet-enum", ref names @ ..] => names.iter().try_for_each(|name| builder.letters.number(name).map(drop))?,
-            ["%States-enum", ref names @ ..] => names.iter().try_for_each(|name| builder.states.number(name).map(drop))?,
+            ["%Epsilon", ref names @ ..] if !has_edges => {
+                empty.extend(names.iter().map(|&name| name.to_owned()))
+            }
+            ["%Alphabet-enum", ref names @ ..] => {
+                names.iter().try_for_each(|name| builder.letters.number(name).map(drop))?
+            }
+            ["%States-enum", ref names @ ..] => {
+                names.iter().try_for_each(|name| builder.states.number(name).map(drop))?
+            }
             ["%Alphabet-auto" | "%Alphabet-numbers" | "%Alphabet-chars" | "%States-auto"] => {}
-            [key, ..] if key.starts_with('%') => return refuse("this key is unknown here, and may change the language"),
+            [key, ..] if key.starts_with('%') => {
+                return refuse("this key is unknown here, and may change the language");
+            }
             [source, letter, target] => {
-                builder.edge(source, Some(letter).filter(|letter| !empty.iter().any(|name| name == letter)), target)?;
+                builder.edge(
+                    source,
+                    Some(letter).filter(|letter| !empty.iter().any(|name| name == letter)),
+                    target,
+                )?;
                 has_edges = true;
             }
             _ => return refuse("expected `source letter target`; the line may be truncated"),

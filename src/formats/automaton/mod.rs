@@ -127,7 +127,8 @@ pub fn read(engine: &Engine, path: &Path) -> Result<Automaton> {
 /// Whether the first line of a text that could tell is a transition of `.ba`.
 fn is_ba(text: &[u8]) -> bool {
     let text = String::from_utf8_lossy(text);
-    let is_state = |line: &&str| !line.contains(['-', '=', '\t']) && (line.starts_with('[') || !line.contains(' '));
+    let is_state =
+        |line: &&str| !line.contains(['-', '=', '\t']) && (line.starts_with('[') || !line.contains(' '));
     let first = text.lines().map(str::trim).find(|line| !is_state(line));
     first.is_some_and(|line| ba::transition(line).is_some() && !line.contains(['\t', '"', '#']))
 }

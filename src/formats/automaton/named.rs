@@ -46,7 +46,9 @@ impl<'a> Names<'a> {
     /// The names as an alphabet, numerals first and by value, and the place in it of each number.
     pub(super) fn into_alphabet(self) -> Result<(Vec<String>, Vec<u32>)> {
         if self.count() > MAX_LETTERS.into() {
-            return Err(Error::Input(format!("the automaton has more than the limit of {MAX_LETTERS} letters")));
+            return Err(Error::Input(format!(
+                "the automaton has more than the limit of {MAX_LETTERS} letters"
+            )));
         }
         let mut entries = Vec::from_iter(self.numbers);
         entries.sort_by_cached_key(|(name, _)| (name.parse().unwrap_or(u64::MAX), name.clone()));
@@ -69,7 +71,9 @@ pub(super) fn next_line(scanner: &mut Scanner) -> Result<Option<((u64, u64), Str
         is_inside
     })?;
     if bytes.len() > LONGEST_LINE {
-        return Err(scanner.error_at(place, format!("this line is longer than the limit of {LONGEST_LINE} bytes")));
+        return Err(
+            scanner.error_at(place, format!("this line is longer than the limit of {LONGEST_LINE} bytes"))
+        );
     }
     let line = String::from_utf8(bytes).map_err(|_| scanner.error_at(place, "this line is not UTF-8"))?;
     Ok(Some((place, line.trim_end().into())))

@@ -119,7 +119,9 @@ fn kbmag_table_formats() {
 fn formats_with_names_round_trip() {
     let engine = Engine::for_test(1 << 20, 2);
     let names = ["0", "10", "[a,b]"];
-    for (seed, extension) in (0..60).flat_map(|seed| [".ba", ".mata", ".att"].map(|extension| (seed, extension))) {
+    for (seed, extension) in
+        (0..60).flat_map(|seed| [".ba", ".mata", ".att"].map(|extension| (seed, extension)))
+    {
         let alphabet = Alphabet::Named(names.map(String::from).to_vec());
         let mut original = Automaton { alphabet, has_symbols: true, ..sample(&engine, seed) };
         if extension == ".ba" && seed.is_multiple_of(3) {
@@ -128,7 +130,8 @@ fn formats_with_names_round_trip() {
         let file = tempfile::NamedTempFile::new().unwrap();
         fs::write(&file, written(&engine, &original, extension)).unwrap();
         let copy = super::read_as(&engine, file.path(), Some(super::Labels::Symbols)).unwrap();
-        let place = |letter| names.iter().position(|name| *name == copy.alphabet.name(letter)).unwrap() as u32;
+        let place =
+            |letter| names.iter().position(|name| *name == copy.alphabet.name(letter)).unwrap() as u32;
         let mut found = language(&engine, &copy);
         found.iter_mut().flat_map(|(_, edges)| edges).for_each(|edge| edge.0 = place(edge.0));
         assert_eq!(found, language(&engine, &original), "seed {seed}, {extension}");
@@ -143,7 +146,10 @@ fn what_is_ambiguous_is_said_and_what_is_no_acceptor_is_refused() {
         assert_eq!(automaton.alphabet, Alphabet::Named(vec!["a".into()]));
         assert_eq!(language(&engine, &automaton), [(0, vec![(0, 1)]), (1, vec![])]);
     }
-    assert_eq!(parse(&engine, "0 1 0 0\n1 2 @0@ @0@\n2\n").unwrap().alphabet, Alphabet::Named(vec!["0".into()]));
+    assert_eq!(
+        parse(&engine, "0 1 0 0\n1 2 @0@ @0@\n2\n").unwrap().alphabet,
+        Alphabet::Named(vec!["0".into()])
+    );
     assert!(engine.monitor.take_notes().is_empty());
     parse(&engine, "0 1 1 1\n1 2 0 0\n2\n").unwrap();
     assert!(engine.monitor.take_notes()[0].text.contains("--labels symbols"));

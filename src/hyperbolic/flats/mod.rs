@@ -12,7 +12,7 @@ mod rays;
 mod tests;
 
 pub use cover::{Cover, CoverClaim};
-pub use rays::{Ray, Rays};
+pub use rays::{Ray, Rays, ray_of};
 
 use crate::automata::Word;
 use crate::engine::Engine;

@@ -12,8 +12,8 @@ use crate::store::persist_struct;
 /// The most letters in a power that a check writes out.
 const LONGEST_POWER: usize = 1 << 22;
 
-/// The steps e that are tried: the form of a power may repeat only every few powers.
-const STEPS: [usize; 6] = [1, 2, 3, 4, 5, 6];
+/// The greatest step e that is tried: the form of a power may repeat only every few powers.
+const GREATEST_STEP: usize = 6;
 
 /// The powers that are computed. Twice the greatest step, with room before for the forms to settle.
 const POWERS: usize = 18;
@@ -123,9 +123,10 @@ fn common_prefix(a: &[Letter], b: &[Letter]) -> usize {
 }
 
 /// The ray of an element, from the forms of its powers, if one form is the one before with a cycle put in.
-pub(super) fn ray_of(words: &Acceptor, powers: &[Word]) -> Option<Ray> {
+/// With true forms its equations hold by construction, so it proves the order infinite.
+pub fn ray_of(words: &Acceptor, powers: &[Word], greatest_step: usize) -> Option<Ray> {
     let form = |power: usize| power.checked_sub(1).map_or(&[][..], |index| &powers[index]);
-    let tries = STEPS.into_iter().flat_map(|step| (0..powers.len() / step).map(move |start| (step, start)));
+    let tries = (1..=greatest_step).flat_map(|step| (0..powers.len() / step).map(move |start| (step, start)));
     tries.into_iter().find_map(|(step, start)| {
         let before = form(start * step);
         let after = form((start + 1) * step);
@@ -154,7 +155,7 @@ fn first_stretches<R: FnMut(&mut Word)>(counted: &mut Counted<R>, powers: &[Word
         let word = b.filter(|_| from < to)?;
         Some(counted.product(&[&word[..to], &counted.generators.invert(&word[..from])]))
     };
-    STEPS.into_iter().filter_map(stretch).collect()
+    (1..=GREATEST_STEP).filter_map(stretch).collect()
 }
 
 /// Three rays in the flat of two commuting elements, unchecked.
@@ -174,13 +175,13 @@ pub(super) fn find<R: FnMut(&mut Word)>(
     for (i, j) in exponents {
         let element = counted.product(&[&generators.power(&u, i), &generators.power(&v, j)]);
         let powers = counted.powers(&element, POWERS);
-        let ray = ray_of(words, &powers).or_else(|| {
+        let ray = ray_of(words, &powers, GREATEST_STEP).or_else(|| {
             first_stretches(counted, &powers).into_iter().find_map(|element| {
                 let mut commutes =
                     |other: &Word| counted.product(&[&element, other]) == counted.product(&[other, &element]);
                 let inside =
                     [&u, &v].into_iter().chain(rays.iter().map(|ray| &ray.element)).all(&mut commutes);
-                inside.then(|| ray_of(words, &counted.powers(&element, POWERS)))?
+                inside.then(|| ray_of(words, &counted.powers(&element, POWERS), GREATEST_STEP))?
             })
         });
         rays.extend(ray.filter(|ray| !rays.iter().any(|other| ray.is_parallel_to(other))));

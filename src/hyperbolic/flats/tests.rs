@@ -41,7 +41,7 @@ fn rays_are_found_exactly_in_groups_with_flats() {
 fn ray(group: &Group, element: &str) -> Ray {
     let mut counted = Counted::new(group.generators, group.reducer().function());
     let element = counted.product(&[&parse_word("a test", element, group.generators).unwrap()]);
-    rays::ray_of(&group.words, &counted.powers(&element, 12)).unwrap()
+    rays::ray_of(&group.words, &counted.powers(&element, 12), 6).unwrap()
 }
 
 #[test]

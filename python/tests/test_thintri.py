@@ -1,0 +1,90 @@
+"""The installed package, on real SnapPy and SymPy objects."""
+
+import doctest
+import json
+import math
+import os
+import signal
+import subprocess
+import sysconfig
+import threading
+from pathlib import Path
+
+import pytest
+import snappy
+from sympy.combinatorics.fp_groups import FpGroup
+from sympy.combinatorics.free_groups import free_group
+
+import thintri
+
+TRIANGLE = "<a,b | a^2, b^3, (ab)^7>"
+ENDLESS = "<a,b | Bab = a^2>"
+
+
+def program(*arguments: object) -> subprocess.CompletedProcess[str]:
+    command = [Path(sysconfig.get_path("scripts")) / "thintri", *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+def test_the_tutorial_and_the_docstrings() -> None:
+    tutorial = doctest.testfile(str(Path(__file__).parents[2] / "docs/python.md"), module_relative=False)
+    assert tutorial.attempted > 5 and tutorial.failed == 0
+    assert doctest.testmod(thintri).failed == 0
+
+
+def test_questions() -> None:
+    group = thintri.run(TRIANGLE, memory="64M", triangles="all")
+    assert (group.verdict, group.order, group.delta, group.geodesic_delta) == ("hyperbolic", math.inf, 12, 12)
+    assert group.equal("(ab)^4", "(Ba)^3") and not group.equal("ab", "ba")
+    assert [group.element_order(word) for word in ("1", "ab", "[a,b]")] == [1, 7, math.inf]
+    for geodesic in (False, True):
+        spheres = [len(list(group.words(length, geodesic=geodesic))) for length in range(12)]
+        assert spheres == group.growth(12, geodesic=geodesic).spheres
+    assert set(group.random_words(range(3), 200)) == set(group.words(range(3)))
+    assert len(group.acceptor()) == 52 and group.acceptor()[0] == [1, 2, 3]
+    assert "srcdoc" in group._repr_html_() and thintri.check(group)["delta"] == 12
+
+
+def test_snappy_and_sympy() -> None:
+    knot = thintri.decide(snappy.Manifold("4_1").fundamental_group())
+    assert knot.verdict == "not hyperbolic" and knot.evidence["kind"] == "flat"
+    assert thintri.run(snappy.Manifold("3_1")).delta is None
+    free, x, y = free_group("x, y")
+    finite = FpGroup(free, [x**2, y**-3, (x * y) ** 5])
+    assert thintri.decide(finite).order == finite.order() == 60
+
+
+def test_errors(tmp_path: Path) -> None:
+    with pytest.raises(thintri.InputError, match="unknown generator `c`"):
+        thintri.decide("<a,b | abc>")
+    with pytest.raises(thintri.InputError, match="cannot take time_limit"):
+        thintri.decide(TRIANGLE, time_limit="soon")
+    with pytest.raises(TypeError):
+        thintri.decide(7)
+    with pytest.raises(thintri.Stopped, match="time limit"):
+        thintri.decide(ENDLESS, time_limit=0.1)
+    certificate = json.loads((thintri.run(TRIANGLE, work_dir=tmp_path).folder / "certificate.json").read_text())
+    (tmp_path / "forged.json").write_text(json.dumps({**certificate, "delta": 7}))
+    with pytest.raises(thintri.Rejected):
+        thintri.check(tmp_path / "forged.json")
+
+
+def test_ctrl_c_checkpoints(tmp_path: Path) -> None:
+    # The timer can fire only if the interpreter lock is released.
+    threading.Timer(0.3, os.kill, [os.getpid(), signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        thintri.run(ENDLESS, work_dir=tmp_path)
+    status = json.loads(program("status", tmp_path, "--json").stdout)
+    assert status["status"] == "stopped" and status["last_checkpoint"]
+
+
+def test_the_program_and_its_folders(tmp_path: Path) -> None:
+    (tmp_path / "list").write_text(f"237: {TRIANGLE}\n")
+    assert program("batch", tmp_path / "list", "--out", tmp_path / "out").returncode == 0
+    assert program("run", "<a|b>").returncode == 2
+    (folder,) = (tmp_path / "out/runs").iterdir()
+    assert thintri.open(folder).delta == 12
+    assert thintri.decide(folder / "group").reduce("bb") == "B"
+    assert thintri.fsa.minimise(folder / "group.wa", tmp_path / "wa.att").states == 52
+    assert thintri.fsa.separating_word(folder / "group.wa", tmp_path / "wa.att") is None
+    assert len(thintri.fsa.separating_word(folder / "group.wa", folder / "group.geowa")) == 7

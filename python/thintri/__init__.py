@@ -1,0 +1,18 @@
+"""Decide whether a finitely presented group is word-hyperbolic, and ask it questions.
+
+    >>> import thintri
+    >>> G = thintri.decide("<a,b | a^2, b^3, (ab)^7>")
+    >>> G.verdict, G.order, G.reduce("b*b")
+    ('hyperbolic', inf, 'B')
+
+Keyword arguments are the program's flags, such as `memory="2G"` and `time_limit="10m"`. The budget covers what
+thintri allocates, and not the rest of this process. Long calls release the interpreter lock, and on Ctrl-C they
+checkpoint and raise `KeyboardInterrupt`.
+"""
+
+from . import fsa
+from ._group import Group, Growth
+from ._native import Error, InputError, Rejected, Stopped
+from ._runs import check, decide, open, run
+
+__all__ = ["Error", "Group", "Growth", "InputError", "Rejected", "Stopped", "check", "decide", "fsa", "open", "run"]

@@ -1,0 +1,138 @@
+"""A group about which something is proved."""
+
+import html
+import itertools
+import math
+import tempfile
+import weakref
+from collections.abc import Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
+
+from . import _native
+from ._waiting import Setting, attend
+
+NO_GEODESICS = "the geodesics are known only once the bigons are proved thin"
+
+
+@dataclass(frozen=True)
+class Growth:
+    """A growth series. Coefficients start at t⁰."""
+
+    spheres: list[int]
+    numerator: list[int]
+    denominator: list[int]
+    #: A proved lower and upper bound on the growth rate.
+    rate: tuple[Decimal, Decimal]
+
+
+def _order(text: str | None) -> int | float | None:
+    if text is None or text == "unknown":
+        return None
+    return math.inf if text == "infinite" else int(text)
+
+
+def _ends(length: int | range) -> tuple[int, int]:
+    lengths = length if isinstance(length, range) else range(length, length + 1)
+    if lengths.step != 1 or lengths.start < 0 or lengths.stop <= lengths.start:
+        raise _native.InputError(f"expected a length, or a range of consecutive lengths, not {length}")
+    return lengths.start, lengths.stop - 1
+
+
+class Group:
+    """What `decide`, `run` and `open` return. Whatever is not proved is `None`.
+
+    Words are taken in any form that a relator may have, in the given generators. The constants, the automata and
+    the listed words are on `generators`, which `added_generators` define if they are not the given ones.
+    """
+
+    def __init__(
+        self,
+        folder: Path,
+        result: dict[str, Any],
+        flags: dict[str, Setting],
+        scratch: tempfile.TemporaryDirectory[str] | None = None,
+        solved: _native.Group | None = None,
+    ) -> None:
+        #: The run's folder, with its certificate and report.
+        self.folder = folder.absolute()
+        #: Everything, as in `result.json`.
+        self.result = result
+        self.presentation: str = result["presentation"]
+        #: "hyperbolic" or "not hyperbolic".
+        self.verdict: str | None = result["verdict"]
+        #: Its `kind`, and for a flat the commuting `elements`.
+        self.evidence: dict[str, Any] | None = result["evidence"]
+        #: An integer, or `math.inf`.
+        self.order = _order(result["order"])
+        self.generators: list[str] = result["generators"]
+        self.added_generators: dict[str, str] = result["added_generators"]
+        #: The thinness constant of short-lex triangles.
+        self.delta: int | None = (result["triangles"] or {}).get("delta")
+        #: That of all geodesic triangles, after a run with `triangles="all"`.
+        self.geodesic_delta: int | None = (result["geodesic_triangles"] or {}).get("delta")
+        self._flags = flags
+        self._opened = solved
+        if scratch is not None:
+            weakref.finalize(self, scratch.cleanup)
+
+    @property
+    def _solved(self) -> _native.Group:
+        if self._opened is None:
+            self._opened = attend(lambda job: job.open(self.folder), self._flags, quiet=True)
+        return self._opened
+
+    def reduce(self, word: str) -> str:
+        """The normal form, as `a*b*B` or `IdWord`. It is short-lex, with any added generators written out."""
+        return self._solved.reduce(word)
+
+    def equal(self, one: str, other: str) -> bool:
+        """Whether two words are the same element."""
+        return self.reduce(one) == self.reduce(other)
+
+    def element_order(self, word: str) -> int | float | None:
+        """An integer; `math.inf`, which is proved; or `None` if neither could be shown."""
+        return _order(self._solved.element_order(word))
+
+    def words(self, length: int | range, *, geodesic: bool = False) -> Iterator[str]:
+        """The short-lex words, or all geodesics, of some lengths. They come in order, as they are asked for."""
+        return self._solved.words(geodesic, _ends(length), None)
+
+    def random_words(self, length: int | range, count: int, *, geodesic: bool = False, seed: int = 0) -> list[str]:
+        """So many of the same words, each drawn uniformly."""
+        return list(itertools.islice(self._solved.words(geodesic, _ends(length), seed), count))
+
+    def growth(self, terms: int = 21, *, geodesic: bool = False) -> Growth:
+        """The growth series of the elements, or of the geodesic words."""
+        found = self._solved.growth(geodesic, terms)
+        if found is None:
+            raise _native.InputError(NO_GEODESICS)
+        spheres, numerator, denominator = (list(map(int, numbers)) for numbers in found[0])
+        lower, upper = map(Decimal, found[1])
+        return Growth(spheres, numerator, denominator, (lower, upper))
+
+    def acceptor(self, *, geodesic: bool = False) -> list[list[int | None]]:
+        """The automaton of the short-lex words, or of all geodesics: for each state, where each of `generators` leads.
+
+        It starts at state 0, and every state accepts.
+        """
+        table = self._solved.acceptor(geodesic)
+        if table is None:
+            raise _native.InputError(NO_GEODESICS)
+        return table
+
+    def __repr__(self) -> str:
+        delta = "" if self.delta is None else f", δ = {self.delta}"
+        where = " on added generators" if delta and self.added_generators else ""
+        return f"<thintri.Group {self.presentation}: {self.verdict or 'no verdict'}{delta}{where}>"
+
+    def _repr_html_(self) -> str | None:
+        """The report, in a frame that keeps its style apart from the notebook's."""
+        report = self.folder / "report.html"
+        # A report that an earlier release wrote may claim what has since been withdrawn.
+        if self.verdict is None or not report.exists():
+            return None
+        page = html.escape(report.read_text(encoding="utf-8"))
+        return f'<iframe srcdoc="{page}" sandbox style="width: 100%; height: 40em; border: 0"></iframe>'

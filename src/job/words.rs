@@ -1,0 +1,93 @@
+//! Listing the words of a proved group.
+
+use std::ops::RangeInclusive;
+use std::sync::Arc;
+
+use num_bigint::BigUint;
+use num_traits::Zero;
+
+use super::ProvedGroup;
+use crate::automata::{Acceptor, Counts, Listing};
+use crate::error::{Error, Result};
+use crate::group::Random;
+
+/// The most letters in a word that is listed.
+const LONGEST: usize = 1_000_000;
+
+/// Which words to list.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Language {
+    /// The short-lex word of each element.
+    ShortLex,
+    /// All geodesic words.
+    Geodesic,
+}
+
+enum Source {
+    InOrder(Listing),
+    AtRandom(Counts, BigUint, Random),
+}
+
+/// Words as `a*b*B` or `IdWord`, in the letters of the group's automata.
+pub struct Words {
+    group: Arc<ProvedGroup>,
+    language: Language,
+    source: Source,
+}
+
+fn acceptor(group: &ProvedGroup, language: Language) -> Result<&Acceptor> {
+    match language {
+        Language::ShortLex => Ok(&group.words),
+        Language::Geodesic => group.geodesics.as_ref().ok_or_else(|| {
+            Error::Input(
+                "the geodesics are known only once the bigons are proved thin, as `thintri resume --until hyperbolic` \
+                 does for a hyperbolic group"
+                    .into(),
+            )
+        }),
+    }
+}
+
+impl Words {
+    /// Those with some lengths in order or, with a `seed`, for ever and uniformly at random.
+    pub(crate) fn new(
+        group: Arc<ProvedGroup>,
+        language: Language,
+        lengths: RangeInclusive<usize>,
+        seed: Option<u64>,
+    ) -> Result<Words> {
+        let words = acceptor(&group, language)?;
+        let (&shortest, &longest) = (lengths.start(), lengths.end());
+        if shortest > LONGEST || (seed.is_some() && longest > LONGEST && !group.is_finite()) {
+            return Err(Error::Input(format!("the length is above the limit of {LONGEST}")));
+        }
+        let source = match seed {
+            None => Source::InOrder(Listing::new(words, lengths)),
+            Some(seed) => {
+                let counts = Counts::new(&group.engine, words, lengths)?;
+                let total = counts.total();
+                if total.is_zero() {
+                    return Err(Error::Input(format!("no word has a length from {shortest} to {longest}")));
+                }
+                Source::AtRandom(counts, total, Random::new(seed, 0))
+            }
+        };
+        Ok(Words { group, language, source })
+    }
+}
+
+impl Iterator for Words {
+    type Item = String;
+
+    fn next(&mut self) -> Option<String> {
+        let words = acceptor(&self.group, self.language).ok()?;
+        let generators = self.group.set.generators();
+        match &mut self.source {
+            Source::InOrder(listing) => listing.next(words).map(|word| generators.spell(word)),
+            Source::AtRandom(counts, total, random) => {
+                counts.word(words, random.big_below(total)).map(|word| generators.spell(&word))
+            }
+        }
+    }
+}
