@@ -39,6 +39,7 @@ labels! {
     PRODUCT = "composing",
     REVERSAL = "reversal",
     BISIMULATION = "bisimulation",
+    SIMULATION = "simulation",
     QUOTIENT = "quotient by bisimulation",
     DOUBLE_REVERSAL = "double reversal",
     MINIMISING_RACE = "race to minimise",

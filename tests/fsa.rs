@@ -105,16 +105,16 @@ fn an_empty_file_is_read_with_a_warning() {
 #[test]
 fn every_method_and_any_stops_give_the_same_bytes() {
     let sandbox = Sandbox::new();
-    // Some a is 13 letters from the end, or 15 from the start: neither direction is easy, and both sides race.
+    // Some a is 9 letters from the end, or 11 from the start: neither direction is easy, and both sides race.
     let chain = |from: usize, count: usize| {
         String::from_iter((from..from + count).map(|at| format!("a,{at}->{0}\nb,{at}->{0}\n", at + 1)))
     };
     sandbox.write(
         "in.ba",
         format!(
-            "0\n20\na,0->0\nb,0->0\na,0->1\n{}{}a,34->35\na,35->35\nb,35->35\n13\n35\n",
-            chain(1, 12),
-            chain(20, 14)
+            "0\n20\na,0->0\nb,0->0\na,0->1\n{}{}a,30->35\na,35->35\nb,35->35\n9\n35\n",
+            chain(1, 8),
+            chain(20, 10)
         ),
     );
     for method in ["auto", "subsets", "reversal"] {

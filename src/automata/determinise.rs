@@ -6,7 +6,7 @@
 use hashbrown::HashSet;
 
 use super::nfa_rows::{EmptyMoves, NfaRows};
-use super::{SubsetBuilder, SubsetKeys};
+use super::{SubsetBuilder, SubsetKeys, each_member};
 use crate::engine::{Bounds, Construction, Engine, Explored, FLAGGED, Keys, Successors, Table};
 use crate::error::Result;
 use crate::labels;
@@ -30,19 +30,59 @@ impl From<Table> for Nfa {
     }
 }
 
-/// The subset construction, within `bounds`.
-pub fn determinise(engine: &Engine, nfa: &Nfa, bounds: Bounds) -> Result<Explored> {
-    determinise_from(engine, nfa, bounds, None)
+/// A strict order on the states of an automaton, in which a state accepts all that those below it do.
+#[derive(Default)]
+pub(super) struct Dominance {
+    /// For each state, those above it as a bit vector of `stride` words; or nothing, if no two are in order.
+    above: Vec<u64>,
+    stride: usize,
+}
+persist_struct!(Dominance { above, stride });
+
+impl Dominance {
+    pub(super) fn new(stride: usize, above: Vec<u64>) -> Dominance {
+        if above.iter().all(|&word| word == 0) { Dominance::default() } else { Dominance { above, stride } }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.above.is_empty()
+    }
+
+    /// Keeps each of the greatest members, once.
+    #[inline(always)]
+    fn prune(&self, members: &mut Vec<u64>, present: &mut Vec<u64>) {
+        if self.is_empty() {
+            return;
+        }
+        present.clear();
+        present.resize(self.stride, 0);
+        members.drain(..).for_each(|member| present[member as usize / 64] |= 1 << (member % 64));
+        each_member(present.iter().copied(), |member| {
+            let above = &self.above[member * self.stride..];
+            members.extend(
+                present
+                    .iter()
+                    .zip(above)
+                    .all(|(present, above)| present & above == 0)
+                    .then_some(member as u64),
+            );
+        });
+    }
 }
 
-/// As [`determinise`], from where an earlier call met its bounds and kept its keys.
+/// The subset construction, within `bounds`.
+pub fn determinise(engine: &Engine, nfa: &Nfa, bounds: Bounds) -> Result<Explored> {
+    determinise_from(engine, (nfa, &Dominance::default()), bounds, None)
+}
+
+/// As [`determinise`], with each set's dominated members left out, and from where an earlier call met its bounds and kept its keys.
 pub(super) fn determinise_from(
     engine: &Engine,
-    nfa: &Nfa,
+    input: (&Nfa, &Dominance),
     bounds: Bounds,
     so_far: Option<Explored>,
 ) -> Result<Explored> {
-    determinise_labelled(engine, nfa, bounds, so_far, |label| label)
+    determinise_labelled(engine, input, bounds, so_far, |label| label)
 }
 
 /// The minimal deterministic automaton for the same language and labels.
@@ -53,7 +93,7 @@ pub fn minimal(engine: &Engine, nfa: &Nfa) -> Result<Table> {
 /// As [`determinise`], with each set's label passed through `finish`.
 pub(super) fn determinise_labelled(
     engine: &Engine,
-    nfa: &Nfa,
+    (nfa, dominance): (&Nfa, &Dominance),
     bounds: Bounds,
     so_far: Option<Explored>,
     finish: fn(u32) -> u32,
@@ -70,6 +110,7 @@ pub(super) fn determinise_labelled(
             rows: NfaRows::new(engine, &nfa.table)?,
             encoding: SubsetKeys::below(nfa.table.states()),
             nfa,
+            dominance,
             finish,
         };
         match BitSubsets::new(engine, &subsets)? {
@@ -85,6 +126,7 @@ const EDGE_BYTES: usize = 24;
 struct Subsets<'a> {
     engine: &'a Engine,
     nfa: &'a Nfa,
+    dominance: &'a Dominance,
     rows: NfaRows<'a>,
     empty_moves: EmptyMoves,
     encoding: SubsetKeys,
@@ -99,7 +141,7 @@ impl Subsets<'_> {
 }
 
 impl Construction for Subsets<'_> {
-    type Scratch = (SubsetBuilder, HashSet<u64>);
+    type Scratch = (SubsetBuilder, HashSet<u64>, Vec<u64>);
 
     fn letters(&self) -> u32 {
         self.nfa.table.layout.letters
@@ -110,7 +152,7 @@ impl Construction for Subsets<'_> {
     }
 
     #[inline]
-    fn expand(&self, key: &[u8], (builder, seen): &mut Self::Scratch, out: &mut Successors) -> u32 {
+    fn expand(&self, key: &[u8], (builder, seen, present): &mut Self::Scratch, out: &mut Successors) -> u32 {
         let (mut label, letters, mut members) = (0, self.letters(), self.encoding.members(key));
         let mut edges = 0;
         while members.len() > 0 {
@@ -134,7 +176,10 @@ impl Construction for Subsets<'_> {
                     .for_each(|(letter, target)| builder.add(letter, target));
             }
         }
-        builder.emit(self.encoding, out, |members| self.empty_moves.close(members, seen));
+        builder.emit(self.encoding, out, |members| {
+            self.empty_moves.close(members, seen);
+            self.dominance.prune(members, present);
+        });
         (self.finish)(label)
     }
 

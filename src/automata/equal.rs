@@ -46,7 +46,10 @@ pub fn separating_words(engine: &Engine, a: &Table, b: &Table, most: u64) -> Res
         let nfa = Nfa { table: union.snapshot()?, initial };
         let bounds = Bounds { flagged: most, ..Bounds::NONE };
         let one_only = |label| if label == 1 || label == 2 { FLAGGED } else { 0 };
-        match determinise_labelled(engine, &nfa, bounds, None, one_only)?.check(engine, bounds)?.0 {
+        match determinise_labelled(engine, (&nfa, &Default::default()), bounds, None, one_only)?
+            .check(engine, bounds)?
+            .0
+        {
             Check::Passed(_) => Ok(Vec::new()),
             Check::Failed(words) => Ok(words),
             Check::CutShort => Err(Error::Rejected("internal error: a comparison ended undecided".into())),

@@ -2,17 +2,19 @@
 //!
 //! The subset construction can pass millions of sets that collapse to a few states. Double reversal never does: it
 //! determinises the reverse, and the subset construction on the reverse of that is minimal as it stands. But its first
-//! half can explode instead. So the two take turns, on an input that [`bisimulation`] has made smaller. Every method
+//! half can explode instead. So the two take turns, on an input that [`bisimulation`] has made smaller, and with
+//! sets that [`simulation`] has. Every method
 //! gives the same table.
 
 mod bisimulation;
 mod reversal;
+mod simulation;
 #[cfg(test)]
 mod tests;
 
 use serde::{Deserialize, Serialize};
 
-use super::determinise::determinise_from;
+use super::determinise::{Dominance, determinise_from};
 use super::{Nfa, minimal};
 use crate::engine::{Bounds, Engine, Explored, Table};
 use crate::error::Result;
@@ -50,13 +52,18 @@ pub enum Method {
 /// A subset construction that can be taken further.
 struct Runner {
     nfa: Nfa,
+    dominance: Dominance,
     so_far: Option<Explored>,
 }
-persist_struct!(Runner { nfa, so_far });
+persist_struct!(Runner { nfa, dominance, so_far });
 
 impl Runner {
     fn new(nfa: Nfa) -> Runner {
-        Runner { nfa, so_far: None }
+        Runner { nfa, dominance: Dominance::default(), so_far: None }
+    }
+
+    fn with_simulation(engine: &Engine, nfa: Nfa) -> Result<Runner> {
+        Ok(Runner { dominance: simulation::dominance(engine, &nfa)?, nfa, so_far: None })
     }
 
     /// About how many edges it has followed.
@@ -76,8 +83,12 @@ impl Runner {
     /// Goes about twice as far, and returns the table if that is the end.
     fn advance(&mut self, engine: &Engine) -> Result<Option<Table>> {
         let states = self.so_far.as_ref().map_or(FIRST_TURN, |it| 2 * it.table.states());
-        let explored =
-            determinise_from(engine, &self.nfa, Bounds { states, ..Bounds::KEEP_KEYS }, self.so_far.take())?;
+        let explored = determinise_from(
+            engine,
+            (&self.nfa, &self.dominance),
+            Bounds { states, ..Bounds::KEEP_KEYS },
+            self.so_far.take(),
+        )?;
         let table = explored.exhaustive().map(|_| explored.table.clone());
         self.so_far = table.is_none().then_some(explored);
         Ok(table)
@@ -114,10 +125,13 @@ impl Race {
             },
             None if self.subsets.work() > 4 * WORK_PER_EDGE * self.subsets.nfa.table.transitions => {
                 let reduced = bisimulation::reduced(engine, &self.subsets.nfa)?;
-                self.reversal = Some(Runner::new(reversed(engine, &reduced)?));
-                // Starting again is worth it only for a much smaller input.
-                if 10 * reduced.table.states() < 9 * self.subsets.nfa.table.states() {
-                    self.subsets = Runner::new(reduced);
+                self.reversal = Some(Runner::with_simulation(engine, reversed(engine, &reduced)?)?);
+                let fresh = Runner::with_simulation(engine, reduced)?;
+                // Starting again is worth it only with smaller sets.
+                if !fresh.dominance.is_empty()
+                    || 10 * fresh.nfa.table.states() < 9 * self.subsets.nfa.table.states()
+                {
+                    self.subsets = fresh;
                 }
             }
             _ => return self.subsets.advance(engine)?.map(|table| engine.refine(&table)).transpose(),

@@ -33,6 +33,28 @@ fn every_method_gives_the_plain_minimal_automaton() {
 }
 
 #[test]
+fn leaving_out_simulated_states_keeps_the_language() {
+    let engine = &Engine::roomy();
+    let mut pruned = 0;
+    for seed in 0..200 {
+        let mut random = Random::new(seed, 0);
+        let mut plain = Plain::random(&mut random, 10, 2, 3 + seed as usize % 6, false);
+        // With this many states the sets are lists, which are pruned, and not bit masks.
+        plain.rows.resize(70, (0, Vec::new()));
+        let mut runner = Runner::with_simulation(engine, plain.table(engine).into()).unwrap();
+        let table = std::iter::repeat_with(|| runner.advance(engine).unwrap()).flatten().next().unwrap();
+        let expected = plain.determinised(&[0]);
+        pruned += usize::from((table.states() as usize) < expected.rows.len());
+        assert_eq!(
+            Plain::of(engine, &engine.refine(&table).unwrap()).rows,
+            expected.minimised().rows,
+            "{seed}"
+        );
+    }
+    assert!(pruned > 50, "{pruned}");
+}
+
+#[test]
 fn the_race_ends_where_subsets_never_would() {
     // B(60), with a first state that accepts: every word is accepted, by 2⁶⁰ different sets.
     let mut plain = Plain::nth_from_end(60);
