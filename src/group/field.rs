@@ -37,6 +37,11 @@ const BEHIND_A_FINITE_LEADER: u64 = 32;
 /// How many generators a set has beyond its parent's. Four did better on the census than ten.
 const BRED_GENERATORS: usize = 4;
 
+/// The longest relator of a compact set, and the factor in the forecast of any other when δ is wanted. On the census δ
+/// takes seconds on compact sets, and a minute or more on those that SnapPy gives.
+const COMPACT: usize = 4;
+const HANDICAP: f64 = 8.0;
+
 /// The growth of the differences is taken over this many looks, in which the work about triples.
 const LOOKS_BACK: usize = 3;
 
@@ -46,12 +51,15 @@ pub(super) struct Entrant {
     pub(super) recipe: Recipe,
     pub(super) progress: Progress,
     has_bred: bool,
+    /// Whether its relators are all short. Such sets have word acceptors several times smaller.
+    is_compact: bool,
 }
-persist_struct!(Entrant { recipe, progress, has_bred });
+persist_struct!(Entrant { recipe, progress, has_bred, is_compact });
 
 impl Entrant {
     /// A guess at what its structure will cost: more for many differences, and far more while they are growing.
-    fn forecast(&self) -> u64 {
+    /// If the structure is to be `small`, a set that is not compact counts as dearer.
+    fn forecast(&self, small: bool) -> u64 {
         let history = &self.progress.history;
         let Some(last) = history.last() else { return u64::MAX };
         if self.progress.is_finite {
@@ -59,7 +67,8 @@ impl Entrant {
         }
         let now = last.differences as f64;
         let growth = now / history[history.len().saturating_sub(LOOKS_BACK + 1)].differences as f64;
-        (now * growth.max(1.0).powi(3)) as u64
+        let handicap = if small && !self.is_compact { HANDICAP } else { 1.0 };
+        (now * growth.max(1.0).powi(3) * handicap) as u64
     }
 }
 
@@ -94,6 +103,7 @@ impl Field {
         engine: &Engine,
         given: &Presentation,
         any_generators: bool,
+        small: bool,
     ) -> Result<Vec<(usize, u64)>> {
         self.rounds += 1;
         if self.rounds == 1 || !any_generators {
@@ -103,17 +113,17 @@ impl Field {
         }
         if self.others.is_empty() {
             // Finite groups show no promise until they end, and most need only a little more.
-            let screening = self.enter(proposals::opening(given)?, SCREENING);
-            return Ok([(0, SECOND_CHANCE)].into_iter().chain(screening).collect());
+            let screening = self.enter(given, proposals::opening(given)?, SCREENING);
+            return Ok((!small).then_some((0, SECOND_CHANCE)).into_iter().chain(screening).collect());
         }
-        self.others.sort_by_cached_key(|entrant| entrant.forecast());
+        self.others.sort_by_cached_key(|entrant| entrant.forecast(small));
         if self.rounds == FIRST_ROUNDS {
             let offspring = self.breed(engine, given, 2 * ABREAST)?;
-            return Ok(self.enter(offspring, SCREENING));
+            return Ok(self.enter(given, offspring, SCREENING));
         }
         self.others.truncate(LARGEST_FIELD);
         self.work = self.work.saturating_mul(2);
-        let mut plan = self.by_rank();
+        let mut plan = self.by_rank(small);
         if self.entrant(plan[0].0).progress.is_finite {
             plan[1..].iter_mut().for_each(|(_, work)| *work /= BEHIND_A_FINITE_LEADER);
         } else if self.rounds > FIRST_ROUNDS + 2 {
@@ -121,7 +131,7 @@ impl Field {
             let mut recipes = self.breed(engine, given, 1)?;
             recipes.push(proposals::varied(given, seed)?);
             recipes.push(proposals::shuffled(given, &self.entrant(plan[0].0).recipe, seed)?);
-            plan.extend(self.enter(recipes, self.work / LEAST_SHARE));
+            plan.extend(self.enter(given, recipes, self.work / LEAST_SHARE));
             let leader = &self.entrant(plan[0].0).recipe;
             let added = leader.added.len();
             engine.monitor.note(format!(
@@ -133,9 +143,9 @@ impl Field {
     }
 
     /// Turns for all, with work that falls as the square of the rank.
-    fn by_rank(&mut self) -> Vec<(usize, u64)> {
+    fn by_rank(&mut self, small: bool) -> Vec<(usize, u64)> {
         let mut numbers = Vec::from_iter(0..=self.others.len());
-        numbers.sort_by_cached_key(|&number| self.entrant(number).forecast());
+        numbers.sort_by_cached_key(|&number| self.entrant(number).forecast(small));
         let turn = |(rank, number): (usize, usize)| {
             let divisor = (1 + rank / ABREAST).pow(2) as u64;
             (number, self.work / if number == 0 { divisor.min(LEAST_SHARE) } else { divisor })
@@ -155,11 +165,14 @@ impl Field {
     }
 
     /// Adds those of `recipes` that are new, and returns their first turns.
-    fn enter(&mut self, recipes: Vec<Recipe>, work: u64) -> Vec<(usize, u64)> {
+    fn enter(&mut self, given: &Presentation, recipes: Vec<Recipe>, work: u64) -> Vec<(usize, u64)> {
         let first = self.others.len() + 1;
         for recipe in recipes {
             if recipe != self.own.recipe && self.others.iter().all(|other| other.recipe != recipe) {
-                self.others.push(Entrant { recipe, ..Entrant::default() });
+                let set = GeneratingSet::new(given, &recipe);
+                let is_compact =
+                    set.is_ok_and(|set| set.presentation.relators.iter().all(|it| it.len() <= COMPACT));
+                self.others.push(Entrant { recipe, is_compact, ..Entrant::default() });
             }
         }
         let turns = Vec::from_iter((first..=self.others.len()).map(|number| (number, work)));

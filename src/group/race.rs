@@ -47,6 +47,8 @@ pub struct Aim {
     pub pauses: bool,
     /// Whether a proof of finiteness is wanted.
     pub finite: bool,
+    /// Whether δ is wanted, which costs far less on a small structure.
+    pub small: bool,
 }
 
 impl Race {
@@ -87,7 +89,7 @@ impl Race {
         }
         self.plan.retain(|turn| aim.any_generators || turn.0 == 0);
         if self.plan.is_empty() {
-            self.plan = self.field.plan_round(engine, given, aim.any_generators)?;
+            self.plan = self.field.plan_round(engine, given, aim.any_generators, aim.small)?;
         }
         let short = self.plan.iter().take_while(|turn| turn.1 <= LONGEST_SHORT_TURN).count();
         if short > 1 && !engine.is_under_way(labels::STRUCTURE) {

@@ -33,6 +33,7 @@ impl Run<'_> {
                 any_generators: any,
                 pauses: any || until == Until::Verdict,
                 finite: self.proved.finite.is_none(),
+                small: until == Until::Delta,
             };
             let mut history = Vec::new();
             let found = self.proved.race.advance(engine, self.given, aim, &mut history);
