@@ -150,7 +150,8 @@ fn reduce_and_growth() {
     assert!(sandbox.run(2, &["reduce", "g1.thintri", "a*q"]).err.contains("unknown generator `q`"));
     // Cannon's series for the surface of genus 2.
     let growth = sandbox.json(0, &["growth", "g1.thintri", "--terms", "5"]);
-    let series = json!({"spheres": ["1", "8", "56", "392", "2736"], "numerator": ["1", "2", "2", "2", "1"], "denominator": ["1", "-6", "-6", "-6", "1"]});
+    let series = json!({"spheres": ["1", "8", "56", "392", "2736"], "numerator": ["1", "2", "2", "2", "1"], "denominator": ["1", "-6", "-6", "-6", "1"],
+        "rate": {"lower": "6.979835779", "upper": "6.979835780"}});
     assert_eq!((&growth["elements"], &growth["geodesics"]["spheres"][4]), (&series, &json!("2744")));
     sandbox.run(0, &["run", "<a | a^6>", "--work-dir", "c6"]);
     assert!(
