@@ -122,7 +122,13 @@ impl Generators {
         if word.is_empty() {
             return "IdWord".into();
         }
-        word.iter().map(|&letter| self.names[letter].as_str()).collect::<Vec<_>>().join("*")
+        let mut text = String::with_capacity(2 * word.len());
+        for &letter in word {
+            text.push_str(&self.names[letter]);
+            text.push('*');
+        }
+        text.pop();
+        text
     }
 
     /// A word with its runs and its repetition as powers, such as `(a^2*b)^7`.

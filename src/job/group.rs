@@ -3,13 +3,15 @@
 use std::path::Path;
 use std::sync::{Arc, Mutex};
 
+use hashbrown::HashMap;
+
 use super::Description;
 use super::claims::{Claims, INFINITE};
 use super::folder::{describe, state_folder};
 use super::proved::Proved;
 use super::settings::Resources;
 use super::upgrade::{self, Upgrade};
-use crate::automata::{Acceptor, Growth, Word, growth_rate};
+use crate::automata::{Acceptor, Growth, Letter, Word, growth_rate};
 use crate::engine::{Engine, Table};
 use crate::error::{Error, Result};
 use crate::formats::presentation::parse_word;
@@ -85,6 +87,8 @@ pub struct ProvedGroup {
     /// That of all geodesics, if the bigons are proved thin.
     pub geodesics: Option<Acceptor>,
     rules: Rules,
+    /// The letter of `set` for the name of each of the user's.
+    letters: HashMap<Vec<u8>, Letter>,
     /// It makes later reductions many times faster.
     learnt: Mutex<Option<Learnt>>,
 }
@@ -116,7 +120,10 @@ impl ProvedGroup {
         };
         let geodesics =
             stages.hyperbolic.as_ref().map(|proof| load(proof.geodesics.acceptor())).transpose()?;
+        let own = set.rename_given(&Word::from_iter(set.given.pairs().singles()));
+        let letters = set.given.names.iter().map(|name| name.clone().into_bytes()).zip(own).collect();
         Ok(ProvedGroup {
+            letters,
             engine: engine.clone(),
             proofs: claims.proofs()?,
             set,
@@ -142,7 +149,13 @@ impl ProvedGroup {
     }
 
     fn word(&self, origin: &str, text: &str) -> Result<Word> {
-        Ok(self.set.rename_given(&parse_word(origin, text, &self.set.given)?))
+        // Programs send words as they are printed, which need none of the parser.
+        let plain =
+            text.as_bytes().split(|&byte| byte == b'*').map(|name| self.letters.get(name).copied()).collect();
+        match plain {
+            Some(word) => Ok(word),
+            None => Ok(self.set.rename_given(&parse_word(origin, text, &self.set.given)?)),
+        }
     }
 
     /// The normal form, in the user's generators, of a word in them. Errors start with `origin`. The form is the
@@ -150,7 +163,7 @@ impl ProvedGroup {
     pub fn reduce(&self, origin: &str, text: &str) -> Result<String> {
         let mut word = self.word(origin, text)?;
         self.with_reduction(|reduce| reduce(&mut word));
-        Ok(self.set.given.spell(&self.set.to_given(&word)))
+        Ok(self.set.given.spell(&if self.proofs.other_set { self.set.to_given(&word) } else { word }))
     }
 
     /// Whether the group is finite.

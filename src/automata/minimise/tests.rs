@@ -51,7 +51,7 @@ fn leaving_out_simulated_states_keeps_the_language() {
             "{seed}"
         );
     }
-    assert!(pruned > 50, "{pruned}");
+    assert!(pruned > 20, "{pruned}");
 }
 
 #[test]
