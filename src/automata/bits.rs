@@ -16,3 +16,9 @@ pub fn each_member(set: impl Iterator<Item = u64>, mut visit: impl FnMut(usize))
 pub fn has_member(set: &[u64], member: usize) -> bool {
     set[member / 64] >> (member % 64) & 1 != 0
 }
+
+/// Puts a number in a bit vector.
+#[inline(always)]
+pub fn add_member(set: &mut [u64], member: usize) {
+    set[member / 64] |= 1 << (member % 64);
+}

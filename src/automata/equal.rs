@@ -34,14 +34,8 @@ pub fn separating_words(engine: &Engine, a: &Table, b: &Table, most: u64) -> Res
         let mut union = TableWriter::new(engine, Layout::new(a.layout.letters.max(b.layout.letters)));
         let mut initial = Vec::new();
         for (table, bit) in [(a, 1), (b, 2)] {
-            let offset = union.states();
-            initial.extend((table.states() > 0).then_some(offset));
-            table.scan(engine, |_, row| {
-                union.push(
-                    if row.label == 0 { 0 } else { bit },
-                    row.edges().map(|(letter, to)| (letter, to + offset)),
-                )
-            })?;
+            initial.extend((table.states() > 0).then_some(union.states()));
+            union.append(engine, table, |label| if label == 0 { 0 } else { bit })?;
         }
         let nfa = Nfa { table: union.snapshot()?, initial };
         let bounds = Bounds { flagged: most, ..Bounds::NONE };

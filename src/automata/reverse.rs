@@ -1,6 +1,6 @@
 //! The reverse of a small acceptor, W, of a language that is closed under subwords.
 
-use super::{Acceptor, Letter, State, SubsetKeys, has_member};
+use super::{Acceptor, Letter, State, SubsetKeys, add_member, has_member};
 use crate::engine::{Bounds, Construction, Engine, Successors};
 use crate::error::Result;
 use crate::labels;
@@ -69,7 +69,7 @@ impl Reversed {
         let mut members = vec![0; stride * explored.table.states() as usize];
         explored.keys.scan(engine, |bytes| {
             for state in Reversal(words).keys().members(take_slice(bytes)) {
-                members[offset + state as usize / 64] |= 1 << (state % 64);
+                add_member(&mut members[offset..], state as usize);
             }
             offset += stride;
             Ok(())

@@ -1,7 +1,17 @@
 //! Sets of numbers as keys, and the grouping of edges into one such set for each letter.
 
+use std::hint::select_unpredictable;
+
 use crate::engine::Successors;
 use crate::store::bytes::{fixed_values, put_fixed, width_of};
+
+/// Batcher's sorting networks.
+const SORT_FOUR: [(usize, usize); 5] = [(0, 1), (2, 3), (0, 2), (1, 3), (1, 2)];
+#[rustfmt::skip]
+const SORT_EIGHT: [(usize, usize); 19] = [
+    (0, 1), (2, 3), (0, 2), (1, 3), (1, 2), (4, 5), (6, 7), (4, 6), (5, 7), (5, 6),
+    (0, 4), (2, 6), (2, 4), (1, 5), (3, 7), (3, 5), (1, 2), (3, 4), (5, 6),
+];
 
 /// The encoding of a set: its members in increasing order, each in as many bytes as the largest could need.
 #[derive(Clone, Copy)]
@@ -15,27 +25,49 @@ impl SubsetKeys {
         SubsetKeys { width: width_of(bound.saturating_sub(1)) }
     }
 
+    /// The bytes of a member.
+    pub fn width(self) -> usize {
+        self.width
+    }
+
     /// The members of a key.
     #[inline(always)]
     pub fn members(self, key: &[u8]) -> impl ExactSizeIterator<Item = u64> + Clone {
         fixed_values(key, self.width)
     }
 
-    /// Appends the key of `members`, which it sorts.
+    /// Appends the key of `members`, which it may reorder.
     #[inline(always)]
     pub fn write(self, members: &mut [u64], out: &mut Vec<u8>) {
-        // Most sets are tiny, and these exchanges have no branch to mispredict.
-        let order = |a: &mut u64, b: &mut u64| (*a, *b) = ((*a).min(*b), (*a).max(*b));
-        match members {
-            [] | [_] => {}
-            [a, b] => order(a, b),
-            [a, b, c] => {
-                order(a, b);
-                order(b, c);
-                order(a, b);
-            }
-            _ => members.sort_unstable(),
+        match members.len() {
+            1..=4 => self.write_few::<4>(members, &SORT_FOUR, out),
+            5..=8 => self.write_few::<8>(members, &SORT_EIGHT, out),
+            _ => self.write_many(members, out),
         }
+    }
+
+    /// Most sets are tiny, and this has no branch to mispredict. The last member is repeated to make up `N`.
+    #[inline(always)]
+    fn write_few<const N: usize>(self, members: &[u64], network: &[(usize, usize)], out: &mut Vec<u8>) {
+        let mut few: [u64; N] = std::array::from_fn(|index| members[index.min(members.len() - 1)]);
+        for &(low, high) in network {
+            (few[low], few[high]) = (few[low].min(few[high]), few[low].max(few[high]));
+        }
+        let start = out.len();
+        out.extend_from_slice([[0; 8]; N].as_flattened());
+        let bytes = &mut out[start..];
+        let mut length = 0;
+        let mut previous = u64::MAX;
+        for member in few {
+            bytes[length..length + 8].copy_from_slice(&member.to_le_bytes());
+            length += select_unpredictable(member == previous, 0, self.width);
+            previous = member;
+        }
+        out.truncate(start + length);
+    }
+
+    fn write_many(self, members: &mut [u64], out: &mut Vec<u8>) {
+        members.sort_unstable();
         let mut previous = u64::MAX;
         for &member in &*members {
             put_fixed(out, member, if member == previous { 0 } else { self.width });

@@ -3,8 +3,8 @@
 use num_bigint::BigInt;
 
 use super::*;
-use crate::engine::Engine;
 use crate::engine::testing::Plain;
+use crate::engine::{Bounds, Engine};
 use crate::group::Random;
 
 /// All words up to a length, in short-lex order.
@@ -131,5 +131,48 @@ fn modular_arithmetic() {
         }
         assert_eq!(m.mul(m.invert(12345), 12345), 1);
         assert_eq!(m.residue(&(-BigInt::from(m.p).pow(3) - 2)), m.p - 2);
+    }
+}
+
+#[test]
+fn a_key_has_its_members_in_order_and_once() {
+    let random = &mut Random::new(0, 0);
+    for round in 0..20_000 {
+        let bound = [2, 9, 1 << 17, 1 << 40][round % 4];
+        let mut members =
+            Vec::from_iter((0..random.below(12)).map(|_| bound - 1 - random.below(9) as u64 % bound));
+        let encoding = SubsetKeys::below(bound);
+        let key = encoding.key(members.clone());
+        members.sort_unstable();
+        members.dedup();
+        assert_eq!(Vec::from_iter(encoding.members(&key)), members);
+    }
+}
+
+#[test]
+fn sets_with_few_edges_and_with_many() {
+    let engine = &Engine::roomy();
+    for seed in 0..60 {
+        let random = &mut Random::new(seed, 0);
+        let letters = 1 + random.below(90) as u32;
+        let mut plain = Plain::random(random, 7, letters, 1 + seed as usize % 7, false);
+        // So many states that the sets are lists, with the same edge often in several rows.
+        plain.rows.resize(3000, (0, Vec::new()));
+        let nfa = Nfa { table: plain.table(engine), initial: vec![0, 5] };
+        let found = determinise(engine, &nfa, Bounds::NONE).unwrap().table;
+        assert_eq!(Plain::of(engine, &found), plain.determinised(&nfa.initial), "{seed}");
+    }
+}
+
+#[test]
+fn a_search_against_the_clock_is_exhaustive_only_when_whole() {
+    for engine in [Engine::roomy(), Engine::for_test(4 << 20, 1).spilling(3 << 10)] {
+        let nfa = Plain::nth_from_end(11).table(&engine).into();
+        let search =
+            |until| determinise(&engine, &nfa, Bounds { until: Some(until), ..Bounds::states(5) }).unwrap();
+        let late = search(0);
+        assert!(late.exhaustive().is_none() && (5..1 << 11).contains(&late.table.states()));
+        let early = search(u64::MAX);
+        assert!(early.exhaustive().is_some() && early.table.states() == 1 << 11);
     }
 }

@@ -128,10 +128,7 @@ pub fn into_table(
     let mut label = 0;
     let mut finish_rows = |until: u64, label: &mut u32, edges: &mut Vec<u64>| {
         while out.states() < until {
-            if !edges.is_sorted_by(|a, b| layout.split(*a) < layout.split(*b)) {
-                edges.sort_unstable_by_key(|&edge| layout.split(edge));
-                edges.dedup();
-            }
+            layout.sort(edges);
             out.push_packed(std::mem::take(label), edges)?;
             edges.clear();
         }

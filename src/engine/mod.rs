@@ -62,6 +62,11 @@ impl Engine {
         Engine { store: self.store.branch(abandoned), ..self.clone() }
     }
 
+    /// The memory for keys that could spill, out of the bytes that are `wanted` for them.
+    pub fn room_for_keys(&self, wanted: usize) -> usize {
+        wanted.min(self.cache_limit)
+    }
+
     /// How many tapes one pass may scatter to, and the block size for them. Together they take 1/8 of the budget.
     fn fan_out(&self) -> (usize, usize) {
         let room = self.capacity() / 8;

@@ -50,6 +50,16 @@ impl Layout {
         ((edge & ((1 << self.bits) - 1)) as u32, edge >> self.bits)
     }
 
+    /// Puts packed edges in order of letter and target, each once.
+    #[inline]
+    pub fn sort(self, edges: &mut Vec<u64>) {
+        let key = |edge: &u64| edge.rotate_right(self.bits);
+        if !edges.is_sorted_by(|a, b| key(a) < key(b)) {
+            edges.sort_unstable_by_key(key);
+            edges.dedup();
+        }
+    }
+
     /// Appends a row of packed edges.
     #[inline]
     pub fn put_row(self, out: &mut Vec<u8>, label: u32, edges: &[u64]) {
@@ -108,6 +118,24 @@ impl<'a> Row<'a> {
         let (mask, origin) = (mask_of(self.width), self.layout.origin << self.layout.bits);
         (0..self.count)
             .map(move |index| self.layout.split((load(self.bytes, index * self.width) & mask) - origin))
+    }
+
+    /// Folds each edge's letter and target, for the hottest loops. It checks the bounds once, and not for each edge.
+    #[inline(always)]
+    pub fn fold<T>(self, mut value: T, mut visit: impl FnMut(T, u32, u64) -> T) -> T {
+        let Some(bytes) = self.bytes.get(..self.count * self.width + 8) else {
+            return self.edges().fold(value, |value, (letter, target)| visit(value, letter, target));
+        };
+        let mask = mask_of(self.width);
+        let origin = self.layout.origin << self.layout.bits;
+        let mut at = 0;
+        while let Some(word) = bytes.get(at..).and_then(<[u8]>::first_chunk::<9>) {
+            let word = u64::from_le_bytes(*word.first_chunk().expect("nine bytes"));
+            let (letter, target) = self.layout.split((word & mask) - origin);
+            value = visit(value, letter, target);
+            at += self.width;
+        }
+        value
     }
 }
 
@@ -208,6 +236,16 @@ impl TableWriter {
         let outcome = self.push_packed(label, &packed);
         self.edges = packed;
         outcome
+    }
+
+    /// Appends a table over no more letters, as states of their own, with each label passed through `relabel`.
+    pub fn append(&mut self, store: &Store, table: &Table, relabel: impl Fn(u32) -> u32) -> Result<()> {
+        let offset = self.states();
+        let empty_word = self.layout.letters;
+        let letter = |letter| if letter == table.layout.letters { empty_word } else { letter };
+        table.scan(store, |_, row| {
+            self.push(relabel(row.label), row.edges().map(|(x, to)| (letter(x), to + offset)))
+        })
     }
 
     /// The number of rows so far.

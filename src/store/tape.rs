@@ -314,6 +314,20 @@ impl Writer {
         Ok(())
     }
 
+    /// Takes out the first block, or else what would start one. Returns its bytes and the number of its records.
+    pub fn take_oldest(&mut self) -> Result<(View, u64)> {
+        let (view, items) = if self.tape.blocks.is_empty() {
+            let bytes = self.buffer.clone();
+            self.buffer.clear();
+            (View::Owned(bytes), std::mem::take(&mut self.buffered))
+        } else {
+            let block = self.tape.blocks.remove(0);
+            (block.view()?, block.items)
+        };
+        self.items -= items;
+        Ok((view, items))
+    }
+
     /// The number of records so far.
     pub fn items(&self) -> u64 {
         self.items

@@ -1,7 +1,7 @@
 //! The subset construction for tiny automata.
 
 use super::Subsets;
-use crate::engine::{Construction, Successors};
+use crate::engine::{Construction, Successors, Table};
 use crate::error::Result;
 use crate::store::Store;
 use crate::store::bytes::{load, put_fixed};
@@ -17,9 +17,14 @@ pub(super) struct BitSubsets {
 }
 
 impl BitSubsets {
+    /// Whether a set fits in a word, and the tables in the processor's cache.
+    pub(super) fn suits(table: &Table) -> bool {
+        table.states() <= 64 && table.layout.letters <= 16
+    }
+
     pub(super) fn new(store: &Store, subsets: &Subsets) -> Result<Option<BitSubsets>> {
         let (table, letters) = (&subsets.nfa.table, subsets.letters() as usize);
-        if table.states() > 64 || letters > 16 {
+        if !BitSubsets::suits(table) {
             return Ok(None);
         }
         let mask =

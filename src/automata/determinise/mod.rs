@@ -4,18 +4,20 @@
 //! accepting members, or is flagged if they disagree.
 
 mod masks;
+mod ranks;
 mod vectors;
 
 use hashbrown::HashSet;
 
 use super::dominance::Dominance;
 use super::nfa_rows::{EmptyMoves, NfaRows};
-use super::{SubsetBuilder, SubsetKeys, each_member, has_member};
+use super::{SubsetBuilder, SubsetKeys, add_member, each_member, has_member};
 use crate::engine::{Bounds, Construction, Engine, Explored, FLAGGED, Keys, Successors, Table};
 use crate::error::Result;
 use crate::labels;
 use crate::store::{Store, persist_struct};
 use masks::BitSubsets;
+use ranks::RankedSubsets;
 use vectors::VectorSubsets;
 
 /// A nondeterministic automaton.
@@ -69,6 +71,13 @@ pub(super) fn determinise_labelled(
     }
     // The outer step spares a replay from loading the rows.
     engine.step(labels::SUBSETS, || {
+        if dominance.is_empty()
+            && !BitSubsets::suits(&nfa.table)
+            && !VectorSubsets::suits(engine, &nfa.table, dominance)
+            && let Some(ranks) = RankedSubsets::new(engine, nfa, finish)?
+        {
+            return engine.explore_from(labels::DETERMINISE, TASK, ranks, bounds, so_far);
+        }
         let subsets = Subsets {
             engine,
             empty_moves: EmptyMoves::new(engine, &nfa.table)?,
@@ -121,7 +130,7 @@ impl Subsets<'_> {
             return;
         }
         present.resize(self.stride, 0);
-        members.iter().for_each(|&member| present[member as usize / 64] |= 1 << (member % 64));
+        members.iter().for_each(|&member| add_member(present, member as usize));
         let is_needless =
             |member: u64| self.dominance.is_needless(member as u32, |it| has_member(present, it as usize));
         if is_large {

@@ -1,8 +1,9 @@
 //! The subset construction for small automata with many edges, by unions of bit vectors.
 
 use super::Subsets;
-use crate::automata::{SubsetKeys, each_member, has_member};
-use crate::engine::{Construction, Engine, Successors};
+use crate::automata::dominance::Dominance;
+use crate::automata::{SubsetKeys, add_member, each_member, has_member};
+use crate::engine::{Construction, Engine, Successors, Table};
 use crate::error::Result;
 use crate::store::{Reservation, Vectors};
 
@@ -28,31 +29,43 @@ pub(super) struct VectorSubsets {
 }
 
 impl VectorSubsets {
-    /// If it would be the quicker, and there are no labels.
+    /// The words of a state's row.
+    fn width(table: &Table, dominance: &Dominance) -> u64 {
+        let images = u64::from(table.layout.letters) * table.states().div_ceil(64);
+        if dominance.is_empty() { images } else { 2 * images }
+    }
+
+    /// Whether it would be quicker than lists.
+    pub(super) fn suits(engine: &Engine, table: &Table, dominance: &Dominance) -> bool {
+        let words = table.states().saturating_mul(VectorSubsets::width(table, dominance));
+        (1..=WORDS_PER_EDGE * table.transitions).contains(&words)
+            && words <= MOST_BYTES.min(engine.available() as u64 / 8) / 8
+    }
+
+    /// If it suits, and there are no labels.
     pub(super) fn new(engine: &Engine, subsets: &Subsets) -> Result<Option<VectorSubsets>> {
         let Subsets { nfa, dominance, encoding, stride, finish, .. } = *subsets;
         let table = &nfa.table;
-        let letters = table.layout.letters;
-        let images = letters as usize * stride;
-        let width = if dominance.is_empty() { images } else { 2 * images };
-        let words = table.states().saturating_mul(width as u64);
-        if words > WORDS_PER_EDGE * table.transitions
-            || words > MOST_BYTES.min(engine.available() as u64 / 8) / 8
-            || width == 0
-        {
+        if !VectorSubsets::suits(engine, table, dominance) {
             return Ok(None);
         }
-        let memory = engine.reserve(8 * (words as usize + engine.threads * width), "an automaton")?;
-        let mut rows = vec![0; words as usize];
+        let letters = table.layout.letters;
+        let images = letters as usize * stride;
+        let width = VectorSubsets::width(table, dominance) as usize;
+        let words = table.states() as usize * width;
+        let memory = engine.reserve(8 * (words + engine.threads * width), "an automaton")?;
+        let mut rows = vec![0; words];
         let mut accepting = vec![0; stride];
         let mut has_labels = false;
         table.for_each(engine, |state, row| {
             has_labels |= row.label > 1;
-            accepting[state as usize / 64] |= u64::from(row.label != 0) << (state % 64);
+            if row.label != 0 {
+                add_member(&mut accepting, state as usize);
+            }
             let own = &mut rows[state as usize * width..];
             for (letter, target) in row.edges().filter(|&(letter, _)| letter < letters) {
                 let mut insert = |start: usize, member: u32| {
-                    own[start + letter as usize * stride + member as usize / 64] |= 1 << (member % 64);
+                    add_member(&mut own[start + letter as usize * stride..], member as usize);
                 };
                 for member in subsets.closure(vec![target]).into_iter().map(|member| member as u32) {
                     insert(0, member);

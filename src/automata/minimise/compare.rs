@@ -1,24 +1,24 @@
 //! Whether two automata accept the same words. [`Antichains`] take turns with the races to minimise one and then the other.
 
-use super::inclusion::Antichains;
+use super::inclusion::{Antichains, Found};
 use super::race::{Race, Rules};
 use super::runner::Runner;
-use super::turn::Turn;
+use super::turn::{Live, Turn};
 use super::{Method, simulation};
 use crate::automata::{Nfa, separating_words};
 use crate::engine::{Engine, Layout, MAX_LETTERS, Table, TableWriter};
 use crate::error::Result;
 use crate::labels;
-use crate::store::persist_struct;
+use crate::store::{Parked, persist_struct};
 
-/// The least microseconds for a turn of the antichains. Otherwise it is as long as the race's last.
-const LEAST_TURN: u64 = if cfg!(test) { 5 } else { 2_000 };
+/// The least and the most microseconds for a turn of the antichains, which otherwise make up what the race is ahead.
+const TURN: (u64, u64) = (if cfg!(test) { 5 } else { 2_000 }, 30_000_000);
 
 /// The antichains may have this fraction of the memory.
 const SHARE: usize = 4;
 
 /// The short-lex least word that just one of two automata accepts.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Difference {
     /// Its letters.
     pub word: Vec<u32>,
@@ -27,13 +27,15 @@ pub struct Difference {
 }
 persist_struct!(Difference { word, is_in_first });
 
-/// The antichains of two automata. Nothing of them is saved, so they start again after a stop.
+/// The antichains of two automata, between turns.
 pub(super) struct Rival {
-    engine: Engine,
     both: Runner,
-    antichains: Option<Antichains>,
+    found: Parked<Found>,
+    antichains: Live<Antichains>,
+    /// The microseconds that the antichains have taken.
     time: u64,
 }
+persist_struct!(Rival { both, found, antichains, time });
 
 impl Rival {
     /// Unless the two are clearly too large.
@@ -50,58 +52,91 @@ impl Rival {
             automata[side].initial.iter().map(move |state| (letters + side as u32, state + offsets[side]))
         };
         out.push(0, starts(0).chain(starts(1)))?;
-        for (Nfa { table, .. }, offset) in automata.into_iter().zip(offsets) {
-            let letter = |letter| if letter == table.layout.letters { letters + 2 } else { letter };
-            table.scan(engine, |_, row| {
-                out.push(row.label, row.edges().map(|(x, to)| (letter(x), to + offset)))
-            })?;
-        }
+        automata.iter().try_for_each(|nfa| out.append(engine, &nfa.table, |label| label))?;
         let both = Runner::new(out.snapshot()?.into());
-        Ok(Some(Rival { engine: engine.branch(Default::default()), both, antichains: None, time: 0 }))
+        Ok(Some(Rival {
+            both,
+            found: Parked::new(engine, &Found::default())?,
+            antichains: Live(None),
+            time: 0,
+        }))
     }
 
-    pub(super) fn take_turn(&mut self, time: u64) -> Result<Turn<Option<Difference>>> {
-        let Rival { engine, both, antichains, .. } = self;
-        self.time += time;
-        if !both.is_simulated && self.time >= simulation::cost(&both.nfa.table) && both.simulate(engine)? {
-            *antichains = None;
+    /// Between turns the caller must save the rival, and poll.
+    pub(super) fn take_turn(&mut self, engine: &Engine, time: u64) -> Result<Turn<Option<Difference>>> {
+        let Rival { both, found, antichains: Live(antichains), .. } = self;
+        if !both.is_simulated && self.time >= simulation::cost(&both.nfa.table) {
+            if both.simulate(engine)? {
+                *antichains = None;
+                *found = Parked::new(engine, &Found::default())?;
+            }
+            return Ok(Turn::Paused);
         }
-        let room = engine.capacity() / SHARE;
+        let start = engine.monitor.now();
         if antichains.is_none() {
-            let sets = both.sets(engine, room.min(engine.available() / 2))?;
-            *antichains = sets.map(|sets| Antichains::new(engine, sets, room)).transpose()?;
+            let room = (engine.capacity() / SHARE).min(engine.available() / 2);
+            let sets = both.sets(engine, room)?;
+            *antichains = sets.map(|sets| Antichains::new(engine, sets, found.open()?, room)).transpose()?;
         }
-        antichains.as_mut().map_or(Ok(Turn::Outgrown), |it| it.advance(engine, engine.monitor.now() + time))
+        let Some(antichains) = antichains else { return Ok(Turn::Outgrown) };
+        let turn = antichains.advance(engine, engine.monitor.now() + time)?;
+        if matches!(turn, Turn::Paused) {
+            *found = Parked::new(engine, &antichains.snapshot(engine)?)?;
+        }
+        self.time += engine.monitor.now() - start;
+        Ok(turn)
     }
 }
+
+/// A comparison between turns.
+struct Comparison {
+    /// Unless it has left.
+    rival: Option<Rival>,
+    /// The minimal automata so far, the race for the next, and the microseconds of the races.
+    minimal: Vec<Table>,
+    race: Race,
+    time: u64,
+}
+persist_struct!(Comparison { rival, minimal, race, time });
 
 /// How two languages differ, if they do, as one step. Labels must be 0 or 1.
 pub fn compare(engine: &Engine, automata: [&Nfa; 2], method: Method) -> Result<Option<Difference>> {
     engine.keyed_step(labels::COMPARISON, method as u64, || {
-        let mut rival = if method == Method::Auto { Rival::new(engine, automata)? } else { None };
-        // The minimal automata so far, and the race for the next.
-        let mut state: (Vec<Table>, Race) =
-            engine.restore()?.unwrap_or_else(|| (Vec::new(), Race::new(automata[0].clone())));
-        let mut time = LEAST_TURN;
-        while state.0.len() < 2 {
-            match rival.as_mut().map_or(Ok(Turn::Paused), |rival| rival.take_turn(time))? {
-                Turn::Finished(answer) => return Ok(answer),
-                Turn::Outgrown => rival = None,
-                Turn::Paused => {}
+        let mut state = match engine.restore()? {
+            Some(state) => state,
+            None => {
+                let rival = if method == Method::Auto { Rival::new(engine, automata)? } else { None };
+                let state =
+                    Comparison { rival, minimal: Vec::new(), race: Race::new(automata[0].clone()), time: 0 };
+                engine.save(&state)?;
+                state
             }
-            let start = engine.monitor.now();
-            if let Some(table) =
-                state.1.take_turn(engine, Rules { method, may_run_on: method != Method::Auto })?
-            {
-                state.0.push(table);
-                state.1 = Race::new(automata[1].clone());
+        };
+        while state.minimal.len() < 2 {
+            if let Some(rival) = state.rival.as_mut().filter(|rival| rival.time <= state.time) {
+                match rival.take_turn(engine, (state.time - rival.time).clamp(TURN.0, TURN.1))? {
+                    Turn::Finished(answer) => return Ok(answer),
+                    Turn::Outgrown => state.rival = None,
+                    Turn::Paused => {}
+                }
+            } else {
+                let start = engine.monitor.now();
+                if let Some(table) =
+                    state.race.take_turn(engine, Rules { method, may_run_on: state.rival.is_none() })?
+                {
+                    state.minimal.push(table);
+                    state.race = Race::new(automata[1].clone());
+                }
+                state.time += engine.monitor.now() - start;
             }
-            time = LEAST_TURN.max(engine.monitor.now() - start);
+            if state.minimal.len() == 2 {
+                state.rival = None;
+            }
             engine.save(&state)?;
             engine.poll()?;
         }
-        drop(rival);
-        let word = separating_words(engine, &state.0[0], &state.0[1], 1)?.and_then(|mut words| words.pop());
-        word.map(|word| Ok(Difference { is_in_first: state.0[0].accepts(&word)?, word })).transpose()
+        let [first, second] = [0, 1].map(|side| &state.minimal[side]);
+        let word = separating_words(engine, first, second, 1)?.and_then(|mut words| words.pop());
+        word.map(|word| Ok(Difference { is_in_first: first.accepts(&word)?, word })).transpose()
     })
 }

@@ -3,7 +3,7 @@
 use crate::automata::dominance::Dominance;
 use crate::automata::lists::Lists;
 use crate::automata::nfa_rows::EmptyMoves;
-use crate::automata::{Nfa, each_member};
+use crate::automata::{Nfa, add_member, each_member, has_member};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::Reservation;
@@ -48,7 +48,9 @@ impl Graph {
         let mut targets = Lists::with_room(states * letters);
         let mut members = Vec::new();
         table.scan(engine, |state, row| {
-            accepting[state as usize / 64] |= u64::from(row.label != 0) << (state % 64);
+            if row.label != 0 {
+                add_member(&mut accepting, state as usize);
+            }
             let mut edges = row.edges().peekable();
             for letter in 0..letters as u32 {
                 if targets.items() < most {
@@ -95,9 +97,7 @@ impl Graph {
     pub(super) fn preimage(&self, set: &[u64], letter: usize) -> Vec<u64> {
         let mut preimage = vec![0; set.len()];
         each_member(set.iter().copied(), |state| {
-            self.sources(state as u32, letter)
-                .iter()
-                .for_each(|&it| preimage[it as usize / 64] |= 1 << (it % 64));
+            self.sources(state as u32, letter).iter().for_each(|&it| add_member(&mut preimage, it as usize));
         });
         preimage
     }
@@ -107,16 +107,14 @@ impl Graph {
 pub(super) struct Sets {
     pub(super) graph: Graph,
     pub(super) dominance: Dominance,
-    /// For each state 0, or 1 while it is in the set at hand. One more stands for no state, and is always 1.
+    /// For each state 0, or 1 while it is in the set at hand.
     marks: Vec<u8>,
     all: Vec<u32>,
 }
 
 impl Sets {
     pub(super) fn new(graph: Graph, dominance: Dominance) -> Sets {
-        let mut marks = vec![0; graph.states + 1];
-        marks[graph.states] = 1;
-        Sets { graph, dominance, marks, all: Vec::new() }
+        Sets { marks: vec![0; graph.states], all: vec![0; graph.states + 1], graph, dominance }
     }
 
     /// The bytes that it has beside its graph, with some sets of all states.
@@ -125,32 +123,23 @@ impl Sets {
     }
 
     /// Sets `image` to the greatest of the states that a letter leads to from a set.
-    pub(super) fn image(&mut self, set: &[u32], letter: usize, image: &mut Vec<u32>) {
+    pub(super) fn image(&mut self, set: impl Iterator<Item = u32>, letter: usize, image: &mut Vec<u32>) {
         let Sets { graph, dominance, marks, all } = self;
-        all.clear();
-        for &target in set.iter().flat_map(|&state| graph.targets(state, letter)) {
-            if std::mem::replace(&mut marks[target as usize], 1) == 0 {
-                all.push(target);
+        let mut count = 0;
+        for state in set {
+            for &target in graph.targets(state, letter) {
+                all[count] = target;
+                count += usize::from(std::mem::replace(&mut marks[target as usize], 1) == 0);
             }
         }
+        let all = &all[..count];
         image.clear();
         image
             .extend(all.iter().filter(|&&state| !dominance.is_needless(state, |it| marks[it as usize] != 0)));
         all.iter().for_each(|&state| marks[state as usize] = 0);
     }
 
-    /// Shows `work` the marks of a set and of all that is below it.
-    #[inline]
-    pub(super) fn with_marks<T>(&mut self, set: &[u32], work: impl FnOnce(&[u8]) -> T) -> T {
-        let mark = |marks: &mut [u8], value| {
-            for &state in set {
-                marks[state as usize] = value;
-                self.dominance.below(state).iter().for_each(|&lower| marks[lower as usize] = value);
-            }
-        };
-        mark(&mut self.marks, 1);
-        let result = work(&self.marks);
-        mark(&mut self.marks, 0);
-        result
+    pub(super) fn accepts(&self, mut set: impl Iterator<Item = u32>) -> bool {
+        set.any(|state| has_member(&self.graph.accepting, state as usize))
     }
 }

@@ -7,180 +7,312 @@
 //!
 //! Among words of one length small sets go first, as they excuse the most. So that every method gives the same word,
 //! further searches then lower its letters one by one.
-
-use std::cmp::Reverse;
+//!
+//! The sets are on tapes, and a batch of words is compared with the earlier ones in one pass.
 
 use super::Difference;
-use super::covers::{Covers, SET_BYTES};
 use super::graph::Sets;
+use super::queues::{Fifo, Helping, SmallFirst};
+use super::shelf::{Set, Shelf};
+use super::sieve::{GROUP, Mask, Sieve};
 use super::turn::{Share, Turn};
-use crate::automata::has_member;
-use crate::automata::lists::Lists;
+use crate::automata::each_member;
 use crate::engine::Engine;
 use crate::error::Result;
+use crate::store::bytes::{fixed_values, put_varint, take_varint};
+use crate::store::{Tape, Writer, persist_struct};
 
 /// A word that is kept, by number, and one more letter.
-type Extension = (u32, u32);
+type Extension = (u64, u32);
 
-/// One search, through the words that begin with some prefix.
-#[derive(Default)]
-struct Search {
-    /// The two sets of each word that is kept. The first word is the prefix.
-    reached: Lists,
-    /// Where each of the others came from.
-    origins: Vec<Extension>,
-    /// For each state, the sets that it has been beside, and how many those are in all.
-    beside: Vec<Covers>,
-    filed: usize,
-    /// The words that have been extended, and the letters after the prefix of the longest extensions.
-    extended: usize,
-    depth: usize,
-    /// The extensions of the last level while they are listed, by size; and once they all are, with the next one last.
-    listed: Vec<(usize, Extension)>,
-    waiting: Vec<(usize, Extension)>,
-}
-
-impl Search {
-    fn from(sets: &[Vec<u32>; 2]) -> Search {
-        let mut search = Search { depth: 1, ..Search::default() };
-        sets.iter().for_each(|set| search.reached.push(set.iter().copied()));
-        search
-    }
-
-    /// The letters after the prefix.
-    fn spell(&self, last: Extension) -> Vec<u32> {
-        let before = |&(word, _): &Extension| word.checked_sub(1).map(|index| self.origins[index as usize]);
-        let mut letters = Vec::from_iter(std::iter::successors(Some(last), before).map(|(_, letter)| letter));
-        letters.reverse();
-        letters
-    }
-}
-
-/// The comparison, in memory.
-pub(super) struct Antichains {
-    sets: Sets,
-    search: Search,
+/// Where the searches stand.
+#[derive(Clone, Default)]
+struct Progress {
     /// The least word so far, and how many of its letters are final. The search is for a lesser letter after those.
     best: Option<Difference>,
     settled: usize,
-    images: [Vec<u32>; 2],
+    /// The sets that those letters lead to, and that the search starts from. Empty before the first search.
+    start: Vec<Vec<u32>>,
+    /// The words that have been extended, and the letters after the prefix of the longest extensions.
+    extended: u64,
+    depth: usize,
+}
+persist_struct!(Progress { best, settled, start, extended, depth });
+
+/// All that has been found. The default is the beginning.
+#[derive(Default)]
+pub(super) struct Found {
+    progress: Progress,
+    debts: Tape,
+    origins: Tape,
+    unextended: Tape,
+    listed: Vec<Tape>,
+    waiting: Vec<Tape>,
+}
+persist_struct!(Found { progress, debts, origins, unextended, listed, waiting });
+
+/// One search, through the words that begin with some prefix.
+struct Search {
+    /// For each side of a kept word that owed anything: the other side's set, and the states that owed.
+    debts: Shelf,
+    /// The first word that is kept is the prefix. For each of the others, the two numbers of its extension.
+    origins: Writer,
+    /// The two sets of each kept word.
+    unextended: Fifo,
+    /// Extensions and their sets: those of the last level while they are listed, and once they all are.
+    listed: SmallFirst,
+    waiting: SmallFirst,
+}
+
+impl Search {
+    fn new(engine: &Engine, found: Found, room: usize) -> Search {
+        Search {
+            debts: Shelf::new(engine, found.debts, engine.room_for_keys(room / 4)),
+            origins: Writer::extending(engine, found.origins),
+            unextended: Fifo::new(engine, found.unextended),
+            listed: SmallFirst::new(engine, found.listed),
+            waiting: SmallFirst::new(engine, found.waiting),
+        }
+    }
+
+    /// The letters after the prefix. A word comes after the one that it extends, so one pass backwards finds them.
+    fn spell(&mut self, (mut word, letter): Extension) -> Result<Vec<u32>> {
+        let origins = self.origins.snapshot()?;
+        let mut letters = vec![letter];
+        for (block, start) in origins.blocks.iter().zip(origins.starts()).rev() {
+            let view = block.view()?;
+            while word > start {
+                let mut numbers = fixed_values(&view[16 * (word - 1 - start) as usize..][..16], 8);
+                word = numbers.next().unwrap_or_default();
+                letters.extend(numbers.map(|letter| letter as u32));
+            }
+        }
+        letters.reverse();
+        Ok(letters)
+    }
+}
+
+/// The sides of a batch of words, two lanes to a word.
+struct Sides {
+    /// What is in or below the other side's set, and what this side's still owes.
+    others: Sieve,
+    owing: Sieve,
+    /// By state, the groups in which it has owed.
+    groups: Vec<u64>,
+}
+
+impl Sides {
+    /// Lets off the states that have `owed` beside a set, wherever the other side contains that.
+    #[inline(always)]
+    fn excuse(&mut self, beside: Set, owed: Set) {
+        let groups = owed.states().fold(0, |groups, state| groups | self.groups[state as usize]);
+        each_member([groups].into_iter(), |group| {
+            if let Some(lanes) = self.others.containing(group, &Mask::ALL, beside) {
+                owed.states().for_each(|state| self.owing.remove(group, &lanes, state));
+            }
+        });
+    }
+}
+
+/// The comparison.
+pub(super) struct Antichains {
+    sets: Sets,
+    progress: Progress,
+    search: Search,
+    sides: Sides,
+    room: usize,
     share: Share,
 }
 
+fn take_sets<'a>(bytes: &mut &'a [u8]) -> [Set<'a>; 2] {
+    [Set::take(bytes), Set::take(bytes)]
+}
+
+fn put_sets(out: &mut Vec<u8>, sets: &[Vec<u32>]) {
+    sets.iter().for_each(|set| Set::put_states(out, set));
+}
+
 impl Antichains {
-    /// For the two languages that follow the last two letters, within `room` bytes.
-    pub(super) fn new(engine: &Engine, mut sets: Sets, room: usize) -> Result<Antichains> {
-        let start = sets.graph.initial.clone();
-        let mut images = [Vec::new(), Vec::new()];
-        for (letter, image) in (sets.graph.letters - 2..).zip(&mut images) {
-            sets.image(&start, letter, image);
+    /// For the two languages that follow the last two letters. It goes on from `found`, within `room` bytes.
+    pub(super) fn new(engine: &Engine, sets: Sets, found: Found, room: usize) -> Result<Antichains> {
+        let room = room.saturating_sub(sets.graph.footprint());
+        let states = sets.graph.states;
+        let mut antichains = Antichains {
+            progress: found.progress.clone(),
+            search: Search::new(engine, found, room),
+            sides: Sides { others: Sieve::new(states), owing: Sieve::new(states), groups: vec![0; states] },
+            share: Share::new(engine, room)?,
+            room,
+            sets,
+        };
+        if antichains.progress.start.is_empty() {
+            let Antichains { sets, progress, .. } = &mut antichains;
+            let initial = sets.graph.initial.clone();
+            progress.start = vec![Vec::new(); 2];
+            for (letter, image) in (sets.graph.letters - 2..).zip(&mut progress.start) {
+                sets.image(initial.iter().copied(), letter, image);
+            }
+            let differing = antichains.differing(&antichains.progress.start);
+            antichains.progress.best =
+                differing.map(|is_in_first| Difference { word: Vec::new(), is_in_first });
+            antichains.restart(engine)?;
         }
-        let share = Share::new(engine, room.saturating_sub(sets.graph.footprint()))?;
-        let mut antichains =
-            Antichains { sets, search: Search::from(&images), best: None, settled: 0, images, share };
-        antichains.best =
-            antichains.differing().map(|is_in_first| Difference { word: Vec::new(), is_in_first });
         Ok(antichains)
+    }
+
+    pub(super) fn snapshot(&mut self, engine: &Engine) -> Result<Found> {
+        let Search { debts, origins, unextended, listed, waiting } = &mut self.search;
+        Ok(Found {
+            progress: self.progress.clone(),
+            debts: debts.snapshot()?,
+            origins: origins.snapshot()?,
+            unextended: unextended.snapshot(engine)?,
+            listed: listed.snapshot(engine)?,
+            waiting: waiting.snapshot(engine)?,
+        })
+    }
+
+    /// Begins a search after the final letters.
+    fn restart(&mut self, engine: &Engine) -> Result<()> {
+        self.search = Search::new(engine, Found::default(), self.room);
+        self.progress.extended = 0;
+        self.progress.depth = 1;
+        let mut record = Vec::new();
+        put_sets(&mut record, &self.progress.start);
+        self.search.unextended.push(&record)
     }
 
     /// Goes on until the monitor's clock passes `end`.
     pub(super) fn advance(&mut self, engine: &Engine, end: u64) -> Result<Turn<Option<Difference>>> {
         engine.monitor.begin_task("comparing");
-        if !self.share.covers(engine, self.footprint())? {
+        if !self.share.covers(engine, self.footprint(engine))? {
             return Ok(Turn::Outgrown);
         }
         loop {
-            let left = self.best.as_ref().map_or(usize::MAX, |best| best.word.len() - self.settled);
-            let search = &mut self.search;
+            let Antichains { sets, progress, search, .. } = self;
+            let left = progress.best.as_ref().map_or(usize::MAX, |best| best.word.len() - progress.settled);
             if left == 0 {
-                return Ok(Turn::Finished(self.best.take()));
-            } else if let Some((_, extension)) = search.waiting.pop() {
-                self.offer(extension);
-            } else if search.extended <= search.origins.len() {
-                self.extend();
-            } else if !search.listed.is_empty() && search.depth < left {
-                search.listed.sort_unstable_by_key(|&it| Reverse(it));
+                return Ok(Turn::Finished(progress.best.take()));
+            } else if !search.waiting.is_empty() {
+                self.offer_batch(engine)?;
+            } else if search.unextended.len() > 0 {
+                self.extend(engine)?;
+            } else if !search.listed.is_empty() && progress.depth < left {
                 std::mem::swap(&mut search.listed, &mut search.waiting);
-                search.depth += 1;
-            } else if let Some(best) = &self.best {
-                self.follow((0, best.word[self.settled]));
-                self.settled += 1;
-                self.search = Search::from(&self.images);
+                progress.depth += 1;
+            } else if let Some(best) = &progress.best {
+                for set in &mut progress.start {
+                    sets.image(std::mem::take(set).into_iter(), best.word[progress.settled] as usize, set);
+                }
+                progress.settled += 1;
+                self.restart(engine)?;
             } else {
                 return Ok(Turn::Finished(None));
             }
-            if let Some(turn) = self.share.ending(engine, self.footprint(), end)? {
+            if let Some(turn) = self.share.ending(engine, self.footprint(engine), end)? {
                 return Ok(turn);
             }
         }
     }
 
-    /// Sets `images` to the sets of a word.
-    fn follow(&mut self, (word, letter): Extension) {
-        for (side, image) in self.images.iter_mut().enumerate() {
-            self.sets.image(&self.search.reached[2 * word as usize + side], letter as usize, image);
-        }
-    }
-
-    /// If just one of `images` accepts, whether that is the first.
-    fn differing(&self) -> Option<bool> {
-        let accepts =
-            |set: &Vec<u32>| set.iter().any(|&it| has_member(&self.sets.graph.accepting, it as usize));
-        let [first, second] = self.images.each_ref().map(accepts);
+    /// If just one of two sets accepts, whether that is the first.
+    fn differing(&self, sets: &[Vec<u32>]) -> Option<bool> {
+        let [first, second] = [0, 1].map(|side| self.sets.accepts(sets[side].iter().copied()));
         (first != second).then_some(first)
     }
 
     /// Lists the extensions of the next word. If the sides differ on one, it starts the search for a lesser.
-    fn extend(&mut self) {
-        let word = self.search.extended as u32;
-        let bound = self.best.as_ref().filter(|_| word == 0).map(|best| best.word[self.settled]);
-        self.search.extended += 1;
+    fn extend(&mut self, engine: &Engine) -> Result<()> {
+        let Progress { ref best, settled, extended: word, .. } = self.progress;
+        let bound = best.as_ref().filter(|_| word == 0).map(|best| best.word[settled]);
+        let record = self.search.unextended.pop()?.unwrap_or_default().to_vec();
+        let sets = take_sets(&mut &record[..]);
+        let mut images = [Vec::new(), Vec::new()];
+        self.progress.extended += 1;
         for letter in 0..bound.unwrap_or(self.sets.graph.letters as u32 - 2) {
-            self.follow((word, letter));
-            if let Some(is_in_first) = self.differing() {
-                let prefix = self.best.as_ref().map_or(&[][..], |best| &best.word[..self.settled]);
-                let word = [prefix, &self.search.spell((word, letter))].concat();
-                self.best = Some(Difference { word, is_in_first });
-                self.search = Search::from(&[0, 1].map(|side| self.search.reached[side].to_vec()));
-                return;
+            for (set, image) in sets.iter().zip(&mut images) {
+                self.sets.image(set.states(), letter as usize, image);
             }
-            let size = self.images[0].len() + self.images[1].len();
-            self.search.listed.extend((size > 0).then_some((size, (word, letter))));
+            if let Some(is_in_first) = self.differing(&images) {
+                let prefix = self.progress.best.as_ref().map_or(&[][..], |best| &best.word[..settled]);
+                let word = [prefix, &self.search.spell((word, letter))?].concat();
+                self.progress.best = Some(Difference { word, is_in_first });
+                return self.restart(engine);
+            }
+            let size = images[0].len() + images[1].len();
+            if size > 0 {
+                self.search.listed.push(engine, size, |out| {
+                    put_varint(out, word);
+                    put_varint(out, letter.into());
+                    put_sets(out, &images);
+                })?;
+            }
         }
+        Ok(())
     }
 
-    /// Keeps a word if some state of its sets owes a proof.
-    fn offer(&mut self, extension: Extension) {
-        self.follow(extension);
-        let Antichains { sets, images, search: Search { reached, origins, beside, filed, .. }, .. } = self;
-        beside.resize_with(sets.graph.states, Covers::default);
-        let owing = [0, 1].map(|side| {
-            sets.with_marks(&images[1 - side], |marks| {
-                let owes = |&&it: &&u32| {
-                    marks[it as usize] == 0 && beside[it as usize].find(reached, marks).is_none()
-                };
-                Vec::from_iter(images[side].iter().filter(owes).copied())
-            })
-        });
-        if owing.iter().all(Vec::is_empty) {
-            return;
-        }
-        origins.push(extension);
-        for (set, others) in images.iter().zip(owing.iter().rev()) {
-            let number = reached.count() as u32;
-            others.iter().for_each(|&it| beside[it as usize].insert(number, set, sets.graph.states as u32));
-            reached.push(set.iter().copied());
-            *filed += others.len();
-        }
+    /// The most words and bytes of a batch.
+    fn helping(&self, engine: &Engine) -> Helping {
+        let words = self.sides.others.lanes_within(self.room / 16) / 2;
+        Helping { least: words, most: words, bytes: engine.room_for_keys((self.room / 32).min(4 << 20)) }
     }
 
-    /// The bytes that it has beside its graph, with room for its lists to double.
-    fn footprint(&self) -> usize {
-        let Search { reached, origins, filed, listed, waiting, .. } = &self.search;
-        2 * (reached.footprint() + filed * SET_BYTES)
-            + 16 * origins.capacity()
-            + 32 * (listed.capacity() + waiting.capacity())
-            + self.sets.footprint()
-            + 192 * self.sets.graph.states
+    /// Keeps those of the smallest waiting words in which some state owes a proof.
+    fn offer_batch(&mut self, engine: &Engine) -> Result<()> {
+        let batch = self.search.waiting.take(self.helping(engine))?;
+        let Antichains { sets, search, sides, .. } = self;
+        let words = Vec::from_iter(batch.records().map(|mut record| {
+            let extension = [take_varint(&mut record), take_varint(&mut record)];
+            (extension, record)
+        }));
+        let lanes = Vec::from_iter(words.iter().flat_map(|&(_, mut record)| take_sets(&mut record)));
+        sides.others.reset(lanes.len());
+        sides.owing.reset(lanes.len());
+        for (lane, own) in lanes.iter().enumerate() {
+            sides.others.add_down(lane, lanes[lane ^ 1], &sets.dominance);
+            for state in own.states().filter(|&state| !sides.others.has(lane, state)) {
+                sides.owing.add(lane, state);
+                sides.groups[state as usize] |= 1 << (lane / GROUP);
+            }
+        }
+        search.debts.scan(engine, |_, bytes| {
+            let [beside, owed] = take_sets(bytes);
+            sides.excuse(beside, owed);
+        })?;
+        let mut debt = Vec::new();
+        for (index, (extension, record)) in words.into_iter().enumerate() {
+            let debts_before = search.debts.len();
+            for lane in [2 * index, 2 * index + 1] {
+                let owed = Vec::from_iter(lanes[lane].states().filter(|&it| sides.owing.has(lane, it)));
+                if !owed.is_empty() {
+                    debt.clear();
+                    lanes[lane ^ 1].put(&mut debt);
+                    Set::put_states(&mut debt, &owed);
+                    search.debts.push(|out| out.extend_from_slice(&debt))?;
+                    let [beside, owed] = take_sets(&mut &debt[..]);
+                    sides.excuse(beside, owed);
+                }
+            }
+            if search.debts.len() > debts_before {
+                search.origins.push(|out| out.extend(extension.iter().flat_map(|it| it.to_le_bytes())))?;
+                search.unextended.push(record)?;
+            }
+        }
+        lanes.iter().flat_map(|set| set.states()).for_each(|state| sides.groups[state as usize] = 0);
+        Ok(())
+    }
+
+    /// The bytes that it has beside its graph, with room for a batch.
+    fn footprint(&self, engine: &Engine) -> usize {
+        let Search { debts, unextended, listed, waiting, .. } = &self.search;
+        let Helping { most, bytes, .. } = self.helping(engine);
+        self.sets.footprint()
+            + debts.footprint(engine)
+            + 2 * engine.block_size
+            + unextended.footprint()
+            + listed.footprint()
+            + waiting.footprint()
+            + (2 * self.sides.others.bytes_for(2 * most) + 2 * bytes)
+            + 32 * self.sets.graph.states
     }
 }

@@ -1,30 +1,30 @@
 //! Minimising during the subset construction.
 //!
 //! As in Nicol and Frohme's method (arXiv:2505.10319), a set is not explored if it lies between others of one language:
-//! above one of them, and within their union. Here the classes are not proved first, but guessed, and split when wrong.
+//! above one of them, and within their union. Here the classes are not proved first, but guessed by a [`Tree`], and split
+//! when wrong.
 //!
-//! A *test* is the set of states that accept some word, and a tree of tests sorts sets into *classes*. The sets that are
-//! explored are the *members*. The first member of a class says where the class goes on each letter. A member's edge is
-//! *settled* once its image lies between members of that very class. If instead the image is of another class, the test
-//! that tells those two apart, with the letter put before its word, splits the member's own class.
+//! The sets that are explored are the *members*. A member's images are sorted into classes, which splits its own until
+//! it agrees with the leader. They then wait, the small ones first, as those cover the most. A batch of them is compared
+//! with the members in one pass, and those that lie between none become members. A split makes earlier findings stale,
+//! so *sweeps* go over all members and their images again.
 //!
-//! When all edges are settled, all members of a class accept the same words, by induction on their length. Every split
-//! had a word behind it, so the classes are the minimal automaton. Small sets go first, as they cover the most.
+//! When nothing waits and a whole sweep has split nothing, all members of a class accept the same words, by induction on
+//! their length. Every split had a word behind it, so the classes are the minimal automaton.
+//!
+//! The sets are on tapes. The input, the classes and the place of each member are in memory.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
-use super::covers::{Covers, SET_BYTES};
 use super::graph::Sets;
+use super::queues::{Fifo, Helping, SmallFirst};
+use super::shelf::{Place, Set, Shelf};
+use super::sieve::{GROUP, Mask, Sieve};
+use super::tree::{Node, ROOT, Splits, Tree};
 use super::turn::{Share, Turn};
-use crate::automata::has_member;
-use crate::automata::lists::Lists;
-use crate::engine::{Engine, Layout, Table, TableWriter};
+use crate::automata::{add_member, has_member};
+use crate::engine::{Engine, Table};
 use crate::error::Result;
-use crate::store::persist_struct;
-
-/// A node of the tree. The root is 0, and the children of the n-th split are 2n + 1, which fails its test, and 2n + 2.
-type Node = u32;
+use crate::store::bytes::{put_varint, take_varint};
+use crate::store::{Tape, persist_struct};
 
 /// Up to this many classes, or with this many members to each, merging may well end first. Otherwise the minimal
 /// automaton is itself large, and the plain construction is far quicker for each set.
@@ -35,278 +35,332 @@ const MEMBERS_PER_CLASS: usize = 4;
 const IMAGES_PER_SAVING: u64 = 16;
 const SAMPLE: u64 = 20_000;
 
-/// All that has been found. The sets and the tests follow from it.
-#[derive(Default)]
-pub(super) struct Found {
-    /// After the root's, each split: the leaf, and the node and letter that its test comes from.
-    splits: Vec<(Node, (Node, u32))>,
-    /// After the initial set, the edge that led to each member.
-    origins: Vec<usize>,
-    /// For each member and letter, twice a node at or above the class of the image, and one more if it was settled there.
-    edges: Vec<u32>,
+/// A batch is filled up with larger sets until it has one for so many members, and one for so many bytes that its pass
+/// may read from disk. A smaller one would not pay for its pass, and a larger one would admit sets too early.
+const MEMBERS_PER_LANE: usize = 256;
+const BYTES_PER_LANE: usize = 16 << 10;
+
+/// How far it has come.
+#[derive(Clone, Copy, Default)]
+struct Progress {
+    /// The rows that the current sweep has still to visit, and the members and splits when it began.
+    unswept: u64,
+    members_before: u64,
+    splits_before: usize,
     /// The images that were covered, and those of them that a smaller member covered.
     covered: u64,
     saved: u64,
 }
-persist_struct!(Found { splits, origins, edges, covered, saved });
+persist_struct!(Progress { unswept, members_before, splits_before, covered, saved });
+
+/// All that has been found. The default is the beginning.
+#[derive(Default)]
+pub(super) struct Found {
+    splits: Splits,
+    members: Tape,
+    unvisited: Tape,
+    rows: Tape,
+    waiting: Vec<Tape>,
+    progress: Progress,
+}
+persist_struct!(Found { splits, members, unvisited, rows, waiting, progress });
 
 #[derive(Default)]
 struct Class {
-    members: Vec<u32>,
+    members: Vec<Place>,
     /// A bit vector of the states in or below them.
     union: Vec<u64>,
-    covers: Covers,
 }
 
-/// The construction, in memory.
+impl Class {
+    fn file(&mut self, sets: &Sets, place: Place, set: Set) {
+        self.members.push(place);
+        self.union.resize(sets.graph.accepting.len(), 0);
+        for state in set.states() {
+            if !has_member(&self.union, state as usize) {
+                let all = sets.dominance.below(state).iter().chain([&state]);
+                all.for_each(|&it| add_member(&mut self.union, it as usize));
+            }
+        }
+    }
+
+    fn spans(&self, set: Set) -> bool {
+        !self.members.is_empty() && set.states().all(|state| has_member(&self.union, state as usize))
+    }
+}
+
+/// The images of a batch that are in one class.
+struct Candidates {
+    leaf: Node,
+    lanes: std::ops::Range<usize>,
+    /// Those that contain no member so far, by group.
+    open: Vec<(usize, Mask)>,
+}
+
+impl Candidates {
+    /// Closes the lanes that contain a member, and gives each its size in `covers`. Returns whether any stay open.
+    #[inline(always)]
+    fn strike(&mut self, sieve: &Sieve, member: Set, covers: &mut [Option<usize>]) -> bool {
+        let mut has_struck = false;
+        for (group, open) in &mut self.open {
+            if let Some(struck) = sieve.containing(*group, open, member) {
+                open.remove(&struck);
+                struck.each(|lane| covers[*group * GROUP + lane] = Some(member.len()));
+                has_struck = true;
+            }
+        }
+        if has_struck {
+            self.open.retain(|(_, open)| !open.is_empty());
+        }
+        !self.open.is_empty()
+    }
+}
+
+/// The construction. Its records are sets, each after a node at or above its class.
 pub(super) struct Merging {
     sets: Sets,
-    pub(super) found: Found,
-    /// By split: its test, and the node that it split.
-    tests: Vec<(Vec<u64>, Node)>,
-    /// By node: the number of its split, or its class if it is a leaf.
-    splits: Vec<Option<u32>>,
+    tree: Tree,
+    members: Shelf,
+    /// By node. Those of `stale` have been split, and their members are still to be filed below them.
     classes: Vec<Class>,
-    /// By member: its states, the rarest first, and its leaf.
-    members: Lists,
-    leaves: Vec<Node>,
+    stale: Vec<Node>,
+    /// The members that have no row yet.
+    unvisited: Fifo,
+    /// A member, and its image under each letter with the class in which that has waited, or the root if it has not.
+    rows: Fifo,
+    waiting: SmallFirst,
+    progress: Progress,
+    sieve: Sieve,
+    /// The most lanes and bytes of a batch.
+    batch: (usize, usize),
     /// By state, the members that have it.
     counts: Vec<u32>,
-    /// The edges whose images were not covered, by the size of those.
-    waiting: BinaryHeap<Reverse<(u32, usize)>>,
-    /// The members that the current sweep has still to visit, and the number of splits when it began.
-    sweep: std::ops::Range<usize>,
-    splits_before: usize,
-    image: Vec<u32>,
+    /// A row as it was and as it becomes, and a set.
+    old_row: Vec<u8>,
+    new_row: Vec<u8>,
+    states: Vec<u32>,
     share: Share,
+}
+
+fn take_record<'a>(bytes: &mut &'a [u8]) -> (Node, Set<'a>) {
+    (take_varint(bytes) as Node, Set::take(bytes))
+}
+
+fn put_record(out: &mut Vec<u8>, node: Node, set: Set) {
+    put_varint(out, node.into());
+    set.put(out);
 }
 
 impl Merging {
     /// Goes on from `found`, unless that takes over `room` bytes.
     pub(super) fn new(engine: &Engine, sets: Sets, found: Found, room: usize) -> Result<Option<Merging>> {
-        let mut merging = Merging {
-            tests: Vec::new(),
-            splits: vec![None],
-            classes: vec![Class::default()],
-            members: Lists::default(),
-            leaves: Vec::new(),
-            counts: vec![0; sets.graph.states],
-            waiting: BinaryHeap::new(),
-            sweep: 0..0,
-            splits_before: 0,
-            image: sets.graph.initial.clone(),
-            share: Share::new(engine, room.saturating_sub(sets.graph.footprint()))?,
-            sets,
-            found,
+        let room = room.saturating_sub(sets.graph.footprint());
+        let mut share = Share::new(engine, room)?;
+        let Some(tree) = Tree::new(engine, &sets, found.splits, |bytes| share.covers(engine, bytes))? else {
+            return Ok(None);
         };
-        merging.branch(0, merging.sets.graph.accepting.clone());
-        for index in 0..merging.found.splits.len() {
-            let (leaf, (node, letter)) = merging.found.splits[index];
-            merging.branch(leaf, merging.longer_test(node, letter as usize));
-            if !merging.share.covers(engine, merging.footprint())? {
-                return Ok(None);
-            }
+        let sieve = Sieve::new(sets.graph.states);
+        let mut merging = Merging {
+            members: Shelf::new(engine, found.members, engine.room_for_keys(room / 4)),
+            classes: Vec::from_iter((0..tree.nodes()).map(|_| Class::default())),
+            stale: Vec::new(),
+            unvisited: Fifo::new(engine, found.unvisited),
+            rows: Fifo::new(engine, found.rows),
+            waiting: SmallFirst::new(engine, found.waiting),
+            progress: found.progress,
+            batch: (sieve.lanes_within(room / 8), engine.room_for_keys((room / 32).min(4 << 20))),
+            counts: vec![0; sets.graph.states],
+            old_row: Vec::new(),
+            new_row: Vec::new(),
+            states: Vec::new(),
+            sieve,
+            share,
+            tree,
+            sets,
+        };
+        if !merging.share.covers(engine, merging.footprint(engine))? {
+            return Ok(None);
         }
-        merging.admit(merging.sift(0, &merging.image));
-        for index in 0..merging.found.origins.len() {
-            engine.poll()?;
-            merging.follow(merging.found.origins[index]);
-            merging.admit(merging.sift(0, &merging.image));
-            if !merging.share.covers(engine, merging.footprint())? {
-                return Ok(None);
-            }
+        let Merging { sets, tree, members, classes, waiting, counts, .. } = &mut merging;
+        members.scan(engine, |place, bytes| {
+            let set = Set::take(bytes);
+            set.states().for_each(|state| counts[state as usize] += 1);
+            classes[tree.sift(ROOT, set.states()) as usize].file(sets, place, set);
+        })?;
+        if members.len() == 0 {
+            waiting.push(engine, 0, |out| {
+                put_varint(out, ROOT.into());
+                Set::put_states(out, &sets.graph.initial);
+            })?;
         }
         Ok(Some(merging))
     }
 
+    pub(super) fn snapshot(&mut self, engine: &Engine) -> Result<Found> {
+        Ok(Found {
+            splits: self.tree.saved.clone(),
+            members: self.members.snapshot()?,
+            unvisited: self.unvisited.snapshot(engine)?,
+            rows: self.rows.snapshot(engine)?,
+            waiting: self.waiting.snapshot(engine)?,
+            progress: self.progress,
+        })
+    }
+
     /// Whether it is likely to do better than the plain construction.
     pub(super) fn is_promising(&self) -> bool {
-        let Found { covered, saved, .. } = self.found;
+        let Progress { covered, saved, .. } = self.progress;
         (covered < SAMPLE || saved * IMAGES_PER_SAVING >= covered)
-            && self.tests.len() < FEW_CLASSES.max(self.members.count() / MEMBERS_PER_CLASS)
+            && self.tree.splits() < FEW_CLASSES.max(self.members.len() as usize / MEMBERS_PER_CLASS)
     }
 
     /// Goes on until the monitor's clock passes `end`. The table at the end is deterministic and breadth-first.
     pub(super) fn advance(&mut self, engine: &Engine, end: u64) -> Result<Turn<Table>> {
         loop {
-            if let Some(member) = self.sweep.next() {
-                self.visit(member);
-            } else if self.members.count() <= 2 * self.sweep.end
-                && let Some(Reverse((_, edge))) = self.waiting.pop()
-            {
-                self.settle(edge);
-            } else if (self.members.count(), self.tests.len()) == (self.sweep.end, self.splits_before) {
-                return self.table(engine).map(Turn::Finished);
+            let Progress { unswept, members_before, splits_before, .. } = self.progress;
+            let is_stale = self.tree.splits() > splits_before;
+            if unswept > 0 {
+                self.old_row.clear();
+                self.old_row.extend_from_slice(self.rows.pop()?.unwrap_or_default());
+                self.progress.unswept -= 1;
+                self.visit(engine)?;
+            } else if self.unvisited.len() > 0 {
+                self.start_row()?;
+                self.visit(engine)?;
+            } else if is_stale && (self.waiting.is_empty() || self.members.len() > 2 * members_before) {
+                // Sweeping whenever the members double finds the wrong classes while few sets depend on them.
+                self.progress.unswept = self.rows.len();
+                self.progress.members_before = self.members.len();
+                self.progress.splits_before = self.tree.splits();
+            } else if self.waiting.is_empty() {
+                return self.tree.table(engine, &mut self.sets).map(Turn::Finished);
             } else {
-                // Splits unsettle earlier edges. Sweeping whenever the members double finds those while few sets depend on them.
-                self.waiting.clear();
-                self.sweep = 0..self.members.count();
-                self.splits_before = self.tests.len();
-                continue;
+                self.settle_batch(engine)?;
             }
-            if let Some(turn) = self.share.ending(engine, self.footprint(), end)? {
+            if let Some(turn) = self.share.ending(engine, self.footprint(engine), end)? {
                 return Ok(turn);
             }
         }
     }
 
-    /// The bytes that it has beside its graph, with room for its lists to double.
-    fn footprint(&self) -> usize {
-        self.tests.len() * (16 * self.sets.graph.accepting.len() + 768)
-            + self.members.count() * (SET_BYTES + 48)
-            + 2 * self.members.footprint()
-            + 8 * self.found.edges.capacity()
-            + 32 * self.waiting.capacity()
-            + self.sets.footprint()
+    /// The bytes that it has beside its graph, with room for a batch and for its lists to double.
+    fn footprint(&self, engine: &Engine) -> usize {
+        let (lanes, bytes) = self.batch;
+        self.sets.footprint()
+            + self.tree.footprint(&self.sets)
+            + self.tree.nodes() * (4 * self.sets.graph.accepting.len() + 2 * size_of::<Class>())
+            + self.members.len() as usize * 2 * size_of::<Place>()
+            + self.members.footprint(engine)
+            + self.unvisited.footprint()
+            + self.rows.footprint()
+            + self.waiting.footprint()
+            + (self.sieve.bytes_for(lanes) + 2 * bytes)
+            + 3 * (self.old_row.capacity() + self.new_row.capacity())
     }
 
-    /// The leaf of a set, which is at or below `node`.
-    fn sift(&self, mut node: Node, set: &[u32]) -> Node {
-        while let Some(split) = self.splits[node as usize] {
-            let test = &self.tests[split as usize].0;
-            node = 2 * split + 1 + u32::from(set.iter().any(|&state| has_member(test, state as usize)));
+    /// Sets `old_row` to the next unvisited member and its images.
+    fn start_row(&mut self) -> Result<()> {
+        let record = self.unvisited.pop()?.unwrap_or_default();
+        let (_, member) = take_record(&mut { record });
+        self.old_row.clear();
+        self.old_row.extend_from_slice(record);
+        for letter in 0..self.sets.graph.letters {
+            self.sets.image(member.states(), letter, &mut self.states);
+            put_varint(&mut self.old_row, ROOT.into());
+            Set::put_states(&mut self.old_row, &self.states);
         }
-        node
+        Ok(())
     }
 
-    fn parent(&self, node: Node) -> Node {
-        self.tests[(node as usize - 1) / 2].1
-    }
-
-    /// Sets `image` to that of an edge.
-    fn follow(&mut self, edge: usize) {
-        let letters = self.sets.graph.letters;
-        self.sets.image(&self.members[edge / letters], edge % letters, &mut self.image);
-    }
-
-    /// Where a class goes on a letter.
-    fn target(&mut self, leaf: Node, letter: usize) -> Node {
-        let edge = self.classes[leaf as usize].members[0] as usize * self.sets.graph.letters + letter;
-        let node = self.found.edges[edge] / 2;
-        if self.splits[node as usize].is_some() {
-            self.follow(edge);
-            self.found.edges[edge] = 2 * self.sift(node, &self.image);
+    /// Makes the member of `old_row` agree with its leader, and lets each image wait that has not yet in its present class.
+    fn visit(&mut self, engine: &Engine) -> Result<()> {
+        let Merging { sets, tree, new_row, .. } = self;
+        let mut rest = &self.old_row[..];
+        let (node, member) = take_record(&mut rest);
+        let mut leaf = tree.sift(node, member.states());
+        new_row.clear();
+        put_record(new_row, leaf, member);
+        for letter in 0..sets.graph.letters {
+            let (waited, image) = take_record(&mut rest);
+            let expected = tree.target(sets, leaf, letter);
+            let actual = tree.sift(waited, image.states());
+            if actual != expected {
+                self.stale.push(leaf);
+                leaf = tree.split(sets, (leaf, member.states()), letter, [expected, actual]);
+            }
+            if actual != waited {
+                self.waiting.push(engine, image.len(), |out| put_record(out, actual, image))?;
+            }
+            put_record(new_row, actual, image);
         }
-        self.found.edges[edge] / 2
+        self.rows.push(new_row)
     }
 
-    /// Whether `image` lies between members of a class.
-    fn is_covered(&mut self, leaf: Node) -> bool {
-        let Merging { sets, found, members, image, .. } = self;
-        let class = &mut self.classes[leaf as usize];
-        if class.members.is_empty() || !image.iter().all(|&state| has_member(&class.union, state as usize)) {
-            return false;
+    /// Files the members of the classes that have been split.
+    fn refile(&mut self, engine: &Engine) -> Result<()> {
+        let Merging { sets, tree, members, classes, stale, .. } = self;
+        classes.resize_with(tree.nodes(), Class::default);
+        let lists =
+            Vec::from_iter(stale.iter().map(|&node| std::mem::take(&mut classes[node as usize]).members));
+        members.pick(engine, &lists, |index, place, set| {
+            classes[tree.sift(stale[index], set.states()) as usize].file(sets, place, set);
+            true
+        })?;
+        stale.clear();
+        Ok(())
+    }
+
+    /// Makes members of those of the smallest waiting images that lie between none of their class.
+    fn settle_batch(&mut self, engine: &Engine) -> Result<()> {
+        self.refile(engine)?;
+        let least =
+            self.members.len() as usize / MEMBERS_PER_LANE + self.members.loose_bytes() / BYTES_PER_LANE;
+        let batch = self.waiting.take(Helping { least, most: self.batch.0, bytes: self.batch.1 })?;
+        let mut images = Vec::from_iter(batch.records().map(|mut record| {
+            let (node, image) = take_record(&mut record);
+            (self.tree.sift(node, image.states()), image)
+        }));
+        images.sort_by_key(|&(leaf, _)| leaf);
+        self.sieve.reset(images.len());
+        for (lane, &(_, image)) in images.iter().enumerate() {
+            self.sieve.add_down(lane, image, &self.sets.dominance);
         }
-        let cover = sets.with_marks(image, |marks| class.covers.find(members, marks));
-        found.covered += u64::from(cover.is_some());
-        found.saved += u64::from(cover.is_some_and(|cover| members[cover as usize].len() != image.len()));
-        cover.is_some()
-    }
+        let mut end = 0;
+        let mut runs = Vec::from_iter(images.chunk_by(|a, b| a.0 == b.0).map(|run| {
+            let lanes = end..end + run.len();
+            end = lanes.end;
+            Candidates { leaf: run[0].0, open: Mask::covering(lanes.clone()), lanes }
+        }));
+        let mut covers = vec![None; images.len()];
 
-    /// Settles each edge of a member, or makes it wait, splitting the member's class as needed.
-    fn visit(&mut self, member: usize) {
-        let letters = self.sets.graph.letters;
-        let mut letter = 0;
-        while letter < letters {
-            let edge = member * letters + letter;
-            let expected = self.target(self.leaves[member], letter);
-            if self.found.edges[edge] != 2 * expected + 1 {
-                self.follow(edge);
-                let is_covered = self.is_covered(expected);
-                let actual = if is_covered { expected } else { self.sift(0, &self.image) };
-                if actual != expected {
-                    self.split(self.leaves[member], letter, [expected, actual]);
-                    continue;
+        let lists = Vec::from_iter(runs.iter().map(|run| &self.classes[run.leaf as usize].members[..]));
+        self.members
+            .pick(engine, &lists, |run, _, member| runs[run].strike(&self.sieve, member, &mut covers))?;
+        for mut run in runs {
+            for lane in run.lanes.clone() {
+                let image = images[lane].1;
+                if let Some(size) = covers[lane].filter(|_| self.classes[run.leaf as usize].spans(image)) {
+                    self.progress.covered += 1;
+                    self.progress.saved += u64::from(size != image.len());
+                } else {
+                    self.admit(run.leaf, image)?;
+                    run.strike(&self.sieve, image, &mut covers);
                 }
-                self.found.edges[edge] = 2 * expected + u32::from(is_covered);
-                self.waiting.extend((!is_covered).then_some(Reverse((self.image.len() as u32, edge))));
-            }
-            letter += 1;
-        }
-    }
-
-    /// Makes the image of an edge a member, unless it has been covered since it began to wait.
-    fn settle(&mut self, edge: usize) {
-        self.follow(edge);
-        let leaf = self.sift(self.found.edges[edge] / 2, &self.image);
-        self.found.edges[edge] = 2 * leaf + 1;
-        if !self.is_covered(leaf) {
-            self.found.origins.push(edge);
-            self.admit(leaf);
-            self.visit(self.members.count() - 1);
-        }
-    }
-
-    /// Makes `image` a member.
-    fn admit(&mut self, leaf: Node) {
-        self.image.sort_unstable_by_key(|&state| self.counts[state as usize]);
-        self.image.iter().for_each(|&state| self.counts[state as usize] += 1);
-        self.members.push(self.image.iter().copied());
-        self.leaves.push(leaf);
-        let edges = self.members.count() * self.sets.graph.letters;
-        self.found.edges.resize(edges.max(self.found.edges.len()), 0);
-        self.file(self.members.count() - 1, leaf);
-    }
-
-    fn file(&mut self, member: usize, leaf: Node) {
-        let Sets { graph, dominance, .. } = &self.sets;
-        let class = &mut self.classes[leaf as usize];
-        self.leaves[member] = leaf;
-        class.members.push(member as u32);
-        class.covers.insert(member as u32, &self.members[member], graph.states as u32);
-        class.union.resize(graph.accepting.len(), 0);
-        for &state in &self.members[member] {
-            if !has_member(&class.union, state as usize) {
-                let all = dominance.below(state).iter().chain([&state]);
-                all.for_each(|&it| class.union[it as usize / 64] |= 1 << (it % 64));
             }
         }
+        Ok(())
     }
 
-    /// Splits a class whose members go to two different `leaves` on a letter.
-    fn split(&mut self, leaf: Node, letter: usize, mut leaves: [Node; 2]) {
-        while leaves[0] != leaves[1] {
-            leaves = [leaves[0].min(leaves[1]), self.parent(leaves[0].max(leaves[1]))];
-        }
-        self.found.splits.push((leaf, (leaves[0], letter as u32)));
-        self.branch(leaf, self.longer_test(leaves[0], letter));
-    }
-
-    /// The test of a node, with a letter before its word.
-    fn longer_test(&self, node: Node, letter: usize) -> Vec<u64> {
-        let split = self.splits[node as usize].expect("the node has children");
-        self.sets.graph.preimage(&self.tests[split as usize].0, letter)
-    }
-
-    fn branch(&mut self, leaf: Node, test: Vec<u64>) {
-        self.splits[leaf as usize] = Some(self.tests.len() as u32);
-        self.tests.push((test, leaf));
-        self.splits.extend([None; 2]);
-        self.classes.resize_with(self.splits.len(), Class::default);
-        for member in std::mem::take(&mut self.classes[leaf as usize]).members {
-            self.file(member as usize, self.sift(leaf, &self.members[member as usize]));
-        }
-    }
-
-    fn table(&mut self, engine: &Engine) -> Result<Table> {
-        let letters = self.sets.graph.letters;
-        let mut out = TableWriter::new(engine, Layout::new(letters as u32));
-        let mut numbers = vec![None; self.splits.len()];
-        let mut order = vec![self.leaves[0]];
-        numbers[self.leaves[0] as usize] = Some(0);
-        while let Some(&leaf) = order.get(out.states() as usize) {
-            let first = &self.members[self.classes[leaf as usize].members[0] as usize];
-            let accepts = first.iter().any(|&state| has_member(&self.sets.graph.accepting, state as usize));
-            let edges = (0..letters).map(|letter| {
-                let target = self.target(leaf, letter);
-                let number = numbers[target as usize].get_or_insert_with(|| {
-                    order.push(target);
-                    order.len() as u64 - 1
-                });
-                (letter as u32, *number)
-            });
-            out.push(accepts.into(), edges)?;
-        }
-        out.snapshot()
+    fn admit(&mut self, leaf: Node, set: Set) -> Result<()> {
+        self.states.clear();
+        self.states.extend(set.states());
+        self.states.sort_unstable_by_key(|&state| self.counts[state as usize]);
+        set.states().for_each(|state| self.counts[state as usize] += 1);
+        let place = self.members.push(|out| Set::put_states(out, &self.states))?;
+        self.classes[leaf as usize].file(&self.sets, place, set);
+        self.tree.offer_leader(leaf, set.states());
+        self.new_row.clear();
+        put_record(&mut self.new_row, leaf, set);
+        self.unvisited.push(&self.new_row)
     }
 }

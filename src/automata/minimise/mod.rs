@@ -7,16 +7,19 @@
 
 mod bisimulation;
 mod compare;
-mod covers;
 mod graph;
 mod inclusion;
 mod merging;
+mod queues;
 mod race;
 mod reversal;
 mod runner;
+mod shelf;
+mod sieve;
 mod simulation;
 #[cfg(test)]
 mod tests;
+mod tree;
 mod turn;
 
 use serde::{Deserialize, Serialize};
@@ -41,7 +44,7 @@ pub enum Method {
     Subsets = 1,
     /// Brzozowski's double reversal
     Reversal = 2,
-    /// Minimise during the subset construction, for as long as that fits in memory
+    /// Minimise during the subset construction
     Merging = 3,
 }
 

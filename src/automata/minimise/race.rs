@@ -2,15 +2,13 @@
 //!
 //! The clock only decides between turns, through times that are saved, and every way leads to the same table.
 
-use super::merging::Merging;
 use super::reversal::reversed;
 use super::runner::Runner;
-use super::turn::Turn;
 use super::{Method, bisimulation, simulation};
 use crate::automata::Nfa;
 use crate::engine::{Engine, Table};
 use crate::error::Result;
-use crate::store::{Loader, Parked, Persist, Saver, persist_struct};
+use crate::store::persist_struct;
 
 /// The runners, as indices.
 const FORWARD: usize = 0;
@@ -39,8 +37,8 @@ const SIMULATION_PERCENT: [u64; 2] = [25, 400];
 /// A set of up to so many states costs about as much to number as to find.
 const FEW_STATES: u64 = if cfg!(test) { 8 } else { 256 };
 
-/// Each merging may have this fraction of the memory. The rest is for the subset constructions, which can spill.
-const MERGING_SHARE: usize = 4;
+/// The mergings together may have this fraction of the memory. The rest is for the subset constructions, and for tapes.
+const MERGING_SHARE: usize = 2;
 
 /// The methods between turns.
 pub(super) struct Race {
@@ -50,30 +48,13 @@ pub(super) struct Race {
     is_probed: bool,
     /// Whether the backward runner is in the second half of the double reversal.
     is_returning: bool,
-    /// Whether each runner's merging looked promising when it last ran.
-    promising: (bool, bool),
     /// The microseconds of all turns, and of merging's.
     time: u64,
     merging_time: u64,
     /// A runner whose construction has ended, and its table.
     ending: Option<(usize, Table)>,
-    merging: InMemory,
 }
-persist_struct!(Race { runners, is_probed, is_returning, promising, time, merging_time, ending, merging });
-
-/// The mergings as they were after their last turn. They are rebuilt after a restart.
-#[derive(Default)]
-struct InMemory([Option<Merging>; 2]);
-
-impl Persist for InMemory {
-    fn save(&self, _: &mut Saver) -> Result<()> {
-        Ok(())
-    }
-
-    fn load(_: &mut Loader) -> Result<InMemory> {
-        Ok(InMemory::default())
-    }
-}
+persist_struct!(Race { runners, is_probed, is_returning, time, merging_time, ending });
 
 /// What the caller asks of a turn.
 #[derive(Clone, Copy)]
@@ -89,11 +70,9 @@ impl Race {
             runners: vec![Runner::new(nfa)],
             is_probed: false,
             is_returning: false,
-            promising: (true, true),
             time: 0,
             merging_time: 0,
             ending: None,
-            merging: InMemory::default(),
         }
     }
 
@@ -137,7 +116,7 @@ impl Race {
     /// One turn on the reverse of the input as it stands, which is dropped unless it is the last.
     fn probe(&mut self, engine: &Engine) -> Result<()> {
         let mut backward = Runner::new(reversed(engine, &self.runners[FORWARD].nfa)?);
-        if let Some(table) = backward.advance(engine, Some(0))? {
+        if let Some(table) = backward.advance(engine, Some(self.time.max(TURN.0)))? {
             self.runners.push(backward);
             self.end(BACKWARD, table);
         }
@@ -172,7 +151,6 @@ impl Race {
         self.ending = None;
         if self.has_a_winner() {
             self.runners[FORWARD] = Runner::new(self.runners[FORWARD].nfa.clone());
-            self.merging = InMemory::default();
         }
         Ok(())
     }
@@ -192,10 +170,10 @@ impl Race {
     /// Lets go of all that is no longer needed.
     fn end(&mut self, at: usize, table: Table) {
         self.ending = Some((at, table));
-        self.merging.0[at] = None;
         if at == FORWARD || self.is_returning {
             self.runners.clear();
-            self.merging = InMemory::default();
+        } else {
+            self.runners[at] = Runner::new(self.runners[at].nfa.clone());
         }
     }
 
@@ -205,15 +183,11 @@ impl Race {
         for (at, runner) in self.runners[..racing].iter_mut().enumerate() {
             let cost = simulation::cost(&runner.nfa.table);
             if !runner.is_simulated && self.time >= cost.saturating_mul(SIMULATION_PERCENT[at]) / 100 {
-                if runner.simulate(engine)? {
-                    self.merging.0[at] = None;
-                    *[&mut self.promising.0, &mut self.promising.1][at] = true;
-                }
-                return Ok(());
+                return runner.simulate(engine).map(drop);
             }
         }
-        let is_merging = [FORWARD, BACKWARD].map(|at| self.runners[at].merged.is_some());
-        let promising = [is_merging[FORWARD] && self.promising.0, is_merging[BACKWARD] && self.promising.1];
+        let is_merging = [FORWARD, BACKWARD].map(|at| self.runners[at].is_merging());
+        let promising = [FORWARD, BACKWARD].map(|at| self.runners[at].is_promising);
         // The reverse has a second half to come, so it must be well ahead.
         let [forward, backward] = [FORWARD, BACKWARD].map(|at| self.runners[at].frontier());
         let nearer = if self.is_returning || 2 * backward < forward { BACKWARD } else { FORWARD };
@@ -231,37 +205,17 @@ impl Race {
         let time = (self.time / 4 * share / SHARES[0]).max(TURN.0);
         match at {
             Some(at) => self.determinise(engine, at, Some(time)),
-            None => self.merge(engine, time.min(TURN.1)),
+            None => self.merge(engine, time.min(TURN.1), engine.capacity() / MERGING_SHARE / racing),
         }
     }
 
-    /// A turn of both mergings, side by side. It runs no step, and a stop only cuts it short.
-    fn merge(&mut self, engine: &Engine, time: u64) -> Result<()> {
+    /// A turn of both mergings, side by side, each within `room` bytes. It runs no step.
+    fn merge(&mut self, engine: &Engine, time: u64, room: usize) -> Result<()> {
         engine.monitor.begin_task("merging sets");
         let start = engine.monitor.now();
-        let room = engine.capacity() / MERGING_SHARE;
-        let turns = engine.run(self.runners.iter_mut().zip(&mut self.merging.0), |(runner, slot)| {
-            if slot.is_none() {
-                *slot = runner.merging(engine, room.min(engine.available() / 2))?;
-            }
-            let turn = match slot {
-                Some(merging) => merging.advance(engine, engine.monitor.now() + time)?,
-                None => Turn::Outgrown,
-            };
-            if matches!(turn, Turn::Outgrown) {
-                *slot = None;
-            }
-            runner.merged = slot.as_ref().map(|merging| Parked::new(engine, &merging.found)).transpose()?;
-            Ok(turn)
-        })?;
-        self.promising =
-            self.merging.0.each_ref().map(|it| it.as_ref().is_some_and(Merging::is_promising)).into();
+        let tables = engine.run(&mut self.runners, |runner| runner.merge(engine, time, room))?;
         self.merging_time += engine.monitor.now() - start;
-        let finished = turns.into_iter().enumerate().find_map(|(at, turn)| match turn {
-            Turn::Finished(table) => Some((at, table)),
-            Turn::Paused | Turn::Outgrown => None,
-        });
-        if let Some((at, table)) = finished {
+        if let Some((at, table)) = tables.into_iter().enumerate().find_map(|(at, table)| Some((at, table?))) {
             self.end(at, table);
         }
         Ok(())

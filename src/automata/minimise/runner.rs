@@ -3,6 +3,7 @@
 use super::graph::{Graph, Sets};
 use super::merging::{Found, Merging};
 use super::simulation;
+use super::turn::{Live, Turn};
 use crate::automata::Nfa;
 use crate::automata::determinise::determinise_from;
 use crate::automata::dominance::Dominance;
@@ -10,12 +11,8 @@ use crate::engine::{Bounds, Engine, Explored, Table};
 use crate::error::Result;
 use crate::store::{Parked, persist_struct};
 
-/// The sets of a first turn, which take well under a millisecond unless they are huge.
-const FIRST_TURN: u64 = if cfg!(test) { 2 } else { 64 };
-
-/// A turn multiplies the sets by at least this, in per cent, since it begins by reading all the old ones; and at most by
-/// this, since their cost may change.
-const GROWTH: (u64, u64) = (150, 1600);
+/// A turn multiplies the sets by at least this, in per cent, since it begins by reading all the old ones.
+const GROWTH: u64 = 150;
 
 /// A subset construction and a merging one, each of which can be taken further.
 pub(super) struct Runner {
@@ -27,28 +24,49 @@ pub(super) struct Runner {
     /// The microseconds that `so_far` has taken.
     pub(super) time: u64,
     /// What merging has found, unless it has left the race.
-    pub(super) merged: Option<Parked<Found>>,
+    merged: Option<Parked<Found>>,
+    merging: Live<Merging>,
+    /// Whether merging is in the race, and did not look hopeless when it last ran.
+    pub(super) is_promising: bool,
 }
-persist_struct!(Runner { nfa, dominance, is_simulated, so_far, time, merged });
+persist_struct!(Runner { nfa, dominance, is_simulated, so_far, time, merged, merging, is_promising });
 
 impl Runner {
     /// With the subset construction alone.
     pub(super) fn new(nfa: Nfa) -> Runner {
-        Runner { nfa, dominance: None, is_simulated: false, so_far: None, time: 0, merged: None }
+        Runner {
+            nfa,
+            dominance: None,
+            is_simulated: false,
+            so_far: None,
+            time: 0,
+            merged: None,
+            merging: Live(None),
+            is_promising: false,
+        }
     }
 
     /// Lets merging start from the beginning.
     pub(super) fn start_merging(&mut self, engine: &Engine) -> Result<()> {
         self.merged = Some(Parked::new(engine, &Found::default())?);
+        self.is_promising = true;
         Ok(())
+    }
+
+    /// Whether merging is in the race.
+    pub(super) fn is_merging(&self) -> bool {
+        self.merged.is_some()
     }
 
     /// Looks for simulations, and returns whether it has found some, and so starts again.
     pub(super) fn simulate(&mut self, engine: &Engine) -> Result<bool> {
         self.is_simulated = true;
         let Some((nfa, dominance)) = simulation::simulated(engine, &self.nfa)? else { return Ok(false) };
-        let merged = self.merged.as_ref().map(|_| Parked::new(engine, &Found::default())).transpose()?;
-        *self = Runner { dominance: Some(dominance), is_simulated: true, merged, ..Runner::new(nfa) };
+        let was_merging = self.is_merging();
+        *self = Runner { dominance: Some(dominance), is_simulated: true, ..Runner::new(nfa) };
+        if was_merging {
+            self.start_merging(engine)?;
+        }
         Ok(true)
     }
 
@@ -61,10 +79,31 @@ impl Runner {
         Graph::load(engine, &self.nfa, room)?.map(|graph| Ok(Sets::new(graph, self.dominance()?))).transpose()
     }
 
-    /// Its merging as far as it has come, unless that takes over `room` bytes.
-    pub(super) fn merging(&self, engine: &Engine, room: usize) -> Result<Option<Merging>> {
+    /// Takes merging on for so many microseconds, within `room` bytes. Returns the table if that has come.
+    pub(super) fn merge(&mut self, engine: &Engine, time: u64, room: usize) -> Result<Option<Table>> {
         let Some(merged) = &self.merged else { return Ok(None) };
-        self.sets(engine, room)?.map_or(Ok(None), |sets| Merging::new(engine, sets, merged.open()?, room))
+        if self.merging.0.is_none()
+            && let room = room.min(engine.available() / 2)
+            && let Some(sets) = self.sets(engine, room)?
+        {
+            self.merging.0 = Merging::new(engine, sets, merged.open()?, room)?;
+        }
+        let mut table = None;
+        if let Some(merging) = &mut self.merging.0 {
+            match merging.advance(engine, engine.monitor.now() + time)? {
+                Turn::Paused => {
+                    self.merged = Some(Parked::new(engine, &merging.snapshot(engine)?)?);
+                    self.is_promising = merging.is_promising();
+                    return Ok(None);
+                }
+                Turn::Finished(finished) => table = Some(finished),
+                Turn::Outgrown => {}
+            }
+        }
+        self.merged = None;
+        self.merging = Live(None);
+        self.is_promising = false;
+        Ok(table)
     }
 
     /// The sets that the subset construction has found.
@@ -83,9 +122,8 @@ impl Runner {
     pub(super) fn advance(&mut self, engine: &Engine, time: Option<u64>) -> Result<Option<Table>> {
         let start = engine.monitor.now();
         let bounds = time.map_or(Bounds::NONE, |time| {
-            let growth = (100 + time.saturating_mul(100) / self.time.max(1)).clamp(GROWTH.0, GROWTH.1);
-            let states = self.so_far.as_ref().map_or(FIRST_TURN, |it| it.table.states() * growth / 100 + 1);
-            Bounds { states, ..Bounds::KEEP_KEYS }
+            let states = self.so_far.as_ref().map_or(0, |it| it.table.states() * GROWTH / 100) + 1;
+            Bounds { states, until: Some(start.saturating_add(time)), ..Bounds::KEEP_KEYS }
         });
         let dominance = self.dominance()?;
         let _memory = engine.reserve(dominance.footprint(), "the simulations of an automaton")?;

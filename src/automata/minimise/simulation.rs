@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, VecDeque};
 use super::graph::Graph;
 use crate::automata::dominance::Dominance;
 use crate::automata::lists::Lists;
-use crate::automata::{Nfa, each_member, has_member};
+use crate::automata::{Nfa, add_member, each_member, has_member};
 use crate::engine::{Engine, Table, TableWriter};
 use crate::error::Result;
 use crate::labels;
@@ -53,7 +53,7 @@ pub(super) fn simulated(engine: &Engine, nfa: &Nfa) -> Result<Option<(Nfa, Parke
 /// For each state, a bit vector of those that may simulate it.
 fn by_short_words(engine: &Engine, graph: &Graph) -> Result<Vec<Vec<u64>>> {
     let mut all = vec![0; graph.accepting.len()];
-    (0..graph.states).for_each(|state| all[state / 64] |= 1 << (state % 64));
+    (0..graph.states).for_each(|state| add_member(&mut all, state));
     let mut above = vec![all; graph.states];
     let mut seen = BTreeSet::from([graph.accepting.clone()]);
     let mut queue = VecDeque::from([graph.accepting.clone()]);

@@ -1,5 +1,7 @@
 //! Every method against the textbook's, with spilling forced.
 
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::compare::Rival;
 use super::merging::{Found, Merging};
 use super::runner::Runner;
@@ -45,29 +47,46 @@ fn every_method_gives_the_plain_minimal_automaton() {
     }
 }
 
+/// An engine on which the sets of merging and of the antichains go to disk, in batches of a few.
+fn spilling() -> Engine {
+    Engine::for_test(4 << 20, 1).spilling(200)
+}
+
+fn has_spilled(engine: &Engine) -> bool {
+    engine.disk.usage.read.load(Relaxed) > 0
+}
+
 #[test]
 fn merging_can_be_rebuilt_after_any_move() {
-    let engine = &Engine::roomy();
+    let engines = [Engine::roomy(), spilling()];
     let mut with_more_classes = 0;
     for seed in 0..300 {
-        let (nfa, expected) = sample(engine, 12, &mut Random::new(seed, 1));
+        let (engine, most) = if seed % 3 == 0 { (&engines[1], 8) } else { (&engines[0], 12) };
+        let (nfa, expected) = sample(engine, most, &mut Random::new(seed, 1));
         let mut runner = Runner::new(nfa);
         if seed % 2 == 0 {
             runner.simulate(engine).unwrap();
         }
         let build = |found| {
             let sets = runner.sets(engine, usize::MAX).unwrap().unwrap();
-            Merging::new(engine, sets, found, usize::MAX).unwrap().unwrap()
+            Merging::new(engine, sets, found, engine.capacity() / 2).unwrap().unwrap()
         };
         let mut merging = build(Found::default());
-        let table = (1u32..).find_map(|moves| match merging.advance(engine, 0).unwrap() {
-            Turn::Finished(table) => Some(table),
-            _ if (moves + seed as u32 % 7).is_power_of_two() => {
-                merging = build(Parked::new(engine, &merging.found).unwrap().open().unwrap());
-                None
+        let mut table = None;
+        for moves in 1u32.. {
+            match merging.advance(engine, 0).unwrap() {
+                Turn::Finished(finished) => table = Some(finished),
+                Turn::Paused if (moves + seed as u32 % 7).is_power_of_two() => {
+                    let parked = Parked::new(engine, &merging.snapshot(engine).unwrap()).unwrap();
+                    drop(merging);
+                    merging = build(parked.open().unwrap());
+                    continue;
+                }
+                Turn::Paused => continue,
+                Turn::Outgrown => {}
             }
-            _ => None,
-        });
+            break;
+        }
         let table = table.unwrap();
         assert_refines_to(engine, &table, &expected);
         // It is minimal already, but for a dead state.
@@ -75,10 +94,36 @@ fn merging_can_be_rebuilt_after_any_move() {
         with_more_classes += usize::from(table.states() > 10);
     }
     assert!(with_more_classes > 20, "{with_more_classes}");
+    assert!(has_spilled(&engines[1]));
+}
+
+/// It accepts all words, and its sets recall the last `length` letters in two chains of states. None of them contains
+/// another, and each has `ballast` more states.
+fn antichain(engine: &Engine, length: u64, ballast: u64) -> Nfa {
+    let to = |state: u64| vec![(0, state), (1, state)];
+    let mut rows = vec![(1, vec![(0, 0), (0, 1), (1, 0), (1, 2)])];
+    rows.extend(
+        (1..=2 * length).map(|state| (0, if state + 2 <= 2 * length { to(state + 2) } else { vec![] })),
+    );
+    let extra = 2 * length + 1..2 * length + 1 + ballast;
+    rows.extend(extra.clone().map(|state| (0, to(state))));
+    let initial = [0].into_iter().chain((1..2 * length).step_by(2)).chain(extra).collect();
+    Nfa { table: Plain { letters: 2, rows }.table(engine), initial }
 }
 
 #[test]
-fn merging_that_outgrows_its_share_gives_way() {
+fn merging_goes_on_with_more_sets_than_its_share_holds() {
+    let engine = &Engine::for_test(2 << 20, 1);
+    let mut runner = Runner::new(antichain(engine, 10, 300));
+    runner.start_merging(engine).unwrap();
+    let room = engine.capacity() / 2;
+    let table = runner.merge(engine, u64::MAX / 2, room).unwrap().expect("it has not given way");
+    assert_refines_to(engine, &table, &Plain { letters: 2, rows: vec![(1, vec![(0, 0), (1, 0)])] });
+    assert!(engine.disk.usage.spilled.load(Relaxed) > room as u64);
+}
+
+#[test]
+fn merging_whose_classes_outgrow_its_share_gives_way() {
     let engine = &Engine::for_test(2 << 20, 1);
     let nfa = Plain::nth_from_end(11).table(engine).into();
     assert_eq!(minimise(engine, &nfa, Method::Merging).unwrap().states(), 1 << 11);
@@ -139,7 +184,8 @@ fn plain_difference(first: &Plain, second: &Plain) -> Option<Difference> {
 
 #[test]
 fn every_comparison_gives_the_least_word() {
-    let engine = &Engine::roomy();
+    let engines = [Engine::roomy(), spilling()];
+    let engine = &engines[0];
     let mut counts = [0; 2];
     for seed in 0..200 {
         let random = &mut Random::new(seed, 2);
@@ -158,17 +204,27 @@ fn every_comparison_gives_the_least_word() {
         for method in METHODS {
             assert_eq!(compare(engine, [&first, &second], method).unwrap(), expected, "{seed} {method:?}");
         }
-        let mut rival = Rival::new(engine, [&first, &second]).unwrap().unwrap();
-        let alone =
-            std::iter::repeat_with(|| rival.take_turn(seed % 2 * 1000).unwrap()).find_map(
-                |turn| match turn {
-                    Turn::Finished(answer) => Some(answer),
-                    _ => None,
-                },
-            );
-        assert_eq!(alone.unwrap(), expected, "{seed}");
+        let engine = &engines[usize::from(seed % 3 == 0 && changed.rows.len() < 200)];
+        assert_eq!(by_antichains(engine, [&first, &second], seed % 2 * 1000), expected, "{seed}");
     }
     assert!(counts.iter().all(|&count| count > 40), "{counts:?}");
+    assert!(has_spilled(&engines[1]));
+}
+
+/// The antichains alone, in turns of so many microseconds. After the first few they are rebuilt, and then ever more rarely.
+fn by_antichains(engine: &Engine, automata: [&Nfa; 2], time: u64) -> Option<Difference> {
+    let mut rival = Rival::new(engine, automata).unwrap().unwrap();
+    for turn in 1u32.. {
+        match rival.take_turn(engine, time).unwrap() {
+            Turn::Finished(answer) => return answer,
+            Turn::Paused if turn < 8 || turn.is_power_of_two() => {
+                rival = Parked::new(engine, &rival).unwrap().open().unwrap();
+            }
+            Turn::Paused => {}
+            Turn::Outgrown => break,
+        }
+    }
+    panic!("the antichains gave way");
 }
 
 #[test]
@@ -178,4 +234,28 @@ fn automata_that_cannot_be_determinised_are_compared() {
     assert_eq!(compare(engine, [&short, &short], Method::Auto).unwrap(), None);
     let expected = Difference { word: vec![0; 60], is_in_first: false };
     assert_eq!(compare(engine, [&long, &short], Method::Auto).unwrap(), Some(expected));
+}
+
+#[test]
+fn the_antichains_go_on_with_more_sets_than_their_share_holds() {
+    let engine = &Engine::for_test(4 << 20, 1);
+    let first = antichain(engine, 9, 300);
+    // All words, but for some of 12 letters if the last state rejects.
+    for (label, expected) in
+        [(1, None), (0, Some(Difference { word: [vec![0; 11], vec![1]].concat(), is_in_first: true }))]
+    {
+        let mut rows = Vec::from_iter((0..11).map(|state| (1, vec![(0, state + 1), (1, state + 1)])));
+        rows.extend([
+            (1, vec![(0, 13), (1, 12)]),
+            (label, vec![(0, 13), (1, 13)]),
+            (1, vec![(0, 13), (1, 13)]),
+        ]);
+        let second = Plain { letters: 2, rows }.table(engine).into();
+        let mut rival = Rival::new(engine, [&first, &second]).unwrap().unwrap();
+        let Turn::Finished(answer) = rival.take_turn(engine, u64::MAX / 2).unwrap() else {
+            panic!("the antichains gave way");
+        };
+        assert_eq!(answer, expected);
+    }
+    assert!(has_spilled(engine));
 }

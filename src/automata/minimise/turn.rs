@@ -1,10 +1,10 @@
-//! What the methods that work in memory share: they take turns, and leave the race when they outgrow their share.
+//! What merging and the antichains share: they take turns, and leave the race when what cannot spill outgrows their share.
 
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::store::Reservation;
+use crate::store::{Loader, Persist, Reservation, Saver};
 
-/// Within this many bytes, all that they hold can be numbered in 32 bits.
+/// Within this many bytes, all that they hold in memory can be numbered in 32 bits.
 const MOST_BYTES: usize = 1 << 34;
 
 /// How a turn ended.
@@ -45,5 +45,18 @@ impl Share {
             return Ok(Some(Turn::Outgrown));
         }
         Ok((engine.monitor.now() >= end || engine.monitor.stop().is_some()).then_some(Turn::Paused))
+    }
+}
+
+/// A method as it was after its last turn. It is not saved, but rebuilt after a restart from what it had found.
+pub(super) struct Live<T>(pub(super) Option<T>);
+
+impl<T> Persist for Live<T> {
+    fn save(&self, _: &mut Saver) -> Result<()> {
+        Ok(())
+    }
+
+    fn load(_: &mut Loader) -> Result<Live<T>> {
+        Ok(Live(None))
     }
 }

@@ -1,13 +1,17 @@
 //! The parallel half of the search: expanding keys and looking their successors up.
 
 use super::cache::Cache;
+use super::key::{Key, SHORT};
 use super::{Construction, Engine, FLAGGED, Keys};
 use crate::engine::{Layout, TableWriter};
 use crate::error::{Error, Result};
-use crate::store::Reservation;
+use crate::store::{Reservation, system};
 
 /// Successors gathered before they are looked up, so that their cache misses overlap.
-const GROUP: usize = 48;
+const GROUP: usize = 128;
+
+/// Keys whose needs are loaded together, for the same reason.
+const ANTICIPATED: usize = 32;
 
 /// A state that needs no more bytes than this is never worth a reservation.
 const SMALL: usize = 16 << 10;
@@ -72,11 +76,20 @@ impl Successors {
         self.ends.push((letter, self.keys.len() as u32));
     }
 
+    /// Adds edges to the states with some keys, which are end to end. Each has its letter, and the end of its key.
     #[inline(always)]
-    fn iter(&self) -> impl Iterator<Item = (u32, &[u8])> {
+    pub(crate) fn push_many(&mut self, ends: &[(u32, u32)], keys: &[u8]) {
+        let base = self.keys.len() as u32;
+        self.ends.extend(ends.iter().map(|&(letter, end)| (letter, base + end)));
+        self.keys.extend_from_slice(keys);
+    }
+
+    #[inline(always)]
+    fn iter(&self) -> impl Iterator<Item = (u32, Key<'_>)> {
         let mut start = 0;
         self.ends.iter().map(move |&(letter, end)| {
-            (letter, &self.keys[std::mem::replace(&mut start, end as usize)..end as usize])
+            let start = std::mem::replace(&mut start, end as usize);
+            (letter, Key { onward: &self.keys[start..], length: end as usize - start })
         })
     }
 }
@@ -143,14 +156,16 @@ impl Expansion {
         }
         let mut start = 0;
         for (index, miss) in self.misses.iter().enumerate() {
-            if let Some(ahead) = self.misses.get(index + 12) {
+            if let Some(ahead) = self.misses.get(index + 24) {
                 cache.prefetch_slot(ahead.hash);
+                system::prefetch(&self.edges, ahead.edge as usize);
+                system::prefetch(&self.missed_keys, ahead.key_end as usize);
             }
-            let key = &self.missed_keys[start..miss.key_end as usize];
+            let key = Key { onward: &self.missed_keys[start..], length: miss.key_end as usize - start };
             start = miss.key_end as usize;
             let number = cache.find_or_insert(miss.hash, key, next);
             if number == next {
-                found(key)?;
+                found(key.bytes())?;
                 next += 1;
             }
             self.edges[miss.edge as usize] |= layout.edge(0, number);
@@ -196,7 +211,8 @@ impl<C: Construction> Worker<C> {
     /// Expands `keys` into `out`, or as many of the first as there is room for.
     pub(super) fn expand(&mut self, shared: &Shared<C>, keys: Keys, out: &mut Expansion) -> Result<()> {
         out.clear();
-        for key in keys.iter() {
+        let few_by_few = keys.chunks(ANTICIPATED).inspect(|&few| shared.construction.anticipate(few));
+        for key in few_by_few.flat_map(Keys::iter) {
             self.successors.covered = (4 * shared.room).max(SMALL);
             let label = shared.construction.expand(key, &mut self.scratch, &mut self.successors);
             if let Some(error) = self.successors.failure.take() {
@@ -225,6 +241,7 @@ impl<C: Construction> Worker<C> {
 
     fn look_up(&mut self, shared: &Shared<C>, out: &mut Expansion) {
         let Shared { engine, cache, layout, .. } = *shared;
+        self.successors.keys.extend_from_slice(&[0; SHORT]);
         self.guesses.clear();
         self.guesses.extend(self.successors.iter().map(|(_, key)| {
             let hash = engine.hash(key);
@@ -239,7 +256,7 @@ impl<C: Construction> Worker<C> {
                 if cache.has_key(entry, key) { Some(entry) } else { cache.find(hash, key).ok() }
             });
             if entry.is_none() {
-                out.missed_keys.extend_from_slice(key);
+                out.missed_keys.extend_from_slice(key.bytes());
                 out.misses.push(Miss {
                     hash,
                     edge: out.edges.len() as u32,

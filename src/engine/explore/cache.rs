@@ -1,8 +1,9 @@
 //! A hash table from keys to numbers that grows as far as the budget lets it. Keys are compared in full.
 
 use super::Engine;
+use super::key::Key;
 use crate::error::Result;
-use crate::store::bytes::{load, mask_of, put_fixed, put_slice, scale, take_slice};
+use crate::store::bytes::{load, mask_of, put_fixed, put_slice, scale};
 use crate::store::{Reservation, system};
 
 /// Bytes of an entry's number.
@@ -102,7 +103,7 @@ impl Cache {
             while !rest.is_empty() && group.len() < 32 {
                 let offset = self.entries.len() - rest.len();
                 rest = &rest[NUMBER..];
-                let hash = engine.hash(take_slice(&mut rest));
+                let hash = engine.hash(Key::take(&mut rest));
                 system::prefetch(&self.slots, scale(hash, slots));
                 group.push((hash, offset));
             }
@@ -145,26 +146,18 @@ impl Cache {
     pub(super) fn guess(&self, hash: u64) -> Option<usize> {
         let entry = self.probe(hash, scale(hash, self.slots.len())).1?;
         system::prefetch(&self.entries, entry);
-        system::prefetch(&self.entries, entry + 24);
+        system::prefetch(&self.entries, entry + 32);
         Some(entry)
     }
 
     #[inline(always)]
-    pub(super) fn has_key(&self, entry: usize, key: &[u8]) -> bool {
-        let stored = take_slice(&mut &self.entries[entry + NUMBER..]);
-        // Most keys are a few words long, and a call to compare them costs more than the comparison.
-        match key.len() {
-            length if length != stored.len() => false,
-            length @ 8..=64 => {
-                (0..length - 8).step_by(8).chain([length - 8]).all(|at| load(stored, at) == load(key, at))
-            }
-            _ => stored == key,
-        }
+    pub(super) fn has_key(&self, entry: usize, key: Key) -> bool {
+        key.starts(&self.entries[entry + NUMBER..])
     }
 
     /// The key's entry, or else the slot where it would go.
     #[inline]
-    pub(super) fn find(&self, hash: u64, key: &[u8]) -> std::result::Result<usize, usize> {
+    pub(super) fn find(&self, hash: u64, key: Key) -> std::result::Result<usize, usize> {
         let mut index = scale(hash, self.slots.len());
         loop {
             match self.probe(hash, index) {
@@ -177,14 +170,14 @@ impl Cache {
 
     /// The key's number. A key that is absent gets `number`, and needs room made for it beforehand.
     #[inline]
-    pub(super) fn find_or_insert(&mut self, hash: u64, key: &[u8], number: u64) -> u64 {
+    pub(super) fn find_or_insert(&mut self, hash: u64, key: Key, number: u64) -> u64 {
         match self.find(hash, key) {
             Ok(entry) => self.number(entry),
             Err(vacant) => {
                 self.slots[vacant] = hash << OFFSET_BITS | (self.entries.len() as u64 + 1);
                 // The spare bytes that `put_fixed` writes are inside `ENTRY_OVERHEAD`.
                 put_fixed(&mut self.entries, number, NUMBER);
-                put_slice(&mut self.entries, key);
+                put_slice(&mut self.entries, key.bytes());
                 self.count += 1;
                 number
             }

@@ -10,6 +10,7 @@
 
 mod batch;
 mod cache;
+mod key;
 mod queue;
 mod search;
 mod wave;
@@ -39,6 +40,9 @@ pub trait Construction: Sync {
     /// Gives `out` the successors of `key`, in order of letter, and returns its label (0 to reject).
     fn expand(&self, key: &[u8], scratch: &mut Self::Scratch, out: &mut Successors) -> u32;
 
+    /// Starts to load into the processor's cache what a few keys will need, just before they are expanded.
+    fn anticipate(&self, _keys: Keys) {}
+
     /// Loads what is needed to expand the first of `keys`, and returns how many of them it covers.
     fn prepare(&mut self, _store: &Store, keys: Keys) -> Result<usize> {
         Ok(keys.len())
@@ -54,11 +58,13 @@ pub struct Bounds {
     pub flagged: u64,
     /// Whether the result includes the keys.
     pub keep_keys: bool,
+    /// A time on the monitor's clock before which `states` does not apply. With one, where the search ends varies.
+    pub until: Option<u64>,
 }
 
 impl Bounds {
     /// Search to the end.
-    pub const NONE: Bounds = Bounds { states: u64::MAX, flagged: u64::MAX, keep_keys: false };
+    pub const NONE: Bounds = Bounds { states: u64::MAX, flagged: u64::MAX, keep_keys: false, until: None };
 
     /// Search to the end, and keep the keys.
     pub const KEEP_KEYS: Bounds = Bounds { keep_keys: true, ..Bounds::NONE };
@@ -130,7 +136,7 @@ impl Engine {
     }
 
     #[inline(always)]
-    fn hash(&self, key: &[u8]) -> u64 {
-        xxhash_rust::xxh3::xxh3_64(key) & self.hash_mask
+    fn hash(&self, key: key::Key) -> u64 {
+        key.hash() & self.hash_mask
     }
 }

@@ -4,12 +4,13 @@ use std::time::Instant;
 
 use super::batch::{Expansion, ONE_STATE, Shared, Worker};
 use super::cache::Cache;
+use super::key::Key;
 use super::queue::{Keys, Queue};
 use super::wave::{Found, SavedWave, Visited, Wave};
 use super::{Bounds, Construction, Engine, Explored};
 use crate::engine::{Layout, Table, TableWriter};
 use crate::error::{Error, Result};
-use crate::store::bytes::{put_slice, take_slice};
+use crate::store::bytes::put_slice;
 use crate::store::{Reservation, Tape, Writer, persist_struct};
 
 /// Pieces of a batch for each thread, which evens out their loads.
@@ -126,7 +127,7 @@ impl<'e, C: Construction> Search<'e, C> {
             return Ok(false);
         }
         keys.scan(engine, |bytes| {
-            let key = take_slice(bytes);
+            let key = Key::take(bytes);
             cache.find_or_insert(engine.hash(key), key, number);
             number += 1;
             Ok(())
@@ -153,16 +154,18 @@ impl<'e, C: Construction> Search<'e, C> {
             let states = self.found.keys.items();
             engine.monitor.progress(self.expanded.min(states), states.saturating_sub(self.expanded));
             engine.safe_point(|| self.snapshot())?;
+            let bounds =
+                if self.time_left() > 0.0 { Bounds { states: u64::MAX, ..self.bounds } } else { self.bounds };
             let finished = match &self.spilled {
                 Some((_, wave)) if wave.rows() > 0 || self.unwritten[0].states() > 0 => {
-                    let bounded = self.bounds.reached(self.expanded, self.found.flagged + wave.flagged);
+                    let bounded = bounds.reached(self.expanded, self.found.flagged + wave.flagged);
                     if bounded || wave.is_ripe(engine, states, self.expanded) {
                         self.resolve()?;
                         continue;
                     }
                     false
                 }
-                _ => self.expanded == states || self.bounds.reached(self.expanded, self.found.flagged),
+                _ => self.expanded == states || bounds.reached(self.expanded, self.found.flagged),
             };
             if finished {
                 break;
@@ -171,9 +174,15 @@ impl<'e, C: Construction> Search<'e, C> {
         }
         self.flush()?;
         let Found { keys, mut table, flagged } = self.found;
-        let complete = !self.bounds.reached(keys.items(), flagged);
+        let is_whole = self.bounds.until.is_some() && table.states() == keys.items();
+        let complete = !self.bounds.reached(if is_whole { 0 } else { keys.items() }, flagged);
         let keys = if self.bounds.keep_keys { keys.finish()? } else { Tape::default() };
         Ok(Explored { table: table.snapshot()?, keys, complete, flagged })
+    }
+
+    /// The seconds before the bound on the states applies.
+    fn time_left(&self) -> f64 {
+        self.bounds.until.map_or(0.0, |until| until.saturating_sub(self.engine.monitor.now()) as f64 / 1e6)
     }
 
     /// Writes the rows that are still in memory.
@@ -239,7 +248,11 @@ impl<'e, C: Construction> Search<'e, C> {
         self.prepare()?;
         let (engine, started, pieces) = (self.engine, Instant::now(), self.current.len());
         let by_room = pieces * self.piece_room / self.bytes_per_state * 2 / 3;
-        let by_time = (LONGEST / self.seconds_per_state) as usize;
+        let mut by_time = (LONGEST / self.seconds_per_state) as usize;
+        if self.bounds.until.is_some() {
+            let owed = self.bounds.states.saturating_sub(self.expanded) as usize + 1;
+            by_time = by_time.min(owed.max((self.time_left() / self.seconds_per_state) as usize));
+        }
         let keys = self.queue.waiting().first(self.prepared.min(by_room.min(by_time).max(1)));
         let share = keys.len() as f64 * self.seconds_per_state >= WORTH_SHARING;
         let piece = if share { keys.len().div_ceil(pieces) } else { (by_room / pieces).max(1) };

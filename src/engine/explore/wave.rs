@@ -10,6 +10,7 @@
 //! to be a duplicate have all been seen before, and its row is dropped.
 
 use super::cache::Cache;
+use super::key::Key;
 use super::{Engine, FLAGGED};
 use crate::engine::{Layout, Table, TableWriter};
 use crate::error::Result;
@@ -158,8 +159,9 @@ fn scatter(engine: &Engine, keys: &Tape, skip: u64, base: u64, parts: Vec<Tape>)
         if position <= skip {
             return Ok(());
         }
-        // The cache uses the high bits and the low ones, so these leave its keys well spread.
-        let part = ((engine.hash(key) >> 24 & 0xffff) as usize * writers.len()) >> 16;
+        // The parts are stored, so these bits of this hash are part of the format.
+        let hash = xxhash_rust::xxh3::xxh3_64(key) & engine.hash_mask;
+        let part = ((hash >> 24 & 0xffff) as usize * writers.len()) >> 16;
         let (writer, opened) = &mut writers[part];
         if !std::mem::replace(opened, true) {
             writer.reopen(block_size)?;
@@ -172,8 +174,8 @@ fn scatter(engine: &Engine, keys: &Tape, skip: u64, base: u64, parts: Vec<Tape>)
     writers.into_iter().map(|(writer, _)| writer.finish()).collect()
 }
 
-fn take_record<'a>(bytes: &mut &'a [u8]) -> (u64, &'a [u8]) {
-    (take_varint(bytes), take_slice(bytes))
+fn take_record<'a>(bytes: &mut &'a [u8]) -> (u64, Key<'a>) {
+    (take_varint(bytes), Key::take(bytes))
 }
 
 /// Calls `visit` with the cache and each record's number, hash and key, loading slots ahead of it.
@@ -182,10 +184,10 @@ fn probe_all(
     engine: &Engine,
     cache: &mut Cache,
     records: &Tape,
-    mut visit: impl FnMut(&mut Cache, u64, u64, &[u8]) -> Result<()>,
+    mut visit: impl FnMut(&mut Cache, u64, u64, Key) -> Result<()>,
 ) -> Result<()> {
     records.scan(engine, |bytes| {
-        let mut group = [(0, 0, &[][..]); 16];
+        let mut group = [(0, 0, Key::default()); 16];
         let mut count = 0;
         while count < group.len() && !bytes.is_empty() {
             let (number, key) = take_record(bytes);

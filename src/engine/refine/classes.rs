@@ -23,6 +23,9 @@ pub(super) struct Classes {
 
 impl Classes {
     pub(super) fn new(engine: &Engine, signatures: &Tape) -> Result<Classes> {
+        if let Some(classes) = Classes::few(engine, signatures)? {
+            return Ok(classes);
+        }
         let distances = distances(engine, signatures, 0, engine.available())?;
         let firsts = Bits::new(engine, signatures.items(), "the first state of each class")?;
         let (mut reader, mut state) = (distances.reader(), 0);
@@ -47,6 +50,33 @@ impl Classes {
             writer.push_block(&bytes, block.items)?;
         }
         Ok(Classes { column: writer.finish()?, firsts })
+    }
+
+    /// In one pass, unless there are too many for a small map.
+    fn few(engine: &Engine, signatures: &Tape) -> Result<Option<Classes>> {
+        let limit = CACHED.min(engine.available() / 2 / ENTRY).min(signatures.items() as usize);
+        let _memory = engine.reserve(limit * ENTRY, "a map of signatures")?;
+        let firsts = Bits::new(engine, signatures.items(), "the first state of each class")?;
+        let mut numbers: HashMap<u64, u64> = HashMap::from([(0, 0)]);
+        let mut writer = Writer::new(engine);
+        let mut bytes = Vec::new();
+        for (block, start) in signatures.blocks.iter().zip(signatures.starts()) {
+            engine.poll()?;
+            bytes.clear();
+            for (state, signature) in (start..).zip(fixed_values(&block.view()?, 8)) {
+                let next = numbers.len() as u64;
+                let class = *numbers.entry(signature).or_insert(next);
+                if class == next {
+                    if numbers.len() > limit + 1 {
+                        return Ok(None);
+                    }
+                    firsts.insert(state);
+                }
+                bytes.extend_from_slice(&class.to_le_bytes());
+            }
+            writer.push_block(&bytes, block.items)?;
+        }
+        Ok(Some(Classes { column: writer.finish()?, firsts: firsts.ranked() }))
     }
 
     /// The states that are in class 0 or share their class.

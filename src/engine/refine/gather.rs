@@ -35,7 +35,13 @@ pub(super) struct Targets<'a, T> {
     by_state: bool,
 }
 
-impl<T: Value> Targets<'_, T> {
+impl<'a, T: Value> Targets<'a, T> {
+    /// The values of all states, if they are in memory.
+    #[inline(always)]
+    pub(super) fn by_state(self) -> Option<&'a [T]> {
+        self.by_state.then_some(self.values)
+    }
+
     /// The value for the block's edge number `edge`, which leads to `target`.
     #[inline(always)]
     pub(super) fn get(self, edge: usize, target: u64) -> u64 {

@@ -30,12 +30,12 @@ fn checked<T: Value>(gather: &mut Gather, classes: &Classes) -> Result<Option<Ta
 #[inline(always)]
 fn map_row<T: Value>(layout: Layout, row: Row, targets: Targets<T>, first: usize, edges: &mut Vec<u64>) {
     edges.resize(row.count, 0);
-    let mut kept = 0;
-    for (edge, (letter, target)) in (first..).zip(row.edges()) {
+    let slots = &mut edges[..];
+    let (kept, _) = row.fold((0, first), |(kept, edge), letter, target| {
         let class = targets.get(edge, target);
-        edges[kept] = layout.edge(letter, class.saturating_sub(1));
-        kept += usize::from(class != 0);
-    }
+        slots[kept] = layout.edge(letter, class.saturating_sub(1));
+        (kept + usize::from(class != 0), edge + 1)
+    });
     edges.truncate(kept);
 }
 
@@ -118,12 +118,19 @@ fn agrees<T: Value>(gather: &mut Gather, classes: &Classes, quotient: &Table) ->
                     expect(row.label == 0 && edges.is_empty());
                     continue;
                 };
-                bytes.clear();
-                layout.put_row(bytes, row.label, edges);
-                // A row's header gives its length, so a match of this prefix is a match of the whole row.
                 match firsts.partition_point(|&first| first <= class) - 1 {
-                    0 => expect(resident.bytes_from(class as usize).starts_with(bytes)),
+                    0 => {
+                        let model = resident.row(class as usize);
+                        let differences =
+                            || model.edges().zip(&*edges).map(|((x, to), own)| layout.edge(x, to) ^ own);
+                        expect(
+                            (model.label, model.count) == (row.label, edges.len())
+                                && differences().fold(0, |any, it| any | it) == 0,
+                        );
+                    }
                     window => later[window - 1].push(|out| {
+                        bytes.clear();
+                        layout.put_row(bytes, row.label, edges);
                         put_varint(out, class - firsts[window]);
                         put_slice(out, bytes);
                     })?,
@@ -145,6 +152,7 @@ fn agrees<T: Value>(gather: &mut Gather, classes: &Classes, quotient: &Table) ->
         engine.run(tapes, |tape: Tape| {
             tape.scan(engine, |bytes| {
                 let class = take_varint(bytes) as usize;
+                // A row's header gives its length, so a match of this prefix is a match of the whole row.
                 expect(resident.bytes_from(class).starts_with(take_slice(bytes)));
                 Ok(())
             })

@@ -1,10 +1,10 @@
 //! Columns of signatures, and the round that deepens them by one letter.
 
-use super::gather::{Gather, Source, Targets};
+use super::gather::{Gather, Source};
 use crate::engine::{Engine, Layout, Row, Table};
 use crate::error::Result;
 use crate::store::bytes::{fixed_values, mix, scale};
-use crate::store::{Tape, Writer};
+use crate::store::{Tape, Vectors, Writer};
 
 /// The column of `value` over the states, in order.
 pub(super) fn column(
@@ -29,8 +29,11 @@ pub(super) fn initial(engine: &Engine, table: &Table) -> Result<Tape> {
     column(engine, table, |_, row| Ok(mix(row.label.into())))
 }
 
+/// The letters whose weights are in a table.
+const WEIGHTS: usize = 1024;
+
 /// An odd multiplier for each letter, different in each round.
-pub(super) struct Weights([u64; 1024]);
+pub(super) struct Weights([u64; WEIGHTS]);
 
 impl Weights {
     pub(super) fn new(round: u64) -> Weights {
@@ -39,8 +42,8 @@ impl Weights {
 
     #[inline(always)]
     pub(super) fn of(&self, letter: u32) -> u64 {
-        self.0[letter as usize % 1024]
-            .wrapping_add(u64::from(letter >> 10).wrapping_mul(0x9e37_79b9_7f4a_7c16))
+        self.0[letter as usize % WEIGHTS]
+            .wrapping_add(u64::from(letter / WEIGHTS as u32).wrapping_mul(0x9e37_79b9_7f4a_7c16))
     }
 }
 
@@ -55,32 +58,42 @@ pub(super) fn round(gather: &mut Gather, signatures: &Tape, round: u64) -> Resul
     let parts = gather.repeated_pass(source, start, |(writer, bytes), index, block, targets| {
         bytes.clear();
         bytes.extend_from_slice(&signatures.blocks[index].view()?);
-        deepen(bytes.as_chunks_mut().0, layout, block, targets, &weights, salt);
+        let signatures = bytes.as_chunks_mut().0;
+        let mut edges = 0..;
+        match targets.by_state().filter(|_| layout.letters as usize <= WEIGHTS) {
+            Some(values) => deepen(signatures, layout, block, salt, |letter, target| {
+                u64::from(values[target as usize]).wrapping_mul(weights.0[letter as usize % WEIGHTS])
+            }),
+            None => deepen(signatures, layout, block, salt, |letter, target| {
+                targets.get(edges.next().unwrap_or_default(), target).wrapping_mul(weights.of(letter))
+            }),
+        }
         writer.push_block(bytes, bytes.len() as u64 / 8)
     })?;
     Ok(Tape::join(parts.into_iter().map(|(writer, _)| writer.finish()).collect::<Result<Vec<_>>>()?))
 }
 
-/// One block of a round. As a function of its own it keeps its arguments in registers.
+/// One block of a round, given what each edge adds. As a function of its own it keeps its arguments in registers.
 #[inline(never)]
 fn deepen(
     signatures: &mut [[u8; 8]],
     layout: Layout,
     mut rows: &[u8],
-    targets: Targets<u32>,
-    weights: &Weights,
     salt: u64,
+    mut term: impl FnMut(u32, u64) -> u64,
 ) {
-    let mut edge = 0;
-    for signature in signatures {
-        let row = layout.take_row(&mut rows);
-        let own = u64::from_le_bytes(*signature).wrapping_add(u64::from(row.label).wrapping_mul(salt));
-        let add = |sum: u64, (letter, target)| {
-            edge += 1;
-            sum.wrapping_add(targets.get(edge - 1, target).wrapping_mul(weights.of(letter)))
-        };
-        *signature = mix(row.edges().fold(own, add)).to_le_bytes();
-    }
+    Vectors::Widest.run(
+        #[inline(always)]
+        move || {
+            for signature in signatures {
+                let row = layout.take_row(&mut rows);
+                let own =
+                    u64::from_le_bytes(*signature).wrapping_add(u64::from(row.label).wrapping_mul(salt));
+                *signature = mix(row.fold(own, |sum, letter, target| sum.wrapping_add(term(letter, target))))
+                    .to_le_bytes();
+            }
+        },
+    );
 }
 
 /// Whether some class, of a sample of those in `old`, is split in `new`.

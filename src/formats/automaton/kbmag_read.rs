@@ -270,6 +270,19 @@ impl Header<'_> {
     }
 }
 
+/// The value and length of the digits that start a word, if there are any. They are all taken at once, without branches.
+#[inline(always)]
+fn leading_number(word: &[u8; 8]) -> Option<(u64, usize)> {
+    const ONES: u64 = u64::MAX / 255;
+    let digits = u64::from_le_bytes(*word) ^ (ONES * u64::from(b'0'));
+    // The top bit of the first byte that is over 9. Its carry only spoils those after it.
+    let length = ((digits.wrapping_add(ONES * 0x76) | digits) & (ONES * 0x80)).trailing_zeros() / 8;
+    let digits = digits.checked_shl(64 - 8 * length)?;
+    let tens = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
+    let thousands = (tens * 100 + (tens >> 16)) & 0x0000_ffff_0000_ffff;
+    Some(((thousands * 10_000 + (thousands >> 32)) & 0xffff_ffff, length as usize))
+}
+
 /// The reader of single rows.
 struct Rows<'a> {
     engine: &'a Engine,
@@ -331,15 +344,10 @@ impl Rows<'_> {
     fn plain_pairs(&mut self, scanner: &mut Scanner) -> Result<bool> {
         let (bytes, mut taken) = (scanner.ahead(64)?, 0);
         let number = |rest: &mut &[u8], bound: u64, after: u8| {
-            let mut value = 0u64;
-            for (length, &byte) in rest.iter().enumerate().take(18) {
-                if !byte.is_ascii_digit() {
-                    *rest = &rest[length + 1..];
-                    return Some(value.wrapping_sub(1)).filter(|&index| index < bound && byte == after);
-                }
-                value = 10 * value + u64::from(byte - b'0');
-            }
-            None
+            let (value, length) = leading_number(rest.first_chunk()?)?;
+            let (&next, tail) = rest[length..].split_first()?;
+            *rest = tail;
+            Some(value.wrapping_sub(1)).filter(|&index| index < bound && next == after)
         };
         while let Some(mut rest) =
             if taken == 0 { bytes.strip_prefix(b"[") } else { bytes[taken..].strip_prefix(b",[") }
@@ -401,10 +409,25 @@ impl Rows<'_> {
                     .map(|letter| layout.edge(letter, default)),
             );
         }
-        if !self.edges.is_sorted_by(|a, b| layout.split(*a) < layout.split(*b)) {
-            self.edges.sort_unstable_by_key(|&edge| layout.split(edge));
-            self.edges.dedup();
-        }
+        layout.sort(&mut self.edges);
         Ok(())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::group::Random;
+
+    #[test]
+    fn digits_end_at_any_other_byte() {
+        let random = &mut Random::new(0, 0);
+        for (length, after) in (0..=8).flat_map(|length| (0..=u8::MAX).map(move |after| (length, after))) {
+            let mut word = [(); 8].map(|()| b'0' + random.below(10) as u8);
+            word[length..].iter_mut().step_by(2).for_each(|byte| *byte = after);
+            let digits =
+                String::from_iter(word.iter().take_while(|it| it.is_ascii_digit()).map(|&it| char::from(it)));
+            assert_eq!(leading_number(&word), digits.parse().ok().map(|value| (value, digits.len())));
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The word acceptor of a word-difference machine.
 
-use crate::automata::{Letter, SubsetKeys, each_member};
+use crate::automata::{Letter, SubsetKeys, add_member, each_member};
 use crate::engine::{Construction, Successors};
 use crate::group::reducer::Comparison;
 use crate::group::{DifferenceMachine, Element};
@@ -56,7 +56,7 @@ impl Irreducible<'_> {
             return members.sort_unstable();
         }
         marks.resize(words, 0);
-        members.drain(..).for_each(|member| marks[member as usize / 64] |= 1 << (member % 64));
+        members.drain(..).for_each(|member| add_member(marks, member as usize));
         each_member(marks.iter_mut().map(std::mem::take), |member| members.push(member as u64));
     }
 }

@@ -3,7 +3,7 @@
 //! It has the states of [`Irreducible`], but moves all the members of one by a few operations on bit vectors.
 
 use super::acceptor::{Irreducible, TOGETHER, advance, member, parts};
-use crate::automata::{Letter, each_member};
+use crate::automata::{Letter, add_member, each_member};
 use crate::engine::{Construction, Successors};
 use crate::error::Result;
 use crate::group::reducer::Comparison;
@@ -28,10 +28,6 @@ pub(super) struct DenseIrreducible<'a> {
     /// For each comparison, the row of the second words that part from the first at once.
     parting: Vec<u64>,
     _memory: Reservation,
-}
-
-fn set(bits: &mut [u64], bit: usize) {
-    bits[bit / 64] |= 1 << (bit % 64);
 }
 
 impl<'a> DenseIrreducible<'a> {
@@ -59,11 +55,12 @@ impl<'a> DenseIrreducible<'a> {
                 for &(y, to) in moves.on(Element(from as u32), x) {
                     match y == moves.pairs.pad() {
                         true => dense.padded[from].push(bit(to)),
-                        false => set(&mut dense.onward[from * row..], bit(to)),
+                        false => add_member(&mut dense.onward[from * row..], bit(to)),
                     }
                 }
             }
-            let mut part = |to, comparison| set(&mut dense.parting[comparison as usize * row..], bit(to));
+            let mut part =
+                |to, comparison| add_member(&mut dense.parting[comparison as usize * row..], bit(to));
             let reduces = advance(moves, TOGETHER, x, |to| {
                 if let (to, Some(comparison)) = parts(to) {
                     part(to, comparison);
@@ -96,7 +93,7 @@ impl Construction for DenseIrreducible<'_> {
         let keys = self.plain.keys();
         rows.clone_from(&self.parting);
         for (from, comparison) in keys.members(key).map(parts) {
-            self.padded[from].iter().for_each(|&bit| set(rows, bit));
+            self.padded[from].iter().for_each(|&bit| add_member(rows, bit));
             if let Some(comparison @ (Comparison::Later | Comparison::Earlier)) = comparison {
                 let onward = &self.onward[from.index() * self.row..][..self.row];
                 let own = &mut rows[comparison as usize * self.row..][..self.row];

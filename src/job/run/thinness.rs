@@ -12,7 +12,7 @@ use crate::results::{Partial, TriangleRound};
 use crate::store::Persist;
 
 /// [`Proof::Auto`] determinises up to this many triples. Just below it that takes about a minute and some gigabytes
-/// of disk, and not far above it no run has finished.
+/// of disk, where the count takes seconds.
 const MOST_TRIPLES_TO_DETERMINISE: u64 = 10_000_000;
 
 /// A triple costs about this many times more to determinise when the sides may be any geodesics.

@@ -1,7 +1,7 @@
 //! Deciding, with bit vectors, whether three sets of corners have any accepting triple.
 
 use super::{Corners, PerCorner, Readers, SmallTriangles};
-use crate::automata::{State, each_member, has_member};
+use crate::automata::{State, add_member, each_member, has_member};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::{Reservation, Store};
@@ -44,7 +44,7 @@ impl ConeTypes {
         for (forward, backward) in members {
             if cones.runs.last() != Some(&forward) {
                 cones.runs.push(forward);
-                cones.forward[forward.index() / 64] |= 1 << (forward.0 % 64);
+                add_member(&mut cones.forward, forward.index());
                 cones.unions.extend(&none);
             }
             let start = cones.unions.len() - none.len();

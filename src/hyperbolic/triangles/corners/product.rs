@@ -14,7 +14,7 @@ use std::ops::Range;
 use super::rings::Ring;
 use super::views::Views;
 use super::{A, B, C, Corner};
-use crate::automata::each_member;
+use crate::automata::{add_member, each_member};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::Reservation;
@@ -192,7 +192,7 @@ impl<V: Copy + Default> Product<V> {
                 #[inline(always)]
                 |corner, begins| {
                     let q = bc.places[corner] as usize;
-                    marks[q / 64] |= 1 << (q % 64);
+                    add_member(marks, q);
                     ring.add_or_subtract(&mut row[q], weight(B, corner), begins);
                 },
             );

@@ -7,7 +7,7 @@
 use hashbrown::HashMap;
 
 use super::{CornerKind, Corners};
-use crate::automata::{State, each_member};
+use crate::automata::{State, add_member, each_member};
 use crate::store::Vectors;
 
 /// The next view is the nearest among so many of those that are left. It bounds the work for a huge acceptor.
@@ -39,7 +39,7 @@ impl Views {
         let mut sets = vec![0; words * stride];
         for (index, corner) in own.iter().enumerate() {
             each_member(corners.reversed.members(corner.backward).iter().copied(), |state| {
-                sets[state * stride + index / 64] |= 1 << (index % 64)
+                add_member(&mut sets[state * stride..], index)
             });
         }
         let mut known = HashMap::new();

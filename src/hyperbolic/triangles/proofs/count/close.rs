@@ -5,12 +5,12 @@
 //! Too few places could only make the proof fail.
 
 use num_bigint::BigInt;
-use num_traits::{Signed, Zero};
+use num_traits::Signed;
 
 use super::Count;
 use super::least_missing::Bound;
 use super::sum::{Sum, Weights, points, primes_for};
-use crate::automata::{Digits, Lanes, Residues, combine_residues, point_of_convergence};
+use crate::automata::{Digits, Lanes, Residues, combine_residues};
 use crate::error::{Error, Result};
 use crate::hyperbolic::triangles::corners::{A, B, C, PerCorner};
 
@@ -34,11 +34,7 @@ impl Weights for RoundedDown {
 pub(super) fn is_complete(count: &Count, bound: Bound) -> Result<bool> {
     let Count { engine, triples, walks } = count;
     let readers = triples.readers;
-    let z = point_of_convergence(engine, readers[A].words, RATE_PERCENT)?;
-    let (p, q) = readers[A].words.walks(engine)?.total(engine, z)?;
-    if q.is_zero() {
-        return Err(Error::Rejected("the counting proof met a recurrence that vanishes at its point".into()));
-    }
+    let (z, (p, q)) = count.series(RATE_PERCENT)?;
     // S² is their quotient, and no missing pair can hide below 1/`scale`.
     let (above, below) = ((p * z).pow(2), q.pow(2));
     let scale = BigInt::from(z).pow(bound.size());

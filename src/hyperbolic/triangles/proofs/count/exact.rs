@@ -8,10 +8,10 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::{Signed, Zero};
 
-use super::Count;
 use super::sum::{Sum, Weights, points, primes_for};
-use crate::automata::{Lanes, Recurrence, Residues, lane_primes, point_of_convergence};
-use crate::error::{Error, Result};
+use super::{Count, refuse_zero};
+use crate::automata::{Lanes, Recurrence, Residues, lane_primes};
+use crate::error::Result;
 use crate::hyperbolic::triangles::corners::{A, B, C, Corners, PerCorner};
 
 /// The numerators N.
@@ -33,10 +33,8 @@ impl Weights for Numerators<'_> {
 
 /// Whether no pair is missing.
 pub(super) fn is_complete(count: &Count) -> Result<bool> {
-    let Count { engine, triples, walks } = count;
-    let words = triples.readers[A].words;
-    let z = point_of_convergence(engine, words, 100)?;
-    let series = words.walks(engine)?.total(engine, z)?;
+    let Count { engine, walks, .. } = count;
+    let (z, series) = count.series(100)?;
     let mut attempt = 0;
     loop {
         let recurrences = walks.try_each(|at| Recurrence::guess(engine, &walks[at], attempt))?;
@@ -51,9 +49,7 @@ pub(super) fn is_complete(count: &Count) -> Result<bool> {
 fn equals_square_of(weights: Numerators, (p, q): &(BigInt, BigInt)) -> Result<Option<bool>> {
     let Numerators { count, ref recurrences, z } = weights;
     let denominators = [(A, z * z), (B, z), (C, z)].map(|(at, z)| recurrences[at].denominator(z));
-    if q.is_zero() || denominators.iter().any(Zero::is_zero) {
-        return Err(Error::Rejected("the counting proof met a recurrence that vanishes at its point".into()));
-    }
+    denominators.iter().try_for_each(refuse_zero)?;
     let (target, remainder) = (p.pow(2) * denominators.iter().product::<BigInt>()).div_rem(&(q * z).pow(2));
     if !remainder.is_zero() {
         return Ok(Some(false));

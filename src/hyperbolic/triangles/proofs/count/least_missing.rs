@@ -3,7 +3,7 @@
 //! A missing triangle of least perimeter consists of a few paths in finite graphs, and stays missing when each is
 //! replaced by a shortest path to the same place. So the bound is made of the depths of those graphs.
 
-use crate::automata::{Acceptor, Letter, State, each_member};
+use crate::automata::{Acceptor, Letter, State, add_member, each_member};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::{DifferenceMachine, Element, Group};
@@ -154,7 +154,7 @@ impl Leg {
                     image.fill(0);
                     each_member(set.iter().copied(), |from| {
                         for &(_, to) in beside.on(Element(from as u32), edges[0].0) {
-                            image[to.index() / 64] |= 1 << (to.0 % 64);
+                            add_member(&mut image, to.index());
                         }
                     });
                     for &(_, target) in edges {

@@ -13,11 +13,14 @@ mod exact;
 pub mod least_missing;
 mod sum;
 
+use num_bigint::BigInt;
+use num_traits::Zero;
+
 use super::Complete;
-use crate::automata::Walks;
+use crate::automata::{Walks, point_of_convergence};
 use crate::engine::Engine;
-use crate::error::Result;
-use crate::hyperbolic::triangles::corners::{AcceptingTriples, PerCorner};
+use crate::error::{Error, Result};
+use crate::hyperbolic::triangles::corners::{A, AcceptingTriples, PerCorner};
 use crate::labels;
 
 /// Up to this many classes on cycles, the recurrence is short, and costs less than the bound on a missing pair.
@@ -42,6 +45,14 @@ impl<'a> Count<'a> {
         Ok(Count { engine, triples, walks })
     }
 
+    /// A number z of which the growth rate is at most `percent`, and the P and Q ≠ 0 with S(1/z) = z·P/Q.
+    fn series(&self, percent: u32) -> Result<(u64, (BigInt, BigInt))> {
+        let words = self.triples.readers[A].words;
+        let z = point_of_convergence(self.engine, words, percent)?;
+        let (p, q) = words.walks(self.engine)?.total(self.engine, z)?;
+        refuse_zero(&q).map(|()| (z, (p, q)))
+    }
+
     /// Whether [`Count::closely`] is likely to be the quicker proof.
     pub fn is_large(&self) -> bool {
         self.walks.distinct().iter().any(|walks| walks.core() > SMALL_CORE)
@@ -58,4 +69,11 @@ impl<'a> Count<'a> {
         let is_complete = self.engine.step(labels::CLOSE_COUNT, || close::is_complete(self, bound))?;
         Ok(is_complete.then_some(Complete(())))
     }
+}
+
+fn refuse_zero(denominator: &BigInt) -> Result<()> {
+    if denominator.is_zero() {
+        return Err(Error::Rejected("the counting proof met a recurrence that vanishes at its point".into()));
+    }
+    Ok(())
 }
