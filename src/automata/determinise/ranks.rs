@@ -180,7 +180,8 @@ fn rank(Scratch { edges, sorted, .. }: &mut Scratch, count: usize) -> usize {
     let mut sum = 0;
     for group in &edges.as_chunks::<RANKED>().0[..groups] {
         let mut ranks = [0u32; RANKED];
-        for &other in &edges[..count] {
+        // With a known length, the compiler would vectorise this loop and not the inner one.
+        for &other in edges.iter().take_while(|&&other| other != u32::MAX) {
             ranks.iter_mut().zip(group).for_each(|(rank, &edge)| *rank += u32::from(other < edge));
         }
         ranks.iter().zip(group).for_each(|(&rank, &edge)| sorted[rank as usize % ROOM] = edge);
