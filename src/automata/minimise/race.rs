@@ -116,7 +116,7 @@ impl Race {
     /// One turn on the reverse of the input as it stands, which is dropped unless it is the last.
     fn probe(&mut self, engine: &Engine) -> Result<()> {
         let mut backward = Runner::new(reversed(engine, &self.runners[FORWARD].nfa)?);
-        if let Some(table) = backward.advance(engine, Some(self.time.max(TURN.0)))? {
+        if let Some(table) = backward.advance(engine, Some(0))? {
             self.runners.push(backward);
             self.end(BACKWARD, table);
         }

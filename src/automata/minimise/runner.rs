@@ -11,6 +11,9 @@ use crate::engine::{Bounds, Engine, Explored, Table};
 use crate::error::Result;
 use crate::store::{Parked, persist_struct};
 
+/// The least sets of a first turn, which take well under a millisecond unless they are huge.
+const FIRST_TURN: u64 = if cfg!(test) { 2 } else { 64 };
+
 /// A turn multiplies the sets by at least this, in per cent, since it begins by reading all the old ones.
 const GROWTH: u64 = 150;
 
@@ -122,7 +125,7 @@ impl Runner {
     pub(super) fn advance(&mut self, engine: &Engine, time: Option<u64>) -> Result<Option<Table>> {
         let start = engine.monitor.now();
         let bounds = time.map_or(Bounds::NONE, |time| {
-            let states = self.so_far.as_ref().map_or(0, |it| it.table.states() * GROWTH / 100) + 1;
+            let states = self.so_far.as_ref().map_or(FIRST_TURN, |it| it.table.states() * GROWTH / 100 + 1);
             Bounds { states, until: Some(start.saturating_add(time)), ..Bounds::KEEP_KEYS }
         });
         let dominance = self.dominance()?;

@@ -23,8 +23,12 @@ const LANE_BYTES: usize = 352;
 
 /// Some lanes of a group.
 #[derive(Clone, Copy, Default)]
-#[repr(align(64))]
 pub(super) struct Mask([u64; GROUP / 64]);
+
+/// Only the sieve's own masks are aligned, since many small aligned vectors fragment the heap.
+#[derive(Clone, Copy, Default)]
+#[repr(align(64))]
+struct Aligned(Mask);
 
 impl Mask {
     pub(super) const ALL: Mask = Mask([u64::MAX; GROUP / 64]);
@@ -63,7 +67,7 @@ impl Mask {
 pub(super) struct Sieve {
     states: usize,
     /// For each group and state, the lanes that have the state.
-    masks: Vec<Mask>,
+    masks: Vec<Aligned>,
     /// A bit vector of the masks that have been added to, and a list of them.
     is_touched: Vec<u64>,
     touched: Vec<usize>,
@@ -87,13 +91,13 @@ impl Sieve {
     /// Starts a batch of so many empty sets.
     pub(super) fn reset(&mut self, lanes: usize) {
         for index in self.touched.drain(..) {
-            self.masks[index] = Mask::default();
+            self.masks[index] = Aligned::default();
             self.is_touched[index / 64] = 0;
         }
         let length = lanes.div_ceil(GROUP) * self.states;
         if length > self.masks.len() {
             self.masks = Vec::new();
-            self.masks = vec![Mask::default(); length];
+            self.masks = vec![Aligned::default(); length];
             self.is_touched.resize(length.div_ceil(64), 0);
         }
     }
@@ -105,7 +109,7 @@ impl Sieve {
             add_member(&mut self.is_touched, index);
             self.touched.push(index);
         }
-        add_member(&mut self.masks[index].0, lane % GROUP);
+        add_member(&mut self.masks[index].0.0, lane % GROUP);
     }
 
     /// Adds a set, and all that is below it.
@@ -118,13 +122,13 @@ impl Sieve {
 
     #[inline(always)]
     pub(super) fn has(&self, lane: usize, state: u32) -> bool {
-        has_member(&self.masks[lane / GROUP * self.states + state as usize].0, lane % GROUP)
+        has_member(&self.masks[lane / GROUP * self.states + state as usize].0.0, lane % GROUP)
     }
 
     /// Takes a state out of some lanes of a group.
     #[inline(always)]
     pub(super) fn remove(&mut self, group: usize, lanes: &Mask, state: u32) {
-        self.masks[group * self.states + state as usize].remove(lanes);
+        self.masks[group * self.states + state as usize].0.remove(lanes);
     }
 
     /// Those of some lanes of a group that contain a set, if any do. It is quickest if the set's rarest states come first.
@@ -137,7 +141,7 @@ impl Sieve {
                 let mut lanes = *lanes;
                 // Eight loads overlap, and share a branch.
                 for states in set.0.chunks(8) {
-                    states.iter().for_each(|&it| lanes.retain(&masks[u32::from_le_bytes(it) as usize]));
+                    states.iter().for_each(|&it| lanes.retain(&masks[u32::from_le_bytes(it) as usize].0));
                     if lanes.is_empty() {
                         return None;
                     }
