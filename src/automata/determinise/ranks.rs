@@ -16,6 +16,9 @@ const MOST_EDGES: usize = 160;
 const COPIED: usize = 16;
 const RANKED: usize = 32;
 
+/// Room for a set's edges and what is copied past them. Indices are taken modulo this, which spares checking them.
+const ROOM: usize = 256;
+
 /// It has the same keys as [`Subsets`](super::Subsets), so either may go on from the other.
 pub(super) struct RankedSubsets<'a> {
     engine: &'a Engine,
@@ -31,9 +34,6 @@ pub(super) struct RankedSubsets<'a> {
     finish: fn(u32) -> u32,
     _memory: Reservation,
 }
-
-/// Room for a set's edges and what is copied past them. Indices are taken modulo this, which spares checking them.
-const ROOM: usize = 256;
 
 /// The edges of one set, the same in order, and what they become.
 pub(super) struct Scratch {
@@ -191,6 +191,7 @@ fn rank(Scratch { edges, sorted, .. }: &mut Scratch, count: usize) -> usize {
     if sum + count * (count + 1) / 2 == count * groups * RANKED {
         return count;
     }
+    // The ranks that they leave unused hold 0, which only the first edge can be.
     let mut kept = 1;
     for index in 1..count {
         let edge = sorted[index];

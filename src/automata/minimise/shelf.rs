@@ -8,6 +8,9 @@ use crate::store::{Tape, Writer, system};
 /// A set starts to load this many places before it is visited.
 const AHEAD: usize = 8;
 
+/// A stop within a pass loses the turn, so one is looked for only after every so many blocks.
+const LONG_PASS: usize = 512;
+
 /// A set of states within a record, in no particular order.
 #[derive(Clone, Copy)]
 pub(super) struct Set<'a>(pub(super) &'a [[u8; 4]]);
@@ -84,7 +87,9 @@ impl Shelf {
         if let Some(bytes) = self.held.get(index) {
             return Ok(read(bytes));
         }
-        engine.poll_for_stop()?;
+        if (index + 1).is_multiple_of(LONG_PASS) {
+            engine.poll_for_stop()?;
+        }
         Ok(read(&block.view()?))
     }
 
