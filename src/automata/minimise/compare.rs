@@ -3,16 +3,13 @@
 use super::inclusion::{Antichains, Found};
 use super::race::{Race, Rules};
 use super::runner::Runner;
-use super::turn::{Live, Turn};
+use super::turn::{Live, TURN, Turn};
 use super::{Method, simulation};
 use crate::automata::{Nfa, separating_words};
 use crate::engine::{Engine, Layout, MAX_LETTERS, Table, TableWriter};
 use crate::error::Result;
 use crate::labels;
 use crate::store::{Parked, persist_struct};
-
-/// The least and the most microseconds for a turn of the antichains, which otherwise make up what the race is ahead.
-const TURN: (u64, u64) = (if cfg!(test) { 5 } else { 2_000 }, 30_000_000);
 
 /// The antichains may have this fraction of the memory.
 const SHARE: usize = 4;
@@ -114,6 +111,7 @@ pub fn compare(engine: &Engine, automata: [&Nfa; 2], method: Method) -> Result<O
         };
         while state.minimal.len() < 2 {
             if let Some(rival) = state.rival.as_mut().filter(|rival| rival.time <= state.time) {
+                // The antichains make up what the race is ahead.
                 match rival.take_turn(engine, (state.time - rival.time).clamp(TURN.0, TURN.1))? {
                     Turn::Finished(answer) => return Ok(answer),
                     Turn::Outgrown => state.rival = None,

@@ -67,7 +67,7 @@ struct Search {
 impl Search {
     fn new(engine: &Engine, found: Found, room: usize) -> Search {
         Search {
-            debts: Shelf::new(engine, found.debts, engine.room_for_keys(room / 4)),
+            debts: Shelf::new(engine, found.debts, room),
             origins: Writer::extending(engine, found.origins),
             unextended: Fifo::new(engine, found.unextended),
             listed: SmallFirst::new(engine, found.listed),
@@ -254,7 +254,7 @@ impl Antichains {
     /// The most words and bytes of a batch.
     fn helping(&self, engine: &Engine) -> Helping {
         let words = self.sides.others.lanes_within(self.room / 16) / 2;
-        Helping { least: words, most: words, bytes: engine.room_for_keys((self.room / 32).min(4 << 20)) }
+        Helping { least: words, most: words, bytes: Helping::bytes_within(engine, self.room) }
     }
 
     /// Keeps those of the smallest waiting words in which some state owes a proof.

@@ -161,14 +161,14 @@ impl Merging {
         };
         let sieve = Sieve::new(sets.graph.states);
         let mut merging = Merging {
-            members: Shelf::new(engine, found.members, engine.room_for_keys(room / 4)),
+            members: Shelf::new(engine, found.members, room),
             classes: Vec::from_iter((0..tree.nodes()).map(|_| Class::default())),
             stale: Vec::new(),
             unvisited: Fifo::new(engine, found.unvisited),
             rows: Fifo::new(engine, found.rows),
             waiting: SmallFirst::new(engine, found.waiting),
             progress: found.progress,
-            batch: (sieve.lanes_within(room / 8), engine.room_for_keys((room / 32).min(4 << 20))),
+            batch: (sieve.lanes_within(room / 8), Helping::bytes_within(engine, room)),
             counts: vec![0; sets.graph.states],
             old_row: Vec::new(),
             new_row: Vec::new(),

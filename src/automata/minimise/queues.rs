@@ -79,6 +79,13 @@ pub(super) struct Helping {
     pub(super) bytes: usize,
 }
 
+impl Helping {
+    /// The bytes of a batch for a method that has `room` in all. More would only leave the processor's cache.
+    pub(super) fn bytes_within(engine: &Engine, room: usize) -> usize {
+        engine.room_for_keys((room / 32).min(4 << 20))
+    }
+}
+
 /// Some records from a [`SmallFirst`].
 pub(super) struct Batch {
     bytes: Vec<u8>,

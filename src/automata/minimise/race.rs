@@ -4,6 +4,7 @@
 
 use super::reversal::reversed;
 use super::runner::Runner;
+use super::turn::TURN;
 use super::{Method, bisimulation, simulation};
 use crate::automata::Nfa;
 use crate::engine::{Engine, Table};
@@ -26,9 +27,6 @@ const MOST_EDGES_TO_PROBE: u64 = 200_000;
 
 /// The shares of the time: for a method that looks best, for the next, and for one that is only kept alive.
 const SHARES: [u64; 3] = [16, 4, 1];
-
-/// The least and the most microseconds for a turn. Between them, a method with the best share has a quarter of the time so far.
-const TURN: (u64, u64) = (if cfg!(test) { 5 } else { 2_000 }, 30_000_000);
 
 /// A runner looks for simulations once the race has taken this many per cent of their cost. The reverse has the larger
 /// sets more often than not.
@@ -202,6 +200,7 @@ impl Race {
         }
         let behind = entrants.into_iter().min_by_key(|&(_, time, share)| time / share);
         let (at, _, share) = behind.expect("the subset construction never leaves");
+        // A method with the best share has a quarter of the time so far.
         let time = (self.time / 4 * share / SHARES[0]).max(TURN.0);
         match at {
             Some(at) => self.determinise(engine, at, Some(time)),

@@ -58,8 +58,9 @@ pub(super) struct Shelf {
 }
 
 impl Shelf {
-    /// The sets of a [`Shelf::snapshot`]. It holds up to `room` bytes of them.
+    /// The sets of a [`Shelf::snapshot`]. It holds as many as fit in a quarter of its method's `room`.
     pub(super) fn new(engine: &Engine, tape: Tape, room: usize) -> Shelf {
+        let room = engine.room_for_keys(room / 4);
         Shelf { writer: Writer::extending(engine, tape), held: Vec::new(), held_bytes: 0, room }
     }
 

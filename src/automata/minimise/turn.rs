@@ -4,6 +4,9 @@ use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::store::{Loader, Persist, Reservation, Saver};
 
+/// The least and the most microseconds for a turn.
+pub(super) const TURN: (u64, u64) = (if cfg!(test) { 5 } else { 2_000 }, 30_000_000);
+
 /// Within this many bytes, all that they hold in memory can be numbered in 32 bits.
 const MOST_BYTES: usize = 1 << 34;
 
