@@ -3,20 +3,32 @@
 //! A label promises the shape and meaning of its step's state and result, so none is ever reworded or reused. Progress
 //! text is apart from them, and free to change.
 
-/// The name under which the journal keeps a step.
+use std::fmt;
+
+/// The kind of a step, as the journal keeps it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Label(&'static str);
+pub struct Label {
+    text: &'static str,
+    key: Option<u64>,
+}
 
 impl Label {
-    /// The stored text.
-    pub fn text(self) -> &'static str {
-        self.0
+    /// The label for one value of a bound or a method, whose work is of no use under another.
+    pub fn keyed(self, key: u64) -> Label {
+        Label { key: Some(key), ..self }
+    }
+}
+
+impl fmt::Display for Label {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(self.text)?;
+        self.key.map_or(Ok(()), |key| write!(out, " #{key}"))
     }
 }
 
 macro_rules! labels {
     ($($name:ident = $text:literal,)*) => {
-        $(pub const $name: Label = Label($text);)*
+        $(pub const $name: Label = Label { text: $text, key: None };)*
 
         #[test]
         fn no_label_is_used_twice() {
@@ -48,7 +60,8 @@ labels! {
     RECURRENCE = "recurrence",
     // The automatic structure.
     STRUCTURE = "automatic structure",
-    ENTRANT = "turn of another set",
+    // "turn of another set" is retired: its key was a rank, which did not tell which set the work was for.
+    ENTRANT = "turn of the set in the fingerprint",
     OTHER_SET = "on another set",
     ATTEMPT = "attempt",
     WORD_ACCEPTOR = "building the word acceptor",

@@ -150,8 +150,9 @@ impl Engine {
             )));
         }
         let adapter = Adapter { implicit, letters, stray_letter };
+        // This engine keeps no journal, so the step needs no inputs.
         let table =
-            self.attend(|| self.0.explore(labels::EXPLORE, "exploring", adapter, Bounds::NONE))?.table;
+            self.attend(|| self.0.explore(labels::EXPLORE, &[], "exploring", adapter, Bounds::NONE))?.table;
         if stray_letter.load(Relaxed) {
             return Err(Error::Input(format!(
                 "an edge has a letter that is not below the alphabet's size, {letters}"

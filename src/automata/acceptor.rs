@@ -3,7 +3,7 @@
 use super::{Letter, index_type};
 use crate::engine::Table;
 use crate::error::Result;
-use crate::store::{Reservation, Store};
+use crate::store::{Reservation, Store, input_struct};
 
 index_type! {
     /// A state of an automaton in memory.
@@ -22,6 +22,7 @@ pub struct Acceptor {
     next: Vec<u32>,
     _memory: Reservation,
 }
+input_struct!(Acceptor { letters, next });
 
 const NONE: u32 = u32::MAX;
 

@@ -4,18 +4,36 @@
 //! States: pairs of states, each marked once its own two words have ended. Most such pairs lead nowhere, so the
 //! product is trimmed before it is determinised, which keeps the subsets small.
 
+use std::collections::BTreeMap;
+
 use super::{PairEdge, PairGraph, Pairs, State, minimal, pack, unpack};
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
 use crate::labels;
+use crate::store::{Input, Inputs, Saver};
 
 /// Marks a state whose words have ended.
 const ENDED: u32 = 1 << 31;
 
-struct Product<F> {
+/// How a pair in a composite gets its label from the two that led to it.
+pub enum Labelling<'a> {
+    /// It takes the second.
+    Second,
+    /// It is looked up, and is 0 if it is not there.
+    Products(&'a BTreeMap<(u32, u32), u32>),
+}
+
+impl Input for Labelling<'_> {
+    fn feed(&self, out: &mut Saver) -> Result<()> {
+        let Labelling::Products(products) = self else { return false.feed(out) };
+        (true, Vec::from_iter(products.iter().map(|(&labels, &product)| (labels, product)))).feed(out)
+    }
+}
+
+struct Product<'a> {
     first: PairGraph,
     second: PairGraph,
-    label: F,
+    labelling: &'a Labelling<'a>,
 }
 
 /// The move of an accepting state that reads padding on both tapes.
@@ -34,7 +52,7 @@ fn edges(graph: &PairGraph, state: u32) -> &[PairEdge] {
     if state & ENDED == 0 { graph.edges(State(state)) } else { &[] }
 }
 
-impl<F: Fn(u32, u32) -> u32 + Sync> Construction for Product<F> {
+impl Construction for Product<'_> {
     type Scratch = Vec<(u32, [u32; 2])>;
 
     fn letters(&self) -> u32 {
@@ -63,36 +81,39 @@ impl<F: Fn(u32, u32) -> u32 + Sync> Construction for Product<F> {
         for (pair, targets) in found.drain(..) {
             out.push_with(pair, |bytes| pack(bytes, targets));
         }
-        match (idle_a, idle_b) {
-            (Some(_), Some(_)) => (self.label)(
-                self.first.labels[(a & !ENDED) as usize],
-                self.second.labels[(b & !ENDED) as usize],
-            ),
-            _ => 0,
+        if idle_a.is_none() || idle_b.is_none() {
+            return 0;
+        }
+        let first = self.first.labels[(a & !ENDED) as usize];
+        let second = self.second.labels[(b & !ENDED) as usize];
+        match self.labelling {
+            Labelling::Second => second,
+            Labelling::Products(products) => products.get(&(first, second)).copied().unwrap_or(0),
         }
     }
 }
 
-/// The composite as a trim nondeterministic automaton. `label` gives a pair its label from the two that led to it.
+/// The composite as a trim nondeterministic automaton.
 pub fn composite_paths(
     engine: &Engine,
     (first, second): (&Table, &Table),
     pairs: Pairs,
-    label: impl Fn(u32, u32) -> u32 + Sync,
+    labelling: &Labelling,
 ) -> Result<Table> {
     if first.states() == 0 || second.states() == 0 {
         return Ok(Table::empty(first.layout));
     }
-    engine.step(labels::COMPOSITE_PATHS, || {
+    let inputs: Inputs = &[first, second, labelling];
+    engine.step(labels::COMPOSITE_PATHS, inputs, || {
         let load = |table| PairGraph::load(engine, table, pairs, "a factor of a composite");
-        let product = Product { first: load(first)?, second: load(second)?, label };
-        engine.trim(&engine.explore(labels::PRODUCT, "composing", product, Bounds::NONE)?.table)
+        let product = Product { first: load(first)?, second: load(second)?, labelling };
+        engine.trim(&engine.explore(labels::PRODUCT, inputs, "composing", product, Bounds::NONE)?.table)
     })
 }
 
 /// The minimal automaton of the composite, with the labels of the second.
 pub fn compose(engine: &Engine, first: &Table, second: &Table, pairs: Pairs) -> Result<Table> {
-    engine.step(labels::COMPOSE, || {
-        minimal(engine, &composite_paths(engine, (first, second), pairs, |_, label| label)?.into())
+    engine.step(labels::COMPOSE, &[first, second], || {
+        minimal(engine, &composite_paths(engine, (first, second), pairs, &Labelling::Second)?.into())
     })
 }

@@ -30,7 +30,7 @@ pub fn separating_words(engine: &Engine, a: &Table, b: &Table, most: u64) -> Res
     if same_table(engine, a, b)? {
         return Ok(None);
     }
-    let words: Vec<_> = engine.step(labels::SEPARATE, || {
+    let words: Vec<_> = engine.step(labels::SEPARATE, &[a, b, &most], || {
         let mut union = TableWriter::new(engine, Layout::new(a.layout.letters.max(b.layout.letters)));
         let mut initial = Vec::new();
         for (table, bit) in [(a, 1), (b, 2)] {

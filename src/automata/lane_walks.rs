@@ -10,7 +10,7 @@ use super::walks::WHAT;
 use super::{Lanes, Residues, Walks};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::store::Vectors;
+use crate::store::{Vectors, input_struct};
 
 /// The fewest classes that are worth a thread.
 const LEAST_SHARE: usize = 2048;
@@ -21,6 +21,7 @@ pub struct Recurrence<'a> {
     /// From the leading coefficient, which is 1, down.
     q: Vec<BigInt>,
 }
+input_struct!(Recurrence<'_> { q });
 
 impl<'a> Recurrence<'a> {
     /// Guesses it, as one step. A later `attempt` makes another guess, with more care.

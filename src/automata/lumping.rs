@@ -5,6 +5,7 @@ use hashbrown::HashMap;
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::bytes::mix;
+use crate::store::input_struct;
 
 /// Counting the classes, to see whether they have settled, costs about as much as this many rounds of hashing.
 const ROUNDS_PER_COUNT: usize = 8;
@@ -17,6 +18,7 @@ pub(super) struct Incoming {
     ends: Vec<usize>,
     sources: Vec<u32>,
 }
+input_struct!(Incoming { ends, sources });
 
 impl Incoming {
     /// From a function that lists the edges, as source and target, each time it is called.

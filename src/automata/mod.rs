@@ -34,7 +34,7 @@ pub use acceptor::{Acceptor, State};
 pub(crate) use alphabet::index_type;
 pub use alphabet::{Letter, Pairs, Word, hash_word, pack, shortlex, unpack, word_of};
 pub use bits::{add_member, each_member, has_member};
-pub use compose::{compose, composite_paths};
+pub use compose::{Labelling, compose, composite_paths};
 pub use determinise::{Nfa, determinise, minimal};
 pub use digits::Digits;
 pub use equal::separating_words;

@@ -3,7 +3,7 @@
 use super::{Letter, Pairs, State, Word};
 use crate::engine::Table;
 use crate::error::Result;
-use crate::store::{Reservation, Store};
+use crate::store::{Reservation, Store, input_struct, persist_struct};
 
 /// An edge that reads `x` on the first tape and `y` on the second.
 #[derive(Clone, Copy, Debug)]
@@ -15,6 +15,7 @@ pub struct PairEdge {
     /// Where the edge leads.
     pub target: State,
 }
+persist_struct!(PairEdge { x, y, target });
 
 /// The rows of a two-tape table.
 pub struct PairGraph {
@@ -26,6 +27,7 @@ pub struct PairGraph {
     edges: Vec<PairEdge>,
     _memory: Reservation,
 }
+input_struct!(PairGraph { labels, ends, edges });
 
 impl PairGraph {
     /// Copies a table into memory.

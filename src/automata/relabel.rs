@@ -30,7 +30,7 @@ pub fn project_first(engine: &Engine, table: &Table, pairs: Pairs) -> Result<Tab
 /// The minimal automaton for the pairs that `table` accepts, each the other way round.
 pub fn transpose(engine: &Engine, table: &Table, pairs: Pairs) -> Result<Table> {
     let swap = |pair| Some(pairs.split(pair)).map(|(x, y)| pairs.join(y, x));
-    engine.step(labels::TRANSPOSE, || {
+    engine.step(labels::TRANSPOSE, &[table], || {
         minimal(engine, &relabel(engine, table, pairs.count(), |label| label, swap)?.into())
     })
 }

@@ -4,8 +4,8 @@ use super::{Acceptor, Letter, State, SubsetKeys, add_member, has_member};
 use crate::engine::{Bounds, Construction, Engine, Successors};
 use crate::error::Result;
 use crate::labels;
-use crate::store::Reservation;
 use crate::store::bytes::take_slice;
+use crate::store::{Reservation, input_struct};
 
 /// W^R: the reversed words. A state is the set of W's states from which what has been read is accepted.
 pub struct Reversed {
@@ -17,6 +17,7 @@ pub struct Reversed {
     forward_states: usize,
     _memory: Reservation,
 }
+input_struct!(Reversed { words });
 
 struct Reversal<'a>(&'a Acceptor);
 
@@ -59,6 +60,7 @@ impl Reversed {
         const WHAT: &str = "the reversed word acceptor";
         let explored = engine.explore(
             labels::REVERSE,
+            &[words],
             "reversing the word acceptor",
             Reversal(words),
             Bounds::KEEP_KEYS,

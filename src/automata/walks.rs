@@ -18,8 +18,8 @@ use super::{Modulus, recurrence};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::labels;
-use crate::store::Reservation;
 use crate::store::bytes::mix;
+use crate::store::{Reservation, input_struct};
 
 pub(super) const WHAT: &str = "the exact counts of walks";
 
@@ -34,6 +34,7 @@ pub struct Walks {
     pub(super) depth: u32,
     _memory: Reservation,
 }
+input_struct!(Walks { incoming, core });
 
 fn start<T: Zero + Clone + From<u8>>(classes: usize) -> Vec<T> {
     let mut vector = vec![T::zero(); classes];
@@ -123,7 +124,7 @@ impl Walks {
                 m.reduce(weighted.sum())
             })
         };
-        engine.step(labels::RECURRENCE, || recurrence::guess(engine, 8 << attempt, terms))
+        engine.step(labels::RECURRENCE, &[self, &attempt], || recurrence::guess(engine, 8 << attempt, terms))
     }
 
     /// A polynomial q with e·q(M) = 0, and the numerators of the core over q(z), with the memory that they take.

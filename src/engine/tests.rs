@@ -96,7 +96,7 @@ impl Construction for Greedy<'_> {
 #[test]
 fn an_outsize_state_takes_the_memory_of_the_cache_but_no_more() {
     let explore = |engine: &Engine, bytes| {
-        let explored = engine.explore(labels::EXPLORE, "a test", Greedy(engine, bytes), Bounds::NONE)?;
+        let explored = engine.explore(labels::EXPLORE, &[], "a test", Greedy(engine, bytes), Bounds::NONE)?;
         Ok(Plain::of(engine, &explored.table))
     };
     let (expected, engine) = (explore(&Engine::roomy(), 0).unwrap(), Engine::for_test(256 << 10, 2));

@@ -11,7 +11,7 @@ impl Engine {
     /// It sweeps the table backwards until no state is added, which takes one sweep for each backward edge that
     /// a path to acceptance needs. That suits products, which are shallow and mostly dead.
     pub fn trim(&self, table: &Table) -> Result<Table> {
-        self.step(labels::TRIM, || {
+        self.step(labels::TRIM, &[table], || {
             let (layout, blocks, starts) = (table.layout, &table.tape.blocks, table.tape.starts());
             let (live, spans) =
                 (Bits::new(self, table.states(), "the live states")?, self.spans(&table.tape));

@@ -2,10 +2,12 @@
 
 use super::Generators;
 use crate::automata::{Letter, Word};
+use crate::store::persist_struct;
 
 /// What a state of the general multiplier says of a pair (u, v): the short-lex form of u⁻¹v, if that is at most a letter.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct MultiplierLabel(pub u32);
+persist_struct!(MultiplierLabel { 0 });
 
 impl MultiplierLabel {
     /// The pair is not accepted.

@@ -4,7 +4,7 @@ use super::{Element, Elements, Generators, Move};
 use crate::automata::{Letter, Pairs, Word, hash_word};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::store::{Reservation, Store};
+use crate::store::{Reservation, Store, input_struct};
 
 const WHAT: &str = "a word-difference machine";
 
@@ -17,6 +17,7 @@ pub struct DifferenceMachine {
     moves: Vec<(Letter, Element)>,
     _memory: Reservation,
 }
+input_struct!(DifferenceMachine { ends, moves });
 
 impl DifferenceMachine {
     /// The machine on `elements` elements with the given moves.

@@ -4,6 +4,7 @@ use std::fmt;
 
 use crate::automata::{Letter, Pairs, Word};
 use crate::error::{Error, Result};
+use crate::store::input_struct;
 
 /// An ordered generating set that is closed under inverses.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -13,6 +14,7 @@ pub struct Generators {
     /// The inverse of each letter, which may be the letter itself.
     pub inverses: Vec<Letter>,
 }
+input_struct!(Generators { inverses });
 
 /// A name for the inverse of `name`: its first letter in the other case, or else with `_inv` added.
 pub fn inverse_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
@@ -171,6 +173,7 @@ pub struct Presentation {
     pub(crate) generators: Generators,
     pub(crate) relators: Vec<Word>,
 }
+input_struct!(Presentation { generators, relators });
 
 impl Presentation {
     /// The generators and their inverses, in short-lex order.

@@ -99,7 +99,7 @@ impl Race {
         let Entrant { recipe, progress, .. } = self.field.entrant(number).clone();
         let turn = match number {
             0 => take_turn(engine, given, &progress, wanted(work, !aim.any_generators), history)?,
-            _ => engine.keyed_step(labels::ENTRANT, number as u64, || {
+            _ => engine.step(labels::ENTRANT, &[given, &recipe], || {
                 let set = GeneratingSet::new(given, &recipe)?;
                 take_turn(engine, &set.presentation, &progress, wanted(work, false), &mut Vec::new())
             })?,

@@ -8,7 +8,7 @@ use crate::automata::{Acceptor, PairGraph, State, Word, pack, unpack};
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
 use crate::labels;
-use crate::store::{Store, persist_struct};
+use crate::store::{Inputs, Store, input_struct, persist_struct};
 
 /// The minimal automata of the structure, and the differences that occur in them.
 #[derive(Clone)]
@@ -42,14 +42,17 @@ impl Structure {
         let graph = PairGraph::load(engine, &multiplier, pairs, "the multiplier")?;
         let differences = Differences::of(engine, generators, &graph, &mut reduce)?.elements;
         let words = Acceptor::load(engine, &acceptor, "the word acceptor")?;
-        let rules = MinimalRules {
-            multiplier: graph,
-            words,
-            labels: MultiplierLabel::of_letters(generators, &mut reduce),
-        };
-        let rules = engine.trim(
-            &engine.explore(labels::MINIMAL_RULES, "listing the minimal rules", rules, Bounds::NONE)?.table,
+        let letters = MultiplierLabel::of_letters(generators, &mut reduce);
+        let rules = MinimalRules { multiplier: graph, words, labels: &letters };
+        let inputs: Inputs = &[&acceptor, &multiplier, &letters];
+        let rules = engine.explore(
+            labels::MINIMAL_RULES,
+            inputs,
+            "listing the minimal rules",
+            rules,
+            Bounds::NONE,
         )?;
+        let rules = engine.trim(&rules.table)?;
         let rules = PairGraph::load(engine, &rules, pairs, "the minimal rules")?;
         let found = Differences::of(engine, generators, &rules, &mut reduce)?;
         let rule_moves = found.moves(&rules);
@@ -114,13 +117,13 @@ impl Differences {
 /// The pairs (u·x, v) in which u·x is reducible, no proper subword of it is, and v is its short-lex form.
 ///
 /// States: the multiplier's state on (u, v), and the acceptor's on u and on u without its first letter.
-struct MinimalRules {
+struct MinimalRules<'a> {
     multiplier: PairGraph,
     words: Acceptor,
-    labels: Vec<MultiplierLabel>,
+    labels: &'a [MultiplierLabel],
 }
 
-impl Construction for MinimalRules {
+impl Construction for MinimalRules<'_> {
     type Scratch = Vec<(u32, Option<[u32; 3]>)>;
 
     fn letters(&self) -> u32 {
@@ -155,7 +158,7 @@ impl Construction for MinimalRules {
                 .map(|edge| (edge.y, edge.target))
                 .chain([(pairs.pad(), state)]);
             found.extend(
-                ends.filter(|&(_, end)| graph.labels[end] == self.labels[x].0)
+                ends.filter(|&(_, end)| graph.labels[end] == self.labels[x.index()].0)
                     .map(|(y, _)| (pairs.join(x, y), None)),
             );
         }
@@ -177,6 +180,7 @@ pub struct Group<'a> {
     /// The machine of the minimal rules.
     pub rules: DifferenceMachine,
 }
+input_struct!(Group<'_> { generators, structure });
 
 impl<'a> Group<'a> {
     /// Loads the word acceptor and the minimal rules.

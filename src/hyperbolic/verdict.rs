@@ -136,7 +136,8 @@ pub fn find(
     flats: bool,
     progress: &mut Progress,
 ) -> Result<Ending> {
-    engine.step(labels::GEODESICS, || {
+    // The patience and the search for flats only choose among true endings.
+    engine.step(labels::GEODESICS, &[group, &progress.clone()], || {
         if let Some(restored) = engine.restore()? {
             *progress = restored;
         }
@@ -187,7 +188,8 @@ impl Turns<'_> {
             return Ok(None);
         }
         let search = || flats::search(self.engine, self.group, &self.progress.elements, letters);
-        let rays = self.engine.keyed_step(labels::FLAT, letters, search)?;
+        let rays =
+            self.engine.step(labels::FLAT.keyed(letters), &[self.group, &self.progress.elements], search)?;
         Ok(rays.map(|rays| Ending::Flat(rays, self.progress.clone())))
     }
 

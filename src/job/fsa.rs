@@ -17,7 +17,7 @@ use crate::formats::automaton::{self, Alphabet, Automaton, Labels};
 use crate::formats::text::to_json;
 use crate::labels;
 use crate::results::Usage;
-use crate::store::{Home, Monitor};
+use crate::store::{Home, Inputs, Monitor};
 
 /// The automaton that was written, or else the first that was read. `docs/automata.md` explains each field.
 #[derive(Serialize)]
@@ -52,7 +52,7 @@ pub fn run(
 ) -> Result<Summary> {
     monitor.begin_stage("fsa");
     let Some(path) = work_dir else {
-        return perform(&resources.engine(Home::Scratch(spill.into()), monitor), task);
+        return perform(&resources.engine(Home::Scratch(spill.into()), monitor), task, &[]);
     };
     let inputs = task.inputs.iter().map(|input| checksum(input, monitor)).collect::<Result<Vec<u64>>>()?;
     run_in(&Folder::claim(path, resources, monitor)?, task, inputs, resources)
@@ -90,12 +90,16 @@ pub(super) fn run_in(
         output: task.output.as_ref().map(absolute),
         ..task.clone()
     };
-    folder.assign(&Description::Fsa { task: stored, inputs, resources: resources.clone() })?;
+    folder.assign(&Description::Fsa {
+        task: stored,
+        inputs: inputs.clone(),
+        resources: resources.clone(),
+    })?;
 
     let engine = &folder.engine;
     let result = path.join("result.json");
     let _ = std::fs::remove_file(&result);
-    match Watcher::new(folder).during(|| perform(engine, task)) {
+    match Watcher::new(folder).during(|| perform(engine, task, &inputs)) {
         Ok(summary) => {
             engine.forget();
             engine.final_checkpoint()?;
@@ -131,18 +135,23 @@ fn checksum(path: &Path, monitor: &Monitor) -> Result<u64> {
     }
 }
 
-fn perform(engine: &Engine, task: &Task) -> Result<Summary> {
-    let read = |path: &Path| engine.step(labels::READ, || automaton::read_as(engine, path, task.labels));
+/// `checksums` are those of the files, which only a job that keeps a journal needs.
+fn perform(engine: &Engine, task: &Task, checksums: &[u64]) -> Result<Summary> {
+    let source: Inputs = &[&checksums, &task.labels.map(|labels| labels as u8)];
+    let read = |index: usize| {
+        let read = || automaton::read_as(engine, &task.inputs[index], task.labels);
+        engine.step(labels::READ, &[source, &[&index]].concat(), read)
+    };
     let made = |table, input: Automaton| Automaton { nfa: Nfa::from(table), ..input };
     let mut details = None;
     // A folder of version 1 goes on with the steps that it began.
     let is_old = task.method == Method::Auto
         && [labels::DETERMINISED, labels::REFINE].iter().any(|&it| engine.is_under_way(it));
     let mut automaton = match task.operation {
-        Operation::Convert => read(&task.inputs[0])?,
+        Operation::Convert => read(0)?,
         Operation::Minimise if !is_old => {
-            let (table, input) = minimise_with(engine, task.method, || {
-                let input = read(&task.inputs[0])?;
+            let (table, input) = minimise_with(engine, task.method, source, || {
+                let input = read(0)?;
                 let nfa = input.nfa.clone();
                 Ok((nfa, input.is_deterministic(engine)?, made(Table::empty(input.nfa.table.layout), input)))
             })?;
@@ -150,8 +159,8 @@ fn perform(engine: &Engine, task: &Task) -> Result<Summary> {
         }
         Operation::Determinise | Operation::Minimise => {
             // As a step of its own, so that the input is let go of before minimising.
-            let subsets = engine.step(labels::DETERMINISED, || {
-                let input = read(&task.inputs[0])?;
+            let subsets = engine.step(labels::DETERMINISED, source, || {
+                let input = read(0)?;
                 Ok(made(determinise(engine, &input.nfa, Bounds::NONE)?.table, input))
             })?;
             if task.operation == Operation::Minimise {
@@ -161,14 +170,14 @@ fn perform(engine: &Engine, task: &Task) -> Result<Summary> {
             }
         }
         Operation::Info => {
-            let (input, mut accepting_states) = (read(&task.inputs[0])?, 0);
+            let (input, mut accepting_states) = (read(0)?, 0);
             input.nfa.table.for_each(engine, |_, row| accepting_states += u64::from(row.label != 0))?;
             details =
                 Some(Details::Info { accepting_states, deterministic: input.is_deterministic(engine)? });
             input
         }
         Operation::Equal => {
-            let (first, second) = (read(&task.inputs[0])?, read(&task.inputs[1])?);
+            let (first, second) = (read(0)?, read(1)?);
             details = Some(compare(engine, task, &first, second)?);
             first
         }

@@ -2,14 +2,14 @@
 //!
 //! The two newest manifests are kept, with the chunks that they name.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::chunk::{Chunk, Place, Sink, chunk_id};
 use super::disk::file_names;
-use super::journal::{Chunks, Frame};
+use super::journal::{Chunks, Frame, StepName};
 use super::manifest::{BlockEntry, FrameEntry, Manifest, RecordEntry, manifest_files, manifest_path};
 use super::persist::{Record, Version};
 use super::{Block, Persist, Store, Tape, locked};
@@ -22,7 +22,8 @@ const KEPT: usize = 2;
 struct Restorer<'a> {
     store: &'a Store,
     chunks: &'a Chunks,
-    verified: HashSet<(u64, u64)>,
+    /// The CRC of each, by its chunk and offset.
+    verified: HashMap<(u64, u64), u32>,
 }
 
 impl Restorer<'_> {
@@ -35,14 +36,13 @@ impl Restorer<'_> {
             compressed,
             checksum,
         };
-        if !self.verified.contains(&(chunk, offset)) {
+        if !self.verified.contains_key(&(chunk, offset)) {
             // A short time limit must not keep a run from opening, but a signal may.
             self.store.monitor.check_signal()?;
             place.chunk.check_header()?;
-            place.read(length as usize)?;
-            self.verified.insert((chunk, offset));
+            self.verified.insert((chunk, offset), crc32fast::hash(&place.read(length as usize)?));
         }
-        Ok(Arc::new(Block::stored(length as usize, items, place)))
+        Ok(Arc::new(Block::stored(length as usize, items, place, self.verified[&(chunk, offset)])))
     }
 
     fn record(&mut self, entry: &RecordEntry) -> Result<Record> {
@@ -59,10 +59,10 @@ impl Restorer<'_> {
     fn frames(&mut self, manifest: &Manifest, frames: &mut Vec<Frame>) -> Result<()> {
         for entry in &manifest.frames {
             let state = entry.state.as_ref().map(|state| self.record(state)).transpose()?;
-            frames.push(Frame { label: entry.label.clone(), state, ..Frame::default() });
+            frames.push(Frame { name: StepName::parse(&entry.label), state, ..Frame::default() });
             for (label, result) in &entry.finished {
                 let result = self.record(result)?;
-                frames.last_mut().expect("just pushed").finished.push((label.clone(), result));
+                frames.last_mut().expect("just pushed").finished.push((StepName::parse(label), result));
             }
         }
         Ok(())
@@ -125,7 +125,7 @@ impl Store {
             ));
         }
 
-        let mut restorer = Restorer { store: self, chunks: &chunks, verified: HashSet::new() };
+        let mut restorer = Restorer { store: self, chunks: &chunks, verified: HashMap::new() };
         let mut best: Option<Vec<Frame>> = None;
         for (_, manifest) in &manifests {
             let mut frames = Vec::new();
@@ -162,7 +162,7 @@ impl Store {
                     .keep
                     .store(true, Relaxed);
             }
-            Restorer { store: self, chunks: &chunks, verified: HashSet::new() }
+            Restorer { store: self, chunks: &chunks, verified: HashMap::new() }
                 .record(state)?
                 .open()
                 .map(Some)
@@ -214,9 +214,9 @@ impl Store {
         let mut frames = Vec::new();
         for frame in &journal.frames {
             let state = frame.state.as_ref().map(&mut entry).transpose()?;
-            let finished = frame.finished.iter().map(|(label, result)| Ok((label.clone(), entry(result)?)));
+            let finished = frame.finished.iter().map(|(name, result)| Ok((name.to_string(), entry(result)?)));
             frames.push(FrameEntry {
-                label: frame.label.clone(),
+                label: frame.name.to_string(),
                 state,
                 finished: finished.collect::<Result<_>>()?,
             });

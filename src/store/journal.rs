@@ -5,18 +5,20 @@
 //! restart the program runs again from the top: finished steps return their results at once, and the step that
 //! was under way restores its state.
 //!
-//! Code between steps must therefore depend only on saved state and on results of steps: not on the clock, the
-//! budget or the thread count. A step that depends on a flag takes it as a key ([`Store::keyed_step`]). Where the
-//! replay meets another label or key it parts from the journal, and that step is done again.
+//! A step is known by its label and by a fingerprint of its [`Inputs`]. Where the replay meets another label or
+//! fingerprint it parts from the journal, and that step is done again. So no step is handed what was saved for other
+//! inputs, whatever flags have changed. To lose no work, code between steps should still depend only on saved state and
+//! on results of steps: not on the clock, the budget or the thread count.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::chunk::Chunk;
 use super::persist::Record;
-use super::{Persist, Stop, Store, locked};
+use super::{Inputs, Monitor, Persist, Saver, Stop, Store, locked};
 use crate::error::Result;
 use crate::labels::Label;
 
@@ -38,11 +40,52 @@ impl Drop for Checkpoints {
     }
 }
 
+/// What the journal knows a step by.
+#[derive(Clone, Default)]
+pub(super) struct StepName {
+    label: String,
+    /// The fingerprint of its inputs, which versions 1 and 2 did not keep.
+    inputs: Option<u128>,
+}
+
+impl StepName {
+    /// Reads what [`fmt::Display`] has written.
+    pub(super) fn parse(text: &str) -> StepName {
+        let parts = text.rsplit_once(" @").and_then(|(label, digits)| {
+            Some(StepName { label: label.into(), inputs: Some(u128::from_str_radix(digits, 16).ok()?) })
+        });
+        parts.unwrap_or_else(|| StepName { label: text.into(), inputs: None })
+    }
+
+    /// Whether the work under this name belongs to the step `wanted`, whose name it then takes.
+    ///
+    /// Work with no fingerprint goes by its label. The one label that did not fix a step's inputs has been retired.
+    fn passes_to(&mut self, wanted: &StepName, monitor: &Monitor) -> bool {
+        if self.label != wanted.label {
+            return false;
+        }
+        let is_own = self.inputs.is_none() || self.inputs == wanted.inputs;
+        if is_own {
+            self.inputs = wanted.inputs;
+        } else {
+            monitor.note("some saved work was for other inputs, so it is left out".into());
+        }
+        is_own
+    }
+}
+
+impl fmt::Display for StepName {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(&self.label)?;
+        self.inputs.map_or(Ok(()), |inputs| write!(out, " @{inputs:032x}"))
+    }
+}
+
 #[derive(Default)]
 pub(super) struct Frame {
-    pub(super) label: String,
+    pub(super) name: StepName,
     pub(super) state: Option<Record>,
-    pub(super) finished: Vec<(String, Record)>,
+    pub(super) finished: Vec<(StepName, Record)>,
     /// How many of `finished` the running program has passed.
     pub(super) replayed: usize,
 }
@@ -69,71 +112,63 @@ impl Default for Journal {
 
 impl Journal {
     /// Returns the step's result if it is on record, and otherwise enters its frame.
-    fn enter(&mut self, label: &str) -> Option<Record> {
+    fn enter(&mut self, name: &StepName, monitor: &Monitor) -> Option<Record> {
         let frame = &mut self.frames[self.depth];
-        match frame.finished.get(frame.replayed) {
-            Some((recorded, result)) if recorded == label => {
+        if let Some((recorded, result)) = frame.finished.get_mut(frame.replayed) {
+            if recorded.passes_to(name, monitor) {
                 frame.replayed += 1;
                 return Some(result.clone());
             }
-            Some(_) => {
-                frame.finished.truncate(frame.replayed);
-                self.frames.truncate(self.depth + 1);
-            }
-            None => {}
+            frame.finished.truncate(frame.replayed);
+            self.frames.truncate(self.depth + 1);
         }
         self.depth += 1;
-        if self.frames.get(self.depth).is_none_or(|frame| frame.label != label) {
+        if !self.frames.get_mut(self.depth).is_some_and(|frame| frame.name.passes_to(name, monitor)) {
             self.frames.truncate(self.depth);
-            self.frames.push(Frame { label: label.into(), ..Frame::default() });
+            self.frames.push(Frame { name: name.clone(), ..Frame::default() });
         }
         None
     }
 
-    fn leave(&mut self, label: &str, result: Record) {
+    fn leave(&mut self, name: StepName, result: Record) {
         self.frames.truncate(self.depth);
         self.depth -= 1;
         let frame = &mut self.frames[self.depth];
-        frame.finished.push((label.into(), result));
+        frame.finished.push((name, result));
         frame.replayed += 1;
         self.changed = true;
     }
 }
 
 impl Store {
-    /// Runs `work` as a step, unless its result is on record.
+    /// Runs `work` as a step, unless its result for these `inputs` is on record.
+    ///
+    /// The inputs are all that the truth of its state and its result depends on. A flag that only chooses among true
+    /// results may be left out, so that changing it loses no work.
     ///
     /// An error leaves the frame in place for a last checkpoint, so the caller must pass it up.
-    pub fn step<T: Persist>(self: &Arc<Self>, label: Label, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        self.named_step(label.text(), work)
-    }
-
-    /// [`Store::step`] for work that depends on `key`, so that what was done under another key is not replayed.
-    pub fn keyed_step<T: Persist>(
+    pub fn step<T: Persist>(
         self: &Arc<Self>,
         label: Label,
-        key: u64,
+        inputs: Inputs,
         work: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
-        self.named_step(&format!("{} #{key}", label.text()), work)
-    }
-
-    fn named_step<T: Persist>(self: &Arc<Self>, label: &str, work: impl FnOnce() -> Result<T>) -> Result<T> {
         let Some(journal) = &self.journal else { return work() };
-        let recorded = locked(journal).enter(label);
+        let name = StepName { label: label.to_string(), inputs: Some(Saver::fingerprint(inputs)?) };
+        let recorded = locked(journal).enter(&name, &self.monitor);
         if let Some(result) = recorded {
             return result.open();
         }
         let value = work()?;
         let result = Record::new(self, &value)?;
-        locked(journal).leave(label, result);
+        locked(journal).leave(name, result);
         Ok(value)
     }
 
     /// Whether the next step, if it had this label, would go on with work from before the restart.
     pub fn is_under_way(&self, label: Label) -> bool {
         self.journal.as_ref().map(locked).is_some_and(|journal| {
-            journal.frames.get(journal.depth + 1).is_some_and(|frame| frame.label == label.text())
+            journal.frames.get(journal.depth + 1).is_some_and(|frame| frame.name.label == label.to_string())
         })
     }
 
@@ -240,5 +275,38 @@ impl Store {
             return Err(Stop::Cancelled.error());
         }
         if self.monitor.audit_is_due(now) { self.audit() } else { Ok(()) }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::labels::{EXPLORE, TRIM};
+    use crate::store::{Home, Limits};
+
+    /// Runs a step on `first` to its end, and stops inside one on `second`. Returns the first one's result, and the
+    /// state that the second was handed.
+    fn stop_inside(folder: &std::path::Path, first: u32, second: u32, mark: u32) -> (u32, Option<u32>) {
+        let store = Store::new(Home::Durable(folder.into()), &Limits::memory(1 << 20), Arc::default());
+        store.recover().unwrap();
+        let result = store.step(TRIM, &[&first], || Ok(mark)).unwrap();
+        let mut handed = None;
+        let stopped = store.step(EXPLORE, &[&second], || {
+            handed = store.restore()?;
+            store.save(&mark).and(Err::<(), _>(Stop::Time.error()))
+        });
+        assert!(stopped.is_err());
+        store.checkpoint().unwrap();
+        (result, handed)
+    }
+
+    #[test]
+    fn a_step_is_handed_only_what_was_saved_for_its_inputs() {
+        let folder = tempfile::tempdir().unwrap();
+        let run = |first, second, mark| stop_inside(folder.path(), first, second, mark);
+        assert_eq!(run(1, 1, 10), (10, None));
+        assert_eq!(run(1, 1, 20), (10, Some(10)));
+        assert_eq!(run(1, 2, 30), (10, None), "a state for other inputs");
+        assert_eq!(run(2, 2, 40), (40, None), "a result for other inputs, and all that came after it");
     }
 }

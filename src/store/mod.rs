@@ -3,8 +3,8 @@
 //! - A [`Reservation`] is memory that cannot spill.
 //! - A [`Tape`] is an immutable sequence of blocks. A block stays in memory while there is room, and moves
 //!   to a checksummed chunk file when there is not. [`Writer`] makes tapes and [`Reader`] streams them.
-//! - The journal ([`Store::step`], [`Store::save`]) holds what a computation needs to continue. A checkpoint
-//!   writes it out as a manifest. A [`Parked`] value waits on tapes in the same way.
+//! - The journal ([`Store::step`], [`Store::save`]) holds what a computation needs to continue, under a
+//!   fingerprint of its [`Inputs`]. A checkpoint writes it out as a manifest. A [`Parked`] value waits on tapes in the same way.
 //! - [`Monitor`] shows progress to other threads and carries stop requests back.
 
 mod bits;
@@ -13,6 +13,7 @@ pub mod bytes;
 mod checkpoint;
 mod chunk;
 mod disk;
+mod fingerprint;
 mod journal;
 mod lease;
 mod lock;
@@ -35,6 +36,8 @@ pub use budget::Reservation;
 #[cfg(test)]
 pub use disk::Operation;
 pub use disk::{Disk, file_names};
+pub(crate) use fingerprint::input_struct;
+pub use fingerprint::{Input, Inputs};
 pub use lock::FolderLock;
 pub use manifest::{last_checkpoint, stored_job};
 pub use monitor::{Monitor, Note};

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use num_bigint::BigInt;
 
 use super::bytes::{put_varint, try_varint};
-use super::{Reader, Store, Tape, Writer};
+use super::fingerprint::Hasher;
+use super::{Inputs, Reader, Store, Tape, Writer};
 use crate::error::{Error, Result};
 
 /// A value that can be kept in a checkpoint. The encoding is part of the on-disk format.
@@ -25,7 +26,7 @@ impl Version {
     /// The first.
     pub const FIRST: Version = Version(1);
     /// The one that is written.
-    pub const CURRENT: Version = Version(2);
+    pub const CURRENT: Version = Version(3);
 }
 
 /// A saved value: its integers first, then the tapes that it refers to.
@@ -37,10 +38,11 @@ pub(super) struct Record {
 
 impl Record {
     pub(super) fn new(store: &Arc<Store>, value: &impl Persist) -> Result<Record> {
-        let mut saver = Saver { body: Writer::new(store).cold(), tapes: vec![Tape::default()] };
+        let mut saver = Saver(Destination::Record(Writer::new(store).cold(), vec![Tape::default()]));
         value.save(&mut saver)?;
-        saver.tapes[0] = saver.body.finish()?;
-        Ok(Record { version: Version::CURRENT, tapes: saver.tapes })
+        let Destination::Record(body, mut tapes) = saver.0 else { unreachable!("it was made so") };
+        tapes[0] = body.finish()?;
+        Ok(Record { version: Version::CURRENT, tapes })
     }
 
     /// The value, which must take up all of the record.
@@ -86,9 +88,39 @@ impl<T> Persist for Parked<T> {
 }
 
 /// Receives a value.
-pub struct Saver {
-    body: Writer,
-    tapes: Vec<Tape>,
+pub struct Saver(Destination);
+
+enum Destination {
+    /// The integers, and the tapes that they refer to.
+    Record(Writer, Vec<Tape>),
+    Fingerprint(Hasher),
+}
+
+impl Saver {
+    /// The fingerprint of some values.
+    pub(super) fn fingerprint(inputs: Inputs) -> Result<u128> {
+        let mut saver = Saver(Destination::Fingerprint(Hasher::default()));
+        inputs.iter().try_for_each(|input| input.feed(&mut saver))?;
+        let Destination::Fingerprint(hasher) = saver.0 else { unreachable!("it was made so") };
+        Ok(hasher.finish())
+    }
+
+    #[inline]
+    fn number(&mut self, number: u64) -> Result<()> {
+        match &mut self.0 {
+            Destination::Record(body, _) => return body.push(|bytes| put_varint(bytes, number)),
+            Destination::Fingerprint(hasher) => hasher.number(number),
+        }
+        Ok(())
+    }
+
+    fn tape(&mut self, tape: &Tape) -> Result<()> {
+        match &mut self.0 {
+            Destination::Record(_, tapes) => tapes.push(tape.clone()),
+            Destination::Fingerprint(hasher) => hasher.tape(tape)?,
+        }
+        Ok(())
+    }
 }
 
 /// Gives a value back.
@@ -115,7 +147,7 @@ macro_rules! persist_integers {
     ($($type:ty),*) => {$(
         impl Persist for $type {
             fn save(&self, out: &mut Saver) -> Result<()> {
-                out.body.push(|bytes| put_varint(bytes, *self as u64))
+                out.number(*self as u64)
             }
 
             fn load(input: &mut Loader) -> Result<Self> {
@@ -178,8 +210,7 @@ impl Persist for BigInt {
 
 impl Persist for Tape {
     fn save(&self, out: &mut Saver) -> Result<()> {
-        out.tapes.push(self.clone());
-        Ok(())
+        out.tape(self)
     }
 
     fn load(input: &mut Loader) -> Result<Self> {

@@ -2,7 +2,7 @@
 
 use std::ops::Deref;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use super::bytes::{load, mask_of, take_varint};
 use super::chunk::{Place, Sink};
@@ -24,6 +24,8 @@ pub struct Block {
     cold: bool,
     sink: Arc<Sink>,
     copies: Mutex<(Option<Arc<Resident>>, Option<Place>)>,
+    /// The CRC-32 of its bytes, for fingerprints. In a run's folder it is known before the block leaves memory.
+    crc: OnceLock<u32>,
 }
 
 /// The bytes of a block, readable for as long as this is held.
@@ -51,8 +53,17 @@ impl Deref for View {
 }
 
 impl Block {
-    pub(super) fn stored(length: usize, items: u64, place: Place) -> Block {
-        Block { length, items, cold: false, sink: Arc::default(), copies: Mutex::new((None, Some(place))) }
+    pub(super) fn stored(length: usize, items: u64, place: Place, crc: u32) -> Block {
+        let copies = Mutex::new((None, Some(place)));
+        Block { length, items, cold: false, sink: Arc::default(), copies, crc: crc.into() }
+    }
+
+    pub(super) fn crc(&self) -> Result<u32> {
+        if let Some(&crc) = self.crc.get() {
+            return Ok(crc);
+        }
+        let bytes = self.view()?;
+        Ok(*self.crc.get_or_init(|| crc32fast::hash(&bytes)))
     }
 
     /// The block's bytes. Those from disk have passed their checksum.
@@ -77,6 +88,9 @@ impl Block {
     }
 
     pub(super) fn evict(&self, store: &Store) -> Result<()> {
+        if store.disk.is_durable() {
+            self.crc()?;
+        }
         store.note_spill(&self.place(store, &self.sink)?);
         locked(&self.copies).0 = None;
         Ok(())
@@ -104,12 +118,17 @@ impl Store {
                 cold,
                 sink: sink.clone(),
                 copies: Mutex::new(copies),
+                crc: OnceLock::new(),
             })
         };
         let Some(memory) = self.budget.try_cache(bytes.len() + size_of::<Block>()) else {
             let place = sink.write(&self.disk, bytes, cold)?;
             self.note_spill(&place);
-            return Ok(block((None, Some(place))));
+            let block = block((None, Some(place)));
+            if self.disk.is_durable() {
+                block.crc.get_or_init(|| crc32fast::hash(bytes));
+            }
+            return Ok(block);
         };
         let block = block((Some(Arc::new(Resident { bytes: bytes.into(), _memory: memory })), None));
         let mut resident = locked(&self.resident);

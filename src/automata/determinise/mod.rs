@@ -15,7 +15,7 @@ use super::{SubsetBuilder, SubsetKeys, add_member, each_member, has_member};
 use crate::engine::{Bounds, Construction, Engine, Explored, FLAGGED, Keys, Successors, Table};
 use crate::error::Result;
 use crate::labels;
-use crate::store::{Store, persist_struct};
+use crate::store::{Inputs, Store, persist_struct};
 use masks::BitSubsets;
 use ranks::RankedSubsets;
 use vectors::VectorSubsets;
@@ -54,7 +54,7 @@ pub(super) fn determinise_from(
 
 /// The minimal deterministic automaton for the same language and labels.
 pub fn minimal(engine: &Engine, nfa: &Nfa) -> Result<Table> {
-    engine.step(labels::MINIMAL, || engine.refine(&determinise(engine, nfa, Bounds::NONE)?.table))
+    engine.step(labels::MINIMAL, &[nfa], || engine.refine(&determinise(engine, nfa, Bounds::NONE)?.table))
 }
 
 /// As [`determinise`], with each set's label passed through `finish`.
@@ -69,14 +69,17 @@ pub(super) fn determinise_labelled(
     if nfa.initial.is_empty() {
         return Ok(Explored::nothing(nfa.table.layout));
     }
+    // No caller's `finish` tells greater labels apart.
+    let finished = Vec::from_iter((0..4).map(finish));
+    let inputs: Inputs = &[nfa, dominance, &finished, &bounds];
     // The outer step spares a replay from loading the rows.
-    engine.step(labels::SUBSETS, || {
+    engine.step(labels::SUBSETS, inputs, || {
         if dominance.is_empty()
             && !BitSubsets::suits(&nfa.table)
             && !VectorSubsets::suits(engine, &nfa.table, dominance)
             && let Some(ranks) = RankedSubsets::new(engine, nfa, finish)?
         {
-            return engine.explore_from(labels::DETERMINISE, TASK, ranks, bounds, so_far);
+            return engine.explore_from(labels::DETERMINISE, inputs, TASK, ranks, bounds, so_far);
         }
         let subsets = Subsets {
             engine,
@@ -89,11 +92,11 @@ pub(super) fn determinise_labelled(
             finish,
         };
         if let Some(masks) = BitSubsets::new(engine, &subsets)? {
-            return engine.explore_from(labels::DETERMINISE, TASK, masks, bounds, so_far);
+            return engine.explore_from(labels::DETERMINISE, inputs, TASK, masks, bounds, so_far);
         }
         match VectorSubsets::new(engine, &subsets)? {
-            Some(vectors) => engine.explore_from(labels::DETERMINISE, TASK, vectors, bounds, so_far),
-            None => engine.explore_from(labels::DETERMINISE, TASK, subsets, bounds, so_far),
+            Some(vectors) => engine.explore_from(labels::DETERMINISE, inputs, TASK, vectors, bounds, so_far),
+            None => engine.explore_from(labels::DETERMINISE, inputs, TASK, subsets, bounds, so_far),
         }
     })
 }

@@ -19,7 +19,7 @@ const MOST_ROUNDS: usize = 64;
 
 /// An automaton for the same language, with no more states.
 pub(super) fn reduced(engine: &Engine, nfa: &Nfa) -> Result<Nfa> {
-    engine.step(labels::BISIMULATION, || {
+    engine.step(labels::BISIMULATION, &[nfa], || {
         let backwards = quotient(engine, &reversed(engine, &quotient(engine, nfa)?)?)?;
         reversed(engine, &backwards)
     })
@@ -27,7 +27,7 @@ pub(super) fn reduced(engine: &Engine, nfa: &Nfa) -> Result<Nfa> {
 
 /// As one step, since it depends on the budget.
 fn quotient(engine: &Engine, nfa: &Nfa) -> Result<Nfa> {
-    engine.step(labels::QUOTIENT, || {
+    engine.step(labels::QUOTIENT, &[nfa], || {
         let table = &nfa.table;
         let bytes = table.transitions * EDGE_BYTES + table.states() * STATE_BYTES;
         if bytes > (engine.available() / 2).min(ResidentRows::LIMIT) as u64 {

@@ -98,7 +98,7 @@ persist_struct!(Comparison { rival, minimal, race, time });
 
 /// How two languages differ, if they do, as one step. Labels must be 0 or 1.
 pub fn compare(engine: &Engine, automata: [&Nfa; 2], method: Method) -> Result<Option<Difference>> {
-    engine.keyed_step(labels::COMPARISON, method as u64, || {
+    engine.step(labels::COMPARISON.keyed(method as u64), &[automata[0], automata[1]], || {
         let mut state = match engine.restore()? {
             Some(state) => state,
             None => {

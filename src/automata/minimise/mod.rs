@@ -28,7 +28,7 @@ use super::Nfa;
 use crate::engine::{Engine, Table};
 use crate::error::Result;
 use crate::labels;
-use crate::store::Persist;
+use crate::store::{Inputs, Persist};
 pub use compare::{Difference, compare};
 use race::{Race, Rules};
 
@@ -50,17 +50,18 @@ pub enum Method {
 
 /// The minimal deterministic automaton of the same language, as one step. Labels must be 0 or 1.
 pub fn minimise(engine: &Engine, nfa: &Nfa, method: Method) -> Result<Table> {
-    Ok(minimise_with(engine, method, || Ok((nfa.clone(), false, ())))?.0)
+    Ok(minimise_with(engine, method, &[nfa], || Ok((nfa.clone(), false, ())))?.0)
 }
 
-/// As [`minimise`], for an `input` that is made within the step and let go of early. That gives the automaton, whether
+/// As [`minimise`], for an `input` that is made from `source` within the step and let go of early. That gives the automaton, whether
 /// it is known to be deterministic, and anything else that the caller needs.
 pub fn minimise_with<T: Persist>(
     engine: &Engine,
     method: Method,
+    source: Inputs,
     input: impl FnOnce() -> Result<(Nfa, bool, T)>,
 ) -> Result<(Table, T)> {
-    engine.keyed_step(labels::MINIMISING_RACE, method as u64, || {
+    engine.step(labels::MINIMISING_RACE.keyed(method as u64), source, || {
         let mut state = match engine.restore()? {
             Some(state) => state,
             None => {

@@ -8,7 +8,7 @@ use crate::labels;
 
 /// The automaton of the reversed words, on the same states, as one step.
 pub(super) fn reversed(engine: &Engine, nfa: &Nfa) -> Result<Nfa> {
-    engine.step(labels::REVERSAL, || {
+    engine.step(labels::REVERSAL, &[nfa], || {
         engine.monitor.begin_task("reversing");
         let table = &nfa.table;
         let mut memory = engine.reserve(0, "the accepting states")?;

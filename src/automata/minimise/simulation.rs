@@ -33,7 +33,7 @@ pub(super) fn cost(table: &Table) -> u64 {
 /// An automaton for the same language in which no two states simulate each other, and the order among them; unless
 /// nothing is found. It is one step.
 pub(super) fn simulated(engine: &Engine, nfa: &Nfa) -> Result<Option<(Nfa, Parked<Dominance>)>> {
-    engine.step(labels::SIMULATION, || {
+    engine.step(labels::SIMULATION, &[nfa], || {
         let states = nfa.table.states() as usize;
         let room = engine.available() / 4;
         let bytes = (states + 2 * WORDS).saturating_mul(8 * states.div_ceil(64) + 64);

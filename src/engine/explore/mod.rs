@@ -21,7 +21,7 @@ pub use queue::Keys;
 use super::{Engine, Layout, Table};
 use crate::error::Result;
 use crate::labels::Label;
-use crate::store::{Store, Tape, persist_struct};
+use crate::store::{Inputs, Store, Tape, input_struct, persist_struct};
 
 /// The label of a state that is a counterexample to whatever is being checked.
 pub const FLAGGED: u32 = u32::MAX;
@@ -61,6 +61,7 @@ pub struct Bounds {
     /// A time on the monitor's clock before which `states` does not apply. With one, where the search ends varies.
     pub until: Option<u64>,
 }
+input_struct!(Bounds { states, flagged, keep_keys });
 
 impl Bounds {
     /// Search to the end.
@@ -109,27 +110,30 @@ impl Explored {
 }
 
 impl Engine {
-    /// Builds the reachable part of `construction`, as one resumable step. Progress shows it as `task`.
+    /// Builds the reachable part of `construction`, as one resumable step. `inputs` are what the construction is made
+    /// from, and progress shows it as `task`.
     pub fn explore(
         &self,
         label: Label,
+        inputs: Inputs,
         task: &'static str,
         construction: impl Construction,
         bounds: Bounds,
     ) -> Result<Explored> {
-        self.explore_from(label, task, construction, bounds, None)
+        self.explore_from(label, inputs, task, construction, bounds, None)
     }
 
     /// As [`Engine::explore`], from where a search of the same construction met its bounds and kept its keys.
     pub fn explore_from(
         &self,
         label: Label,
+        inputs: Inputs,
         task: &'static str,
         construction: impl Construction,
         bounds: Bounds,
         so_far: Option<Explored>,
     ) -> Result<Explored> {
-        self.step(label, || {
+        self.step(label, &[inputs, &[&bounds]].concat(), || {
             self.monitor.begin_task(task);
             search::Search::new(self, construction, bounds, so_far)?.run()
         })

@@ -43,7 +43,7 @@ impl Engine {
     ///
     /// Classes are numbered in order of their first states, which is again breadth-first.
     pub fn refine(&self, table: &Table) -> Result<Table> {
-        self.step(labels::REFINE, || {
+        self.step(labels::REFINE, &[table], || {
             self.monitor.begin_task("minimising");
             let _buffers =
                 self.reserve(8 * self.threads * self.block_size, "the buffers of a minimisation")?;

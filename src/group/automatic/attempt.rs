@@ -13,7 +13,7 @@ use crate::engine::{Bounds, Check, Construction, Engine, Table};
 use crate::error::Result;
 use crate::group::{DifferenceMachine, Element, Elements, MultiplierLabel, Presentation, Reducer, Structure};
 use crate::labels::{self, Label};
-use crate::store::persist_struct;
+use crate::store::{Inputs, persist_struct};
 
 /// What a state of a subset construction costs, in states of the multiplier: it has many members to move.
 const SUBSET_COST: u64 = 8;
@@ -77,10 +77,12 @@ pub(super) fn run(
     engine: &Engine,
     presentation: &Presentation,
     found: &RuleDifferences,
-    neighbours: NeighbourPairs,
+    neighbours: &NeighbourPairs,
     allowance: u64,
 ) -> Result<Outcome> {
-    engine.step(labels::ATTEMPT, || {
+    let inputs: Inputs = &[presentation, &found.elements, &found.moves(), neighbours, &allowance];
+    engine.step(labels::ATTEMPT, inputs, || {
+        let neighbours = neighbours.clone();
         let outcome =
             Outcome { structure: None, equations: Vec::new(), neighbours, acceptor_states: 0, spent: 0 };
         let mut attempt = Attempt { engine, presentation, allowance, outcome };
@@ -96,13 +98,14 @@ impl Attempt<'_> {
     fn build(
         &mut self,
         (label, task): (Label, &'static str),
+        inputs: Inputs,
         construction: impl Construction,
         bounds: Bounds,
         cost: u64,
     ) -> Result<Built> {
         let engine = self.engine;
-        let built = engine.step(label, || {
-            let explored = engine.explore(label, task, construction, bounds)?;
+        let built = engine.step(label, &[inputs, &[&bounds]].concat(), || {
+            let explored = engine.explore(label, inputs, task, construction, bounds)?;
             let (check, states) = explored.check(engine, bounds)?;
             Ok(match check {
                 Check::Passed(_) => Built {
@@ -121,8 +124,10 @@ impl Attempt<'_> {
     fn accept(&mut self, moves: DifferenceMachine, most: u64) -> Result<Option<Language>> {
         let step = (labels::WORD_ACCEPTOR, "building the word acceptor");
         let built = match DenseIrreducible::new(self.engine, &moves)? {
-            Some(dense) => self.build(step, dense, Bounds::states(most), SUBSET_COST)?,
-            None => self.build(step, Irreducible { moves: &moves }, Bounds::states(most), SUBSET_COST)?,
+            Some(dense) => self.build(step, &[&moves], dense, Bounds::states(most), SUBSET_COST)?,
+            None => {
+                self.build(step, &[&moves], Irreducible { moves: &moves }, Bounds::states(most), SUBSET_COST)?
+            }
         };
         let Some(table) = built.table else { return Ok(None) };
         let words = Acceptor::load(self.engine, &table, "the word acceptor")?;
@@ -196,6 +201,7 @@ impl Attempt<'_> {
             let bounds = Bounds { flagged: EQUAL_PAIRS, ..Bounds::states(self.allowance) };
             let built = self.build(
                 (labels::MULTIPLIER, "building the multiplier"),
+                &[words, &moves, &element_labels],
                 Multiplier { words, moves: &moves, labels: &element_labels },
                 bounds,
                 1,

@@ -14,7 +14,7 @@ use crate::engine::{Bounds, Check, Engine, Exhaustive, Table};
 use crate::error::Result;
 use crate::group::{Generators, MultiplierLabel};
 use crate::labels;
-use crate::store::persist_struct;
+use crate::store::{Inputs, input_struct, persist_struct};
 
 /// The search for counterexamples ends at this many, which is enough to mend most faults in one pass.
 pub(super) const ENOUGH: Bounds = Bounds { flagged: 10_000, ..Bounds::NONE };
@@ -51,6 +51,7 @@ pub(super) struct Candidate<'a> {
     /// The label of each letter.
     pub(super) labels: &'a [MultiplierLabel],
 }
+input_struct!(Candidate<'_> { generators, words, multiplier, labels });
 
 impl Candidate<'_> {
     /// The first half of the check, within so many states. Also returns the states it took.
@@ -70,7 +71,9 @@ impl Candidate<'_> {
         let graph = PairGraph::load(engine, table, self.generators.pairs(), "a multiplier")?;
         let labels = Vec::from_iter(labels);
         let partners = || Partners { words: self.words, graph: &graph, labels: &labels };
-        let explored = engine.explore(labels::PARTNERS, "checking the partners", partners(), bounds)?;
+        let inputs: Inputs = &[self.words, table, &labels];
+        let explored =
+            engine.explore(labels::PARTNERS, inputs, "checking the partners", partners(), bounds)?;
         let (check, states) = explored.check(engine, bounds)?;
         let mut failure = Failure::default();
         match check {
@@ -105,14 +108,15 @@ impl Candidate<'_> {
             [left.to_vec(), generators.invert(rest)]
         });
         let (short, long) = halves::divide(cancellations.chain(relations).collect());
-        // A stored level is only good for the relations that it was made for.
-        let by_levels = || levels::check(self, &short, reduce);
-        let mut failure = match long.len() {
-            0 => self.engine.step(labels::RELATIONS, by_levels)?,
-            count => self.engine.keyed_step(labels::RELATIONS, count as u64, by_levels)?,
-        };
+        let words = |relations: &[Relation]| relations.as_flattened().to_vec();
+        // Steps with no fingerprint were told apart by the number of long relations.
+        let label =
+            if long.is_empty() { labels::RELATIONS } else { labels::RELATIONS.keyed(long.len() as u64) };
+        let mut failure =
+            self.engine.step(label, &[self, &words(&short)], || levels::check(self, &short, reduce))?;
         if failure.is_none() && !long.is_empty() {
-            failure = self.engine.step(labels::LONG_RELATIONS, || halves::check(self, &long))?;
+            let by_halves = || halves::check(self, &long);
+            failure = self.engine.step(labels::LONG_RELATIONS, &[self, &words(&long)], by_halves)?;
         }
         Ok(failure.map_or(Ok(Action(())), Err))
     }

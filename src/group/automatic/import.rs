@@ -27,7 +27,7 @@ pub fn import(
 ) -> Result<Structure> {
     let generators = &presentation.generators;
     let pairs = generators.pairs();
-    engine.step(labels::IMPORT, || {
+    engine.step(labels::IMPORT, &[presentation, acceptor, multiplier, &identity, &labels], || {
         let mut prefix_closed = acceptor.states() > 0;
         acceptor.for_each(engine, |_, row| prefix_closed &= row.label != 0)?;
         if !prefix_closed {
@@ -75,6 +75,7 @@ fn check(candidate: &Candidate, presentation: &Presentation, graph: &PairGraph) 
     let first_fault = Bounds { flagged: 1, ..Bounds::NONE };
     let ordered = engine.explore(
         labels::IMPORT_ORDER,
+        &[candidate],
         "checking the order",
         Ordered { words, graph, labels },
         first_fault,

@@ -4,16 +4,17 @@
 //! the first j letters of every side, with one label for those that should be equal. It is the composite of level
 //! j − 1 with the general multiplier. Two functions are equal when their union is a function, and that is what is checked.
 
-use std::collections::BTreeSet;
-
-use hashbrown::HashMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::axioms::{Candidate, ENOUGH, Failure, Relation};
-use crate::automata::{Letter, PairGraph, State, Word, composite_paths, determinise, pack, unpack};
+use crate::automata::{
+    Labelling, Letter, PairGraph, State, Word, composite_paths, determinise, pack, unpack,
+};
 use crate::engine::{Bounds, Check, Construction, FLAGGED, Successors, Table};
 use crate::error::Result;
 use crate::group::{Elements, MultiplierLabel};
 use crate::labels;
+use crate::store::Inputs;
 
 /// One side of a relation, and how far it has been followed.
 struct Side<'a> {
@@ -44,7 +45,7 @@ pub(super) fn check(
     while !relations.is_empty() {
         length += 1;
         let mut elements = Elements::default();
-        let mut products = HashMap::new();
+        let mut products = BTreeMap::new();
         for side in relations.iter_mut().flatten().filter(|_| length > 1) {
             let next = label_at(side.letters, length - 1);
             side.word.extend(next.letter());
@@ -62,9 +63,9 @@ pub(super) fn check(
         if length <= level {
             continue;
         }
-        let label = |first, second| products.get(&(first, second)).copied().unwrap_or(0);
+        let labelling = &Labelling::Products(&products);
         let paths =
-            composite_paths(engine, (&table, candidate.multiplier), candidate.generators.pairs(), label)?;
+            composite_paths(engine, (&table, candidate.multiplier), candidate.generators.pairs(), labelling)?;
         if relations.is_empty() && ends_in_multipliers(candidate, &paths, &elements)? {
             return Ok(None);
         }
@@ -99,7 +100,11 @@ fn ends_in_multipliers(candidate: &Candidate, paths: &Table, elements: &Elements
         labels: elements.words().iter().map(|word| MultiplierLabel::of(word)).collect(),
     };
     let bounds = Bounds { flagged: 1, ..Bounds::NONE };
-    Ok(engine.explore(labels::INCLUSION, "checking the relators", inclusion, bounds)?.exhaustive().is_some())
+    let inputs: Inputs = &[paths, candidate, elements];
+    Ok(engine
+        .explore(labels::INCLUSION, inputs, "checking the relators", inclusion, bounds)?
+        .exhaustive()
+        .is_some())
 }
 
 /// Flags the pairs of words of a trim automaton that the multiplier does not have under the matching label.

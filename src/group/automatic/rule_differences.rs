@@ -62,7 +62,10 @@ impl RuleDifferences {
         Ok(found)
     }
 
+    /// The moves, in order.
     pub(super) fn moves(&self) -> Vec<Move> {
-        self.moves.iter().map(|(&(x, from, y), &to)| Move { from, x, y, to }).collect()
+        let mut moves = Vec::from_iter(self.moves.iter().map(|(&(x, from, y), &to)| Move { from, x, y, to }));
+        moves.sort_unstable();
+        moves
     }
 }

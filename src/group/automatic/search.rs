@@ -146,7 +146,7 @@ pub fn take_turn(
     wanted: Wanted,
     history: &mut Vec<Observation>,
 ) -> Result<Turn> {
-    engine.step(labels::STRUCTURE, || {
+    engine.step(labels::STRUCTURE, &[presentation, progress], || {
         let restored = engine.restore()?;
         let saved = restored.is_some();
         let (rules, schedule) = match (restored, &progress.state) {
@@ -279,7 +279,7 @@ impl Search<'_> {
         let mut progress = false;
         if affordable && (settled || *promising || sweep.confluent) {
             self.save()?;
-            let neighbours = self.schedule.neighbours.clone();
+            let neighbours = &self.schedule.neighbours;
             let outcome = attempt::run(self.engine, self.presentation, found, neighbours, allowance)?;
             if outcome.structure.is_some() {
                 return Ok(outcome.structure);

@@ -63,6 +63,7 @@ fn every_difference_is_needed() {
         let raw = engine
             .explore(
                 labels::EXPLORE,
+                &[],
                 "a test",
                 Multiplier { words: &group.words, moves: &moves, labels: &labels },
                 Bounds::NONE,
@@ -162,9 +163,10 @@ fn bit_vectors_give_the_same_acceptor() {
         let group = Group::new(&engine, &presentation.generators, &structure).unwrap();
         for moves in [&group.rules, &group.machine(&engine, &structure.differences).unwrap()] {
             let dense = DenseIrreducible::new(&engine, moves).unwrap().unwrap();
-            let dense = engine.explore(labels::EXPLORE, "a test", dense, Bounds::KEEP_KEYS).unwrap();
-            let plain =
-                engine.explore(labels::EXPLORE, "a test", Irreducible { moves }, Bounds::KEEP_KEYS).unwrap();
+            let dense = engine.explore(labels::EXPLORE, &[], "a test", dense, Bounds::KEEP_KEYS).unwrap();
+            let plain = engine
+                .explore(labels::EXPLORE, &[], "a test", Irreducible { moves }, Bounds::KEEP_KEYS)
+                .unwrap();
             assert_eq!((dense.keys.items(), dense.keys.bytes()), (plain.keys.items(), plain.keys.bytes()));
             assert!(separating_words(&engine, &dense.table, &plain.table, 1).unwrap().is_none(), "{text}");
         }

@@ -88,8 +88,15 @@ impl System<'_> {
             return Ok(None);
         }
         let words = Irreducible(&self.index, letters);
-        let table =
-            engine.explore(labels::WORD_ACCEPTOR, "building the word acceptor", words, Bounds::NONE)?.table;
+        let table = engine
+            .explore(
+                labels::WORD_ACCEPTOR,
+                &[&self.rules],
+                "building the word acceptor",
+                words,
+                Bounds::NONE,
+            )?
+            .table;
         Ok(Some(FiniteGroup { rules: Parked::new(engine, &self.rules)?, acceptor: engine.refine(&table)? }))
     }
 }

@@ -167,7 +167,7 @@ impl Construction for Test<'_> {
 pub fn equality(engine: &Engine, group: &Group, elements: &Elements, round: &mut Round) -> Result<Table> {
     let moves = group.machine(engine, elements)?;
     let pairs = Equality { moves: &moves, second: &group.words };
-    let raw = engine.explore(labels::EQUALITY, "building GE", pairs, Bounds::NONE)?.table;
+    let raw = engine.explore(labels::EQUALITY, &[group, elements], "building GE", pairs, Bounds::NONE)?.table;
     let minimal = engine.refine(&engine.trim(&raw)?)?;
     round.equality_states = raw.states();
     round.equality_minimal_states = minimal.states();
@@ -183,7 +183,7 @@ impl Candidate {
         most: u64,
         round: &mut Round,
     ) -> Result<Option<Self>> {
-        let built = engine.keyed_step(labels::BOUNDED_ACCEPTOR, most, || {
+        let built = engine.step(labels::BOUNDED_ACCEPTOR.keyed(most), &[equality], || {
             let words = project_first(engine, equality, group.generators.pairs())?;
             let subsets = determinise(engine, &words.into(), Bounds::states(most))?;
             subsets
@@ -201,11 +201,11 @@ impl Candidate {
     /// Searches up to `most` states of T. Also returns the states that it took.
     pub fn test(self, engine: &Engine, group: &Group, most: u64) -> Result<(Tested, u64)> {
         let bounds = Bounds { states: most, ..MISSING };
-        let explored = engine.keyed_step(labels::BOUNDED_TEST, most, || {
+        let explored = engine.step(labels::BOUNDED_TEST.keyed(most), &[&self], || {
             let geodesics = &accepted_prefixes(engine, &self.acceptor)?;
             let equality =
                 &PairGraph::load(engine, &self.equality, group.generators.pairs(), "the automaton GE")?;
-            engine.explore(labels::TEST, "testing GW", Test { equality, geodesics }, bounds)
+            engine.explore(labels::TEST, &[&self], "testing GW", Test { equality, geodesics }, bounds)
         })?;
         let (check, states) = explored.check(engine, bounds)?;
         let tested = match check {

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::Geodesics;
-use crate::automata::{PairGraph, State, Word, compose, composite_paths, transpose};
+use crate::automata::{Labelling, PairGraph, State, Word, compose, composite_paths, transpose};
 use crate::engine::{Engine, LeastPaths, Table};
 use crate::error::Result;
 use crate::group::{Differences, Elements, Group};
@@ -34,7 +34,7 @@ pub(super) fn differences(engine: &Engine, group: &Group, table: &Table) -> Resu
 
 /// Measures the bigons, as one step. Unless it is to be `minimal`, their automaton is left nondeterministic.
 pub fn measure(engine: &Engine, group: &Group, geodesics: &Geodesics, minimal: bool) -> Result<Bigons> {
-    engine.keyed_step(labels::BIGONS, minimal.into(), || {
+    engine.step(labels::BIGONS.keyed(minimal.into()), &[group, geodesics], || {
         let pairs = group.generators.pairs();
         let equality = geodesics.equality();
         let gamma = group.structure.differences.longest();
@@ -42,7 +42,7 @@ pub fn measure(engine: &Engine, group: &Group, geodesics: &Geodesics, minimal: b
         let back = transpose(engine, equality, pairs)?;
         let closed = match minimal {
             true => compose(engine, equality, &back, pairs)?,
-            false => composite_paths(engine, (equality, &back), pairs, |_, label| label)?,
+            false => composite_paths(engine, (equality, &back), pairs, &Labelling::Second)?,
         };
         let (found, graph) = differences(engine, group, &closed)?;
         let widest = widest(engine, &closed, &graph, &found)?;

@@ -12,12 +12,13 @@ use super::measure::{WHAT, differences};
 use super::neighbouring::{Neighbouring, neighbouring};
 use super::{Bigons, Geodesics};
 use crate::automata::{
-    Acceptor, Letter, PairGraph, State, SubsetKeys, composite_paths, pack, relabel, unpack,
+    Acceptor, Labelling, Letter, PairGraph, State, SubsetKeys, composite_paths, pack, relabel, unpack,
 };
 use crate::engine::{Bounds, Construction, Engine, Successors, TableWriter};
 use crate::error::Result;
 use crate::group::{DifferenceMachine, Element, Elements, Group, Move, MultiplierLabel, Reduction};
 use crate::labels;
+use crate::store::Inputs;
 
 /// The bigons of the first family.
 struct FromVertices<'a> {
@@ -52,7 +53,7 @@ pub fn twice_papasoglu(
     geodesics: &Geodesics,
     bigons: &Bigons,
 ) -> Result<usize> {
-    engine.step(labels::PAPASOGLU, || {
+    engine.step(labels::PAPASOGLU, &[group, geodesics, bigons], || {
         let pairs = group.generators.pairs();
         // The sides of a bigon that ends at the midpoint of an edge are equally long, and end at neighbours.
         let all = &neighbouring(engine, group, geodesics)?;
@@ -95,8 +96,10 @@ fn widest_of_all(
         };
         let second = if quarters { &all_geodesics } else { first };
         let bigons = InnerBigons { group, elements: &elements, machine: &machine, first, second, quarters };
-        let table =
-            engine.explore(labels::MIDPOINT_BIGONS, "bigons inside edges", bigons, Bounds::NONE)?.table;
+        let inputs: Inputs = &[group, &elements, first, second, &quarters];
+        let table = engine
+            .explore(labels::MIDPOINT_BIGONS, inputs, "bigons inside edges", bigons, Bounds::NONE)?
+            .table;
         let (found, graph) = differences(engine, group, &engine.trim(&table)?)?;
         twice = twice.max(greatest(&found.elements, &found.moves(&graph), measure));
     }
@@ -136,10 +139,12 @@ fn inner_differences(
     let machine = group.machine(engine, &known.all.elements)?;
     let merging =
         Merging { words: &group.words, geodesics, elements: &known.all.elements, machine: &machine };
-    let second =
-        engine.explore(labels::MIDPOINT_DIFFERENCES, "bigons inside edges", merging, Bounds::NONE)?.table;
+    let inputs: Inputs = &[group, geodesics, &known.all.elements];
+    let second = engine
+        .explore(labels::MIDPOINT_DIFFERENCES, inputs, "bigons inside edges", merging, Bounds::NONE)?
+        .table;
     let second = engine.refine(&engine.trim(&second)?)?;
-    let paths = composite_paths(engine, (&first.snapshot()?, &second), pairs, |_, label| label)?;
+    let paths = composite_paths(engine, (&first.snapshot()?, &second), pairs, &Labelling::Second)?;
     differences(engine, group, &paths)?.0.elements.words().iter().for_each(|word| _ = elements.insert(word));
     Ok(elements)
 }
@@ -202,8 +207,10 @@ struct FromMidpoints<'a> {
 
 impl FromMidpoints<'_> {
     fn build(self, engine: &Engine) -> Result<Acceptor> {
-        let table =
-            engine.explore(labels::MIDPOINT_GEODESICS, "geodesics from midpoints", self, Bounds::NONE)?.table;
+        let inputs: Inputs = &[self.geodesics, self.closed];
+        let table = engine
+            .explore(labels::MIDPOINT_GEODESICS, inputs, "geodesics from midpoints", self, Bounds::NONE)?
+            .table;
         Acceptor::load(engine, &engine.refine(&table)?, "the geodesic acceptor")
     }
 }

@@ -2,7 +2,7 @@
 
 use super::Geodesics;
 use super::measure::differences;
-use crate::automata::{Pairs, compose, composite_paths, relabel, transpose};
+use crate::automata::{Labelling, Pairs, compose, composite_paths, relabel, transpose};
 use crate::engine::{Engine, Table};
 use crate::error::Result;
 use crate::group::{DifferenceMachine, Elements, Group, Move};
@@ -26,7 +26,7 @@ pub fn neighbouring(engine: &Engine, group: &Group, geodesics: &Geodesics) -> Re
     let level = relabel(engine, &group.structure.multiplier, pairs.count(), |label| label, unpadded)?;
     let to_short_lex = compose(engine, equality, &engine.trim(&level)?, pairs)?;
     let back = transpose(engine, equality, pairs)?;
-    let all = composite_paths(engine, (&to_short_lex, &back), pairs, |_, label| label)?;
+    let all = composite_paths(engine, (&to_short_lex, &back), pairs, &Labelling::Second)?;
     let (all, graph) = differences(engine, group, &all)?;
     Ok(Neighbouring { pairs, to_short_lex, moves: all.moves(&graph), elements: all.elements })
 }

@@ -169,7 +169,7 @@ impl<'a> Prover<'a> {
             differences: elements.count(),
             longest: elements.longest(),
             frd_states: triples.readers[A].all().len(),
-            triples: self.engine.step(labels::TRIPLE_COUNT, || triples.count(self.engine))?,
+            triples: self.engine.step(labels::TRIPLE_COUNT, &[triples], || triples.count(self.engine))?,
             ..Round::default()
         };
         self.engine.monitor.note(format!(
@@ -185,7 +185,7 @@ impl<'a> Prover<'a> {
 
     /// The NGP of some differences.
     pub fn ngp(&self, elements: &Elements) -> Result<(Round, Table)> {
-        self.engine.step(labels::SURVEYED_NGP, || {
+        self.engine.step(labels::SURVEYED_NGP, &[self.sides, elements], || {
             self.with_triples(elements, |triples| {
                 let round = self.survey(elements, triples)?;
                 Ok((round, determinise::nondeterministic(self.engine, triples.readers, triples.small)?))
@@ -215,9 +215,16 @@ impl<'a> Prover<'a> {
         let Prover { engine, group, geodesics, .. } = *self;
         let search = |bits: u32| {
             let seed = self.seed ^ elements.count() as u64;
-            let missing = engine.keyed_step(labels::MISSING_TRIANGLES, bits.into(), || {
-                shortfall::missing(engine, group, triples, &group.machine(engine, elements)?, (bits, seed))
-            });
+            let missing =
+                engine.step(labels::MISSING_TRIANGLES.keyed(bits.into()), &[self.sides, elements], || {
+                    shortfall::missing(
+                        engine,
+                        group,
+                        triples,
+                        &group.machine(engine, elements)?,
+                        (bits, seed),
+                    )
+                });
             missing.map(|missing| (!missing.is_empty()).then_some(Coverage::Missing(missing)))
         };
         let mut depths = shortfall::DEPTHS.into_iter();
@@ -249,7 +256,7 @@ impl<'a> Prover<'a> {
     ///
     /// The step may have ended under another method before a stop, so the result says which proof it has.
     pub fn find(&self, method: Method, effort: Effort, findings: &mut Findings) -> Result<Thin> {
-        self.engine.step(labels::TRIANGLES, || {
+        self.engine.step(labels::TRIANGLES, &[self.sides, self.geodesics], || {
             let restored = self.engine.restore()?;
             let saved = restored.is_some();
             let mut search = restored.unwrap_or_else(|| {
@@ -273,18 +280,22 @@ impl<'a> Prover<'a> {
     }
 
     /// Proves differences complete by another method, as one step.
-    /// The `sides` are made within that step.
-    pub fn confirm<'s>(
+    /// The sides, which are short-lex unless `all` triangles are meant, are made within that step.
+    pub fn confirm(
         engine: &Engine,
-        sides: impl FnOnce() -> Result<Sides<'s>>,
+        group: &Group,
+        all: bool,
         geodesics: &Geodesics,
         method: Method,
         mut thin: Thin,
     ) -> Result<SecondProof> {
         let label = if method == Method::Count { labels::SECOND_COUNT } else { labels::SECOND_DETERMINISE };
-        let attempt =
-            || Prover::new(engine, &sides()?, geodesics, 0).attempt(method, &thin.findings.known.elements);
-        Ok(match engine.step(label, attempt)? {
+        let elements = &thin.findings.known.elements;
+        let attempt = || {
+            let sides = Sides::new(engine, group, all.then_some(geodesics))?;
+            Prover::new(engine, &sides, geodesics, 0).attempt(method, elements)
+        };
+        Ok(match engine.step(label, &[group, &all, geodesics, elements], attempt)? {
             (_, Coverage::Missing(mut sides)) => {
                 let (w, v) = sides.swap_remove(0);
                 SecondProof::Lacks(w, v)
@@ -329,12 +340,18 @@ impl<'a> Prover<'a> {
             let extend = || {
                 exits::one_step_out(engine, group, &Corners::readers(engine, self.sides, elements)?, elements)
             };
-            let mut missing =
-                if effort.contexts > 0 { engine.step(labels::ONE_STEP_OUT, extend)? } else { Vec::new() };
+            let mut missing = if effort.contexts > 0 {
+                engine.step(labels::ONE_STEP_OUT, &[self.sides, elements], extend)?
+            } else {
+                Vec::new()
+            };
             if missing.is_empty() {
                 let label =
                     if method == Method::Count { labels::COUNT_ROUND } else { labels::DETERMINISE_ROUND };
-                let (round, coverage) = engine.step(label, || self.attempt(method, elements))?;
+                let (round, coverage) =
+                    engine.step(label, &[self.sides, self.geodesics, elements], || {
+                        self.attempt(method, elements)
+                    })?;
                 rounds.push(round);
                 match coverage {
                     Coverage::Missing(sides) => missing = sides,

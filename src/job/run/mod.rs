@@ -216,7 +216,7 @@ impl Run<'_> {
 
     /// Runs steps that are for one set, so that they are not replayed for the other if the flags change.
     fn on_set<T: Persist>(engine: &Engine, recipe: &Recipe, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        if *recipe == Recipe::default() { work() } else { engine.step(labels::OTHER_SET, work) }
+        if *recipe == Recipe::default() { work() } else { engine.step(labels::OTHER_SET, &[recipe], work) }
     }
 
     /// Keeps a stage that has just been proved.

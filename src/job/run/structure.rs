@@ -54,7 +54,7 @@ impl Run<'_> {
     fn search_covers(&mut self) -> Result<bool> {
         let Some(work) = self.proved.race.finished_round() else { return Ok(false) };
         let engine = self.engine;
-        let cover = engine.keyed_step(labels::COVER, work, || {
+        let cover = engine.step(labels::COVER.keyed(work), &[self.given, self.proved.race.own()], || {
             let rules = self.proved.race.own().rewriter(engine, &self.given.generators)?;
             flats::search_covers(
                 engine,

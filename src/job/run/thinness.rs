@@ -71,13 +71,8 @@ impl Run<'_> {
     fn on_subject<T: Persist>(&self, subject: Subject, work: impl FnOnce() -> Result<T>) -> Result<T> {
         Run::on_set(self.engine, &subject.set.recipe, || match subject.triangles {
             TriangleChoice::Shortlex => work(),
-            TriangleChoice::All => self.engine.step(labels::GEODESIC_TRIANGLES, work),
+            TriangleChoice::All => self.engine.step(labels::GEODESIC_TRIANGLES, &[subject.group], work),
         })
-    }
-
-    fn sides<'s>(&self, subject: Subject<'s>) -> Result<Sides<'s>> {
-        let geodesics = (subject.triangles == TriangleChoice::All).then(|| self.geodesics());
-        Sides::new(self.engine, subject.group, geodesics)
     }
 
     /// Ends when the differences have a proof by `method`.
@@ -108,9 +103,9 @@ impl Run<'_> {
             let found = match known {
                 None => SecondProof::Agrees(self.search(subject, method)?),
                 Some(thin) => {
-                    let sides = || self.sides(subject);
+                    let all = triangles == TriangleChoice::All;
                     self.on_subject(subject, || {
-                        Prover::confirm(engine, sides, self.geodesics(), method, thin)
+                        Prover::confirm(engine, group, all, self.geodesics(), method, thin)
                     })?
                 }
             };
@@ -150,7 +145,8 @@ impl Run<'_> {
             None => engine.monitor.note("proved hyperbolic".into()),
         }
         let found = self.on_subject(subject, || {
-            let sides = self.sides(subject)?;
+            let all = subject.triangles == TriangleChoice::All;
+            let sides = Sides::new(engine, group, all.then(|| self.geodesics()))?;
             let prover = Prover::new(engine, &sides, self.geodesics(), self.goal.seed.unwrap_or(0));
             prover.find(method, self.effort, &mut findings)
         });
@@ -175,11 +171,11 @@ impl Run<'_> {
         else {
             return Ok(());
         };
-        let build = || {
-            Prover::new(engine, &Sides::new(engine, group, None)?, self.geodesics(), 0)
-                .ngp(&thin.findings().known.elements)
-        };
-        let (_, ngp) = Run::on_set(engine, &set.recipe, || engine.step(labels::SAVED_NGP, build))?;
+        let elements = &thin.findings().known.elements;
+        let build =
+            || Prover::new(engine, &Sides::new(engine, group, None)?, self.geodesics(), 0).ngp(elements);
+        let (_, ngp) =
+            Run::on_set(engine, &set.recipe, || engine.step(labels::SAVED_NGP, &[group, elements], build))?;
         exports::ngp(engine, file, group, ngp)
     }
 }

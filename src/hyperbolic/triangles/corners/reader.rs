@@ -8,8 +8,8 @@ use crate::engine::{Bounds, Construction, Engine, LeastPaths, Successors, Table}
 use crate::error::Result;
 use crate::group::{DifferenceMachine, Elements, Group};
 use crate::labels;
-use crate::store::Reservation;
 use crate::store::bytes::take_slice;
+use crate::store::{Reservation, input_struct, persist_struct};
 
 /// States: the acceptor's on the outgoing side, the reversed acceptor's on the incoming side, and the corner's *kind*. On (x, y) the difference g
 /// becomes x⁻¹·g·y⁻¹. The pair (x, $) makes the kind odd, and nothing follows it.
@@ -63,6 +63,7 @@ pub struct Corner {
     /// Its number in the reader.
     pub state: State,
 }
+persist_struct!(Corner { kind, forward, backward, state });
 
 /// The corner reader for a set of differences.
 pub struct Corners<'a> {
@@ -81,6 +82,7 @@ pub struct Corners<'a> {
     starts: Vec<u32>,
     _memory: Reservation,
 }
+input_struct!(Corners<'_> { words, reversed, table, sorted });
 
 /// The reader at each corner.
 pub type Readers<'a> = PerCorner<Corners<'a>>;
@@ -102,6 +104,7 @@ impl<'a> Corners<'a> {
         const WHAT: &str = "the corner reader FRD";
         let explored = engine.explore(
             labels::CORNER_READER,
+            &[group, words, reversed, moves],
             "building FRD",
             Reader { group, words, reversed, moves },
             Bounds::KEEP_KEYS,

@@ -11,6 +11,7 @@ use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::{Group, Reduction};
 use crate::hyperbolic::bigons::Geodesics;
+use crate::store::{Input, Saver};
 
 /// The corners, as indices. The sides are w from a to b, u from b to c, and v from c to a.
 pub const A: usize = 0;
@@ -37,6 +38,12 @@ impl<T> PerCorner<T> {
     }
 }
 
+impl<T: Input> Input for PerCorner<T> {
+    fn feed(&self, out: &mut Saver) -> Result<()> {
+        self.distinct().feed(out)
+    }
+}
+
 impl<T> Index<usize> for PerCorner<T> {
     type Output = T;
 
@@ -53,6 +60,14 @@ pub struct Sides<'a> {
     reversed: Reversed,
     /// GW and its reverse, if w and v may be any geodesics.
     geodesics: Option<(Acceptor, Reversed)>,
+}
+
+impl Input for Sides<'_> {
+    fn feed(&self, out: &mut Saver) -> Result<()> {
+        [self.group as &dyn Input, self.words(), &self.are_short_lex()]
+            .iter()
+            .try_for_each(|input| input.feed(out))
+    }
 }
 
 impl<'a> Sides<'a> {

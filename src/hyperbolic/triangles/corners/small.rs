@@ -8,7 +8,7 @@ use crate::automata::Letter;
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::{Element, Elements, Group, Reduction};
-use crate::store::{Reservation, locked};
+use crate::store::{Input, Reservation, Saver, locked};
 
 /// Multiplies a word by each of some elements.
 pub struct Products<'a> {
@@ -63,6 +63,12 @@ impl<'a> Products<'a> {
 pub struct SmallTriangles {
     partners: Vec<[Vec<(CornerKind, CornerKind)>; 2]>,
     _memory: Reservation,
+}
+
+impl Input for SmallTriangles {
+    fn feed(&self, out: &mut Saver) -> Result<()> {
+        self.partners.as_flattened().feed(out)
+    }
 }
 
 impl SmallTriangles {

@@ -11,7 +11,7 @@ use super::{A, B, C, Corner, CornerKind, PerCorner, Readers, SmallTriangles};
 use crate::automata::State;
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::store::{Persist, Reservation, Vectors, locked};
+use crate::store::{Persist, Reservation, Vectors, input_struct, locked};
 
 const WHAT: &str = "the weights of the triangles";
 
@@ -31,6 +31,7 @@ pub struct AcceptingTriples<'a> {
     views: PerCorner<Vec<Views>>,
     _memory: Reservation,
 }
+input_struct!(AcceptingTriples<'_> { readers, small });
 
 /// A kind of corner a, and a share of its triples out of so many.
 type Task = (CornerKind, (usize, usize));

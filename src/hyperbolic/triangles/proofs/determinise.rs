@@ -38,7 +38,8 @@ struct Leg {
 
 impl Leg {
     /// The automaton has one start, whose edges are lettered by state of the corner reader and lead to the others.
-    fn new(engine: &Engine, corners: &Corners, used: &[bool], tape: fn(&PairEdge) -> Letter) -> Result<Leg> {
+    fn new(engine: &Engine, corners: &Corners, used: &[bool], at: usize) -> Result<Leg> {
+        let tape = |edge: &PairEdge| if at == B { edge.y } else { edge.x };
         let (graph, pad) = (&corners.graph, corners.graph.pairs.pad());
         let letters = graph.size().max(pad.index());
         if letters > MAX_LETTERS as usize {
@@ -46,7 +47,7 @@ impl Leg {
                 "FRD has too many states for the proof by determinising; use --proof count".into(),
             ));
         }
-        let table = engine.step(labels::LEG, || {
+        let table = engine.step(labels::LEG, &[corners, &used, &at], || {
             let memory = engine.reserve(12 * graph.transitions(), "the reversed corner reader")?;
             let letter = |edge| if tape(edge) == pad { letters as u32 } else { tape(edge).0.into() };
             let mut edges =
@@ -214,13 +215,14 @@ impl Construction for Nondeterministic<'_> {
 
 /// Builds NGP.
 pub fn nondeterministic(engine: &Engine, readers: &Readers, small: &SmallTriangles) -> Result<Table> {
-    engine.step(labels::NGP, || {
+    engine.step(labels::NGP, &[readers, small], || {
         // With one reader a triple can be turned, so the states that are used are the same at each corner.
         let used = readers.try_each(|at| in_some_triple(engine, readers, small, at))?;
-        let leg = |at: usize, tape| Leg::new(engine, &readers[at], &used[at], tape);
-        let construction =
-            Nondeterministic { engine, readers, small, b: leg(B, |edge| edge.y)?, c: leg(C, |edge| edge.x)? };
-        Ok(engine.explore(labels::NGP_STATES, "building NGP", construction, Bounds::NONE)?.table)
+        let leg = |at: usize| Leg::new(engine, &readers[at], &used[at], at);
+        let construction = Nondeterministic { engine, readers, small, b: leg(B)?, c: leg(C)? };
+        Ok(engine
+            .explore(labels::NGP_STATES, &[readers, small], "building NGP", construction, Bounds::NONE)?
+            .table)
     })
 }
 
@@ -269,7 +271,7 @@ pub struct Determinised {
 /// Determinises and minimises NGP, and compares it with the automaton of all pairs.
 pub fn compare(engine: &Engine, sides: &Sides, ngp: &Table) -> Result<Determinised> {
     let pairs = sides.group.generators.pairs();
-    let ((states, transitions), accepted) = engine.step(labels::GP, || {
+    let ((states, transitions), accepted) = engine.step(labels::GP, &[ngp], || {
         let raw = determinise(engine, &Nfa::from(ngp.clone()), Bounds::NONE)?.table;
         Ok(((raw.states(), raw.transitions), engine.refine(&raw)?))
     })?;
@@ -277,6 +279,7 @@ pub fn compare(engine: &Engine, sides: &Sides, ngp: &Table) -> Result<Determinis
         &engine
             .explore(
                 labels::ALL_PAIRS,
+                &[sides],
                 "building all pairs",
                 AllPairs(sides.words(), &sides.reversed().words, pairs),
                 Bounds::NONE,

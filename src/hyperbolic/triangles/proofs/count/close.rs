@@ -13,12 +13,20 @@ use super::sum::{Sum, Weights, points, primes_for};
 use crate::automata::{Digits, Lanes, Residues, combine_residues};
 use crate::error::{Error, Result};
 use crate::hyperbolic::triangles::corners::{A, B, C, PerCorner};
+use crate::store::{Input, Saver};
 
 /// The growth rate, as a share of z. Nearer to z the digits take many sweeps, and further from it there are more of them.
 const RATE_PERCENT: u32 = 90;
 
 /// The functions of each reader, at each of its points.
 struct RoundedDown(PerCorner<Vec<Digits>>);
+
+/// The readers and the point fix the digits, up to their number.
+impl Input for RoundedDown {
+    fn feed(&self, out: &mut Saver) -> Result<()> {
+        self.0[A][0].bits().feed(out)
+    }
+}
 
 impl Weights for RoundedDown {
     fn scratch(&self) -> usize {

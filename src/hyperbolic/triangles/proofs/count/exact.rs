@@ -13,6 +13,7 @@ use super::{Count, refuse_zero};
 use crate::automata::{Lanes, Recurrence, Residues, lane_primes};
 use crate::error::Result;
 use crate::hyperbolic::triangles::corners::{A, B, C, Corners, PerCorner};
+use crate::store::input_struct;
 
 /// The numerators N.
 struct Numerators<'a> {
@@ -20,6 +21,7 @@ struct Numerators<'a> {
     recurrences: PerCorner<Recurrence<'a>>,
     z: u64,
 }
+input_struct!(Numerators<'_> { recurrences });
 
 impl Weights for Numerators<'_> {
     fn scratch(&self) -> usize {

@@ -21,7 +21,7 @@ pub struct Bound(u32);
 impl Bound {
     /// Finds it, as one step.
     pub fn new(engine: &Engine, group: &Group, geodesics: &Geodesics, readers: &Readers) -> Result<Bound> {
-        let size = engine.step(labels::LEAST_MISSING, || {
+        let size = engine.step(labels::LEAST_MISSING, &[group, geodesics, readers], || {
             let beside = &neighbouring(engine, group, geodesics)?.machine(engine)?;
             engine.monitor.begin_task("bounding the least missing pair");
             let legs = engine.run([B, C], |at| {

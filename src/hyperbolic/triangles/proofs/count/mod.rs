@@ -60,13 +60,16 @@ impl<'a> Count<'a> {
 
     /// The evidence that every triangle is accepted, exactly if that is so. It is one step.
     pub fn exactly(&self) -> Result<Option<Complete>> {
-        let is_complete = self.engine.step(labels::EXACT_COUNT, || exact::is_complete(self))?;
+        let is_complete =
+            self.engine.step(labels::EXACT_COUNT, &[self.triples], || exact::is_complete(self))?;
         Ok(is_complete.then_some(Complete(())))
     }
 
     /// The same, from a bound on the size of the least missing pair, which must be for the same readers.
     pub fn closely(&self, bound: least_missing::Bound) -> Result<Option<Complete>> {
-        let is_complete = self.engine.step(labels::CLOSE_COUNT, || close::is_complete(self, bound))?;
+        let is_complete = self
+            .engine
+            .step(labels::CLOSE_COUNT, &[self.triples, &bound.size()], || close::is_complete(self, bound))?;
         Ok(is_complete.then_some(Complete(())))
     }
 }

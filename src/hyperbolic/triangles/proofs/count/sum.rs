@@ -8,13 +8,13 @@ use crate::automata::{Lanes, Residues, State, Walks, lane_primes};
 use crate::error::{Error, Result};
 use crate::hyperbolic::triangles::corners::{A, B, C, Corner, PerCorner};
 use crate::labels;
-use crate::store::Vectors;
+use crate::store::{Input, Saver, Vectors};
 
 /// The primes that may share a pass, if memory allows. Finding a pass's terms costs about as much as adding 16 of them.
 const WIDTHS: [usize; 4] = [16, 32, 48, 64];
 
 /// Integers N for the classes of each reader, at each of its [`points`].
-pub(super) trait Weights {
+pub(super) trait Weights: Input {
     /// The most residues that [`Weights::residues`] holds at once, beside its result.
     fn scratch(&self) -> usize;
 
@@ -49,6 +49,14 @@ pub(super) struct Sum<'a, W> {
     pub(super) z: u64,
 }
 
+impl<W: Weights> Input for Sum<'_, W> {
+    fn feed(&self, out: &mut Saver) -> Result<()> {
+        [self.count.triples as &dyn Input, &self.weights, &self.z]
+            .iter()
+            .try_for_each(|input| input.feed(out))
+    }
+}
+
 impl<W: Weights> Sum<'_, W> {
     /// X modulo at least the first `needed` of the [`lane_primes`], as one step; unless the weights are wrong.
     pub(super) fn residues(&self, needed: usize) -> Result<Option<Vec<u32>>> {
@@ -58,18 +66,22 @@ impl<W: Weights> Sum<'_, W> {
             return Err(too_few_primes());
         }
         engine.monitor.begin_task("counting modulo primes");
-        engine.step(labels::RESIDUES, || {
+        engine.step(labels::RESIDUES, &[self, &needed], || {
             let mut residues: Vec<u32> = engine.restore()?.unwrap_or_default();
             while let left @ 1.. = needed.saturating_sub(residues.len()) {
                 engine.monitor.progress(residues.len() as u64, left as u64);
                 let width = self.width(left);
                 let primes = &primes[residues.len()..];
-                let pass = engine.keyed_step(labels::RESIDUE_PASS, width as u64, || match width {
-                    16 => self.pass::<16>(primes),
-                    32 => self.pass::<32>(primes),
-                    48 => self.pass::<48>(primes),
-                    _ => self.pass::<64>(primes),
-                })?;
+                let pass = engine.step(
+                    labels::RESIDUE_PASS.keyed(width as u64),
+                    &[self, &primes[0]],
+                    || match width {
+                        16 => self.pass::<16>(primes),
+                        32 => self.pass::<32>(primes),
+                        48 => self.pass::<48>(primes),
+                        _ => self.pass::<64>(primes),
+                    },
+                )?;
                 let Some(more) = pass else { return Ok(None) };
                 residues.extend(more);
                 engine.save(&residues)?;
