@@ -71,6 +71,7 @@ labels! {
     RELATIONS = "relations",
     LONG_RELATIONS = "relations by halves",
     MINIMAL_RULES = "listing the minimal rules",
+    DERIVATION = "derivation from the presentation",
     IMPORT = "imported structure",
     IMPORT_ORDER = "checking the order",
     // Geodesics and bigons.

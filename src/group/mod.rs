@@ -2,9 +2,11 @@
 //!
 //! A [`Presentation`] goes through Knuth–Bendix completion ([`rewriting`]), whose rules give word differences
 //! ([`Elements`], [`DifferenceMachine`]). From those [`automatic`] builds and proves a [`Structure`], which solves the word
-//! problem through a [`Reducer`]. A [`Race`] does that on several [`GeneratingSet`]s in turns.
+//! problem through a [`Reducer`]. A [`Race`] does that on several [`GeneratingSet`]s in turns. Nothing counts
+//! as proved before its [`Derivation`] from the presentation alone.
 
 pub mod automatic;
+mod derivation;
 mod elements;
 mod field;
 mod generating_set;
@@ -18,6 +20,7 @@ mod reducer;
 mod rewriting;
 mod structure;
 
+pub use derivation::{Derivation, Persistence};
 pub use elements::{Element, Elements, Move};
 pub use generating_set::{GeneratingSet, Recipe};
 pub use label::MultiplierLabel;

@@ -190,6 +190,14 @@ impl Presentation {
         generators.pairs().singles().map(|x| vec![x, generators.inverse(x)]).chain(relators).collect()
     }
 
+    /// Whether `reduce` takes each relator, and each x·x⁻¹, to the empty word.
+    pub(crate) fn holds_under(&self, mut reduce: impl FnMut(&mut Word)) -> bool {
+        self.all_relators().into_iter().all(|mut relator| {
+            reduce(&mut relator);
+            relator.is_empty()
+        })
+    }
+
     /// The same presentation with the letters in the given order. An inverse that is not listed follows its generator.
     pub fn reordered(&self, order: &[String]) -> Result<Presentation> {
         let old = &self.generators;

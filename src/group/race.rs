@@ -8,7 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::automatic::{Observation, Progress, Turn, Wanted, take_turn};
 use super::field::{Entrant, Field};
-use super::{FiniteGroup, GeneratingSet, Presentation, Recipe, Structure};
+use super::{FiniteGroup, GeneratingSet, Persistence, Presentation, Recipe, Structure};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::labels;
@@ -36,6 +36,19 @@ pub enum Found {
     Automatic(Recipe, Structure),
     /// That the group is finite.
     Finite(Recipe, FiniteGroup),
+}
+
+impl Found {
+    /// Derives its equations again from the presentation alone. Only a fault can make that fail.
+    pub fn derive(&self, engine: &Engine, given: &Presentation) -> Result<()> {
+        let (Found::Automatic(recipe, _) | Found::Finite(recipe, _)) = self;
+        let presentation = &GeneratingSet::new(given, recipe)?.presentation;
+        match self {
+            Found::Automatic(_, structure) => structure.derive(engine, presentation, Persistence::Endless),
+            Found::Finite(_, group) => group.derive(engine, presentation, Persistence::Endless),
+        }?
+        .insist()
+    }
 }
 
 /// What a race is for.

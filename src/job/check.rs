@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::formats::certificate::{Certificate, Claim, Verdict, Witnessed};
 use crate::formats::text::{decode, error_at};
 use crate::group::automatic::{self, Progress, Turn, Wanted};
-use crate::group::{GeneratingSet, Group, Presentation};
+use crate::group::{GeneratingSet, Group, Persistence, Presentation};
 use crate::hyperbolic::bigons::Geodesics;
 use crate::hyperbolic::flats::{Cover, CoverClaim, Rays};
 use crate::hyperbolic::triangles::{self, Sides};
@@ -187,6 +187,7 @@ fn in_group<T>(
     work: impl FnOnce(&Group) -> Result<T>,
 ) -> Result<(T, String)> {
     let structure = automatic::find(engine, &set.presentation)?;
+    structure.derive(engine, &set.presentation, Persistence::Endless)?.insist()?;
     engine.monitor.begin_stage("checking");
     let group = Group::new(engine, set.generators(), &structure)?;
     Ok((
@@ -199,8 +200,10 @@ fn in_group<T>(
 fn order(engine: &Engine, presentation: &Presentation) -> Result<String> {
     let wanted = Wanted { work: u64::MAX, finite: true, notes: true };
     match automatic::take_turn(engine, presentation, &Progress::default(), wanted, &mut Vec::new())? {
+        // One turn from nothing is itself a completion of the presentation alone.
         Turn::Finite(group, _) => Ok(group.order(engine)?.to_string()),
         Turn::Automatic(structure) => {
+            structure.derive(engine, presentation, Persistence::Endless)?.insist()?;
             let words = Group::new(engine, &presentation.generators, &structure)?.words;
             Ok(language_size(engine, &words)?.map_or(INFINITE.into(), |order| order.to_string()))
         }

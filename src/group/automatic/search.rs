@@ -35,9 +35,6 @@ fn state_weight(generators: &Generators, differences: usize) -> u64 {
 /// Once the group is seen to be finite, completion nearly always ends first, and attempts get this much less.
 const FINITE_DISCOUNT: u64 = 64;
 
-/// Rules are shed once they take so many thirds of the budget, which leaves the rest for attempts.
-const RULES_THIRDS: usize = 2;
-
 /// A look is logged only with this many rules, since earlier ones come many to a second.
 const RULES_WORTH_A_NOTE: usize = 1000;
 
@@ -225,7 +222,7 @@ impl Search<'_> {
         while self.schedule.sweep.work < self.schedule.next_look && !self.schedule.sweep.confluent {
             self.saved = false;
             self.system.advance(&mut self.schedule.sweep)?;
-            if self.system.bytes() > engine.capacity() / 3 * RULES_THIRDS {
+            if self.system.is_crowded() {
                 self.shed()?;
             }
             engine.monitor.progress(self.system.size() as u64, 0);

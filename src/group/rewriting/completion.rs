@@ -47,8 +47,13 @@ impl System<'_> {
         self.equate_all(presentation.all_relators().into_iter().map(|relator| (relator, Word::new())))
     }
 
-    /// Whether every overlap resolves, however long, and whatever earlier sweeps have done.
-    pub(super) fn resolves_every_overlap(&self) -> Result<bool> {
+    /// Whether the relators rewrite to nothing and every overlap resolves, however long. It trusts nothing that
+    /// completion has recorded, since a stop can fall between a rule's removal and the return of its equation.
+    pub fn is_confluent_for(&self, presentation: &Presentation) -> Result<bool> {
+        let mut buffers = Buffers::default();
+        if !presentation.holds_under(|word| self.rewrite(word, &mut buffers)) {
+            return Ok(false);
+        }
         let rules = Vec::from_iter(0..self.rules.list.len());
         let resolved = self.engine.run(rules.chunks(64 * TASK), |rules| {
             self.engine.poll()?;

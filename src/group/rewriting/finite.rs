@@ -6,7 +6,7 @@
 use num_bigint::BigUint;
 
 use super::index::{Entry, Index, ROOT};
-use super::{Buffers, Rewriter, Rules, System};
+use super::{Rewriter, Rules, System};
 use crate::automata::{Acceptor, Letter, language_size, pack, unpack};
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
@@ -71,20 +71,11 @@ impl System<'_> {
         Ok(!self.index.has_cycle(self.engine)?)
     }
 
-    /// The group, if these rules prove it finite. It trusts nothing that completion has recorded of its own progress,
-    /// since a stop can fall between a rule's removal and the return of its equation.
+    /// The group, if these rules prove it finite.
     pub fn finite_group(&self, presentation: &Presentation) -> Result<Option<FiniteGroup>> {
         let engine = &self.engine.branch(Default::default());
         let letters = self.generators.pairs().letters;
-        if !self.leaves_finitely_many()? {
-            return Ok(None);
-        }
-        let mut buffers = Buffers::default();
-        let holds = presentation.all_relators().into_iter().all(|mut relator| {
-            self.rewrite(&mut relator, &mut buffers);
-            relator.is_empty()
-        });
-        if !holds || !self.resolves_every_overlap()? {
+        if !self.leaves_finitely_many()? || !self.is_confluent_for(presentation)? {
             return Ok(None);
         }
         let words = Irreducible(&self.index, letters);

@@ -11,6 +11,9 @@ use crate::store::{Reservation, persist_struct};
 
 const WHAT: &str = "the rewriting system";
 
+/// Rules are shed once they take so many thirds of the budget, which leaves the rest for attempts.
+const RULES_THIRDS: usize = 2;
+
 /// A rule's place among the letters, and how far it has been overlapped.
 #[derive(Clone, Copy)]
 pub(super) struct Rule {
@@ -43,6 +46,10 @@ impl Rules {
     pub(super) fn sides(&self, rule: usize) -> (&[Letter], &[Letter]) {
         let Rule { start, left, right, .. } = self.list[rule];
         self.letters[start..start + (left + right) as usize].split_at(left as usize)
+    }
+
+    fn in_force(&self) -> impl Iterator<Item = (&[Letter], &[Letter])> {
+        (0..self.list.len()).map(|rule| self.sides(rule)).filter(|(left, _)| !left.is_empty())
     }
 
     #[inline]
@@ -79,6 +86,16 @@ pub struct Rewriter {
 }
 
 impl Rewriter {
+    /// The number of rules that completion made on the way to these.
+    pub fn births(&self) -> u64 {
+        self.rules.births
+    }
+
+    /// The two sides of each rule.
+    pub fn sides(&self) -> impl Iterator<Item = (&[Letter], &[Letter])> {
+        self.rules.in_force()
+    }
+
     /// A function that rewrites words in place, until no rule applies.
     pub fn function(&self) -> impl FnMut(&mut Word) + use<'_> {
         let mut buffers = Buffers::default();
@@ -92,7 +109,7 @@ pub struct Buffers {
     unread: Word,
     nodes: Vec<u32>,
     /// Letters read so far, the measure of work.
-    pub(super) work: u64,
+    pub work: u64,
 }
 
 /// Rules, each a true equation, with their index.
@@ -126,9 +143,9 @@ impl<'a> System<'a> {
         self.live
     }
 
-    /// The memory that the rules and their index take.
-    pub fn bytes(&self) -> usize {
-        self.memory.bytes()
+    /// Whether the rules take so much memory that some should be shed.
+    pub fn is_crowded(&self) -> bool {
+        self.memory.bytes() > self.engine.capacity() / 3 * RULES_THIRDS
     }
 
     /// Drops half of the rules: the longest, but last of all the `needed`, which are places in [`System::sides`].
@@ -144,7 +161,7 @@ impl<'a> System<'a> {
 
     /// The two sides of each rule in force, in order.
     pub fn sides(&self) -> impl Iterator<Item = (&[Letter], &[Letter])> {
-        (0..self.rules.list.len()).map(|rule| self.rules.sides(rule)).filter(|(left, _)| !left.is_empty())
+        self.rules.in_force()
     }
 
     fn reindex(&mut self) -> Result<()> {

@@ -40,6 +40,7 @@ impl Run<'_> {
             self.partial = Some(Partial::Automatic { history: Look::list(&history) });
             match found? {
                 Some(found) => {
+                    found.derive(engine, self.given)?;
                     record(&mut self.proved, found);
                     self.keep()?;
                 }
