@@ -81,7 +81,7 @@ impl Race {
         self.plan.clear();
     }
 
-    /// Takes the next turn, or the next round of short ones. The caller should then save the race.
+    /// Plans a round, or takes the next turn, or the next run of short ones. The caller should then save the race.
     /// Even after an error, `history` is left with what the search on the user's own set has seen.
     pub fn advance(
         &mut self,
@@ -103,6 +103,8 @@ impl Race {
         self.plan.retain(|turn| aim.any_generators || turn.0 == 0);
         if self.plan.is_empty() {
             self.plan = self.field.plan_round(engine, given, aim.any_generators, aim.small)?;
+            // The plan depends on the aim. Once it is saved, a turn that is cut short goes on under any other.
+            return Ok(None);
         }
         let short = self.plan.iter().take_while(|turn| turn.1 <= LONGEST_SHORT_TURN).count();
         if short > 1 && !engine.is_under_way(labels::STRUCTURE) {
