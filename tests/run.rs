@@ -196,20 +196,39 @@ fn an_exported_structure_can_be_imported() {
         (&imported["triangles"], &imported["automatic"]["imported"]),
         (&own["triangles"], &json!(true))
     );
-    assert!(
-        sandbox.automata("own") == sandbox.automata("copy")
-            && sandbox.read("copy/report.html").contains("rests on the imported equations")
-    );
-    assert!(sandbox.run(0, &["growth", "copy"]).out.contains("rests on the imported equations"));
-    assert!(
-        sandbox.run(0, &["reduce", "copy", "b^2", "--quiet"]).err.contains("rests on the imported equations")
-    );
-    // The structure of a quotient is a group's, though its own relators do not follow from those given.
-    let quotient =
-        sandbox.json(0, &["run", "<a,b | a^2, b^3>", "--structure", "own/group", "--until", "automatic"]);
-    assert!(quotient["automatic"]["acceptor_states"] == 52 && quotient["rests_on"].is_string());
+    assert!(sandbox.automata("own") == sandbox.automata("copy"));
+    assert!(imported["rests_on"].is_null() && !sandbox.read("copy/report.html").contains("rests on"));
     let wrong = sandbox.run(1, &["run", "<a,b | a^2, b^3, (ab)^8>", "--structure", "own/group"]);
     assert!(wrong.err.contains("fails the axiom check"), "{}", wrong.err);
+}
+
+/// The structure of a quotient is a group's, though its own relators do not follow from those given.
+#[test]
+fn an_import_that_is_not_derived_keeps_its_caveat_everywhere() {
+    const CAVEAT: &str = "the imported equations being consequences";
+    let sandbox = Sandbox::new();
+    sandbox.run(0, &["run", G2, "--work-dir", "own", "--until", "automatic"]);
+    sandbox.write("list", "q: <a,b | a^2, b^3>\n");
+    sandbox.run(3, &["batch", "list", "--out", "out", "--time-limit", "0"]);
+    let folder = &sandbox.shell("ls -d out/runs/*").trim().to_owned();
+    let run = sandbox.run(0, &["run", "<a,b | a^2, b^3>", "--structure", "own/group", "--work-dir", folder]);
+    assert!(run.err.contains("DO NOT FOLLOW") && run.out.contains(CAVEAT), "{}", run.err);
+
+    let result = sandbox.json(0, &["resume", folder]);
+    assert!(result["automatic"]["acceptor_states"] == 52 && result["rests_on"].is_string());
+    assert!(sandbox.read(&format!("{folder}/report.html")).contains(CAVEAT));
+    assert!(sandbox.run(0, &["reduce", folder, "b^2", "--quiet"]).err.contains(CAVEAT));
+    for command in ["growth", "status"] {
+        assert!(sandbox.run(0, &[command, folder]).out.contains(CAVEAT), "{command}");
+        assert_eq!(sandbox.json(0, &[command, folder])["rests_on"], result["rests_on"], "{command}");
+    }
+    let batch = sandbox.run(0, &["batch", "list", "--out", "out"]);
+    assert!(batch.err.contains(CAVEAT) && batch.out.contains("1 hold only under"), "{}", batch.err);
+    assert!(
+        sandbox.read("out/results.csv").contains(CAVEAT)
+            && sandbox.read("out/results.jsonl").contains(CAVEAT)
+    );
+    assert_eq!(sandbox.json(0, &["gather", "out"])["conditional"], 1);
 }
 
 #[test]

@@ -63,6 +63,8 @@ class Group:
         self.presentation: str = result["presentation"]
         #: "hyperbolic" or "not hyperbolic".
         self.verdict: str | None = result["verdict"]
+        #: What the verdict and all else assume, if the structure was imported and could not be derived again.
+        self.rests_on: str | None = result.get("rests_on")
         #: Its `kind`, and for a flat the commuting `elements`.
         self.evidence: dict[str, Any] | None = result["evidence"]
         #: An integer, or `math.inf`.
@@ -126,7 +128,8 @@ class Group:
     def __repr__(self) -> str:
         delta = "" if self.delta is None else f", δ = {self.delta}"
         where = " on added generators" if delta and self.added_generators else ""
-        return f"<thintri.Group {self.presentation}: {self.verdict or 'no verdict'}{delta}{where}>"
+        caveat = f", resting on {self.rests_on}" if self.rests_on else ""
+        return f"<thintri.Group {self.presentation}: {self.verdict or 'no verdict'}{delta}{where}{caveat}>"
 
     def _repr_html_(self) -> str | None:
         """The report, in a frame that keeps its style apart from the notebook's."""

@@ -60,7 +60,7 @@ impl Group {
         self.0.proofs.triangles.as_ref().map(|triangles| triangles.delta)
     }
 
-    /// What all answers assume, if the structure was imported from another program.
+    /// What all answers assume, if the structure was imported from another program and could not be derived again.
     pub fn rests_on(&self) -> Option<&str> {
         self.0.proofs.rests_on
     }

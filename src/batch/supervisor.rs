@@ -304,7 +304,9 @@ impl Supervisor<'_> {
         let detail =
             summary.reason.or(delta).or(verdict).map_or(String::new(), |detail| format!(", {detail}"));
         let status = outcome["status"].as_str().unwrap_or_default();
-        self.monitor.note(format!("{}: {status}{detail}", item.name.escape_debug()));
+        let caveat =
+            summary.rests_on.map_or(String::new(), |condition| format!("; this rests on {condition}"));
+        self.monitor.note(format!("{}: {status}{detail}{caveat}", item.name.escape_debug()));
 
         let interrupted = summary.stopped_by == Some(StoppedBy::Signal);
         let allowance =

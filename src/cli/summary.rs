@@ -67,8 +67,9 @@ pub(super) fn run(outcome: &Outcome, folder: &Path) -> String {
 
 pub(super) fn status(status: &Status) -> String {
     let reason = status.reason.as_ref().map_or(String::new(), |reason| format!(" ({reason})"));
+    let caveat = status.rests_on.as_str().map_or(String::new(), |it| format!("\nrests on:         {it}"));
     format!(
-        "job:              {}\nstatus:           {}{reason}\nverdict:          {}\nstage:            {}\nprogress:         {}, {} done, {} waiting\n\
+        "job:              {}\nstatus:           {}{reason}\nverdict:          {}{caveat}\nstage:            {}\nprogress:         {}, {} done, {} waiting\n\
          time so far:      {:.0} s\ndisk used:        {}\nlast checkpoint:  {}\n",
         status.job,
         status.status,
@@ -185,7 +186,7 @@ pub(super) fn growth(growth: &GroupGrowth) -> String {
 
 pub(super) fn tally(tally: &Tally, out: &Path) -> String {
     format!(
-        "{} groups: {} complete, {} stopped, {} inconclusive, {} failed.{}\nProved: {} automatic, {} hyperbolic, {} not hyperbolic, {} with δ.\nResults are in {}.\n",
+        "{} groups: {} complete, {} stopped, {} inconclusive, {} failed.{}\nProved: {} automatic, {} hyperbolic, {} not hyperbolic, {} with δ.{}\nResults are in {}.\n",
         tally.groups,
         tally.complete,
         tally.stopped,
@@ -196,6 +197,11 @@ pub(super) fn tally(tally: &Tally, out: &Path) -> String {
         tally.hyperbolic,
         tally.not_hyperbolic,
         tally.delta,
+        match tally.conditional {
+            0 => String::new(),
+            count =>
+                format!("\nOf these results, {count} hold only under the assumption in their `rests_on`."),
+        },
         out.join("results.{jsonl,csv}").display()
     )
 }

@@ -1,6 +1,6 @@
 //! From what is proved to what is claimed: the fields of the result, and the certificate.
 
-use super::proved::{Hyperbolic, Proved, Stages};
+use super::proved::{Hyperbolic, Origin, Proved, Stages};
 use crate::automata::{Acceptor, Letter, Word, language_size};
 use crate::engine::Engine;
 use crate::error::Result;
@@ -10,8 +10,8 @@ use crate::hyperbolic::flats::Rays;
 use crate::hyperbolic::triangles::{Findings, Method, Thin};
 use crate::hyperbolic::verdict::proving_differences;
 use crate::results::{
-    Automatic, Evidence, Geodesic, GeodesicRound, GeodesicTriangles, IMPORT_CAVEAT, Pictures, Proofs,
-    TriangleRound, Triangles,
+    Automatic, Evidence, Geodesic, GeodesicRound, GeodesicTriangles, Pictures, Proofs, TriangleRound,
+    Triangles,
 };
 
 /// The order of a group that is not finite.
@@ -54,7 +54,8 @@ impl<'a> Claims<'a> {
         }
         let known =
             self.proved.all_stages().filter_map(|stages| Some((&stages.recipe, stages.structure.as_ref()?)));
-        let Some((recipe, (structure, _))) = known.min_by_key(|(_, (_, imported))| *imported) else {
+        let Some((recipe, (structure, _))) = known.min_by_key(|(_, (_, origin))| *origin == Origin::Assumed)
+        else {
             return Ok(None);
         };
         let size = language_size(
@@ -82,7 +83,7 @@ impl<'a> Claims<'a> {
         let order = self.order()?;
         let mut proofs = Proofs {
             order: order.as_ref().map(|(_, order)| order.clone()),
-            rests_on: self.proved.own.is_imported().then_some(IMPORT_CAVEAT),
+            rests_on: self.proved.own.rests_on(),
             presentation: self.given.to_string(),
             generators: set.generators().names.clone(),
             added_generators: set.definitions().map(|(name, word)| (name, word.into())).collect(),
@@ -133,8 +134,8 @@ impl<'a> Claims<'a> {
             order: language_size(self.engine, &group.words)?
                 .map_or(INFINITE.into(), |order| order.to_string()),
             multiplier_states: structure.multiplier.states(),
-            imported: stages.is_imported(),
-            rests_on: stages.is_imported().then_some(IMPORT_CAVEAT),
+            imported: stages.origin() != Some(Origin::Searched),
+            rests_on: stages.rests_on(),
         });
         proofs.pictures.spheres = spheres(&group.words);
         let Some(Hyperbolic { geodesics, bigons, twice_papasoglu, rounds }) = &stages.hyperbolic else {

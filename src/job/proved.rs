@@ -8,7 +8,8 @@ use crate::hyperbolic::bigons::{Bigons, Candidate, Geodesics, Round, measure, tw
 use crate::hyperbolic::flats::{Cover, Rays};
 use crate::hyperbolic::triangles::Thin;
 use crate::hyperbolic::verdict;
-use crate::store::{Loader, Persist, Saver, Version, persist_struct};
+use crate::results::IMPORT_CAVEAT;
+use crate::store::{Loader, Persist, Saver, Version, mismatch, persist_struct};
 
 /// All that is proved, and the searches that are waiting.
 #[derive(Default)]
@@ -30,8 +31,7 @@ pub(super) struct Proved {
 #[derive(Default)]
 pub(super) struct Stages {
     pub(super) recipe: Recipe,
-    /// The structure, and whether it was imported.
-    pub(super) structure: Option<(Structure, bool)>,
+    pub(super) structure: Option<(Structure, Origin)>,
     /// The hyperbolicity loop, if it has handed back control without a proof.
     pub(super) widening: Option<verdict::Progress>,
     pub(super) hyperbolic: Option<Hyperbolic>,
@@ -42,6 +42,30 @@ pub(super) struct Stages {
     pub(super) dispute: Option<String>,
 }
 persist_struct!(Stages { recipe, structure, widening, hyperbolic, thin, all_thin, dispute });
+
+/// Where a structure came from.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Origin {
+    /// The search found it.
+    Searched,
+    /// It was imported, and its equations have not been derived from the relators. All that follows assumes them.
+    Assumed,
+    /// It was imported, and they have been derived.
+    Imported,
+}
+
+impl Persist for Origin {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        (*self as u8).save(out)
+    }
+
+    fn load(input: &mut Loader) -> Result<Origin> {
+        [Origin::Searched, Origin::Assumed, Origin::Imported]
+            .get(usize::load(input)?)
+            .copied()
+            .ok_or_else(mismatch)
+    }
+}
 
 pub(super) struct Hyperbolic {
     pub(super) geodesics: Geodesics,
@@ -91,10 +115,10 @@ impl Persist for Proved {
 
     fn load(input: &mut Loader) -> Result<Proved> {
         if input.version == Version::FIRST {
-            let structure: Option<(Structure, bool)> = Persist::load(input)?;
+            let structure: Option<(Structure, Origin)> = Persist::load(input)?;
             let geodesics: Option<(Candidate, (FirstBigons, Vec<Round>))> = Persist::load(input)?;
             let doubts = Doubts {
-                import: structure.as_ref().is_some_and(|&(_, imported)| imported),
+                import: structure.as_ref().is_some_and(|(_, origin)| *origin == Origin::Assumed),
                 geodesics: geodesics.map(|(candidate, (_, rounds))| (candidate, rounds)),
             };
             let own = Stages { structure, thin: Persist::load(input)?, ..Stages::default() };
@@ -129,8 +153,13 @@ impl Stages {
         if triangles == TriangleChoice::All { &mut self.all_thin } else { &mut self.thin }
     }
 
-    pub(super) fn is_imported(&self) -> bool {
-        self.structure.as_ref().is_some_and(|&(_, imported)| imported)
+    pub(super) fn origin(&self) -> Option<Origin> {
+        self.structure.as_ref().map(|&(_, origin)| origin)
+    }
+
+    /// What these stages assume.
+    pub(super) fn rests_on(&self) -> Option<&'static str> {
+        (self.origin() == Some(Origin::Assumed)).then_some(IMPORT_CAVEAT)
     }
 }
 

@@ -25,6 +25,8 @@ pub struct Status {
     pub verdict: Value,
     pub evidence: Value,
     pub order: Value,
+    #[serde(skip_serializing_if = "Value::is_null")]
+    pub rests_on: Value,
     pub job: String,
     pub stage: String,
     pub task: String,
@@ -78,6 +80,7 @@ pub fn status(path: &Path, monitor: &Arc<Monitor>) -> Result<Status> {
         verdict: copy("verdict"),
         evidence: copy("evidence"),
         order: copy("order"),
+        rests_on: copy("rests_on"),
         job,
         stage,
         task,

@@ -13,7 +13,7 @@ use crate::hyperbolic::triangles::Triangle;
 use crate::hyperbolic::{bigons, triangles};
 use crate::store::{Monitor, Stop, system};
 
-/// What every result from an imported structure assumes.
+/// What every result from an imported structure assumes, unless its equations have been derived.
 pub const IMPORT_CAVEAT: &str = "the imported equations being consequences of the relators";
 
 /// How a run ended.

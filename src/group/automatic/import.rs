@@ -1,7 +1,7 @@
 //! Taking over a structure that another program computed.
 //!
-//! The checks here show that the automata are the short-lex structure of a quotient of the group. That the quotient
-//! is the group itself rests on the other program: its equations must follow from the relators.
+//! The checks here show that the automata are the short-lex structure of a quotient of the group. The quotient is the
+//! group itself if the structure's equations follow from the relators, which [`Structure::derive`] then tries to show.
 
 use std::cmp::Ordering;
 

@@ -7,7 +7,8 @@ use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::formats::automaton::{self, Alphabet};
 use crate::formats::presentation::exportable;
-use crate::group::{Presentation, Structure, automatic};
+use crate::group::{Derivation, Persistence, Presentation, Structure, automatic};
+use crate::job::proved::Origin;
 
 /// The structure in those files, once it has passed the axiom check.
 pub(super) fn structure(engine: &Engine, presentation: &Presentation, prefix: &Path) -> Result<Structure> {
@@ -41,4 +42,25 @@ pub(super) fn structure(engine: &Engine, presentation: &Presentation, prefix: &P
     let letters = names.iter().map(|name| label(name)).collect::<Result<Vec<u32>>>()?;
     let automata = (minimal(engine, &acceptor.nfa)?, minimal(engine, &multiplier.nfa)?);
     automatic::import(engine, presentation, (&automata.0, &automata.1), (label("IdWord")?, &letters))
+}
+
+/// Tries to derive an imported structure's equations from the relators, and warns if it cannot.
+pub(in crate::job) fn origin(
+    engine: &Engine,
+    presentation: &Presentation,
+    structure: &Structure,
+) -> Result<Origin> {
+    let finding = match structure.derive(engine, presentation, Persistence::Bounded)? {
+        Derivation::Derived => return Ok(Origin::Imported),
+        Derivation::Refuted => {
+            "DO NOT FOLLOW from the relators, so every result is about a proper quotient of this group"
+        }
+        Derivation::Unfinished => {
+            "could not be derived from the relators, so the results may be about a quotient of this group"
+        }
+    };
+    engine
+        .monitor
+        .warn(format!("the imported equations {finding}; a run without --structure assumes nothing"));
+    Ok(Origin::Assumed)
 }

@@ -2,7 +2,7 @@
 //!
 //! A stage adds to what is [`Proved`] and says how it ended. Only a stop or a fault is an error.
 
-mod import;
+pub(super) mod import;
 mod structure;
 mod thinness;
 mod verdict;

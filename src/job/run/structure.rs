@@ -4,7 +4,7 @@ use super::{Run, import};
 use crate::error::Result;
 use crate::group::{Aim, Found, GeneratingSet, Recipe};
 use crate::hyperbolic::flats;
-use crate::job::proved::{Proved, Stages};
+use crate::job::proved::{Origin, Proved, Stages};
 use crate::job::settings::Until;
 use crate::labels;
 use crate::results::{Look, Partial};
@@ -26,7 +26,9 @@ impl Run<'_> {
             if let Some(prefix) = &self.goal.structure {
                 // No step is replayed here, because the files may have changed since.
                 engine.save(&self.proved)?;
-                self.proved.own.structure = Some((import::structure(engine, self.given, prefix)?, true));
+                let structure = import::structure(engine, self.given, prefix)?;
+                let origin = import::origin(engine, self.given, &structure)?;
+                self.proved.own.structure = Some((structure, origin));
                 return self.keep();
             }
             let aim = Aim {
@@ -77,10 +79,11 @@ fn record(proved: &mut Proved, found: Found) {
     match found {
         Found::Finite(recipe, group) => proved.finite = Some((recipe, group)),
         Found::Automatic(recipe, structure) if recipe == Recipe::default() => {
-            proved.own.structure = Some((structure, false))
+            proved.own.structure = Some((structure, Origin::Searched))
         }
         Found::Automatic(recipe, structure) => {
-            proved.other = Some(Stages { recipe, structure: Some((structure, false)), ..Stages::default() });
+            proved.other =
+                Some(Stages { recipe, structure: Some((structure, Origin::Searched)), ..Stages::default() });
         }
     }
     proved.race.drop_others();
