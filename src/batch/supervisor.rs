@@ -15,7 +15,7 @@ use super::tables::{self, Tally};
 use crate::error::{Error, Result};
 use crate::formats::presentation::to_record;
 use crate::job::settings::{Goal, Resources};
-use crate::job::status::is_in_doubt;
+use crate::job::status::{has_withdrawn, is_in_doubt};
 use crate::job::{MIN_MEMORY, seconds_spent};
 use crate::results::{StoppedBy, show_bytes};
 use crate::store::{FolderLock, Monitor};
@@ -290,10 +290,8 @@ impl Supervisor<'_> {
     fn record(&self, index: usize, outcome: Value) -> Result<()> {
         let item = &self.list.items[index];
         let summary = Summary::of(&outcome);
-        let earlier = self
-            .entry(index)
-            .filter(|entry| is_in_doubt(&entry.result) && entry.result["geodesic"].is_object());
-        if earlier.is_some() && summary.geodesic.is_none() {
+        let earlier = self.entry(index).filter(|entry| is_in_doubt(&entry.result));
+        if earlier.is_some_and(|earlier| has_withdrawn(&earlier.result, &outcome)) {
             self.monitor.warn(format!(
                 "{}: THE EARLIER VERDICT IS WITHDRAWN, as it has not passed its test",
                 item.name.escape_debug()

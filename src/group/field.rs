@@ -97,6 +97,11 @@ impl Field {
         *self = Field { own: std::mem::take(&mut self.own), ..Field::default() };
     }
 
+    pub(super) fn forget_rules_of_others(&mut self) -> bool {
+        self.others.iter_mut().for_each(|entrant| entrant.progress.forget_rules());
+        !self.others.is_empty()
+    }
+
     /// The turns of the next round, best first: the number of a search, and its work in all once the turn has ended.
     pub(super) fn plan_round(
         &mut self,

@@ -81,6 +81,11 @@ impl Race {
         self.plan.clear();
     }
 
+    /// Makes the searches on other sets start again, in their present places. Returns whether any had begun.
+    pub fn forget_rules_of_others(&mut self) -> bool {
+        self.field.forget_rules_of_others()
+    }
+
     /// Plans a round, or takes the next turn, or the next run of short ones. The caller should then save the race.
     /// Even after an error, `history` is left with what the search on the user's own set has seen.
     pub fn advance(

@@ -15,7 +15,9 @@ use crate::automata::{Acceptor, Growth, Letter, Word, growth_rate};
 use crate::engine::{Engine, Table};
 use crate::error::{Error, Result};
 use crate::formats::presentation::parse_word;
-use crate::group::{DifferenceMachine, GeneratingSet, Group, Learnt, Presentation, Reducer, Rewriter};
+use crate::group::{
+    DifferenceMachine, GeneratingSet, Group, Learnt, Persistence, Presentation, Reducer, Rewriter,
+};
 use crate::hyperbolic::{ElementOrder, element_order};
 use crate::results::Proofs;
 use crate::results::growth::{GroupGrowth, Series};
@@ -32,7 +34,7 @@ pub(super) struct Stored {
 }
 
 impl Stored {
-    /// Reads the newest checkpoint, and tests again whatever version 1 left in doubt.
+    /// Reads the newest checkpoint, and tests again whatever an earlier version left in doubt.
     pub(super) fn read(
         folder: &Path,
         resources: &Resources,
@@ -45,7 +47,7 @@ impl Stored {
         let given = presentation.parse()?;
         let engine = resources.engine(Home::Scratch(spill.into()), monitor);
         let mut proved = engine.peek(&state_folder(folder))?.unwrap_or_default();
-        let upgrade = upgrade::settle(&engine, &given, &mut proved)?;
+        let upgrade = upgrade::settle(&engine, &given, &mut proved, Persistence::Bounded)?;
         Ok(Stored { engine, given, proved, any: goal.any_generators(), upgrade })
     }
 

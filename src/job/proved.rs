@@ -23,7 +23,7 @@ pub(super) struct Proved {
     /// A flat in a cover, with the set whose rules show its elements to commute.
     pub(super) cover: Option<(Recipe, Cover)>,
     pub(super) race: Race,
-    /// What version 1 stored as proved under checks that were too weak. [`super::upgrade`] tests it again.
+    /// What earlier versions stored as proved under checks that were too weak. [`super::upgrade`] tests it again.
     pub(super) doubts: Doubts,
 }
 
@@ -97,6 +97,8 @@ impl Hyperbolic {
 pub(super) struct Doubts {
     pub(super) import: bool,
     pub(super) geodesics: Option<(Candidate, Vec<Round>)>,
+    /// Whether it is from before equations were derived again, and before steps had fingerprints.
+    pub(super) underived: bool,
 }
 
 /// The bigons as version 1 stored them, with its Papasoglu constant. They are measured again.
@@ -104,7 +106,7 @@ type FirstBigons = (Bigons, usize);
 
 impl Persist for Proved {
     fn save(&self, out: &mut Saver) -> Result<()> {
-        assert!(!self.doubts.import && self.doubts.geodesics.is_none(), "doubts are settled on opening");
+        assert!(!self.doubts.underived, "doubts are settled on opening");
         self.own.save(out)?;
         self.other.save(out)?;
         self.finite.save(out)?;
@@ -120,6 +122,7 @@ impl Persist for Proved {
             let doubts = Doubts {
                 import: structure.as_ref().is_some_and(|(_, origin)| *origin == Origin::Assumed),
                 geodesics: geodesics.map(|(candidate, (_, rounds))| (candidate, rounds)),
+                underived: true,
             };
             let own = Stages { structure, thin: Persist::load(input)?, ..Stages::default() };
             return Ok(Proved { own, doubts, ..Proved::default() });
@@ -131,7 +134,7 @@ impl Persist for Proved {
             rays: Persist::load(input)?,
             cover: Persist::load(input)?,
             race: Persist::load(input)?,
-            doubts: Doubts::default(),
+            doubts: Doubts { underived: input.version == Version::SECOND, ..Doubts::default() },
         })
     }
 }

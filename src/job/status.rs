@@ -13,6 +13,7 @@ use super::settings::Resources;
 use super::upgrade::Upgrade;
 use super::watcher::{Live, read_live, seconds_spent};
 use crate::error::Result;
+use crate::results::UNTESTED_CAVEAT;
 use crate::store::{FolderLock, Monitor, file_names, last_checkpoint};
 
 /// What `thintri status` shows. `docs/usage.md` explains each field.
@@ -93,24 +94,45 @@ pub fn status(path: &Path, monitor: &Arc<Monitor>) -> Result<Status> {
     })
 }
 
-/// Whether a run's result was written by version 1 and claims something. Later ones have a `verdict`.
+/// Whether a result was written by version 1 or 2, and claims something that rests on a search's equations.
 pub fn is_in_doubt(result: &Value) -> bool {
-    result.get("verdict").is_none() && result["automatic"].is_object()
+    let has_verdict = result["verdict"].is_string() && result["evidence"]["proof"] != "cover";
+    result["format_version"].is_null() && (result["automatic"].is_object() || has_verdict)
 }
 
-/// Replaces the claims in a result of version 1 by those that its folder bears out now.
+/// Whether a `later` result lacks the verdict or the order that an `earlier` one claimed.
+pub fn has_withdrawn(earlier: &Value, later: &Value) -> bool {
+    let has_changed = |field| !earlier[field].is_null() && later[field] != earlier[field];
+    // Version 1 had no `verdict`, and claimed one by its `geodesic`.
+    let was_hyperbolic = earlier["geodesic"].is_object();
+    has_changed("verdict") || has_changed("order") || (was_hyperbolic && later["verdict"] != "hyperbolic")
+}
+
+/// Replaces the claims in a result of an earlier version by those that its folder bears out now.
+///
+/// If the folder cannot be read, a result of version 2 stays, with a caveat. One of version 1 is an error.
 pub fn bring_up_to_date(folder: &Path, result: &mut Value, monitor: &Arc<Monitor>) -> Result<()> {
     if !is_in_doubt(result) {
         return Ok(());
     }
-    let stored = Stored::read(folder, &Resources::default(), &std::env::temp_dir(), monitor)?;
+    let stored = match Stored::read(folder, &Resources::default(), &std::env::temp_dir(), monitor) {
+        Err(error) if !error.is_limit() && result.get("verdict").is_some() => {
+            monitor.warn(format!("a result of an earlier thintri cannot be tested again: {error}"));
+            if result["rests_on"].is_null() {
+                result["rests_on"] = UNTESTED_CAVEAT.into();
+            }
+            return Ok(());
+        }
+        stored => stored?,
+    };
     let mut fields = json!(stored.proofs()?);
     // The folder may have gone on since, and withdrawn the stage itself.
-    if stored.upgrade == Upgrade::Withdrawn
-        || (result["geodesic"].is_object() && fields["geodesic"].is_null())
-    {
+    if stored.upgrade == Upgrade::Withdrawn || has_withdrawn(result, &fields) {
         fields["status"] = json!(crate::results::Status::Stopped);
         fields["reason"] = json!("a stored stage failed its test and is withdrawn; continue the run");
+    }
+    if let Some(result) = result.as_object_mut() {
+        result.shift_remove("rests_on");
     }
     fields.as_object().into_iter().flatten().for_each(|(name, value)| result[name] = value.clone());
     Ok(())

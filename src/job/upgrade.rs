@@ -1,12 +1,14 @@
-//! Testing again what version 1 stored as proved.
+//! Testing again what earlier versions stored as proved.
 //!
-//! It could take a search that a changed flag had cut off for a proof of hyperbolicity, it accepted an imported coset
-//! graph as a group, and its Papasoglu constant left out some bigons.
+//! Version 1 could take a search that a changed flag had cut off for a proof of hyperbolicity, it accepted an imported
+//! coset graph as a group, and its Papasoglu constant left out some bigons. Version 2 could hand the rules of one
+//! generating set to the search on another, and so prove things of a quotient. Neither derived its equations again.
 
-use super::proved::{Hyperbolic, Proved, Stages};
+use super::proved::{Doubts, Hyperbolic, Origin, Proved, Stages};
+use super::run::import;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::group::{Group, Presentation, automatic};
+use crate::group::{Derivation, GeneratingSet, Group, Persistence, Presentation, Recipe, automatic};
 use crate::hyperbolic::bigons::{Candidate, Round, Tested};
 
 /// What became of the stored stages.
@@ -21,31 +23,116 @@ pub(super) enum Upgrade {
 }
 
 /// Settles the doubts in `proved`. It uses no journal, so work that was under way is not disturbed.
-pub(super) fn settle(engine: &Engine, presentation: &Presentation, proved: &mut Proved) -> Result<Upgrade> {
+///
+/// No fault is known to have touched a search on the user's own set, so a run can give its derivation more
+/// `persistence` than the others have.
+pub(super) fn settle(
+    engine: &Engine,
+    given: &Presentation,
+    proved: &mut Proved,
+    persistence: Persistence,
+) -> Result<Upgrade> {
     let doubts = std::mem::take(&mut proved.doubts);
-    let Some((structure, _)) =
-        proved.own.structure.clone().filter(|_| doubts.import || doubts.geodesics.is_some())
-    else {
+    if !doubts.underived {
         return Ok(Upgrade::Needless);
-    };
+    }
     let engine = &engine.branch(Default::default());
     engine.monitor.begin_stage("testing the stored stages again");
-    let group = &Group::new(engine, &presentation.generators, &structure)?;
+    if proved.race.forget_rules_of_others() {
+        let note =
+            "an earlier thintri could mix up the rules of other generating sets, so those are found again";
+        engine.monitor.note(note.into());
+    }
+    let first_stand = engine.monitor.shield(|| settle_the_first(engine, given, &mut proved.own, doubts))?;
+    let equations_stand = Audit { engine, given, persistence }.settle(proved)?;
+    Ok(if first_stand && equations_stand { Upgrade::Confirmed } else { Upgrade::Withdrawn })
+}
+
+/// Settles the doubts that only version 1 leaves, and returns whether its stages stand.
+fn settle_the_first(engine: &Engine, given: &Presentation, own: &mut Stages, doubts: Doubts) -> Result<bool> {
+    let Some((structure, _)) = own.structure.clone().filter(|_| doubts.import || doubts.geodesics.is_some())
+    else {
+        return Ok(true);
+    };
+    let group = &Group::new(engine, &given.generators, &structure)?;
     if doubts.import {
-        match automatic::retest_import(engine, presentation, group) {
+        match automatic::retest_import(engine, given, group) {
             Err(Error::Rejected(reason)) => {
                 engine.monitor.warn(format!(
                     "EVERY EARLIER RESULT IN THIS FOLDER IS WITHDRAWN: {reason}. Do not cite any"
                 ));
-                proved.own = Stages::default();
-                return Ok(Upgrade::Withdrawn);
+                *own = Stages::default();
+                return Ok(false);
             }
             other => other?,
         }
     }
-    let Some((candidate, rounds)) = doubts.geodesics else { return Ok(Upgrade::Confirmed) };
-    proved.own.hyperbolic = retest(engine, group, candidate, rounds)?;
-    Ok(if proved.own.hyperbolic.is_some() { Upgrade::Confirmed } else { Upgrade::Withdrawn })
+    let Some((candidate, rounds)) = doubts.geodesics else { return Ok(true) };
+    own.hyperbolic = retest(engine, group, candidate, rounds)?;
+    Ok(own.hyperbolic.is_some())
+}
+
+/// Derives the equations of all that is stored.
+struct Audit<'a> {
+    engine: &'a Engine,
+    given: &'a Presentation,
+    persistence: Persistence,
+}
+
+impl Audit<'_> {
+    /// Removes what is not derived, with all that rests on it. Returns whether everything stands.
+    fn settle(&self, proved: &mut Proved) -> Result<bool> {
+        let Audit { engine, given, .. } = *self;
+        let mut all_stand = true;
+        for stages in [Some(&mut proved.own), proved.other.as_mut()].into_iter().flatten() {
+            let Some((structure, origin)) = &mut stages.structure else { continue };
+            if *origin == Origin::Assumed {
+                *origin = engine.monitor.shield(|| import::origin(engine, given, structure))?;
+            } else if !self
+                .stands(&stages.recipe, |of, persistence| structure.derive(engine, of, persistence))?
+            {
+                proved.rays.take_if(|(recipe, _)| *recipe == stages.recipe);
+                *stages = Stages::default();
+                all_stand = false;
+            }
+        }
+        proved.other.take_if(|other| other.structure.is_none());
+        if let Some((recipe, group)) = &proved.finite
+            && !self.stands(recipe, |of, persistence| group.derive(engine, of, persistence))?
+        {
+            proved.finite = None;
+            all_stand = false;
+        }
+        Ok(all_stand)
+    }
+
+    /// Whether a result on some generating set is derived. If it is not, there is a warning.
+    fn stands(
+        &self,
+        recipe: &Recipe,
+        derive: impl Fn(&Presentation, Persistence) -> Result<Derivation>,
+    ) -> Result<bool> {
+        let monitor = &self.engine.monitor;
+        let presentation = &GeneratingSet::new(self.given, recipe)?.presentation;
+        let is_own = *recipe == Recipe::default();
+        // A short time limit must not leave a false verdict in the folder.
+        let mut derivation = monitor.shield(|| derive(presentation, Persistence::Bounded))?;
+        if derivation == Derivation::Unfinished && is_own && self.persistence == Persistence::Endless {
+            derivation = derive(presentation, Persistence::Endless)?;
+        }
+        let warning = match derivation {
+            Derivation::Derived => return Ok(true),
+            Derivation::Unfinished if is_own => {
+                "a stored result is left out until its equations have been derived again; `thintri resume` does that"
+            }
+            Derivation::Unfinished | Derivation::Refuted => {
+                "A STORED RESULT IS WITHDRAWN: an earlier thintri could mix up the work of two generating sets, and this \
+                 result's equations could not be derived from the relators. Do not cite its verdict, order or constants"
+            }
+        };
+        monitor.warn(warning.into());
+        Ok(false)
+    }
 }
 
 /// The stage, if a stored candidate passes its test.

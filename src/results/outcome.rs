@@ -16,6 +16,13 @@ use crate::store::{Monitor, Stop, system};
 /// What every result from an imported structure assumes, unless its equations have been derived.
 pub const IMPORT_CAVEAT: &str = "the imported equations being consequences of the relators";
 
+/// The version of a result. Those of versions 1 and 2 do not have the field, and their claims must be tested again.
+pub const FORMAT_VERSION: u64 = 3;
+
+/// What a result of version 2 assumes, if its folder cannot be read.
+pub const UNTESTED_CAVEAT: &str =
+    "the work of an earlier thintri, which cannot be tested again without the run's folder";
+
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -61,6 +68,8 @@ impl StoppedBy {
 #[derive(Clone, Debug, Serialize)]
 #[allow(missing_docs)]
 pub struct Outcome {
+    /// [`FORMAT_VERSION`].
+    pub format_version: u64,
     pub status: Status,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,

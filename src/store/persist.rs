@@ -25,6 +25,8 @@ pub struct Version(pub(super) u64);
 impl Version {
     /// The first.
     pub const FIRST: Version = Version(1);
+    /// The last in which steps had no fingerprints.
+    pub const SECOND: Version = Version(2);
     /// The one that is written.
     pub const CURRENT: Version = Version(3);
 }

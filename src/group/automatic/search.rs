@@ -79,6 +79,11 @@ pub struct Progress {
 persist_struct!(Progress { state, history, is_finite });
 
 impl Progress {
+    /// Makes its next turn start from the presentation. What it has seen is kept, for ranking it.
+    pub fn forget_rules(&mut self) {
+        self.state = None;
+    }
+
     /// Rewriting by the rules found so far. Each is a consequence of the relators.
     pub fn rewriter(&self, engine: &Engine, generators: &Generators) -> Result<Rewriter> {
         let rules = self.state.as_ref().map(Parked::open).transpose()?.map(|(rules, _)| rules);

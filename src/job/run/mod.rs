@@ -21,10 +21,12 @@ use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::formats::presentation::to_record;
 use crate::formats::text::to_json;
-use crate::group::{GeneratingSet, Group, Presentation, Recipe};
+use crate::group::{GeneratingSet, Group, Persistence, Presentation, Recipe};
 use crate::hyperbolic::triangles::Effort;
 use crate::labels;
-use crate::results::{GeodesicRound, Outcome, Partial, Proofs, Status, StoppedBy, Usage, advice, report};
+use crate::results::{
+    FORMAT_VERSION, GeodesicRound, Outcome, Partial, Proofs, Status, StoppedBy, Usage, advice, report,
+};
 use crate::store::{Monitor, Persist};
 
 /// How the stages ended, short of a stop or a fault.
@@ -174,7 +176,7 @@ impl Run<'_> {
     fn open(&mut self) -> Result<()> {
         let engine = self.engine;
         let mut proved = engine.restore::<Proved>()?.unwrap_or_default();
-        let upgrade = engine.monitor.shield(|| upgrade::settle(engine, self.given, &mut proved))?;
+        let upgrade = upgrade::settle(engine, self.given, &mut proved, Persistence::Endless)?;
         self.proved = proved;
         match upgrade {
             Upgrade::Needless => self.export(),
@@ -239,6 +241,7 @@ impl Run<'_> {
     /// The outcome of a run that has stopped, or else of one that is still going.
     fn outcome(&self, reason: Option<String>) -> Outcome {
         Outcome {
+            format_version: FORMAT_VERSION,
             status: Status::Stopped,
             reason,
             stopped_by: None,
