@@ -11,13 +11,13 @@ use crate::error::Result;
 use crate::store::persist_struct;
 
 /// The work of the user's own set before any other starts, in letters rewritten. Most easy groups need no more.
-const HEAD_START: u64 = 1_500_000;
+const HEAD_START: u64 = if cfg!(test) { 20_000 } else { 1_500_000 };
 
 /// Its work once the opening field has been screened beside it.
-const SECOND_CHANCE: u64 = 8_000_000;
+const SECOND_CHANCE: u64 = if cfg!(test) { 30_000 } else { 8_000_000 };
 
 /// The work with which a set is screened, about 10 ms. Less does not tell the good ones from the bad.
-const SCREENING: u64 = 500_000;
+const SCREENING: u64 = if cfg!(test) { 20_000 } else { 500_000 };
 
 /// The rounds before the first in which the leaders pull away: the head start, the opening field, and its offspring.
 const FIRST_ROUNDS: u32 = 3;

@@ -16,10 +16,10 @@ use crate::store::persist_struct;
 
 /// Turns up to this long, a few seconds, run side by side with no checkpoint inside. Longer ones go one at a time, on
 /// all threads, and can stop anywhere.
-const LONGEST_SHORT_TURN: u64 = 100_000_000;
+const LONGEST_SHORT_TURN: u64 = if cfg!(test) { 20_000 } else { 100_000_000 };
 
 /// Turns run side by side only with this much memory for each, so that none spills for the sake of another.
-const MEMORY_PER_LANE: usize = 128 << 20;
+const MEMORY_PER_LANE: usize = if cfg!(test) { 16 << 20 } else { 128 << 20 };
 
 /// The searches between turns.
 #[derive(Clone, Default)]

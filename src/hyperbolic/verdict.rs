@@ -15,11 +15,11 @@ use crate::store::{Loader, Persist, Saver, Version, mismatch, persist_struct};
 const WIDTH_MARGIN: usize = 16;
 
 /// It also ends when the width has grown twice and the rounds have together passed this many states, some seconds' work.
-const USUAL_STATES: u64 = 12_000_000;
+const USUAL_STATES: u64 = if cfg!(test) { 300_000 } else { 12_000_000 };
 
 /// GW's subset construction can explode. It hands over to the search for a flat at this many states, or at twice all
 /// earlier work, and then starts again with four times as many. Few hyperbolic groups need a second start.
-const FIRST_TURN: u64 = 400_000;
+const FIRST_TURN: u64 = if cfg!(test) { 30 } else { 400_000 };
 
 /// The letters that the search for a flat may reduce for each state of the rounds so far: before the bigons have widened
 /// twice, and after. A state costs about as much as sixteen letters.
@@ -27,7 +27,7 @@ const LETTERS_PER_STATE: [u64; 2] = [1, 12];
 
 /// The least work of the search for a flat, which finds the plainest ones, and its least before the loop gives up.
 const FIRST_LETTERS: u64 = 4_000;
-const LAST_LETTERS: u64 = 50_000_000;
+const LAST_LETTERS: u64 = if cfg!(test) { 1_000_000 } else { 50_000_000 };
 
 /// The size of a guessed WD beside D_M. On the census the true one is nearly twice as large, and more only slows GE.
 const GUESS_PERCENT: usize = 250;

@@ -10,10 +10,9 @@ use std::time::Duration;
 use super::folder::{Folder, OUTPUTS, state_folder};
 use super::proved::Proved;
 use super::run::run_in;
-use super::settings::{GeneratorChoice, Goal, Proof, Resources, TriangleChoice, Until};
+use super::settings::{Goal, Proof, Resources};
 use crate::error::{Error, Result};
-use crate::formats::certificate::Verdict;
-use crate::group::{Group, Presentation, Random};
+use crate::group::{Group, Presentation};
 use crate::hyperbolic::triangles::Effort;
 use crate::results::{Outcome, Status};
 use crate::store::{Monitor, Operation, file_names, locked};
@@ -60,7 +59,12 @@ fn run(
         );
         outcome
     });
-    (outcome, monitor.take_notes().into_iter().map(|note| note.text).collect())
+    let notes = Vec::from_iter(monitor.take_notes().into_iter().map(|note| note.text));
+    assert!(
+        notes.iter().all(|note| !note.contains("other inputs")),
+        "work was lost, though no flag has changed"
+    );
+    (outcome, notes)
 }
 
 /// Runs to the end, and returns the exported files and the proved values.
@@ -261,92 +265,6 @@ fn a_failed_sync_is_not_tried_again() {
     assert!(crate::store::last_checkpoint(&state_folder(home.path())).is_none());
 }
 
-/// A run under some flags, budget and threads. Also returns the ticks that it took.
-fn run_with(
-    path: &Path,
-    group: &str,
-    goal: &Goal,
-    (memory, threads): (u64, usize),
-    ticks: Option<u64>,
-) -> (Result<Outcome>, u64) {
-    let (mut resources, monitor) = counted(memory, threads, ticks);
-    resources.checkpoint_every = None;
-    let outcome = Folder::claim(path, &resources, &monitor)
-        .and_then(|folder| run_in(&folder, &group.parse()?, goal, &resources, Effort::default()));
-    (outcome, monitor.ticks.get().unwrap().load(Relaxed))
-}
-
-fn random_goal(random: &mut Random) -> Goal {
-    Goal {
-        until: Some(
-            [Until::Verdict, Until::Automatic, Until::Hyperbolic, Until::Delta, Until::Delta]
-                [random.below(5)],
-        ),
-        generators: [None, Some(GeneratorChoice::Given), Some(GeneratorChoice::Any)][random.below(3)],
-        proof: Some([Proof::Count, Proof::Determinise, Proof::Both][random.below(3)]),
-        triangles: [None, Some(TriangleChoice::All)][random.below(2)],
-        seed: Some(random.below(3) as u64),
-        max_bigon_width: [None, None, Some(0), Some(3), Some(9)][random.below(5)],
-        ..Goal::default()
-    }
-}
-
-/// Every claim at every stop must be one that an undisturbed run makes, and the last run must make them all.
-#[test]
-fn flags_budget_and_threads_change_across_every_stop() {
-    let home = scratch();
-    let budgets = [(3 << 20, 1), (64 << 20, 1), (64 << 20, 2), (512 << 20, 3)];
-    let groups = [
-        (GROUP, Verdict::Hyperbolic),
-        ("<a,b | a^3, b^7, (ab)^2>", Verdict::Hyperbolic),
-        ("<a,b,c | [a,b], [a,c]>", Verdict::NotHyperbolic),
-        ("<a,b | a^2, b^3, (ab)^6>", Verdict::NotHyperbolic),
-    ];
-    let claims = |outcome: &Outcome| {
-        let mut claims = serde_json::json!(outcome.proofs);
-        for name in ["proofs", "rounds", "witness", "gp_minimal_states"] {
-            claims["triangles"].as_object_mut().map(|triangles| triangles.remove(name));
-        }
-        let papasoglu = claims.pointer_mut("/geodesic/papasoglu_constant").map(serde_json::Value::take);
-        claims["all"] = claims["geodesic_triangles"]["differences"].clone();
-        claims["papasoglu"] = papasoglu.into();
-        ["verdict", "order", "automatic", "geodesic", "papasoglu", "triangles", "all"]
-            .map(|name| claims[name].take())
-    };
-    for (index, (group, verdict)) in groups.into_iter().enumerate() {
-        let last =
-            Goal { proof: Some(Proof::Count), triangles: Some(TriangleChoice::All), ..Goal::default() };
-        let (clean, ticks) =
-            run_with(&home.path().join(format!("clean-{index}")), group, &last, budgets[1], None);
-        let clean = clean.unwrap();
-        assert_eq!(clean.proofs.verdict, Some(verdict));
-        let mut random = Random::new(index as u64, 0);
-        let path = home.path().join("run");
-        for first in (0..ticks).step_by(ticks as usize / 60 + 1) {
-            for stop in
-                [Some(first), Some(random.below(40) as u64), Some(random.below(ticks as usize) as u64)]
-            {
-                let goal = random_goal(&mut random);
-                let outcome =
-                    run_with(&path, group, &goal, budgets[random.below(budgets.len())], stop).0.unwrap();
-                for (claim, truth) in claims(&outcome).iter().zip(claims(&clean)) {
-                    assert!(claim.is_null() || *claim == truth, "{group} under {goal:?} claims {claim}");
-                }
-                let triangles = outcome.proofs.triangles.iter();
-                assert!(
-                    triangles
-                        .into_iter()
-                        .all(|it| it.proofs.contains(&"determinise") == it.gp_minimal_states.is_some())
-                );
-            }
-            let outcome =
-                run_with(&path, group, &last, budgets[random.below(budgets.len())], None).0.unwrap();
-            assert_eq!((outcome.status, claims(&outcome)), (clean.status, claims(&clean)), "{group}");
-            fs::remove_dir_all(&path).unwrap();
-        }
-    }
-}
-
 #[test]
 fn the_close_count_goes_on_after_stops_and_finds_what_is_missing() {
     let home = scratch();
@@ -370,7 +288,14 @@ fn proofs_that_disagree_withdraw_delta_for_good() {
     let presentation: Presentation = "<a,b | a^3, b^7, (ab)^2>".parse().unwrap();
     let run = |proof| {
         let goal = Goal { proof: Some(proof), ..Goal::default() };
-        run_with(home.path(), &presentation.to_string(), &goal, (64 << 20, 1), None).0
+        let (resources, monitor) = counted(64 << 20, 1, None);
+        run_in(
+            &Folder::claim(home.path(), &resources, &monitor)?,
+            &presentation,
+            &goal,
+            &resources,
+            Effort::default(),
+        )
     };
     assert!(run(Proof::Count).unwrap().proofs.triangles.is_some());
     {

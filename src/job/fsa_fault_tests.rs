@@ -52,7 +52,9 @@ fn run(
     let mut folder = Folder::claim(path, &resources, &monitor)?;
     folder.engine = folder.engine.clone().spilling(3 << 10);
     assert!(folder.engine.disk.hook.set(Box::new(hook)).is_ok());
-    run_in(&folder, task, vec![0; task.inputs.len()], &resources)
+    let summary = run_in(&folder, task, vec![0; task.inputs.len()], &resources);
+    assert!(monitor.take_notes().iter().all(|note| !note.text.contains("other inputs")), "work was lost");
+    summary
 }
 
 /// Runs to the end, removes the folder, and returns the answer.

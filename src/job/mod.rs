@@ -9,6 +9,8 @@ mod description;
 mod exports;
 #[cfg(test)]
 mod fault_tests;
+#[cfg(test)]
+mod flag_tests;
 mod folder;
 pub mod fsa;
 #[cfg(test)]

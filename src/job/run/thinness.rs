@@ -13,7 +13,7 @@ use crate::store::Persist;
 
 /// [`Proof::Auto`] determinises up to this many triples. Just below it that takes about a minute and some gigabytes
 /// of disk, where the count takes seconds.
-const MOST_TRIPLES_TO_DETERMINISE: u64 = 10_000_000;
+const MOST_TRIPLES_TO_DETERMINISE: u64 = if cfg!(test) { 20_000 } else { 10_000_000 };
 
 /// A triple costs about this many times more to determinise when the sides may be any geodesics.
 const GEODESIC_COST: u64 = 10;
