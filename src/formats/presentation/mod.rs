@@ -8,6 +8,7 @@
 
 mod angle;
 mod draft;
+mod exponents;
 mod lexer;
 mod printed;
 mod record;

@@ -45,6 +45,8 @@ const FORMS: &[&str] = &[
     "julia> F = @free_group(:a, :b)\nFree group of rank 2\n\njulia> G, _ = quo(F, [a^2, F[2]^3, (inv(b)*a)^7]);",
     ">>> M.fundamental_group()\nGenerators:\n   a,b\nRelators:\n   aa\n   bbb\n   ababababababab\n",
     "Generators: a, b\nRelations:\n    a^2\n    b^3\n    a b a b a b a b a b a b a b\n",
+    "n := 4; G<a,b> := Group<a,b | a^(2^(n-3)), b^(-2^2+1), (a*b)^(2^(n-1)-1)>;",
+    r"\langle a,b \mid (a^2)^{1}, b^3, (ab)^{2^{3}-1} \rangle",
 ];
 
 #[test]
@@ -161,6 +163,13 @@ fn faults_are_named_with_their_place() {
             "may change",
         ),
         ("rec(generatorOrder := [a], inverses := [a], equations := [] + x)", "1:61", "after the equations"),
+        ("n := 3; G := Group<a | a^2^n>;", "1:27", "ambiguous"),
+        ("<a,b | a^b^a>", "1:11", "ambiguous"),
+        ("<a | a^2^-1>", "1:9", "ambiguous"),
+        ("<a | a^{2}^{3}>", "1:11", "ambiguous"),
+        ("<a | a^(2^2^2)>", "1:12", "ambiguous"),
+        ("<a | a^(2^-1)>", "1:13", "not an integer"),
+        ("<a | a^(99999999999999999999 - 99999999999999999997)>", "1:30", "limit"),
         ("rec(isRWS := true\n generatorOrder := [a])", "2:2", "between fields"),
     ] {
         let error = parse_bytes("file", text.as_bytes())

@@ -2,9 +2,9 @@
 
 use hashbrown::HashMap;
 
-use super::MAX_LENGTH;
 use super::lexer::{CLOSE_SET, Kind, Place};
 use super::tokens::Tokens;
+use super::{MAX_LENGTH, exponents};
 use crate::automata::{Letter, Word};
 use crate::error::Result;
 use crate::group::Generators;
@@ -160,77 +160,46 @@ impl Scope {
         }
     }
 
-    /// An atom with its exponents and primes. In a run of names such as `ab^2` they apply to the last, and those
+    /// An atom with its exponent and primes. In a run of names such as `ab^2` they apply to the last, and those
     /// before it are returned apart.
     fn factor(&mut self, tokens: &mut Tokens) -> Result<(Word, Word)> {
-        let (before, mut base) = self.atom(tokens)?;
-        loop {
-            if tokens.eat('\'') {
-                tokens.note("a prime x' is read as the inverse");
-                base = self.power(tokens, tokens.place(), &base, -1)?;
-                continue;
-            }
-            if !tokens.eat('^') {
-                return Ok((before, base));
-            }
-            let place = tokens.place();
-            if let Some(exponent) = self.attempt(tokens, Scope::signed_integer) {
-                base = self.power(tokens, place, &base, exponent)?;
-                if tokens.is_at('^') && matches!(tokens.ahead(1), Kind::Number(_)) {
-                    return Err(tokens.error("a power of a power is ambiguous; put brackets round the first"));
-                }
-                continue;
-            }
-            if !tokens.eat('+') && tokens.eat('-') {
-                base = self.generators.invert(&base);
-            }
-            if !matches!(tokens.peek(), Kind::Name(_) | Kind::Symbol('(' | '[' | '{')) {
-                return Err(tokens.unexpected("an integer or a word as the exponent"));
-            }
-            self.held += base.len();
-            let (first, by) = self.atom(tokens)?;
-            self.held -= base.len();
-            if !first.is_empty() || tokens.is_at('\'') {
-                return Err(tokens.error_at(place, "this exponent is ambiguous; write a^(bc) or a^b*c"));
-            }
-            base = self.conjugate(tokens, place, &base, &by)?;
+        let (before, base) = self.atom(tokens)?;
+        let mut base = self.primes(tokens, base)?;
+        if tokens.eat('^') {
+            let power = self.raise(tokens, base)?;
+            base = self.primes(tokens, power)?;
+            exponents::refuse_tower(tokens)?;
         }
+        Ok((before, base))
     }
 
-    /// What `read` finds. If it finds nothing, the cursor goes back.
-    fn attempt(&self, tokens: &mut Tokens, read: fn(&Scope, &mut Tokens) -> Option<i64>) -> Option<i64> {
-        let start = tokens.at;
-        read(self, tokens).or_else(|| {
-            tokens.at = start;
-            None
-        })
-    }
-
-    /// A number, a parameter, or a sum of products of them in brackets. One that is too large is the greatest.
-    fn signed_integer(&self, tokens: &mut Tokens) -> Option<i64> {
-        let sign = if !tokens.eat('+') && tokens.eat('-') { -1 } else { 1 };
-        let size = match tokens.next() {
-            Kind::Number(number) => i64::try_from(number).unwrap_or(i64::MAX),
-            Kind::Name(name) => *self.integers.get(&*name)?,
-            Kind::Symbol('(') => self.integer_sum(tokens).filter(|_| tokens.eat(')'))?,
-            Kind::Symbol('{') => self.integer_sum(tokens).filter(|_| tokens.eat('}'))?,
-            _ => return None,
-        };
-        size.checked_mul(sign)
-    }
-
-    fn integer_sum(&self, tokens: &mut Tokens) -> Option<i64> {
-        let mut sum = 0i64;
-        loop {
-            let mut product = self.signed_integer(tokens)?;
-            while tokens.eat('*') {
-                product = product.checked_mul(self.signed_integer(tokens)?)?;
-            }
-            sum = sum.checked_add(product)?;
-            if !tokens.is_at('+') && !tokens.is_at('-') {
-                return Some(sum);
-            }
+    fn primes(&mut self, tokens: &mut Tokens, mut word: Word) -> Result<Word> {
+        while tokens.eat('\'') {
+            tokens.note("a prime x' is read as the inverse");
+            word = self.power(tokens, tokens.place(), &word, -1)?;
         }
+        Ok(word)
+    }
+
+    /// The power or the conjugate, by the exponent that is next.
+    fn raise(&mut self, tokens: &mut Tokens, mut base: Word) -> Result<Word> {
+        let place = tokens.place();
+        if let Some(exponent) = exponents::integer(tokens, &self.integers)? {
+            return self.power(tokens, place, &base, exponent);
+        }
+        if !tokens.eat('+') && tokens.eat('-') {
+            base = self.generators.invert(&base);
+        }
+        if !matches!(tokens.peek(), Kind::Name(_) | Kind::Symbol('(' | '[' | '{')) {
+            return Err(tokens.unexpected("an integer or a word as the exponent"));
+        }
+        self.held += base.len();
+        let (first, by) = self.atom(tokens)?;
+        self.held -= base.len();
+        if !first.is_empty() || tokens.is_at('\'') {
+            return Err(tokens.error_at(place, "this exponent is ambiguous; write a^(bc) or a^b*c"));
+        }
+        self.conjugate(tokens, place, &base, &by)
     }
 
     /// The last atom in the next token or brackets, after any that come before it in a run of names.

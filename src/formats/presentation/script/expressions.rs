@@ -5,8 +5,8 @@ use super::Script;
 use super::value::{GroupId, Value};
 use crate::automata::{Letter, Word};
 use crate::error::{Error, Result};
-use crate::formats::presentation::angle;
 use crate::formats::presentation::lexer::{Dialect, Kind, Place};
+use crate::formats::presentation::{angle, exponents};
 
 /// The deepest nesting of lists, and of Magma's constructors. No presentation needs more than three.
 const MAX_DEPTH: usize = 8;
@@ -188,9 +188,7 @@ impl Script<'_> {
             None => (Word::new(), self.postfix(false)?),
         };
         let value = if self.tokens.eat('^') { self.raise(base, base_place)? } else { base };
-        if self.tokens.is_at('^') {
-            return Err(self.tokens.error("a power of a power is ambiguous; put brackets round the first"));
-        }
+        exponents::refuse_tower(self.tokens)?;
         if before.is_empty() {
             Ok(value)
         } else {
