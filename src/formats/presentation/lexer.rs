@@ -229,14 +229,19 @@ impl Lexer<'_> {
     fn comment(&mut self) -> Option<Result<(), ()>> {
         let by_lines = self.dialect.is_by_lines();
         let dialect = self.dialect;
+        let counts = self.rest.starts_with('#');
         let close = match dialect {
             Dialect::Oscar if self.skip("#=") => "=#",
             _ if !by_lines && self.skip("/*") => "*/",
             _ if self.rest.starts_with('#') || (!by_lines && (self.skip("//") || self.skip("%"))) => {
                 let (line, rest) = self.rest.split_at(self.rest.find('\n').unwrap_or(self.rest.len()));
-                // Magma's `#G;` is an order.
-                let operand = line.strip_prefix('#').is_some_and(|rest| rest.starts_with(is_letter));
-                if self.dialect == Dialect::Magma && operand && line.contains(';') {
+                // Magma's `#` counts. It can be taken for a comment only between statements, on a line that ends none.
+                // Before the first statement there is nothing to count, so there only an assignment could be hidden.
+                let is_comment = match self.tokens.is_empty() {
+                    true => !line.contains(';') || !line.contains(":="),
+                    false => self.follows(";") && !line.contains(';'),
+                };
+                if dialect == Dialect::Magma && counts && !is_comment {
                     return None;
                 }
                 self.rest = rest;

@@ -170,6 +170,8 @@ fn faults_are_named_with_their_place() {
         ("<a | a^(2^2^2)>", "1:12", "ambiguous"),
         ("<a | a^(2^-1)>", "1:13", "not an integer"),
         ("<a | a^(99999999999999999999 - 99999999999999999997)>", "1:30", "limit"),
+        ("F = FreeGroup(\"a\",\"b\")\nG = F / [F.1^2]", "2:10", "write `:=`"),
+        ("F = FreeGroup(2);;\nG = F / [F.1^2];", "2:10", "write `:=`"),
         ("rec(isRWS := true\n generatorOrder := [a])", "2:2", "between fields"),
     ] {
         let error = parse_bytes("file", text.as_bytes())
@@ -212,6 +214,10 @@ fn each_dialect_keeps_its_own_meanings() {
         ("F<a,b> := FreeGroup(2); quo<F | [a,b]>;", "<a, b | a, b>"),
         ("F<a,b> := FreeGroup(2); quo<F | (a,b)>;", "<a, b | A*B*a*b>"),
         ("F = FreeGroup(2)\nF / [F.1, [1,-2]]", "<x0, x1 | x1, x0*X1>"),
+        (
+            "# a comment; more\nF<a,b> := FreeGroup(2); R := [a,a,a]; # another\nquo<F | a^#R,\n b^# R\n>;",
+            "<a, b | a^3, b^3>",
+        ),
         ("F := FreeGroup(2); F / [F.1];", "<f1, f2 | f1>"),
         ("Generators: g0 .. g2\nRelations:\n  (none)", "<g0, g1, g2 | >"),
         (

@@ -285,6 +285,11 @@ impl Script<'_> {
     }
 
     pub(super) fn index(&self, value: &Value, index: &Value, place: Place) -> Result<Value> {
+        if self.is_mixed {
+            let problem = "this assigns with `=`, as Sage does, and is otherwise GAP; one counts from 0 and the other \
+                           from 1, so write `:=` if it is GAP";
+            return Err(self.tokens.error_at(place, problem));
+        }
         let generators;
         let items = match value {
             Value::List(items) => items,
@@ -364,6 +369,9 @@ impl Script<'_> {
         if let Some((stem, index)) = name.split_once('.')
             && let (Some(group @ Value::Group(_)), Ok(index)) = (self.variables.get(stem), index.parse())
         {
+            if self.dialect == Dialect::Sage {
+                self.tokens.note(format!("`{stem:.40}.0` is the first generator, as Sage counts"));
+            }
             return self.index(group, &Value::Integer(index), place);
         }
         let Some(value) = self.lookup(name).or_else(|| self.unassigned_free_group(name)) else {

@@ -49,10 +49,28 @@ pub(super) fn dialect(tokens: &Tokens, prompt: Option<Dialect>) -> Option<Dialec
     (magma || parameter).then_some(Dialect::Magma)
 }
 
+/// Whether a text has something that only GAP would take: `;;`, a string for each generator, or one of its functions.
+fn looks_like_gap(tokens: &Tokens) -> bool {
+    let functions = ["AssignGeneratorVariables", "Comm", "Concatenation", "GeneratorsOfGroup", "One", "Size"];
+    let all = tokens.rest();
+    // The end of a line is a semicolon too, but nothing comes after that on its line.
+    let doubled = all.windows(3).any(|three| {
+        three[..2].iter().all(|token| token.kind == Kind::Symbol(';'))
+            && three[0].place.0 == three[2].place.0
+            && three[2].kind != Kind::End
+    });
+    let strings = all.windows(5).any(|five| {
+        five[0].kind.as_name() == Some("FreeGroup")
+            && matches!((&five[2].kind, &five[4].kind), (Kind::Text(_), Kind::Text(_)))
+    });
+    doubled || strings || tokens.find(&functions, '(').is_some()
+}
+
 /// Runs a script, and returns the last quotient that it takes, or else its free group.
 pub(super) fn parse(tokens: &mut Tokens, dialect: Dialect) -> Result<Presentation> {
     let scope = Scope::new(Generators { names: Vec::new(), inverses: Vec::new() });
     let mut script = Script {
+        is_mixed: dialect == Dialect::Sage && looks_like_gap(tokens),
         tokens,
         dialect,
         scope,
@@ -68,6 +86,8 @@ pub(super) fn parse(tokens: &mut Tokens, dialect: Dialect) -> Result<Presentatio
 struct Script<'a> {
     tokens: &'a mut Tokens,
     dialect: Dialect,
+    /// Whether it assigns as Sage does, but is otherwise GAP. The two count from 0 and from 1.
+    is_mixed: bool,
     /// The generators, once there is a free group.
     scope: Scope,
     variables: HashMap<String, Value>,
