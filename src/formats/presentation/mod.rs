@@ -3,13 +3,14 @@
 //! A misread presentation gives a theorem about the wrong group. So every token is used, or is of a kind known to be
 //! harmless, or the text is refused at that token.
 //!
-//! [`transcript`] takes the prompts and the output out of a session. What is left is a KBMAG [`record`], a [`script`],
+//! [`transcript`] takes the prompts and the [`output`] out of a session. What is left is a KBMAG [`record`], a [`script`],
 //! a form that a program has [`printed`], or [`angle`] brackets. All but scripts share one parser of [`words`].
 
 mod angle;
 mod draft;
 mod exponents;
 mod lexer;
+mod output;
 mod printed;
 mod record;
 mod script;
@@ -31,7 +32,7 @@ use crate::error::{Error, Result};
 use crate::group::{Generators, Presentation};
 use lexer::Dialect;
 use tokens::Tokens;
-use transcript::{Output, Transcript};
+use transcript::{Output, Transcript, without_colours};
 use words::Scope;
 
 /// The most bytes in a presentation.
@@ -79,7 +80,7 @@ pub fn parse_bytes(origin: &str, line: u32, bytes: &[u8], ordering: Ordering) ->
             "{origin}: the presentation is longer than the limit of {MAX_TEXT} bytes"
         )));
     }
-    let transcript = Transcript::new(origin, line, &decode(origin, bytes)?)?;
+    let transcript = Transcript::new(origin, line, &without_colours(&decode(origin, bytes)?))?;
     let mut tokens = Tokens::from_line(origin, &transcript.input, Dialect::Paper, line);
     if record::is_next(&mut tokens) {
         return record::parse(&mut tokens, ordering).map(|found| parsed(found, tokens));
@@ -90,7 +91,7 @@ pub fn parse_bytes(origin: &str, line: u32, bytes: &[u8], ordering: Ordering) ->
     }
     if let Some(dialect) = script::dialect(&tokens, transcript.dialect) {
         drop(tokens);
-        let mut tokens = Tokens::from_line(origin, &transcript.input, dialect, line);
+        let mut tokens = Tokens::from_line(origin, &transcript.script(line), dialect, line);
         return script::parse(&mut tokens, dialect).map(|found| parsed(found, tokens));
     }
     match &transcript.outputs[..] {

@@ -47,6 +47,9 @@ const FORMS: &[&str] = &[
     "Generators: a, b\nRelations:\n    a^2\n    b^3\n    a b a b a b a b a b a b a b\n",
     "n := 4; G<a,b> := Group<a,b | a^(2^(n-3)), b^(-2^2+1), (a*b)^(2^(n-1)-1)>;",
     r"\langle a,b \mid (a^2)^{1}, b^3, (ab)^{2^{3}-1} \rangle",
+    "gap> F := FreeGroup(\"a\",\"b\");\n<free group on the generators [ a, b ]>\nr := [F.1^2,\n F.2^3, (F.1*F.2)^7];\n[ a^2, b^3,\n  (a*b)^7 ]\nF /\n r;",
+    "In [1]: F.<a,b> = FreeGroup()\nr = [a^2, b^3, (a*b)^7]\n# the group\nF / r\nOut[1]:\nanything at all\n[1 0]\n[0 1]\n\nIn [2]: r\n[a^2, b^3, (a*b)^7]",
+    "\u{1b}[1m\u{1b}[34mgap> \u{1b}[0m\u{1b}[31mF := FreeGroup(\"a\",\"b\");; G := F/[a^2, b^3, (a*b)^7];\u{1b}[0m\n\u{1b}[0m<fp group on the generators [ a, b ]>\u{1b}[K\ngap> Print(\"it is\");\nit is",
 ];
 
 #[test]
@@ -172,6 +175,21 @@ fn faults_are_named_with_their_place() {
         ("<a | a^(99999999999999999999 - 99999999999999999997)>", "1:30", "limit"),
         ("F = FreeGroup(\"a\",\"b\")\nG = F / [F.1^2]", "2:10", "write `:=`"),
         ("F = FreeGroup(2);;\nG = F / [F.1^2];", "2:10", "write `:=`"),
+        (
+            "In [1]: F, a = free_group('a')\nr = [a**2]\nr[0] = a\nG = FpGroup(F, r)",
+            "3:6",
+            "end of the statement",
+        ),
+        ("In [1]: F, a = free_group('a')\nr = [a**2, a]\ndel r[1]\nG = FpGroup(F, r)", "3:1", "`del`"),
+        (
+            "In [1]: F, a = free_group('a')\nr = [a**2, a]\nOut[1]: a\ndel r[1]\nG = FpGroup(F, r)",
+            "4:1",
+            "`del`",
+        ),
+        ("In [1]: F, a = free_group('a')\nn = 4\nn //= 2\nG = FpGroup(F, [a**n])", "3:4", "found `/`"),
+        ("sage: F.<a> = FreeGroup()\nr = [a^2]\nmend(r)\nG = F/r", "3:1", "cannot follow `mend`"),
+        ("gap> F := FreeGroup(1);;\nr := [];\nAdd(r,\n F.1);\nG := F/r;", "3:1", "cannot follow `Add`"),
+        ("gap> F := FreeGroup(1);; G := F/[F.1^2\u{1b}[D3];", "1:39", "found `\\u{1b}`"),
         ("rec(isRWS := true\n generatorOrder := [a])", "2:2", "between fields"),
     ] {
         let error = parse_bytes("file", text.as_bytes())

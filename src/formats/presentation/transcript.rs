@@ -1,6 +1,7 @@
 //! Sessions as they are copied from a terminal: commands after prompts, and between them what was printed.
 
 use super::lexer::Dialect;
+use super::output;
 use crate::error::Result;
 use crate::formats::text::error_at;
 
@@ -26,7 +27,13 @@ pub(super) struct Output {
     pub(super) command: String,
     /// The number of the first line.
     pub(super) line: u32,
+    /// That of the line after the last.
+    end: u32,
     pub(super) text: String,
+    /// Whether IPython has marked its start as output.
+    pub(super) is_marked: bool,
+    /// Whether a statement with no prompt follows it, of which it could be the start.
+    pub(super) is_interrupted: bool,
 }
 
 /// A text, parted into what was typed and what was printed.
@@ -38,6 +45,27 @@ pub(super) struct Transcript {
     pub(super) ends_with_command: bool,
     /// The language, if the prompt tells it.
     pub(super) dialect: Option<Dialect>,
+    /// Whether a statement ends with its line.
+    by_lines: bool,
+}
+
+/// The text without a terminal's codes for colours, clearing to the end of a line and pasting. Codes that move the
+/// cursor stay, and are refused, since what was on the screen is then unknown.
+pub(super) fn without_colours(text: &str) -> String {
+    let mut pieces = text.split('\u{1b}');
+    let mut plain = String::from(pieces.next().unwrap_or_default());
+    for piece in pieces {
+        let code = piece
+            .strip_prefix('[')
+            .map(|code| code.trim_start_matches(|c: char| c.is_ascii_digit() || ";:".contains(c)));
+        let rest = code
+            .and_then(|code| ["m", "K", "?2004h", "?2004l"].iter().find_map(|end| code.strip_prefix(end)));
+        match rest.or(piece.strip_prefix("(B")) {
+            Some(rest) => plain += rest,
+            None => plain.extend(["\u{1b}", piece]),
+        }
+    }
+    plain
 }
 
 /// The length of the prompt that starts a command on this line, indent included.
@@ -63,7 +91,7 @@ fn continuation(line: &str) -> Option<usize> {
 }
 
 /// The line up to any comment.
-fn code(line: &str) -> &str {
+pub(super) fn code(line: &str) -> &str {
     let end = [line.find('#').filter(|_| !line.trim_end().ends_with(';')), line.find("//")]
         .into_iter()
         .flatten()
@@ -72,7 +100,7 @@ fn code(line: &str) -> &str {
 }
 
 /// How many more brackets a line opens than it closes.
-fn opened(line: &str) -> i64 {
+pub(super) fn opened(line: &str) -> i64 {
     code(line).chars().map(|c| i64::from("([{".contains(c)) - i64::from(")]}".contains(c))).sum()
 }
 
@@ -107,15 +135,20 @@ impl Transcript {
         let magma =
             text.lines().map(code).find(|line| !line.is_empty()).is_some_and(|line| line.starts_with('>'));
         let dialect = first_prompt.and_then(|(_, dialect)| dialect);
-        let mut transcript =
-            Transcript { input: String::new(), outputs: Vec::new(), ends_with_command: false, dialect };
+        let by_lines = first_prompt.is_some() && dialect != Some(Dialect::Gap);
+        let mut transcript = Transcript {
+            input: String::new(),
+            outputs: Vec::new(),
+            ends_with_command: false,
+            dialect,
+            by_lines,
+        };
         if first_prompt.is_none() && !magma {
             let script = text.contains("FreeGroup");
             let lines = text.split('\n').map(|line| if script && is_echo(line) { "" } else { line });
             transcript.input = Vec::from_iter(lines).join("\n");
             return Ok(transcript);
         }
-        let by_lines = first_prompt.is_some() && dialect != Some(Dialect::Gap);
         let mut command = String::new();
         // Whether the command goes on, and the brackets that are open in it or in its output.
         let mut unfinished = false;
@@ -135,6 +168,10 @@ impl Transcript {
             }
             if typed {
                 let (prompt, line) = line.split_at(skip.unwrap_or(0));
+                if let Some(output) = transcript.outputs.last_mut().filter(|_| !transcript.ends_with_command)
+                {
+                    output.is_interrupted = fresh.is_none();
+                }
                 if !unfinished && !code(line).is_empty() {
                     command.clear();
                     depth = 0;
@@ -159,12 +196,41 @@ impl Transcript {
         Ok(transcript)
     }
 
-    fn add_output(&mut self, command: &str, number: u32, line: &str) {
-        if std::mem::take(&mut self.ends_with_command) || self.outputs.is_empty() {
-            self.outputs.push(Output { command: command.into(), line: number, text: String::new() });
+    /// The input, with every line put back that is not recognised as output. A Jupyter cell, or a paste, has one
+    /// prompt for many statements. The text starts on `first_line`.
+    pub(super) fn script(&self, first_line: u32) -> String {
+        let mut input = Vec::from_iter(self.input.split('\n'));
+        for printed in &self.outputs {
+            let lines = printed.text.lines();
+            let are_output = output::recognise(printed, self.by_lines);
+            let places = input.iter_mut().skip((printed.line - first_line) as usize);
+            for ((place, line), _) in places.zip(lines).zip(are_output).filter(|(_, is_output)| !is_output) {
+                *place = line;
+            }
         }
+        input.join("\n")
+    }
+
+    fn add_output(&mut self, command: &str, number: u32, line: &str) {
         let (mark, line) = line.split_at(numbered(line, "Out[").unwrap_or(0));
+        let is_marked = !mark.is_empty();
+        let goes_on = |last: &Output| last.end == number;
+        if std::mem::take(&mut self.ends_with_command)
+            || is_marked
+            || !self.outputs.last().is_some_and(goes_on)
+        {
+            let text = String::new();
+            self.outputs.push(Output {
+                command: command.into(),
+                line: number,
+                end: number,
+                text,
+                is_marked,
+                is_interrupted: false,
+            });
+        }
         if let Some(output) = self.outputs.last_mut() {
+            output.end += 1;
             output.text += &format!("{}{line}\n", " ".repeat(mark.len()));
         }
     }
