@@ -50,6 +50,9 @@ const FORMS: &[&str] = &[
     "gap> F := FreeGroup(\"a\",\"b\");\n<free group on the generators [ a, b ]>\nr := [F.1^2,\n F.2^3, (F.1*F.2)^7];\n[ a^2, b^3,\n  (a*b)^7 ]\nF /\n r;",
     "In [1]: F.<a,b> = FreeGroup()\nr = [a^2, b^3, (a*b)^7]\n# the group\nF / r\nOut[1]:\nanything at all\n[1 0]\n[0 1]\n\nIn [2]: r\n[a^2, b^3, (a*b)^7]",
     "\u{1b}[1m\u{1b}[34mgap> \u{1b}[0m\u{1b}[31mF := FreeGroup(\"a\",\"b\");; G := F/[a^2, b^3, (a*b)^7];\u{1b}[0m\n\u{1b}[0m<fp group on the generators [ a, b ]>\u{1b}[K\ngap> Print(\"it is\");\nit is",
+    "F := FreeGroup(\"a\",\"b\"); G := F/[a^2, b^3, (a*b)^7]; Size(Center(G)); n := Mine(G, x -> x^2 : max := 5); L := LowIndexSubgroupsFpGroup(G, 7);",
+    "F<a,b> := FreeGroup(2); G := quo<F | a^2 = F!1, b^3, (a*b)^7>; W<p,q> := AutomaticGroup(G);",
+    "F, a, b = free_group('a b')\nG = FpGroup(F, [a**2, b**3, (a*b)**7])\nC = coset_enumeration_r(G, [a], max_cosets=9)\nC.compress()",
 ];
 
 #[test]
@@ -147,7 +150,6 @@ fn faults_are_named_with_their_place() {
         ("F := FreeGroup(2); G := F/[[F.1,F.2]^2];", "1:28", "not a commutator"),
         ("F := FreeGroup(1); G := F/[F.1^4]; H := G/[G.1^2];", "1:42", "second group"),
         ("F := FreeGroup(1); G := F/[F.1^4]; K := DerivedSubgroup(G);", "1:41", "cannot follow"),
-        ("F := FreeGroup(1); G := F/[F.1^4]; Size(Center(G));", "1:41", "cannot follow"),
         ("F := FreeGroup(\"a\",\"n\"); G := F/[a^N];", "1:36", "`N` has no value"),
         ("F := FreeGroup(1); G := F/[F.1^Size(F)];", "1:32", "only running the script"),
         ("F.<a> = FreeGroup()\nn = 14 // 2\nG = F/[a^n]", "2:9", "expected a word"),
@@ -190,6 +192,21 @@ fn faults_are_named_with_their_place() {
         ("sage: F.<a> = FreeGroup()\nr = [a^2]\nmend(r)\nG = F/r", "3:1", "cannot follow `mend`"),
         ("gap> F := FreeGroup(1);;\nr := [];\nAdd(r,\n F.1);\nG := F/r;", "3:1", "cannot follow `Add`"),
         ("gap> F := FreeGroup(1);; G := F/[F.1^2\u{1b}[D3];", "1:39", "found `\\u{1b}`"),
+        ("F := FreeGroup(1); r := [F.1^4]; G := F/r; H := Mine(G);", "1:49", "cannot follow `Mine`"),
+        ("F := FreeGroup(1); r := [F.1^4]; G := F/r; G := Index2(G);", "1:49", "cannot follow `Index2`"),
+        (
+            "F := FreeGroup(1); r := [F.1^4]; G := F/r; DerivedSubgroup(G);",
+            "1:44",
+            "cannot follow `DerivedSubgroup`",
+        ),
+        ("F := FreeGroup(1); r := [F.1^4]; G := F/r; Mend(r); G := G/r;", "1:44", "cannot follow `Mend`"),
+        ("F := FreeGroup(1); r := [F.1^4]; G := F/r; Mine(G/r);", "1:44", "cannot follow `Mine`"),
+        ("F := FreeGroup(1); r := [F.1^4]; G := F/r; Read(\"more.g\");", "1:44", "cannot follow `Read`"),
+        (
+            "F, a = free_group('a')\nG = FpGroup(F, [a**4])\nG.relators.append(a)",
+            "3:12",
+            "cannot follow `append`",
+        ),
         ("rec(isRWS := true\n generatorOrder := [a])", "2:2", "between fields"),
     ] {
         let error = parse_bytes("file", text.as_bytes())

@@ -251,6 +251,15 @@ impl Script<'_> {
                 let index = self.expression()?;
                 self.tokens.expect(']')?;
                 self.index(&value, &index, place)?
+            } else if self.dialect == Dialect::Magma
+                && matches!(value, Value::Group(_))
+                && self.tokens.eat('!')
+            {
+                if self.tokens.peek() != &Kind::Number(1) {
+                    return Err(self.tokens.unexpected("`1`, for the identity"));
+                }
+                self.tokens.next();
+                Value::Word(Word::new())
             } else if self.dialect == Dialect::Gap && self.tokens.eat('{') {
                 let Value::List(indices) = self.expression()? else {
                     return Err(self.tokens.error_at(place, "expected a list of positions"));

@@ -27,16 +27,15 @@ fn is_harmless(name: &str) -> bool {
 
 impl Script<'_> {
     pub(super) fn cannot_follow(&self, name: &str, place: Place) -> Error {
-        let problem = format!(
-            "cannot follow `{name:.40}`, which may change the group or make another; \
-             list the relators in full, as in F / [ a^2, b^3 ], and remove the rest"
-        );
-        self.tokens.error_at(place, problem)
+        self.tokens.error_at(
+            place,
+            format!("cannot follow `{name:.40}`, which may change the group or make another"),
+        )
     }
 
     /// Calls a function whose `(` has been taken.
     pub(super) fn call(&mut self, name: &str, place: Place) -> Result<Value> {
-        let function = Function::named(name).ok_or_else(|| self.cannot_follow(name, place))?;
+        let Some(function) = Function::named(name) else { return self.pass_over(name, place, true) };
         let arguments = self.items(')')?;
         self.apply(function, name, arguments, place)
     }
@@ -44,9 +43,10 @@ impl Script<'_> {
     /// Calls the Python method, or reads the attribute, whose name is next.
     pub(super) fn method(&mut self, object: Value) -> Result<Value> {
         let (name, place) = self.tokens.expect_name("a method")?;
-        let function = Function::named(&name).ok_or_else(|| self.cannot_follow(&name, place))?;
+        let is_called = self.tokens.eat('(');
+        let Some(function) = Function::named(&name) else { return self.pass_over(&name, place, is_called) };
         let mut arguments = vec![object];
-        if self.tokens.eat('(') {
+        if is_called {
             arguments.extend(self.items(')')?);
         }
         self.apply(function, &name, arguments, place)

@@ -1,10 +1,12 @@
 //! Scripts in GAP, Magma, Sage, SymPy and Oscar that make one free group and take a quotient of it.
 //!
 //! They are run, by a small interpreter of integers, words and lists. [`expressions`] has its operators and
-//! [`functions`] the calls that it knows. Anything else could change the group, so it is refused and not guessed at.
+//! [`functions`] the calls that it knows. Anything else could change the group, so it is refused and not guessed at,
+//! unless it is a call that comes [`later`] than the group.
 
 mod expressions;
 mod functions;
+mod later;
 mod value;
 
 use hashbrown::HashMap;
@@ -78,6 +80,7 @@ pub(super) fn parse(tokens: &mut Tokens, dialect: Dialect) -> Result<Presentatio
         groups: Vec::new(),
         declared: Vec::new(),
         nesting: 0,
+        passed_over: None,
     };
     script.run()?;
     script.finish()
@@ -97,6 +100,8 @@ struct Script<'a> {
     declared: Vec<(String, Place)>,
     /// The `quo<` that are open, which the lexer does not count as brackets.
     nesting: usize,
+    /// The first call that was passed over.
+    passed_over: Option<later::Call>,
 }
 
 /// The left side of an assignment.
@@ -104,6 +109,15 @@ enum Target {
     Variable(String),
     /// Several, which take the items of a list.
     Tuple(Vec<Target>),
+}
+
+impl Target {
+    fn has_variable(&self, wanted: &dyn Fn(&str) -> bool) -> bool {
+        match self {
+            Target::Variable(name) => wanted(name),
+            Target::Tuple(targets) => targets.iter().any(|target| target.has_variable(wanted)),
+        }
+    }
 }
 
 impl Script<'_> {
@@ -136,10 +150,12 @@ impl Script<'_> {
         if let Some(target) = target {
             let place = self.tokens.place();
             let value = self.tuple()?;
+            self.refuse_a_new_group(&value, Some(&target))?;
             self.name_generators(&value, place)?;
             self.assign(target, value, place)?;
         } else if !((ends || prints) && (self.tokens.eat_phrase("( )") || self.tokens.is_at(';'))) {
-            self.tuple()?;
+            let value = self.tuple()?;
+            self.refuse_a_new_group(&value, None)?;
         }
         if !self.tokens.is_at_end() && !self.tokens.eat(';') && !self.tokens.eat('.') {
             return Err(self.tokens.unexpected("the end of the statement"));
@@ -222,6 +238,7 @@ impl Script<'_> {
         let values = match (value, self.dialect) {
             // Magma's further results are maps.
             (group @ Value::Group(_), Dialect::Magma) => vec![group, Value::Unknown],
+            (Value::Unknown | Value::Passed(_), _) => vec![Value::Unknown; targets.len()],
             (Value::List(items), dialect) if dialect.is_by_lines() => items,
             _ => Vec::new(),
         };
@@ -235,7 +252,10 @@ impl Script<'_> {
     /// Binds the names that the statement declares to the generators.
     fn name_generators(&mut self, value: &Value, place: Place) -> Result<()> {
         let declared = std::mem::take(&mut self.declared);
-        if !declared.is_empty() && (!matches!(value, Value::Group(_)) || declared.len() != self.rank()) {
+        // Magma's `AutomaticGroup(G)` is the same group, on the same generators.
+        let is_group =
+            matches!(value, Value::Group(_)) || (matches!(value, Value::Unknown) && self.groups.len() > 1);
+        if !declared.is_empty() && (!is_group || declared.len() != self.rank()) {
             let problem = format!("this is not a group on {} generators, as its names say", declared.len());
             return Err(self.tokens.error_at(place, problem));
         }
@@ -267,6 +287,7 @@ impl Script<'_> {
     }
 
     fn quotient(&mut self, group: GroupId, relators: Vec<Word>, place: Place) -> Result<Value> {
+        self.refuse_an_earlier_call()?;
         if group.0 + 1 != self.groups.len() {
             return Err(self.tokens.error_at(place, SECOND_GROUP));
         }

@@ -1,5 +1,6 @@
 //! The values of a script.
 
+use super::later::Call;
 use crate::automata::Word;
 
 /// A group's place in the chain of quotients. The free group is 0.
@@ -17,6 +18,8 @@ pub(super) enum Value {
     Group(GroupId),
     /// The answer to a harmless question. Nothing that makes the group may use it.
     Unknown,
+    /// The result of a call that was passed over, which is just as unknown.
+    Passed(Box<Call>),
 }
 
 impl Value {
@@ -27,7 +30,7 @@ impl Value {
             Value::Word(word) => word.len(),
             Value::Relation(words) => words.iter().map(|word| word.len() + 1).sum(),
             Value::List(items) => items.iter().map(Value::size).sum(),
-            Value::Integer(_) | Value::Group(_) | Value::Unknown => 0,
+            Value::Integer(_) | Value::Group(_) | Value::Unknown | Value::Passed(_) => 0,
         }
     }
 
@@ -54,7 +57,7 @@ impl Value {
             Value::Relation(_) => "an equation",
             Value::List(_) => "a list",
             Value::Group(_) => "a group",
-            Value::Unknown => "a value that only running the script would give",
+            Value::Unknown | Value::Passed(_) => "a value that only running the script would give",
         }
     }
 }
