@@ -228,3 +228,18 @@ fn gap_reads_any_letter_name_as_a_string() {
     sandbox.write("read.g", format!("Read(\"out\"); Print(fsa.alphabet.names = {names}, \"\\n\"); QUIT;"));
     assert_eq!(sandbox.shell("gap -q -A --bare --quitonbreak read.g </dev/null"), "true\n");
 }
+
+#[test]
+fn a_refusal_gives_a_line_whose_output_is_read() {
+    if !has_tool("gap") {
+        return;
+    }
+    let sandbox = Sandbox::new();
+    let script = "F := FreeGroup(\"x\", \"y\");; r := [One(F), F.1^2];;\n\
+                  for i in [1..30] do Add(r, F.2^(3*i)); od;\nAdd(r, (F.1*F.2)^5);; G := F/r;;\n";
+    sandbox.write("script.g", script);
+    let refusal = sandbox.run(2, &["decide", "script.g"]).err;
+    sandbox.write("whole.g", format!("{script}{}\nQUIT;\n", refusal.lines().last().unwrap()));
+    sandbox.shell("gap -q -A whole.g </dev/null >printed");
+    assert_eq!(sandbox.json(0, &["decide", "printed"])["order"], "60");
+}

@@ -16,7 +16,7 @@ use super::tokens::Tokens;
 use super::words::Scope;
 use super::{angle, draft};
 use crate::automata::{Letter, Word};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::group::{Generators, Presentation};
 use value::{GroupId, Value};
 
@@ -71,8 +71,9 @@ fn looks_like_gap(tokens: &Tokens) -> bool {
 /// Runs a script, and returns the last quotient that it takes, or else its free group.
 pub(super) fn parse(tokens: &mut Tokens, dialect: Dialect) -> Result<Presentation> {
     let scope = Scope::new(Generators { names: Vec::new(), inverses: Vec::new() });
+    let is_mixed = dialect == Dialect::Sage && looks_like_gap(tokens);
     let mut script = Script {
-        is_mixed: dialect == Dialect::Sage && looks_like_gap(tokens),
+        is_mixed,
         tokens,
         dialect,
         scope,
@@ -82,8 +83,31 @@ pub(super) fn parse(tokens: &mut Tokens, dialect: Dialect) -> Result<Presentatio
         nesting: 0,
         passed_over: None,
     };
-    script.run()?;
-    script.finish()
+    script
+        .run()
+        .and_then(|()| script.finish())
+        .map_err(|error| with_a_way_out(error, if is_mixed { Dialect::Gap } else { dialect }))
+}
+
+/// Adds to a refusal the line that makes the script's own program print the group, in a form that can be read.
+fn with_a_way_out(error: Error, dialect: Dialect) -> Error {
+    let (program, line) = match dialect {
+        Dialect::Gap => (
+            "GAP",
+            r#"Print("generators = ", FreeGeneratorsOfFpGroup(G), "\nrelators = ", RelatorsOfFpGroup(G), "\n");"#,
+        ),
+        Dialect::Magma => ("Magma", "print G;"),
+        Dialect::Sage => ("Sage", "print(G)"),
+        Dialect::SymPy => ("Python", r#"print("generators =", G.generators, "relators =", G.relators)"#),
+        Dialect::Oscar => (
+            "Oscar",
+            r#"println("generators = [", join(gens(G), ", "), "] relators = [", join(relators(G), ", "), "]")"#,
+        ),
+        Dialect::Paper => return error,
+    };
+    Error::Input(format!(
+        "{error}\nFor a group G, run this in {program}, and give thintri what it prints:\n  {line}"
+    ))
 }
 
 struct Script<'a> {
