@@ -2,10 +2,10 @@
 
 use hashbrown::HashMap;
 
-use super::draft;
 use super::lexer::{CLOSE_SET, Kind, OPEN_SET, Place};
 use super::tokens::Tokens;
 use super::words::Scope;
+use super::{MAX_GENERATORS, draft};
 use crate::automata::Word;
 use crate::error::Result;
 use crate::group::Presentation;
@@ -47,13 +47,50 @@ pub(super) fn names(tokens: &mut Tokens, ends: impl Fn(&Tokens) -> bool) -> Resu
     Ok(names)
 }
 
+/// As [`names`], where Regina's ranges are written out: `a .. e`, `g0 .. g30`, and in TeX `g0, \cdots, g4`.
+pub(super) fn generators(
+    tokens: &mut Tokens,
+    ends: impl Fn(&Tokens) -> bool,
+) -> Result<Vec<(String, Place)>> {
+    let listed = names(tokens, ends)?;
+    let [(first, _)] = &listed[..] else { return Ok(listed) };
+    let in_tex = first == "g0" && tokens.peek().is_dots() && *tokens.ahead(1) == Kind::Symbol(',');
+    if in_tex {
+        tokens.at += 2;
+    } else if !(["a", "g0"].contains(&first.as_str()) && tokens.eat_phrase(". .")) {
+        return Ok(listed);
+    }
+    let (last, place) = tokens.expect_name("the last generator")?;
+    let number = last.strip_prefix('g').and_then(|number| number.parse::<usize>().ok());
+    let stem = if in_tex { "g_" } else { "g" };
+    let all = match (first.as_str(), last.as_bytes(), number) {
+        ("a", &[last @ b'a'..=b'z'], _) => {
+            Vec::from_iter((b'a'..=last).map(|letter| char::from(letter).to_string()))
+        }
+        ("g0", _, Some(last)) => {
+            (0..=last.min(MAX_GENERATORS)).map(|index| format!("{stem}{index}")).collect()
+        }
+        _ => return Err(tokens.error_at(place, "expected a range such as a .. e or g0 .. g4")),
+    };
+    Ok(all.into_iter().map(|name| (name, place)).collect())
+}
+
+/// Takes the `\cdot` that Regina writes for an empty list, if it is next and `close` follows.
+fn eat_placeholder(tokens: &mut Tokens, close: char) -> bool {
+    *tokens.ahead(1) == Kind::Symbol(close) && tokens.eat('*')
+}
+
 /// Reads a text that is one presentation, perhaps after the group's name.
 pub(super) fn parse(tokens: &mut Tokens) -> Result<Presentation> {
     if !tokens.has(&Kind::Symbol('<')) {
         return Err(tokens.unexpected(EXPECTED));
     }
+    let is_wrapped = tokens.eat_phrase("< regina . GroupPresentation :");
     label(tokens)?;
     let (scope, relators) = brackets(tokens, HashMap::new())?;
+    if is_wrapped {
+        tokens.expect('>')?;
+    }
     tokens.expect_end("the presentation")?;
     Ok(draft::finish(scope, relators))
 }
@@ -111,16 +148,21 @@ fn label(tokens: &mut Tokens) -> Result<()> {
 pub(super) fn brackets(tokens: &mut Tokens, integers: HashMap<String, i64>) -> Result<(Scope, Vec<Word>)> {
     tokens.expect('<')?;
     let braced = tokens.eat(OPEN_SET);
-    let listed = names(tokens, |_| false)?;
+    let listed = if eat_placeholder(tokens, '|') { Vec::new() } else { generators(tokens, |_| false)? };
     if braced {
         tokens.expect(CLOSE_SET)?;
     }
     let mut scope = draft::scope(tokens, &listed)?;
+    // Regina's TeX has `e` for an empty relator.
+    if listed.first().is_some_and(|(name, _)| name == "g_0") {
+        scope.names.entry("e".into()).or_default();
+    }
     scope.integers = integers;
     scope.integers.retain(|name, _| listed.iter().all(|(generator, _)| generator != name));
     if !(tokens.eat('|') || tokens.eat(':') || tokens.eat(';') || tokens.is_at('>')) {
         return Err(tokens.unexpected("a generator or `|`"));
     }
+    eat_placeholder(tokens, '>');
     let close = if tokens.eat(OPEN_SET) { CLOSE_SET } else { '>' };
     let relators = scope.relators(tokens, &Kind::Symbol(close))?;
     tokens.eat(CLOSE_SET);

@@ -56,6 +56,10 @@ pub(super) enum Kind {
 }
 
 impl Kind {
+    pub(super) fn is_dots(&self) -> bool {
+        matches!(self, Kind::Bad(problem) if **problem == DOTS)
+    }
+
     pub(super) fn as_name(&self) -> Option<&str> {
         if let Kind::Name(name) = self { Some(name) } else { None }
     }

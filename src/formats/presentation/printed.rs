@@ -46,14 +46,9 @@ pub(super) fn is_magma_group(tokens: &mut Tokens) -> bool {
 
 /// SnapPy's and Regina's generators, and then a relator on each line.
 fn listing(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
-    let mut listed = angle::names(tokens, |tokens| *tokens.ahead(1) == Kind::Symbol(':'))?;
+    let listed = angle::generators(tokens, |tokens| *tokens.ahead(1) == Kind::Symbol(':'))?;
     if listed.is_empty() {
         tokens.eat_phrase("( none )");
-    } else if listed.len() == 1 && listed[0].0 == "g0" && tokens.eat_phrase(". .") {
-        let (last, place) = tokens.expect_name("the last generator")?;
-        let last = last.strip_prefix('g').and_then(|number| number.parse::<usize>().ok());
-        let last = last.ok_or_else(|| tokens.error_at(place, "expected a range such as g0 .. g4"))?;
-        listed.extend((1..=last.min(MAX_GENERATORS)).map(|index| (format!("g{index}"), place)));
     }
     let mut scope = draft::scope(tokens, &listed)?;
     if !(tokens.eat_phrase("relators :") || tokens.eat_phrase("relations :")) {

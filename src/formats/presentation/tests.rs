@@ -254,6 +254,15 @@ fn each_dialect_keeps_its_own_meanings() {
             "<a, b | a^3, b^3>",
         ),
         ("F := FreeGroup(2); F / [F.1];", "<f1, f2 | f1>"),
+        ("Generators: a .. c\nRelations:\n    a b c^-1\n", "<a, b, c | a*b*C>"),
+        ("<regina.GroupPresentation: < g0 .. g2 | g0^3, g2^2 g1 >>", "<g0, g1, g2 | g0^3, g2^2*g1>"),
+        (r"\langle g0, \cdots, g2 | g_{0}g_{2}^{-1}, e \rangle", "<g_0, g_1, g_2 | g_0*G_2>"),
+        (r"\langle g_0 | \cdot \rangle", "<g_0 | >"),
+        (r"\langle \cdot | \cdot \rangle", "< | >"),
+        (
+            "g := CallFuncList(function() local F; F := FreeGroup(\"x0\"); return F/[F.1^3]; end,[]);",
+            "<x0 | x0^3>",
+        ),
         ("Generators: g0 .. g2\nRelations:\n  (none)", "<g0, g1, g2 | >"),
         (
             "Finitely presented group on 3 generators\nRelations\n  ($.1, $.3) = Id($)",

@@ -146,7 +146,10 @@ impl Target {
 
 impl Script<'_> {
     fn run(&mut self) -> Result<()> {
-        // SnapPy wraps its GAP in a function that is called at once.
+        // SnapPy and Regina wrap their GAP in a function that is called at once, and Regina names the result.
+        if *self.tokens.ahead(1) == Kind::Assign && self.tokens.ahead(2).as_name() == Some("CallFuncList") {
+            self.tokens.at += 2;
+        }
         if self.tokens.eat_phrase("CallFuncList ( function ( )") {
             if self.tokens.eat_name("local") {
                 angle::names(self.tokens, |_| false)?;
