@@ -70,7 +70,8 @@ pub fn decode(origin: &str, bytes: &[u8]) -> Result<String> {
     Ok(decode_as(encoding(bytes), bytes).replace("\r\n", "\n").replace('\r', "\n"))
 }
 
-fn code_unit(bytes: &[u8], big_endian: bool) -> u32 {
+/// The number in some bytes.
+pub fn code_unit(bytes: &[u8], big_endian: bool) -> u32 {
     let digit = |value: u32, &byte: &u8| value << 8 | u32::from(byte);
     if big_endian { bytes.iter().fold(0, digit) } else { bytes.iter().rev().fold(0, digit) }
 }

@@ -1,5 +1,6 @@
 //! A buffered reader of bytes that knows its line and column.
 
+use std::collections::VecDeque;
 use std::fmt::Display;
 use std::fs::File;
 use std::io::{self, Read};
@@ -7,9 +8,12 @@ use std::path::{Path, PathBuf};
 
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::formats::text::{encoding, error_at};
+use crate::formats::text::{code_unit, encoding, error_at};
 
 const BUFFER: usize = 1 << 17;
+
+/// A name in another encoding cannot be told from others, or matched with one in another file.
+pub(super) const NOT_UNICODE: &str = "this is not text in UTF-8 or UTF-16; save the file as UTF-8";
 
 pub(super) struct Scanner<'a> {
     engine: &'a Engine,
@@ -23,30 +27,44 @@ pub(super) struct Scanner<'a> {
     line_start: u64,
 }
 
-/// The ASCII characters of UTF-16 or UTF-32 text, with `?` for any other.
-struct Narrowed<R> {
+/// UTF-16 or UTF-32 text, as UTF-8. What is not a character becomes a byte that no UTF-8 has.
+struct Recoded<R> {
     wide: io::BufReader<R>,
     width: usize,
     big_endian: bool,
+    /// The bytes of a character that have not yet been taken.
+    waiting: VecDeque<u8>,
 }
 
-impl<R: Read> Read for Narrowed<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        let mut unit = [0; 4];
-        for (count, byte) in out.iter_mut().enumerate() {
-            match self.wide.read_exact(&mut unit[..self.width]) {
-                Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => return Ok(count),
-                other => other?,
-            }
-            if self.big_endian {
-                unit[..self.width].reverse();
-            }
-            *byte = match u32::from_le_bytes(unit) {
-                0xfeff => b' ',
-                code => u8::try_from(code).ok().filter(u8::is_ascii).unwrap_or(b'?'),
-            };
+impl<R: Read> Recoded<R> {
+    fn unit(&mut self) -> io::Result<Option<u32>> {
+        let unit = &mut [0; 4][..self.width];
+        match self.wide.read_exact(unit) {
+            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => Ok(None),
+            other => other.map(|()| Some(code_unit(unit, self.big_endian))),
         }
-        Ok(out.len())
+    }
+}
+
+impl<R: Read> Read for Recoded<R> {
+    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
+        while self.waiting.len() < out.len()
+            && let Some(unit) = self.unit()?
+        {
+            let character = match unit {
+                0xd800..0xdc00 if self.width == 2 => {
+                    char::decode_utf16([unit as u16, self.unit()?.unwrap_or(0) as u16])
+                        .next()
+                        .and_then(|it| it.ok())
+                }
+                _ => char::from_u32(unit),
+            };
+            match character {
+                Some(character) => self.waiting.extend(character.encode_utf8(&mut [0; 4]).bytes()),
+                None => self.waiting.push_back(0xff),
+            }
+        }
+        self.waiting.read(out)
     }
 }
 
@@ -66,7 +84,8 @@ impl<'a> Scanner<'a> {
             && !buffer.starts_with(binary)
         {
             let wide = io::BufReader::new(io::Cursor::new(std::mem::take(&mut buffer)).chain(input));
-            input = Box::new(Narrowed { wide, width, big_endian });
+            input = Box::new(Recoded { wide, width, big_endian, waiting: VecDeque::new() });
+            input.by_ref().take(64).read_to_end(&mut buffer).map_err(unreadable)?;
         }
         let at = if buffer.starts_with("\u{feff}".as_bytes()) { 3 } else { 0 };
         Ok(Scanner {
@@ -203,12 +222,13 @@ impl<'a> Scanner<'a> {
 
     /// The bytes that `keep` accepts, as text. A long run is cut short.
     pub(super) fn take_while(&mut self, keep: impl Fn(u8) -> bool) -> Result<String> {
+        let place = self.place();
         let mut bytes = Vec::new();
         self.skip_while(|byte| {
             bytes.extend((keep(byte) && bytes.len() < 4096).then_some(byte));
             keep(byte)
         })?;
-        Ok(String::from_utf8_lossy(&bytes).into_owned())
+        String::from_utf8(bytes).map_err(|_| self.error_at(place, NOT_UNICODE))
     }
 
     pub(super) fn place(&self) -> (u64, u64) {

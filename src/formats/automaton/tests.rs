@@ -164,3 +164,37 @@ fn what_is_ambiguous_is_said_and_what_is_no_acceptor_is_refused() {
         assert!(parse(&engine, text).err().unwrap().to_string().contains(cause), "{text}");
     }
 }
+
+/// The letters of a text that accepts one word, in the order of that word.
+fn spelt(engine: &Engine, bytes: impl AsRef<[u8]>) -> Vec<String> {
+    let automaton = parse(engine, bytes).unwrap();
+    let rows = language(engine, &automaton);
+    assert!(rows.iter().all(|(label, edges)| edges.len() + *label as usize == 1), "{rows:?}");
+    rows.iter().flat_map(|(_, edges)| edges).map(|edge| automaton.alphabet.name(edge.0)).collect()
+}
+
+fn refusal(engine: &Engine, bytes: impl AsRef<[u8]>) -> String {
+    parse(engine, bytes).err().expect("it is refused").to_string()
+}
+
+#[test]
+fn symbols_keep_apart_in_any_encoding_or_are_refused() {
+    let engine = &Engine::roomy();
+    for text in [
+        "0\t1\tα\n1\t2\t𝔸\n2\n",
+        "p\nα,p->q\n𝔸,q->r\nr\n",
+        "@NFA-explicit\n%Initial p\n%Final r\np α q\nq 𝔸 r\n",
+    ] {
+        let marked = format!("\u{feff}{text}");
+        let utf16 = |bytes: fn(u16) -> [u8; 2]| Vec::from_iter(marked.encode_utf16().flat_map(bytes));
+        let utf32 = Vec::from_iter(text.chars().flat_map(|c| u32::from(c).to_le_bytes()));
+        for bytes in [marked.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), utf32] {
+            assert_eq!(spelt(engine, bytes), ["α", "𝔸"], "{text}");
+        }
+    }
+    let record =
+        b"x := rec(alphabet := rec(type := \"strings\", size := 1, format := \"dense\", names := [\"\xe9\"]";
+    for latin in [&b"0\t1\t\xe9\n1\t2\t\xe8\n2\n"[..], b"p\n\xe9,p->q\nq\n", record] {
+        assert!(refusal(engine, latin).contains("save the file as UTF-8"));
+    }
+}
