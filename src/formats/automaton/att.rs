@@ -6,8 +6,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::att_line::{self, Fault, Field, Line};
 use super::named::{Names, check_names};
-use super::scanner::Scanner;
+use super::scanner::{NOT_UNICODE, Scanner};
 use super::{Alphabet, Automaton, Output, put_number};
 use crate::automata::Nfa;
 use crate::engine::edge_sort::{Edge, EdgeSorter, FINAL, PRESENT, into_table, merge};
@@ -17,6 +18,10 @@ use crate::store::Tape;
 
 /// The symbols for the empty word. The first is written.
 const EMPTY_SYMBOLS: [&str; 4] = ["@0@", "<eps>", "<epsilon>", "@_EPSILON_SYMBOL_@"];
+
+/// The most bytes in a symbol, and in a line.
+const LONGEST_SYMBOL: usize = 4096;
+const LONGEST_LINE: usize = 4 * LONGEST_SYMBOL;
 
 /// In the sorter a numeral stands for itself. The other symbols are numbered from here, and then comes the empty word.
 const FIRST_SYMBOL: u32 = MAX_LETTERS + 1;
@@ -42,139 +47,122 @@ struct Reading<'a> {
     has_empty_symbol: bool,
     /// The first line with `0 0`, which is how foma writes a digit and OpenFst an empty move.
     doubled_zero: Option<u64>,
+    /// The first place with a label such as `01`, which is 1 to OpenFst and a symbol of its own to foma.
+    padded_numeral: Option<(u64, u64)>,
+    /// Whether some symbol is no numeral at all.
+    has_names: bool,
 }
 
 impl Reading<'_> {
-    /// The code of the label that is next. Numerals take the quick way.
+    /// The code of a label, or what is wrong with it. Plain numerals take the quick way.
     #[inline(always)]
-    fn label(&mut self, scanner: &mut Scanner) -> Result<u32> {
-        let ahead = scanner.ahead(10)?;
-        let digits = ahead.iter().take(9).take_while(|byte| byte.is_ascii_digit()).count();
-        let value = ahead[..digits].iter().fold(0, |value, digit| 10 * value + u32::from(digit - b'0'));
-        let is_plain = digits == 1 || (digits > 1 && ahead[0] != b'0');
-        if is_plain && value <= MAX_LETTERS && ahead.get(digits).is_none_or(u8::is_ascii_whitespace) {
-            scanner.advance(digits);
-            return Ok(value);
+    fn label(&mut self, label: Field, place: (u64, u64)) -> Result<std::result::Result<u32, String>> {
+        let is_plain = label.text.len() == 1 || label.text[0] != b'0' || self.chosen == Some(Labels::Numbers);
+        match label.number() {
+            Some(value) if is_plain && value <= MAX_LETTERS.into() => {
+                self.has_zero |= value == 0;
+                self.greatest_numeral = self.greatest_numeral.max(value as u32);
+                Ok(Ok(value as u32))
+            }
+            _ => self.symbol(label.text, is_plain, place),
         }
-        self.symbol(scanner)
     }
 
     #[cold]
-    fn symbol(&mut self, scanner: &mut Scanner) -> Result<u32> {
-        let place = scanner.place();
-        let text = field(scanner)?;
-        let is_numeral =
-            text.bytes().all(|byte| byte.is_ascii_digit()) && self.chosen != Some(Labels::Symbols);
-        let problem = match text.parse() {
-            _ if EMPTY_SYMBOLS.contains(&text.as_str()) => return Ok(EMPTY),
-            Ok(value @ ..=MAX_LETTERS) if is_numeral => return Ok(value),
-            _ if is_numeral => format!("label {text:.30} is above the limit of {MAX_LETTERS}"),
-            _ if self.chosen == Some(Labels::Numbers) => "expected a label that is a number".into(),
-            _ if matches!(text.as_str(), "@_IDENTITY_SYMBOL_@" | "@_UNKNOWN_SYMBOL_@") || is_flag(&text) => {
+    fn symbol(
+        &mut self,
+        bytes: &[u8],
+        is_plain: bool,
+        place: (u64, u64),
+    ) -> Result<std::result::Result<u32, String>> {
+        let Ok(text) = std::str::from_utf8(bytes) else { return Ok(Err(NOT_UNICODE.into())) };
+        let is_numeral = bytes.iter().all(u8::is_ascii_digit);
+        Ok(Err(match self.chosen {
+            _ if EMPTY_SYMBOLS.contains(&text) => {
+                self.has_empty_symbol = true;
+                return Ok(Ok(EMPTY));
+            }
+            None | Some(Labels::Numbers) if is_numeral && is_plain => {
+                format!("label {text:.30} is above the limit of {MAX_LETTERS}")
+            }
+            Some(Labels::Numbers) => "expected a label that is a number".into(),
+            _ if is_special(text) => {
                 "this symbol does not stand for one letter, so the language cannot be told".into()
             }
-            _ if text.len() >= 4096 || self.symbols.count() >= MAX_LETTERS.into() => {
+            _ if text.len() >= LONGEST_SYMBOL || self.symbols.count() >= MAX_LETTERS.into() => {
                 "this symbol is too long, or one too many".into()
             }
-            _ => return Ok(FIRST_SYMBOL + self.symbols.number(&text)? as u32),
-        };
-        Err(scanner.error_at(place, problem))
+            _ => {
+                self.has_names |= !is_numeral;
+                self.padded_numeral = self.padded_numeral.or(is_numeral.then_some(place));
+                return Ok(Ok(FIRST_SYMBOL + self.symbols.number(text)? as u32));
+            }
+        }))
     }
 
     fn are_symbols(&self) -> bool {
-        let seem = self.symbols.count() > 0 || (self.has_zero && self.has_empty_symbol);
+        let seem =
+            self.has_names || (self.has_empty_symbol && (self.has_zero || self.padded_numeral.is_some()));
         self.chosen.map_or(seem, |chosen| chosen == Labels::Symbols)
     }
-}
 
-/// Whether a symbol is a flag diacritic, such as `@U.case.nom@`.
-fn is_flag(symbol: &str) -> bool {
-    matches!(symbol.as_bytes(), [b'@', b'P' | b'N' | b'R' | b'D' | b'C' | b'U' | b'E', b'.', .., b'@'])
-}
-
-/// Passes over spaces, and returns whether the line has another field.
-#[inline(always)]
-fn has_field(scanner: &mut Scanner) -> Result<bool> {
-    Ok(!matches!(
-        scanner.skip_while(|byte| byte == b' ' || byte == b'\t')?,
-        None | Some(b'\n' | b'\r' | b'#')
-    ))
-}
-
-fn field(scanner: &mut Scanner) -> Result<String> {
-    scanner.take_while(|byte| !byte.is_ascii_whitespace())
-}
-
-/// Reads one line, as an edge of the sorter.
-#[inline(always)]
-fn line(scanner: &mut Scanner, reading: &mut Reading) -> Result<Edge> {
-    let source = scanner.number()?;
-    if !has_field(scanner)? {
-        return Ok((source, FINAL, source));
-    }
-    let place = scanner.place();
-    let target = if scanner.peek()?.is_some_and(|byte| byte.is_ascii_digit()) {
-        Some(scanner.number()?)
-    } else {
-        None
-    };
-    let rest = if scanner.peek()?.is_some_and(|byte| !byte.is_ascii_whitespace()) {
-        field(scanner)?
-    } else {
-        String::new()
-    };
-    let target =
-        match (target, has_field(scanner)?) {
-            (Some(target), true) if rest.is_empty() => target,
-            (Some(0), false) if rest.trim_start_matches('.').bytes().all(|byte| byte == b'0') => {
-                return Ok((source, FINAL, source));
+    /// Reads the line that is next, as an edge of the sorter.
+    #[inline(always)]
+    fn line(&mut self, scanner: &mut Scanner) -> Result<Edge> {
+        let (number, column) = scanner.place();
+        let ahead = scanner.ahead(LONGEST_LINE)?;
+        let line =
+            &ahead[..ahead.iter().position(|byte| matches!(byte, b'\n' | b'\r')).unwrap_or(ahead.len())];
+        let length = line.len();
+        let numbers = self.chosen == Some(Labels::Numbers);
+        let (at, problem) = match att_line::parse(line, numbers) {
+            _ if length >= LONGEST_LINE => {
+                (0, format!("this line is longer than the limit of {LONGEST_LINE} bytes"))
             }
-            (None, false) if rest == "Infinity" => return Ok((source, PRESENT, source)),
-            (_, false) => return Err(scanner.error_at(
-                place,
-                "expected `source target label`, or a final state with no weight; the line may be truncated",
-            )),
-            (_, true) => return Err(scanner.error_at(place, "expected the number of a state")),
+            Err((at, problem)) => (at, problem.into()),
+            Ok(Line::State(state, is_final)) => {
+                scanner.advance(length);
+                return Ok((state, if is_final { FINAL } else { PRESENT }, state));
+            }
+            Ok(Line::Edge { source, target, label, second, has_weight }) => {
+                let letter = self.label(label, (number, column + label.at as u64))?;
+                match (letter, second.and_then(|second| self.second_label(label, second, has_weight, number)))
+                {
+                    (Err(problem), _) => (label.at, problem),
+                    (_, Some((at, problem))) => (at, problem.into()),
+                    (Ok(letter), None) => {
+                        scanner.advance(length);
+                        return Ok((source, letter, target));
+                    }
+                }
+            }
         };
-    let letter = reading.label(scanner)?;
-    match letter {
-        0 => reading.has_zero = true,
-        EMPTY => reading.has_empty_symbol = true,
-        1..=MAX_LETTERS => reading.greatest_numeral = reading.greatest_numeral.max(letter),
-        _ => {}
+        Err(scanner.error_at((number, column + at as u64), problem))
     }
-    if has_field(scanner)? {
-        after_the_label(scanner, reading, letter)?;
+
+    /// What is wrong with a second label on `line`, unless it is harmless.
+    fn second_label(&mut self, first: Field, second: Field, has_weight: bool, line: u64) -> Option<Fault> {
+        let is_empty = |label: Field| EMPTY_SYMBOLS.iter().any(|symbol| symbol.as_bytes() == label.text);
+        let problem = match second.text {
+            b"0" if first.text == b"0" => {
+                self.doubled_zero.get_or_insert(line);
+                return None;
+            }
+            b"0" if self.chosen == Some(Labels::Numbers) && !has_weight => return None,
+            b"0" => {
+                "this 0 may be a weight, or the empty output of a transducer; if it is a weight, say --labels numbers"
+            }
+            _ if is_empty(first) && is_empty(second) => return None,
+            _ => att_line::NOT_AN_ACCEPTOR,
+        };
+        Some((second.at, problem))
     }
-    Ok((source, letter, target))
 }
 
-/// Reads a second label and a weight, either of which may be left out.
-fn after_the_label(scanner: &mut Scanner, reading: &mut Reading, letter: u32) -> Result<()> {
-    const OTHER: &str = "this is a weight or a second label; only unweighted acceptors can be read";
-    let place = scanner.place();
-    let next = scanner.ahead(4096)?.split(u8::is_ascii_whitespace).next().unwrap_or_default();
-    let is_decimal_zero = next.contains(&b'.') && String::from_utf8_lossy(next).parse() == Ok(0.0);
-    if !is_decimal_zero {
-        match reading.label(scanner).ok() {
-            Some(0) if letter == 0 => _ = reading.doubled_zero.get_or_insert(place.0),
-            Some(second) if second == letter => {}
-            Some(0) if reading.chosen == Some(Labels::Numbers) && !has_field(scanner)? => {}
-            Some(0) => {
-                let problem = "this 0 may be a weight, or the empty output of a transducer; if it is a weight, \
-                               say --labels numbers";
-                return Err(scanner.error_at(place, problem));
-            }
-            _ => return Err(scanner.error_at(place, OTHER)),
-        }
-    }
-    if has_field(scanner)? {
-        let place = scanner.place();
-        if field(scanner)?.parse() != Ok(0.0) || has_field(scanner)? {
-            return Err(scanner.error_at(place, OTHER));
-        }
-    }
-    Ok(())
+/// Whether a symbol is a wild card, or a flag diacritic such as `@U.case.nom@`.
+fn is_special(symbol: &str) -> bool {
+    matches!(symbol, "@_IDENTITY_SYMBOL_@" | "@_UNKNOWN_SYMBOL_@")
+        || matches!(symbol.as_bytes(), [b'@', b'P' | b'N' | b'R' | b'D' | b'C' | b'U' | b'E', b'.', .., b'@'])
 }
 
 /// The alphabet of a file with symbols, and the letter for each code that it uses.
@@ -205,13 +193,15 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner, chosen: Option<Labels
         has_zero: false,
         has_empty_symbol: false,
         doubled_zero: None,
+        padded_numeral: None,
+        has_names: false,
     };
     let mut sorter = EdgeSorter::new(engine)?;
     let mut start = None;
     let mut lines = 0u64;
     let mut last = 0;
     while scanner.skip_space()?.is_some() {
-        let edge @ (source, _, target) = line(scanner, &mut reading)?;
+        let edge @ (source, _, target) = reading.line(scanner)?;
         sorter.push(edge)?;
         start.get_or_insert(source);
         lines += 1;
@@ -219,6 +209,11 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner, chosen: Option<Labels
     }
     let runs = sorter.finish()?;
     let has_symbols = reading.are_symbols();
+    if let Some(place) = reading.padded_numeral.filter(|_| !has_symbols) {
+        let problem =
+            "this label may be a number or a symbol of its own; say --labels numbers or --labels symbols";
+        return Err(scanner.error_at(place, problem));
+    }
     if let Some(line) = reading.doubled_zero.filter(|_| chosen.is_none() && !has_symbols) {
         engine.monitor.warn(format!(
             "{}:{line}: the label 0 is ambiguous, and is read as the empty word, as OpenFst means it. If it is a letter, \
@@ -280,7 +275,15 @@ pub(super) fn write(engine: &Engine, out: &mut Output, automaton: &Automaton) ->
     let table = &nfa.table;
     let letters = table.layout.letters;
     if *has_symbols {
-        check_names(automaton, &[&EMPTY_SYMBOLS[..], &["#"]].concat(), "AT&T text")?;
+        let is_unfit = |name: &str| {
+            name.contains(['\t', '\n', '\r']) || EMPTY_SYMBOLS.contains(&name) || is_special(name)
+        };
+        check_names(automaton, is_unfit, "AT&T text")?;
+        if (0..letters).any(|letter| alphabet.name(letter).contains(' ')) {
+            engine.monitor.warn(
+                "a letter has a space in its name, which foma reads but OpenFst and HFST do not".into(),
+            );
+        }
     }
     let put_label = |text: &mut Vec<u8>, letter: u32| match has_symbols {
         false => put_number(text, if letter == letters { 0 } else { u64::from(letter) + 1 }, b"\n"),

@@ -25,6 +25,7 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<Automaton> 
     let mut has_accepting = false;
     while let Some((place, line)) = next_line(scanner)? {
         match transition(&line) {
+            None if line.starts_with('#') && builder.states.count() == 0 => {}
             Some(_) if has_accepting => {
                 return Err(
                     scanner.error_at(place, "expected an accepting state, as the transitions have ended")
@@ -61,7 +62,7 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<Automaton> 
 }
 
 pub(super) fn write(engine: &Engine, out: &mut Output, automaton: &Automaton) -> Result<()> {
-    check_names(automaton, &["->"], ".ba")?;
+    check_names(automaton, |name| name.contains(char::is_whitespace) || name.contains("->"), ".ba")?;
     let table = &automaton.nfa.table;
     let mut has_empty_moves = false;
     let mut has_accepting = false;

@@ -37,6 +37,7 @@ pub(super) fn read(
     scanner: &mut Scanner,
     labelled: bool,
 ) -> Result<(Automaton, LabelWords)> {
+    scanner.joins_lines = true;
     if scanner.identifier()? != "rec" {
         let known = "an automaton: a KBMAG record `name := rec(…)`, AT&T text, or a .tfsa table";
         scanner.expect_assignment().map_err(|_| scanner.unexpected(known))?;

@@ -67,7 +67,11 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<Automaton> 
 }
 
 pub(super) fn write(engine: &Engine, out: &mut Output, automaton: &Automaton) -> Result<()> {
-    check_names(automaton, &["\"", "&", "|", "!", "#", "\\", EMPTY], ".mata")?;
+    check_names(
+        automaton,
+        |name| name == EMPTY || name.contains(|c: char| c.is_whitespace() || "\"&|!#\\".contains(c)),
+        ".mata",
+    )?;
     let table = &automaton.nfa.table;
     let empty = table.layout.letters;
     let mut has_empty_moves = false;

@@ -3,6 +3,7 @@
 //! Reading and writing stream, so an automaton may be larger than memory.
 
 mod att;
+mod att_line;
 mod ba;
 mod dot;
 mod kbmag_read;
@@ -127,10 +128,16 @@ pub fn read(engine: &Engine, path: &Path) -> Result<Automaton> {
 /// Whether the first line of a text that could tell is a transition of `.ba`.
 fn is_ba(text: &[u8]) -> bool {
     let text = String::from_utf8_lossy(text);
-    let is_state =
-        |line: &&str| !line.contains(['-', '=', '\t']) && (line.starts_with('[') || !line.contains(' '));
-    let first = text.lines().map(str::trim).find(|line| !is_state(line));
-    first.is_some_and(|line| ba::transition(line).is_some() && !line.contains(['\t', '"', '#']))
+    let is_state = |line: &str| !line.contains(['=', '\t']) && (line.starts_with('[') || !line.contains(' '));
+    let tells = |line: &&str| match line.chars().next() {
+        Some('%') => false,
+        Some('#') => line.contains("->") && is_state(line),
+        _ => line.contains("->") || !is_state(line),
+    };
+    let is_edge_of_att =
+        |line: &str| line.split([' ', '\t']).take(2).all(|field| field.parse::<u64>().is_ok());
+    let first = text.split(['\n', '\r']).map(str::trim).find(tells);
+    first.is_some_and(|line| line.contains("->") && !line.contains(['\t', '=']) && !is_edge_of_att(line))
 }
 
 /// As [`read`], with what the labels are if it is AT&T text.
@@ -139,11 +146,10 @@ pub fn read_as(engine: &Engine, path: &Path, labels: Option<Labels>) -> Result<A
     if scanner.starts_with(native::MAGIC)? {
         return native::read(engine, &mut scanner);
     }
-    scanner.skip_space()?;
     if is_ba(scanner.ahead(1 << 16)?) {
         return ba::read(engine, &mut scanner);
     }
-    match scanner.peek()? {
+    match scanner.skip_space()? {
         // OpenFst prints nothing for the empty language, but nothing is also what a failed export leaves.
         None => {
             engine.monitor.warn(format!("{} is empty, and is read as accepting no word", path.display()));

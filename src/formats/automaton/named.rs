@@ -120,13 +120,17 @@ impl<'a> Builder<'a> {
     }
 }
 
-/// Fails unless every letter's name can be written in a format that splits lines at `marks`.
-pub(super) fn check_names(automaton: &Automaton, marks: &[&str], format: &str) -> Result<()> {
-    let names = (0..automaton.nfa.table.layout.letters).map(|letter| automaton.alphabet.name(letter));
-    let is_unfit = |name: &String| {
-        name.is_empty() || name.contains(char::is_whitespace) || marks.iter().any(|mark| name.contains(mark))
-    };
-    names.into_iter().find(is_unfit).map_or(Ok(()), |name| {
-        Err(Error::Input(format!("the letter `{}` cannot be written in {format}", name.escape_debug())))
+/// Fails if the name of some letter `is_unfit` for a format.
+pub(super) fn check_names(
+    automaton: &Automaton,
+    is_unfit: impl Fn(&str) -> bool,
+    format: &str,
+) -> Result<()> {
+    let mut names = (0..automaton.nfa.table.layout.letters).map(|letter| automaton.alphabet.name(letter));
+    names.find(|name| name.is_empty() || is_unfit(name)).map_or(Ok(()), |name| {
+        Err(Error::Input(format!(
+            "the letter `{}` cannot be written in {format}; --output-labels numbers writes numbers for the letters",
+            name.escape_debug()
+        )))
     })
 }

@@ -25,6 +25,10 @@ pub(super) struct Scanner<'a> {
     base: u64,
     line: u64,
     line_start: u64,
+    /// Whether the buffer holds the end of the file.
+    has_ended: bool,
+    /// Whether a backslash at the end of a line joins it to the next, as in GAP.
+    pub(super) joins_lines: bool,
 }
 
 /// UTF-16 or UTF-32 text, as UTF-8. What is not a character becomes a byte that no UTF-8 has.
@@ -97,13 +101,15 @@ impl<'a> Scanner<'a> {
             base: 0,
             line: 1,
             line_start: at as u64,
+            has_ended: false,
+            joins_lines: false,
         })
     }
 
     /// The unread bytes in the buffer: at least `wanted` of them, unless the file ends first.
     #[inline(always)]
     pub(super) fn ahead(&mut self, wanted: usize) -> Result<&[u8]> {
-        if self.buffer.len() - self.at < wanted {
+        if self.buffer.len() - self.at < wanted && !self.has_ended {
             self.refill(wanted)?;
         }
         Ok(&self.buffer[self.at..])
@@ -115,11 +121,13 @@ impl<'a> Scanner<'a> {
         self.buffer.drain(..self.at);
         self.base += std::mem::take(&mut self.at) as u64;
         let room = BUFFER.max(wanted) - self.buffer.len();
-        self.input
+        let count = self
+            .input
             .by_ref()
             .take(room as u64)
             .read_to_end(&mut self.buffer)
             .map_err(Error::io("read", &self.path))?;
+        self.has_ended = count < room;
         Ok(())
     }
 
@@ -137,11 +145,11 @@ impl<'a> Scanner<'a> {
         Ok(self.ahead(prefix.len())?.starts_with(prefix))
     }
 
-    /// The next byte. A backslash at the end of a line joins it to the next.
+    /// The next byte.
     #[inline(always)]
     pub(super) fn peek(&mut self) -> Result<Option<u8>> {
         match self.ahead(1)?.first().copied() {
-            Some(b'\\') => self.continue_line(),
+            Some(b'\\') if self.joins_lines => self.continue_line(),
             other => Ok(other),
         }
     }
@@ -162,7 +170,8 @@ impl<'a> Scanner<'a> {
     #[inline(always)]
     pub(super) fn bump(&mut self) {
         self.at += 1;
-        if self.buffer[self.at - 1] == b'\n' {
+        let byte = self.buffer[self.at - 1];
+        if byte == b'\n' || (byte == b'\r' && self.buffer.get(self.at).is_some_and(|&next| next != b'\n')) {
             (self.line, self.line_start) = (self.line + 1, self.offset());
         }
     }

@@ -198,3 +198,24 @@ fn symbols_keep_apart_in_any_encoding_or_are_refused() {
         assert!(refusal(engine, latin).contains("save the file as UTF-8"));
     }
 }
+
+#[test]
+fn no_symbol_is_taken_for_syntax() {
+    let engine = &Engine::roomy();
+    for symbol in ["#", "#0", " ", "a b", "\\", "a\\", "01", "0.0", "%", "a,b->c"] {
+        let mut texts = vec![
+            format!("0\t1\t{symbol}\t{symbol}\n1\t2\tx\tx\n2\n"),
+            format!("0\t1\t{symbol}\t{symbol}\t0.0\r1\t2\tx\r2\r"),
+        ];
+        if !symbol.contains(' ') {
+            texts.push(format!("# a comment\n0 1 {symbol}\n1 2 x # another one\n2 # final\n"));
+        }
+        for text in texts {
+            assert_eq!(spelt(engine, &text), [symbol, "x"], "{text}");
+        }
+    }
+    assert_eq!(spelt(engine, "0 1 1\n1 2 01\n2 3 x\n3\n"), ["1", "01", "x"]);
+    assert!(refusal(engine, "0 1 1\n1 2 01\n2\n").contains(":2:5: this label may be a number"));
+    assert!(refusal(engine, "0 1 a #0\n1\n").contains("second label"));
+    assert!(refusal(engine, "0 1 a\r1 x a\r").contains(":2:3:"));
+}
