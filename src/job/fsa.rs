@@ -13,7 +13,7 @@ use super::{Description, Operation, Task};
 use crate::automata::{self, Difference, Method, Nfa, determinise, minimise_with, relabel};
 use crate::engine::{Bounds, Engine, Table};
 use crate::error::{Error, Result};
-use crate::formats::automaton::{self, Alphabet, Automaton, Labels};
+use crate::formats::automaton::{self, Alphabet, Automaton};
 use crate::formats::text::to_json;
 use crate::labels;
 use crate::results::Usage;
@@ -184,7 +184,7 @@ fn perform(engine: &Engine, task: &Task, checksums: &[u64]) -> Result<Summary> {
     };
     if let Some(output) = &task.output {
         if let Some(labels) = task.output_labels {
-            automaton.has_symbols = labels == Labels::Symbols;
+            automaton::choose_labels(&mut automaton, labels, output);
         }
         if automaton.had_names {
             engine.monitor.note(

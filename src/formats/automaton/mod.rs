@@ -128,16 +128,21 @@ pub fn read(engine: &Engine, path: &Path) -> Result<Automaton> {
 /// Whether the first line of a text that could tell is a transition of `.ba`.
 fn is_ba(text: &[u8]) -> bool {
     let text = String::from_utf8_lossy(text);
-    let is_state = |line: &str| !line.contains(['=', '\t']) && (line.starts_with('[') || !line.contains(' '));
+    let is_state = |line: &str| {
+        !line.contains('\t') && !line.contains(":=") && (line.starts_with('[') || !line.contains(' '))
+    };
+    let is_edge = |line: &str| line.split_once("->").is_some_and(|(before, _)| before.contains(','));
     let tells = |line: &&str| match line.chars().next() {
         Some('%') => false,
-        Some('#') => line.contains("->") && is_state(line),
-        _ => line.contains("->") || !is_state(line),
+        Some('#') => is_edge(line) && is_state(line),
+        _ => is_edge(line) || !is_state(line) || line.starts_with("@NFA"),
     };
     let is_edge_of_att =
         |line: &str| line.split([' ', '\t']).take(2).all(|field| field.parse::<u64>().is_ok());
     let first = text.split(['\n', '\r']).map(str::trim).find(tells);
-    first.is_some_and(|line| line.contains("->") && !line.contains(['\t', '=']) && !is_edge_of_att(line))
+    first.is_some_and(|line| {
+        is_edge(line) && !line.contains('\t') && !line.contains(":=") && !is_edge_of_att(line)
+    })
 }
 
 /// As [`read`], with what the labels are if it is AT&T text.
@@ -168,14 +173,25 @@ pub fn read_labelled(engine: &Engine, path: &Path) -> Result<(Automaton, Vec<Vec
     kbmag_read::read(engine, &mut Scanner::open(engine, path, native::MAGIC)?, true)
 }
 
+fn extension(path: &Path) -> Option<String> {
+    path.extension().and_then(|extension| extension.to_str()).map(str::to_ascii_lowercase)
+}
+
+/// Makes an automaton that is to be written to `path` have some kind of labels, where that format has the choice.
+pub fn choose_labels(automaton: &mut Automaton, labels: Labels, path: &Path) {
+    automaton.has_symbols = labels == Labels::Symbols;
+    if labels == Labels::Numbers && matches!(extension(path).as_deref(), Some("ba" | "mata")) {
+        automaton.alphabet = Alphabet::Numbered;
+    }
+}
+
 /// Writes an automaton in the format that the file's extension names. `-` is standard output.
 /// `minimal` says that it is known to be a minimal deterministic automaton.
 pub fn write(engine: &Engine, path: &Path, automaton: &Automaton, minimal: bool) -> Result<()> {
     engine.monitor.begin_task("writing");
-    let extension = path.extension().and_then(|extension| extension.to_str()).map(str::to_ascii_lowercase);
     let fill = |file: &mut dyn Write| {
         let out = &mut Output { file, path };
-        match extension.as_deref() {
+        match extension(path).as_deref() {
             Some("att") => att::write(engine, out, automaton),
             Some("ba") => ba::write(engine, out, automaton),
             Some("mata") => mata::write(engine, out, automaton),

@@ -39,6 +39,10 @@ impl<'a> Names<'a> {
         Ok(number)
     }
 
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.numbers.contains_key(name)
+    }
+
     pub(super) fn count(&self) -> u64 {
         self.numbers.len() as u64
     }
@@ -102,6 +106,10 @@ impl<'a> Builder<'a> {
 
     pub(super) fn accept(&mut self, state: u64) -> Result<()> {
         self.sorter.push((state, FINAL, state))
+    }
+
+    pub(super) fn accept_all(&mut self) -> Result<()> {
+        (0..self.states.count()).try_for_each(|state| self.accept(state))
     }
 
     pub(super) fn finish(mut self, engine: &Engine) -> Result<Automaton> {

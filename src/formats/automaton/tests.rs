@@ -118,7 +118,7 @@ fn kbmag_table_formats() {
 #[test]
 fn formats_with_names_round_trip() {
     let engine = Engine::for_test(1 << 20, 2);
-    let names = ["0", "10", "[a,b]"];
+    let names = ["0", "10", "[a;b]"];
     for (seed, extension) in
         (0..60).flat_map(|seed| [".ba", ".mata", ".att"].map(|extension| (seed, extension)))
     {
@@ -218,4 +218,24 @@ fn no_symbol_is_taken_for_syntax() {
     assert!(refusal(engine, "0 1 1\n1 2 01\n2\n").contains(":2:5: this label may be a number"));
     assert!(refusal(engine, "0 1 a #0\n1\n").contains("second label"));
     assert!(refusal(engine, "0 1 a\r1 x a\r").contains(":2:3:"));
+}
+
+#[test]
+fn a_ba_file_is_read_as_its_programs_read_it() {
+    let engine = &Engine::roomy();
+    for (text, letter) in [
+        ("%comment\n% a,[1]->[0]\na,[0]->[1]\n%another\n[1]\n", "a"),
+        ("[0]\ra,[0]->[1]\r[1]\r", "a"),
+        ("# a remark\n[0]\n[a,b],[0]->[1]\n[1]\n", "[a,b]"),
+        ("#,p->q\nq\n", "#"),
+        ("p\n(,p->q\\\nq\\\n", "("),
+    ] {
+        assert_eq!(spelt(engine, text), [letter], "{text}");
+    }
+    assert!(engine.monitor.take_notes().is_empty());
+    parse(engine, "p\nq\na,p->r\nr\n").unwrap();
+    assert!(engine.monitor.take_notes()[0].text.contains("several initial states"));
+    assert!(refusal(engine, "p\na,b,p->q\nq\n").contains(":2:1: expected `letter"));
+    assert!(refusal(engine, "#p\na,q->#p\n").contains(":1:1: this may be a state"));
+    assert!(refusal(engine, "a,p->q\n# the end\n").contains(":2:1: this may be a state"));
 }
