@@ -1,6 +1,6 @@
 //! The explicit form of Mata's `.mata` format: `@NFA-explicit`, keys such as `%Initial`, and `source letter target`.
 
-use super::named::{Builder, check_names, next_line};
+use super::named::{Builder, LONGEST_LINE, check_names, next_line};
 use super::scanner::Scanner;
 use super::{Automaton, Output};
 use crate::engine::Engine;
@@ -11,13 +11,31 @@ const HEADING: &str = "@NFA-explicit";
 /// What is written for the empty word.
 const EMPTY: &str = "<eps>";
 
+/// The characters of quoted names, formulas and constants.
+const SYNTAX: [char; 7] = ['"', '&', '|', '!', '(', ')', '\\'];
+
+/// The next line without its comment, and with those that a backslash joins to it.
+fn whole_line(scanner: &mut Scanner) -> Result<Option<((u64, u64), String)>> {
+    let mut whole: Option<(_, String)> = None;
+    while let Some((place, line)) = next_line(scanner)? {
+        let (_, text) = whole.get_or_insert((place, String::new()));
+        let joined = line.strip_suffix('\\').filter(|_| text.len() < LONGEST_LINE);
+        text.extend([joined.unwrap_or(&line).split('#').next().unwrap_or_default(), " "]);
+        if joined.is_none() {
+            break;
+        }
+    }
+    Ok(whole)
+}
+
 pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<Automaton> {
     let mut builder = Builder::new(engine)?;
     let mut has_heading = false;
     let mut has_edges = false;
     let mut empty = Vec::new();
-    while let Some((place, line)) = next_line(scanner)? {
-        let fields = Vec::from_iter(line.split_whitespace().take_while(|field| !field.starts_with('#')));
+    let mut all_accept = false;
+    while let Some((place, line)) = whole_line(scanner)? {
+        let fields = Vec::from_iter(line.split_whitespace());
         let refuse = |problem| Err(scanner.error_at(place, problem));
         match fields[..] {
             [] => {}
@@ -25,7 +43,9 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<Automaton> 
             _ if !has_heading || line.starts_with('@') => {
                 return refuse("only one automaton, `@NFA-explicit`, can be read");
             }
-            _ if fields.iter().any(|field| field.contains(['"', '&', '|', '!'])) => {
+            ["%Final", "\\true"] => all_accept = true,
+            ["%Final", "\\false"] => {}
+            _ if line.contains(SYNTAX) => {
                 return refuse("quoted names and formulas cannot be read; list plain names");
             }
             ["%Initial", ref names @ ..] => {
@@ -63,21 +83,25 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<Automaton> 
             _ => return refuse("expected `source letter target`; the line may be truncated"),
         }
     }
+    if all_accept {
+        builder.accept_all()?;
+    }
     builder.finish(engine)
 }
 
 pub(super) fn write(engine: &Engine, out: &mut Output, automaton: &Automaton) -> Result<()> {
-    check_names(
-        automaton,
-        |name| name == EMPTY || name.contains(|c: char| c.is_whitespace() || "\"&|!#\\".contains(c)),
-        ".mata",
-    )?;
+    let is_unfit = |name: &str| {
+        name.contains(char::is_whitespace) || name.contains(SYNTAX) || name.contains(['#', '%', '@'])
+    };
+    check_names(automaton, |name| name == EMPTY || is_unfit(name), ".mata")?;
     let table = &automaton.nfa.table;
     let empty = table.layout.letters;
     let mut has_empty_moves = false;
     table.for_each(engine, |_, row| has_empty_moves |= row.edges().any(|(letter, _)| letter == empty))?;
     out.put(format!("{HEADING}\n%Alphabet-auto\n"))?;
     if has_empty_moves {
+        let warning = "Mata's own library reads an empty move as a letter; determinise the automaton for it";
+        engine.monitor.warn(warning.into());
         out.put(format!("%Epsilon {EMPTY}\n"))?;
     }
     out.put("%Initial")?;

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::store::Reservation;
 
 /// The most bytes in a line. A line of `.mata` may list every state.
-const LONGEST_LINE: usize = 1 << 22;
+pub(super) const LONGEST_LINE: usize = 1 << 22;
 
 /// In place of a letter's number: the empty word.
 const EMPTY: u32 = FINAL - 2;

@@ -239,3 +239,16 @@ fn a_ba_file_is_read_as_its_programs_read_it() {
     assert!(refusal(engine, "#p\na,q->#p\n").contains(":1:1: this may be a state"));
     assert!(refusal(engine, "a,p->q\n# the end\n").contains(":2:1: this may be a state"));
 }
+
+#[test]
+fn a_mata_file_is_read_as_mata_reads_it() {
+    let engine = &Engine::roomy();
+    let file = |rest: &str| format!("@NFA-explicit\n%Alphabet-auto\n%Initial q0\n{rest}");
+    let rows = |rest| language(engine, &parse(engine, file(rest)).unwrap());
+    assert_eq!(rows("%Final \\true\nq0 a q1\n"), [(1, vec![(0, 1)]), (1, vec![])]);
+    assert_eq!(rows("%Final \\false\nq0 a q1\n"), []);
+    assert_eq!(spelt(engine, file("%Final q7\\\nq1\nq0 a q1#the end\n")), ["a"]);
+    for rest in ["%Final (q1)\n", "%Initial \\true\n", "q0 \\true q1\n"] {
+        assert!(refusal(engine, file(rest)).contains(":4:1: quoted names and formulas"), "{rest}");
+    }
+}
