@@ -26,6 +26,10 @@ impl Engine {
     fn separate(&self, py: Python, a: &Automaton, b: &Automaton) -> PyResult<Option<Vec<u32>>> {
         py.detach(|| self.0.separate(&a.0, &b.0)).map_err(raise)
     }
+
+    fn separate_by_names(&self, py: Python, a: &Automaton, b: &Automaton) -> PyResult<Option<Vec<String>>> {
+        py.detach(|| self.0.separate_by_names(&a.0, &b.0)).map_err(raise)
+    }
 }
 
 #[pyclass(frozen, module = "thintri._native")]

@@ -88,3 +88,12 @@ def test_the_program_and_its_folders(tmp_path: Path) -> None:
     assert thintri.fsa.minimise(folder / "group.wa", tmp_path / "wa.att").states == 52
     assert thintri.fsa.separating_word(folder / "group.wa", tmp_path / "wa.att") is None
     assert len(thintri.fsa.separating_word(folder / "group.wa", folder / "group.geowa")) == 7
+
+
+def test_letters_keep_their_names(tmp_path: Path) -> None:
+    a, b, minimal = tmp_path / "a.ba", tmp_path / "b.ba", tmp_path / "minimal.att"
+    a.write_text("p\na,p->q\nq\n")
+    b.write_text("p\nb,p->q\nq\n")
+    assert thintri.fsa.separating_word(a, b) == [0] and thintri.fsa.separating_names(b, a) == ["b"]
+    thintri.fsa.minimise(b, minimal)
+    assert minimal.read_text() == "0\t1\tb\tb\n1\n" and thintri.fsa.separating_word(b, minimal) is None

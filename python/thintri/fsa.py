@@ -7,7 +7,7 @@ from . import _native
 from ._runs import AnyPath
 from ._waiting import Setting, attend
 
-__all__ = ["Size", "convert", "determinise", "minimise", "separating_word"]
+__all__ = ["Size", "convert", "determinise", "minimise", "separating_names", "separating_word"]
 
 
 class Size(NamedTuple):
@@ -46,11 +46,22 @@ def minimise(source: AnyPath, output: AnyPath, **flags: Setting) -> Size:
 def separating_word(one: AnyPath, other: AnyPath, **flags: Setting) -> list[int] | None:
     """A shortest word that just one of the two accepts, or `None` if there is none.
 
-    Letters are numbered from 0, and are matched by number, whatever their names.
+    Letters are matched by name if both files have names, and otherwise by number. The word has the numbers of `one`,
+    from 0, after which come the letters that only `other` has.
     """
 
     def work(job: _native.Job) -> list[int] | None:
         engine = job.engine()
         return engine.separate(engine.read(Path(one)), engine.read(Path(other)))
+
+    return attend(work, flags, quiet=False)
+
+
+def separating_names(one: AnyPath, other: AnyPath, **flags: Setting) -> list[str] | None:
+    """As `separating_word`, with the names of the letters."""
+
+    def work(job: _native.Job) -> list[str] | None:
+        engine = job.engine()
+        return engine.separate_by_names(engine.read(Path(one)), engine.read(Path(other)))
 
     return attend(work, flags, quiet=False)

@@ -4,10 +4,10 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::Options;
-use crate::automata::{Method, compare, determinise, minimise};
+use crate::automata::{Method, determinise, minimise};
 use crate::engine::{self, Bounds, Construction, MAX_LETTERS};
 use crate::error::{Error, Result};
-use crate::formats::automaton::{self, Alphabet};
+use crate::formats::automaton::{self, Alphabet, Separation};
 use crate::labels;
 use crate::store::Home;
 
@@ -132,12 +132,10 @@ impl Engine {
         self.1.attend(&self.0.monitor, work)
     }
 
-    fn hold(&self, table: engine::Table, alphabet: &Alphabet, minimal: bool) -> Automaton {
-        Automaton {
-            engine: self.0.clone(),
-            inner: automaton::Automaton::new(table, alphabet.clone()),
-            minimal,
-        }
+    /// The automaton with a new table, and the letters of the one that it is made `from`.
+    fn hold(&self, table: engine::Table, from: &Automaton, minimal: bool) -> Automaton {
+        let inner = automaton::Automaton { nfa: table.into(), ..from.inner.clone() };
+        Automaton { engine: self.0.clone(), inner, minimal }
     }
 
     /// The states that can be reached from the start.
@@ -158,7 +156,11 @@ impl Engine {
                 "an edge has a letter that is not below the alphabet's size, {letters}"
             )));
         }
-        Ok(self.hold(table, &Alphabet::Numbered, false))
+        Ok(Automaton {
+            engine: self.0.clone(),
+            inner: automaton::Automaton::new(table, Alphabet::Numbered),
+            minimal: false,
+        })
     }
 
     /// Reads a KBMAG record, AT&T text, a `.ba` or `.mata` file, or a `.tfsa` table.
@@ -174,7 +176,7 @@ impl Engine {
     pub fn determinise(&self, automaton: &Automaton) -> Result<Automaton> {
         Ok(self.hold(
             self.attend(|| determinise(&self.0, &automaton.inner.nfa, Bounds::NONE))?.table,
-            &automaton.inner.alphabet,
+            automaton,
             false,
         ))
     }
@@ -185,17 +187,27 @@ impl Engine {
             true => Ok(automaton.clone()),
             false => Ok(self.hold(
                 self.attend(|| minimise(&self.0, &automaton.inner.nfa, Method::Auto))?,
-                &automaton.inner.alphabet,
+                automaton,
                 true,
             )),
         }
     }
 
     /// A shortest word that exactly one of the two accepts, or `None` if their languages are equal.
+    ///
+    /// Letters are matched by name if both were read from files with names, and otherwise by number. The word has the
+    /// numbers of `a`, after which come the letters that only `b` has.
     pub fn separate(&self, a: &Automaton, b: &Automaton) -> Result<Option<Vec<u32>>> {
-        let method = if a.minimal && b.minimal { Method::Subsets } else { Method::Auto };
-        let difference = self.attend(|| compare(&self.0, [&a.inner.nfa, &b.inner.nfa], method))?;
-        Ok(difference.map(|it| it.word))
+        Ok(self.separation(a, b)?.map(|found| found.difference.word))
+    }
+
+    /// As [`Engine::separate`], with the names of the letters. Those without one are called 1, 2 and so on.
+    pub fn separate_by_names(&self, a: &Automaton, b: &Automaton) -> Result<Option<Vec<String>>> {
+        Ok(self.separation(a, b)?.map(|found| found.names))
+    }
+
+    fn separation(&self, a: &Automaton, b: &Automaton) -> Result<Option<Separation>> {
+        self.attend(|| automaton::separate(&self.0, &a.inner, &b.inner, Method::Auto))
     }
 
     /// The bytes written to disk so far for lack of memory.

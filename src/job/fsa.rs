@@ -10,10 +10,10 @@ use super::folder::Folder;
 use super::settings::Resources;
 use super::watcher::Watcher;
 use super::{Description, Operation, Task};
-use crate::automata::{self, Difference, Method, Nfa, determinise, minimise_with, relabel};
+use crate::automata::{Method, Nfa, determinise, minimise_with};
 use crate::engine::{Bounds, Engine, Table};
 use crate::error::{Error, Result};
-use crate::formats::automaton::{self, Alphabet, Automaton};
+use crate::formats::automaton::{self, Automaton};
 use crate::formats::text::to_json;
 use crate::labels;
 use crate::results::Usage;
@@ -178,7 +178,14 @@ fn perform(engine: &Engine, task: &Task, checksums: &[u64]) -> Result<Summary> {
         }
         Operation::Equal => {
             let (first, second) = (read(0)?, read(1)?);
-            details = Some(compare(engine, task, &first, second)?);
+            let found = automaton::separate(engine, &first, &second, task.method)?;
+            let accepting =
+                found.as_ref().map(|found| &task.inputs[usize::from(!found.difference.is_in_first)]);
+            details = Some(Details::Equal {
+                equal: found.is_none(),
+                word: found.map(|found| found.names),
+                accepted_by: accepting.map(|file| file.display().to_string()),
+            });
             first
         }
     };
@@ -203,50 +210,5 @@ fn perform(engine: &Engine, task: &Task, checksums: &[u64]) -> Result<Summary> {
         initial_states,
         details,
         resources: Usage::of(engine),
-    })
-}
-
-/// Letters are matched by name where both files name them, and otherwise by number.
-fn compare(engine: &Engine, task: &Task, first: &Automaton, mut second: Automaton) -> Result<Details> {
-    let names = |automaton: &Automaton| {
-        Vec::from_iter((0..automaton.nfa.table.layout.letters).map(|letter| automaton.alphabet.name(letter)))
-    };
-    let mut alphabet =
-        if first.alphabet == Alphabet::Numbered { second.alphabet.clone() } else { first.alphabet.clone() };
-    if first.alphabet != second.alphabet
-        && ![&first.alphabet, &second.alphabet].contains(&&Alphabet::Numbered)
-    {
-        let mut all = names(first);
-        let mut numbers: hashbrown::HashMap<String, u32> = all.iter().cloned().zip(0..).collect();
-        let mut number = |name: String| {
-            *numbers.entry(name).or_insert_with_key(|name| (all.push(name.clone()), all.len() as u32 - 1).1)
-        };
-        let map = Vec::from_iter(names(&second).into_iter().map(&mut number));
-        let letters = all.len() as u32;
-        second.nfa.table = relabel(
-            engine,
-            &second.nfa.table,
-            letters,
-            |label| label,
-            |letter| Some(map.get(letter as usize).map_or(letters, |&to| to)),
-        )?;
-        alphabet = Alphabet::Named(all);
-    }
-    let are_deterministic = first.is_deterministic(engine)? && second.is_deterministic(engine)?;
-    let method = if are_deterministic { Method::Subsets } else { task.method };
-    let Some(Difference { word, is_in_first }) =
-        automata::compare(engine, [&first.nfa, &second.nfa], method)?
-    else {
-        return Ok(Details::Equal { equal: true, word: None, accepted_by: None });
-    };
-    let named = |letter: u32| alphabet.size().is_some_and(|size| u64::from(letter) < size);
-    let spelt = word
-        .iter()
-        .map(|&letter| if named(letter) { alphabet.name(letter) } else { Alphabet::Numbered.name(letter) });
-    let accepting = &task.inputs[usize::from(!is_in_first)];
-    Ok(Details::Equal {
-        equal: false,
-        word: Some(spelt.collect()),
-        accepted_by: Some(accepting.display().to_string()),
     })
 }

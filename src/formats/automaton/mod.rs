@@ -5,6 +5,7 @@
 mod att;
 mod att_line;
 mod ba;
+mod compare;
 mod dot;
 mod kbmag_read;
 mod kbmag_write;
@@ -22,6 +23,7 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 
 pub use att::Labels;
+pub use compare::{Separation, separate};
 pub use kbmag_write::{StateNames, write_record};
 
 use crate::automata::{Nfa, Pairs};
