@@ -71,9 +71,9 @@ class Group:
         self.order = _order(result["order"])
         self.generators: list[str] = result["generators"]
         self.added_generators: dict[str, str] = result["added_generators"]
-        #: The thinness constant of short-lex triangles.
+        #: The greatest length of a word difference in a short-lex triangle. Those are (δ + 1)-thin.
         self.delta: int | None = (result["triangles"] or {}).get("delta")
-        #: That of all geodesic triangles, after a run with `triangles="all"`.
+        #: The same for geodesic triangles whose corners are vertices, after a run with `triangles="all"`.
         self.geodesic_delta: int | None = (result["geodesic_triangles"] or {}).get("delta")
         self._flags = flags
         self._opened = solved

@@ -99,7 +99,7 @@ impl Options {
         self
     }
 
-    /// Sets which triangles a run finds the exact constant for.
+    /// Sets which triangles a run finds the word differences of.
     pub fn triangles(mut self, choice: TriangleChoice) -> Options {
         self.goal.triangles = Some(choice);
         self

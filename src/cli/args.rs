@@ -322,7 +322,7 @@ pub(super) struct GoalFlags {
     /// How to prove δ [default: auto]
     #[arg(long)]
     pub(super) proof: Option<Proof>,
-    /// Which triangles to find the exact constant for [default: shortlex]
+    /// Which triangles to find the word differences of [default: shortlex]
     #[arg(long, value_name = "WHICH")]
     pub(super) triangles: Option<TriangleChoice>,
     /// Seed of the random choices, on which no proved value depends [default: 0]

@@ -113,7 +113,10 @@ pub(super) fn checked(checked: &Checked) -> String {
         ),
     };
     let all = checked.geodesic_triangles.as_ref().map_or(String::new(), |all| {
-        format!(".\nSo it does the {} of all geodesic triangles, with δ_G = {}", all.differences, all.delta)
+        format!(
+            ".\nSo it does the {} of geodesic triangles whose corners are vertices, with δ_G = {}",
+            all.differences, all.delta
+        )
     });
     format!(
         "The certificate is accepted: {}{claim}{all} ({}).\n",

@@ -53,7 +53,7 @@ pub struct Checked {
     pub shown_order: String,
 }
 
-/// What it proves of all geodesic triangles.
+/// What it proves of geodesic triangles whose corners are vertices.
 #[derive(Clone, Debug, Serialize)]
 #[allow(missing_docs)]
 pub struct CheckedTriangles {

@@ -36,7 +36,7 @@ pub(super) struct Stages {
     pub(super) widening: Option<verdict::Progress>,
     pub(super) hyperbolic: Option<Hyperbolic>,
     pub(super) thin: Option<Thin>,
-    /// The same for all geodesic triangles.
+    /// The same for geodesic triangles on vertices.
     pub(super) all_thin: Option<Thin>,
     /// Why δ was withdrawn, if two proofs disagreed. No later run here may claim one.
     pub(super) dispute: Option<String>,

@@ -121,16 +121,16 @@ pub enum Proof {
     /// The paper's loop, with no counting
     #[cfg_attr(feature = "cli", value(alias = "determinize"))]
     Determinise,
-    /// The exact count, which reaches much further
+    /// Counting the triangles, which reaches much further
     Count,
     /// The count, saved at once, and then one determinisation
     Both,
-    /// Both up to ten million triples (a million for all geodesic triangles), and beyond that only the count
+    /// Both up to ten million triples (a million for --triangles all), and beyond that only the count
     #[default]
     Auto,
 }
 
-/// Which triangles to find the exact constant for.
+/// Which triangles to find the word differences of.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Serialize, Deserialize)]
 #[cfg_attr(feature = "cli", derive(clap::ValueEnum))]
 #[serde(rename_all = "snake_case")]
@@ -139,7 +139,7 @@ pub enum TriangleChoice {
     /// Those with short-lex sides, which bound all others
     #[default]
     Shortlex,
-    /// Those, and also all geodesic triangles
+    /// Also those with any geodesic sides whose corners are vertices; δ_G + 1 bounds their thinness
     All,
 }
 

@@ -39,7 +39,7 @@ pub fn after_a_stop(outcome: &Outcome, error: &Error, given_only: bool) -> Strin
             )
         }
         Some(Partial::GeodesicTriangles { .. }) => {
-            "δ is proved and saved, but not yet the constant for all geodesic triangles. With --triangles shortlex the run \
+            "δ is proved and saved, but not yet δ_G, for geodesic triangles on vertices. With --triangles shortlex the run \
              leaves that out."
                 .into()
         }

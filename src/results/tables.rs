@@ -62,7 +62,11 @@ fn constants(proofs: &Proofs) -> TextTable {
     if let Some(all) = &proofs.geodesic_triangles {
         row("D_G", &all.differences, "word differences in all geodesic triangles whose corners are vertices");
         row("δ_G", &all.delta, "the greatest length among them");
-        row("geodesic thinness", &all.thinness, "δ_G + 1: every such triangle is this thin");
+        row(
+            "geodesic thinness",
+            &all.thinness,
+            "δ_G + 1: every such triangle is this thin, and perhaps thinner",
+        );
         row("proofs", &all.proofs.join(", "), "how D_G was shown to be complete");
     }
     let title = if proofs.other_set {
@@ -122,7 +126,7 @@ pub fn all(outcome: &Outcome) -> Vec<TextTable> {
         Partial::Geodesic { rounds } => hyperbolicity(rounds),
         Partial::Triangles { rounds, .. } => thinness(rounds),
         Partial::GeodesicTriangles { delta_lower_bound, differences } => TextTable {
-            title: "All geodesic triangles so far",
+            title: "Geodesic triangles on vertices so far",
             heads: &["differences", "δ_G is at least"],
             rows: vec![vec![differences.to_string(), delta_lower_bound.to_string()]],
         },

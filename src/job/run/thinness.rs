@@ -1,4 +1,4 @@
-//! The last stage: δ, and perhaps the constant for all geodesic triangles, by each proof that is asked for and lacking.
+//! The last stage: δ, and perhaps δ_G for geodesic triangles on vertices, by each proof that is asked for and lacking.
 
 use super::Run;
 use crate::error::{Error, Result};
@@ -83,8 +83,8 @@ impl Run<'_> {
         let stage = match (triangles, method) {
             (TriangleChoice::Shortlex, Method::Count) => "thinness, by counting",
             (TriangleChoice::Shortlex, Method::Determinise) => "thinness, by determinising",
-            (TriangleChoice::All, Method::Count) => "all geodesic triangles, by counting",
-            (TriangleChoice::All, Method::Determinise) => "all geodesic triangles, by determinising",
+            (TriangleChoice::All, Method::Count) => "geodesic triangles on vertices, by counting",
+            (TriangleChoice::All, Method::Determinise) => "geodesic triangles on vertices, by determinising",
         };
         loop {
             let stages = self.proved.stages(any);
