@@ -33,10 +33,8 @@ fn constants(proofs: &Proofs) -> Option<String> {
         );
     }
     if let Some(triangles) = &proofs.triangles {
-        let methods = triangles
-            .proofs
-            .iter()
-            .map(|&it| if it == "count" { "an exact count" } else { "determinisation" });
+        let methods =
+            triangles.proofs.iter().map(|&it| if it == "count" { "counting" } else { "determinising" });
         claims += &format!(
             ". On these generators its short-lex triangles have {} word differences, of length at most δ = {} (proved by \
              {}), so they are {}-thin and all geodesic triangles are {}-thin",

@@ -172,9 +172,11 @@ pub fn evidence(proofs: &Proofs) -> Option<(&'static str, &[String])> {
         Evidence::Finite => {
             ("Each element has exactly one short-lex word, and there are finitely many.", &[])
         }
-        Evidence::Bigons => {
-            ("One automaton accepts all geodesics, so geodesic bigons are uniformly thin.", &[])
-        }
+        Evidence::Bigons => (
+            "Every geodesic keeps within a fixed distance of its short-lex form, so geodesic bigons are uniformly thin. \
+             By Papasoglu's theorem the group is hyperbolic.",
+            &[],
+        ),
         Evidence::Flat { elements, .. } if elements.len() == 2 => (
             "These elements commute, and powers of them are independent in the homology of a finite cover:",
             elements,
