@@ -200,6 +200,29 @@ mod tests {
         unreachable!()
     }
 
+    /// Too small a bound would let the close count pass a false δ.
+    #[test]
+    fn the_bounds_of_the_paper_s_groups() {
+        for (text, expected) in [
+            ("<a,c,b,d | [a,b][c,d]>", [24, 22]),
+            ("<a,b | a^2, b^3, (ab)^7>", [83, 81]),
+            ("<a,b | (b^-1 a^2 b a^-3)^2>", [66, 56]),
+        ] {
+            with_group(text, |engine, group| {
+                let geodesics = &geodesics(engine, group);
+                let bound = |all: Option<&Geodesics>| {
+                    let sides = &Sides::new(engine, group, all).unwrap();
+                    let prover = Prover::new(engine, sides, geodesics, 0);
+                    let thin =
+                        prover.find(Method::Count, Effort::default(), &mut Findings::default()).unwrap();
+                    let readers = Corners::readers(engine, sides, &thin.findings().known.elements).unwrap();
+                    Bound::new(engine, group, geodesics, &readers).unwrap().size()
+                };
+                assert_eq!([None, Some(geodesics)].map(bound), expected, "{text}");
+            });
+        }
+    }
+
     #[test]
     fn depths_agree_with_a_plain_search() {
         for text in ["<a,b | a^3, b^7, (ab)^2>", "<a,b | a^2, b^3, (ab)^5>", "<a,b,c,d | [a,b][c,d]>"] {
