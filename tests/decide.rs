@@ -198,3 +198,18 @@ fn a_batch_of_verdicts() {
         "{table}"
     );
 }
+
+#[test]
+fn a_certificate_with_a_field_that_is_not_checked_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.run(0, &["run", G2, "--work-dir", "g2", "--triangles", "all", "--proof", "count"]);
+    let whole: serde_json::Value = serde_json::from_str(&sandbox.read("g2/certificate.json")).unwrap();
+    for place in
+        ["", "/presentation", "/witnesses/0", "/geodesic_triangles", "/geodesic_triangles/witnesses/0"]
+    {
+        let mut certificate = whole.clone();
+        certificate.pointer_mut(place).unwrap()["order"] = "168".into();
+        sandbox.write("forged.json", certificate.to_string());
+        assert!(sandbox.run(2, &["check", "forged.json"]).err.contains("unknown field `order`"), "{place}");
+    }
+}

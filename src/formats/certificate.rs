@@ -68,7 +68,9 @@ pub struct Certificate {
     pub claim: Claim,
 }
 
+/// A field that is not listed would not be checked, so it is refused.
 #[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 struct File {
     version: u64,
     presentation: Relators,
@@ -108,6 +110,7 @@ struct Relators {
 
 /// A triangle, with its sides spelt out.
 #[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
 pub struct SpeltTriangle {
     /// w, u and v.
     pub sides: [String; 3],
