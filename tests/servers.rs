@@ -65,9 +65,13 @@ fn tasks_share_their_allocation() {
     let sandbox = Sandbox::new();
     for (variables, budget) in [
         ("SLURM_MEM_PER_NODE=1024", "768M"),
-        ("SLURM_MEM_PER_NODE=1024 SLURM_NTASKS=4", "192M"),
-        ("SLURM_MEM_PER_NODE=1024 SLURM_NTASKS=9 SLURM_TASKS_PER_NODE='4(x2),1'", "192M"),
-        ("SLURM_MEM_PER_CPU=128 SLURM_CPUS_ON_NODE=8 SLURM_CPUS_PER_TASK=2 SLURM_NTASKS_PER_NODE=4", "192M"),
+        ("SLURM_MEM_PER_NODE=1024 SLURM_NTASKS=4", "768M"),
+        ("SLURM_MEM_PER_NODE=1024 SLURM_CPUS_ON_NODE=16 SLURM_TASKS_PER_NODE=16", "768M"),
+        ("SLURM_MEM_PER_NODE=1024 SLURM_NTASKS=9 SLURM_STEP_TASKS_PER_NODE='4(x2),1'", "192M"),
+        (
+            "SLURM_MEM_PER_CPU=128 SLURM_CPUS_ON_NODE=8 SLURM_CPUS_PER_TASK=2 SLURM_STEP_TASKS_PER_NODE=4",
+            "192M",
+        ),
     ] {
         let output = sandbox.shell(&format!("{variables} $THINTRI run '<a | a^2>' 2>&1"));
         assert!(output.contains(&format!("budget of {budget}")), "{variables}: {output}");

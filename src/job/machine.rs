@@ -41,17 +41,14 @@ fn cgroup_limit() -> Option<u64> {
     limits.min()
 }
 
-/// The most tasks of this Slurm job on one node. They share its memory, and its control group.
-fn tasks_on_node(variable: impl Fn(&str) -> Option<String>) -> u64 {
+/// The most tasks that run side by side on one node, and so share its memory and its control group.
+///
+/// Only a step that `srun` has started has several. The counts of the job as a whole say what it could start: a batch
+/// script is one process, and with `--exclusive` Slurm counts a task for every processor.
+fn tasks_on_node() -> u64 {
     // A list of counts by node reads like `2(x3),1`.
-    let greatest = |name| {
-        variable(name)?.split(',').filter_map(|count| count.split('(').next()?.trim().parse().ok()).max()
-    };
-    let listed = ["SLURM_STEP_TASKS_PER_NODE", "SLURM_TASKS_PER_NODE", "SLURM_NTASKS_PER_NODE"]
-        .into_iter()
-        .find_map(greatest);
-    let nodes: u64 = greatest("SLURM_JOB_NUM_NODES").or(greatest("SLURM_NNODES")).unwrap_or(1);
-    listed.or(greatest("SLURM_NTASKS").map(|tasks: u64| tasks.div_ceil(nodes.max(1)))).unwrap_or(1).max(1)
+    let list = std::env::var("SLURM_STEP_TASKS_PER_NODE").unwrap_or_default();
+    list.split(',').filter_map(|count| count.split('(').next()?.trim().parse().ok()).fold(1, u64::max)
 }
 
 /// The largest budget that `ulimit -v` and `ulimit -d` allow. They also count what is mapped and not resident, and a
@@ -63,7 +60,7 @@ pub fn mappable_memory() -> Option<u64> {
 /// The budget when none is given: half of the memory that is free, which others share, or three quarters of this
 /// task's part of an allocation, whichever is less.
 pub fn default_memory() -> u64 {
-    let tasks = tasks_on_node(|name| std::env::var(name).ok());
+    let tasks = tasks_on_node();
     let processors =
         variable("SLURM_CPUS_ON_NODE").or(variable("SLURM_CPUS_PER_TASK").map(|each| each * tasks));
     let per_processor = || variable("SLURM_MEM_PER_CPU")?.checked_mul(processors.unwrap_or(tasks));
