@@ -1,7 +1,8 @@
 //! Exclusive use of a folder on a file system without `flock`, such as some Lustre mounts.
 //!
 //! The holder makes a file that only one process can make, and touches it while it lives. The file of a process
-//! that has died is taken over: at once on the same host, and elsewhere when it has lain untouched for a while.
+//! that has died is taken over when it has lain untouched for a while, or at once if its process is seen to be gone. A
+//! number can be given to another process, so one that is there proves nothing.
 
 use std::fs::{self, File};
 use std::io::{ErrorKind, Write};
@@ -11,6 +12,7 @@ use std::time::{Duration, SystemTime};
 use crossbeam::channel::Sender;
 use rustix::process::{Pid, test_kill_process};
 
+use super::system;
 use crate::error::{Error, Result};
 
 const NAME: &str = "thintri.lease";
@@ -40,9 +42,12 @@ fn inspect(path: &Path) -> Option<(String, bool)> {
     let text = fs::read_to_string(path).ok()?;
     let local =
         text.strip_suffix(&format!(" on {}", host())).and_then(|pid| Pid::from_raw(pid.parse().ok()?));
+    let is_fresh = path.metadata().ok()?.modified().ok()?.elapsed().unwrap_or_default() < STALE_AFTER;
     let alive = match local {
-        Some(pid) => test_kill_process(pid) != Err(rustix::io::Errno::SRCH),
-        None => path.metadata().ok()?.modified().ok()?.elapsed().unwrap_or_default() < STALE_AFTER,
+        Some(pid) if test_kill_process(pid) == Err(rustix::io::Errno::SRCH) => false,
+        // A holder that is suspended cannot touch the file, but will write again.
+        Some(pid) => is_fresh || system::is_suspended(pid),
+        None => is_fresh,
     };
     Some((text, alive))
 }
@@ -108,9 +113,29 @@ mod tests {
         let path = folder.path().join(NAME);
         fs::write(&path, format!("{} on {}", i32::MAX, host())).unwrap();
         assert!(acquire().is_some(), "a dead process of this host");
-        fs::write(&path, "1 on elsewhere").unwrap();
-        assert!(acquire().is_none(), "another host, heard from just now");
+        let fall_silent =
+            || File::open(&path).unwrap().set_modified(SystemTime::now() - 2 * STALE_AFTER).unwrap();
+        for holder in ["1 on elsewhere".into(), format!("1 on {}", host())] {
+            fs::write(&path, &holder).unwrap();
+            assert!(acquire().is_none(), "{holder}, heard from just now");
+            fall_silent();
+            assert!(acquire().is_some(), "{holder}, long silent");
+        }
+    }
+
+    #[test]
+    #[cfg(target_os = "linux")]
+    fn a_suspended_holder_keeps_its_lease() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join(NAME);
+        let mut child = std::process::Command::new("sleep").arg("600").spawn().unwrap();
+        let pid = Pid::from_child(&child);
+        rustix::process::kill_process(pid, rustix::process::Signal::STOP).unwrap();
+        rustix::process::waitpid(Some(pid), rustix::process::WaitOptions::UNTRACED).unwrap();
+        fs::write(&path, format!("{} on {}", child.id(), host())).unwrap();
         File::open(&path).unwrap().set_modified(SystemTime::now() - 2 * STALE_AFTER).unwrap();
-        assert!(acquire().is_some(), "another host, long silent");
+        let holder = Lease::holder(folder.path());
+        child.kill().and_then(|()| child.wait()).unwrap();
+        assert!(holder.is_some() && Lease::holder(folder.path()).is_none());
     }
 }

@@ -4,7 +4,7 @@ use std::alloc::{GlobalAlloc, Layout, System};
 use std::os::fd::IntoRawFd;
 use std::{fs, io};
 
-use rustix::process::{Resource, getrlimit};
+use rustix::process::{Pid, Resource, getrlimit};
 
 /// Closes a file, and tells whether that failed, as dropping it would not.
 pub fn close(file: fs::File) -> io::Result<()> {
@@ -17,6 +17,15 @@ pub fn is_unsupported(error: &io::Error) -> bool {
     let codes = [libc::EINVAL, libc::ENOSYS, libc::ENOTSUP, libc::EOPNOTSUPP, libc::ENOLCK];
     error.kind() == io::ErrorKind::Unsupported
         || error.raw_os_error().is_some_and(|code| codes.contains(&code))
+}
+
+/// Whether a process is stopped by a signal, where the system tells.
+pub fn is_suspended(pid: Pid) -> bool {
+    let status = fs::read_to_string(format!("/proc/{}/status", pid.as_raw_nonzero())).unwrap_or_default();
+    status
+        .lines()
+        .filter_map(|line| line.strip_prefix("State:"))
+        .any(|state| state.trim_start().starts_with('T'))
 }
 
 /// The lesser of `ulimit -v` and `ulimit -d`, which count memory that is mapped, used or not.
