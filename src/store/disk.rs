@@ -166,7 +166,7 @@ impl Disk {
 
     fn finish_file(&self, file: File, path: &Path) -> io::Result<()> {
         self.announce(Operation::Sync(path))?;
-        file.sync_all()?;
+        system::sync(&file)?;
         self.announce(Operation::Close(path))?;
         system::close(file)
     }
@@ -180,7 +180,7 @@ impl Disk {
     /// or else recovery falls back on the manifest before.
     pub fn sync_folder(&self, path: &Path) -> Result<()> {
         let folder = File::open(path).map_err(Error::io("sync", path))?;
-        match self.announce(Operation::Sync(path)).and_then(|()| folder.sync_all()) {
+        match self.announce(Operation::Sync(path)).and_then(|()| system::sync(&folder)) {
             Err(error) if system::is_unsupported(&error) => {
                 self.folders_unsynced.store(true, Relaxed);
                 Ok(())

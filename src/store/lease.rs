@@ -77,7 +77,7 @@ impl Lease {
         let (heartbeat, wait) = crossbeam::channel::bounded(0);
         let lease = Lease { path, _heartbeat: heartbeat };
         file.write_all(own_text().as_bytes())
-            .and_then(|()| file.sync_all())
+            .and_then(|()| system::sync(&file))
             .map_err(Error::io("lock", &lease.path))?;
         let beat = move || {
             while wait.recv_timeout(HEARTBEAT).is_err_and(|error| error.is_timeout()) {

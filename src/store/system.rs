@@ -12,6 +12,15 @@ pub fn close(file: fs::File) -> io::Result<()> {
     if unsafe { libc::close(file.into_raw_fd()) } == 0 { Ok(()) } else { Err(io::Error::last_os_error()) }
 }
 
+/// Makes a file durable. On macOS that asks the drive to empty its cache, which network and other mounts refuse, and
+/// then the ordinary sync is the most that can be had.
+pub fn sync(file: &fs::File) -> io::Result<()> {
+    file.sync_all().or_else(|error| {
+        let is_refused = is_unsupported(&error) || error.raw_os_error() == Some(libc::ENOTTY);
+        if cfg!(target_os = "macos") && is_refused { Ok(rustix::fs::fsync(file)?) } else { Err(error) }
+    })
+}
+
 /// Whether an error says only that the file system does not offer a lock or a sync.
 pub fn is_unsupported(error: &io::Error) -> bool {
     let codes = [libc::EINVAL, libc::ENOSYS, libc::ENOTSUP, libc::EOPNOTSUPP, libc::ENOLCK];
