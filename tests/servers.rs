@@ -141,3 +141,25 @@ fn the_gathering_job_is_no_array() {
         assert!(array.contains("2-3") && !gather.contains("2-3") && gather.contains("--mem=1G"), "{calls}");
     }
 }
+
+/// Each would take hours, or never end, so only an unheard limit keeps it from exiting with 3.
+#[test]
+fn the_time_limit_is_heard_inside_long_words() {
+    let sandbox = Sandbox::new();
+    sandbox.run(0, &["decide", "<a,b | [a,b]>", "--work-dir", "z2", "--generators", "given"]);
+    let mut certificate: serde_json::Value =
+        serde_json::from_str(&sandbox.read("z2/certificate.json")).unwrap();
+    certificate["evidence"]["elements"][0] = "b^400000*a^400000".into();
+    sandbox.write("long.json", certificate.to_string());
+    for command in [
+        &["decide", "<a | a^400000>"][..],
+        &["run", "<a,b | [a,b], b^400000 a^400001>"],
+        &["order", "z2", "b^400000*a^400000"],
+        &["reduce", "z2", "b^400000*a^400000"],
+        &["check", "long.json"],
+    ] {
+        let mut child = sandbox.spawn(&[command, &["--time-limit", "200ms"]].concat());
+        wait_until(|| child.try_wait().unwrap().is_some());
+        assert_eq!(child.wait().unwrap().code(), Some(3), "{command:?}");
+    }
+}

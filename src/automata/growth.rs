@@ -6,7 +6,7 @@ use num_traits::{One, Zero};
 use super::{Acceptor, State, Walks, recurrence};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::store::Store;
+use crate::store::{Reservation, Store};
 
 /// The number of words, or `None` if there are infinitely many.
 pub fn language_size(store: &Store, acceptor: &Acceptor) -> Result<Option<BigUint>> {
@@ -88,7 +88,8 @@ impl Growth {
             recurrence::guess(engine, terms.len(), |m| terms.iter().map(move |term| m.residue(term)))?;
         let product =
             |n: usize| denominator.iter().zip(terms[..=n].iter().rev()).map(|(c, term)| c * term).sum();
-        let mut numerator: Vec<BigInt> = (0..terms.len()).map(product).collect();
+        let numerator = (0..terms.len()).map(|n| engine.poll().map(|()| product(n)));
+        let mut numerator = numerator.collect::<Result<Vec<BigInt>>>()?;
         for polynomial in [&mut numerator, &mut denominator] {
             while polynomial.pop_if(|last| last.is_zero()).is_some() {}
         }
@@ -98,14 +99,19 @@ impl Growth {
         Ok(Growth { numerator, denominator })
     }
 
-    /// The numbers of words of length 0 to `count` − 1.
-    pub fn terms(&self, count: usize) -> Vec<BigInt> {
+    /// The numbers of words of length 0 to `count` − 1, with the memory for them and for their decimal digits.
+    pub fn terms(&self, store: &Store, count: usize) -> Result<(Vec<BigInt>, Reservation)> {
+        let mut memory = store.reserve(0, "the sizes of the spheres")?;
         let mut terms: Vec<BigInt> = Vec::new();
         for n in 0..count {
+            store.poll()?;
             let known: BigInt =
                 self.denominator[1..].iter().zip(terms.iter().rev()).map(|(c, term)| c * term).sum();
-            terms.push(self.numerator.get(n).cloned().unwrap_or_default() - known);
+            let term = self.numerator.get(n).cloned().unwrap_or_default() - known;
+            let bytes = memory.bytes() + 128 + term.bits() as usize;
+            store.resize(&mut memory, bytes)?;
+            terms.push(term);
         }
-        terms
+        Ok((terms, memory))
     }
 }

@@ -80,7 +80,7 @@ fn growth_series_match_the_counts() {
             counts =
                 dfa.rows.iter().map(|row| row.1.iter().map(|edge| &counts[edge.1 as usize]).sum()).collect();
         }
-        assert_eq!(Growth::new(&engine, &acceptor).unwrap().terms(150), expected);
+        assert_eq!(Growth::new(&engine, &acceptor).unwrap().terms(&engine, 150).unwrap().0, expected);
         let finite = (expected[149] == BigInt::ZERO).then(|| expected.iter().sum::<BigInt>());
         assert_eq!(language_size(&engine, &acceptor).unwrap().map(BigInt::from), finite);
     }

@@ -86,10 +86,10 @@ impl Structure {
             return Ok(Derivation::Refuted);
         }
         let group = Group::new(engine, generators, self)?;
-        let mut reduce = group.reducer().function();
-        if !presentation.holds_under(&mut reduce) {
+        if !presentation.holds_under(group.reducer().polling(engine))? {
             return Ok(Derivation::Refuted);
         }
+        let mut reduce = group.reducer().function();
         // Reduction only names the states. A wrong name could make the derivation fail, but never pass.
         let graph = PairGraph::load(engine, &self.multiplier, generators.pairs(), "the multiplier")?;
         let named = Differences::of(engine, generators, &graph, &mut reduce)?;
@@ -134,7 +134,7 @@ impl FiniteGroup {
             return Ok(Derivation::Refuted);
         }
         let rules = self.rewriter(engine, generators)?;
-        if !presentation.holds_under(rules.function()) {
+        if !presentation.holds_under(rules.polling(engine))? {
             return Ok(Derivation::Refuted);
         }
         let equations = rules.sides().map(|(left, right)| (left.to_vec(), right.to_vec())).collect();
@@ -161,7 +161,7 @@ fn derive(
         let mut system = System::new(engine, &presentation.generators, rules)?;
         system.add_relations(presentation)?;
         loop {
-            let tried = close(engine, &system, &mut open)?;
+            let tried = close(&system, &mut open)?;
             engine.monitor.progress((equations.len() - open.len()) as u64, open.len() as u64);
             if open.is_empty() {
                 return Ok(Derivation::Derived);
@@ -187,14 +187,11 @@ fn derive(
 }
 
 /// Rewrites the equations, and drops those whose sides have met. Returns the letters that it has read.
-fn close(engine: &Engine, system: &System, open: &mut Vec<(Word, Word)>) -> Result<u64> {
+fn close(system: &System, open: &mut Vec<(Word, Word)>) -> Result<u64> {
     let mut buffers = Buffers::default();
-    for equations in open.chunks_mut(256) {
-        engine.poll_for_stop()?;
-        for (u, v) in equations {
-            system.rewrite(u, &mut buffers);
-            system.rewrite(v, &mut buffers);
-        }
+    for (u, v) in open.iter_mut() {
+        system.rewrite(u, &mut buffers)?;
+        system.rewrite(v, &mut buffers)?;
     }
     open.retain(|(u, v)| u != v);
     Ok(buffers.work)

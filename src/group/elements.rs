@@ -58,7 +58,12 @@ impl Elements {
 
     /// About how much memory the set takes.
     pub fn footprint(&self) -> usize {
-        self.words.iter().map(|word| 96 + 2 * word.len()).sum()
+        self.words.iter().map(|word| Elements::footprint_of(word)).sum()
+    }
+
+    /// About how much one element adds to that.
+    pub fn footprint_of(word: &[Letter]) -> usize {
+        96 + 2 * word.len()
     }
 
     /// All elements, in order.

@@ -28,6 +28,6 @@ pub use machine::DifferenceMachine;
 pub use presentation::{Generators, Presentation, inverse_name};
 pub use race::{Aim, Found, Race};
 pub use random::Random;
-pub use reducer::{Learnt, Reducer, Reduction};
+pub use reducer::{Learnt, Reducer, Reduction, until_stopped};
 pub use rewriting::{FiniteGroup, Rewriter};
 pub use structure::{Differences, Group, Structure};

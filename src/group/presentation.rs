@@ -191,11 +191,14 @@ impl Presentation {
     }
 
     /// Whether `reduce` takes each relator, and each x·x⁻¹, to the empty word.
-    pub(crate) fn holds_under(&self, mut reduce: impl FnMut(&mut Word)) -> bool {
-        self.all_relators().into_iter().all(|mut relator| {
-            reduce(&mut relator);
-            relator.is_empty()
-        })
+    pub(crate) fn holds_under(&self, mut reduce: impl FnMut(&mut Word) -> Result<()>) -> Result<bool> {
+        for mut relator in self.all_relators() {
+            reduce(&mut relator)?;
+            if !relator.is_empty() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
     }
 
     /// The same presentation with the letters in the given order. An inverse that is not listed follows its generator.

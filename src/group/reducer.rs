@@ -4,8 +4,12 @@
 //! with v less than u. An acceptor of the irreducible words tells where a left side ends. The rule itself is
 //! found by running the machine over the last few letters, and is then remembered in a trie of reversed left sides.
 
+use std::convert::Infallible;
+
 use super::{DifferenceMachine, Element};
 use crate::automata::{Acceptor, Letter, State, Word};
+use crate::error::Result;
+use crate::store::{Pace, Store};
 
 /// How a second word compares with the part of the first that has been read. With the same difference, a greater
 /// comparison can do all that a lesser can.
@@ -76,6 +80,25 @@ pub struct Reduction<'a> {
     tracks: Vec<Track>,
     /// For each element, the last track that reached it.
     latest: Vec<u32>,
+    pace: Pace,
+}
+
+/// Runs `work`, which takes a reduction that cannot fail, with one that can. After a failure every word is emptied, so
+/// that `work` soon ends, and its result is thrown away.
+pub fn until_stopped<T>(
+    mut reduce: impl FnMut(&mut Word) -> Result<()>,
+    work: impl FnOnce(&mut dyn FnMut(&mut Word)) -> T,
+) -> Result<T> {
+    let mut outcome = Ok(());
+    let value = work(&mut |word| {
+        if outcome.is_ok() {
+            outcome = reduce(word);
+        }
+        if outcome.is_err() {
+            word.clear();
+        }
+    });
+    outcome.map(|()| value)
 }
 
 /// The rules that a [`Reduction`] has met, kept without its borrow.
@@ -105,13 +128,20 @@ impl<'a> Reducer<'a> {
             unread: Word::new(),
             states: Vec::new(),
             tracks: Vec::new(),
+            pace: Pace::default(),
         }
     }
 
-    /// A function that reduces words in place.
+    /// A function that reduces short words in place.
     pub fn function(self) -> impl FnMut(&mut Word) + use<'a> {
         let mut reduction = self.start();
         move |word| reduction.reduce(word)
+    }
+
+    /// The same for words of any length. It fails if the job should stop.
+    pub fn polling(self, store: &'a Store) -> impl FnMut(&mut Word) -> Result<()> + use<'a> {
+        let mut reduction = self.start();
+        move |word| reduction.try_reduce(store, word)
     }
 }
 
@@ -128,13 +158,29 @@ impl Reduction<'_> {
         word
     }
 
-    /// Reduces a word in place.
+    /// Reduces a short word in place.
     pub fn reduce(&mut self, word: &mut Word) {
+        let Ok(()) = self.reduce_with(word, |_, _| Ok::<_, Infallible>(()));
+    }
+
+    /// Reduces a word of any length, which can take time quadratic in that. It fails if the job should stop.
+    pub fn try_reduce(&mut self, store: &Store, word: &mut Word) -> Result<()> {
+        self.reduce_with(word, |pace, steps| pace.poll(store, steps)).inspect_err(|_| self.unread.clear())
+    }
+
+    #[inline(always)]
+    fn reduce_with<E>(
+        &mut self,
+        word: &mut Word,
+        spend: impl Fn(&mut Pace, usize) -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        spend(&mut self.pace, word.len())?;
         let Some(acceptor) = self.reducer.acceptor else {
             while let Some((start, end)) = self.search(word, 0) {
                 word.splice(start..end, self.unread.drain(..).rev());
+                spend(&mut self.pace, end)?;
             }
-            return;
+            return Ok(());
         };
         self.states.clear();
         let mut state = State::START;
@@ -150,12 +196,14 @@ impl Reduction<'_> {
                 Some(next) => next,
                 None => {
                     let start = self.rewrite_end(word);
+                    spend(&mut self.pace, word.len() - start)?;
                     word.truncate(start);
                     self.states.truncate(start + 1);
                     self.states.pop().unwrap_or(State::START)
                 }
             };
         }
+        Ok(())
     }
 
     /// For a word whose last letter makes it reducible: puts a right side among the unread letters, and returns

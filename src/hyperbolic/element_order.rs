@@ -73,10 +73,10 @@ pub fn element_order(
     store: &Store,
     presentation: &Presentation,
     (words, is_finite): (&Acceptor, bool),
-    mut reduce: impl FnMut(&mut Word),
+    mut reduce: impl FnMut(&mut Word) -> Result<()>,
     mut word: Word,
 ) -> Result<ElementOrder> {
-    reduce(&mut word);
+    reduce(&mut word)?;
     let mut memory = store.reserve(0, "the powers of an element")?;
     let mut power = word.clone();
     let mut powers = Vec::new();
@@ -99,7 +99,7 @@ pub fn element_order(
             return Ok(ElementOrder::Unknown);
         }
         power.extend(&word);
-        reduce(&mut power);
+        reduce(&mut power)?;
         order += 1;
     }
     Ok(ElementOrder::Finite(order))

@@ -162,7 +162,10 @@ pub fn proving_differences(engine: &Engine, group: &Group, geodesics: &Geodesics
 pub fn verify(engine: &Engine, group: &Group, claimed: &[crate::automata::Word]) -> Result<Geodesics> {
     let mut elements = group.structure.differences.clone();
     let mut reduction = group.reducer().start();
-    claimed.iter().for_each(|word| _ = elements.insert(&reduction.product(&[word])));
+    for mut word in claimed.iter().cloned() {
+        reduction.try_reduce(engine, &mut word)?;
+        elements.insert(&word);
+    }
     let round = &mut Round::default();
     let equality = geodesics::equality(engine, group, &elements, round)?;
     let candidate = Candidate::new(engine, group, &equality, u64::MAX, round)?;

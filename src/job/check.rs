@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::formats::certificate::{Certificate, Claim, Verdict, Witnessed};
 use crate::formats::text::{decode, error_at};
 use crate::group::automatic::{self, Progress, Turn, Wanted};
-use crate::group::{GeneratingSet, Group, Persistence, Presentation};
+use crate::group::{GeneratingSet, Group, Persistence, Presentation, until_stopped};
 use crate::hyperbolic::bigons::Geodesics;
 use crate::hyperbolic::flats::{Cover, CoverClaim, Rays};
 use crate::hyperbolic::triangles::{self, Sides};
@@ -145,7 +145,7 @@ pub fn check(path: &Path, resources: &Resources, spill: &Path, monitor: &Arc<Mon
         }
         Claim::Rays(rays) => {
             let elements = Vec::from_iter(rays.iter().map(|ray| set.to_given(&ray.element)));
-            in_group(engine, &set, |group| Rays::checked(group, rays).map_err(rejected))?;
+            in_group(engine, &set, |group| Rays::checked(engine, group, rays)?.map_err(rejected))?;
             checked.evidence = flat(&elements, "rays");
         }
         Claim::Cover(claim) => {
@@ -220,12 +220,14 @@ fn cover(engine: &Engine, given: &Presentation, set: &GeneratingSet, claim: Cove
         match automatic::take_turn(engine, &set.presentation, &progress, wanted, &mut Vec::new())? {
             Turn::Automatic(structure) => {
                 let group = Group::new(engine, set.generators(), &structure)?;
-                return Cover::checked(given, set, claim, group.reducer().function()).map_err(rejected);
+                let check = |reduce: &mut dyn FnMut(&mut Word)| Cover::checked(given, set, claim, reduce);
+                return until_stopped(group.reducer().polling(engine), check)?.map_err(rejected);
             }
             Turn::Paused(later) | Turn::Finite(_, later) => progress = later,
         }
         let rules = progress.rewriter(engine, set.generators())?;
-        if let Ok(cover) = Cover::checked(given, set, claim.clone(), rules.function()) {
+        let check = |rewrite: &mut dyn FnMut(&mut Word)| Cover::checked(given, set, claim.clone(), rewrite);
+        if let Ok(cover) = until_stopped(rules.polling(engine), check)? {
             return Ok(cover);
         }
         wanted.work = wanted.work.saturating_mul(2);

@@ -137,15 +137,15 @@ impl ProvedGroup {
     }
 
     /// Runs `work` with a function that reduces words on [`ProvedGroup::set`].
-    fn with_reduction<T>(&self, work: impl FnOnce(&mut dyn FnMut(&mut Word)) -> T) -> T {
+    fn with_reduction<T>(&self, work: impl FnOnce(&mut dyn FnMut(&mut Word) -> Result<()>) -> T) -> T {
         let moves = match &self.rules {
-            Rules::Finite(rules) => return work(&mut rules.function()),
+            Rules::Finite(rules) => return work(&mut rules.polling(&self.engine)),
             Rules::Machine(moves) => moves,
         };
         let reducer = Reducer { moves, acceptor: Some(&self.words) };
         let learnt = locked(&self.learnt).take();
         let mut reduction = learnt.map_or_else(|| reducer.start(), |learnt| reducer.resume(learnt));
-        let value = work(&mut |word| reduction.reduce(word));
+        let value = work(&mut |word| reduction.try_reduce(&self.engine, word));
         *locked(&self.learnt) = Some(reduction.suspend());
         value
     }
@@ -164,7 +164,7 @@ impl ProvedGroup {
     /// short-lex word of [`ProvedGroup::set`], with any added generators written out.
     pub fn reduce(&self, origin: &str, text: &str) -> Result<String> {
         let mut word = self.word(origin, text)?;
-        self.with_reduction(|reduce| reduce(&mut word));
+        self.with_reduction(|reduce| reduce(&mut word))?;
         Ok(self.set.given.spell(&if self.proofs.other_set { self.set.to_given(&word) } else { word }))
     }
 
@@ -182,7 +182,12 @@ impl ProvedGroup {
 
     /// The growth series of an acceptor, with its first `terms` coefficients.
     pub fn series(&self, acceptor: &Acceptor, terms: usize) -> Result<Series> {
-        Ok(Series::new(&Growth::new(&self.engine, acceptor)?, growth_rate(&self.engine, acceptor)?, terms))
+        Series::new(
+            &self.engine,
+            &Growth::new(&self.engine, acceptor)?,
+            growth_rate(&self.engine, acceptor)?,
+            terms,
+        )
     }
 
     /// The order and the growth series, with the first `terms` sphere sizes.

@@ -5,6 +5,8 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use crate::automata::{Growth, RATE_UNIT};
+use crate::error::Result;
+use crate::store::Store;
 
 /// A growth series. Numbers are in decimal, as they soon pass every machine integer.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -32,15 +34,18 @@ pub struct Rate {
 
 impl Series {
     /// A series with its first `terms` coefficients.
-    pub(crate) fn new(growth: &Growth, rate: [u128; 2], terms: usize) -> Series {
+    pub(crate) fn new(store: &Store, growth: &Growth, rate: [u128; 2], terms: usize) -> Result<Series> {
         let [lower, upper] = rate.map(|bound| format!("{}.{:09}", bound / RATE_UNIT, bound % RATE_UNIT));
-        let strings = |numbers: &[BigInt]| numbers.iter().map(BigInt::to_string).collect();
-        Series {
-            spheres: strings(&growth.terms(terms)),
-            numerator: strings(&growth.numerator),
-            denominator: strings(&growth.denominator),
+        let strings = |numbers: &[BigInt]| {
+            numbers.iter().map(|number| store.poll().map(|()| number.to_string())).collect::<Result<_>>()
+        };
+        let (spheres, _memory) = growth.terms(store, terms)?;
+        Ok(Series {
+            spheres: strings(&spheres)?,
+            numerator: strings(&growth.numerator)?,
+            denominator: strings(&growth.denominator)?,
             rate: Rate { lower, upper },
-        }
+        })
     }
 }
 

@@ -51,7 +51,7 @@ pub(super) fn is_regular(
             system.advance(&mut sweep)?;
         }
         for relator in &mut open {
-            system.rewrite(relator, &mut buffers);
+            system.rewrite(relator, &mut buffers)?;
         }
         open.retain(|relator| !relator.is_empty());
         open.sort_by(|a, b| (b.len(), b).cmp(&(a.len(), a)));

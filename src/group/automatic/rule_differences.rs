@@ -6,7 +6,7 @@ use crate::automata::{Letter, Word};
 use crate::error::Result;
 use crate::group::rewriting::{Buffers, System};
 use crate::group::{Element, Elements, Generators, Move};
-use crate::store::Store;
+use crate::store::{Pace, Store};
 
 /// Differences, and the moves that some rule makes among them.
 pub(super) struct RuleDifferences {
@@ -29,10 +29,11 @@ impl RuleDifferences {
         };
         let (pairs, mut buffers, mut right) = (generators.pairs(), Buffers::default(), Word::new());
         let mut memory = store.reserve(0, "the word differences")?;
+        let mut pace = Pace::default();
         for (index, (left, stale)) in system.sides().enumerate() {
             if index % 4096 == 0 {
                 store.poll()?;
-                store.resize(&mut memory, found.elements.footprint() + 64 * found.moves.len())?;
+                store.resize(&mut memory, found.footprint())?;
             }
             let follow = |from, (x, y)| found.moves.get(&(x, from, y)).copied();
             if pairs.zip(left, stale).try_fold(Element::IDENTITY, follow) == Some(Element::IDENTITY) {
@@ -41,25 +42,36 @@ impl RuleDifferences {
             found.sources.push(index);
             right.clear();
             right.extend_from_slice(stale);
-            system.rewrite(&mut right, &mut buffers);
+            system.rewrite(&mut right, &mut buffers)?;
             let mut difference = Element::IDENTITY;
             for (position, (x, y)) in pairs.zip(left, &right).enumerate() {
                 let step = (x, difference, y);
                 let last = position + 1 == left.len();
                 difference = match found.moves.get(&step) {
                     Some(&to) if !last || to == Element::IDENTITY => to,
-                    _ if last => {
+                    _ => {
                         let mut word = generators.between(x, found.elements.word(difference), y);
-                        system.rewrite(&mut word, &mut buffers);
-                        found.equations.extend((!word.is_empty()).then_some((word, Word::new())));
-                        Element::IDENTITY
+                        system.rewrite(&mut word, &mut buffers)?;
+                        // One long rule has many long differences.
+                        if pace.is_due(word.len()) {
+                            store.resize(&mut memory, found.footprint())?;
+                        }
+                        if last {
+                            found.equations.extend((!word.is_empty()).then_some((word, Word::new())));
+                            Element::IDENTITY
+                        } else {
+                            found.elements.insert(&word)
+                        }
                     }
-                    _ => found.elements.step(generators, step, |word| system.rewrite(word, &mut buffers)),
                 };
                 found.moves.insert(step, difference);
             }
         }
         Ok(found)
+    }
+
+    fn footprint(&self) -> usize {
+        self.elements.footprint() + 64 * self.moves.len()
     }
 
     /// The moves, in order.

@@ -51,14 +51,14 @@ impl System<'_> {
     /// completion has recorded, since a stop can fall between a rule's removal and the return of its equation.
     pub fn is_confluent_for(&self, presentation: &Presentation) -> Result<bool> {
         let mut buffers = Buffers::default();
-        if !presentation.holds_under(|word| self.rewrite(word, &mut buffers)) {
+        if !presentation.holds_under(|word| self.rewrite(word, &mut buffers))? {
             return Ok(false);
         }
         let rules = Vec::from_iter(0..self.rules.list.len());
         let resolved = self.engine.run(rules.chunks(64 * TASK), |rules| {
             self.engine.poll()?;
             let mut findings = Findings::default();
-            rules.iter().for_each(|&rule| self.overlaps(rule, u32::MAX, false, &mut findings));
+            rules.iter().try_for_each(|&rule| self.overlaps(rule, u32::MAX, false, &mut findings))?;
             Ok(findings.equations.is_empty())
         })?;
         Ok(resolved.into_iter().all(|resolved| resolved))
@@ -74,7 +74,7 @@ impl System<'_> {
         let rules = Vec::from_iter(sweep.cursor..sweep.cursor + count);
         let found = self.engine.run(rules.chunks(if self.size() < 512 { count } else { TASK }), |rules| {
             let mut findings = Findings::default();
-            rules.iter().for_each(|&rule| self.overlaps(rule, sweep.bound, true, &mut findings));
+            rules.iter().try_for_each(|&rule| self.overlaps(rule, sweep.bound, true, &mut findings))?;
             Ok(findings)
         })?;
         let (mut equations, births) = (Vec::new(), self.rules.births);
@@ -124,11 +124,11 @@ impl System<'_> {
 
     /// Follows the index on from the end of a left side, to each other left side that starts inside it.
     /// With `only_new`, those that an earlier sweep has resolved are left out.
-    fn overlaps(&self, rule: usize, bound: u32, only_new: bool, findings: &mut Findings) {
+    fn overlaps(&self, rule: usize, bound: u32, only_new: bool, findings: &mut Findings) -> Result<()> {
         let (left, right) = self.rules.sides(rule);
         let own = self.rules.list[rule];
         if left.len() < 2 {
-            return;
+            return Ok(());
         }
         let node = left[1..].iter().fold(ROOT, |node, &letter| match self.index.entry(node, letter) {
             Entry::Node(next) => next,
@@ -168,13 +168,14 @@ impl System<'_> {
                     u.extend(right.iter().chain(&word[left.len()..]).chain([&letter]));
                     v.clear();
                     v.extend(word[..(length - theirs.left) as usize].iter().chain(self.rules.sides(other).1));
-                    self.rewrite(&mut u, &mut findings.buffers);
-                    self.rewrite(&mut v, &mut findings.buffers);
+                    self.rewrite(&mut u, &mut findings.buffers)?;
+                    self.rewrite(&mut v, &mut findings.buffers)?;
                     if u != v {
                         findings.equations.push((u.clone(), v.clone()));
                     }
                 }
             }
         }
+        Ok(())
     }
 }

@@ -1,13 +1,14 @@
 //! A short-lex rewriting system whose left sides never contain one another.
 
 use std::cmp::Ordering;
+use std::convert::Infallible;
 
 use super::index::{self, Entry, Index, ROOT};
 use crate::automata::{Letter, Word, shortlex};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::Generators;
-use crate::store::{Reservation, persist_struct};
+use crate::store::{Pace, Reservation, Store, persist_struct};
 
 const WHAT: &str = "the rewriting system";
 
@@ -52,9 +53,20 @@ impl Rules {
         (0..self.list.len()).map(|rule| self.sides(rule)).filter(|(left, _)| !left.is_empty())
     }
 
+    /// A long word can take time quadratic in its length, so this calls `poll` now and then.
     #[inline]
-    fn rewrite(&self, index: &Index, word: &mut Word, buffers: &mut Buffers) {
-        let Buffers { unread, nodes, work } = buffers;
+    fn rewrite<E>(
+        &self,
+        index: &Index,
+        word: &mut Word,
+        buffers: &mut Buffers,
+        poll: impl Fn() -> std::result::Result<(), E>,
+    ) -> std::result::Result<(), E> {
+        let Buffers { unread, nodes, work, pace } = buffers;
+        if pace.is_due(word.len()) {
+            poll()?;
+        }
+        unread.clear();
         unread.extend(word.drain(..).rev());
         nodes.clear();
         let mut node = ROOT;
@@ -72,9 +84,13 @@ impl Rules {
                     node = nodes[word.len()];
                     nodes.truncate(word.len());
                     unread.extend(right.iter().rev());
+                    if pace.is_due(left.len()) {
+                        poll()?;
+                    }
                 }
             }
         }
+        Ok(())
     }
 }
 
@@ -96,10 +112,18 @@ impl Rewriter {
         self.rules.in_force()
     }
 
-    /// A function that rewrites words in place, until no rule applies.
+    /// A function that rewrites short words in place, until no rule applies.
     pub fn function(&self) -> impl FnMut(&mut Word) + use<'_> {
         let mut buffers = Buffers::default();
-        move |word| self.rules.rewrite(&self.index, word, &mut buffers)
+        move |word| {
+            let Ok(()) = self.rules.rewrite(&self.index, word, &mut buffers, || Ok::<_, Infallible>(()));
+        }
+    }
+
+    /// The same for words of any length. It fails if the job should stop.
+    pub fn polling<'a>(&'a self, store: &'a Store) -> impl FnMut(&mut Word) -> Result<()> + use<'a> {
+        let mut buffers = Buffers::default();
+        move |word| self.rules.rewrite(&self.index, word, &mut buffers, || store.poll_for_stop())
     }
 }
 
@@ -110,6 +134,7 @@ pub struct Buffers {
     nodes: Vec<u32>,
     /// Letters read so far, the measure of work.
     pub work: u64,
+    pace: Pace,
 }
 
 /// Rules, each a true equation, with their index.
@@ -213,7 +238,7 @@ impl<'a> System<'a> {
                 self.engine.poll()?;
             }
             let mut right = right.to_vec();
-            self.rewrite(&mut right, &mut buffers);
+            self.rewrite(&mut right, &mut buffers)?;
             tidy.list.push(Rule {
                 start: tidy.letters.len(),
                 right: right.len() as u32,
@@ -228,8 +253,8 @@ impl<'a> System<'a> {
 
     /// Rewrites a word until no rule applies.
     #[inline]
-    pub fn rewrite(&self, word: &mut Word, buffers: &mut Buffers) {
-        self.rules.rewrite(&self.index, word, buffers);
+    pub fn rewrite(&self, word: &mut Word, buffers: &mut Buffers) -> Result<()> {
+        self.rules.rewrite(&self.index, word, buffers, || self.engine.poll_for_stop())
     }
 
     /// Keeps only what rewriting needs.
@@ -243,12 +268,12 @@ impl<'a> System<'a> {
         pending.reverse();
         let mut buffers = std::mem::take(&mut self.buffers);
         while let Some((mut u, mut v)) = pending.pop() {
-            self.rewrite(&mut u, &mut buffers);
-            self.rewrite(&mut v, &mut buffers);
+            self.rewrite(&mut u, &mut buffers)?;
+            self.rewrite(&mut v, &mut buffers)?;
             if u == v {
                 continue;
             }
-            let (left, right) = self.orient(&u, &v, &mut buffers);
+            let (left, right) = self.orient(&u, &v, &mut buffers)?;
             self.make_room(left.len())?;
             let Rules { letters, list, births, .. } = &mut self.rules;
             self.index.insert(&left, list.len(), &mut displaced);
@@ -272,7 +297,7 @@ impl<'a> System<'a> {
 
     /// A rule from two distinct irreducible words. Common ends are cancelled, and letters move from the left side
     /// to the right for as long as it stays the greater. So its left side is a subword of one of the two.
-    fn orient(&self, u: &[Letter], v: &[Letter], buffers: &mut Buffers) -> (Word, Word) {
+    fn orient(&self, u: &[Letter], v: &[Letter], buffers: &mut Buffers) -> Result<(Word, Word)> {
         let (mut left, right) = if shortlex(u, v) == Ordering::Greater { (u, v) } else { (v, u) };
         let mut right = right.to_vec();
         loop {
@@ -284,18 +309,22 @@ impl<'a> System<'a> {
             right.drain(..head);
             let excess = left.len() - right.len();
             if excess < 2 {
-                return (left.to_vec(), right);
+                return Ok((left.to_vec(), right));
             }
             let (kept, moved) = left.split_at(left.len() - ((excess - 1) / 2).max(1));
             let mut candidates = [(kept, [&right[..], &self.generators.invert(moved)].concat())].to_vec();
             candidates.push((&left[1..], [&[self.generators.inverse(left[0])], &right[..]].concat()));
-            let shorter = candidates.into_iter().find_map(|(kept, mut other)| {
-                self.rewrite(&mut other, buffers);
-                (shortlex(kept, &other) == Ordering::Greater).then_some((kept, other))
-            });
+            let mut shorter = None;
+            for (kept, mut other) in candidates {
+                self.rewrite(&mut other, buffers)?;
+                if shortlex(kept, &other) == Ordering::Greater {
+                    shorter = Some((kept, other));
+                    break;
+                }
+            }
             match shorter {
                 Some(shorter) => (left, right) = shorter,
-                None => return (left.to_vec(), right),
+                None => return Ok((left.to_vec(), right)),
             }
         }
     }

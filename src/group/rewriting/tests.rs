@@ -29,7 +29,7 @@ fn the_index_follows_rules_as_they_come_and_go() {
             system.equate_all([(word(length), word(length))]).unwrap();
             let (sample, mut rewritten) = (word(30), Word::new());
             rewritten.clone_from(&sample);
-            system.rewrite(&mut rewritten, &mut Buffers::default());
+            system.rewrite(&mut rewritten, &mut Buffers::default()).unwrap();
             assert_eq!(rewritten, plain_rewrite(&system, sample));
         }
         for (left, _) in system.sides() {

@@ -47,6 +47,12 @@ pub(super) fn search<T>(
         }
     }
 
+    // The search for cosets begins by writing out every cyclic shift of every relator.
+    let shifts: usize = presentation.relators.iter().map(|relator| 2 * relator.len().pow(2)).sum();
+    if shifts as u64 > letters {
+        return Ok(None);
+    }
+    let _shifts = engine.reserve(2 * shifts, "the shifts of the relators")?;
     let mut cosets = Cosets::new(presentation);
     for index in 2..=GREATEST_INDEX.min(most) {
         cosets.restart(index);

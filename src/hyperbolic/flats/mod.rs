@@ -28,8 +28,11 @@ pub fn search(engine: &Engine, group: &Group, differences: &Elements, letters: u
     engine.monitor.begin_task("searching for a flat");
     let mut counted = Counted::new(group.generators, group.reducer().function());
     commuting::search(engine, &mut counted, differences.words(), letters, |counted, u, v| {
-        Rays::checked(group, rays::find(counted, &group.words, u, v)?).ok()
-    })
+        Rays::checked(engine, group, rays::find(counted, &group.words, u, v)?)
+            .map(|checked| checked.ok())
+            .transpose()
+    })?
+    .transpose()
 }
 
 /// Searches for a flat with no structure: `rewrite` need only replace words on `set` by equal ones.

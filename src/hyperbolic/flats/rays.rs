@@ -6,8 +6,8 @@ use hashbrown::HashSet;
 
 use super::commuting::{Counted, commute};
 use crate::automata::{Acceptor, Letter, Word};
-use crate::group::Group;
-use crate::store::persist_struct;
+use crate::group::{Group, until_stopped};
+use crate::store::{Store, persist_struct};
 
 /// The most letters in a power that a check writes out.
 const LONGEST_POWER: usize = 1 << 22;
@@ -58,7 +58,7 @@ impl Ray {
         one.eq(other)
     }
 
-    fn check(&self, group: &Group) -> Result<(), &'static str> {
+    fn check(&self, words: &Acceptor, mut reduce: impl FnMut(&mut Word)) -> Result<(), &'static str> {
         let times = self.step.checked_mul(self.start.max(1));
         if times
             .and_then(|times| times.checked_mul(self.element.len().max(1)))
@@ -69,14 +69,17 @@ impl Ray {
         if self.cycle.is_empty() || self.step == 0 {
             return Err("has an empty cycle or a step of 0");
         }
-        if !self.is_accepted(&group.words) {
+        if !self.is_accepted(words) {
             return Err("has a word that is not short-lex");
         }
-        let mut reduction = group.reducer().start();
-        let power = reduction.product(&[&self.element.repeat(self.step)]);
-        let translates =
-            reduction.product(&[&self.prefix, &self.cycle]) == reduction.product(&[&power, &self.prefix]);
-        let starts = reduction.product(&[&self.element.repeat(self.step * self.start)])
+        let mut product = |factors: &[&[Letter]]| {
+            let mut word = factors.concat();
+            reduce(&mut word);
+            word
+        };
+        let power = product(&[&self.element.repeat(self.step)]);
+        let translates = product(&[&self.prefix, &self.cycle]) == product(&[&power, &self.prefix]);
+        let starts = product(&[&self.element.repeat(self.step * self.start)])
             == [&self.prefix[..], &self.suffix].concat();
         if translates && starts { Ok(()) } else { Err("does not spell the powers of its element") }
     }
@@ -88,23 +91,22 @@ pub struct Rays(Vec<Ray>);
 persist_struct!(Rays { 0 });
 
 impl Rays {
-    /// The proof, or what is wrong with the claim.
-    pub fn checked(group: &Group, rays: Vec<Ray>) -> Result<Rays, String> {
+    /// The proof, or what is wrong with the claim. It fails if the job should stop.
+    pub fn checked(store: &Store, group: &Group, rays: Vec<Ray>) -> crate::Result<Result<Rays, String>> {
+        until_stopped(group.reducer().polling(store), |reduce| Rays::check(group, reduce, rays))
+    }
+
+    fn check(group: &Group, mut reduce: impl FnMut(&mut Word), rays: Vec<Ray>) -> Result<Rays, String> {
         if rays.len() != 3 {
             return Err(format!("a flat takes three rays, and it has {}", rays.len()));
         }
         for (i, j) in [(1, 2), (1, 3), (2, 3)] {
-            if !commute(
-                group.generators,
-                group.reducer().function(),
-                &rays[i - 1].element,
-                &rays[j - 1].element,
-            ) {
+            if !commute(group.generators, &mut reduce, &rays[i - 1].element, &rays[j - 1].element) {
                 return Err(format!("elements {i} and {j} do not commute"));
             }
         }
         for (number, ray) in (1..).zip(&rays) {
-            ray.check(group).map_err(|fault| format!("ray {number} {fault}"))?;
+            ray.check(&group.words, &mut reduce).map_err(|fault| format!("ray {number} {fault}"))?;
         }
         match [(1, 2), (1, 3), (2, 3)].into_iter().find(|&(i, j)| rays[i - 1].is_parallel_to(&rays[j - 1])) {
             Some((i, j)) => Err(format!("rays {i} and {j} have the same infinite word")),

@@ -46,11 +46,12 @@ fn ray(group: &Group, element: &str) -> Ray {
 
 #[test]
 fn forged_rays_are_rejected() {
-    let fault = |group: &Group, rays: [Ray; 3]| Rays::checked(group, rays.into()).unwrap_err();
+    let checked = |group: &Group, rays| Rays::checked(&Engine::roomy(), group, rays).unwrap();
+    let fault = |group: &Group, rays: [Ray; 3]| checked(group, rays.into()).unwrap_err();
     with_group("<a,b,c,t | [a,b], t^2, [t,a], [t,b]>", |_, group| {
         let [a, b, inverse] = ["a", "b", "A"].map(|element| ray(group, element));
-        assert!(Rays::checked(group, vec![a.clone(), b.clone(), inverse.clone()]).is_ok());
-        assert!(Rays::checked(group, vec![a.clone(), b.clone()]).is_err());
+        assert!(checked(group, vec![a.clone(), b.clone(), inverse.clone()]).is_ok());
+        assert!(checked(group, vec![a.clone(), b.clone()]).is_err());
         assert!(fault(group, [a.clone(), ray(group, "c"), inverse.clone()]).contains("do not commute"));
         assert!(fault(group, [a.clone(), ray(group, "a^3"), inverse.clone()]).contains("same infinite word"));
         let t = parse_word("a test", "t", group.generators).unwrap();

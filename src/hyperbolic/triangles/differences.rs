@@ -16,6 +16,7 @@ persist_struct!(TriangleDifferences { elements, witnesses });
 
 impl TriangleDifferences {
     /// Adds a triangle's differences, and keeps it if any was new.
+    #[cfg(test)]
     pub fn offer(&mut self, generators: &Generators, reduction: &mut Reduction, triangle: Triangle) {
         let known = self.elements.count();
         for word in (0..3).flat_map(|corner| triangle.differences(generators, reduction, corner)) {

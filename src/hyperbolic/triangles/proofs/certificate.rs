@@ -2,12 +2,13 @@
 
 use super::count::Count;
 use super::count::least_missing::Bound;
+use crate::automata::Word;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
+use crate::group::Elements;
 use crate::hyperbolic::bigons::Geodesics;
 use crate::hyperbolic::triangles::Triangle;
 use crate::hyperbolic::triangles::corners::{AcceptingTriples, Corners, Sides, SmallTriangles};
-use crate::hyperbolic::triangles::differences::TriangleDifferences;
 
 /// Verifies each witness, collects their differences, and proves those complete by counting.
 /// Returns how many there are. A large count asks for the `geodesics`, and is slower if they cannot be had.
@@ -21,25 +22,37 @@ pub fn verify(
     let group = sides.group;
     let reject = |reason: String| Err(Error::Rejected(format!("the certificate is rejected: {reason}")));
     let mut reduction = group.reducer().start();
-    let mut known = TriangleDifferences::default();
+    let mut elements = Elements::default();
+    let mut memory = engine.reserve(0, "the differences of the witnesses")?;
     for (number, triangle) in (1..).zip(witnesses) {
         engine.poll()?;
-        let [w, u, v] = &triangle.sides;
-        if !reduction.product(&[w, u, v]).is_empty() {
+        let mut perimeter = triangle.sides.concat();
+        reduction.try_reduce(engine, &mut perimeter)?;
+        if !perimeter.is_empty() {
             return reject(format!("witness {number} does not close up"));
         }
         if triangle.sides.iter().any(|side| sides.words().run(side).is_none()) {
             let kind = if sides.are_short_lex() { "short-lex" } else { "geodesic" };
             return reject(format!("witness {number} has a side that is not a {kind} word"));
         }
-        known.offer(group.generators, &mut reduction, triangle.clone());
+        for corner in 0..3 {
+            let mut difference = Word::new();
+            for (x, y) in triangle.corner(group.generators, corner) {
+                difference = group.generators.between(x, &difference, y);
+                reduction.try_reduce(engine, &mut difference)?;
+                let count = elements.count();
+                elements.insert(&difference);
+                let bytes = memory.bytes() + (elements.count() - count) * Elements::footprint_of(&difference);
+                engine.resize(&mut memory, bytes)?;
+            }
+        }
     }
-    let longest = known.elements.longest();
+    let longest = elements.longest();
     if longest as u64 != delta {
         return reject(format!("it claims delta = {delta}, but the witnesses reach {longest}"));
     }
-    let readers = Corners::readers(engine, sides, &known.elements)?;
-    let small = SmallTriangles::new(engine, group, &known.elements, &readers)?;
+    let readers = Corners::readers(engine, sides, &elements)?;
+    let small = SmallTriangles::new(engine, group, &elements, &readers)?;
     let triples = AcceptingTriples::new(engine, &readers, &small)?;
     let count = Count::new(engine, &triples)?;
     let complete = match count.is_large().then(geodesics).transpose()?.flatten() {
@@ -51,5 +64,5 @@ pub fn verify(
             "the count falls short, so some triangle has a difference that no witness shows".into(),
         );
     }
-    Ok(known.elements.count())
+    Ok(elements.count())
 }
