@@ -63,7 +63,7 @@ impl Words {
         this
     }
 
-    fn __next__(&mut self) -> Option<String> {
-        self.0.next()
+    fn __next__(&mut self, py: Python) -> PyResult<Option<String>> {
+        py.detach(|| self.0.try_next()).map_err(raise)
     }
 }

@@ -10,7 +10,7 @@ use thintri::{Cancel, GeneratorChoice, Options, Presentation, Proof, TriangleCho
 
 use crate::engine::Engine;
 use crate::group::Group;
-use crate::{InputError, raise};
+use crate::{InputError, is_interrupted, raise};
 
 fn size(text: &str) -> Option<u64> {
     parse_size::Config::new().with_binary().parse_size(text.trim()).ok()
@@ -104,7 +104,9 @@ impl Job {
     }
 
     fn open(&self, py: Python, folder: PathBuf) -> PyResult<Group> {
-        py.detach(|| thintri::Group::open(folder, &self.options)).map(Group).map_err(raise)
+        let group = py.detach(|| thintri::Group::open(folder, &self.options)).map_err(raise)?;
+        group.interrupt_when(is_interrupted);
+        Ok(Group(group))
     }
 
     fn engine(&self) -> PyResult<Engine> {

@@ -4,6 +4,8 @@ mod engine;
 mod group;
 mod job;
 
+use std::cell::Cell;
+
 use pyo3::exceptions::PyException;
 use pyo3::prelude::*;
 
@@ -12,8 +14,21 @@ pyo3::create_exception!(thintri, InputError, Error, "The input or a setting is w
 pyo3::create_exception!(thintri, Stopped, Error, "A limit ended the work.");
 pyo3::create_exception!(thintri, Rejected, Error, "A claim did not survive its check.");
 
-/// The library's error as a Python exception with the same text.
+thread_local! {
+    /// What a signal's handler has raised, while the work that it interrupted is ending.
+    static INTERRUPTION: Cell<Option<PyErr>> = const { Cell::new(None) };
+}
+
+/// Runs the handlers of any signals that have come, and returns whether one has raised an exception.
+fn is_interrupted() -> bool {
+    Python::attach(|py| py.check_signals()).map_err(|error| INTERRUPTION.set(Some(error))).is_err()
+}
+
+/// The library's error as a Python exception with the same text, or else the exception that interrupted it.
 fn raise(error: thintri::Error) -> PyErr {
+    if let Some(interruption) = INTERRUPTION.take() {
+        return interruption;
+    }
     let text = error.to_string();
     match error {
         thintri::Error::Input(_) => InputError::new_err(text),

@@ -1,5 +1,6 @@
 """The installed package, on real SnapPy and SymPy objects."""
 
+import collections
 import doctest
 import json
 import math
@@ -8,6 +9,7 @@ import signal
 import subprocess
 import sysconfig
 import threading
+from collections.abc import Callable
 from pathlib import Path
 
 import pytest
@@ -97,3 +99,26 @@ def test_letters_keep_their_names(tmp_path: Path) -> None:
     assert thintri.fsa.separating_word(a, b) == [0] and thintri.fsa.separating_names(b, a) == ["b"]
     thintri.fsa.minimise(b, minimal)
     assert minimal.read_text() == "0\t1\tb\tb\n1\n" and thintri.fsa.separating_word(b, minimal) is None
+
+
+#: Each would take hours, or all the memory there is.
+LONG_QUESTIONS: list[Callable[[thintri.Group], object]] = [
+    lambda group: collections.deque(group.words(200), 0),
+    lambda group: group.random_words(2000, 10**12),
+    lambda group: group.growth(10**9),
+    lambda group: group.reduce("b^400000*a^400000"),
+    lambda group: group.element_order("b^400000*a^400000"),
+]
+
+
+@pytest.mark.parametrize("question", LONG_QUESTIONS)
+def test_a_question_hears_ctrl_c_and_its_time_limit(question: Callable[[thintri.Group], object]) -> None:
+    group = thintri.run("<a,b,c | [a,b]>", until="automatic", memory="8G")
+    group.reduce("a")
+    threading.Timer(0.2, os.kill, [os.getpid(), signal.SIGINT]).start()
+    with pytest.raises(KeyboardInterrupt):
+        question(group)
+    limited = thintri.open(group.folder, time_limit=0.5, memory="8G")
+    with pytest.raises(thintri.Stopped, match="time limit"):
+        question(limited)
+    assert group.growth(2).spheres == limited.growth(2).spheres == [1, 6]

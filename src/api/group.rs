@@ -36,13 +36,25 @@ use crate::results::growth::Series;
 pub struct Group(Arc<ProvedGroup>);
 
 impl Group {
-    /// Reads the newest checkpoint in a run's folder. The run may still be going.
+    /// Reads the newest checkpoint in a run's folder. The run may still be going. A time limit then holds for each
+    /// question afresh.
     pub fn open(folder: impl AsRef<Path>, options: &Options) -> Result<Group> {
-        options
-            .watch(|resources, monitor| {
-                ProvedGroup::open(folder.as_ref(), resources, &options.spill, monitor)
-            })
-            .map(|group| Group(Arc::new(group)))
+        let group = options.watch(|resources, monitor| {
+            ProvedGroup::open(folder.as_ref(), resources, &options.spill, monitor)
+        })?;
+        Ok(Group(Arc::new(group)))
+    }
+
+    /// Has every later question call `is_interrupted` many times a second, from its own threads, and fail with
+    /// [`Error::Stopped`](crate::Error) if it says so. The group stays fit for use. Only the first such function counts.
+    pub fn interrupt_when(&self, is_interrupted: impl Fn() -> bool + Send + Sync + 'static) {
+        self.0.engine.monitor.listen(is_interrupted);
+    }
+
+    /// The group, for a question that has the whole of the time limit.
+    fn ask(&self) -> &Arc<ProvedGroup> {
+        self.0.engine.monitor.renew_time_limit();
+        &self.0
     }
 
     /// The verdict, if one is proved.
@@ -78,17 +90,17 @@ impl Group {
     /// The normal form of a word in the presentation's generators, as `a*b*B` or `IdWord`. It is the short-lex word,
     /// with any added generators written out.
     pub fn reduce(&self, word: &str) -> Result<String> {
-        self.0.reduce("word", word)
+        self.ask().reduce("word", word)
     }
 
     /// The order of a word in the presentation's generators.
     pub fn element_order(&self, word: &str) -> Result<ElementOrder> {
-        self.0.element_order("word", word)
+        self.ask().element_order("word", word)
     }
 
     /// The words with some lengths, in short-lex order. They are made as they are asked for.
     pub fn words(&self, language: Language, lengths: RangeInclusive<usize>) -> Result<Words> {
-        Words::new(self.0.clone(), language, lengths, None)
+        Words::new(self.ask().clone(), language, lengths, None)
     }
 
     /// An endless list of such words, each drawn uniformly from them all.
@@ -98,7 +110,7 @@ impl Group {
         lengths: RangeInclusive<usize>,
         seed: u64,
     ) -> Result<Words> {
-        Words::new(self.0.clone(), language, lengths, Some(seed))
+        Words::new(self.ask().clone(), language, lengths, Some(seed))
     }
 
     /// All that is proved, as in `result.json`.
@@ -108,12 +120,12 @@ impl Group {
 
     /// The growth series of the elements, with its first `terms` coefficients.
     pub fn growth(&self, terms: usize) -> Result<Series> {
-        self.0.series(&self.0.words, terms)
+        self.ask().series(&self.0.words, terms)
     }
 
     /// That of the geodesic words, if the bigons are proved thin.
     pub fn geodesic_growth(&self, terms: usize) -> Result<Option<Series>> {
-        self.0.geodesics.as_ref().map(|geodesics| self.0.series(geodesics, terms)).transpose()
+        self.0.geodesics.as_ref().map(|geodesics| self.ask().series(geodesics, terms)).transpose()
     }
 
     /// The minimal acceptor of the short-lex words.

@@ -52,6 +52,7 @@ impl Console {
         let mut answers = Vec::new();
         for word in given.chain(lines) {
             let (origin, text): (String, String) = word?;
+            group.engine.poll()?;
             let answer = answer(&origin, &text)?;
             if self.json { answers.push(answer) } else { print(format!("{answer}\n").as_bytes())? }
         }
@@ -98,9 +99,7 @@ impl Console {
             if written.is_err() {
                 break;
             }
-            if index % 1024 == 0 {
-                group.engine.poll()?;
-            }
+            group.engine.poll()?;
             written = match self.json {
                 true => write!(out, "{}\n  {}", if index > 0 { "," } else { "" }, serde_json::json!(word)),
                 false => writeln!(out, "{word}"),

@@ -75,6 +75,12 @@ impl Words {
         };
         Ok(Words { group, language, source })
     }
+
+    /// As [`Iterator::next`], but it fails at the group's time limit, or if the group is interrupted.
+    pub fn try_next(&mut self) -> Result<Option<String>> {
+        self.group.engine.poll()?;
+        Ok(self.next())
+    }
 }
 
 impl Iterator for Words {

@@ -271,7 +271,7 @@ impl Store {
 
     fn watch(&self, now: u64) -> Result<()> {
         self.monitor.check(now)?;
-        if self.abandoned.load(Relaxed) {
+        if self.abandoned.load(Relaxed) || self.monitor.is_interrupted(now) {
             return Err(Stop::Cancelled.error());
         }
         if self.monitor.audit_is_due(now) { self.audit() } else { Ok(()) }

@@ -1,7 +1,8 @@
 //! The link between the work and whoever watches it: progress goes out, stop requests come in.
 
+use std::panic::AssertUnwindSafe;
 use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
 use super::{Stop, locked};
@@ -13,6 +14,11 @@ const CANCELLED: usize = usize::MAX - 1;
 
 /// Microseconds between audits of the resident memory.
 const AUDIT_EVERY: u64 = 10_000;
+
+/// Microseconds between the calls of a listener.
+const LISTEN_EVERY: u64 = 20_000;
+
+type Listener = Box<dyn Fn() -> bool + Send + Sync>;
 
 /// A line for the log.
 #[derive(Clone, Debug)]
@@ -30,7 +36,10 @@ pub struct Monitor {
     /// Whether stops are being held back.
     shielded: AtomicBool,
     started: Instant,
+    limit: AtomicU64,
     deadline: AtomicU64,
+    listener: OnceLock<AssertUnwindSafe<Listener>>,
+    next_listen: AtomicU64,
     interval: AtomicU64,
     next_checkpoint: AtomicU64,
     next_audit: AtomicU64,
@@ -41,7 +50,7 @@ pub struct Monitor {
     notes: Mutex<Vec<Note>>,
     /// In tests, a clock that advances only when it is read, so that checkpoints and stops fall at fixed points.
     #[cfg(test)]
-    pub ticks: std::sync::OnceLock<AtomicU64>,
+    pub ticks: OnceLock<AtomicU64>,
 }
 
 impl Default for Monitor {
@@ -50,7 +59,10 @@ impl Default for Monitor {
             stop_flag: Arc::default(),
             shielded: AtomicBool::new(false),
             started: Instant::now(),
+            limit: AtomicU64::new(u64::MAX),
             deadline: AtomicU64::new(u64::MAX),
+            listener: OnceLock::new(),
+            next_listen: AtomicU64::new(0),
             interval: AtomicU64::new(u64::MAX),
             next_checkpoint: AtomicU64::new(u64::MAX),
             next_audit: AtomicU64::new(0),
@@ -68,11 +80,33 @@ fn micros(time: Duration) -> u64 {
     time.as_micros().try_into().unwrap_or(u64::MAX)
 }
 
+/// Whether the time `next` has come. It is then put off by `interval`, and only one thread is told.
+fn is_due(next: &AtomicU64, now: u64, interval: u64) -> bool {
+    now >= next.load(Relaxed) && next.swap(now + interval, Relaxed) <= now
+}
+
 impl Monitor {
     pub(super) fn set_limits(&self, time: Option<Duration>, checkpoint_every: Duration) {
-        self.deadline.store(time.map_or(u64::MAX, micros), Relaxed);
+        self.limit.store(time.map_or(u64::MAX, micros), Relaxed);
+        self.deadline.store(self.limit.load(Relaxed), Relaxed);
         self.interval.store(micros(checkpoint_every), Relaxed);
         self.next_checkpoint.store(micros(checkpoint_every), Relaxed);
+    }
+
+    /// Gives the whole of the time limit again, for a new piece of work.
+    pub fn renew_time_limit(&self) {
+        self.deadline.store(self.now().saturating_add(self.limit.load(Relaxed)), Relaxed);
+    }
+
+    /// Has the working threads themselves ask `listener`, many times a second, whether to give up what they are doing.
+    pub fn listen(&self, listener: impl Fn() -> bool + Send + Sync + 'static) {
+        self.listener.get_or_init(|| AssertUnwindSafe(Box::new(listener)));
+    }
+
+    pub(super) fn is_interrupted(&self, now: u64) -> bool {
+        self.listener
+            .get()
+            .is_some_and(|listener| is_due(&self.next_listen, now, LISTEN_EVERY) && listener.0())
     }
 
     /// The time since the job started.
@@ -140,7 +174,7 @@ impl Monitor {
     }
 
     pub(super) fn audit_is_due(&self, now: u64) -> bool {
-        now >= self.next_audit.load(Relaxed) && self.next_audit.swap(now + AUDIT_EVERY, Relaxed) <= now
+        is_due(&self.next_audit, now, AUDIT_EVERY)
     }
 
     /// Names the stage that starts now.
