@@ -32,7 +32,7 @@ mod store;
 
 pub use api::{
     Acceptor, Automaton, Cancel, Checked, Engine, Group, Implicit, Options, Progress, Report, Successors,
-    check, run,
+    check, read, run,
 };
 pub use error::{Error, Result};
 pub use formats::certificate::Verdict;

@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use thintri::{Cancel, GeneratorChoice, Options, Presentation, Proof, TriangleChoice, Until};
+use thintri::{Cancel, GeneratorChoice, Options, Proof, TriangleChoice, Until};
 
 use crate::engine::Engine;
 use crate::group::Group;
@@ -45,6 +45,9 @@ fn with(options: Options, name: &str, value: &str) -> Option<Options> {
         _ => return None,
     })
 }
+
+#[pyclass(frozen, module = "thintri._native")]
+pub struct Presentation(thintri::Presentation);
 
 /// The lines of a log that have not been taken, each with whether it is a warning.
 type Log = Arc<Mutex<Vec<(String, bool)>>>;
@@ -88,12 +91,22 @@ impl Job {
         std::mem::take(&mut self.log.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    fn run(&self, py: Python, presentation: &str, order: Vec<String>, folder: PathBuf) -> PyResult<String> {
-        let run = || {
-            let given: Presentation = presentation.parse()?;
-            let ordered = if order.is_empty() { given } else { given.reordered(&order)? };
-            thintri::run(&ordered, folder, &self.options)
+    fn read(
+        &self,
+        py: Python,
+        origin: &str,
+        text: &[u8],
+        order: Vec<String>,
+    ) -> PyResult<(Presentation, Vec<String>)> {
+        let read = || {
+            let (given, notes) = thintri::read(origin, text, &self.options)?;
+            Ok((Presentation(if order.is_empty() { given } else { given.reordered(&order)? }), notes))
         };
+        py.detach(read).map_err(raise)
+    }
+
+    fn run(&self, py: Python, presentation: &Presentation, folder: PathBuf) -> PyResult<String> {
+        let run = || thintri::run(&presentation.0, folder, &self.options);
         py.detach(run).map(|report| report.to_json()).map_err(raise)
     }
 

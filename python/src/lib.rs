@@ -50,7 +50,7 @@ mod _native {
         Error, InputError, Rejected, Stopped,
         engine::{Automaton, Engine},
         group::{Group, Words},
-        job::Job,
+        job::{Job, Presentation},
     };
 
     /// Runs the `thintri` program, and returns its exit code.

@@ -13,6 +13,7 @@ from collections.abc import Callable
 from pathlib import Path
 
 import pytest
+import regina
 import snappy
 from sympy.combinatorics.fp_groups import FpGroup
 from sympy.combinatorics.free_groups import free_group
@@ -122,3 +123,44 @@ def test_a_question_hears_ctrl_c_and_its_time_limit(question: Callable[[thintri.
     with pytest.raises(thintri.Stopped, match="time limit"):
         question(limited)
     assert group.growth(2).spheres == limited.growth(2).spheres == [1, 6]
+
+
+def test_what_the_program_reads_is_read(tmp_path: Path, capsys: pytest.CaptureFixture[str]) -> None:
+    group = thintri.decide("<a,b | a^2, b^3, [a,b]>", generators="given", order=["b", "a"])
+    assert group.generators == ["b", "B", "a"] and "commutator" in group.notes[0]
+    assert "note: a commutator" in capsys.readouterr().err
+    record = '# Möbius\nrec(ordering := "recursive", generatorOrder := [a], inverses := [a], equations := []);'
+    for encoding in ("latin-1", "utf-16-be", "utf-32"):
+        (tmp_path / "record").write_text(record, encoding=encoding)
+        assert thintri.decide(tmp_path / "record").order == 2
+    with pytest.raises(thintri.InputError, match="record:2:17: the ordering"):
+        thintri.run(tmp_path / "record")
+
+
+def test_every_form_that_regina_prints() -> None:
+    for given, order in [
+        (regina.GroupPresentation(3, ["aa", "bbb", "abc", "ccccc", ""]), 60),
+        (regina.GroupPresentation(2, ["aa", "bbb", "abab"]), 6),
+        (regina.GroupPresentation(1, []), math.inf),
+        (regina.GroupPresentation(0, []), 1),
+        (regina.GroupPresentation(28, ["g27^3", *(f"g{index} g27^-1" for index in range(27))]), 3),
+    ]:
+        for form in (given, str(given), repr(given), given.detail(), given.utf8(), given.tex(), given.gap()):
+            assert thintri.decide(form).order == order, form
+
+
+def test_the_line_in_a_refusal_prints_what_can_be_read(capsys: pytest.CaptureFixture[str]) -> None:
+    script = "F, x, y = free_group('x, y')\nG = FpGroup(F, [x**2, F.identity, (x*y)**5] + [y**n for n in (-3, 6)])\n"
+    with pytest.raises(thintri.InputError) as refusal:
+        thintri.decide(script)
+    line = str(refusal.value).splitlines()[-1].strip()
+    exec(script + line, {"free_group": free_group, "FpGroup": FpGroup})  # noqa: S102
+    assert thintri.decide(capsys.readouterr().out).order == 60
+
+
+def test_sage() -> None:
+    pytest.importorskip("sage.all__sagemath_groups")
+    free = pytest.importorskip("sage.groups.free_group").FreeGroup("x, y")
+    x, y = free.gens()
+    assert thintri.decide(free / [x**2, y**-3, (x * y) ** 5, free.one()]).order == 60
+    assert thintri.decide(free).presentation == "<x, y | >"

@@ -5,7 +5,7 @@ import itertools
 import math
 import tempfile
 import weakref
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
@@ -55,12 +55,15 @@ class Group:
         flags: dict[str, Setting],
         scratch: tempfile.TemporaryDirectory[str] | None = None,
         solved: _native.Group | None = None,
+        notes: Iterable[str] = (),
     ) -> None:
         #: The run's folder, with its certificate and report.
         self.folder = folder.absolute()
         #: Everything, as in `result.json`.
         self.result = result
         self.presentation: str = result["presentation"]
+        #: The conventions that were applied in reading the presentation.
+        self.notes = list(notes)
         #: "hyperbolic" or "not hyperbolic".
         self.verdict: str | None = result["verdict"]
         #: What the verdict and all else assume, if the structure was imported and could not be derived again.

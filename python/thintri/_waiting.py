@@ -18,9 +18,14 @@ Setting = str | int | float | None
 PATIENCE = 2.0
 
 
+def job_with(settings: dict[str, Setting]) -> _native.Job:
+    """A job with these settings."""
+    return _native.Job({name: str(value) for name, value in settings.items() if value is not None})
+
+
 def attend(work: Callable[[_native.Job], T], settings: dict[str, Setting], quiet: bool) -> T:
     """Runs `work` on a job with these settings. It has its own thread, since only the main one hears Ctrl-C."""
-    job = _native.Job({name: str(value) for name, value in settings.items() if value is not None})
+    job = job_with(settings)
     start = time.monotonic()
 
     def show_log() -> None:

@@ -5,10 +5,24 @@ use std::path::Path;
 use super::Options;
 use crate::error::Result;
 use crate::formats::certificate::Verdict;
+use crate::formats::presentation::parse_bytes;
 use crate::formats::text::to_json;
 use crate::group::Presentation;
 use crate::job;
 use crate::results::{Outcome, Status};
+
+/// Reads a presentation as the `thintri` program reads a file, for a run with these options. Also returns a note on
+/// each convention that was applied. Errors start with `origin`.
+///
+/// ```
+/// let (group, notes) = thintri::read("a test", b"<a, b | [a,b]>", &thintri::Options::new(64 << 20))?;
+/// assert_eq!(group.to_string(), "<a, b | A*B*a*b>");
+/// assert_eq!(notes, ["a commutator [x,y] is read as x^-1*y^-1*x*y"]);
+/// # Ok::<(), thintri::Error>(())
+/// ```
+pub fn read(origin: &str, bytes: &[u8], options: &Options) -> Result<(Presentation, Vec<String>)> {
+    parse_bytes(origin, 1, bytes, options.goal.ordering()).map(|parsed| (parsed.presentation, parsed.notes))
+}
 
 /// What a [`run`] proved.
 #[derive(Clone, Debug)]
