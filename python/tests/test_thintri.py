@@ -4,7 +4,9 @@ import collections
 import doctest
 import json
 import math
+import multiprocessing
 import os
+import pickle
 import signal
 import subprocess
 import sysconfig
@@ -164,3 +166,13 @@ def test_sage() -> None:
     x, y = free.gens()
     assert thintri.decide(free / [x**2, y**-3, (x * y) ** 5, free.one()]).order == 60
     assert thintri.decide(free).presentation == "<x, y | >"
+
+
+def test_a_group_outlives_the_process_that_made_it(tmp_path: Path) -> None:
+    with multiprocessing.get_context("spawn").Pool(1) as pool:
+        (group,) = pool.map(thintri.decide, [TRIANGLE])
+    assert group.reduce("bb") == "B" and thintri.check(group)["verdict"] == "hyperbolic"
+    copy, folder = pickle.loads(pickle.dumps(group)), group.folder
+    del group
+    assert not folder.exists() and copy.element_order("ab") == 7
+    assert pickle.loads(pickle.dumps(thintri.decide(TRIANGLE, work_dir=tmp_path))).folder == tmp_path

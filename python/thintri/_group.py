@@ -80,8 +80,26 @@ class Group:
         self.geodesic_delta: int | None = (result["geodesic_triangles"] or {}).get("delta")
         self._flags = flags
         self._opened = solved
+        self._is_temporary = scratch is not None
         if scratch is not None:
             weakref.finalize(self, scratch.cleanup)
+
+    def __getstate__(self) -> tuple[dict[str, Any], dict[Path, bytes]]:
+        """A temporary folder goes with this object, so a copy, or another process, gets its files."""
+        paths = self.folder.rglob("*") if self._is_temporary else ()
+        files = {path.relative_to(self.folder): path.read_bytes() for path in paths if path.is_file()}
+        return {**self.__dict__, "_opened": None}, files
+
+    def __setstate__(self, state: tuple[dict[str, Any], dict[Path, bytes]]) -> None:
+        fields, files = state
+        self.__dict__.update(fields)
+        if self._is_temporary:
+            scratch = tempfile.TemporaryDirectory(suffix=".thintri")
+            weakref.finalize(self, scratch.cleanup)
+            self.folder = Path(scratch.name).absolute()
+            for name, contents in files.items():
+                (self.folder / name).parent.mkdir(exist_ok=True)
+                (self.folder / name).write_bytes(contents)
 
     @property
     def _solved(self) -> _native.Group:

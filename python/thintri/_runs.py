@@ -33,15 +33,16 @@ def run(
     given, notes = job_with(flags).read(*presentation(group), letters)
     if not quiet:
         sys.stderr.writelines(f"note: {note}\n" for note in notes)
-    scratch = tempfile.TemporaryDirectory(suffix=".thintri")
-    folder = Path(scratch.name if work_dir is None else work_dir)
+    scratch = tempfile.TemporaryDirectory(suffix=".thintri") if work_dir is None else None
+    folder = Path(scratch.name if scratch else work_dir or "")
     try:
         result = json.loads(attend(lambda job: job.run(given, folder), flags, quiet))
         if result["status"] == "stopped":
             kept = f"Call again with work_dir={str(folder)!r} to continue."
             raise Stopped(f"{result['reason']}. {'Give a work_dir to keep the work.' if work_dir is None else kept}")
     except BaseException:
-        scratch.cleanup()
+        if scratch:
+            scratch.cleanup()
         raise
     return Group(folder, result, {name: flags.get(name) for name in ("memory", "threads")}, scratch, notes=notes)
 
