@@ -9,6 +9,7 @@ import os
 import pickle
 import signal
 import subprocess
+import sys
 import sysconfig
 import threading
 from collections.abc import Callable
@@ -176,3 +177,10 @@ def test_a_group_outlives_the_process_that_made_it(tmp_path: Path) -> None:
     del group
     assert not folder.exists() and copy.element_order("ab") == 7
     assert pickle.loads(pickle.dumps(thintri.decide(TRIANGLE, work_dir=tmp_path))).folder == tmp_path
+
+
+def test_the_interpreter_is_not_charged_to_the_budget(tmp_path: Path) -> None:
+    arguments = ["thintri", "run", TRIANGLE, "--work-dir", str(tmp_path), "--memory", "32M", "--json"]
+    script = f"import sys, thintri._program as p; ballast = b'x' * (64 << 20); sys.argv = {arguments}; p.main()"
+    result = json.loads(subprocess.check_output([sys.executable, "-I", "-c", script]))
+    assert result["status"] == "complete" and result["resources"]["peak_memory_bytes"] <= 32 << 20

@@ -89,7 +89,11 @@ pub fn main() -> ExitCode {
 }
 
 /// The same inside another executable, with its arguments and the `program` that starts it. Returns the exit code.
+/// That executable's own memory is not charged to the budget.
 pub fn run(arguments: Vec<OsString>, program: Option<PathBuf>) -> u8 {
+    if program.is_some() {
+        system::leave_out_the_host();
+    }
     system::share_one_arena_if_limited();
     let args::Cli { command, json, quiet } = args::Cli::parse_from(arguments);
     let console = Console { json, quiet, monitor: Arc::default(), program };

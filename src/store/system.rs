@@ -2,6 +2,7 @@
 
 use std::alloc::{GlobalAlloc, Layout, System};
 use std::os::fd::IntoRawFd;
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::{fs, io};
 
 use rustix::process::{Pid, Resource, getrlimit};
@@ -94,6 +95,24 @@ unsafe impl GlobalAlloc for Allocator {
     }
 }
 
+/// The resident memory of a program that this one runs inside.
+static HOST_MEMORY: AtomicU64 = AtomicU64::new(0);
+
+/// Leaves all that is resident now out of [`resident_memory`] and [`peak_memory`], and so out of the budget.
+pub fn leave_out_the_host() {
+    HOST_MEMORY.store(process_memory(), Relaxed);
+}
+
+/// The resident memory of this program.
+pub fn resident_memory() -> u64 {
+    process_memory().saturating_sub(HOST_MEMORY.load(Relaxed))
+}
+
+/// The greatest resident memory of this program so far.
+pub fn peak_memory() -> u64 {
+    process_peak().saturating_sub(HOST_MEMORY.load(Relaxed))
+}
+
 /// A field of `/proc/self/status` or `/proc/meminfo`, in bytes.
 #[cfg(not(target_os = "macos"))]
 fn kilobyte_field(file: &str, field: &str) -> Option<u64> {
@@ -104,13 +123,13 @@ fn kilobyte_field(file: &str, field: &str) -> Option<u64> {
 
 /// The resident memory of this process, or 0 where the system does not tell.
 #[cfg(not(target_os = "macos"))]
-pub fn resident_memory() -> u64 {
+fn process_memory() -> u64 {
     kilobyte_field("/proc/self/status", "VmRSS:").unwrap_or(0)
 }
 
 /// The greatest resident memory of this process so far, or 0 where the system does not tell.
 #[cfg(not(target_os = "macos"))]
-pub fn peak_memory() -> u64 {
+fn process_peak() -> u64 {
     kilobyte_field("/proc/self/status", "VmHWM:").unwrap_or(0)
 }
 
@@ -122,7 +141,7 @@ pub fn free_memory() -> Option<u64> {
 
 /// The resident memory of this process.
 #[cfg(target_os = "macos")]
-pub fn resident_memory() -> u64 {
+fn process_memory() -> u64 {
     let size = size_of::<libc::proc_taskinfo>() as i32;
     // SAFETY: the structure is plain integers, and the call writes at most `size` bytes of it.
     unsafe {
@@ -134,7 +153,7 @@ pub fn resident_memory() -> u64 {
 
 /// The greatest resident memory of this process so far.
 #[cfg(target_os = "macos")]
-pub fn peak_memory() -> u64 {
+fn process_peak() -> u64 {
     // SAFETY: the structure is plain integers, and is the one that the call fills.
     unsafe {
         let mut usage: libc::rusage = std::mem::zeroed();
