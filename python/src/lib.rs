@@ -53,6 +53,9 @@ mod _native {
         job::{Job, Presentation},
     };
 
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+
     /// Runs the `thintri` program, and returns its exit code.
     #[pyfunction]
     fn command_line(py: Python, arguments: Vec<OsString>, program: PathBuf) -> u8 {

@@ -2,6 +2,7 @@
 
 import collections
 import doctest
+import importlib.metadata
 import json
 import math
 import multiprocessing
@@ -184,3 +185,11 @@ def test_the_interpreter_is_not_charged_to_the_budget(tmp_path: Path) -> None:
     script = f"import sys, thintri._program as p; ballast = b'x' * (64 << 20); sys.argv = {arguments}; p.main()"
     result = json.loads(subprocess.check_output([sys.executable, "-I", "-c", script]))
     assert result["status"] == "complete" and result["resources"]["peak_memory_bytes"] <= 32 << 20
+
+
+def test_the_wheel_is_fit_to_publish() -> None:
+    wheel = importlib.metadata.distribution("thintri")
+    assert thintri.__version__ == wheel.version == program("--version").stdout.split()[-1]
+    assert "Apache License" in (wheel.read_text("licenses/LICENSE-APACHE") or "")
+    assert "Permission is hereby granted" in (wheel.read_text("licenses/LICENSE-MIT") or "")
+    assert "-linux_" not in (wheel.read_text("WHEEL") or "-linux_")

@@ -12,7 +12,9 @@ checkpoint and raise `KeyboardInterrupt`.
 
 from . import fsa
 from ._group import Group, Growth
-from ._native import Error, InputError, Rejected, Stopped
+from ._native import VERSION, Error, InputError, Rejected, Stopped
 from ._runs import check, decide, open, run
+
+__version__ = VERSION
 
 __all__ = ["Error", "Group", "Growth", "InputError", "Rejected", "Stopped", "check", "decide", "fsa", "open", "run"]
