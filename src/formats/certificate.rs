@@ -2,6 +2,8 @@
 //!
 //! A δ alone on the user's own generators is written as version 1, which every release checks. All else is version 2.
 
+use std::cell::RefCell;
+
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
@@ -12,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::group::{GeneratingSet, Generators, Presentation, Recipe};
 use crate::hyperbolic::flats::{CoverClaim, Ray};
 use crate::hyperbolic::triangles::Triangle;
+use crate::store::{Reservation, Store};
 
 const LATEST: u64 = 2;
 
@@ -222,8 +225,8 @@ impl Certificate {
         to_json(&file)
     }
 
-    /// Reads a file's text. Errors start with `origin`.
-    pub fn parse(origin: &str, text: &str) -> Result<Certificate> {
+    /// Reads a file's text. `memory` grows to hold its words, and errors start with `origin`.
+    pub fn parse(store: &Store, memory: &mut Reservation, origin: &str, text: &str) -> Result<Certificate> {
         #[derive(Deserialize)]
         struct Head {
             version: u64,
@@ -242,7 +245,7 @@ impl Certificate {
             )));
         }
         let file: File = serde_json::from_str(text).map_err(malformed)?;
-        let reader = Reader { origin };
+        let reader = Reader { store, origin, memory: RefCell::new(memory) };
         let generators = checked_generators(
             &format!("{origin}, generators"),
             &file.generators,
@@ -261,12 +264,19 @@ impl Certificate {
 }
 
 struct Reader<'a> {
+    store: &'a Store,
     origin: &'a str,
+    memory: RefCell<&'a mut Reservation>,
 }
 
 impl Reader<'_> {
     fn word(&self, what: &str, index: usize, text: &str, generators: &Generators) -> Result<Word> {
-        parse_word(&format!("{}, {what} {}", self.origin, index + 1), text, generators)
+        self.store.poll()?;
+        let word = parse_word(&format!("{}, {what} {}", self.origin, index + 1), text, generators)?;
+        // A short text may be a long power. Most words are copied a few times as they are checked.
+        let mut memory = self.memory.borrow_mut();
+        let bytes = memory.bytes() + 4 * size_of_val(&word[..]);
+        self.store.resize(&mut memory, bytes).map(|()| word)
     }
 
     fn words(&self, what: &str, texts: &[String], generators: &Generators) -> Result<Vec<Word>> {
@@ -286,9 +296,13 @@ impl Reader<'_> {
                 .ok_or_else(|| Error::Input(format!("{origin}: `{name}` is not given a word")))?;
             recipe.added.push((name.clone(), self.word("added generator", index, text, &given.generators)?));
         }
-        let unfit =
-            |_| rejected("`used_generators` does not list the given and the added generators, each once");
-        GeneratingSet::new(given, &recipe).map_err(unfit)
+        let unfit = |error: Error| match error.is_limit() {
+            true => error,
+            false => {
+                rejected("`used_generators` does not list the given and the added generators, each once")
+            }
+        };
+        GeneratingSet::new(self.store, given, &recipe).map_err(unfit)
     }
 
     fn claim(&self, set: &GeneratingSet, file: File) -> Result<Claim> {

@@ -118,13 +118,13 @@ impl Field {
         }
         if self.others.is_empty() {
             // Finite groups show no promise until they end, and most need only a little more.
-            let screening = self.enter(given, proposals::opening(given)?, SCREENING);
+            let screening = self.enter(engine, given, proposals::opening(engine, given)?, SCREENING)?;
             return Ok((!small).then_some((0, SECOND_CHANCE)).into_iter().chain(screening).collect());
         }
         self.others.sort_by_cached_key(|entrant| entrant.forecast(small));
         if self.rounds == FIRST_ROUNDS {
             let offspring = self.breed(engine, given, 2 * ABREAST)?;
-            return Ok(self.enter(given, offspring, SCREENING));
+            return self.enter(engine, given, offspring, SCREENING);
         }
         self.others.truncate(LARGEST_FIELD);
         self.work = self.work.saturating_mul(2);
@@ -134,9 +134,9 @@ impl Field {
         } else if self.rounds > FIRST_ROUNDS + 2 {
             let seed = self.rounds.into();
             let mut recipes = self.breed(engine, given, 1)?;
-            recipes.push(proposals::varied(given, seed)?);
-            recipes.push(proposals::shuffled(given, &self.entrant(plan[0].0).recipe, seed)?);
-            plan.extend(self.enter(given, recipes, self.work / LEAST_SHARE));
+            recipes.push(proposals::varied(engine, given, seed)?);
+            recipes.push(proposals::shuffled(engine, given, &self.entrant(plan[0].0).recipe, seed)?);
+            plan.extend(self.enter(engine, given, recipes, self.work / LEAST_SHARE)?);
             let leader = &self.entrant(plan[0].0).recipe;
             let added = leader.added.len();
             engine.monitor.note(format!(
@@ -163,24 +163,29 @@ impl Field {
         let parents = self.others.iter_mut().filter(|entrant| !entrant.has_bred).take(count);
         engine.run(parents, |parent| {
             parent.has_bred = true;
-            let set = GeneratingSet::new(given, &parent.recipe)?;
+            let set = GeneratingSet::new(engine, given, &parent.recipe)?;
             let rules = parent.progress.rewriter(engine, set.generators())?;
-            Ok(proposals::denser(&set, &rules, BRED_GENERATORS))
+            proposals::denser(engine, &set, &rules, BRED_GENERATORS)
         })
     }
 
     /// Adds those of `recipes` that are new, and returns their first turns.
-    fn enter(&mut self, given: &Presentation, recipes: Vec<Recipe>, work: u64) -> Vec<(usize, u64)> {
+    fn enter(
+        &mut self,
+        engine: &Engine,
+        given: &Presentation,
+        recipes: Vec<Recipe>,
+        work: u64,
+    ) -> Result<Vec<(usize, u64)>> {
         let first = self.others.len() + 1;
         for recipe in recipes {
             if recipe != self.own.recipe && self.others.iter().all(|other| other.recipe != recipe) {
-                let set = GeneratingSet::new(given, &recipe);
-                let is_compact =
-                    set.is_ok_and(|set| set.presentation.relators.iter().all(|it| it.len() <= COMPACT));
+                let set = GeneratingSet::new(engine, given, &recipe)?;
+                let is_compact = set.presentation.relators.iter().all(|it| it.len() <= COMPACT);
                 self.others.push(Entrant { recipe, is_compact, ..Entrant::default() });
             }
         }
         let turns = Vec::from_iter((first..=self.others.len()).map(|number| (number, work)));
-        if turns.is_empty() { vec![(0, work)] } else { turns }
+        Ok(if turns.is_empty() { vec![(0, work)] } else { turns })
     }
 }

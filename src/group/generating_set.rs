@@ -6,7 +6,7 @@ use super::presentation::{cyclic_form, inverse_name};
 use super::{Generators, Presentation};
 use crate::automata::{Letter, Word};
 use crate::error::Result;
-use crate::store::persist_struct;
+use crate::store::{Pace, Store, persist_struct};
 
 /// The starts from which a relator is respelt. Some best spelling starts within any long enough stretch.
 const ROTATIONS: usize = 24;
@@ -50,8 +50,10 @@ pub struct GeneratingSet {
 
 impl GeneratingSet {
     /// Follows a recipe. An added generator whose square is a relator is its own inverse.
-    pub fn new(given: &Presentation, recipe: &Recipe) -> Result<GeneratingSet> {
+    pub fn new(store: &Store, given: &Presentation, recipe: &Recipe) -> Result<GeneratingSet> {
         let old = &given.generators;
+        let mut pace = Pace::default();
+        let mut spend = |steps| pace.poll(store, steps);
         let mut generators = old.clone();
         let mut meanings = Vec::from_iter(old.pairs().singles().map(|x| vec![x]));
         // Words in the user's letters, each with a letter that equals it.
@@ -82,15 +84,17 @@ impl GeneratingSet {
             let letter =
                 Letter(generators.names.iter().rposition(|other| other == name).unwrap_or_default() as u16);
             let inverse = generators.inverse(letter);
-            let spelling = as_product(old, word, &dictionary).unwrap_or_else(|| respell(word, &dictionary));
+            let product = as_product(old, word, &dictionary, &mut spend)?;
+            let spelling = product.map_or_else(|| respell(word, &dictionary, &mut spend), Ok)?;
             relators.push([spelling, vec![inverse]].concat());
             dictionary.extend([(word.clone(), letter), (old.invert(word), inverse)]);
         }
         let respelt = given.relators.iter().map(|relator| match dictionary.is_empty() {
-            true => relator.clone(),
-            false => respell_cyclic(old.cyclically_reduced(relator), &dictionary),
+            true => Ok(relator.clone()),
+            false => respell_cyclic(old.cyclically_reduced(relator), &dictionary, &mut spend),
         });
-        let mut presentation = Presentation { generators, relators: respelt.chain(relators).collect() };
+        let relators = respelt.chain(relators.into_iter().map(Ok)).collect::<Result<_>>()?;
+        let mut presentation = Presentation { generators, relators };
         if !recipe.order.is_empty() {
             let natural = presentation.generators.names.clone();
             presentation = presentation.reordered(&recipe.order)?;
@@ -138,34 +142,49 @@ impl GeneratingSet {
     }
 }
 
+/// Is told of the letters that are compared, and fails if the job should stop.
+type Spend<'a> = &'a mut dyn FnMut(usize) -> Result<()>;
+
 /// Two letters whose words multiply to `word`, perhaps with some cancellation.
-fn as_product(given: &Generators, word: &[Letter], dictionary: &[(Word, Letter)]) -> Option<Word> {
+fn as_product(
+    given: &Generators,
+    word: &[Letter],
+    dictionary: &[(Word, Letter)],
+    spend: Spend,
+) -> Result<Option<Word>> {
     let entries = || given.pairs().singles().map(|x| (vec![x], x)).chain(dictionary.iter().cloned());
-    entries().find_map(|(first, x)| {
+    let size: usize = entries().map(|(part, _)| part.len()).sum();
+    for (first, x) in entries() {
+        spend(size + word.len())?;
         let rest = given.freely_reduced(&[&given.invert(&first)[..], word].concat());
-        entries().find(|(second, _)| *second == rest).map(|(_, y)| vec![x, y])
-    })
+        if let Some((_, y)) = entries().find(|(second, _)| *second == rest) {
+            return Ok(Some(vec![x, y]));
+        }
+    }
+    Ok(None)
 }
 
 /// A shortest word that comes from `word` by putting letters for the parts of it that are in `dictionary`.
-fn respell(word: &[Letter], dictionary: &[(Word, Letter)]) -> Word {
+fn respell(word: &[Letter], dictionary: &[(Word, Letter)], spend: Spend) -> Result<Word> {
+    let size = dictionary.iter().map(|(part, _)| part.len()).sum();
     // For each suffix: the length of its best spelling, the first letter of that, and the letters that it stands for.
     let mut best = vec![(0, Letter(0), 0); word.len() + 1];
     for start in (0..word.len()).rev() {
+        spend(size)?;
         let parts = dictionary.iter().filter(|(part, _)| !part.is_empty() && word[start..].starts_with(part));
         let choices = parts.rev().map(|(part, letter)| (*letter, part.len())).chain([(word[start], 1)]);
         let costed = choices.map(|(letter, length)| (1 + best[start + length].0, letter, length));
         best[start] = costed.min_by_key(|choice| choice.0).expect("a letter stands for itself");
     }
     let starts = std::iter::successors(Some(0), |&start| Some(start + best[start].2));
-    starts.take_while(|&start| start < word.len()).map(|start| best[start].1).collect()
+    Ok(starts.take_while(|&start| start < word.len()).map(|start| best[start].1).collect())
 }
 
-fn respell_cyclic(mut relator: Word, dictionary: &[(Word, Letter)]) -> Word {
-    let mut best = respell(&relator, dictionary);
+fn respell_cyclic(mut relator: Word, dictionary: &[(Word, Letter)], spend: Spend) -> Result<Word> {
+    let mut best = respell(&relator, dictionary, spend)?;
     for _ in 1..relator.len().min(ROTATIONS) {
         relator.rotate_left(1);
-        best = std::cmp::min_by_key(best, respell(&relator, dictionary), Vec::len);
+        best = std::cmp::min_by_key(best, respell(&relator, dictionary, spend)?, Vec::len);
     }
-    best
+    Ok(best)
 }

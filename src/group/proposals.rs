@@ -9,6 +9,7 @@ use std::collections::BTreeMap;
 use super::{GeneratingSet, Presentation, Random, Recipe, Rewriter};
 use crate::automata::{Letter, Word};
 use crate::error::Result;
+use crate::store::{Pace, Store};
 
 /// The most generators to add. The multiplier's alphabet grows as the square of their number.
 const MOST_ADDED: usize = 28;
@@ -20,16 +21,16 @@ const GREATEST_ORDER: usize = 13;
 const TRIANGLE: usize = 3;
 
 /// The sets with which a race opens.
-pub(super) fn opening(given: &Presentation) -> Result<Vec<Recipe>> {
-    let chain = named_pairs(given, Recipe::default(), None)?;
+pub(super) fn opening(store: &Store, given: &Presentation) -> Result<Vec<Recipe>> {
+    let chain = named_pairs(store, given, Recipe::default(), None)?;
     let mut recipes =
         Vec::from_iter([4, 3, 2, 1].map(|quarters| chain[(chain.len() - 1) * quarters / 4].clone()));
     for seed in 0..3 {
-        recipes.push(varied(given, seed)?);
+        recipes.push(varied(store, given, seed)?);
     }
     for longest_root in [1, 2] {
         let powers = named_powers(given, longest_root);
-        recipes.extend(named_pairs(given, powers.clone(), None)?.pop());
+        recipes.extend(named_pairs(store, given, powers.clone(), None)?.pop());
         recipes.push(powers);
     }
     let reversed = given.generators.names.iter().rev().cloned().collect();
@@ -38,14 +39,14 @@ pub(super) fn opening(given: &Presentation) -> Result<Vec<Recipe>> {
 }
 
 /// A set whose relators are triangles, by one of the many ways that `seed` picks among.
-pub(super) fn varied(given: &Presentation, seed: u64) -> Result<Recipe> {
-    let mut chain = named_pairs(given, Recipe::default(), Some(Random::new(seed, 0)))?;
+pub(super) fn varied(store: &Store, given: &Presentation, seed: u64) -> Result<Recipe> {
+    let mut chain = named_pairs(store, given, Recipe::default(), Some(Random::new(seed, 0)))?;
     Ok(chain.pop().unwrap_or_default())
 }
 
 /// The same generators in a random order, with each inverse beside its letter.
-pub(super) fn shuffled(given: &Presentation, recipe: &Recipe, seed: u64) -> Result<Recipe> {
-    let set = GeneratingSet::new(given, recipe)?;
+pub(super) fn shuffled(store: &Store, given: &Presentation, recipe: &Recipe, seed: u64) -> Result<Recipe> {
+    let set = GeneratingSet::new(store, given, recipe)?;
     let generators = set.generators();
     let mut random = Random::new(seed, 1);
     let mut listed = Vec::from_iter(generators.listed());
@@ -57,11 +58,16 @@ pub(super) fn shuffled(given: &Presentation, recipe: &Recipe, seed: u64) -> Resu
 
 /// `start`, and each set that follows from naming the commonest pair of adjacent letters in the long relators.
 /// With `random`, a pair that is nearly as common may be taken.
-fn named_pairs(given: &Presentation, start: Recipe, mut random: Option<Random>) -> Result<Vec<Recipe>> {
+fn named_pairs(
+    store: &Store,
+    given: &Presentation,
+    start: Recipe,
+    mut random: Option<Random>,
+) -> Result<Vec<Recipe>> {
     let mut recipe = start;
     let mut chain = vec![recipe.clone()];
     while recipe.added.len() < MOST_ADDED {
-        let set = GeneratingSet::new(given, &recipe)?;
+        let set = GeneratingSet::new(store, given, &recipe)?;
         let generators = set.generators();
         let mut counts = BTreeMap::new();
         for relator in set.presentation.relators.iter().filter(|relator| relator.len() > TRIANGLE) {
@@ -104,13 +110,14 @@ fn named_powers(given: &Presentation, longest_root: usize) -> Recipe {
 
 /// `set` with up to `count` more generators, each the element that is a product of two in the most ways. The
 /// generators that are such products most often come first in the order. `rules` are those found so far on `set`.
-pub(super) fn denser(set: &GeneratingSet, rules: &Rewriter, count: usize) -> Recipe {
+pub(super) fn denser(store: &Store, set: &GeneratingSet, rules: &Rewriter, count: usize) -> Result<Recipe> {
     let generators = set.generators();
     let mut rewrite = rules.function();
     let mut reduced = |mut word: Word| {
         rewrite(&mut word);
         word
     };
+    let mut pace = Pace::default();
     let mut recipe = set.recipe.clone();
     let named = |letter: Letter| (generators.names[letter].clone(), vec![letter]);
     let mut members = Vec::from_iter(generators.listed().map(named));
@@ -120,6 +127,7 @@ pub(super) fn denser(set: &GeneratingSet, rules: &Rewriter, count: usize) -> Rec
         let letters = BTreeMap::from_iter(both.map(|word| (reduced(word.clone()), word)));
         let mut products = BTreeMap::<Word, (usize, Word)>::new();
         for (x, y) in letters.values().flat_map(|x| letters.values().map(move |y| (x, y))) {
+            pace.poll(store, 64)?;
             let word = [&x[..], y].concat();
             let product = reduced(word.clone());
             // Commuting pairs are left out, or else the powers of one element would crowd out all others.
@@ -134,7 +142,7 @@ pub(super) fn denser(set: &GeneratingSet, rules: &Rewriter, count: usize) -> Rec
             let mut ways = |word: &Word| products.get(&reduced(word.clone())).map_or(0, |&(ways, _)| ways);
             members.sort_by_cached_key(|(_, word)| Reverse(ways(word)));
             recipe.order = members.into_iter().map(|(name, _)| name).collect();
-            return recipe;
+            return Ok(recipe);
         };
         members.push((recipe.add(&set.given, set.to_given(word)), word.clone()));
     }
@@ -162,7 +170,7 @@ mod tests {
             let group = Group::new(engine, &given.generators, &structure).unwrap();
             let mut reduction = group.reducer().start();
             let mut check = |recipe: &Recipe| {
-                let set = GeneratingSet::new(&given, recipe).unwrap();
+                let set = GeneratingSet::new(engine, &given, recipe).unwrap();
                 let mut relators = set.presentation.relators.iter();
                 assert!(relators.all(|it| reduction.product(&[&set.to_given(it)]).is_empty()), "{recipe:?}");
                 let words = find(engine, &set.presentation).unwrap().acceptor;
@@ -171,14 +179,16 @@ mod tests {
                 set
             };
             let mut bred = 0;
-            for recipe in opening(&given).unwrap() {
+            for recipe in opening(engine, &given).unwrap() {
                 let set = check(&recipe);
                 let wanted = Wanted { work: 20_000, finite: true, notes: false };
                 let turn =
                     take_turn(engine, &set.presentation, &Progress::default(), wanted, &mut Vec::new());
                 if let Turn::Paused(progress) | Turn::Finite(_, progress) = turn.unwrap() {
                     let rules = progress.rewriter(engine, set.generators()).unwrap();
-                    let child = check(&shuffled(&given, &denser(&set, &rules, 3), 1).unwrap());
+                    let child = check(
+                        &shuffled(engine, &given, &denser(engine, &set, &rules, 3).unwrap(), 1).unwrap(),
+                    );
                     bred += child.recipe.added.len() - recipe.added.len();
                 }
             }

@@ -42,7 +42,7 @@ impl Found {
     /// Derives its equations again from the presentation alone. Only a fault can make that fail.
     pub fn derive(&self, engine: &Engine, given: &Presentation) -> Result<()> {
         let (Found::Automatic(recipe, _) | Found::Finite(recipe, _)) = self;
-        let presentation = &GeneratingSet::new(given, recipe)?.presentation;
+        let presentation = &GeneratingSet::new(engine, given, recipe)?.presentation;
         match self {
             Found::Automatic(_, structure) => structure.derive(engine, presentation, Persistence::Endless),
             Found::Finite(_, group) => group.derive(engine, presentation, Persistence::Endless),
@@ -120,7 +120,7 @@ impl Race {
         let turn = match number {
             0 => take_turn(engine, given, &progress, wanted(work, !aim.any_generators), history)?,
             _ => engine.step(labels::ENTRANT, &[given, &recipe], || {
-                let set = GeneratingSet::new(given, &recipe)?;
+                let set = GeneratingSet::new(engine, given, &recipe)?;
                 take_turn(engine, &set.presentation, &progress, wanted(work, false), &mut Vec::new())
             })?,
         };
@@ -161,7 +161,7 @@ impl Race {
                     let wanted = Wanted { work: *work, finite, notes: false };
                     let turn = branch
                         .poll()
-                        .and_then(|()| GeneratingSet::new(given, &entrant.recipe))
+                        .and_then(|()| GeneratingSet::new(&branch, given, &entrant.recipe))
                         .and_then(|set| {
                             take_turn(&branch, &set.presentation, &entrant.progress, wanted, &mut Vec::new())
                         });

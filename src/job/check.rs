@@ -91,8 +91,9 @@ fn read(engine: &Engine, path: &Path) -> Result<(String, Reservation)> {
 pub fn check(path: &Path, resources: &Resources, spill: &Path, monitor: &Arc<Monitor>) -> Result<Checked> {
     let path = if path.is_dir() { path.join("certificate.json") } else { path.to_owned() };
     let engine = &resources.engine(Home::Scratch(spill.into()), monitor);
-    let (text, _memory) = read(engine, &path)?;
-    let Certificate { presentation, set, claim } = Certificate::parse(&path.display().to_string(), &text)?;
+    let (text, mut memory) = read(engine, &path)?;
+    let Certificate { presentation, set, claim } =
+        Certificate::parse(engine, &mut memory, &path.display().to_string(), &text)?;
     let mut checked = Checked {
         status: "complete",
         verdict: claim.verdict(),

@@ -44,7 +44,7 @@ impl<'a> Claims<'a> {
     pub(super) fn set(&self) -> Result<GeneratingSet> {
         let stages = self.proved.stages(self.any);
         let finite = self.proved.finite.as_ref().filter(|_| self.any && stages.structure.is_none());
-        GeneratingSet::new(self.given, finite.map_or(&stages.recipe, |(recipe, _)| recipe))
+        GeneratingSet::new(self.engine, self.given, finite.map_or(&stages.recipe, |(recipe, _)| recipe))
     }
 
     /// The order, if it is known, with the set that shows it. One that rests on an import comes last.
@@ -112,7 +112,7 @@ impl<'a> Claims<'a> {
             }
             Some(Ground::Cover(_, cover)) => (cover.claim().elements.clone(), "cover"),
             Some(Ground::Rays(recipe, rays)) => {
-                let own = GeneratingSet::new(self.given, recipe)?;
+                let own = GeneratingSet::new(self.engine, self.given, recipe)?;
                 (rays.rays().iter().map(|ray| own.to_given(&ray.element)).collect(), "rays")
             }
         };
@@ -198,7 +198,7 @@ impl<'a> Claims<'a> {
             (_, Some(Ground::Cover(recipe, cover))) => (recipe, Claim::Cover(cover.claim().clone())),
             (_, Some(Ground::Bigons(stages, hyperbolic))) => {
                 let Some((structure, _)) = &stages.structure else { return Ok(None) };
-                let set = GeneratingSet::new(self.given, &stages.recipe)?;
+                let set = GeneratingSet::new(self.engine, self.given, &stages.recipe)?;
                 let group = Group::new(self.engine, set.generators(), structure)?;
                 let differences = proving_differences(self.engine, &group, &hyperbolic.geodesics)?;
                 (&stages.recipe, Claim::Bigons(differences.words().to_vec()))
@@ -206,7 +206,7 @@ impl<'a> Claims<'a> {
         };
         Ok(Some(Certificate {
             presentation: self.given.clone(),
-            set: GeneratingSet::new(self.given, recipe)?,
+            set: GeneratingSet::new(self.engine, self.given, recipe)?,
             claim,
         }))
     }

@@ -113,7 +113,8 @@ impl Audit<'_> {
         derive: impl Fn(&Presentation, Persistence) -> Result<Derivation>,
     ) -> Result<bool> {
         let monitor = &self.engine.monitor;
-        let presentation = &GeneratingSet::new(self.given, recipe)?.presentation;
+        let presentation =
+            &monitor.shield(|| GeneratingSet::new(self.engine, self.given, recipe))?.presentation;
         let is_own = *recipe == Recipe::default();
         // A short time limit must not leave a false verdict in the folder.
         let mut derivation = monitor.shield(|| derive(presentation, Persistence::Bounded))?;

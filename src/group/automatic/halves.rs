@@ -18,9 +18,22 @@ const FIXED_COST: usize = 10;
 /// The most pairs of words to take from a relation that fails.
 const COUNTEREXAMPLES: u64 = 200;
 
+/// The least shift under which a word that is not empty agrees with itself, by Knuth, Morris and Pratt's table.
+fn least_period(word: &[Letter]) -> usize {
+    let mut borders = vec![0; word.len()];
+    for at in 1..word.len() {
+        let mut border = borders[at - 1];
+        while border > 0 && word[at] != word[border] {
+            border = borders[border - 1];
+        }
+        borders[at] = border + usize::from(word[at] == word[border]);
+    }
+    word.len() - borders[word.len() - 1]
+}
+
 /// The two parts of a word of two or more letters.
 fn halve(word: &[Letter]) -> (&[Letter], &[Letter]) {
-    let period = (1..=word.len() / 2).find(|&period| word[period..] == word[..word.len() - period]);
+    let period = Some(least_period(word)).filter(|&period| period <= word.len() / 2);
     word.split_at(match period.map(|period| (period, word.len() / period)) {
         None => word.len().div_ceil(2),
         Some((period, power)) if period * power < word.len() => period * power,
@@ -107,4 +120,14 @@ pub(super) fn check(candidate: &Candidate, relations: &[Relation]) -> Result<Opt
         }));
     }
     Ok(None)
+}
+
+#[test]
+fn periods_agree_with_a_plain_search() {
+    let mut random = crate::group::Random::new(1, 0);
+    for _ in 0..2000 {
+        let word = Vec::from_iter((0..1 + random.below(12)).map(|_| Letter(random.below(2) as u16)));
+        let plain = (1..=word.len()).find(|&period| word[period..] == word[..word.len() - period]);
+        assert_eq!(Some(least_period(&word)), plain, "{word:?}");
+    }
 }

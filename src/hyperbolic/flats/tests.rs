@@ -79,7 +79,7 @@ fn forged_rays_are_rejected() {
 fn cover(text: &str) -> (Presentation, GeneratingSet, Option<Cover>) {
     let engine = Engine::roomy();
     let given: Presentation = text.parse().unwrap();
-    let set = GeneratingSet::new(&given, &Recipe::default()).unwrap();
+    let set = GeneratingSet::new(&engine, &given, &Recipe::default()).unwrap();
     let wanted = Wanted { work: 2_000_000, finite: false, notes: false };
     let found = match take_turn(&engine, &given, &Progress::default(), wanted, &mut Vec::new()).unwrap() {
         Turn::Automatic(structure) => {

@@ -211,7 +211,7 @@ impl Run<'_> {
         work: impl FnOnce(&mut Self, &GeneratingSet, &Group) -> Result<T>,
     ) -> Result<T> {
         let stages = self.proved.stages(self.goal.any_generators());
-        let set = GeneratingSet::new(self.given, &stages.recipe)?;
+        let set = GeneratingSet::new(self.engine, self.given, &stages.recipe)?;
         let (structure, _) = stages.structure.clone().expect("the first stage has ended");
         work(self, &set, &Group::new(self.engine, set.generators(), &structure)?)
     }

@@ -62,7 +62,7 @@ impl Run<'_> {
             flats::search_covers(
                 engine,
                 self.given,
-                &GeneratingSet::new(self.given, &Recipe::default())?,
+                &GeneratingSet::new(engine, self.given, &Recipe::default())?,
                 rules.function(),
                 work / COVER_SHARE,
             )
