@@ -34,12 +34,14 @@ pub enum Error {
         detail: String,
     },
     /// Something that cannot spill does not fit in the budget.
-    #[error("the memory budget has no room for {what}; about {}M would do", needed.div_ceil(1 << 20))]
+    #[error("the memory budget has no room for {what}; about {}M should do", needed.div_ceil(1 << 20))]
     #[non_exhaustive]
     Memory {
         /// The structure that does not fit.
         what: &'static str,
-        /// A budget, in bytes, with room for it.
+        /// The budget, in bytes, that the job has asked for so far.
+        least: u64,
+        /// A budget with room for it, and most likely for the rest of the job.
         needed: u64,
     },
     /// A signal or a limit stopped the work. The text says which.

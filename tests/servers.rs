@@ -163,3 +163,20 @@ fn the_time_limit_is_heard_inside_long_words() {
         assert_eq!(child.wait().unwrap().code(), Some(3), "{command:?}");
     }
 }
+
+#[test]
+fn the_budget_that_is_advised_is_enough() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "names.ba",
+        String::from_iter((0..1_000_000).map(|at| format!("a,s{at}->s{}\n", at + 1))) + "s5\n",
+    );
+    let group = project("configs/groups/g4.group");
+    for command in
+        [&["fsa", "info", "names.ba"][..], &["run", &group, "--proof", "count", "--triangles", "all"]]
+    {
+        let refusal = sandbox.run(3, &[command, &["--memory", "32M"]].concat()).err;
+        let advised = refusal.split("; about ").nth(1).and_then(|rest| rest.split(' ').next()).unwrap();
+        sandbox.run(0, &[command, &["--memory", advised]].concat());
+    }
+}

@@ -141,5 +141,5 @@ fn a_thin_tail_costs_only_its_own_size() {
 #[test]
 fn what_cannot_spill_is_named() {
     let error = Engine::for_test(64 << 10, 1).reserve(1 << 20, "a test's array").err().unwrap();
-    assert_eq!(error.to_string(), "the memory budget has no room for a test's array; about 2M would do");
+    assert_eq!(error.to_string(), "the memory budget has no room for a test's array; about 16M should do");
 }

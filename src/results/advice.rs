@@ -49,8 +49,11 @@ pub fn after_a_stop(outcome: &Outcome, error: &Error, given_only: bool) -> Strin
         _ => "The work so far is kept.".into(),
     };
     match error {
-        Error::Memory { needed, .. } => {
-            format!("Continue with --memory {}M or more. {general}", needed.div_ceil(1 << 20))
+        Error::Memory { needed, least, .. } => {
+            let [needed, least] = [needed, least].map(|bytes| bytes.div_ceil(1 << 20));
+            format!(
+                "Continue with --memory {needed}M. So far the job has asked for {least}M, and it may ask for more. {general}"
+            )
         }
         _ => general,
     }

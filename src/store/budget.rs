@@ -9,6 +9,11 @@ use crate::error::{Error, Result};
 /// Code, stacks, file buffers and the compressor, which a process has before it reserves anything.
 const PROCESS_BASE: usize = 10 << 20;
 
+/// The advised budget is so many times the least: the first factor up to a budget that any machine has, and then the
+/// second. Jobs that stop at 32M have needed up to twelve times that.
+const HEADROOM: [u64; 2] = [16, 4];
+const SMALL_BUDGET: u64 = 2 << 30;
+
 pub(super) struct Budget {
     /// The limit as the user gave it.
     total: usize,
@@ -153,11 +158,15 @@ impl Store {
         self.evict()
     }
 
-    /// The error for `extra` bytes that do not fit. The budget it suggests leaves the engine room to work.
+    /// The error for `extra` bytes that do not fit.
+    ///
+    /// What fails first is seldom the largest thing in a job, and is often still growing. A budget is only a ceiling, so
+    /// one that is too high costs less than one more stop, and the advice is generous.
     pub fn no_room(&self, extra: usize, what: &'static str) -> Error {
         let total = self.budget.total as u64;
-        let wanted = (total - self.available() as u64).saturating_add(extra as u64).max(total);
-        Error::Memory { what, needed: wanted.saturating_add(wanted / 2) }
+        let least = (total - self.available() as u64).saturating_add(extra as u64).max(total);
+        let [small, large] = HEADROOM.map(|factor| least.saturating_mul(factor));
+        Error::Memory { what, least, needed: small.min(SMALL_BUDGET).max(large) }
     }
 
     /// Spills the oldest blocks until the budget holds.
