@@ -171,3 +171,69 @@ fn published_verdicts() {
         );
     }
 }
+
+#[test]
+#[ignore = "needs THINTRI_CORPUS"]
+fn pasted_inputs_are_read_rightly_or_refused() {
+    let corpus = corpus();
+    let sandbox = Sandbox::new();
+    for row in rows(&format!("{corpus}/pasted/expected.tsv")) {
+        let [name, verdict, order, may_be_refused] = &row[..] else { panic!("{row:?}") };
+        let file = format!("{corpus}/pasted/{name}");
+        let output = sandbox.command(&["decide", &file, "--json", "--work-dir", name]).output().unwrap();
+        if output.status.code() == Some(2) {
+            assert_eq!(may_be_refused, "yes", "{name}: {}", String::from_utf8_lossy(&output.stderr));
+            continue;
+        }
+        let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+        assert!(result["verdict"] == **verdict && result["order"] == **order, "{name}: {result}");
+    }
+}
+
+#[test]
+#[ignore = "needs THINTRI_CORPUS"]
+fn pasted_automata_and_certificates() {
+    let sandbox = Sandbox::new();
+    sandbox.shell(&format!("cp '{}'/pasted/other/* .", corpus()));
+    for (file, same) in [
+        ("comment.ba", "0 1 a\n1\n"),
+        ("two-initial.ba", "0 1 a\n0 1 b\n1\n"),
+        ("final-true.mata", "0 1 a\n0\n1\n"),
+        ("foma-hash.att", "5 6 a\n6 5 #\n5\n"),
+        ("fst-backslash.att", "0 1 a a\n1 2 \\ \\ 0.0\n2\n"),
+        ("utf16.att", "0 1 α\n1 1 β\n1\n"),
+    ] {
+        sandbox.write("same.att", same);
+        sandbox.run(0, &["fsa", "equal", file, "same.att"]);
+        assert!(
+            sandbox.json(0, &["fsa", "minimise", file, "-o", "minimal.att"])["states"].as_u64() >= Some(2)
+        );
+    }
+    assert!(sandbox.run(0, &["fsa", "info", "two-initial.ba"]).err.contains("RABIT would read another"));
+    assert!(sandbox.run(2, &["fsa", "info", "comma.ba"]).err.contains("comma.ba:2:1"));
+    assert!(sandbox.run(2, &["fsa", "info", "latin1.att"]).err.contains("UTF-8"));
+    sandbox.run(1, &["fsa", "equal", "only-a.ba", "only-b.ba"]);
+
+    assert!(sandbox.run(2, &["check", "unknown-fields.json"]).err.contains("unknown field `order`"));
+    let mut child = sandbox.spawn(&["check", "long-power.json", "--time-limit", "1s"]);
+    wait_until(|| child.try_wait().unwrap().is_some());
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+}
+
+/// The group has the factor BS(1,2). Release ef220da called it hyperbolic one way round, and panicked the other.
+#[test]
+#[ignore = "needs THINTRI_CORPUS"]
+fn a_stopped_race_goes_on_under_either_goal() {
+    let sandbox = Sandbox::new();
+    for goals in [["verdict", "delta"], ["delta", "verdict"]] {
+        sandbox.shell(&format!("rm -rf stopped; tar xf '{}/pasted/other/race-stopped.tar.xz'", corpus()));
+        for until in goals {
+            let result = sandbox.json(3, &["resume", "stopped", "--until", until, "--time-limit", "2s"]);
+            assert!(
+                result["verdict"].is_null()
+                    && result["automatic"].is_null()
+                    && result["stopped_by"] == "time"
+            );
+        }
+    }
+}

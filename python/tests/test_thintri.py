@@ -106,6 +106,20 @@ def test_letters_keep_their_names(tmp_path: Path) -> None:
     assert minimal.read_text() == "0\t1\tb\tb\n1\n" and thintri.fsa.separating_word(b, minimal) is None
 
 
+@pytest.mark.skipif("THINTRI_CORPUS" not in os.environ, reason="needs THINTRI_CORPUS")
+def test_the_corpus_has_two_automata_that_differ_only_in_a_name() -> None:
+    folder = Path(os.environ["THINTRI_CORPUS"]) / "pasted/other"
+    assert thintri.fsa.separating_names(folder / "only-a.ba", folder / "only-b.ba") == ["a"]
+
+
+def test_a_caveat_goes_with_the_verdict(tmp_path: Path) -> None:
+    prefix = thintri.run(TRIANGLE, until="automatic", work_dir=tmp_path / "quotient").folder / "group"
+    assert program("run", "<a,b | a^2, b^3>", "--structure", prefix, "--work-dir", tmp_path / "run").returncode == 0
+    for group in (thintri.open(tmp_path / "run"), thintri.decide("<a,b | a^2, b^3>", work_dir=tmp_path / "run")):
+        assert "imported equations" in group.rests_on and group.rests_on in repr(group)
+    assert thintri.open(tmp_path / "quotient").rests_on is None
+
+
 #: Each would take hours, or all the memory there is.
 LONG_QUESTIONS: list[Callable[[thintri.Group], object]] = [
     lambda group: collections.deque(group.words(200), 0),
