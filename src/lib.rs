@@ -6,7 +6,7 @@
 //! - [`Engine`] explores your own [`Implicit`] automaton, and determinises, minimises and compares automata.
 //!
 //! The default feature `cli` adds the command line. Inside, each module uses only those before it: `store`, `engine`,
-//! `automata`, `group`, `hyperbolic`, `formats`, `results`, `job`, `batch`, and then `api` and `cli`.
+//! `automata`, `counting`, `group`, `hyperbolic`, `formats`, `results`, `job`, `batch`, and then `api` and `cli`.
 
 #![warn(missing_docs)]
 #![cfg_attr(
@@ -20,6 +20,7 @@ mod automata;
 mod batch;
 #[cfg(feature = "cli")]
 mod cli;
+mod counting;
 mod engine;
 mod error;
 mod formats;

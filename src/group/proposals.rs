@@ -151,7 +151,8 @@ pub(super) fn denser(store: &Store, set: &GeneratingSet, rules: &Rewriter, count
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::automata::{Acceptor, language_size};
+    use crate::automata::Acceptor;
+    use crate::counting::language_size;
     use crate::engine::Engine;
     use crate::group::Group;
     use crate::group::automatic::{Progress, Turn, Wanted, find, take_turn};

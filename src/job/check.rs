@@ -9,7 +9,8 @@ use serde_json::{Map, Value};
 
 use super::claims::INFINITE;
 use super::settings::Resources;
-use crate::automata::{Word, language_size};
+use crate::automata::Word;
+use crate::counting::language_size;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::formats::certificate::{Certificate, Claim, Verdict, Witnessed};

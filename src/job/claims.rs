@@ -1,7 +1,8 @@
 //! From what is proved to what is claimed: the fields of the result, and the certificate.
 
 use super::proved::{Hyperbolic, Origin, Proved, Stages};
-use crate::automata::{Acceptor, Letter, Word, language_size};
+use crate::automata::{Acceptor, Letter, Word};
+use crate::counting::language_size;
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::formats::certificate::{Certificate, Claim, SpeltTriangle, Verdict, Witnessed};

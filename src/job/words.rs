@@ -7,7 +7,8 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 
 use super::ProvedGroup;
-use crate::automata::{Acceptor, Counts, Listing};
+use crate::automata::Acceptor;
+use crate::counting::{Counts, Listing};
 use crate::error::{Error, Result};
 use crate::group::Random;
 

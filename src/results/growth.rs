@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use crate::automata::{Growth, RATE_UNIT};
+use crate::counting::{Growth, RATE_UNIT};
 use crate::error::Result;
 use crate::store::Store;
 

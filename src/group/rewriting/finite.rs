@@ -7,7 +7,8 @@ use num_bigint::BigUint;
 
 use super::index::{Entry, Index, ROOT};
 use super::{Rewriter, Rules, System};
-use crate::automata::{Acceptor, Letter, language_size, pack, unpack};
+use crate::automata::{Acceptor, Letter, pack, unpack};
+use crate::counting::language_size;
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
 use crate::group::{Generators, Presentation};

@@ -9,7 +9,8 @@ use num_integer::Integer;
 
 use super::actions::Action;
 use super::commuting::commute;
-use crate::automata::{Letter, Modulus, Word, primes};
+use crate::automata::{Letter, Word};
+use crate::counting::{Modulus, primes};
 use crate::group::{GeneratingSet, Presentation};
 use crate::store::persist_struct;
 

@@ -2,7 +2,7 @@
 
 use std::array::from_fn;
 
-use crate::automata::{Lanes, PRODUCTS_PER_REDUCTION, Residues};
+use crate::counting::{Lanes, PRODUCTS_PER_REDUCTION, Residues};
 use crate::error::Result;
 use crate::store::{Loader, Persist, Saver};
 
@@ -164,7 +164,7 @@ impl<const N: usize> Ring for Wrapping<N> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::automata::lane_primes;
+    use crate::counting::lane_primes;
     use crate::group::Random;
     use crate::store::Vectors;
 

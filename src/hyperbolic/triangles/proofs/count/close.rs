@@ -10,7 +10,7 @@ use num_traits::Signed;
 use super::Count;
 use super::least_missing::Bound;
 use super::sum::{Sum, Weights, points, primes_for};
-use crate::automata::{Digits, Lanes, Residues, combine_residues};
+use crate::counting::{Digits, Lanes, Residues, combine_residues};
 use crate::error::{Error, Result};
 use crate::hyperbolic::triangles::corners::{A, B, C, PerCorner};
 use crate::store::{Input, Saver};

@@ -10,7 +10,7 @@ use num_traits::{Signed, Zero};
 
 use super::sum::{Sum, Weights, points, primes_for};
 use super::{Count, refuse_zero};
-use crate::automata::{Lanes, Recurrence, Residues, lane_primes};
+use crate::counting::{Lanes, Recurrence, Residues, lane_primes};
 use crate::error::Result;
 use crate::hyperbolic::triangles::corners::{A, B, C, Corners, PerCorner};
 use crate::store::input_struct;

@@ -17,7 +17,7 @@ use num_bigint::BigInt;
 use num_traits::Zero;
 
 use super::Complete;
-use crate::automata::{Walks, point_of_convergence};
+use crate::counting::{Walks, point_of_convergence};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::hyperbolic::triangles::corners::{A, AcceptingTriples, PerCorner};

@@ -4,7 +4,8 @@ use num_bigint::BigInt;
 use num_traits::One;
 
 use super::Count;
-use crate::automata::{Lanes, Residues, State, Walks, lane_primes};
+use crate::automata::State;
+use crate::counting::{Lanes, Residues, Walks, lane_primes};
 use crate::error::{Error, Result};
 use crate::hyperbolic::triangles::corners::{A, B, C, Corner, PerCorner};
 use crate::labels;

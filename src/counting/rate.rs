@@ -3,7 +3,7 @@
 //! λ is that of some strongly connected part. For any positive vector v on such a part, its eigenvalue lies between the
 //! least and the greatest of the ratios (M·v)ᵢ/vᵢ, by Collatz and Wielandt. Floating point only finds a good v.
 
-use super::{Acceptor, State};
+use crate::automata::{Acceptor, State};
 use crate::error::Result;
 use crate::store::Store;
 

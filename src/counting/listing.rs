@@ -5,7 +5,7 @@ use std::ops::RangeInclusive;
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
-use super::{Acceptor, Letter, State, Word};
+use crate::automata::{Acceptor, Letter, State, Word};
 use crate::error::Result;
 use crate::store::{Reservation, Store};
 

@@ -106,7 +106,7 @@ mod tests {
     use num_bigint::BigInt;
 
     use super::*;
-    use crate::automata::{combine_residues, lane_primes};
+    use crate::counting::{combine_residues, lane_primes};
     use crate::group::Random;
 
     #[test]

@@ -3,7 +3,8 @@
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
 
-use super::{Acceptor, State, Walks, recurrence};
+use super::{Walks, recurrence};
+use crate::automata::{Acceptor, State};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::{Reservation, Store};

@@ -1,0 +1,76 @@
+//! Counts against plain arithmetic.
+
+use num_bigint::BigInt;
+
+use super::*;
+use crate::automata::Acceptor;
+use crate::engine::Engine;
+use crate::engine::testing::Plain;
+use crate::group::Random;
+
+#[test]
+fn growth_series_match_the_counts() {
+    let engine = Engine::roomy();
+    for seed in 0..40 {
+        let dfa =
+            Plain::random(&mut Random::new(seed, 0), 40, 3, 1 + seed as usize % 3, false).determinised(&[0]);
+        let acceptor = Acceptor::load(&engine, &dfa.table(&engine), "a test").unwrap();
+        let (mut counts, mut expected) = (vec![BigInt::from(1); dfa.rows.len()], Vec::new());
+        for _ in 0..150 {
+            expected.push(counts[0].clone());
+            counts =
+                dfa.rows.iter().map(|row| row.1.iter().map(|edge| &counts[edge.1 as usize]).sum()).collect();
+        }
+        assert_eq!(Growth::new(&engine, &acceptor).unwrap().terms(&engine, 150).unwrap().0, expected);
+        let finite = (expected[149] == BigInt::ZERO).then(|| expected.iter().sum::<BigInt>());
+        assert_eq!(language_size(&engine, &acceptor).unwrap().map(BigInt::from), finite);
+    }
+}
+
+#[test]
+fn generating_functions_solve_their_linear_system() {
+    let engine = Engine::roomy();
+    let z = 41;
+    let primes = Vec::from_iter(lane_primes().take(16));
+    let lanes = Lanes::<16>::new(std::array::from_fn(|lane| primes[lane]));
+    for seed in 0..60 {
+        let mut random = Random::new(seed, 0);
+        // Edges that go back are rare, so the graph has a tail, and sometimes no cycle at all.
+        let edges = (0..40).map(|_| [random.below(24) as u32, random.below(24) as u32]).enumerate();
+        let turn = |(index, [a, b]): (usize, [u32; 2])| match index < seed as usize % 4 {
+            true => (a.max(b) / 2, a.min(b) / 2),
+            false => (a.min(b) / 2, a.max(b) + 1),
+        };
+        let edges = Vec::from_iter(edges.map(turn));
+        let walks = Walks::new(&engine, 25, || edges.iter().copied()).unwrap();
+        let recurrence = Recurrence::guess(&engine, &walks, 0).unwrap();
+        let numerators = recurrence.numerators(&engine, &lanes, &[z]).unwrap().unwrap().concat();
+        let of = |vertex: u32| &numerators[walks.class[vertex as usize] as usize];
+        let denominator = recurrence.denominator(z);
+        assert_ne!(denominator, BigInt::ZERO);
+        let mut total = Default::default();
+        for vertex in 0..25 {
+            let mut incoming = lanes.of(&(&denominator * u32::from(vertex == 0)));
+            edges
+                .iter()
+                .filter(|edge| edge.1 == vertex)
+                .for_each(|edge| lanes.add(&mut incoming, of(edge.0)));
+            assert_eq!(lanes.product(of(vertex), &lanes.factor(&z.into())), incoming);
+            lanes.add(&mut total, of(vertex));
+        }
+        let exact = walks.total(&engine, z).unwrap();
+        assert_eq!((lanes.of(&exact.0), exact.1), (total, denominator));
+    }
+}
+
+#[test]
+fn modular_arithmetic() {
+    assert_eq!(Vec::from_iter(primes().take(3).map(|m| (1 << 60) - m.p)), [93, 107, 173]);
+    for m in primes().step_by(997).take(4) {
+        for value in [0, 1, u128::from(m.p), u128::MAX, u128::MAX / 3, u128::from(m.p - 1).pow(2)] {
+            assert_eq!(u128::from(m.reduce(value)), value % u128::from(m.p));
+        }
+        assert_eq!(m.mul(m.invert(12345), 12345), 1);
+        assert_eq!(m.residue(&(-BigInt::from(m.p).pow(3) - 2)), m.p - 2);
+    }
+}
