@@ -1,12 +1,13 @@
 //! Exact arithmetic, and counting with it.
 //!
 //! The words of an acceptor are counted by [`Growth`] and listed by [`Listing`]. [`Walks`] gives the generating functions of a
-//! graph: exactly, modulo many primes at once ([`Lanes`]), or from below ([`Digits`]).
+//! graph: exactly, modulo many primes at once ([`Lanes`]), or from below ([`Digits`]). [`linear`] has the linear algebra.
 
 mod digits;
 mod growth;
 mod lane_walks;
 mod lanes;
+pub mod linear;
 mod listing;
 mod lumping;
 mod modular;

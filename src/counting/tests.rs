@@ -74,3 +74,30 @@ fn modular_arithmetic() {
         assert_eq!(m.residue(&(-BigInt::from(m.p).pow(3) - 2)), m.p - 2);
     }
 }
+
+/// The cosets of a lattice of prime exponent p number p to the dimension of the kernel.
+#[test]
+fn the_three_eliminations_agree_on_the_rank() {
+    let large = primes().next().unwrap();
+    for seed in 0..200 {
+        let mut random = Random::new(seed, 0);
+        // No minor of such a matrix is a non-zero multiple of 7.
+        let rows = Vec::from_iter((0..seed % 5).map(|_| [(); 3].map(|()| random.below(2) as i64)));
+        let kernel = linear::kernel(large, 3, rows.iter().map(|row| row.map(|it| it as u64).to_vec()));
+        for vector in kernel.iter().map(|vector| linear::lift(large, vector).unwrap()) {
+            assert!(rows.iter().all(|row| row.iter().zip(&vector).map(|(a, b)| a * b).sum::<i64>() == 0));
+        }
+        let mut span = linear::Span::default();
+        let rank = rows.iter().filter(|row| span.insert(row.map(BigInt::from).to_vec())).count();
+        assert_eq!(rank + kernel.len(), 3);
+        let mut lattice = linear::Lattice::new(3, 7);
+        rows.iter().for_each(|row| lattice.insert(row.to_vec()));
+        let least = |number: i64| {
+            let mut vector = [number / 49, number / 7 % 7, number % 7];
+            lattice.reduce(&mut vector);
+            vector
+        };
+        let cosets = std::collections::BTreeSet::from_iter((0..343).map(least));
+        assert_eq!(cosets.len(), 7usize.pow(kernel.len() as u32));
+    }
+}

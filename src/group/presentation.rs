@@ -33,6 +33,13 @@ pub fn inverse_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
 }
 
 impl Generators {
+    /// How often each letter comes in a word.
+    pub fn letter_counts(&self, word: &[Letter]) -> Vec<i64> {
+        let mut counts = vec![0; self.names.len()];
+        word.iter().for_each(|&letter| counts[letter] += 1);
+        counts
+    }
+
     /// Each of `listed`, followed by its inverse under the name that a reader expects.
     pub fn with_inverses(listed: &[&str]) -> Generators {
         let mut names: Vec<String> = Vec::new();

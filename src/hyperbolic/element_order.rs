@@ -4,11 +4,10 @@
 //! in the rational abelianisation is not zero.
 
 use num_bigint::BigInt;
-use num_integer::Integer;
-use num_traits::Zero;
 
 use super::flats::ray_of;
 use crate::automata::{Acceptor, Letter, Word};
+use crate::counting::linear::Span;
 use crate::error::Result;
 use crate::group::Presentation;
 use crate::store::Store;
@@ -44,22 +43,9 @@ impl std::fmt::Display for ElementOrder {
 
 /// Whether the exponent sums of a word lie outside the rational span of the relators'.
 fn survives_abelianising(store: &Store, presentation: &Presentation, word: &[Letter]) -> Result<bool> {
-    let mut pivots: Vec<(usize, Vec<BigInt>)> = Vec::new();
+    let mut span = Span::default();
     let mut is_new = |word: &[Letter]| {
-        let mut row = vec![BigInt::zero(); presentation.generators.names.len()];
-        word.iter().for_each(|letter| row[letter.index()] += 1);
-        for (column, pivot) in &pivots {
-            let factor = row[*column].clone();
-            if !factor.is_zero() {
-                row.iter_mut()
-                    .zip(pivot)
-                    .for_each(|(entry, own)| *entry = &*entry * &pivot[*column] - own * &factor);
-                let common = row.iter().fold(BigInt::zero(), |common, entry| common.gcd(entry));
-                row.iter_mut().filter(|entry| !entry.is_zero()).for_each(|entry| *entry /= &common);
-            }
-        }
-        let column = row.iter().position(|entry| !entry.is_zero());
-        column.map(|column| pivots.push((column, row))).is_some()
+        span.insert(presentation.generators.letter_counts(word).into_iter().map(BigInt::from).collect())
     };
     for relator in presentation.all_relators() {
         store.poll()?;

@@ -4,6 +4,7 @@
 use hashbrown::{HashMap, HashSet};
 
 use crate::automata::{Letter, Word};
+use crate::counting::linear::Lattice;
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::Presentation;
@@ -69,22 +70,9 @@ pub(super) fn search<T>(
 /// The action on the largest abelian quotient of some exponent, if that has at most `most` elements.
 fn abelian_quotient(presentation: &Presentation, exponent: i64, most: usize) -> Option<Action> {
     let letters = presentation.generators.names.len();
-    // A triangular basis of the relations among the letters, by Euclid's algorithm on each column.
-    let unit = |column: usize| Vec::from_iter((0..letters).map(|at| if at == column { exponent } else { 0 }));
-    let mut basis = Vec::from_iter((0..letters).map(unit));
+    let mut relations = Lattice::new(letters, exponent);
     for relator in presentation.all_relators() {
-        let mut row = vec![0; letters];
-        relator.iter().for_each(|&x| row[x] = (row[x] + 1) % exponent);
-        for (column, pivot) in basis.iter_mut().enumerate() {
-            while row[column] != 0 {
-                let quotient = pivot[column] / row[column];
-                pivot
-                    .iter_mut()
-                    .zip(&row)
-                    .for_each(|(entry, other)| *entry = (*entry - quotient * other).rem_euclid(exponent));
-                std::mem::swap(pivot, &mut row);
-            }
-        }
+        relations.insert(presentation.generators.letter_counts(&relator));
     }
     let mut points = vec![vec![0; letters]];
     let mut numbers = HashMap::<_, _>::from([(points[0].clone(), 0)]);
@@ -93,15 +81,7 @@ fn abelian_quotient(presentation: &Presentation, exponent: i64, most: usize) -> 
         for (letter, images) in action.iter_mut().enumerate() {
             let mut image = point.clone();
             image[letter] += 1;
-            for (column, pivot) in basis.iter().enumerate() {
-                let quotient = image[column] / pivot[column];
-                if quotient != 0 {
-                    image
-                        .iter_mut()
-                        .zip(pivot)
-                        .for_each(|(entry, other)| *entry = (*entry - quotient * other).rem_euclid(exponent));
-                }
-            }
+            relations.reduce(&mut image);
             images.push(*numbers.entry(image).or_insert_with_key(|image| {
                 points.push(image.clone());
                 points.len() - 1

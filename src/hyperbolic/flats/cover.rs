@@ -5,17 +5,14 @@
 //! of them are independent on powers of two commuting elements, those powers generate Z².
 
 use num_bigint::BigInt;
-use num_integer::Integer;
 
 use super::actions::Action;
 use super::commuting::commute;
 use crate::automata::{Letter, Word};
+use crate::counting::linear::{kernel, lift};
 use crate::counting::{Modulus, primes};
 use crate::group::{GeneratingSet, Presentation};
 use crate::store::persist_struct;
-
-/// Cocycles are found modulo a prime near 2⁶⁰, and their entries are recovered as fractions with parts below this.
-const SMALL: i64 = 1 << 29;
 
 /// The claim that two elements generate Z². The loops are at point 0.
 #[derive(Clone, Debug)]
@@ -155,53 +152,6 @@ impl Chords {
             chain[number] = if backwards { m.sub(chain[number], 1) } else { m.add(chain[number], 1) };
         }
     }
-}
-
-/// A basis of the vectors that vanish on all of `rows`.
-fn kernel(m: Modulus, columns: usize, rows: impl Iterator<Item = Vec<u64>>) -> Vec<Vec<u64>> {
-    let subtract = |row: &mut [u64], other: &[u64], column: usize| {
-        let factor = row[column];
-        if factor != 0 {
-            row.iter_mut()
-                .zip(other)
-                .for_each(|(entry, &other)| *entry = m.sub(*entry, m.mul(factor, other)));
-        }
-    };
-    let mut pivots: Vec<(usize, Vec<u64>)> = Vec::new();
-    for mut row in rows {
-        pivots.iter().for_each(|(column, pivot)| subtract(&mut row, pivot, *column));
-        let Some(column) = row.iter().position(|&entry| entry != 0) else { continue };
-        let inverse = m.invert(row[column]);
-        row.iter_mut().for_each(|entry| *entry = m.mul(*entry, inverse));
-        pivots.iter_mut().for_each(|(_, pivot)| subtract(pivot, &row, column));
-        pivots.push((column, row));
-    }
-    let basis_vector = |free: usize| {
-        let mut vector = vec![0; columns];
-        vector[free] = 1;
-        pivots.iter().for_each(|(column, pivot)| vector[*column] = m.sub(0, pivot[free]));
-        vector
-    };
-    (0..columns).filter(|free| pivots.iter().all(|(column, _)| column != free)).map(basis_vector).collect()
-}
-
-/// The least integer multiple of the vector of small fractions that has these residues, if there is one.
-fn lift(m: Modulus, residues: &[u64]) -> Option<Vec<i64>> {
-    let fraction = |&residue: &u64| {
-        let mut before = (m.p as i64, 0i64);
-        let mut now = (residue as i64, 1i64);
-        while now.0 >= SMALL {
-            let quotient = before.0 / now.0;
-            let next = (before.0 % now.0, before.1 - quotient * now.1);
-            before = std::mem::replace(&mut now, next);
-        }
-        now
-    };
-    let fractions = Vec::from_iter(residues.iter().map(fraction));
-    let common = fractions
-        .iter()
-        .try_fold(1i64, |common, &(_, below)| (common / common.gcd(&below)).checked_mul(below.abs()))?;
-    fractions.iter().map(|&(above, below)| above.checked_mul(common / below)).collect()
 }
 
 /// A claim for one of `pairs` in this cover, at any of its points.
