@@ -5,12 +5,14 @@
 //! problem through a [`Reducer`]. A [`Race`] does that on several [`GeneratingSet`]s in turns. Nothing counts
 //! as proved before its [`Derivation`] from the presentation alone.
 
+pub mod actions;
 pub mod automatic;
 mod derivation;
 mod elements;
 mod field;
 mod generating_set;
 mod label;
+mod low_index;
 mod machine;
 mod presentation;
 mod proposals;
@@ -24,6 +26,7 @@ pub use derivation::{Derivation, Persistence};
 pub use elements::{Element, Elements, Move};
 pub use generating_set::{GeneratingSet, Recipe};
 pub use label::MultiplierLabel;
+pub use low_index::LowIndex;
 pub use machine::DifferenceMachine;
 pub use presentation::{Generators, Presentation, inverse_name};
 pub use race::{Aim, Found, Race};

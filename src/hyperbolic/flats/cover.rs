@@ -6,11 +6,11 @@
 
 use num_bigint::BigInt;
 
-use super::actions::Action;
 use super::commuting::commute;
 use crate::automata::{Letter, Word};
 use crate::counting::linear::{kernel, lift};
 use crate::counting::{Modulus, primes};
+use crate::group::actions::{Action, walk, walk_loop};
 use crate::group::{GeneratingSet, Presentation};
 use crate::store::persist_struct;
 
@@ -30,22 +30,6 @@ persist_struct!(CoverClaim { elements, action, cocycles });
 #[derive(Clone, Debug)]
 pub struct Cover(CoverClaim);
 persist_struct!(Cover { 0 });
-
-/// Calls `visit` on each edge of a word's path, and returns where that ends.
-fn walk(action: &Action, word: &[Letter], from: usize, mut visit: impl FnMut(Letter, usize)) -> usize {
-    word.iter().fold(from, |point, &letter| {
-        visit(letter, point);
-        action[letter][point]
-    })
-}
-
-/// [`walk`] along the least power of a word that is a loop. The letters must act as permutations.
-fn walk_loop(action: &Action, word: &[Letter], from: usize, mut visit: impl FnMut(Letter, usize)) {
-    let mut point = walk(action, word, from, &mut visit);
-    while point != from {
-        point = walk(action, word, point, &mut visit);
-    }
-}
 
 impl CoverClaim {
     /// Everything but that the elements commute, which takes no rewriting.

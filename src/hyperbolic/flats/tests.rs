@@ -128,7 +128,7 @@ fn forged_covers_are_rejected() {
 #[test]
 fn subgroups_of_low_index_are_each_met_once() {
     let mut seen = std::collections::BTreeMap::<usize, std::collections::BTreeSet<_>>::new();
-    let count = |action: &actions::Action| {
+    let count = |action: &crate::group::actions::Action| {
         seen.entry(action[0].len()).or_default().insert(action.clone());
         seen.get(&6).filter(|actions| actions.len() > 10).map(drop)
     };
