@@ -6,7 +6,8 @@
 //! - [`Engine`] explores your own [`Implicit`] automaton, and determinises, minimises and compares automata.
 //!
 //! The default feature `cli` adds the command line. Inside, each module uses only those before it: `store`, `engine`,
-//! `automata`, `counting`, `group`, `hyperbolic`, `formats`, `results`, `job`, `batch`, and then `api` and `cli`.
+//! `automata`, `counting`, `group`, `hyperbolic`, `evidence`, `formats`, `results`, `questions`,
+//! `job`, `batch`, and then `api` and `cli`.
 
 #![warn(missing_docs)]
 #![cfg_attr(
@@ -23,11 +24,13 @@ mod cli;
 mod counting;
 mod engine;
 mod error;
+mod evidence;
 mod formats;
 mod group;
 mod hyperbolic;
 mod job;
 mod labels;
+mod questions;
 mod results;
 mod store;
 
@@ -36,11 +39,11 @@ pub use api::{
     check, read, run,
 };
 pub use error::{Error, Result};
-pub use formats::certificate::Verdict;
+pub use evidence::Verdict;
 pub use group::Presentation;
-pub use hyperbolic::ElementOrder;
 pub use job::settings::{GeneratorChoice, Proof, TriangleChoice, Until};
 pub use job::{Language, Words};
+pub use questions::ElementOrder;
 pub use results::Status;
 pub use results::growth::{Rate, Series};
 #[cfg(feature = "cli")]

@@ -7,10 +7,10 @@ use std::sync::Arc;
 use super::Options;
 use crate::automata::{self, Letter, State};
 use crate::error::Result;
-use crate::formats::certificate::Verdict;
+use crate::evidence::Verdict;
 use crate::formats::text::to_json;
-use crate::hyperbolic::ElementOrder;
 use crate::job::{Language, ProvedGroup, Words};
+use crate::questions::ElementOrder;
 use crate::results::growth::Series;
 
 /// A group whose word problem a [`run`](crate::run) has solved. It owns all that it needs, so the folder may change or go.

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::Options;
 use crate::error::Result;
-use crate::formats::certificate::Verdict;
+use crate::evidence::Verdict;
 use crate::formats::presentation::parse_bytes;
 use crate::formats::text::to_json;
 use crate::group::Presentation;

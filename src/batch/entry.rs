@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use crate::error::Result;
-use crate::formats::certificate::Verdict;
+use crate::evidence::Verdict;
 use crate::job::settings::{Proof, TriangleChoice, Until};
 use crate::job::status::is_in_doubt;
 use crate::results::StoppedBy;

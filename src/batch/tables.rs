@@ -8,7 +8,7 @@ use serde_json::Value;
 
 use super::entry::{GroupStatus, Summary};
 use crate::error::{Error, Result};
-use crate::formats::certificate::Verdict;
+use crate::evidence::Verdict;
 use crate::store::Disk;
 
 /// Scripts may count columns, so new ones go last. The very last is left out unless some result has it.

@@ -11,7 +11,7 @@ use super::summary::{self, quoted};
 use super::{Console, Exit, print};
 use crate::batch::{Batch, Tally, gather};
 use crate::error::{Error, Result};
-use crate::formats::certificate::Verdict;
+use crate::evidence::Verdict;
 use crate::formats::presentation::{parse_bytes, read_file, to_record};
 use crate::group::Presentation;
 use crate::job::fsa::Details;

@@ -11,8 +11,8 @@ use super::{Console, Exit, print};
 use crate::error::{Error, Result};
 use crate::formats::presentation::MAX_TEXT;
 use crate::formats::text;
-use crate::hyperbolic::ElementOrder;
 use crate::job::{Language, ProvedGroup, Words};
+use crate::questions::ElementOrder;
 use crate::results::definitions;
 
 impl Console {

@@ -8,7 +8,7 @@ use crate::job::fsa::{Details, Summary};
 use crate::job::status::Status;
 use crate::results::growth::{GroupGrowth, Rate, Series};
 use crate::results::tables::{self, TextTable};
-use crate::results::{Evidence, Outcome, Usage, definitions, show_bytes};
+use crate::results::{Outcome, Usage, definitions, show_bytes};
 
 /// A path as a shell would take it.
 pub(super) fn quoted(path: &Path) -> String {
@@ -51,8 +51,8 @@ pub(super) fn run(outcome: &Outcome, folder: &Path) -> String {
     }
     text += &format!("Short-lex order: {}\n", proofs.shown_order.replace(',', ""));
     text.extend(tables::all(outcome).iter().map(table));
-    if let Some((sentence, words @ [_, ..])) = tables::evidence(proofs) {
-        text += &format!("\n{sentence}\n  {}\n", words.join("\n  "));
+    if let Some(finding) = proofs.evidence.as_ref().filter(|finding| !finding.words.is_empty()) {
+        text += &format!("\n{}\n  {}\n", finding.explanation, finding.words.join("\n  "));
     }
     if let Some((title, [w, u, v])) = tables::witness(outcome) {
         text += &format!("\n{title}\n  w = {w}\n  u = {u}\n  v = {v}\n");
@@ -86,19 +86,10 @@ pub(super) fn status(status: &Status) -> String {
 
 pub(super) fn checked(checked: &Checked) -> String {
     let claim = match (&checked.evidence, checked.delta) {
-        (Some(Evidence::Flat { elements, .. }), _) => {
-            format!(
-                " is not hyperbolic.\nThe elements {} commute, and generate a group that contains Z²",
-                elements.join(", ")
-            )
-        }
-        (Some(Evidence::Finite), _) => {
-            format!(
-                " is finite, of order {}, and so hyperbolic",
-                checked.order.as_deref().unwrap_or_default()
-            )
-        }
-        (Some(Evidence::Bigons), _) => " is hyperbolic.\nIts geodesic bigons are uniformly thin".into(),
+        (Some(finding), _) => finding
+            .reason
+            .iter()
+            .fold(format!(" {}", finding.conclusion), |text, reason| format!("{text}.\n{reason}")),
         (None, delta) => format!(
             ", {}in the order {}, is hyperbolic with δ = {}.\n\
              Its {} witnesses give {} differences, which counting proves complete",

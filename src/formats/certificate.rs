@@ -3,44 +3,29 @@
 //! A δ alone on the user's own generators is written as version 1, which every release checks. All else is version 2.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use serde_json::value::RawValue;
+use serde_json::{Map, Value, json};
 
 use super::presentation::{checked_generators, parse_word};
 use super::text::{error_at, to_json};
 use crate::automata::Word;
 use crate::error::{Error, Result};
+use crate::evidence::{KINDS, Kind, Verdict, rejected};
 use crate::group::{GeneratingSet, Generators, Presentation, Recipe};
-use crate::hyperbolic::flats::{CoverClaim, Ray};
 use crate::hyperbolic::triangles::Triangle;
 use crate::store::{Reservation, Store};
 
 const LATEST: u64 = 2;
 
-/// A verdict, under the name that JSON has for it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Verdict {
-    /// The group is word-hyperbolic.
-    #[serde(rename = "hyperbolic")]
-    Hyperbolic,
-    /// It is not.
-    #[serde(rename = "not hyperbolic")]
-    NotHyperbolic,
-}
-
 /// What a certificate claims, in the letters of its generating set. Nothing in it is trusted.
 pub enum Claim {
     /// The differences of short-lex triangles, and perhaps those of all geodesic triangles.
     Thin(Witnessed, Option<Witnessed>),
-    /// The order of the group, in decimal.
-    Finite(String),
-    /// The differences between geodesics and their short-lex forms.
-    Bigons(Vec<Word>),
-    /// Three rays.
-    Rays(Vec<Ray>),
-    /// Two elements and a cover. It is in the user's letters.
-    Cover(CoverClaim),
+    /// Evidence of some kind, as the JSON which that kind writes and checks.
+    Evidence(&'static dyn Kind, Box<RawValue>),
 }
 
 /// A set of differences of triangles.
@@ -55,8 +40,8 @@ impl Claim {
     /// The verdict that follows from it.
     pub fn verdict(&self) -> Verdict {
         match self {
-            Claim::Thin(..) | Claim::Finite(_) | Claim::Bigons(_) => Verdict::Hyperbolic,
-            Claim::Rays(_) | Claim::Cover(_) => Verdict::NotHyperbolic,
+            Claim::Thin(..) => Verdict::Hyperbolic,
+            Claim::Evidence(kind, _) => kind.verdict(),
         }
     }
 }
@@ -87,7 +72,7 @@ struct File {
     #[serde(skip_serializing_if = "Option::is_none")]
     verdict: Option<Verdict>,
     #[serde(skip_serializing_if = "Option::is_none")]
-    evidence: Option<Evidence>,
+    evidence: Option<Box<RawValue>>,
     #[serde(skip_serializing_if = "Option::is_none")]
     delta: Option<u64>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -126,45 +111,6 @@ impl SpeltTriangle {
     }
 }
 
-#[derive(Serialize, Deserialize)]
-#[serde(tag = "kind", rename_all = "snake_case", deny_unknown_fields)]
-enum Evidence {
-    Finite {
-        order: String,
-    },
-    Bigons {
-        differences: Vec<String>,
-    },
-    Flat {
-        elements: Vec<String>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        rays: Option<Vec<SpeltRay>>,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        cover: Option<CoverTables>,
-    },
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct SpeltRay {
-    prefix: String,
-    cycle: String,
-    suffix: String,
-    step: usize,
-    start: usize,
-}
-
-#[derive(Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-struct CoverTables {
-    action: Vec<Vec<usize>>,
-    cocycles: Vec<Vec<Vec<i64>>>,
-}
-
-fn rejected(reason: &str) -> Error {
-    Error::Rejected(format!("the certificate is rejected: {reason}"))
-}
-
 impl Certificate {
     /// The text of the file.
     pub fn text(&self) -> String {
@@ -186,13 +132,6 @@ impl Certificate {
             witnesses: None,
             geodesic_triangles: None,
         };
-        let spell_ray = |ray: &Ray| SpeltRay {
-            prefix: used.spell(&ray.prefix),
-            cycle: used.spell(&ray.cycle),
-            suffix: used.spell(&ray.suffix),
-            step: ray.step,
-            start: ray.start,
-        };
         file.evidence = match claim {
             Claim::Thin(short_lex, all) => {
                 let spell =
@@ -207,26 +146,15 @@ impl Certificate {
                 }
                 None
             }
-            Claim::Finite(order) => Some(Evidence::Finite { order: order.clone() }),
-            Claim::Bigons(words) => {
-                Some(Evidence::Bigons { differences: words.iter().map(|it| used.spell(it)).collect() })
-            }
-            Claim::Rays(rays) => Some(Evidence::Flat {
-                elements: rays.iter().map(|ray| given.spell(&set.to_given(&ray.element))).collect(),
-                rays: Some(rays.iter().map(spell_ray).collect()),
-                cover: None,
-            }),
-            Claim::Cover(CoverClaim { elements, action, cocycles }) => Some(Evidence::Flat {
-                elements: elements.iter().map(|element| given.spell(element)).collect(),
-                rays: None,
-                cover: Some(CoverTables { action: action.clone(), cocycles: cocycles.clone() }),
-            }),
+            Claim::Evidence(_, evidence) => Some(evidence.clone()),
         };
-        to_json(&file)
+        // As a value, the evidence is indented with the rest.
+        to_json(&json!(file))
     }
 
-    /// Reads a file's text. `memory` grows to hold its words, and errors start with `origin`.
-    pub fn parse(store: &Store, memory: &mut Reservation, origin: &str, text: &str) -> Result<Certificate> {
+    /// Reads a file's text.
+    pub fn parse(reader: &Reader, text: &str) -> Result<Certificate> {
+        let origin = reader.origin;
         #[derive(Deserialize)]
         struct Head {
             version: u64,
@@ -245,7 +173,6 @@ impl Certificate {
             )));
         }
         let file: File = serde_json::from_str(text).map_err(malformed)?;
-        let reader = Reader { store, origin, memory: RefCell::new(memory) };
         let generators = checked_generators(
             &format!("{origin}, generators"),
             &file.generators,
@@ -263,14 +190,21 @@ impl Certificate {
     }
 }
 
-struct Reader<'a> {
+/// The reader of a certificate's words.
+pub struct Reader<'a> {
     store: &'a Store,
     origin: &'a str,
-    memory: RefCell<&'a mut Reservation>,
+    memory: RefCell<Reservation>,
 }
 
-impl Reader<'_> {
-    fn word(&self, what: &str, index: usize, text: &str, generators: &Generators) -> Result<Word> {
+impl<'a> Reader<'a> {
+    /// `memory` grows to hold the words, and errors start with `origin`.
+    pub fn new(store: &'a Store, origin: &'a str, memory: Reservation) -> Reader<'a> {
+        Reader { store, origin, memory: RefCell::new(memory) }
+    }
+
+    /// Reads a word, which errors call by `what` and its `index` from zero.
+    pub fn word(&self, what: &str, index: usize, text: &str, generators: &Generators) -> Result<Word> {
         self.store.poll()?;
         let word = parse_word(&format!("{}, {what} {}", self.origin, index + 1), text, generators)?;
         // A short text may be a long power. Most words are copied a few times as they are checked.
@@ -310,6 +244,10 @@ impl Reader<'_> {
         if file.geodesic_triangles.is_some() && file.delta.is_none() {
             return Err(rejected("it has `geodesic_triangles` without `delta`"));
         }
+        let unknown = || {
+            let problem = "it must have `delta` and `witnesses`, or else one known kind of `evidence`";
+            Error::Input(format!("{}: this is not a certificate: {problem}", self.origin))
+        };
         Ok(match (file.evidence, file.delta, file.witnesses) {
             (None, Some(delta), Some(witnesses)) => {
                 let triangle = |(index, witness): (usize, &SpeltTriangle)| {
@@ -326,43 +264,20 @@ impl Reader<'_> {
                     file.geodesic_triangles.map(read).transpose()?,
                 )
             }
-            (Some(Evidence::Finite { order }), None, None) => Claim::Finite(order),
-            (Some(Evidence::Bigons { differences }), None, None) => {
-                Claim::Bigons(self.words("difference", &differences, used)?)
+            (Some(evidence), None, None) => {
+                Claim::Evidence(kind_of(&evidence).ok_or_else(unknown)?, evidence)
             }
-            (Some(Evidence::Flat { elements, rays: Some(rays), cover: None }), None, None) => {
-                if elements.len() != rays.len() {
-                    return Err(rejected("it does not have one ray for each element"));
-                }
-                let elements = self.words("element", &elements, &set.given)?;
-                let ray = |(index, (ray, element)): (usize, (SpeltRay, Word))| {
-                    let [prefix, cycle, suffix] = [&ray.prefix, &ray.cycle, &ray.suffix]
-                        .map(|text| self.word("ray", index, text, used));
-                    let element = set.rename_given(&element);
-                    Ok(Ray {
-                        element,
-                        prefix: prefix?,
-                        cycle: cycle?,
-                        suffix: suffix?,
-                        step: ray.step,
-                        start: ray.start,
-                    })
-                };
-                Claim::Rays(rays.into_iter().zip(elements).enumerate().map(ray).collect::<Result<_>>()?)
-            }
-            (
-                Some(Evidence::Flat { elements, rays: None, cover: Some(CoverTables { action, cocycles }) }),
-                None,
-                None,
-            ) => Claim::Cover(CoverClaim {
-                elements: self.words("element", &elements, &set.given)?,
-                action,
-                cocycles,
-            }),
-            _ => {
-                let problem = "it must have `delta` and `witnesses`, or else one kind of `evidence`";
-                return Err(Error::Input(format!("{}: this is not a certificate: {problem}", self.origin)));
-            }
+            _ => return Err(unknown()),
         })
     }
+}
+
+/// The kind whose mark the evidence has. That kind refuses any field of another.
+fn kind_of(evidence: &RawValue) -> Option<&'static dyn Kind> {
+    let fields: BTreeMap<String, &RawValue> = serde_json::from_str(evidence.get()).ok()?;
+    let name: String = serde_json::from_str(fields.get("kind")?.get()).ok()?;
+    KINDS.iter().copied().find(|kind| {
+        let [own_name, field] = kind.mark();
+        own_name == name && fields.contains_key(field)
+    })
 }

@@ -5,9 +5,9 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::bigons::Geodesics;
-use super::verdict::{self, Ending, Patience, Progress};
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
+use crate::evidence::verdict::{self, Ending, Patience, Progress};
 use crate::group::{Elements, Group, Presentation, automatic};
 
 type Matrix = [i64; 4];

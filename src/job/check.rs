@@ -7,21 +7,17 @@ use std::sync::Arc;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::claims::INFINITE;
 use super::settings::Resources;
-use crate::automata::Word;
-use crate::counting::language_size;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::formats::certificate::{Certificate, Claim, Verdict, Witnessed};
+use crate::evidence::verdict::{self, Ending, Patience};
+use crate::evidence::{self, Finding, Verdict, with_structure};
+use crate::formats::certificate::{Certificate, Claim, Reader, Witnessed};
 use crate::formats::text::{decode, error_at};
-use crate::group::automatic::{self, Progress, Turn, Wanted};
-use crate::group::{GeneratingSet, Group, Persistence, Presentation, until_stopped};
+use crate::group::Group;
 use crate::hyperbolic::bigons::Geodesics;
-use crate::hyperbolic::flats::{Cover, CoverClaim, Rays};
 use crate::hyperbolic::triangles::{self, Sides};
-use crate::hyperbolic::verdict::{self, Ending, Patience};
-use crate::results::{Evidence, Usage};
+use crate::results::Usage;
 use crate::store::{Home, Monitor, Reservation};
 
 /// The most bytes in a certificate: hundreds of times the largest that a run has written.
@@ -30,16 +26,13 @@ const MAX_BYTES: usize = 256 << 20;
 /// The memory that a byte of the file takes once it is decoded and parsed.
 const MEMORY_PER_BYTE: usize = 8;
 
-/// The work of the first turn of completion, when it has to show that two elements commute. It doubles each time.
-const FIRST_TURN: u64 = 100_000;
-
 /// What an accepted certificate proves. `docs/verdicts.md` explains each field.
 #[derive(Clone, Debug, Serialize)]
 #[allow(missing_docs)]
 pub struct Checked {
     pub status: &'static str,
     pub verdict: Verdict,
-    pub evidence: Option<Evidence>,
+    pub evidence: Option<Finding>,
     pub order: Option<String>,
     pub presentation: String,
     pub generators: Vec<String>,
@@ -61,10 +54,6 @@ pub struct CheckedTriangles {
     pub differences: usize,
     pub delta: u64,
     pub thinness: u64,
-}
-
-fn rejected(reason: impl std::fmt::Display) -> Error {
-    Error::Rejected(format!("the certificate is rejected: {reason}"))
 }
 
 /// The text of a file that may be endless, with the memory for it.
@@ -92,14 +81,15 @@ fn read(engine: &Engine, path: &Path) -> Result<(String, Reservation)> {
 pub fn check(path: &Path, resources: &Resources, spill: &Path, monitor: &Arc<Monitor>) -> Result<Checked> {
     let path = if path.is_dir() { path.join("certificate.json") } else { path.to_owned() };
     let engine = &resources.engine(Home::Scratch(spill.into()), monitor);
-    let (text, mut memory) = read(engine, &path)?;
-    let Certificate { presentation, set, claim } =
-        Certificate::parse(engine, &mut memory, &path.display().to_string(), &text)?;
+    let origin = &path.display().to_string();
+    let (text, memory) = read(engine, &path)?;
+    let reader = Reader::new(engine, origin, memory);
+    let Certificate { presentation, set, claim } = Certificate::parse(&reader, &text)?;
     let mut checked = Checked {
         status: "complete",
         verdict: claim.verdict(),
         evidence: None,
-        order: Some(INFINITE.into()),
+        order: None,
         presentation: presentation.to_string(),
         generators: set.generators().names.clone(),
         added_generators: set.definitions().map(|(name, word)| (name, word.into())).collect(),
@@ -110,48 +100,31 @@ pub fn check(path: &Path, resources: &Resources, spill: &Path, monitor: &Arc<Mon
         resources: Usage::of(engine),
         shown_order: set.generators().show_order(" "),
     };
-    let flat = |elements: &[Word], proof| {
-        Some(Evidence::Flat {
-            elements: elements.iter().map(|element| set.given.spell(element)).collect(),
-            proof,
-        })
-    };
     monitor.begin_stage("automatic structure");
     match claim {
         Claim::Thin(short_lex, all) => {
-            let ((differences, of_all), order) = in_group(engine, &set, |group| {
+            let ((differences, of_all), order) = with_structure(engine, &set, |group| {
                 // Once δ stands the group is hyperbolic, so the search for its geodesics will end.
                 let differences = differences(engine, group, &short_lex)?;
                 Ok((differences, all.as_ref().map(|all| all_triangles(engine, group, all)).transpose()?))
             })?;
-            checked.order = Some(order);
+            checked.order = Some(order.to_string());
             checked.delta = Some(short_lex.delta);
             checked.differences = Some(differences);
             checked.witnesses = Some(short_lex.witnesses.len());
             checked.geodesic_triangles = of_all;
         }
-        Claim::Bigons(differences) => {
-            checked.order =
-                Some(in_group(engine, &set, |group| verdict::verify(engine, group, &differences))?.1);
-            checked.evidence = Some(Evidence::Bigons);
-        }
-        Claim::Finite(claimed) => {
-            let order = order(engine, &set.presentation)?;
-            if order != claimed || order == INFINITE {
-                return Err(rejected(format!(
-                    "it claims a finite group of order {claimed:.60}, but the order is {order}"
-                )));
-            }
-            checked.order = Some(order);
-            checked.evidence = Some(Evidence::Finite);
-        }
-        Claim::Rays(rays) => {
-            let elements = Vec::from_iter(rays.iter().map(|ray| set.to_given(&ray.element)));
-            in_group(engine, &set, |group| Rays::checked(engine, group, rays)?.map_err(rejected))?;
-            checked.evidence = flat(&elements, "rays");
-        }
-        Claim::Cover(claim) => {
-            checked.evidence = flat(&cover(engine, &presentation, &set, claim)?.claim().elements, "cover")
+        Claim::Evidence(kind, text) => {
+            let finding = kind.check(&evidence::Claim {
+                engine,
+                given: &presentation,
+                set: &set,
+                origin,
+                text: text.get(),
+                word: &|what, index, text, generators| reader.word(what, index, text, generators),
+            })?;
+            checked.order = finding.order.as_ref().map(ToString::to_string);
+            checked.evidence = Some(finding);
         }
     }
     checked.resources = Usage::of(engine);
@@ -180,58 +153,4 @@ fn all_triangles(engine: &Engine, group: &Group, claim: &Witnessed) -> Result<Ch
     let differences =
         triangles::verify(engine, &sides, || Ok(Some(geodesics)), claim.delta, &claim.witnesses)?;
     Ok(CheckedTriangles { differences, delta: claim.delta, thinness: claim.delta + 1 })
-}
-
-/// Finds and proves the structure again, for `work`. Also returns the order.
-fn in_group<T>(
-    engine: &Engine,
-    set: &GeneratingSet,
-    work: impl FnOnce(&Group) -> Result<T>,
-) -> Result<(T, String)> {
-    let structure = automatic::find(engine, &set.presentation)?;
-    structure.derive(engine, &set.presentation, Persistence::Endless)?.insist()?;
-    engine.monitor.begin_stage("checking");
-    let group = Group::new(engine, set.generators(), &structure)?;
-    Ok((
-        work(&group)?,
-        language_size(engine, &group.words)?.map_or(INFINITE.into(), |order| order.to_string()),
-    ))
-}
-
-/// The order, from a confluent system or a structure, whichever comes first.
-fn order(engine: &Engine, presentation: &Presentation) -> Result<String> {
-    let wanted = Wanted { work: u64::MAX, finite: true, notes: true };
-    match automatic::take_turn(engine, presentation, &Progress::default(), wanted, &mut Vec::new())? {
-        // One turn from nothing is itself a completion of the presentation alone.
-        Turn::Finite(group, _) => Ok(group.order(engine)?.to_string()),
-        Turn::Automatic(structure) => {
-            structure.derive(engine, presentation, Persistence::Endless)?.insist()?;
-            let words = Group::new(engine, &presentation.generators, &structure)?.words;
-            Ok(language_size(engine, &words)?.map_or(INFINITE.into(), |order| order.to_string()))
-        }
-        Turn::Paused(_) => Err(Error::Stopped("the order was not found".into())),
-    }
-}
-
-/// Completion runs until its rules show that the elements commute, or solves the word problem and shows that they do not.
-fn cover(engine: &Engine, given: &Presentation, set: &GeneratingSet, claim: CoverClaim) -> Result<Cover> {
-    claim.check_independence(given).map_err(rejected)?;
-    let mut progress = Progress::default();
-    let mut wanted = Wanted { work: FIRST_TURN, finite: false, notes: true };
-    loop {
-        match automatic::take_turn(engine, &set.presentation, &progress, wanted, &mut Vec::new())? {
-            Turn::Automatic(structure) => {
-                let group = Group::new(engine, set.generators(), &structure)?;
-                let check = |reduce: &mut dyn FnMut(&mut Word)| Cover::checked(given, set, claim, reduce);
-                return until_stopped(group.reducer().polling(engine), check)?.map_err(rejected);
-            }
-            Turn::Paused(later) | Turn::Finite(_, later) => progress = later,
-        }
-        let rules = progress.rewriter(engine, set.generators())?;
-        let check = |rewrite: &mut dyn FnMut(&mut Word)| Cover::checked(given, set, claim.clone(), rewrite);
-        if let Ok(cover) = until_stopped(rules.polling(engine), check)? {
-            return Ok(cover);
-        }
-        wanted.work = wanted.work.saturating_mul(2);
-    }
 }

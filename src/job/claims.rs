@@ -1,22 +1,14 @@
 //! From what is proved to what is claimed: the fields of the result, and the certificate.
 
-use super::proved::{Hyperbolic, Origin, Proved, Stages};
 use crate::automata::{Acceptor, Letter, Word};
-use crate::counting::language_size;
-use crate::engine::Engine;
 use crate::error::Result;
-use crate::formats::certificate::{Certificate, Claim, SpeltTriangle, Verdict, Witnessed};
-use crate::group::{GeneratingSet, Group, Presentation, Recipe};
-use crate::hyperbolic::flats::Rays;
+use crate::evidence::{Hyperbolic, Origin, Stages, View};
+use crate::formats::certificate::{Certificate, Claim, SpeltTriangle, Witnessed};
+use crate::group::{GeneratingSet, Group, Order};
 use crate::hyperbolic::triangles::{Findings, Method, Thin};
-use crate::hyperbolic::verdict::proving_differences;
 use crate::results::{
-    Automatic, Evidence, Geodesic, GeodesicRound, GeodesicTriangles, Pictures, Proofs, TriangleRound,
-    Triangles,
+    Automatic, Geodesic, GeodesicRound, GeodesicTriangles, Pictures, Proofs, TriangleRound, Triangles,
 };
-
-/// The order of a group that is not finite.
-pub(super) const INFINITE: &str = "infinite";
 
 /// The picture of a flat goes this far from the identity along each of its two elements.
 const FLAT_RADIUS: i32 = 4;
@@ -24,66 +16,26 @@ const FLAT_RADIUS: i32 = 4;
 /// The spheres that the report plots.
 const SPHERES: usize = 21;
 
-/// The state of a run, as seen by one that may use `any` generators or only the user's.
-pub(super) struct Claims<'a> {
-    pub(super) engine: &'a Engine,
-    pub(super) given: &'a Presentation,
-    pub(super) proved: &'a Proved,
-    pub(super) any: bool,
-}
-
-/// The ground for a verdict.
-enum Ground<'a> {
-    Finite(&'a Recipe, String),
-    Bigons(&'a Stages, &'a Hyperbolic),
-    Rays(&'a Recipe, &'a Rays),
-    Cover(&'a Recipe, &'a crate::hyperbolic::flats::Cover),
-}
-
-impl<'a> Claims<'a> {
+impl View<'_> {
     /// The generating set that is shown.
     pub(super) fn set(&self) -> Result<GeneratingSet> {
         let stages = self.proved.stages(self.any);
         let finite = self.proved.finite.as_ref().filter(|_| self.any && stages.structure.is_none());
-        GeneratingSet::new(self.engine, self.given, finite.map_or(&stages.recipe, |(recipe, _)| recipe))
-    }
-
-    /// The order, if it is known, with the set that shows it. One that rests on an import comes last.
-    fn order(&self) -> Result<Option<(&'a Recipe, String)>> {
-        if let Some((recipe, group)) = &self.proved.finite {
-            return Ok(Some((recipe, group.order(self.engine)?.to_string())));
-        }
-        let known =
-            self.proved.all_stages().filter_map(|stages| Some((&stages.recipe, stages.structure.as_ref()?)));
-        let Some((recipe, (structure, _))) = known.min_by_key(|(_, (_, origin))| *origin == Origin::Assumed)
-        else {
-            return Ok(None);
-        };
-        let size = language_size(
-            self.engine,
-            &Acceptor::load(self.engine, &structure.acceptor, "the word acceptor")?,
-        )?;
-        Ok(Some((recipe, size.map_or(INFINITE.into(), |size| size.to_string()))))
-    }
-
-    fn ground(&self, order: Option<(&'a Recipe, String)>) -> Option<Ground<'a>> {
-        let proved = self.proved;
-        let mut stages = [proved.stages(self.any)].into_iter().chain(proved.all_stages());
-        let finite =
-            order.filter(|(_, order)| order != INFINITE).map(|(recipe, order)| Ground::Finite(recipe, order));
-        finite
-            .or_else(|| proved.cover.as_ref().map(|(recipe, cover)| Ground::Cover(recipe, cover)))
-            .or_else(|| proved.rays.as_ref().map(|(recipe, rays)| Ground::Rays(recipe, rays)))
-            .or_else(|| stages.find_map(|stages| Some(Ground::Bigons(stages, stages.hyperbolic.as_ref()?))))
+        self.set_of(finite.map_or(&stages.recipe, |(recipe, _)| recipe))
     }
 
     /// The fields of the result.
     pub(super) fn proofs(&self) -> Result<Proofs> {
         let set = self.set()?;
         let stages = self.proved.stages(self.any);
-        let order = self.order()?;
+        let finding = self.finding()?.map(|(_, finding)| finding);
+        let order = match finding.as_ref().and_then(|finding| finding.order.clone()) {
+            None => self.order()?.map(|(_, order)| order),
+            shown => shown,
+        };
         let mut proofs = Proofs {
-            order: order.as_ref().map(|(_, order)| order.clone()),
+            verdict: finding.as_ref().map(|finding| finding.verdict),
+            order: order.map(|order| order.to_string()),
             rests_on: self.proved.own.rests_on(),
             presentation: self.given.to_string(),
             generators: set.generators().names.clone(),
@@ -100,28 +52,8 @@ impl<'a> Claims<'a> {
         if let Some(group) = &group {
             self.describe_stages(group, stages, &mut proofs)?;
         }
-        let (elements, proof) = match self.ground(order) {
-            None => return Ok(proofs),
-            Some(ground @ (Ground::Finite(..) | Ground::Bigons(..))) => {
-                proofs.verdict = Some(Verdict::Hyperbolic);
-                proofs.evidence = Some(if matches!(ground, Ground::Finite(..)) {
-                    Evidence::Finite
-                } else {
-                    Evidence::Bigons
-                });
-                return Ok(proofs);
-            }
-            Some(Ground::Cover(_, cover)) => (cover.claim().elements.clone(), "cover"),
-            Some(Ground::Rays(recipe, rays)) => {
-                let own = GeneratingSet::new(self.engine, self.given, recipe)?;
-                (rays.rays().iter().map(|ray| own.to_given(&ray.element)).collect(), "rays")
-            }
-        };
-        proofs.verdict = Some(Verdict::NotHyperbolic);
-        proofs.order = Some(INFINITE.into());
-        proofs.pictures.flat = flat_picture(&set, group.as_ref(), &elements);
-        let elements = elements.iter().map(|element| set.given.spell(element)).collect();
-        proofs.evidence = Some(Evidence::Flat { elements, proof });
+        proofs.pictures.flat = finding.as_ref().and_then(|it| flat_picture(&set, group.as_ref(), &it.flats));
+        proofs.evidence = finding;
         Ok(proofs)
     }
 
@@ -132,8 +64,7 @@ impl<'a> Claims<'a> {
             acceptor_states: structure.acceptor.states(),
             differences: structure.differences.count(),
             gamma,
-            order: language_size(self.engine, &group.words)?
-                .map_or(INFINITE.into(), |order| order.to_string()),
+            order: Order::of(self.engine, &group.words)?.to_string(),
             multiplier_states: structure.multiplier.states(),
             imported: stages.origin() != Some(Origin::Searched),
             rests_on: stages.rests_on(),
@@ -189,27 +120,19 @@ impl<'a> Claims<'a> {
     /// The certificate of δ, or else of the verdict.
     pub(super) fn certificate(&self) -> Result<Option<Certificate>> {
         let stages = self.proved.stages(self.any);
-        let (recipe, claim) = match (proved_thin(stages), self.ground(self.order()?)) {
-            (Some(thin), _) => {
-                (&stages.recipe, Claim::Thin(witnessed(thin), stages.all_thin.as_ref().map(witnessed)))
-            }
-            (_, None) => return Ok(None),
-            (_, Some(Ground::Finite(recipe, order))) => (recipe, Claim::Finite(order)),
-            (_, Some(Ground::Rays(recipe, rays))) => (recipe, Claim::Rays(rays.rays().to_vec())),
-            (_, Some(Ground::Cover(recipe, cover))) => (recipe, Claim::Cover(cover.claim().clone())),
-            (_, Some(Ground::Bigons(stages, hyperbolic))) => {
-                let Some((structure, _)) = &stages.structure else { return Ok(None) };
-                let set = GeneratingSet::new(self.engine, self.given, &stages.recipe)?;
-                let group = Group::new(self.engine, set.generators(), structure)?;
-                let differences = proving_differences(self.engine, &group, &hyperbolic.geodesics)?;
-                (&stages.recipe, Claim::Bigons(differences.words().to_vec()))
-            }
+        let certificate = |recipe, claim| {
+            Ok(Some(Certificate { presentation: self.given.clone(), set: self.set_of(recipe)?, claim }))
         };
-        Ok(Some(Certificate {
-            presentation: self.given.clone(),
-            set: GeneratingSet::new(self.engine, self.given, recipe)?,
-            claim,
-        }))
+        if let Some(thin) = proved_thin(stages) {
+            return certificate(
+                &stages.recipe,
+                Claim::Thin(witnessed(thin), stages.all_thin.as_ref().map(witnessed)),
+            );
+        }
+        let Some((kind, _)) = self.finding()? else { return Ok(None) };
+        let Some((recipe, fields)) = kind.certify(self)? else { return Ok(None) };
+        let text = serde_json::value::to_raw_value(&fields).expect("a value is JSON");
+        certificate(&recipe, Claim::Evidence(kind, text))
     }
 }
 
@@ -254,21 +177,20 @@ fn bigon_picture(group: &Group, (one, other): &(Word, Word)) -> ([String; 2], Ve
     ([one, other].map(|side| group.generators.spell(side)), distances.collect())
 }
 
-/// Of three elements two may be parallel, so the picture takes the first pair whose lattice does not fold up.
+/// The first pair whose lattice does not fold up. With no structure that cannot be seen, so there must be only one.
 fn flat_picture(
     set: &GeneratingSet,
     group: Option<&Group>,
-    elements: &[Word],
+    pairs: &[[Word; 2]],
 ) -> Option<([String; 2], Vec<Vec<usize>>)> {
     let Some(group) = group else {
-        let [u, v] = elements else { return None };
+        let [[u, v]] = pairs else { return None };
         return Some(([u, v].map(|word| set.given.spell(word)), Vec::new()));
     };
     let mut reduction = group.reducer().start();
     let power =
         |word: &[Letter], exponent: i32| group.generators.power(&set.rename_given(word), exponent.into());
-    [(0, 1), (0, 2), (1, 2)].into_iter().find_map(|(u, v)| {
-        let [u, v] = [elements.get(u)?, elements.get(v)?];
+    pairs.iter().find_map(|[u, v]| {
         let range = || -FLAT_RADIUS..=FLAT_RADIUS;
         let row = |j| Vec::from_iter(range().map(|i| reduction.product(&[&power(u, i), &power(v, j)]).len()));
         let lengths = Vec::from_iter(range().rev().map(row));

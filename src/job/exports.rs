@@ -4,11 +4,11 @@ use std::collections::HashMap;
 use std::path::Path;
 use std::sync::Mutex;
 
-use super::claims::Claims;
-use super::proved::Hyperbolic;
 use crate::automata::{Letter, PairGraph, Word, shortlex};
 use crate::engine::{Engine, Layout, Table, TableWriter};
 use crate::error::{Error, Result};
+use crate::evidence::Hyperbolic;
+use crate::evidence::View;
 use crate::formats::automaton::{self, Alphabet, Automaton, StateNames, write_record};
 use crate::formats::presentation::{exportable, to_record};
 use crate::group::{
@@ -31,7 +31,7 @@ fn remove(path: &Path) -> Result<()> {
 }
 
 /// Writes the files for all that is proved on the set in use, and removes those that nothing proved stands behind.
-pub(super) fn write_all(folder: &Path, claims: &Claims, exported: &Exported) -> Result<()> {
+pub(super) fn write_all(folder: &Path, claims: &View, exported: &Exported) -> Result<()> {
     let engine = claims.engine;
     let set = claims.set()?;
     let stages = claims.proved.stages(claims.any);

@@ -8,10 +8,10 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::folder::{Folder, OUTPUTS, state_folder};
-use super::proved::Proved;
 use super::run::run_in;
 use super::settings::{Goal, Proof, Resources};
 use crate::error::{Error, Result};
+use crate::evidence::Proved;
 use crate::group::{Group, Presentation};
 use crate::hyperbolic::triangles::Effort;
 use crate::results::{Outcome, Status};

@@ -13,7 +13,7 @@ use super::fault_tests::{counted, scratch};
 use super::folder::{Folder, state_folder};
 use super::run::run_in;
 use super::settings::{GeneratorChoice, Goal, Proof, TriangleChoice, Until};
-use crate::formats::certificate::Verdict;
+use crate::evidence::Verdict;
 use crate::group::Random;
 use crate::hyperbolic::triangles::Effort;
 use crate::labels;

@@ -6,20 +6,20 @@ use std::sync::{Arc, Mutex};
 use hashbrown::HashMap;
 
 use super::Description;
-use super::claims::{Claims, INFINITE};
 use super::folder::{describe, state_folder};
-use super::proved::Proved;
 use super::settings::Resources;
 use super::upgrade::{self, Upgrade};
 use crate::automata::{Acceptor, Letter, Word};
 use crate::counting::{Growth, growth_rate};
 use crate::engine::{Engine, Table};
 use crate::error::{Error, Result};
+use crate::evidence::Proved;
+use crate::evidence::View;
 use crate::formats::presentation::parse_word;
 use crate::group::{
     DifferenceMachine, GeneratingSet, Group, Learnt, Persistence, Presentation, Reducer, Rewriter,
 };
-use crate::hyperbolic::{ElementOrder, element_order};
+use crate::questions::{ElementOrder, element_order};
 use crate::results::Proofs;
 use crate::results::growth::{GroupGrowth, Series};
 use crate::store::{Home, Monitor, locked};
@@ -57,8 +57,8 @@ impl Stored {
         self.claims(self.any).proofs()
     }
 
-    fn claims(&self, any: bool) -> Claims<'_> {
-        Claims { engine: &self.engine, given: &self.given, proved: &self.proved, any }
+    fn claims(&self, any: bool) -> View<'_> {
+        View { engine: &self.engine, given: &self.given, proved: &self.proved, any }
     }
 }
 
@@ -171,7 +171,7 @@ impl ProvedGroup {
 
     /// Whether the group is finite.
     pub fn is_finite(&self) -> bool {
-        self.proofs.order.as_deref() != Some(INFINITE)
+        self.proofs.order != Some(crate::group::Order::Infinite.to_string())
     }
 
     /// The order of a word in the user's generators. Errors start with `origin`.

@@ -17,7 +17,6 @@ pub mod fsa;
 mod fsa_fault_tests;
 mod group;
 mod machine;
-mod proved;
 pub mod run;
 pub mod settings;
 pub mod status;

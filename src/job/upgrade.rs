@@ -4,10 +4,10 @@
 //! coset graph as a group, and its Papasoglu constant left out some bigons. Version 2 could hand the rules of one
 //! generating set to the search on another, and so prove things of a quotient. Neither derived its equations again.
 
-use super::proved::{Doubts, Hyperbolic, Origin, Proved, Stages};
 use super::run::import;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
+use crate::evidence::{Doubts, Hyperbolic, Origin, Proved, Stages};
 use crate::group::{Derivation, GeneratingSet, Group, Persistence, Presentation, Recipe, automatic};
 use crate::hyperbolic::bigons::{Candidate, Round, Tested};
 
@@ -83,7 +83,7 @@ impl Audit<'_> {
     /// Removes what is not derived, with all that rests on it. Returns whether everything stands.
     fn settle(&self, proved: &mut Proved) -> Result<bool> {
         let Audit { engine, given, .. } = *self;
-        let mut all_stand = true;
+        let mut fallen = Vec::new();
         for stages in [Some(&mut proved.own), proved.other.as_mut()].into_iter().flatten() {
             let Some((structure, origin)) = &mut stages.structure else { continue };
             if *origin == Origin::Assumed {
@@ -91,11 +91,11 @@ impl Audit<'_> {
             } else if !self
                 .stands(&stages.recipe, |of, persistence| structure.derive(engine, of, persistence))?
             {
-                proved.rays.take_if(|(recipe, _)| *recipe == stages.recipe);
-                *stages = Stages::default();
-                all_stand = false;
+                fallen.push(std::mem::take(stages).recipe);
             }
         }
+        fallen.iter().for_each(|recipe| proved.withdraw_second(recipe));
+        let mut all_stand = fallen.is_empty();
         proved.other.take_if(|other| other.structure.is_none());
         if let Some((recipe, group)) = &proved.finite
             && !self.stands(recipe, |of, persistence| group.derive(engine, of, persistence))?

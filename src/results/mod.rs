@@ -9,9 +9,8 @@ pub mod report;
 pub mod tables;
 
 pub use outcome::{
-    Automatic, Evidence, FORMAT_VERSION, Geodesic, GeodesicRound, GeodesicTriangles, IMPORT_CAVEAT, Look,
-    Outcome, Partial, Pictures, Proofs, Sample, Status, StoppedBy, TriangleRound, Triangles, UNTESTED_CAVEAT,
-    Usage, definitions,
+    Automatic, FORMAT_VERSION, Geodesic, GeodesicRound, GeodesicTriangles, Look, Outcome, Partial, Pictures,
+    Proofs, Sample, Status, StoppedBy, TriangleRound, Triangles, UNTESTED_CAVEAT, Usage, definitions,
 };
 
 /// A number of bytes as `--memory` takes it, to three figures or so.

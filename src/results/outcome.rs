@@ -7,14 +7,12 @@ use serde_json::{Map, Value};
 
 use crate::engine::Engine;
 use crate::error::Error;
-use crate::formats::certificate::{SpeltTriangle, Verdict};
+use crate::evidence::{Finding, Verdict};
+use crate::formats::certificate::SpeltTriangle;
 use crate::group::automatic::Observation;
 use crate::hyperbolic::triangles::Triangle;
 use crate::hyperbolic::{bigons, triangles};
 use crate::store::{Monitor, Stop, system};
-
-/// What every result from an imported structure assumes, unless its equations have been derived.
-pub const IMPORT_CAVEAT: &str = "the imported equations being consequences of the relators";
 
 /// The version of a result. Those of versions 1 and 2 do not have the field, and their claims must be tested again.
 pub const FORMAT_VERSION: u64 = 3;
@@ -88,7 +86,7 @@ pub struct Outcome {
 #[allow(missing_docs)]
 pub struct Proofs {
     pub verdict: Option<Verdict>,
-    pub evidence: Option<Evidence>,
+    pub evidence: Option<Finding>,
     pub order: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rests_on: Option<&'static str>,
@@ -107,23 +105,6 @@ pub struct Proofs {
     pub other_set: bool,
     #[serde(skip)]
     pub pictures: Pictures,
-}
-
-/// Why the verdict holds.
-#[derive(Clone, Debug, Serialize)]
-#[serde(tag = "kind", rename_all = "snake_case")]
-pub enum Evidence {
-    /// The group is finite.
-    Finite,
-    /// Its geodesic bigons are uniformly thin.
-    Bigons,
-    /// It contains Z².
-    Flat {
-        /// Elements that commute and generate a group that contains Z², in the user's generators.
-        elements: Vec<String>,
-        /// `rays` or `cover`.
-        proof: &'static str,
-    },
 }
 
 /// What the report draws.
@@ -317,7 +298,6 @@ impl Outcome {
     /// What is proved, in a sentence or two.
     pub fn statement(&self) -> String {
         let proofs = &self.proofs;
-        let order = proofs.order.as_deref().unwrap_or_default();
         let delta = match (&proofs.triangles, proofs.other_set) {
             (Some(triangles), false) => format!(", with δ = {}.", triangles.delta),
             (Some(triangles), true) => {
@@ -327,11 +307,10 @@ impl Outcome {
             (None, _) => "; δ is not yet known.".into(),
         };
         let proved = match (&proofs.evidence, &proofs.automatic) {
-            (Some(Evidence::Flat { .. }), _) => "The group is not hyperbolic: it contains Z².".into(),
-            (Some(Evidence::Finite), _) => {
-                format!("The group is finite, of order {order}, and so hyperbolic{delta}")
+            (Some(finding), _) if finding.verdict == Verdict::Hyperbolic => {
+                format!("The group {}{delta}", finding.conclusion)
             }
-            (Some(Evidence::Bigons), _) => format!("The group is hyperbolic{delta}"),
+            (Some(finding), _) => format!("The group {}.", finding.conclusion),
             (None, Some(_)) if self.status == Status::Inconclusive => {
                 "The group is short-lex automatic; whether it is hyperbolic is inconclusive.".into()
             }

@@ -3,7 +3,7 @@
 use maud::{DOCTYPE, Markup, PreEscaped, html};
 
 use super::tables::{self, TextTable};
-use super::{Evidence, Outcome, Proofs, Sample, Status, definitions, plots, show_bytes};
+use super::{Outcome, Proofs, Sample, Status, definitions, plots, show_bytes};
 
 fn table(table: &TextTable) -> Markup {
     html! {
@@ -58,14 +58,10 @@ fn constants(proofs: &Proofs) -> Option<String> {
 /// A paragraph that claims what is proved and no more.
 fn citation(proofs: &Proofs) -> Option<String> {
     let verdict = match &proofs.evidence {
-        Some(Evidence::Finite) => {
-            format!("is finite, of order {}, and so word-hyperbolic", proofs.order.as_ref()?)
+        Some(finding) => {
+            let conclusion = finding.conclusion.replace("hyperbolic", "word-hyperbolic");
+            finding.reason.iter().fold(conclusion, |conclusion, reason| format!("{conclusion}. {reason}"))
         }
-        Some(Evidence::Bigons) => "is word-hyperbolic".into(),
-        Some(Evidence::Flat { elements, .. }) => format!(
-            "is not word-hyperbolic: the elements {} commute, and generate a subgroup that contains Z²",
-            elements.join(" and ")
-        ),
         None => proofs.automatic.as_ref().map(|_| "is automatic".into())?,
     };
     let source = match proofs.geodesic {
@@ -86,9 +82,9 @@ fn citation(proofs: &Proofs) -> Option<String> {
 
 fn evidence(proofs: &Proofs) -> Markup {
     html! {
-        @if let Some((sentence, words)) = tables::evidence(proofs) {
+        @if let Some(finding) = &proofs.evidence {
             h2 { "Evidence" }
-            p { (sentence) @for word in words { br; code { (word) } } }
+            p { (finding.explanation) @for word in &finding.words { br; code { (word) } } }
         }
         @if let Some(([u, v], lengths)) = &proofs.pictures.flat {
             (plots::flat(lengths))

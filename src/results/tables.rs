@@ -1,6 +1,6 @@
 //! An outcome as tables of text, which the terminal and the report both show.
 
-use super::{Evidence, GeodesicRound, Outcome, Partial, Proofs, TriangleRound};
+use super::{GeodesicRound, Outcome, Partial, Proofs, TriangleRound};
 
 /// A table with a title.
 pub struct TextTable {
@@ -164,26 +164,4 @@ pub fn witness(outcome: &Outcome) -> Option<(String, &[String; 3])> {
         )),
         _ => None,
     }
-}
-
-/// A sentence on why the verdict holds, and the words that it speaks of.
-pub fn evidence(proofs: &Proofs) -> Option<(&'static str, &[String])> {
-    Some(match proofs.evidence.as_ref()? {
-        Evidence::Finite => {
-            ("Each element has exactly one short-lex word, and there are finitely many.", &[])
-        }
-        Evidence::Bigons => (
-            "Every geodesic keeps within a fixed distance of its short-lex form, so geodesic bigons are uniformly thin. \
-             By Papasoglu's theorem the group is hyperbolic.",
-            &[],
-        ),
-        Evidence::Flat { elements, .. } if elements.len() == 2 => (
-            "These elements commute, and powers of them are independent in the homology of a finite cover:",
-            elements,
-        ),
-        Evidence::Flat { elements, .. } => (
-            "These elements commute, and the short-lex words of their powers run in three different directions:",
-            elements,
-        ),
-    })
 }

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 use crate::automata::minimal;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
+use crate::evidence::Origin;
 use crate::formats::automaton::{self, Alphabet};
 use crate::formats::presentation::exportable;
 use crate::group::{Derivation, Persistence, Presentation, Structure, automatic};
-use crate::job::proved::Origin;
 
 /// The structure in those files, once it has passed the axiom check.
 pub(super) fn structure(engine: &Engine, presentation: &Presentation, prefix: &Path) -> Result<Structure> {

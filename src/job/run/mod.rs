@@ -10,15 +10,15 @@ mod verdict;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::claims::Claims;
 use super::folder::Folder;
-use super::proved::Proved;
 use super::settings::{Goal, Resources, Until};
 use super::upgrade::{self, Upgrade};
 use super::watcher::Watcher;
 use super::{Description, exports};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
+use crate::evidence::View;
+use crate::evidence::{Proved, Verdict};
 use crate::formats::presentation::to_record;
 use crate::formats::text::to_json;
 use crate::group::{GeneratingSet, Group, Persistence, Presentation, Recipe};
@@ -191,18 +191,17 @@ impl Run<'_> {
         }
     }
 
-    fn claims(&self) -> Claims<'_> {
-        Claims {
-            engine: self.engine,
-            given: self.given,
-            proved: &self.proved,
-            any: self.goal.any_generators(),
-        }
+    fn claims(&self) -> View<'_> {
+        View { engine: self.engine, given: self.given, proved: &self.proved, any: self.goal.any_generators() }
     }
 
     /// Whether the verdict is all that was asked for, and is known.
     fn is_decided(&self) -> bool {
         self.goal.until == Some(Until::Verdict) && self.proofs.verdict.is_some()
+    }
+
+    fn is_not_hyperbolic(&self) -> bool {
+        self.proofs.verdict == Some(Verdict::NotHyperbolic)
     }
 
     /// Runs `work` on the group of the set in use, which must have a structure.

@@ -2,9 +2,9 @@
 
 use super::{Run, import};
 use crate::error::Result;
+use crate::evidence::{InACover, search_covers};
+use crate::evidence::{Origin, Proved, Stages};
 use crate::group::{Aim, Found, GeneratingSet, Recipe};
-use crate::hyperbolic::flats;
-use crate::job::proved::{Origin, Proved, Stages};
 use crate::job::settings::Until;
 use crate::labels;
 use crate::results::{Look, Partial};
@@ -20,7 +20,7 @@ impl Run<'_> {
         let any = self.goal.any_generators();
         while self.proved.stages(any).structure.is_none()
             && !self.is_decided()
-            && (until == Until::Automatic || !self.proved.has_flat())
+            && (until == Until::Automatic || !self.is_not_hyperbolic())
         {
             engine.monitor.begin_stage("automatic structure");
             if let Some(prefix) = &self.goal.structure {
@@ -59,7 +59,7 @@ impl Run<'_> {
         let engine = self.engine;
         let cover = engine.step(labels::COVER.keyed(work), &[self.given, self.proved.race.own()], || {
             let rules = self.proved.race.own().rewriter(engine, &self.given.generators)?;
-            flats::search_covers(
+            search_covers(
                 engine,
                 self.given,
                 &GeneratingSet::new(engine, self.given, &Recipe::default())?,
@@ -67,11 +67,10 @@ impl Run<'_> {
                 work / COVER_SHARE,
             )
         })?;
-        self.proved.cover = cover.map(|cover| (Recipe::default(), cover));
-        if self.proved.cover.is_some() {
-            self.proved.race.drop_others();
-        }
-        Ok(self.proved.cover.is_some())
+        let Some(cover) = cover else { return Ok(false) };
+        self.proved.add(&InACover, Recipe::default(), cover);
+        self.proved.race.drop_others();
+        Ok(true)
     }
 }
 

@@ -2,6 +2,7 @@
 
 use super::Run;
 use crate::error::{Error, Result};
+use crate::evidence::Stages;
 use crate::group::{GeneratingSet, Group};
 use crate::hyperbolic::bigons::Geodesics;
 use crate::hyperbolic::triangles::{Findings, Method, Prover, SecondProof, Sides, Thin};
@@ -177,5 +178,15 @@ impl Run<'_> {
         let (_, ngp) =
             Run::on_set(engine, &set.recipe, || engine.step(labels::SAVED_NGP, &[group, elements], build))?;
         exports::ngp(engine, file, group, ngp)
+    }
+}
+
+impl Stages {
+    fn thin(&self, triangles: TriangleChoice) -> Option<&Thin> {
+        if triangles == TriangleChoice::All { &self.all_thin } else { &self.thin }.as_ref()
+    }
+
+    fn thin_mut(&mut self, triangles: TriangleChoice) -> &mut Option<Thin> {
+        if triangles == TriangleChoice::All { &mut self.all_thin } else { &mut self.thin }
     }
 }

@@ -2,10 +2,10 @@
 
 use super::{Ending, Run};
 use crate::error::Result;
-use crate::formats::certificate::Verdict;
+use crate::evidence::Hyperbolic;
+use crate::evidence::Verdict;
+use crate::evidence::verdict::{self, Patience, Progress};
 use crate::group::{GeneratingSet, Group};
-use crate::hyperbolic::verdict::{self, Patience, Progress};
-use crate::job::proved::Hyperbolic;
 use crate::job::settings::Until;
 use crate::job::upgrade;
 use crate::results::{GeodesicRound, Partial};
@@ -24,7 +24,7 @@ impl Run<'_> {
             }
             // Someone who names a width is shown the bigons up to it, even beside a flat.
             let to_a_width = self.goal.max_bigon_width.is_some() && stages.structure.is_some();
-            if self.proved.has_flat() && !to_a_width {
+            if self.is_not_hyperbolic() && !to_a_width {
                 self.partial = stages.widening.as_ref().map(partial);
                 return Ok(Ending::NotHyperbolic);
             }
@@ -86,7 +86,7 @@ impl Run<'_> {
                 engine
                     .monitor
                     .note("proved not hyperbolic: three rays in a flat have passed their check".into());
-                self.proved.rays = Some((set.recipe.clone(), rays));
+                self.proved.add(&crate::evidence::ThreeRays, set.recipe.clone(), rays);
                 Some(progress)
             }
             verdict::Ending::GaveUp(progress) => Some(progress),
@@ -101,7 +101,7 @@ impl Run<'_> {
             return Ok(None);
         }
         self.partial = Some(Partial::Geodesic { rounds: rounds.clone() });
-        Ok(Some(if self.proved.has_flat() { Ending::NotHyperbolic } else { Ending::GaveUp(rounds) }))
+        Ok(Some(if self.is_not_hyperbolic() { Ending::NotHyperbolic } else { Ending::GaveUp(rounds) }))
     }
 }
 

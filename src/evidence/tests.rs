@@ -1,7 +1,8 @@
 //! Flats are found where there are some, never elsewhere, and a forged one fails its check.
 
 use super::commuting::Counted;
-use super::{Cover, Ray, Rays, actions, rays, search, search_covers};
+use super::cover::{Cover, CoverClaim, actions, search as search_covers};
+use super::rays::{self, Ray, Rays, search};
 use crate::engine::Engine;
 use crate::formats::presentation::parse_word;
 use crate::group::automatic::{Progress, Turn, Wanted, take_turn};
@@ -110,7 +111,7 @@ fn covers_are_found_exactly_in_groups_with_flats() {
 fn forged_covers_are_rejected() {
     let (given, set, found) = cover("<a,b | a^2, b^3, (ab)^6>");
     let claim = found.unwrap().claim().clone();
-    let fault = |change: fn(&mut super::CoverClaim)| {
+    let fault = |change: fn(&mut CoverClaim)| {
         let mut forged = claim.clone();
         change(&mut forged);
         // No rewriting at all can show that two different words commute.

@@ -1,51 +1,52 @@
 //! What a run keeps between stages: the top-level state of the journal.
 
-use super::settings::TriangleChoice;
+use super::saved::Saved;
+use super::verdict;
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::{FiniteGroup, Group, Race, Recipe, Structure};
 use crate::hyperbolic::bigons::{Bigons, Candidate, Geodesics, Round, measure, twice_papasoglu};
-use crate::hyperbolic::flats::{Cover, Rays};
 use crate::hyperbolic::triangles::Thin;
-use crate::hyperbolic::verdict;
-use crate::results::IMPORT_CAVEAT;
 use crate::store::{Loader, Persist, Saver, Version, mismatch, persist_struct};
+
+/// What every result from an imported structure assumes, unless its equations have been derived.
+const IMPORT_CAVEAT: &str = "the imported equations being consequences of the relators";
 
 /// All that is proved, and the searches that are waiting.
 #[derive(Default)]
-pub(super) struct Proved {
+pub struct Proved {
     /// The stages on the user's generators.
-    pub(super) own: Stages,
+    pub own: Stages,
     /// Those on another set, if one has won a race.
-    pub(super) other: Option<Stages>,
-    pub(super) finite: Option<(Recipe, FiniteGroup)>,
-    pub(super) rays: Option<(Recipe, Rays)>,
-    /// A flat in a cover, with the set whose rules show its elements to commute.
-    pub(super) cover: Option<(Recipe, Cover)>,
-    pub(super) race: Race,
-    /// What earlier versions stored as proved under checks that were too weak. [`super::upgrade`] tests it again.
-    pub(super) doubts: Doubts,
+    pub other: Option<Stages>,
+    /// The confluent rules of a finite group, which solve its word problem as a structure would.
+    pub finite: Option<(Recipe, FiniteGroup)>,
+    /// The proofs that stand beside the stages.
+    pub(super) saved: Vec<Saved>,
+    pub race: Race,
+    /// What earlier versions stored as proved under checks that were too weak. It is tested again on opening.
+    pub doubts: Doubts,
 }
 
 /// The stages on one generating set.
 #[derive(Default)]
-pub(super) struct Stages {
-    pub(super) recipe: Recipe,
-    pub(super) structure: Option<(Structure, Origin)>,
+pub struct Stages {
+    pub recipe: Recipe,
+    pub structure: Option<(Structure, Origin)>,
     /// The hyperbolicity loop, if it has handed back control without a proof.
-    pub(super) widening: Option<verdict::Progress>,
-    pub(super) hyperbolic: Option<Hyperbolic>,
-    pub(super) thin: Option<Thin>,
+    pub widening: Option<verdict::Progress>,
+    pub hyperbolic: Option<Hyperbolic>,
+    pub thin: Option<Thin>,
     /// The same for geodesic triangles on vertices.
-    pub(super) all_thin: Option<Thin>,
+    pub all_thin: Option<Thin>,
     /// Why δ was withdrawn, if two proofs disagreed. No later run here may claim one.
-    pub(super) dispute: Option<String>,
+    pub dispute: Option<String>,
 }
 persist_struct!(Stages { recipe, structure, widening, hyperbolic, thin, all_thin, dispute });
 
 /// Where a structure came from.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Origin {
+pub enum Origin {
     /// The search found it.
     Searched,
     /// It was imported, and its equations have not been derived from the relators. All that follows assumes them.
@@ -67,18 +68,18 @@ impl Persist for Origin {
     }
 }
 
-pub(super) struct Hyperbolic {
-    pub(super) geodesics: Geodesics,
-    pub(super) bigons: Bigons,
+pub struct Hyperbolic {
+    pub geodesics: Geodesics,
+    pub bigons: Bigons,
     /// It costs as much as the proof, so a run for the verdict alone leaves it out, and the bigons unminimised.
-    pub(super) twice_papasoglu: Option<usize>,
-    pub(super) rounds: Vec<Round>,
+    pub twice_papasoglu: Option<usize>,
+    pub rounds: Vec<Round>,
 }
 persist_struct!(Hyperbolic { geodesics, bigons, twice_papasoglu, rounds });
 
 impl Hyperbolic {
     /// Measures the bigons, and if `fully` those with ends inside edges too.
-    pub(super) fn new(
+    pub fn new(
         engine: &Engine,
         group: &Group,
         geodesics: Geodesics,
@@ -94,11 +95,11 @@ impl Hyperbolic {
 
 /// They are settled before the state is next saved, and so have no encoding of their own.
 #[derive(Default)]
-pub(super) struct Doubts {
-    pub(super) import: bool,
-    pub(super) geodesics: Option<(Candidate, Vec<Round>)>,
+pub struct Doubts {
+    pub import: bool,
+    pub geodesics: Option<(Candidate, Vec<Round>)>,
     /// Whether it is from before equations were derived again, and before steps had fingerprints.
-    pub(super) underived: bool,
+    pub underived: bool,
 }
 
 /// The bigons as version 1 stored them, with its Papasoglu constant. They are measured again.
@@ -110,8 +111,7 @@ impl Persist for Proved {
         self.own.save(out)?;
         self.other.save(out)?;
         self.finite.save(out)?;
-        self.rays.save(out)?;
-        self.cover.save(out)?;
+        self.saved.save(out)?;
         self.race.save(out)
     }
 
@@ -131,8 +131,11 @@ impl Persist for Proved {
             own: Persist::load(input)?,
             other: Persist::load(input)?,
             finite: Persist::load(input)?,
-            rays: Persist::load(input)?,
-            cover: Persist::load(input)?,
+            saved: if input.version == Version::SECOND {
+                Saved::load_second(input)?
+            } else {
+                Persist::load(input)?
+            },
             race: Persist::load(input)?,
             doubts: Doubts { underived: input.version == Version::SECOND, ..Doubts::default() },
         })
@@ -148,20 +151,12 @@ impl Stages {
             .count()
     }
 
-    pub(super) fn thin(&self, triangles: TriangleChoice) -> Option<&Thin> {
-        if triangles == TriangleChoice::All { &self.all_thin } else { &self.thin }.as_ref()
-    }
-
-    pub(super) fn thin_mut(&mut self, triangles: TriangleChoice) -> &mut Option<Thin> {
-        if triangles == TriangleChoice::All { &mut self.all_thin } else { &mut self.thin }
-    }
-
-    pub(super) fn origin(&self) -> Option<Origin> {
+    pub fn origin(&self) -> Option<Origin> {
         self.structure.as_ref().map(|&(_, origin)| origin)
     }
 
     /// What these stages assume.
-    pub(super) fn rests_on(&self) -> Option<&'static str> {
+    pub fn rests_on(&self) -> Option<&'static str> {
         (self.origin() == Some(Origin::Assumed)).then_some(IMPORT_CAVEAT)
     }
 }
@@ -173,20 +168,16 @@ impl Proved {
     }
 
     /// The stages that a run works on and shows.
-    pub(super) fn stages(&self, any: bool) -> &Stages {
+    pub fn stages(&self, any: bool) -> &Stages {
         self.other.as_ref().filter(|_| self.prefers_other(any)).unwrap_or(&self.own)
     }
 
-    pub(super) fn stages_mut(&mut self, any: bool) -> &mut Stages {
+    pub fn stages_mut(&mut self, any: bool) -> &mut Stages {
         let prefers_other = self.prefers_other(any);
         self.other.as_mut().filter(|_| prefers_other).unwrap_or(&mut self.own)
     }
 
-    pub(super) fn all_stages(&self) -> impl Iterator<Item = &Stages> {
+    pub fn all_stages(&self) -> impl Iterator<Item = &Stages> {
         [&self.own].into_iter().chain(&self.other)
-    }
-
-    pub(super) fn has_flat(&self) -> bool {
-        self.rays.is_some() || self.cover.is_some()
     }
 }

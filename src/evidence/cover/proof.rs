@@ -6,10 +6,10 @@
 
 use num_bigint::BigInt;
 
-use super::commuting::commute;
 use crate::automata::{Letter, Word};
 use crate::counting::linear::{kernel, lift};
 use crate::counting::{Modulus, primes};
+use crate::evidence::commuting::commute;
 use crate::group::actions::{Action, walk, walk_loop};
 use crate::group::{GeneratingSet, Presentation};
 use crate::store::persist_struct;

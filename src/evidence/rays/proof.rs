@@ -4,8 +4,8 @@
 
 use hashbrown::HashSet;
 
-use super::commuting::{Counted, commute};
 use crate::automata::{Acceptor, Letter, Word};
+use crate::evidence::commuting::{Counted, commute};
 use crate::group::{Group, until_stopped};
 use crate::store::{Store, persist_struct};
 

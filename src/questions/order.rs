@@ -5,10 +5,10 @@
 
 use num_bigint::BigInt;
 
-use super::flats::ray_of;
 use crate::automata::{Acceptor, Letter, Word};
 use crate::counting::linear::Span;
 use crate::error::Result;
+use crate::evidence::ray_of;
 use crate::group::Presentation;
 use crate::store::Store;
 

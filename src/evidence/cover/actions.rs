@@ -17,7 +17,7 @@ const MOST_EDGES: usize = 1200;
 const GREATEST_INDEX: usize = 24;
 
 /// Offers actions, the cheapest first, until `accept` takes one or the work of reducing about so many `letters` is done.
-pub(super) fn search<T>(
+pub fn search<T>(
     engine: &Engine,
     presentation: &Presentation,
     letters: u64,

@@ -2,12 +2,12 @@
 //!
 //! The search's share of the work is small until the bigons have been seen to widen, so a hyperbolic group hardly pays.
 
-use super::bigons::geodesics::{self, SUBSET_COST};
-use super::bigons::{Candidate, Geodesics, Round, Tested};
-use super::flats::{self, Rays};
+use super::rays::{self, Rays};
 use crate::engine::Engine;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::group::{Elements, Group};
+use crate::hyperbolic::bigons::geodesics::{self, SUBSET_COST};
+use crate::hyperbolic::bigons::{Candidate, Geodesics, Round, Tested};
 use crate::labels;
 use crate::store::{Loader, Persist, Saver, Version, mismatch, persist_struct};
 
@@ -151,32 +151,6 @@ pub fn find(
     })
 }
 
-/// The differences with which the loop ended, from which [`verify`] needs only one round.
-pub fn proving_differences(engine: &Engine, group: &Group, geodesics: &Geodesics) -> Result<Elements> {
-    let pairs = group.generators.pairs();
-    let graph = crate::automata::PairGraph::load(engine, geodesics.equality(), pairs, "the automaton GE")?;
-    Ok(crate::group::Differences::of(engine, group.generators, &graph, group.reducer().function())?.elements)
-}
-
-/// Proves the group hyperbolic by one round on D_M and some claimed differences, with no search.
-pub fn verify(engine: &Engine, group: &Group, claimed: &[crate::automata::Word]) -> Result<Geodesics> {
-    let mut elements = group.structure.differences.clone();
-    let mut reduction = group.reducer().start();
-    for mut word in claimed.iter().cloned() {
-        reduction.try_reduce(engine, &mut word)?;
-        elements.insert(&word);
-    }
-    let round = &mut Round::default();
-    let equality = geodesics::equality(engine, group, &elements, round)?;
-    let candidate = Candidate::new(engine, group, &equality, u64::MAX, round)?;
-    match candidate.map(|candidate| candidate.test(engine, group, u64::MAX)).transpose()? {
-        Some((Tested::Proved(geodesics), _)) => Ok(geodesics),
-        _ => Err(Error::Rejected(
-            "the certificate is rejected: some geodesic has a difference from its short-lex form that is not listed".into(),
-        )),
-    }
-}
-
 struct Turns<'a> {
     engine: &'a Engine,
     group: &'a Group<'a>,
@@ -190,7 +164,7 @@ impl Turns<'_> {
         if !self.flats {
             return Ok(None);
         }
-        let search = || flats::search(self.engine, self.group, &self.progress.elements, letters);
+        let search = || rays::search(self.engine, self.group, &self.progress.elements, letters);
         let rays =
             self.engine.step(labels::FLAT.keyed(letters), &[self.group, &self.progress.elements], search)?;
         Ok(rays.map(|rays| Ending::Flat(rays, self.progress.clone())))

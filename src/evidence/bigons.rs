@@ -1,0 +1,100 @@
+//! A group whose geodesic bigons are uniformly thin is hyperbolic, by Papasoglu's theorem.
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::{Claim, Finding, Kind, Stages, Verdict, View, rejected, with_structure};
+use crate::automata::{PairGraph, Word};
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::group::{Differences, Group, Order, Recipe};
+use crate::hyperbolic::bigons::{Candidate, Round, Tested, geodesics};
+
+pub(super) struct ThinBigons;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Fields {
+    kind: String,
+    /// Those between geodesics and their short-lex forms. With them, one round is enough.
+    differences: Vec<String>,
+}
+
+impl Kind for ThinBigons {
+    fn name(&self) -> &'static str {
+        "bigons"
+    }
+
+    fn verdict(&self) -> Verdict {
+        Verdict::Hyperbolic
+    }
+
+    fn mark(&self) -> [&'static str; 2] {
+        ["bigons", "differences"]
+    }
+
+    fn finding(&self, view: &View) -> Result<Option<Finding>> {
+        Ok(thin(view).map(|_| finding(None)))
+    }
+
+    fn certify(&self, view: &View) -> Result<Option<(Recipe, Value)>> {
+        let Some(Stages { recipe, structure: Some((structure, _)), hyperbolic: Some(proof), .. }) =
+            thin(view)
+        else {
+            return Ok(None);
+        };
+        let set = view.set_of(recipe)?;
+        let generators = set.generators();
+        let group = Group::new(view.engine, generators, structure)?;
+        let graph =
+            PairGraph::load(view.engine, proof.geodesics.equality(), generators.pairs(), "the automaton GE")?;
+        let elements = Differences::of(view.engine, generators, &graph, group.reducer().function())?.elements;
+        let differences = elements.words().iter().map(|word| generators.spell(word)).collect();
+        Ok(Some((recipe.clone(), json!(Fields { kind: "bigons".into(), differences }))))
+    }
+
+    fn check(&self, claim: &Claim) -> Result<Finding> {
+        let differences =
+            claim.words("difference", &claim.fields::<Fields>()?.differences, claim.set.generators())?;
+        let ((), order) =
+            with_structure(claim.engine, claim.set, |group| verify(claim.engine, group, differences))?;
+        Ok(finding(Some(order)))
+    }
+}
+
+/// The stages that have thin bigons: those that are shown, if they do.
+fn thin<'a>(view: &View<'a>) -> Option<&'a Stages> {
+    let mut stages = [view.proved.stages(view.any)].into_iter().chain(view.proved.all_stages());
+    stages.find(|stages| stages.hyperbolic.is_some())
+}
+
+fn finding(order: Option<Order>) -> Finding {
+    Finding {
+        verdict: ThinBigons.verdict(),
+        order,
+        fields: json!({"kind": "bigons"}),
+        conclusion: "is hyperbolic".into(),
+        reason: Some("Its geodesic bigons are uniformly thin".into()),
+        explanation: "Every geodesic keeps within a fixed distance of its short-lex form, so geodesic bigons are uniformly \
+                      thin. By Papasoglu's theorem the group is hyperbolic.",
+        words: Vec::new(),
+        flats: Vec::new(),
+    }
+}
+
+/// Proves the group hyperbolic by one round on D_M and some claimed differences, with no search.
+fn verify(engine: &Engine, group: &Group, claimed: Vec<Word>) -> Result<()> {
+    let mut elements = group.structure.differences.clone();
+    let mut reduction = group.reducer().start();
+    for mut word in claimed {
+        reduction.try_reduce(engine, &mut word)?;
+        elements.insert(&word);
+    }
+    let round = &mut Round::default();
+    let equality = geodesics::equality(engine, group, &elements, round)?;
+    let candidate = Candidate::new(engine, group, &equality, u64::MAX, round)?;
+    match candidate.map(|candidate| candidate.test(engine, group, u64::MAX)).transpose()? {
+        Some((Tested::Proved(_), _)) => Ok(()),
+        _ => Err(rejected("some geodesic has a difference from its short-lex form that is not listed")),
+    }
+}

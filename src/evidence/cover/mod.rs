@@ -1,0 +1,137 @@
+//! A group that contains Z² is not hyperbolic. With only rewriting rules, the homology of a finite cover may show that two
+//! commuting elements have rank two.
+
+pub(super) mod actions;
+mod proof;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::commuting::{self, Counted, commute};
+use super::saved::Proof;
+use super::{Claim, Finding, Kind, Verdict, View, rejected};
+use crate::automata::Word;
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::group::automatic::{self, Progress, Turn, Wanted};
+use crate::group::{GeneratingSet, Group, Presentation, Recipe, until_stopped};
+use crate::store::{Loader, Persist};
+pub(super) use proof::{Cover, CoverClaim};
+
+/// The most commuting pairs that covers are tried on. The shortest come first, and later ones mostly repeat their flats.
+const MOST_PAIRS: usize = 24;
+
+/// The work of the first turn of completion, when it has to show that two elements commute. It doubles each time.
+const FIRST_TURN: u64 = 100_000;
+
+pub struct InACover;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Fields {
+    kind: String,
+    elements: Vec<String>,
+    cover: Tables,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Tables {
+    action: Vec<Vec<usize>>,
+    cocycles: Vec<Vec<Vec<i64>>>,
+}
+
+impl Kind for InACover {
+    fn name(&self) -> &'static str {
+        "cover"
+    }
+
+    fn verdict(&self) -> Verdict {
+        Verdict::NotHyperbolic
+    }
+
+    fn mark(&self) -> [&'static str; 2] {
+        ["flat", "cover"]
+    }
+
+    fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {
+        Ok(Box::new(Cover::load(input)?))
+    }
+
+    fn finding(&self, view: &View) -> Result<Option<Finding>> {
+        Ok(view.proved.proof().map(|(_, cover)| finding(view.given, cover)))
+    }
+
+    fn certify(&self, view: &View) -> Result<Option<(Recipe, Value)>> {
+        let Some((recipe, cover)) = view.proved.proof() else { return Ok(None) };
+        let elements = finding(view.given, cover).words;
+        let CoverClaim { action, cocycles, .. } = cover.claim().clone();
+        Ok(Some((
+            recipe.clone(),
+            json!(Fields { kind: "flat".into(), elements, cover: Tables { action, cocycles } }),
+        )))
+    }
+
+    fn check(&self, claim: &Claim) -> Result<Finding> {
+        let Fields { elements, cover: Tables { action, cocycles }, .. } = claim.fields()?;
+        let elements = claim.words("element", &elements, &claim.set.given)?;
+        let cover = prove(claim.engine, claim.given, claim.set, CoverClaim { elements, action, cocycles })?;
+        Ok(finding(claim.given, &cover))
+    }
+}
+
+fn finding(given: &Presentation, cover: &Cover) -> Finding {
+    Finding::flat(
+        &InACover,
+        &given.generators,
+        &cover.claim().elements,
+        "These elements commute, and powers of them are independent in the homology of a finite cover:",
+    )
+}
+
+/// Searches for a flat with no structure: `rewrite` need only replace words on `set` by equal ones.
+pub fn search(
+    engine: &Engine,
+    given: &Presentation,
+    set: &GeneratingSet,
+    mut rewrite: impl FnMut(&mut Word),
+    letters: u64,
+) -> Result<Option<Cover>> {
+    engine.monitor.begin_task("searching for a flat");
+    let mut pairs = Vec::new();
+    let mut counted = Counted::new(set.generators(), &mut rewrite);
+    commuting::search(engine, &mut counted, &[], letters, |_, u, v| {
+        pairs.push([set.to_given(u), set.to_given(v)]);
+        (pairs.len() == MOST_PAIRS).then_some(())
+    })?;
+    pairs
+        .retain(|[u, v]| commute(set.generators(), &mut rewrite, &set.rename_given(u), &set.rename_given(v)));
+    if pairs.is_empty() {
+        return Ok(None);
+    }
+    let claim = actions::search(engine, given, letters, |action| proof::find(given, action, &pairs))?;
+    Ok(claim.and_then(|claim| Cover::checked(given, set, claim, rewrite).ok()))
+}
+
+/// Completion runs until its rules show that the elements commute, or solves the word problem and shows that they do not.
+fn prove(engine: &Engine, given: &Presentation, set: &GeneratingSet, claim: CoverClaim) -> Result<Cover> {
+    claim.check_independence(given).map_err(rejected)?;
+    let mut progress = Progress::default();
+    let mut wanted = Wanted { work: FIRST_TURN, finite: false, notes: true };
+    loop {
+        match automatic::take_turn(engine, &set.presentation, &progress, wanted, &mut Vec::new())? {
+            Turn::Automatic(structure) => {
+                let group = Group::new(engine, set.generators(), &structure)?;
+                let check = |reduce: &mut dyn FnMut(&mut Word)| Cover::checked(given, set, claim, reduce);
+                return until_stopped(group.reducer().polling(engine), check)?.map_err(rejected);
+            }
+            Turn::Paused(later) | Turn::Finite(_, later) => progress = later,
+        }
+        let rules = progress.rewriter(engine, set.generators())?;
+        let check = |rewrite: &mut dyn FnMut(&mut Word)| Cover::checked(given, set, claim.clone(), rewrite);
+        if let Ok(cover) = until_stopped(rules.polling(engine), check)? {
+            return Ok(cover);
+        }
+        wanted.work = wanted.work.saturating_mul(2);
+    }
+}

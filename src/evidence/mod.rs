@@ -1,0 +1,59 @@
+//! The reasons for a verdict. `docs/verdicts.md` gives the arguments.
+//!
+//! Each [`Kind`] of evidence has a module, which owns its search, its check, its saved form, its part of a certificate and its
+//! wording. The rest of the program sees only the list [`KINDS`], and the [`Finding`] that one of them gives. What the
+//! searches have found is kept in [`Proved`].
+
+mod bigons;
+mod claim;
+mod commuting;
+mod cover;
+mod finding;
+mod finite;
+mod proved;
+mod rays;
+mod saved;
+#[cfg(test)]
+mod tests;
+pub mod verdict;
+
+use serde_json::Value;
+
+use crate::error::Result;
+use crate::group::Recipe;
+use crate::store::{Loader, mismatch};
+pub use claim::{Claim, rejected, with_structure};
+pub use cover::search as search_covers;
+pub use finding::{Finding, Verdict, View};
+pub use proved::{Doubts, Hyperbolic, Origin, Proved, Stages};
+pub use rays::ray_of;
+pub use {cover::InACover, rays::ThreeRays};
+
+/// Every kind of evidence. Of several that are proved, the first is shown.
+pub static KINDS: [&dyn Kind; 4] = [&finite::Finite, &cover::InACover, &rays::ThreeRays, &bigons::ThinBigons];
+
+/// A reason for a verdict.
+pub trait Kind: Sync {
+    /// What checkpoints call it. This never changes.
+    fn name(&self) -> &'static str;
+
+    /// The verdict that it gives.
+    fn verdict(&self) -> Verdict;
+
+    /// How a certificate's `evidence` is known to be of this kind: by its `kind`, and by a field that it has.
+    fn mark(&self) -> [&'static str; 2];
+
+    /// Reads back a proof that its search has given to [`Proved::add`].
+    fn load(&self, _input: &mut Loader) -> Result<Box<dyn saved::Proof>> {
+        Err(mismatch())
+    }
+
+    /// What it shows, if it is proved.
+    fn finding(&self, view: &View) -> Result<Option<Finding>>;
+
+    /// The `evidence` of a certificate, and the generating set that this is on, if it is proved.
+    fn certify(&self, view: &View) -> Result<Option<(Recipe, Value)>>;
+
+    /// Proves what a certificate claims from the presentation alone, or rejects it.
+    fn check(&self, claim: &Claim) -> Result<Finding>;
+}

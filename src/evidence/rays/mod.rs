@@ -1,0 +1,124 @@
+//! A group that contains Z² is not hyperbolic. With a structure, three rays show that commuting elements have rank two.
+
+pub(super) mod proof;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::commuting::{self, Counted};
+use super::saved::Proof;
+use super::{Claim, Finding, Kind, Verdict, View, rejected, with_structure};
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::group::{Elements, GeneratingSet, Group, Recipe};
+use crate::store::{Loader, Persist};
+pub use proof::{Ray, Rays, ray_of};
+
+pub struct ThreeRays;
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Fields {
+    kind: String,
+    /// In the user's generators. The rays are in those that were used.
+    elements: Vec<String>,
+    rays: Vec<SpeltRay>,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct SpeltRay {
+    prefix: String,
+    cycle: String,
+    suffix: String,
+    step: usize,
+    start: usize,
+}
+
+impl Kind for ThreeRays {
+    fn name(&self) -> &'static str {
+        "rays"
+    }
+
+    fn verdict(&self) -> Verdict {
+        Verdict::NotHyperbolic
+    }
+
+    fn mark(&self) -> [&'static str; 2] {
+        ["flat", "rays"]
+    }
+
+    fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {
+        Ok(Box::new(Rays::load(input)?))
+    }
+
+    fn finding(&self, view: &View) -> Result<Option<Finding>> {
+        view.proved.proof().map(|(recipe, rays)| Ok(finding(&view.set_of(recipe)?, rays))).transpose()
+    }
+
+    fn certify(&self, view: &View) -> Result<Option<(Recipe, Value)>> {
+        let Some((recipe, rays)) = view.proved.proof() else { return Ok(None) };
+        let set = view.set_of(recipe)?;
+        let used = set.generators();
+        let spell = |ray: &Ray| SpeltRay {
+            prefix: used.spell(&ray.prefix),
+            cycle: used.spell(&ray.cycle),
+            suffix: used.spell(&ray.suffix),
+            step: ray.step,
+            start: ray.start,
+        };
+        let elements = finding(&set, rays).words;
+        let rays = rays.rays().iter().map(spell).collect();
+        Ok(Some((recipe.clone(), json!(Fields { kind: "flat".into(), elements, rays }))))
+    }
+
+    fn check(&self, claim: &Claim) -> Result<Finding> {
+        let Claim { engine, set, .. } = *claim;
+        let Fields { elements, rays, .. } = claim.fields()?;
+        if elements.len() != rays.len() {
+            return Err(rejected("it does not have one ray for each element"));
+        }
+        let elements = claim.words("element", &elements, &set.given)?;
+        let read = |(index, ray): (usize, &SpeltRay)| {
+            let word = |text| (claim.word)("ray", index, text, set.generators());
+            Ok(Ray {
+                element: set.rename_given(&elements[index]),
+                prefix: word(&ray.prefix)?,
+                cycle: word(&ray.cycle)?,
+                suffix: word(&ray.suffix)?,
+                step: ray.step,
+                start: ray.start,
+            })
+        };
+        let rays = rays.iter().enumerate().map(read).collect::<Result<_>>()?;
+        let (rays, _) =
+            with_structure(engine, set, |group| Rays::checked(engine, group, rays)?.map_err(rejected))?;
+        Ok(finding(set, &rays))
+    }
+}
+
+fn finding(set: &GeneratingSet, rays: &Rays) -> Finding {
+    Finding::flat(
+        &ThreeRays,
+        &set.given,
+        &Vec::from_iter(rays.rays().iter().map(|ray| set.to_given(&ray.element))),
+        "These elements commute, and the short-lex words of their powers run in three different directions:",
+    )
+}
+
+/// Searches for three rays, by reducing about so many letters. `differences` are likely to lie in flats.
+pub(super) fn search(
+    engine: &Engine,
+    group: &Group,
+    differences: &Elements,
+    letters: u64,
+) -> Result<Option<Rays>> {
+    engine.monitor.begin_task("searching for a flat");
+    let mut counted = Counted::new(group.generators, group.reducer().function());
+    commuting::search(engine, &mut counted, differences.words(), letters, |counted, u, v| {
+        Rays::checked(engine, group, proof::find(counted, &group.words, u, v)?)
+            .map(|checked| checked.ok())
+            .transpose()
+    })?
+    .transpose()
+}

@@ -1,0 +1,84 @@
+//! Proofs of any kind, in a checkpoint.
+
+use std::any::Any;
+
+use super::cover::{Cover, InACover};
+use super::rays::{Rays, ThreeRays};
+use super::{KINDS, Kind, Proved};
+use crate::error::Result;
+use crate::group::Recipe;
+use crate::store::{Loader, Persist, Saver, mismatch};
+
+/// A proof that can be saved. Its [`Kind`] reads it back.
+pub trait Proof: Any {
+    fn write(&self, out: &mut Saver) -> Result<()>;
+}
+
+impl<T: Persist + Any> Proof for T {
+    fn write(&self, out: &mut Saver) -> Result<()> {
+        self.save(out)
+    }
+}
+
+impl Persist for &'static dyn Kind {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        self.name().to_owned().save(out)
+    }
+
+    fn load(input: &mut Loader) -> Result<Self> {
+        let name = String::load(input)?;
+        KINDS.iter().copied().find(|kind| kind.name() == name).ok_or_else(mismatch)
+    }
+}
+
+/// A proof, with the generating set that it is on.
+pub(super) struct Saved {
+    kind: &'static dyn Kind,
+    recipe: Recipe,
+    proof: Box<dyn Proof>,
+}
+
+impl Persist for Saved {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        self.kind.save(out)?;
+        self.recipe.save(out)?;
+        self.proof.write(out)
+    }
+
+    fn load(input: &mut Loader) -> Result<Saved> {
+        let kind: &'static dyn Kind = Persist::load(input)?;
+        Ok(Saved { kind, recipe: Persist::load(input)?, proof: kind.load(input)? })
+    }
+}
+
+impl Saved {
+    /// Version 2 had a place for rays, and one for a cover.
+    pub(super) fn load_second(input: &mut Loader) -> Result<Vec<Saved>> {
+        let rays: Option<(Recipe, Rays)> = Persist::load(input)?;
+        let cover: Option<(Recipe, Cover)> = Persist::load(input)?;
+        let rays = rays.map(|(recipe, rays)| Saved { kind: &ThreeRays, recipe, proof: Box::new(rays) });
+        let cover = cover.map(|(recipe, cover)| Saved { kind: &InACover, recipe, proof: Box::new(cover) });
+        Ok(rays.into_iter().chain(cover).collect())
+    }
+
+    fn get<T: Proof>(&self) -> Option<&T> {
+        (&*self.proof as &dyn Any).downcast_ref()
+    }
+}
+
+impl Proved {
+    /// Keeps a proof that has passed its check.
+    pub fn add(&mut self, kind: &'static dyn Kind, recipe: Recipe, proof: impl Proof) {
+        self.saved.push(Saved { kind, recipe, proof: Box::new(proof) });
+    }
+
+    /// The proof of some type, with the set that it is on.
+    pub(super) fn proof<T: Proof>(&self) -> Option<(&Recipe, &T)> {
+        self.saved.iter().find_map(|saved| Some((&saved.recipe, saved.get()?)))
+    }
+
+    /// Removes what version 2 had proved with the structure on some set.
+    pub fn withdraw_second(&mut self, recipe: &Recipe) {
+        self.saved.retain(|saved| saved.recipe != *recipe || saved.get::<Rays>().is_none());
+    }
+}

@@ -1,0 +1,35 @@
+//! The order of a group.
+
+use std::fmt;
+
+use num_bigint::BigUint;
+
+use crate::automata::Acceptor;
+use crate::counting::language_size;
+use crate::error::Result;
+use crate::store::Store;
+
+/// The number of elements. It is shown in decimal, or as `infinite`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Order {
+    /// So many.
+    Finite(BigUint),
+    /// Infinitely many.
+    Infinite,
+}
+
+impl Order {
+    /// That of a group whose elements have one word each in `words`.
+    pub fn of(store: &Store, words: &Acceptor) -> Result<Order> {
+        Ok(language_size(store, words)?.map_or(Order::Infinite, Order::Finite))
+    }
+}
+
+impl fmt::Display for Order {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Order::Finite(order) => order.fmt(out),
+            Order::Infinite => out.write_str("infinite"),
+        }
+    }
+}
