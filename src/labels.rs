@@ -26,6 +26,11 @@ impl fmt::Display for Label {
     }
 }
 
+/// Whether a stored label is that of a search for a flat. Version 2 ran those as steps, among others that are still replayed.
+pub fn is_passed_over(text: &str) -> bool {
+    text.starts_with("flat #")
+}
+
 macro_rules! labels {
     ($($name:ident = $text:literal,)*) => {
         $(pub const $name: Label = Label { text: $text, key: None };)*
@@ -74,13 +79,11 @@ labels! {
     DERIVATION = "derivation from the presentation",
     IMPORT = "imported structure",
     IMPORT_ORDER = "checking the order",
-    // Geodesics and bigons.
+    // Geodesics and bigons. "flat" and "flat in a cover" are retired.
     GEODESICS = "geodesics",
     EQUALITY = "building GE",
     BOUNDED_ACCEPTOR = "GW within a bound",
     BOUNDED_TEST = "T within a bound",
-    FLAT = "flat",
-    COVER = "flat in a cover",
     TEST = "testing GW",
     BIGONS = "bigons, with the widest",
     PAPASOGLU = "the constant of Papasoglu",

@@ -3,12 +3,15 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::{Claim, Finding, Kind, Stages, Verdict, View, rejected, with_structure};
+use super::{
+    Claim, Event, Finding, Hyperbolic, Kind, Proved, Scene, Stages, Verdict, View, on_set, rejected,
+    with_structure,
+};
 use crate::automata::{PairGraph, Word};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::{Differences, Group, Order, Recipe};
-use crate::hyperbolic::bigons::{Candidate, Round, Tested, geodesics};
+use crate::hyperbolic::bigons::{BigonSearch, BigonTurn, Candidate, Round, Tested, geodesics};
 
 pub(super) struct ThinBigons;
 
@@ -31,6 +34,47 @@ impl Kind for ThinBigons {
 
     fn mark(&self) -> [&'static str; 2] {
         ["bigons", "differences"]
+    }
+
+    /// Once there is a structure this search leads, so it counts its own work.
+    fn take_turn(&self, scene: &Scene, proved: &mut Proved, _: u64) -> Result<Event> {
+        let Scene { engine, aim, solved: Some((set, group)), .. } = *scene else { return Ok(Event::NOTHING) };
+        let stages = proved.stages_mut(aim.any_generators);
+        // On the user's generators the rounds are those of the paper.
+        let start = if set.recipe.added.is_empty() { BigonSearch::new } else { BigonSearch::with_a_guess };
+        let search = stages.widening.get_or_insert_with(|| start(group));
+        let (turn, hyperbolic) = on_set(engine, &set.recipe, || {
+            let turn = search.take_turn(engine, group, aim.patience)?;
+            let hyperbolic = match &turn {
+                BigonTurn::Hyperbolic(geodesics, rounds) => {
+                    search.rounds.clone_from(rounds);
+                    Some(Hyperbolic::new(
+                        engine,
+                        group,
+                        geodesics.clone(),
+                        rounds.clone(),
+                        !aim.only_verdict,
+                    )?)
+                }
+                BigonTurn::Untested(candidate, rounds) => {
+                    retest(engine, group, candidate.clone(), rounds.clone())?
+                }
+                BigonTurn::SetAside(..) | BigonTurn::GaveUp => None,
+            };
+            Ok((turn, hyperbolic))
+        })?;
+        Ok(match turn {
+            BigonTurn::SetAside(later, letters) => {
+                *search = later;
+                Event::SetAside(letters)
+            }
+            BigonTurn::GaveUp => Event::GaveUp,
+            BigonTurn::Hyperbolic(..) | BigonTurn::Untested(..) => {
+                stages.widening = None;
+                stages.hyperbolic = hyperbolic;
+                if stages.hyperbolic.is_some() { Event::Proved } else { Event::NOTHING }
+            }
+        })
     }
 
     fn finding(&self, view: &View) -> Result<Option<Finding>> {
@@ -97,4 +141,22 @@ fn verify(engine: &Engine, group: &Group, claimed: Vec<Word>) -> Result<()> {
         Some((Tested::Proved(_), _)) => Ok(()),
         _ => Err(rejected("some geodesic has a difference from its short-lex form that is not listed")),
     }
+}
+
+/// The stage, if a candidate that version 1 stored passes its test.
+pub fn retest(
+    engine: &Engine,
+    group: &Group,
+    candidate: Candidate,
+    rounds: Vec<Round>,
+) -> Result<Option<Hyperbolic>> {
+    if let (Tested::Proved(geodesics), _) = candidate.test(engine, group, u64::MAX)? {
+        return Hyperbolic::new(engine, group, geodesics, rounds, true).map(Some);
+    }
+    engine.monitor.warn(
+        "THE STORED PROOF OF HYPERBOLICITY IS WITHDRAWN: an earlier thintri accepted it without its full test, which it \
+         now fails. Do not cite that verdict or its constants"
+            .into(),
+    );
+    Ok(None)
 }

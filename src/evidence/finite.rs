@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::{Claim, Finding, Kind, Verdict, View, rejected};
+use super::{Claim, Event, Finding, Kind, Proved, Scene, Verdict, View, rejected};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::group::automatic::{self, Progress, Turn, Wanted};
@@ -30,6 +30,11 @@ impl Kind for Finite {
 
     fn mark(&self) -> [&'static str; 2] {
         ["finite", "order"]
+    }
+
+    /// It needs no search of its own.
+    fn take_turn(&self, _: &Scene, _: &mut Proved, _: u64) -> Result<Event> {
+        Ok(Event::NOTHING)
     }
 
     fn finding(&self, view: &View) -> Result<Option<Finding>> {

@@ -1,8 +1,8 @@
 //! The reasons for a verdict. `docs/verdicts.md` gives the arguments.
 //!
 //! Each [`Kind`] of evidence has a module, which owns its search, its check, its saved form, its part of a certificate and its
-//! wording. The rest of the program sees only the list [`KINDS`], and the [`Finding`] that one of them gives. What the
-//! searches have found is kept in [`Proved`].
+//! wording. The rest of the program sees only the list [`KINDS`], and the [`Finding`] that one of them gives. One
+//! [`schedule`] gives the searches their turns, and what they have found is kept in [`Proved`].
 
 mod bigons;
 mod claim;
@@ -13,21 +13,22 @@ mod finite;
 mod proved;
 mod rays;
 mod saved;
+mod schedule;
+mod structures;
 #[cfg(test)]
 mod tests;
-pub mod verdict;
 
 use serde_json::Value;
 
 use crate::error::Result;
 use crate::group::Recipe;
 use crate::store::{Loader, mismatch};
+pub use bigons::retest;
 pub use claim::{Claim, rejected, with_structure};
-pub use cover::search as search_covers;
 pub use finding::{Finding, Verdict, View};
-pub use proved::{Doubts, Hyperbolic, Origin, Proved, Stages};
+pub use proved::{Doubts, Hyperbolic, Origin, Proved, Stages, on_set};
 pub use rays::ray_of;
-pub use {cover::InACover, rays::ThreeRays};
+pub use schedule::{Aim, Event, Scene};
 
 /// Every kind of evidence. Of several that are proved, the first is shown.
 pub static KINDS: [&dyn Kind; 4] = [&finite::Finite, &cover::InACover, &rays::ThreeRays, &bigons::ThinBigons];
@@ -42,6 +43,9 @@ pub trait Kind: Sync {
 
     /// How a certificate's `evidence` is known to be of this kind: by its `kind`, and by a field that it has.
     fn mark(&self) -> [&'static str; 2];
+
+    /// Searches by about as much work as rewriting so many `letters`, and keeps what it finds in `proved`.
+    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event>;
 
     /// Reads back a proof that its search has given to [`Proved::add`].
     fn load(&self, _input: &mut Loader) -> Result<Box<dyn saved::Proof>> {

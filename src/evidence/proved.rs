@@ -1,12 +1,13 @@
 //! What a run keeps between stages: the top-level state of the journal.
 
 use super::saved::Saved;
-use super::verdict;
+use super::schedule::Schedule;
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{FiniteGroup, Group, Race, Recipe, Structure};
-use crate::hyperbolic::bigons::{Bigons, Candidate, Geodesics, Round, measure, twice_papasoglu};
+use crate::group::{FiniteGroup, Group, Recipe, Structure};
+use crate::hyperbolic::bigons::{BigonSearch, Bigons, Candidate, Geodesics, Round, measure, twice_papasoglu};
 use crate::hyperbolic::triangles::Thin;
+use crate::labels;
 use crate::store::{Loader, Persist, Saver, Version, mismatch, persist_struct};
 
 /// What every result from an imported structure assumes, unless its equations have been derived.
@@ -23,7 +24,8 @@ pub struct Proved {
     pub finite: Option<(Recipe, FiniteGroup)>,
     /// The proofs that stand beside the stages.
     pub(super) saved: Vec<Saved>,
-    pub race: Race,
+    /// The searches that are waiting.
+    pub schedule: Schedule,
     /// What earlier versions stored as proved under checks that were too weak. It is tested again on opening.
     pub doubts: Doubts,
 }
@@ -33,8 +35,8 @@ pub struct Proved {
 pub struct Stages {
     pub recipe: Recipe,
     pub structure: Option<(Structure, Origin)>,
-    /// The hyperbolicity loop, if it has handed back control without a proof.
-    pub widening: Option<verdict::Progress>,
+    /// The hyperbolicity loop, until it has a proof.
+    pub widening: Option<BigonSearch>,
     pub hyperbolic: Option<Hyperbolic>,
     pub thin: Option<Thin>,
     /// The same for geodesic triangles on vertices.
@@ -112,7 +114,7 @@ impl Persist for Proved {
         self.other.save(out)?;
         self.finite.save(out)?;
         self.saved.save(out)?;
-        self.race.save(out)
+        self.schedule.save(out)
     }
 
     fn load(input: &mut Loader) -> Result<Proved> {
@@ -136,7 +138,7 @@ impl Persist for Proved {
             } else {
                 Persist::load(input)?
             },
-            race: Persist::load(input)?,
+            schedule: Persist::load(input)?,
             doubts: Doubts { underived: input.version == Version::SECOND, ..Doubts::default() },
         })
     }
@@ -180,4 +182,9 @@ impl Proved {
     pub fn all_stages(&self) -> impl Iterator<Item = &Stages> {
         [&self.own].into_iter().chain(&self.other)
     }
+}
+
+/// Runs steps that are for one set, so that they are not replayed for the other if the flags change.
+pub fn on_set<T: Persist>(engine: &Engine, recipe: &Recipe, work: impl FnOnce() -> Result<T>) -> Result<T> {
+    if *recipe == Recipe::default() { work() } else { engine.step(labels::OTHER_SET, &[recipe], work) }
 }

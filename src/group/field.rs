@@ -4,6 +4,8 @@
 //! breed. From there the leaders' work doubles each round, the others get less the lower they rank, new sets join,
 //! and the worst leave. The user's own never does.
 
+use std::ops::{Index, IndexMut};
+
 use super::automatic::Progress;
 use super::{GeneratingSet, Presentation, Recipe, proposals};
 use crate::engine::Engine;
@@ -47,9 +49,11 @@ const LOOKS_BACK: usize = 3;
 
 /// A search on one generating set.
 #[derive(Clone, Default)]
-pub(super) struct Entrant {
-    pub(super) recipe: Recipe,
-    pub(super) progress: Progress,
+pub struct Entrant {
+    /// How its set is made.
+    pub recipe: Recipe,
+    /// How far it has got.
+    pub progress: Progress,
     has_bred: bool,
     /// Whether its relators are all short. Such sets have word acceptors several times smaller.
     is_compact: bool,
@@ -74,8 +78,8 @@ impl Entrant {
 
 /// The searches. The one on the user's own set is number 0.
 #[derive(Clone, Default)]
-pub(super) struct Field {
-    pub(super) own: Entrant,
+pub struct Field {
+    own: Entrant,
     others: Vec<Entrant>,
     /// The rounds that have been planned, and the leaders' work after the last.
     rounds: u32,
@@ -83,27 +87,44 @@ pub(super) struct Field {
 }
 persist_struct!(Field { own, others, rounds, work });
 
-impl Field {
-    pub(super) fn entrant(&mut self, number: usize) -> &mut Entrant {
+impl Index<usize> for Field {
+    type Output = Entrant;
+
+    fn index(&self, number: usize) -> &Entrant {
+        number.checked_sub(1).map_or(&self.own, |index| &self.others[index])
+    }
+}
+
+impl IndexMut<usize> for Field {
+    fn index_mut(&mut self, number: usize) -> &mut Entrant {
         number.checked_sub(1).map_or(&mut self.own, |index| &mut self.others[index])
+    }
+}
+
+impl Field {
+    /// The search on the user's own set.
+    pub fn own(&self) -> &Progress {
+        &self.own.progress
     }
 
     /// The work that the leaders have had once the last planned round has ended, unless that round only screened.
-    pub(super) fn leading_work(&self) -> Option<u64> {
+    pub fn leading_work(&self) -> Option<u64> {
         Some(self.work).filter(|_| self.rounds == 1 || self.rounds > FIRST_ROUNDS)
     }
 
-    pub(super) fn drop_others(&mut self) {
+    /// Ends the searches on other sets. The user's own can still go on.
+    pub fn drop_others(&mut self) {
         *self = Field { own: std::mem::take(&mut self.own), ..Field::default() };
     }
 
-    pub(super) fn forget_rules_of_others(&mut self) -> bool {
+    /// Makes the searches on other sets start again, in their present places. Returns whether any had begun.
+    pub fn forget_rules_of_others(&mut self) -> bool {
         self.others.iter_mut().for_each(|entrant| entrant.progress.forget_rules());
         !self.others.is_empty()
     }
 
     /// The turns of the next round, best first: the number of a search, and its work in all once the turn has ended.
-    pub(super) fn plan_round(
+    pub fn plan_round(
         &mut self,
         engine: &Engine,
         given: &Presentation,
@@ -129,15 +150,15 @@ impl Field {
         self.others.truncate(LARGEST_FIELD);
         self.work = self.work.saturating_mul(2);
         let mut plan = self.by_rank(small);
-        if self.entrant(plan[0].0).progress.is_finite {
+        if self[plan[0].0].progress.is_finite {
             plan[1..].iter_mut().for_each(|(_, work)| *work /= BEHIND_A_FINITE_LEADER);
         } else if self.rounds > FIRST_ROUNDS + 2 {
             let seed = self.rounds.into();
             let mut recipes = self.breed(engine, given, 1)?;
             recipes.push(proposals::varied(engine, given, seed)?);
-            recipes.push(proposals::shuffled(engine, given, &self.entrant(plan[0].0).recipe, seed)?);
+            recipes.push(proposals::shuffled(engine, given, &self[plan[0].0].recipe, seed)?);
             plan.extend(self.enter(engine, given, recipes, self.work / LEAST_SHARE)?);
-            let leader = &self.entrant(plan[0].0).recipe;
+            let leader = &self[plan[0].0].recipe;
             let added = leader.added.len();
             engine.monitor.note(format!(
                 "{} generating sets take turns; the best so far has {added} added",
@@ -148,9 +169,9 @@ impl Field {
     }
 
     /// Turns for all, with work that falls as the square of the rank.
-    fn by_rank(&mut self, small: bool) -> Vec<(usize, u64)> {
+    fn by_rank(&self, small: bool) -> Vec<(usize, u64)> {
         let mut numbers = Vec::from_iter(0..=self.others.len());
-        numbers.sort_by_cached_key(|&number| self.entrant(number).forecast(small));
+        numbers.sort_by_cached_key(|&number| self[number].forecast(small));
         let turn = |(rank, number): (usize, usize)| {
             let divisor = (1 + rank / ABREAST).pow(2) as u64;
             (number, self.work / if number == 0 { divisor.min(LEAST_SHARE) } else { divisor })

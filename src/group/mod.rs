@@ -2,7 +2,7 @@
 //!
 //! A [`Presentation`] goes through Knuth–Bendix completion ([`rewriting`]), whose rules give word differences
 //! ([`Elements`], [`DifferenceMachine`]). From those [`automatic`] builds and proves a [`Structure`], which solves the word
-//! problem through a [`Reducer`]. A [`Race`] does that on several [`GeneratingSet`]s in turns. Nothing counts
+//! problem through a [`Reducer`]. A [`Field`] plans that search on several [`GeneratingSet`]s. Nothing counts
 //! as proved before its [`Derivation`] from the presentation alone.
 
 pub mod actions;
@@ -17,7 +17,6 @@ mod machine;
 mod order;
 mod presentation;
 mod proposals;
-mod race;
 mod random;
 mod reducer;
 mod rewriting;
@@ -25,13 +24,13 @@ mod structure;
 
 pub use derivation::{Derivation, Persistence};
 pub use elements::{Element, Elements, Move};
+pub use field::{Entrant, Field};
 pub use generating_set::{GeneratingSet, Recipe};
 pub use label::MultiplierLabel;
 pub use low_index::LowIndex;
 pub use machine::DifferenceMachine;
 pub use order::Order;
 pub use presentation::{Generators, Presentation, inverse_name};
-pub use race::{Aim, Found, Race};
 pub use random::Random;
 pub use reducer::{Learnt, Reducer, Reduction, until_stopped};
 pub use rewriting::{FiniteGroup, Rewriter};

@@ -5,9 +5,9 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::bigons::Geodesics;
+use super::bigons::{BigonSearch, Patience};
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
-use crate::evidence::verdict::{self, Ending, Patience, Progress};
 use crate::group::{Elements, Group, Presentation, automatic};
 
 type Matrix = [i64; 4];
@@ -159,10 +159,10 @@ pub fn with_group(text: &str, work: impl FnOnce(&Engine, &Group)) {
 }
 
 pub fn geodesics(engine: &Engine, group: &Group) -> Geodesics {
-    match verdict::find(engine, group, Patience::Endless, true, &mut Progress::new(group)).unwrap() {
-        Ending::Hyperbolic(geodesics, _) => geodesics,
-        _ => panic!("the group is hyperbolic"),
-    }
+    BigonSearch::new(group)
+        .finish(engine, group, Patience::Endless)
+        .unwrap()
+        .expect("the group is hyperbolic")
 }
 
 /// Calls `work` on some groups, each with a ball, and a radius within which the ball has all its differences.

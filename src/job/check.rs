@@ -10,12 +10,11 @@ use serde_json::{Map, Value};
 use super::settings::Resources;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::evidence::verdict::{self, Ending, Patience};
 use crate::evidence::{self, Finding, Verdict, with_structure};
 use crate::formats::certificate::{Certificate, Claim, Reader, Witnessed};
 use crate::formats::text::{decode, error_at};
 use crate::group::Group;
-use crate::hyperbolic::bigons::Geodesics;
+use crate::hyperbolic::bigons::{BigonSearch, Patience};
 use crate::hyperbolic::triangles::{self, Sides};
 use crate::results::Usage;
 use crate::store::{Home, Monitor, Reservation};
@@ -131,22 +130,14 @@ pub fn check(path: &Path, resources: &Resources, spill: &Path, monitor: &Arc<Mon
     Ok(checked)
 }
 
-/// Runs the second stage again, unless it gives up.
-fn geodesics(engine: &Engine, group: &Group, patience: Patience) -> Result<Option<Geodesics>> {
-    Ok(match verdict::find(engine, group, patience, false, &mut verdict::Progress::new(group))? {
-        Ending::Hyperbolic(geodesics, _) => Some(geodesics),
-        _ => None,
-    })
-}
-
 fn differences(engine: &Engine, group: &Group, claim: &Witnessed) -> Result<usize> {
     // The claim may be false, and then the group need not be hyperbolic.
-    let geodesics = || geodesics(engine, group, Patience::Usual);
+    let geodesics = || BigonSearch::new(group).finish(engine, group, Patience::Usual);
     triangles::verify(engine, &Sides::new(engine, group, None)?, geodesics, claim.delta, &claim.witnesses)
 }
 
 fn all_triangles(engine: &Engine, group: &Group, claim: &Witnessed) -> Result<CheckedTriangles> {
-    let Some(geodesics) = geodesics(engine, group, Patience::Endless)? else {
+    let Some(geodesics) = BigonSearch::new(group).finish(engine, group, Patience::Endless)? else {
         return Err(Error::Stopped("the acceptor of all geodesics was not found".into()));
     };
     let sides = Sides::new(engine, group, Some(&geodesics))?;

@@ -7,9 +7,8 @@
 use super::run::import;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::evidence::{Doubts, Hyperbolic, Origin, Proved, Stages};
+use crate::evidence::{Doubts, Origin, Proved, Stages, retest};
 use crate::group::{Derivation, GeneratingSet, Group, Persistence, Presentation, Recipe, automatic};
-use crate::hyperbolic::bigons::{Candidate, Round, Tested};
 
 /// What became of the stored stages.
 #[derive(Clone, Copy, PartialEq)]
@@ -38,7 +37,7 @@ pub(super) fn settle(
     }
     let engine = &engine.branch(Default::default());
     engine.monitor.begin_stage("testing the stored stages again");
-    if proved.race.forget_rules_of_others() {
+    if proved.schedule.field.forget_rules_of_others() {
         let note =
             "an earlier thintri could mix up the rules of other generating sets, so those are found again";
         engine.monitor.note(note.into());
@@ -134,22 +133,4 @@ impl Audit<'_> {
         monitor.warn(warning.into());
         Ok(false)
     }
-}
-
-/// The stage, if a stored candidate passes its test.
-pub(super) fn retest(
-    engine: &Engine,
-    group: &Group,
-    candidate: Candidate,
-    rounds: Vec<Round>,
-) -> Result<Option<Hyperbolic>> {
-    if let (Tested::Proved(geodesics), _) = candidate.test(engine, group, u64::MAX)? {
-        return Hyperbolic::new(engine, group, geodesics, rounds, true).map(Some);
-    }
-    engine.monitor.warn(
-        "THE STORED PROOF OF HYPERBOLICITY IS WITHDRAWN: an earlier thintri accepted it without its full test, which it \
-         now fails. Do not cite that verdict or its constants"
-            .into(),
-    );
-    Ok(None)
 }

@@ -20,7 +20,7 @@ use super::chunk::Chunk;
 use super::persist::Record;
 use super::{Inputs, Monitor, Persist, Saver, Stop, Store, locked};
 use crate::error::Result;
-use crate::labels::Label;
+use crate::labels::{self, Label};
 
 pub(super) type Chunks = BTreeMap<u64, Arc<Chunk>>;
 
@@ -114,6 +114,10 @@ impl Journal {
     /// Returns the step's result if it is on record, and otherwise enters its frame.
     fn enter(&mut self, name: &StepName, monitor: &Monitor) -> Option<Record> {
         let frame = &mut self.frames[self.depth];
+        while frame.finished.get(frame.replayed).is_some_and(|(name, _)| labels::is_passed_over(&name.label))
+        {
+            frame.replayed += 1;
+        }
         if let Some((recorded, result)) = frame.finished.get_mut(frame.replayed) {
             if recorded.passes_to(name, monitor) {
                 frame.replayed += 1;

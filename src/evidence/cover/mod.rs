@@ -9,7 +9,7 @@ use serde_json::{Value, json};
 
 use super::commuting::{self, Counted, commute};
 use super::saved::Proof;
-use super::{Claim, Finding, Kind, Verdict, View, rejected};
+use super::{Claim, Event, Finding, Kind, Proved, Scene, Verdict, View, rejected};
 use crate::automata::Word;
 use crate::engine::Engine;
 use crate::error::Result;
@@ -18,13 +18,16 @@ use crate::group::{GeneratingSet, Group, Presentation, Recipe, until_stopped};
 use crate::store::{Loader, Persist};
 pub(super) use proof::{Cover, CoverClaim};
 
+/// The search takes only the work of a leading search for a structure divided by this.
+const SHARE: u64 = 8;
+
 /// The most commuting pairs that covers are tried on. The shortest come first, and later ones mostly repeat their flats.
 const MOST_PAIRS: usize = 24;
 
 /// The work of the first turn of completion, when it has to show that two elements commute. It doubles each time.
 const FIRST_TURN: u64 = 100_000;
 
-pub struct InACover;
+pub(super) struct InACover;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -52,6 +55,21 @@ impl Kind for InACover {
 
     fn mark(&self) -> [&'static str; 2] {
         ["flat", "cover"]
+    }
+
+    /// It uses the rules found so far on the user's generators. With a structure, rays do better.
+    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event> {
+        let Scene { engine, given, .. } = *scene;
+        if scene.solved.is_some() || !scene.aim.only_verdict {
+            return Ok(Event::NOTHING);
+        }
+        let rules = proved.schedule.field.own().rewriter(engine, &given.generators)?;
+        let set = GeneratingSet::new(engine, given, &Recipe::default())?;
+        let Some(cover) = search(engine, given, &set, rules.function(), letters / SHARE)? else {
+            return Ok(Event::NOTHING);
+        };
+        proved.add(&InACover, set.recipe, cover);
+        Ok(Event::Proved)
     }
 
     fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {
@@ -90,7 +108,7 @@ fn finding(given: &Presentation, cover: &Cover) -> Finding {
 }
 
 /// Searches for a flat with no structure: `rewrite` need only replace words on `set` by equal ones.
-pub fn search(
+pub(super) fn search(
     engine: &Engine,
     given: &Presentation,
     set: &GeneratingSet,

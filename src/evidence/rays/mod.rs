@@ -7,14 +7,14 @@ use serde_json::{Value, json};
 
 use super::commuting::{self, Counted};
 use super::saved::Proof;
-use super::{Claim, Finding, Kind, Verdict, View, rejected, with_structure};
+use super::{Claim, Event, Finding, Kind, Proved, Scene, Verdict, View, rejected, with_structure};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::{Elements, GeneratingSet, Group, Recipe};
 use crate::store::{Loader, Persist};
 pub use proof::{Ray, Rays, ray_of};
 
-pub struct ThreeRays;
+pub(super) struct ThreeRays;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -46,6 +46,23 @@ impl Kind for ThreeRays {
 
     fn mark(&self) -> [&'static str; 2] {
         ["flat", "rays"]
+    }
+
+    /// The differences of bigons that keep widening are likely to lie in flats.
+    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event> {
+        let Some((set, group)) = scene.solved else { return Ok(Event::NOTHING) };
+        let Some(bigons) = &proved.stages(scene.aim.any_generators).widening else {
+            return Ok(Event::NOTHING);
+        };
+        let Some(rays) = search(scene.engine, group, &bigons.elements, letters)? else {
+            return Ok(Event::NOTHING);
+        };
+        scene
+            .engine
+            .monitor
+            .note("proved not hyperbolic: three rays in a flat have passed their check".into());
+        proved.add(&ThreeRays, set.recipe.clone(), rays);
+        Ok(Event::Proved)
     }
 
     fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {

@@ -4,6 +4,7 @@ pub mod geodesics;
 mod measure;
 mod midpoints;
 mod neighbouring;
+mod rounds;
 #[cfg(test)]
 mod tests;
 
@@ -11,3 +12,4 @@ pub use geodesics::{Candidate, Geodesics, Round, Tested};
 pub use measure::{Bigons, measure};
 pub use midpoints::twice_papasoglu;
 pub use neighbouring::neighbouring;
+pub use rounds::{BigonSearch, BigonTurn, Patience};

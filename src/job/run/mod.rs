@@ -1,9 +1,8 @@
-//! A run: from a presentation through the [`structure`] and the [`verdict`] to the [`thinness`] constant.
+//! A run: from a presentation through a structure and the [`verdict`] to the [`thinness`] constant.
 //!
 //! A stage adds to what is [`Proved`] and says how it ended. Only a stop or a fault is an error.
 
 pub(super) mod import;
-mod structure;
 mod thinness;
 mod verdict;
 
@@ -21,13 +20,12 @@ use crate::evidence::View;
 use crate::evidence::{Proved, Verdict};
 use crate::formats::presentation::to_record;
 use crate::formats::text::to_json;
-use crate::group::{GeneratingSet, Group, Persistence, Presentation, Recipe};
+use crate::group::{GeneratingSet, Group, Persistence, Presentation};
 use crate::hyperbolic::triangles::Effort;
-use crate::labels;
 use crate::results::{
     FORMAT_VERSION, GeodesicRound, Outcome, Partial, Proofs, Status, StoppedBy, Usage, advice, report,
 };
-use crate::store::{Monitor, Persist};
+use crate::store::Monitor;
 
 /// How the stages ended, short of a stop or a fault.
 enum Ending {
@@ -213,11 +211,6 @@ impl Run<'_> {
         let set = GeneratingSet::new(self.engine, self.given, &stages.recipe)?;
         let (structure, _) = stages.structure.clone().expect("the first stage has ended");
         work(self, &set, &Group::new(self.engine, set.generators(), &structure)?)
-    }
-
-    /// Runs steps that are for one set, so that they are not replayed for the other if the flags change.
-    fn on_set<T: Persist>(engine: &Engine, recipe: &Recipe, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        if *recipe == Recipe::default() { work() } else { engine.step(labels::OTHER_SET, &[recipe], work) }
     }
 
     /// Keeps a stage that has just been proved.

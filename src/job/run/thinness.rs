@@ -2,7 +2,7 @@
 
 use super::Run;
 use crate::error::{Error, Result};
-use crate::evidence::Stages;
+use crate::evidence::{Stages, on_set};
 use crate::group::{GeneratingSet, Group};
 use crate::hyperbolic::bigons::Geodesics;
 use crate::hyperbolic::triangles::{Findings, Method, Prover, SecondProof, Sides, Thin};
@@ -70,7 +70,7 @@ impl Run<'_> {
 
     /// Runs steps that are for one subject.
     fn on_subject<T: Persist>(&self, subject: Subject, work: impl FnOnce() -> Result<T>) -> Result<T> {
-        Run::on_set(self.engine, &subject.set.recipe, || match subject.triangles {
+        on_set(self.engine, &subject.set.recipe, || match subject.triangles {
             TriangleChoice::Shortlex => work(),
             TriangleChoice::All => self.engine.step(labels::GEODESIC_TRIANGLES, &[subject.group], work),
         })
@@ -176,7 +176,7 @@ impl Run<'_> {
         let build =
             || Prover::new(engine, &Sides::new(engine, group, None)?, self.geodesics(), 0).ngp(elements);
         let (_, ngp) =
-            Run::on_set(engine, &set.recipe, || engine.step(labels::SAVED_NGP, &[group, elements], build))?;
+            on_set(engine, &set.recipe, || engine.step(labels::SAVED_NGP, &[group, elements], build))?;
         exports::ngp(engine, file, group, ngp)
     }
 }

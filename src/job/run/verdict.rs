@@ -1,16 +1,35 @@
-//! The second stage: thin bigons, or a flat.
+//! The first two stages, in which the searches take turns: a structure, and then thin bigons or other evidence.
 
-use super::{Ending, Run};
+use super::{Ending, Run, import};
 use crate::error::Result;
-use crate::evidence::Hyperbolic;
-use crate::evidence::Verdict;
-use crate::evidence::verdict::{self, Patience, Progress};
+use crate::evidence::{Aim, Event, Hyperbolic, Scene, Verdict, on_set};
 use crate::group::{GeneratingSet, Group};
+use crate::hyperbolic::bigons::Patience;
 use crate::job::settings::Until;
-use crate::job::upgrade;
-use crate::results::{GeodesicRound, Partial};
+use crate::results::{GeodesicRound, Look, Partial};
 
 impl Run<'_> {
+    /// Ends when the set in use has a structure, or the goal no longer needs one.
+    pub(super) fn structure(&mut self) -> Result<()> {
+        let engine = self.engine;
+        while self.proved.stages(self.goal.any_generators()).structure.is_none()
+            && !self.is_decided()
+            && (self.goal.until == Some(Until::Automatic) || !self.is_not_hyperbolic())
+        {
+            engine.monitor.begin_stage("automatic structure");
+            if let Some(prefix) = &self.goal.structure {
+                // No step is replayed here, because the files may have changed since.
+                engine.save(&self.proved)?;
+                let structure = import::structure(engine, self.given, prefix)?;
+                let origin = import::origin(engine, self.given, &structure)?;
+                self.proved.own.structure = Some((structure, origin));
+                return self.keep();
+            }
+            self.take_turns(None)?;
+        }
+        Ok(())
+    }
+
     /// Ends with thin bigons, or with a verdict if that is all that is asked for, or says why it cannot.
     pub(super) fn verdict(&mut self) -> Result<Ending> {
         let any = self.goal.any_generators();
@@ -25,11 +44,16 @@ impl Run<'_> {
             // Someone who names a width is shown the bigons up to it, even beside a flat.
             let to_a_width = self.goal.max_bigon_width.is_some() && stages.structure.is_some();
             if self.is_not_hyperbolic() && !to_a_width {
-                self.partial = stages.widening.as_ref().map(partial);
+                self.partial = stages.widening.is_some().then(|| Partial::Geodesic { rounds: self.rounds() });
                 return Ok(Ending::NotHyperbolic);
             }
-            if let Some(ending) = self.with_group(Run::bigons_or_flat)? {
-                return Ok(ending);
+            if self.with_group(Run::bigons)? == Event::GaveUp {
+                self.partial = Some(Partial::Geodesic { rounds: self.rounds() });
+                return Ok(if self.is_not_hyperbolic() {
+                    Ending::NotHyperbolic
+                } else {
+                    Ending::GaveUp(self.rounds())
+                });
             }
         }
     }
@@ -41,70 +65,54 @@ impl Run<'_> {
         if let Some(proof) = &mut self.proved.stages_mut(self.goal.any_generators()).hyperbolic {
             let Hyperbolic { geodesics, rounds, .. } = &*proof;
             let measure = || Hyperbolic::new(engine, group, geodesics.clone(), rounds.clone(), true);
-            *proof = Run::on_set(engine, &set.recipe, measure)?;
+            *proof = on_set(engine, &set.recipe, measure)?;
         }
         self.keep()
     }
 
-    /// Runs the loop until it hands back control, and keeps what it has. Returns an ending only if it gave up.
-    fn bigons_or_flat(&mut self, set: &GeneratingSet, group: &Group) -> Result<Option<Ending>> {
-        let engine = self.engine;
-        let any = self.goal.any_generators();
-        engine.monitor.note(format!("proved automatic: the word acceptor has {} states", group.words.size()));
-        engine.monitor.begin_stage("hyperbolicity");
-        let patience = match self.goal.max_bigon_width {
-            Some(width) => Patience::Width(width),
-            None if self.proofs.verdict == Some(Verdict::Hyperbolic) => Patience::Endless,
-            None if self.goal.until == Some(Until::Verdict) => Patience::Endless,
-            None => Patience::Usual,
-        };
-        let fully = self.goal.until != Some(Until::Verdict);
-        let flats = self.proofs.verdict.is_none();
-        // On the user's generators the rounds are those of the paper.
-        let start = if set.recipe.added.is_empty() { Progress::new } else { Progress::with_a_guess };
-        let mut progress = self.proved.stages(any).widening.clone().unwrap_or_else(|| start(group));
-        let found = Run::on_set(engine, &set.recipe, || {
-            let ending = verdict::find(engine, group, patience, flats, &mut progress)?;
-            let hyperbolic = match &ending {
-                verdict::Ending::Hyperbolic(geodesics, rounds) => {
-                    progress.rounds.clone_from(rounds);
-                    Some(Hyperbolic::new(engine, group, geodesics.clone(), rounds.clone(), fully)?)
-                }
-                verdict::Ending::Untested(candidate, rounds) => {
-                    upgrade::retest(engine, group, candidate.clone(), rounds.clone())?
-                }
-                verdict::Ending::Flat(..) | verdict::Ending::GaveUp(_) => None,
-            };
-            Ok((ending, hyperbolic))
-        });
-        self.partial = Some(partial(&progress));
-        let (ending, hyperbolic) = found?;
-
-        let gave_up = matches!(ending, verdict::Ending::GaveUp(_));
-        let widening = match ending {
-            verdict::Ending::Flat(rays, progress) => {
-                engine
-                    .monitor
-                    .note("proved not hyperbolic: three rays in a flat have passed their check".into());
-                self.proved.add(&crate::evidence::ThreeRays, set.recipe.clone(), rays);
-                Some(progress)
-            }
-            verdict::Ending::GaveUp(progress) => Some(progress),
-            verdict::Ending::Hyperbolic(..) | verdict::Ending::Untested(..) => None,
-        };
-        let rounds = widening.as_ref().map_or(Vec::new(), |progress| GeodesicRound::list(&progress.rounds));
-        let stages = self.proved.stages_mut(any);
-        stages.hyperbolic = hyperbolic;
-        stages.widening = widening;
-        self.keep()?;
-        if !gave_up {
-            return Ok(None);
-        }
-        self.partial = Some(Partial::Geodesic { rounds: rounds.clone() });
-        Ok(Some(if self.is_not_hyperbolic() { Ending::NotHyperbolic } else { Ending::GaveUp(rounds) }))
+    fn bigons(&mut self, set: &GeneratingSet, group: &Group) -> Result<Event> {
+        let monitor = &self.engine.monitor;
+        monitor.note(format!("proved automatic: the word acceptor has {} states", group.words.size()));
+        monitor.begin_stage("hyperbolicity");
+        self.take_turns(Some((set, group)))
     }
-}
 
-fn partial(progress: &Progress) -> Partial {
-    Partial::Geodesic { rounds: GeodesicRound::list(&progress.rounds) }
+    /// Lets the searches take turns until one proves something or the leader gives up, and keeps what they have.
+    fn take_turns(&mut self, solved: Option<(&GeneratingSet, &Group)>) -> Result<Event> {
+        let scene = Scene { engine: self.engine, given: self.given, aim: self.aim(), solved };
+        loop {
+            let mut history = Vec::new();
+            let event = self.proved.advance(&scene, &mut history);
+            self.partial = Some(match solved {
+                None => Partial::Automatic { history: Look::list(&history) },
+                Some(_) => Partial::Geodesic { rounds: self.rounds() },
+            });
+            match event? {
+                Event::SetAside(_) => self.engine.save(&self.proved)?,
+                event => return self.keep().map(|()| event),
+            }
+        }
+    }
+
+    fn aim(&self) -> Aim {
+        let until = self.goal.until.unwrap_or_default();
+        let verdict = self.proofs.verdict;
+        Aim {
+            any_generators: self.goal.any_generators(),
+            only_verdict: until == Until::Verdict,
+            small: until == Until::Delta,
+            is_decided: verdict.is_some(),
+            patience: match self.goal.max_bigon_width {
+                Some(width) => Patience::Width(width),
+                None if verdict == Some(Verdict::Hyperbolic) || until == Until::Verdict => Patience::Endless,
+                None => Patience::Usual,
+            },
+        }
+    }
+
+    /// The rounds of a search for thin bigons that has not ended in a proof.
+    fn rounds(&self) -> Vec<GeodesicRound> {
+        let search = self.proved.stages(self.goal.any_generators()).widening.as_ref();
+        search.map_or(Vec::new(), |search| GeodesicRound::list(&search.rounds))
+    }
 }

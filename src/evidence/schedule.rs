@@ -1,0 +1,227 @@
+//! The one scheduler. Every search for a verdict runs for some counted work, and is then set aside.
+//!
+//! One search *leads*, and keeps its state between turns: the search for a structure, on each generating set of the
+//! [`Field`], and once there is a structure the search for thin bigons. After each round of the leader, every kind of evidence
+//! has a turn with the work that the round has earned. The agenda is saved, and neither the threads nor the clock affect it.
+
+use super::bigons::ThinBigons;
+use super::structures::{self, LONGEST_SHORT_TURN};
+use super::{KINDS, Kind, Proved};
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::group::automatic::Observation;
+use crate::group::{Field, GeneratingSet, Group, Presentation};
+use crate::hyperbolic::bigons::Patience;
+use crate::store::{Loader, Persist, Saver, Version, persist_struct};
+
+/// The work of a turn that has no rival, and so goes on until it has found something.
+const ENDLESS: u64 = u64::MAX;
+
+/// What a run wants of the searches.
+#[derive(Clone, Copy)]
+pub struct Aim {
+    /// Whether sets other than the user's may run.
+    pub any_generators: bool,
+    /// Whether the verdict is all that is wanted.
+    pub only_verdict: bool,
+    /// Whether δ is wanted, which costs far less on a small structure.
+    pub small: bool,
+    /// Whether the verdict is known already.
+    pub is_decided: bool,
+    /// When the search for thin bigons gives up.
+    pub patience: Patience,
+}
+
+/// What a search works with.
+pub struct Scene<'a> {
+    /// The engine.
+    pub engine: &'a Engine,
+    /// The user's presentation.
+    pub given: &'a Presentation,
+    /// What is wanted.
+    pub aim: Aim,
+    /// The generating set in use and its group, once that has a structure.
+    pub solved: Option<(&'a GeneratingSet, &'a Group<'a>)>,
+}
+
+/// How a turn ended.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Event {
+    /// The search is set aside. Each other kind of evidence has earned a turn of so many letters, unless that is 0.
+    SetAside(u64),
+    /// Something new is in [`Proved`].
+    Proved,
+    /// The leader's patience has ended.
+    GaveUp,
+}
+
+impl Event {
+    /// A turn that has found nothing, and earned nothing for others.
+    pub const NOTHING: Event = Event::SetAside(0);
+}
+
+#[derive(Clone, Copy)]
+enum Search {
+    /// For a structure on the set with this number in the field. The user's own is 0.
+    Structure(usize),
+    Evidence(&'static dyn Kind),
+}
+
+impl Persist for Search {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        match *self {
+            Search::Structure(number) => (false, number).save(out),
+            Search::Evidence(kind) => (true, kind).save(out),
+        }
+    }
+
+    fn load(input: &mut Loader) -> Result<Search> {
+        // Version 2 had only turns of the first kind on its agenda.
+        match input.since(3)? {
+            false => Persist::load(input).map(Search::Structure),
+            true => Persist::load(input).map(Search::Evidence),
+        }
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Turn {
+    search: Search,
+    /// In letters rewritten. For a structure, it is the work in all once the turn has ended.
+    work: u64,
+}
+persist_struct!(Turn { search, work });
+
+impl Turn {
+    /// An agenda starts with this turn, because an earlier version may have stopped in it without having planned it.
+    const ALONE: Turn = Turn { search: Search::Structure(0), work: ENDLESS };
+
+    /// The number of its set and its work, if it is for a structure.
+    fn for_a_structure(&self) -> Option<(usize, u64)> {
+        let Search::Structure(number) = self.search else { return None };
+        Some((number, self.work))
+    }
+}
+
+/// The searches between turns.
+pub struct Schedule {
+    /// The searches for a structure.
+    pub field: Field,
+    /// The turns that are due, in order.
+    agenda: Vec<Turn>,
+}
+
+impl Default for Schedule {
+    fn default() -> Schedule {
+        Schedule { field: Field::default(), agenda: vec![Turn::ALONE] }
+    }
+}
+
+impl Persist for Schedule {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        self.field.save(out)?;
+        self.agenda.save(out)
+    }
+
+    fn load(input: &mut Loader) -> Result<Schedule> {
+        let mut schedule = Schedule { field: Persist::load(input)?, agenda: Persist::load(input)? };
+        if input.version == Version::SECOND {
+            schedule.agenda.insert(0, Turn::ALONE);
+        }
+        Ok(schedule)
+    }
+}
+
+impl Schedule {
+    fn share(&mut self, work: u64) {
+        let others = KINDS.iter().filter(|kind| kind.name() != ThinBigons.name());
+        self.agenda.extend(others.map(|&kind| Turn { search: Search::Evidence(kind), work }));
+    }
+
+    /// Changes the agenda, unless it starts with a turn that the aim allows. Returns whether it did.
+    fn plan(&mut self, Scene { engine, given, aim, .. }: &Scene) -> Result<bool> {
+        let has_rivals = aim.any_generators || aim.only_verdict;
+        match self.agenda.first().map(|turn| turn.search) {
+            Some(Search::Structure(0)) => return Ok(false),
+            _ if !has_rivals => self.agenda.insert(0, Turn::ALONE),
+            Some(Search::Structure(_)) if !aim.any_generators => drop(self.agenda.remove(0)),
+            Some(_) => return Ok(false),
+            None => {
+                let round = self.field.plan_round(engine, given, aim.any_generators, aim.small)?;
+                let turn = |(number, work)| Turn { search: Search::Structure(number), work };
+                self.agenda.extend(round.into_iter().map(turn));
+                if let Some(work) = self.field.leading_work() {
+                    self.share(work);
+                }
+            }
+        }
+        Ok(true)
+    }
+}
+
+impl Proved {
+    /// Plans some turns, or takes the next, or the next run of short ones. The caller must then save all this, so that a
+    /// turn which is cut short goes on under any other aim. Even after an error, `history` is left with what the search for
+    /// a structure on the user's own set has seen.
+    pub fn advance(&mut self, scene: &Scene, history: &mut Vec<Observation>) -> Result<Event> {
+        history.clone_from(&self.schedule.field.own().history);
+        if scene.solved.is_some() {
+            self.schedule.agenda.retain(|turn| turn.for_a_structure().is_none());
+        } else if self.schedule.plan(scene)? {
+            return Ok(Event::NOTHING);
+        }
+        let event = match self.schedule.agenda.first().copied() {
+            None => ThinBigons.take_turn(scene, self, ENDLESS)?,
+            Some(Turn { search: Search::Structure(number), work }) => {
+                self.seek_structure(scene, number, work, history)?
+            }
+            Some(Turn { search: Search::Evidence(kind), work }) => {
+                self.schedule.agenda.remove(0);
+                if scene.aim.is_decided { Event::NOTHING } else { kind.take_turn(scene, self, work)? }
+            }
+        };
+        match event {
+            Event::SetAside(work @ 1..) => self.schedule.share(work),
+            Event::Proved if scene.solved.is_none() => {
+                self.schedule.field.drop_others();
+                self.schedule.agenda.clear();
+            }
+            _ => {}
+        }
+        Ok(event)
+    }
+
+    /// Takes the first turn of the agenda, which is on the set `number`, and any short ones that can run beside it.
+    fn seek_structure(
+        &mut self,
+        scene: &Scene,
+        number: usize,
+        work: u64,
+        history: &mut Vec<Observation>,
+    ) -> Result<Event> {
+        let Aim { any_generators, only_verdict, .. } = scene.aim;
+        let finite = self.finite.is_none();
+        let Schedule { field, agenda } = &mut self.schedule;
+        let turns = agenda.iter().map_while(Turn::for_a_structure);
+        let short =
+            Vec::from_iter(turns.take_while(|&(_, work)| any_generators && work <= LONGEST_SHORT_TURN));
+        let endings = if short.len() > 1 {
+            structures::side_by_side(scene, field, &short, finite)?
+        } else {
+            let work = match work {
+                _ if !any_generators && !only_verdict => ENDLESS,
+                // It now has rivals, so it only hands over the work that it has done.
+                ENDLESS => 0,
+                work => work,
+            };
+            vec![(number, structures::take_turn(scene, field, number, work, finite, history)?)]
+        };
+        agenda.drain(..endings.len());
+        for (number, ending) in endings {
+            if structures::record(scene, self, number, ending)? {
+                return Ok(Event::Proved);
+            }
+        }
+        Ok(Event::NOTHING)
+    }
+}

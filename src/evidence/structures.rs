@@ -1,0 +1,111 @@
+//! Turns of the searches for a structure: one at a time, or several side by side.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use super::{Origin, Proved, Scene, Stages};
+use crate::error::{Error, Result};
+use crate::group::automatic::{self, Observation, Progress, Turn, Wanted};
+use crate::group::{Entrant, Field, GeneratingSet, Persistence, Recipe};
+use crate::labels;
+
+/// Turns up to this long, a few seconds, run side by side with no checkpoint inside. Longer ones go one at a time, on
+/// all threads, and can stop anywhere.
+pub(super) const LONGEST_SHORT_TURN: u64 = if cfg!(test) { 20_000 } else { 100_000_000 };
+
+/// Turns run side by side only with this much memory for each, so that none spills for the sake of another.
+const MEMORY_PER_LANE: usize = if cfg!(test) { 16 << 20 } else { 128 << 20 };
+
+/// Brings the search on the set `number` up to so much `work`. It also ends if the group is `finite`, if that is wanted.
+pub(super) fn take_turn(
+    &Scene { engine, given, aim, .. }: &Scene,
+    field: &Field,
+    number: usize,
+    work: u64,
+    finite: bool,
+    history: &mut Vec<Observation>,
+) -> Result<Turn> {
+    let Entrant { recipe, progress, .. } = &field[number];
+    let wanted = Wanted { work, finite, notes: !aim.any_generators };
+    if number == 0 {
+        return automatic::take_turn(engine, given, progress, wanted, history);
+    }
+    engine.step(labels::ENTRANT, &[given, recipe], || {
+        let set = GeneratingSet::new(engine, given, recipe)?;
+        automatic::take_turn(engine, &set.presentation, progress, wanted, &mut Vec::new())
+    })
+}
+
+/// Takes several turns, each given by its set and its work, and returns each set with how its turn ended. One that proves
+/// something cuts short those after it, which are left out. So the earliest wins, however many run at once.
+pub(super) fn side_by_side(
+    &Scene { engine, given, .. }: &Scene,
+    field: &Field,
+    turns: &[(usize, u64)],
+    finite: bool,
+) -> Result<Vec<(usize, Turn)>> {
+    let run = |lanes: usize| {
+        let abandoned = Vec::from_iter(turns.iter().map(|_| Arc::new(AtomicBool::new(false))));
+        engine.run_in_lanes(lanes, turns.iter().enumerate(), |engine, (place, &(number, work))| {
+            let branch = engine.branch(abandoned[place].clone());
+            let Entrant { recipe, progress, .. } = &field[number];
+            let wanted = Wanted { work, finite, notes: false };
+            let turn =
+                branch.poll().and_then(|()| GeneratingSet::new(&branch, given, recipe)).and_then(|set| {
+                    automatic::take_turn(&branch, &set.presentation, progress, wanted, &mut Vec::new())
+                });
+            if matches!(turn, Ok(Turn::Automatic(_) | Turn::Finite(..))) {
+                abandoned[place + 1..].iter().for_each(|later| later.store(true, Relaxed));
+            }
+            match turn {
+                _ if abandoned[place].load(Relaxed) => Ok(None),
+                // Another set that does not fit even alone loses its work, which puts it last.
+                Err(Error::Memory { .. }) if lanes == 1 && number > 0 => {
+                    Ok(Some((number, Turn::Paused(Progress::default()))))
+                }
+                turn => turn.map(|turn| Some((number, turn))),
+            }
+        })
+    };
+    let lanes = engine.threads.min(engine.available() / MEMORY_PER_LANE).max(1);
+    let endings = match run(lanes) {
+        Err(Error::Memory { .. }) if lanes > 1 => run(1)?,
+        endings => endings?,
+    };
+    Ok(endings.into_iter().map_while(|ending| ending).collect())
+}
+
+/// Keeps how a turn on the set `number` has ended, and returns whether it has proved something. That is first derived again
+/// from the presentation alone, which only a fault can make fail.
+pub(super) fn record(
+    &Scene { engine, given, .. }: &Scene,
+    proved: &mut Proved,
+    number: usize,
+    turn: Turn,
+) -> Result<bool> {
+    let entrant = &mut proved.schedule.field[number];
+    let recipe = entrant.recipe.clone();
+    let presentation = || GeneratingSet::new(engine, given, &recipe).map(|set| set.presentation);
+    match turn {
+        Turn::Paused(progress) => {
+            entrant.progress = progress;
+            return Ok(false);
+        }
+        Turn::Finite(group, progress) => {
+            group.derive(engine, &presentation()?, Persistence::Endless)?.insist()?;
+            entrant.progress = progress;
+            proved.finite = Some((recipe, group));
+        }
+        Turn::Automatic(structure) => {
+            structure.derive(engine, &presentation()?, Persistence::Endless)?.insist()?;
+            entrant.progress = Progress::default();
+            let structure = Some((structure, Origin::Searched));
+            if recipe == Recipe::default() {
+                proved.own.structure = structure;
+            } else {
+                proved.other = Some(Stages { recipe, structure, ..Stages::default() });
+            }
+        }
+    }
+    Ok(true)
+}

@@ -1,0 +1,330 @@
+//! The hyperbolicity loop, as a search that can be set aside.
+//!
+//! Each turn ends by saying how much work other searches have earned. Their share is small until the bigons have been seen
+//! to widen, so a hyperbolic group hardly pays.
+
+use super::geodesics::{self, SUBSET_COST};
+use super::{Candidate, Geodesics, Round, Tested};
+use crate::automata::Word;
+use crate::engine::{Engine, Table};
+use crate::error::Result;
+use crate::group::{Elements, Group};
+use crate::labels;
+use crate::store::{Loader, Persist, Saver, Version, mismatch, persist_struct};
+
+/// [`Patience::Usual`] ends once differences are this much longer than 2γ. No hyperbolic group tried has come near.
+const WIDTH_MARGIN: usize = 16;
+
+/// It also ends when the width has grown twice and the rounds have together passed this many states, some seconds' work.
+const USUAL_STATES: u64 = if cfg!(test) { 300_000 } else { 12_000_000 };
+
+/// GW's subset construction can explode. It is set aside at this many states, or at twice all
+/// earlier work, and then starts again with four times as many. Few hyperbolic groups need a second start.
+const FIRST_TURN: u64 = if cfg!(test) { 30 } else { 400_000 };
+
+/// The letters that another search may reduce for each state of the rounds so far: before the bigons have widened
+/// twice, and after. A state costs about as much as sixteen letters.
+const LETTERS_PER_STATE: [u64; 2] = [1, 12];
+
+/// The least work of another search, which finds the plainest flats, and its least before the loop gives up.
+const FIRST_LETTERS: u64 = 4_000;
+const LAST_LETTERS: u64 = if cfg!(test) { 1_000_000 } else { 50_000_000 };
+
+/// The size of a guessed WD beside D_M. On the census the true one is nearly twice as large, and more only slows GE.
+const GUESS_PERCENT: usize = 250;
+
+/// When the loop gives up, which proves nothing.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Patience {
+    /// When the bigons have grown far wider than is usual, or costly.
+    Usual,
+    /// When a difference is longer than this.
+    Width(usize),
+    /// Never.
+    Endless,
+}
+
+impl Persist for Patience {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        match *self {
+            Patience::Usual => 0u8.save(out),
+            Patience::Width(width) => (1u8, width).save(out),
+            Patience::Endless => 2u8.save(out),
+        }
+    }
+
+    fn load(input: &mut Loader) -> Result<Patience> {
+        match u8::load(input)? {
+            0 => Ok(Patience::Usual),
+            1 => usize::load(input).map(Patience::Width),
+            2 => Ok(Patience::Endless),
+            _ => Err(mismatch()),
+        }
+    }
+}
+
+/// The loop between turns.
+#[derive(Clone)]
+pub struct BigonSearch {
+    /// WD.
+    pub elements: Elements,
+    /// The rounds so far.
+    pub rounds: Vec<Round>,
+    phase: Phase,
+}
+persist_struct!(BigonSearch { elements, rounds; since 3: phase });
+
+/// What the next turn starts with.
+#[derive(Clone, Default)]
+enum Phase {
+    /// Other searches have yet to have their share before the next round.
+    BetweenRounds,
+    /// Building GE. Versions 1 and 2 go on from here.
+    #[default]
+    Equality,
+    /// Building GW from GE, with at most `bound` states.
+    Acceptor { equality: Table, round: Round, bound: u64 },
+    /// Nothing, unless the patience has changed. Other searches have had their last share.
+    GivenUp(Patience),
+}
+
+impl Persist for Phase {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        match self {
+            Phase::BetweenRounds => 0u8.save(out),
+            Phase::Equality => 1u8.save(out),
+            Phase::Acceptor { equality, round, bound } => {
+                ((2u8, equality.clone()), (round.clone(), *bound)).save(out)
+            }
+            Phase::GivenUp(patience) => (3u8, *patience).save(out),
+        }
+    }
+
+    fn load(input: &mut Loader) -> Result<Phase> {
+        Ok(match u8::load(input)? {
+            0 => Phase::BetweenRounds,
+            1 => Phase::Equality,
+            2 => Phase::Acceptor {
+                equality: Persist::load(input)?,
+                round: Persist::load(input)?,
+                bound: Persist::load(input)?,
+            },
+            3 => Phase::GivenUp(Persist::load(input)?),
+            _ => return Err(mismatch()),
+        })
+    }
+}
+
+/// How a turn ended.
+pub enum BigonTurn {
+    /// With a proof of hyperbolicity.
+    Hyperbolic(Geodesics, Vec<Round>),
+    /// With more to do, and with the letters that each other search may now rewrite.
+    SetAside(BigonSearch, u64),
+    /// With its patience.
+    GaveUp,
+    /// With a claim that version 1 stored, which could be false and must be tested again.
+    Untested(Candidate, Vec<Round>),
+}
+
+/// The rays with which a turn of version 2 could end. They are found again.
+type SecondRays = Vec<(((Word, Word), (Word, Word)), (usize, usize))>;
+
+impl Persist for BigonTurn {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        match self {
+            BigonTurn::Untested(candidate, rounds) => (0u8, (candidate.clone(), rounds.clone())).save(out),
+            BigonTurn::Hyperbolic(geodesics, rounds) => (1u8, (geodesics.clone(), rounds.clone())).save(out),
+            BigonTurn::SetAside(search, letters) => (4u8, (search.clone(), *letters)).save(out),
+            BigonTurn::GaveUp => 5u8.save(out),
+        }
+    }
+
+    fn load(input: &mut Loader) -> Result<BigonTurn> {
+        let between_rounds = |input: &mut Loader| {
+            Ok(BigonTurn::SetAside(BigonSearch { phase: Phase::BetweenRounds, ..Persist::load(input)? }, 0))
+        };
+        match if input.version == Version::FIRST { 0 } else { u8::load(input)? } {
+            0 => Ok(BigonTurn::Untested(Persist::load(input)?, Persist::load(input)?)),
+            1 => Ok(BigonTurn::Hyperbolic(Persist::load(input)?, Persist::load(input)?)),
+            2 => SecondRays::load(input).and_then(|_| between_rounds(input)),
+            3 => between_rounds(input),
+            4 => Ok(BigonTurn::SetAside(Persist::load(input)?, Persist::load(input)?)),
+            5 => Ok(BigonTurn::GaveUp),
+            _ => Err(mismatch()),
+        }
+    }
+}
+
+impl BigonSearch {
+    /// The loop before its first round.
+    pub fn new(group: &Group) -> BigonSearch {
+        BigonSearch {
+            elements: group.structure.differences.clone(),
+            rounds: Vec::new(),
+            phase: Phase::BetweenRounds,
+        }
+    }
+
+    /// As [`BigonSearch::new`], with a guess at the differences that the first rounds would find: the elements next to
+    /// most of D_M. Any that are not needed do no harm. This spares rounds when the generators resemble a ball.
+    pub fn with_a_guess(group: &Group) -> BigonSearch {
+        let known = &group.structure.differences;
+        let mut reduction = group.reducer().start();
+        let mut ways = std::collections::BTreeMap::new();
+        for (word, x) in
+            known.words().iter().flat_map(|it| group.generators.pairs().singles().map(move |x| (it, x)))
+        {
+            *ways.entry(reduction.product(&[word, &[x]])).or_insert(0) += 1;
+        }
+        let mut ways =
+            Vec::from_iter(ways.into_iter().filter(|(word, ways)| *ways > 1 && known.find(word).is_none()));
+        ways.sort_by_key(|(word, ways)| (std::cmp::Reverse(*ways), word.len()));
+        let mut search = BigonSearch::new(group);
+        let most = known.count() * GUESS_PERCENT / 100;
+        for (word, _) in ways {
+            if search.elements.count() < most {
+                let element = search.elements.insert(&word);
+                search.elements.add_inverse(group.generators, element, |word| reduction.reduce(word));
+            }
+        }
+        search
+    }
+
+    fn has_widened_twice(&self) -> bool {
+        let widths =
+            Vec::from_iter(self.rounds.iter().map(|round| round.width).chain([self.elements.longest()]));
+        widths.windows(2).filter(|pair| pair[1] > pair[0]).count() >= 2
+    }
+
+    fn spent(&self) -> u64 {
+        self.rounds.iter().map(Round::cost).sum()
+    }
+
+    /// One turn, as one step.
+    pub fn take_turn(&self, engine: &Engine, group: &Group, patience: Patience) -> Result<BigonTurn> {
+        // The patience only chooses among true endings.
+        engine.step(labels::GEODESICS, &[group, self], || {
+            // Versions 1 and 2 saved each round inside this step.
+            engine.restore()?.unwrap_or_else(|| self.clone()).go_on(engine, group, patience)
+        })
+    }
+
+    /// Takes turns until the bigons are proved thin, or the patience has ended.
+    pub fn finish(mut self, engine: &Engine, group: &Group, patience: Patience) -> Result<Option<Geodesics>> {
+        loop {
+            match self.go_on(engine, group, patience)? {
+                BigonTurn::SetAside(later, _) => self = later,
+                BigonTurn::Hyperbolic(geodesics, _) => return Ok(Some(geodesics)),
+                BigonTurn::GaveUp | BigonTurn::Untested(..) => return Ok(None),
+            }
+        }
+    }
+
+    fn go_on(mut self, engine: &Engine, group: &Group, patience: Patience) -> Result<BigonTurn> {
+        let (widest, left) = self.limits(group, patience);
+        let most_sets = left / SUBSET_COST;
+        match std::mem::take(&mut self.phase) {
+            Phase::GivenUp(before) if before == patience => Ok(BigonTurn::GaveUp),
+            _ if self.elements.longest() > widest => Ok(self.give_up(patience)),
+            Phase::BetweenRounds | Phase::GivenUp(_) => {
+                let letters = self.share_before_a_round(group);
+                Ok(self.set_aside(Phase::Equality, letters))
+            }
+            Phase::Equality => {
+                let mut round = Round {
+                    differences: self.elements.count(),
+                    width: self.elements.longest(),
+                    ..Round::default()
+                };
+                let equality = geodesics::equality(engine, group, &self.elements, &mut round)?;
+                self.phase = Phase::Acceptor { equality, round, bound: FIRST_TURN.max(2 * self.spent()) };
+                self.go_on(engine, group, patience)
+            }
+            Phase::Acceptor { equality, mut round, bound } => {
+                match Candidate::new(engine, group, &equality, bound.min(most_sets), &mut round)? {
+                    Some(candidate) => {
+                        let (tested, test_states) = candidate.test(engine, group, left)?;
+                        Ok(self.end_round(engine, group, patience, tested, Round { test_states, ..round }))
+                    }
+                    None if bound >= most_sets => Ok(self.give_up(patience)),
+                    None => Ok(self.set_aside(
+                        Phase::Acceptor { equality, round, bound: bound.saturating_mul(4) },
+                        bound.saturating_mul(SUBSET_COST * LETTERS_PER_STATE[1]),
+                    )),
+                }
+            }
+        }
+    }
+
+    /// The longest difference that the patience allows, and the states that it has left for this round.
+    fn limits(&self, group: &Group, patience: Patience) -> (usize, u64) {
+        match patience {
+            Patience::Usual => (
+                2 * group.structure.differences.longest() + WIDTH_MARGIN,
+                if self.has_widened_twice() { USUAL_STATES.saturating_sub(self.spent()) } else { u64::MAX },
+            ),
+            Patience::Width(width) => (width, u64::MAX),
+            Patience::Endless => (usize::MAX, u64::MAX),
+        }
+    }
+
+    /// Other searches start afresh, so one long turn does more than many short ones. They get one whenever the work doubles.
+    fn share_before_a_round(&self, group: &Group) -> u64 {
+        let spent = self.spent();
+        let last = self.rounds.last().map_or(0, Round::cost);
+        let has_doubled = (spent - last).leading_zeros() > spent.leading_zeros() || spent == 0;
+        let states = spent.max(group.structure.multiplier.states());
+        if has_doubled {
+            FIRST_LETTERS + states * LETTERS_PER_STATE[usize::from(self.has_widened_twice())]
+        } else {
+            0
+        }
+    }
+
+    fn set_aside(self, phase: Phase, letters: u64) -> BigonTurn {
+        BigonTurn::SetAside(BigonSearch { phase, ..self }, letters)
+    }
+
+    fn give_up(self, patience: Patience) -> BigonTurn {
+        let letters = LAST_LETTERS.max(self.spent() * LETTERS_PER_STATE[1]);
+        self.set_aside(Phase::GivenUp(patience), letters)
+    }
+
+    fn end_round(
+        mut self,
+        engine: &Engine,
+        group: &Group,
+        patience: Patience,
+        tested: Tested,
+        round: Round,
+    ) -> BigonTurn {
+        match tested {
+            Tested::CutShort => self.give_up(patience),
+            Tested::Proved(geodesics) => {
+                self.record(engine, round);
+                BigonTurn::Hyperbolic(geodesics, self.rounds)
+            }
+            Tested::Missing(words) => {
+                self.record(engine, round);
+                let mut reduction = group.reducer().start();
+                for word in words {
+                    let form = reduction.product(&[&word]);
+                    self.elements.add_pair(group.generators, &word, &form, |word| reduction.reduce(word));
+                }
+                self.set_aside(Phase::BetweenRounds, 0)
+            }
+        }
+    }
+
+    fn record(&mut self, engine: &Engine, round: Round) {
+        engine.monitor.note(format!(
+            "round {}: {} differences of length up to {}, GW has {} states",
+            self.rounds.len() + 1,
+            round.differences,
+            round.width,
+            round.acceptor_minimal_states
+        ));
+        self.rounds.push(round);
+    }
+}
