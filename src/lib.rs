@@ -35,17 +35,14 @@ mod results;
 mod store;
 
 pub use api::{
-    Acceptor, Automaton, Cancel, Checked, Engine, Group, Implicit, Options, Progress, Report, Successors,
-    check, read, run,
+    Automaton, Cancel, Checked, Engine, Implicit, Options, Progress, Report, Successors, check, read, run,
 };
 pub use error::{Error, Result};
 pub use evidence::Verdict;
 pub use group::Presentation;
 pub use job::settings::{GeneratorChoice, Proof, TriangleChoice, Until};
-pub use job::{Language, Words};
-pub use questions::ElementOrder;
+pub use questions::{Acceptor, ElementOrder, Group, Language, Rate, Series, Words};
 pub use results::Status;
-pub use results::growth::{Rate, Series};
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use {cli::main as command_line, cli::run as embedded_command_line, store::system::Allocator};

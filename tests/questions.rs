@@ -115,3 +115,18 @@ fn orders_in_finite_groups_are_those_of_gap() {
         assert!(words.len() > 100 && expected.ends_with(&sandbox.run(0, &question).out), "{expected}");
     }
 }
+
+#[test]
+fn a_question_finds_the_structure_that_the_verdict_did_not_need() {
+    let sandbox = Sandbox::new();
+    let group = "<a,b | aaabABBAb>";
+    let decided = sandbox.json(0, &["decide", group, "--work-dir", "flat"]);
+    assert!(decided["evidence"]["proof"] == "cover" && decided["automatic"].is_null());
+    let before = sandbox.read("flat/result.json");
+    assert!(sandbox.run(3, &["reduce", "flat", "ab", "--time-limit", "1ms"]).err.contains("time limit"));
+    assert_eq!(sandbox.read("flat/result.json"), before);
+    assert_eq!(lines(&sandbox, &["reduce", "flat", "aaabABBAb", "baaabABBA"]), ["IdWord", "IdWord"]);
+    let status = sandbox.json(0, &["status", "flat"]);
+    assert!(status["status"] == "complete" && !status["result"]["automatic"].is_null());
+    assert_eq!(sandbox.json(0, &["resume", "flat"])["evidence"], decided["evidence"]);
+}

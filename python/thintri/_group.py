@@ -104,7 +104,7 @@ class Group:
     @property
     def _solved(self) -> _native.Group:
         if self._opened is None:
-            self._opened = attend(lambda job: job.open(self.folder), self._flags, quiet=True)
+            self._opened = attend(lambda job: job.open(self.folder), self._flags, quiet=False)
         return self._opened
 
     def reduce(self, word: str) -> str:

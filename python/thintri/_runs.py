@@ -57,7 +57,7 @@ def decide(
 
 
 def open(folder: AnyPath, **flags: Setting) -> Group:
-    """The group in a run's folder, which must have a solved word problem. The run may still be going."""
+    """The group in a run's folder, which must have a verdict or a solved word problem. The run may still be going."""
     solved = attend(lambda job: job.open(Path(folder)), flags, quiet=True)
     return Group(Path(folder), json.loads(solved.to_json()), flags, solved=solved)
 

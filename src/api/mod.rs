@@ -6,6 +6,5 @@ mod jobs;
 mod options;
 
 pub use engine::{Automaton, Engine, Implicit, Successors};
-pub use group::{Acceptor, Group};
 pub use jobs::{Checked, Report, check, read, run};
 pub use options::{Cancel, Options, Progress};

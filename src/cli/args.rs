@@ -91,7 +91,7 @@ pub(super) enum Command {
     /// Print short-lex forms, one a line
     #[command(after_help = "Example:\n  thintri reduce g2.thintri 'b^2' '(ab)^4'")]
     Reduce {
-        /// The run's folder
+        /// The run's folder. If it has a verdict but no structure, the search for one goes on there first
         dir: PathBuf,
         /// The words; without any, standard input has one a line
         words: Vec<String>,
@@ -101,7 +101,7 @@ pub(super) enum Command {
     /// Print the order of each element, one a line: a number, `infinite`, or `unknown` with exit code 3
     #[command(after_help = "Example:\n  thintri order g2.thintri 'ab' '[a,b]'")]
     Order {
-        /// The run's folder
+        /// The run's folder. If it has a verdict but no structure, the search for one goes on there first
         dir: PathBuf,
         /// The words; without any, standard input has one a line
         words: Vec<String>,
@@ -116,7 +116,7 @@ pub(super) enum Command {
     /// Print the order, sphere sizes, exact growth series and growth rate, of elements and of geodesics
     #[command(after_help = "Example:\n  thintri growth g2.thintri --terms 30")]
     Growth {
-        /// The run's folder
+        /// The run's folder. If it has a verdict but no structure, the search for one goes on there first
         dir: PathBuf,
         /// How many sphere sizes to print
         #[arg(long, value_name = "N", default_value_t = 21, value_parser = clap::value_parser!(u16).range(1..=10_000))]
@@ -192,7 +192,7 @@ pub(super) struct RunArguments {
 
 #[derive(Args)]
 pub(super) struct WordsArguments {
-    /// The run's folder
+    /// The run's folder. If it has a verdict but no structure, the search for one goes on there first
     pub(super) dir: PathBuf,
     /// One length, or the least and the greatest
     #[arg(long, value_name = "M..N", value_parser = values::lengths)]

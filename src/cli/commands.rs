@@ -56,9 +56,7 @@ impl Console {
             Command::Reduce { dir, words, limits } => self.reduce(&self.open(&dir, limits)?, words)?,
             Command::Order { dir, words, limits } => return self.order(&self.open(&dir, limits)?, words),
             Command::Words(arguments) => self.words(arguments)?,
-            Command::Growth { dir, terms, limits } => {
-                self.show(&self.open(&dir, limits)?.growth(terms.into())?, summary::growth)?
-            }
+            Command::Growth { dir, terms, limits } => self.growth(&self.open(&dir, limits)?, terms.into())?,
             Command::Batch { list, out, shard, jobs, limits, goal } => {
                 let Settings { goal, resources, .. } =
                     Settings::new(AllFlags { limits, goal, ..AllFlags::default() })?;

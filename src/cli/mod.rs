@@ -51,6 +51,11 @@ fn print(text: &[u8]) -> Result<()> {
     }
 }
 
+fn stopping_signals() -> impl Iterator<Item = i32> {
+    let hang_up = (!system::signal_is_ignored(SIGHUP)).then_some(SIGHUP);
+    [SIGINT, SIGTERM, SIGUSR1, SIGXCPU].into_iter().chain(hang_up)
+}
+
 impl Console {
     /// Prints a result: as JSON, or as `text` makes it.
     fn show<T: Serialize>(&self, value: &T, text: impl FnOnce(&T) -> String) -> Result<()> {
@@ -59,14 +64,20 @@ impl Console {
 
     /// Runs a long job with its progress shown. Signals ask it to stop, where they would have ended the process.
     fn watch<T>(&self, work: impl FnOnce(&Arc<Monitor>) -> Result<T>) -> Result<T> {
-        let hang_up = (!system::signal_is_ignored(SIGHUP)).then_some(SIGHUP);
-        for signal in [SIGINT, SIGTERM, SIGUSR1, SIGXCPU].into_iter().chain(hang_up) {
+        for signal in stopping_signals() {
             let _ =
                 signal_hook::flag::register_usize(signal, self.monitor.stop_flag.clone(), signal as usize);
         }
         // With this caught, a file that passes `ulimit -f` is an ordinary failed write.
         let _ = signal_hook::flag::register(SIGXFSZ, Arc::default());
         progress::show(&self.monitor, self.quiet, || work(&self.monitor))
+    }
+
+    /// Lets signals end the process again, once a job has nothing more to save.
+    fn end_on_signals(&self) {
+        for signal in stopping_signals() {
+            let _ = signal_hook::flag::register_conditional_default(signal, Arc::new(true.into()));
+        }
     }
 
     /// Reports an error.

@@ -1,26 +1,40 @@
-//! The commands that put questions to a run's folder: `reduce`, `order` and `words`.
+//! The commands that put questions to a run's folder. They ask through the public methods of [`Group`].
 
 use std::io::{ErrorKind, Write};
 use std::path::Path;
-use std::sync::Arc;
+
+use serde::Serialize;
+use serde_json::{Map, Value};
 
 use super::args::{LimitFlags, WordsArguments};
 use super::config::Settings;
 use super::progress::{self, say};
-use super::{Console, Exit, print};
-use crate::error::{Error, Result};
+use super::{Console, Exit, print, summary};
 use crate::formats::presentation::MAX_TEXT;
 use crate::formats::text;
-use crate::job::{Language, ProvedGroup, Words};
-use crate::questions::ElementOrder;
 use crate::results::definitions;
+use crate::{ElementOrder, Error, Group, Language, Result, Series, job};
+
+/// The growth of a group on one generating set. `docs/usage.md` explains each field.
+#[derive(Serialize)]
+pub(super) struct GroupGrowth {
+    pub(super) order: String,
+    pub(super) elements: Series,
+    pub(super) geodesics: Option<Series>,
+    pub(super) generators: Vec<String>,
+    pub(super) added_generators: Map<String, Value>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(super) rests_on: Option<String>,
+}
 
 impl Console {
     /// The group in a folder. What its answers assume is said at once.
-    pub(super) fn open(&self, folder: &Path, limits: LimitFlags) -> Result<ProvedGroup> {
+    pub(super) fn open(&self, folder: &Path, limits: LimitFlags) -> Result<Group> {
         let resources = Settings::limits(limits, None)?.resources;
-        let group = ProvedGroup::open(folder, &resources, &std::env::temp_dir(), &self.monitor)?;
-        if let Some(condition) = group.proofs.rests_on {
+        let group = job::open_group(folder, &resources, &std::env::temp_dir(), &self.monitor, |search| {
+            self.watch(|_| search()).map(|()| self.end_on_signals())
+        })?;
+        if let Some(condition) = group.rests_on() {
             self.monitor.warn(format!("the structure was imported, so this rests on {condition}"));
         }
         progress::show_warnings(&self.monitor);
@@ -28,8 +42,8 @@ impl Console {
     }
 
     /// Says that words are on another generating set, if they are.
-    fn mention_the_set(&self, group: &ProvedGroup, lead: &str) {
-        let proofs = &group.proofs;
+    fn mention_the_set(&self, group: &Group, lead: &str) {
+        let proofs = group.proofs();
         if proofs.other_set && !self.quiet {
             let added = Some(definitions(&proofs.added_generators)).filter(|added| !added.is_empty());
             let added = added.unwrap_or_else(|| "no added generator".into());
@@ -40,7 +54,7 @@ impl Console {
     /// Prints the answer for each word, or else for each line of standard input. In JSON they are under `field`.
     fn answer_each(
         &self,
-        group: &ProvedGroup,
+        group: &Group,
         words: Vec<String>,
         field: &str,
         mut answer: impl FnMut(&str, &str) -> Result<String>,
@@ -52,29 +66,31 @@ impl Console {
         let mut answers = Vec::new();
         for word in given.chain(lines) {
             let (origin, text): (String, String) = word?;
-            group.engine.poll()?;
-            let answer = answer(&origin, &text)?;
+            let answer = answer(&origin, &text).map_err(|error| match error {
+                Error::Input(message) => Error::Input(message.replacen("word", &origin, 1)),
+                error => error,
+            })?;
             if self.json { answers.push(answer) } else { print(format!("{answer}\n").as_bytes())? }
         }
         let mut all = serde_json::json!({field: answers});
-        if let Some(condition) = group.proofs.rests_on {
+        if let Some(condition) = group.rests_on() {
             all["rests_on"] = condition.into();
         }
         self.show(&all, |_| String::new())
     }
 
-    pub(super) fn reduce(&self, group: &ProvedGroup, words: Vec<String>) -> Result<()> {
+    pub(super) fn reduce(&self, group: &Group, words: Vec<String>) -> Result<()> {
         self.mention_the_set(
             group,
             "equal elements get equal forms, but these are written out from words that are short-lex",
         );
-        self.answer_each(group, words, "words", |origin, text| group.reduce(origin, text))
+        self.answer_each(group, words, "words", |_, text| group.reduce(text))
     }
 
-    pub(super) fn order(&self, group: &ProvedGroup, words: Vec<String>) -> Result<Exit> {
+    pub(super) fn order(&self, group: &Group, words: Vec<String>) -> Result<Exit> {
         let mut exit = Exit::Done;
         self.answer_each(group, words, "orders", |origin, text| {
-            let order = group.element_order(origin, text)?;
+            let order = group.element_order(text)?;
             if order == ElementOrder::Unknown {
                 say(&format!(
                     "{origin}: no power tried is the identity, but no proof of infinite order was found"
@@ -86,27 +102,47 @@ impl Console {
         Ok(exit)
     }
 
+    pub(super) fn growth(&self, group: &Group, terms: usize) -> Result<()> {
+        let growth = GroupGrowth {
+            order: group.order().into(),
+            elements: group.growth(terms)?,
+            geodesics: group.geodesic_growth(terms)?,
+            generators: group.generators().into(),
+            added_generators: group
+                .added_generators()
+                .into_iter()
+                .map(|(name, word)| (name, word.into()))
+                .collect(),
+            rests_on: group.rests_on().map(String::from),
+        };
+        self.show(&growth, summary::growth)
+    }
+
     /// The list may be endless, so it is streamed, as JSON too, and ends when its reader goes away.
     pub(super) fn words(&self, arguments: WordsArguments) -> Result<()> {
         let WordsArguments { dir, length, geodesic, random, seed, limits } = arguments;
-        let group = Arc::new(self.open(&dir, limits)?);
+        let group = self.open(&dir, limits)?;
         self.mention_the_set(&group, "these words are not on the given generators, but");
         let language = if geodesic { Language::Geodesic } else { Language::ShortLex };
-        let words = Words::new(group.clone(), language, length, random.map(|_| seed))?;
+        let mut words = match random {
+            Some(_) => group.random_words(language, length, seed)?,
+            None => group.words(language, length)?,
+        };
+        let words = std::iter::from_fn(|| words.try_next().transpose());
         let mut out = std::io::BufWriter::new(std::io::stdout().lock());
         let mut written = if self.json { out.write_all(b"{\"words\": [") } else { Ok(()) };
         for (index, word) in words.take(random.unwrap_or(usize::MAX)).enumerate() {
             if written.is_err() {
                 break;
             }
-            group.engine.poll()?;
+            let word = word?;
             written = match self.json {
                 true => write!(out, "{}\n  {}", if index > 0 { "," } else { "" }, serde_json::json!(word)),
                 false => writeln!(out, "{word}"),
             };
         }
         if self.json {
-            let caveat = group.proofs.rests_on.map(|condition| format!(", \"rests_on\": \"{condition}\""));
+            let caveat = group.rests_on().map(|condition| format!(", \"rests_on\": \"{condition}\""));
             written = written.and_then(|()| writeln!(out, "\n]{}}}", caveat.unwrap_or_default()));
         }
         match written.and_then(|()| out.flush()) {

@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
+use super::questions::GroupGrowth;
 use crate::batch::Tally;
 use crate::job::check::Checked;
 use crate::job::fsa::{Details, Summary};
 use crate::job::status::Status;
-use crate::results::growth::{GroupGrowth, Rate, Series};
 use crate::results::tables::{self, TextTable};
 use crate::results::{Outcome, Usage, definitions, show_bytes};
+use crate::{Rate, Series};
 
 /// A path as a shell would take it.
 pub(super) fn quoted(path: &Path) -> String {
@@ -175,7 +176,10 @@ pub(super) fn growth(growth: &GroupGrowth) -> String {
             definitions(&growth.added_generators)
         );
     }
-    text + &growth.rests_on.map_or(String::new(), |condition| format!("This rests on {condition}.\n"))
+    text + &growth
+        .rests_on
+        .as_ref()
+        .map_or(String::new(), |condition| format!("This rests on {condition}.\n"))
 }
 
 pub(super) fn tally(tally: &Tally, out: &Path) -> String {

@@ -1,7 +1,7 @@
 //! Whole jobs: their folders, settings and stages. Nothing here knows about the terminal.
 //!
 //! [`run`] takes a presentation through the stages, [`fsa`] applies the engine to automaton files, [`check`] checks a
-//! certificate, and a [`ProvedGroup`] answers questions from a run's folder.
+//! certificate, and [`open_group`] opens a run's folder for questions.
 
 pub mod check;
 mod claims;
@@ -15,18 +15,16 @@ mod folder;
 pub mod fsa;
 #[cfg(test)]
 mod fsa_fault_tests;
-mod group;
 mod machine;
 pub mod run;
 pub mod settings;
 pub mod status;
+mod stored;
 mod upgrade;
 mod watcher;
-mod words;
 
 pub use description::{Description, Operation, Task};
 pub use folder::describe;
-pub use group::ProvedGroup;
 pub use machine::MIN_MEMORY;
+pub use stored::open_group;
 pub use watcher::seconds_spent;
-pub use words::{Language, Words};

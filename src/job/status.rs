@@ -8,8 +8,8 @@ use serde_json::{Value, json};
 
 use super::Description;
 use super::folder::{self, state_folder};
-use super::group::Stored;
 use super::settings::Resources;
+use super::stored::Stored;
 use super::upgrade::Upgrade;
 use super::watcher::{Live, read_live, seconds_spent};
 use crate::error::Result;

@@ -5,11 +5,12 @@
 
 use num_bigint::BigInt;
 
-use crate::automata::{Acceptor, Letter, Word};
+use super::{Group, Solved};
+use crate::automata::{Letter, Word};
 use crate::counting::linear::Span;
 use crate::error::Result;
 use crate::evidence::ray_of;
-use crate::group::Presentation;
+use crate::group::{Order, Presentation};
 use crate::store::Store;
 
 /// The letters of all the powers that are kept, about a second's work. Beyond it the order is left open.
@@ -54,14 +55,22 @@ fn survives_abelianising(store: &Store, presentation: &Presentation, word: &[Let
     Ok(is_new(word))
 }
 
-/// The order of `word`. `reduce` must give the forms that `words` accepts, one for each element.
-pub fn element_order(
-    store: &Store,
-    presentation: &Presentation,
-    (words, is_finite): (&Acceptor, bool),
+impl Group {
+    /// The order of a word in the presentation's generators.
+    pub fn element_order(&self, word: &str) -> Result<ElementOrder> {
+        let group = self.ask()?;
+        let word = group.word(word)?;
+        group.with_reduction(|reduce| element_order(group, reduce, word))
+    }
+}
+
+fn element_order(
+    group: &Solved,
     mut reduce: impl FnMut(&mut Word) -> Result<()>,
     mut word: Word,
 ) -> Result<ElementOrder> {
+    let Solved { engine: store, words, .. } = group;
+    let is_finite = group.order != Order::Infinite;
     reduce(&mut word)?;
     let mut memory = store.reserve(0, "the powers of an element")?;
     let mut power = word.clone();
@@ -76,7 +85,7 @@ pub fn element_order(
             powers.push(power.clone());
             let count = powers.len();
             if (count >= FIRST_LOOK && count.is_power_of_two() && ray_of(words, &powers, count / 2).is_some())
-                || (count == 4 * FIRST_LOOK && survives_abelianising(store, presentation, &word)?)
+                || (count == 4 * FIRST_LOOK && survives_abelianising(store, &group.set.presentation, &word)?)
             {
                 return Ok(ElementOrder::Infinite);
             }

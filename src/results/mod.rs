@@ -2,7 +2,6 @@
 //! [`report`]. None of these types is saved in a checkpoint, so each side can change without the other.
 
 pub mod advice;
-pub mod growth;
 mod outcome;
 mod plots;
 pub mod report;

@@ -9,8 +9,8 @@ mod verdict;
 use std::path::Path;
 use std::sync::Arc;
 
-use super::folder::Folder;
-use super::settings::{Goal, Resources, Until};
+use super::folder::{Folder, describe, not_ours};
+use super::settings::{GeneratorChoice, Goal, Resources, Until};
 use super::upgrade::{self, Upgrade};
 use super::watcher::Watcher;
 use super::{Description, exports};
@@ -58,18 +58,7 @@ pub(super) fn run_in(
     let given = &own_presentation(folder, presentation)?;
     let engine = &folder.engine;
     let watcher = &Watcher::new(folder);
-    let mut run = Run {
-        folder,
-        engine,
-        given,
-        goal,
-        effort,
-        watcher,
-        proved: Proved::default(),
-        proofs: Proofs::default(),
-        partial: None,
-    };
-    run.proofs = run.claims().proofs()?;
+    let mut run = Run::new(folder, given, goal, effort, watcher)?;
     folder.recover()?;
     let record = to_record(given, &given.generators);
     folder.assign(&Description::Run {
@@ -96,6 +85,37 @@ pub(super) fn run_in(
     outcome.resources = Usage::of(engine);
     run.write(&outcome)?;
     Ok(outcome)
+}
+
+/// Goes on to a structure in a folder that has a verdict without one. The folder keeps its own flags and, if this is
+/// stopped, its result.
+pub(super) fn solve_word_problem(path: &Path, resources: &Resources, monitor: &Arc<Monitor>) -> Result<()> {
+    let description = describe(path)?;
+    let Description::Run { presentation, goal: own_goal, resources: own_resources } = &description else {
+        return Err(not_ours(path));
+    };
+    let folder = &Folder::claim(path, &resources.clone().or(own_resources.clone()), monitor)?;
+    let given = &own_presentation(folder, &presentation.parse()?)?;
+    let generators = if own_goal.any_generators() { GeneratorChoice::Any } else { GeneratorChoice::Given };
+    let goal = Goal { until: Some(Until::Automatic), generators: Some(generators), ..Goal::default() };
+    let watcher = &Watcher::new(folder);
+    let mut run = Run::new(folder, given, &goal, Effort::default(), watcher)?;
+    folder.recover()?;
+    folder.assign(&description)?;
+    monitor.note(
+        "the verdict needed no structure, but questions do; the search for one goes on, and is kept".into(),
+    );
+    if let Err(error) = watcher.during(|| run.stages()) {
+        return if error.is_limit() { folder.suspend().and(Err(error)) } else { Err(error) };
+    }
+    folder.engine.final_checkpoint()?;
+    let mut outcome = run.outcome(None);
+    match own_goal.until.unwrap_or_default() {
+        Until::Verdict | Until::Automatic => Ending::Reached.describe(&mut outcome),
+        _ if run.is_not_hyperbolic() => Ending::NotHyperbolic.describe(&mut outcome),
+        _ => return run.publish(),
+    }
+    run.write(&outcome)
 }
 
 impl Ending {
@@ -155,7 +175,29 @@ struct Run<'a> {
     partial: Option<Partial>,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    fn new(
+        folder: &'a Folder,
+        given: &'a Presentation,
+        goal: &'a Goal,
+        effort: Effort,
+        watcher: &'a Watcher,
+    ) -> Result<Run<'a>> {
+        let mut run = Run {
+            folder,
+            engine: &folder.engine,
+            given,
+            goal,
+            effort,
+            watcher,
+            proved: Proved::default(),
+            proofs: Proofs::default(),
+            partial: None,
+        };
+        run.proofs = run.claims().proofs()?;
+        Ok(run)
+    }
+
     fn stages(&mut self) -> Result<Ending> {
         self.open()?;
         let until = self.goal.until.unwrap_or_default();

@@ -1,12 +1,27 @@
-//! What `thintri growth` shows.
+//! Growth series.
 
 use num_bigint::BigInt;
 use serde::Serialize;
-use serde_json::{Map, Value};
 
-use crate::counting::{Growth, RATE_UNIT};
+use super::Group;
+use crate::automata::Acceptor;
+use crate::counting::{Growth, RATE_UNIT, growth_rate};
+use crate::engine::Engine;
 use crate::error::Result;
-use crate::store::Store;
+
+impl Group {
+    /// The growth series of the elements, with its first `terms` coefficients.
+    pub fn growth(&self, terms: usize) -> Result<Series> {
+        let group = self.ask()?;
+        Series::new(&group.engine, &group.words, terms)
+    }
+
+    /// That of the geodesic words, if the bigons are proved thin.
+    pub fn geodesic_growth(&self, terms: usize) -> Result<Option<Series>> {
+        let group = self.ask()?;
+        group.geodesics.as_ref().map(|geodesics| Series::new(&group.engine, geodesics, terms)).transpose()
+    }
+}
 
 /// A growth series. Numbers are in decimal, as they soon pass every machine integer.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -33,13 +48,14 @@ pub struct Rate {
 }
 
 impl Series {
-    /// A series with its first `terms` coefficients.
-    pub(crate) fn new(store: &Store, growth: &Growth, rate: [u128; 2], terms: usize) -> Result<Series> {
+    fn new(engine: &Engine, words: &Acceptor, terms: usize) -> Result<Series> {
+        let growth = Growth::new(engine, words)?;
+        let rate = growth_rate(engine, words)?;
         let [lower, upper] = rate.map(|bound| format!("{}.{:09}", bound / RATE_UNIT, bound % RATE_UNIT));
         let strings = |numbers: &[BigInt]| {
-            numbers.iter().map(|number| store.poll().map(|()| number.to_string())).collect::<Result<_>>()
+            numbers.iter().map(|number| engine.poll().map(|()| number.to_string())).collect::<Result<_>>()
         };
-        let (spheres, _memory) = growth.terms(store, terms)?;
+        let (spheres, _memory) = growth.terms(engine, terms)?;
         Ok(Series {
             spheres: strings(&spheres)?,
             numerator: strings(&growth.numerator)?,
@@ -47,17 +63,4 @@ impl Series {
             rate: Rate { lower, upper },
         })
     }
-}
-
-/// The growth of a group on one generating set. `docs/usage.md` explains each field.
-#[derive(Serialize)]
-#[allow(missing_docs)]
-pub struct GroupGrowth {
-    pub order: String,
-    pub elements: Series,
-    pub geodesics: Option<Series>,
-    pub generators: Vec<String>,
-    pub added_generators: Map<String, Value>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub rests_on: Option<&'static str>,
 }

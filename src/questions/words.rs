@@ -6,11 +6,11 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use super::ProvedGroup;
+use super::{Group, Solved};
 use crate::automata::Acceptor;
 use crate::counting::{Counts, Listing};
 use crate::error::{Error, Result};
-use crate::group::Random;
+use crate::group::{Order, Random};
 
 /// The most letters in a word that is listed.
 const LONGEST: usize = 1_000_000;
@@ -32,12 +32,12 @@ enum Source {
 
 /// Words as `a*b*B` or `IdWord`, in the letters of the group's automata.
 pub struct Words {
-    group: Arc<ProvedGroup>,
+    group: Arc<Solved>,
     language: Language,
     source: Source,
 }
 
-fn acceptor(group: &ProvedGroup, language: Language) -> Result<&Acceptor> {
+fn acceptor(group: &Solved, language: Language) -> Result<&Acceptor> {
     match language {
         Language::ShortLex => Ok(&group.words),
         Language::Geodesic => group.geodesics.as_ref().ok_or_else(|| {
@@ -50,17 +50,34 @@ fn acceptor(group: &ProvedGroup, language: Language) -> Result<&Acceptor> {
     }
 }
 
+impl Group {
+    /// The words with some lengths, in short-lex order. They are made as they are asked for.
+    pub fn words(&self, language: Language, lengths: RangeInclusive<usize>) -> Result<Words> {
+        Words::new(self.ask()?.clone(), language, lengths, None)
+    }
+
+    /// An endless list of such words, each drawn uniformly from them all.
+    pub fn random_words(
+        &self,
+        language: Language,
+        lengths: RangeInclusive<usize>,
+        seed: u64,
+    ) -> Result<Words> {
+        Words::new(self.ask()?.clone(), language, lengths, Some(seed))
+    }
+}
+
 impl Words {
     /// Those with some lengths in order or, with a `seed`, for ever and uniformly at random.
-    pub(crate) fn new(
-        group: Arc<ProvedGroup>,
+    fn new(
+        group: Arc<Solved>,
         language: Language,
         lengths: RangeInclusive<usize>,
         seed: Option<u64>,
     ) -> Result<Words> {
         let words = acceptor(&group, language)?;
         let (&shortest, &longest) = (lengths.start(), lengths.end());
-        if shortest > LONGEST || (seed.is_some() && longest > LONGEST && !group.is_finite()) {
+        if shortest > LONGEST || (seed.is_some() && longest > LONGEST && group.order == Order::Infinite) {
             return Err(Error::Input(format!("the length is above the limit of {LONGEST}")));
         }
         let source = match seed {

@@ -1,0 +1,105 @@
+//! What questions are answered from.
+
+use std::sync::Mutex;
+
+use hashbrown::HashMap;
+
+use crate::automata::{Acceptor, Letter, Word};
+use crate::engine::{Engine, Table};
+use crate::error::Result;
+use crate::evidence::View;
+use crate::formats::presentation::parse_word;
+use crate::group::{DifferenceMachine, GeneratingSet, Group, Learnt, Order, Reducer, Rewriter};
+use crate::results::Proofs;
+use crate::store::locked;
+
+/// What solves the word problem.
+enum Rules {
+    /// The minimal rules of a structure.
+    Machine(DifferenceMachine),
+    /// The confluent rules of a finite group.
+    Finite(Rewriter),
+}
+
+/// A group with a solved word problem. It holds all that it needs in memory, so its folder may change or go.
+pub struct Solved {
+    /// Its budget and limits.
+    pub(super) engine: Engine,
+    /// The set that its words are on: the user's own if that has a solution.
+    pub(super) set: GeneratingSet,
+    /// What is proved, with the constants of that set.
+    pub(super) proofs: Proofs,
+    /// The acceptor of the short-lex words.
+    pub(super) words: Acceptor,
+    /// That of all geodesics, if the bigons are proved thin.
+    pub(super) geodesics: Option<Acceptor>,
+    pub(super) order: Order,
+    rules: Rules,
+    /// The letter of `set` for the name of each of the user's.
+    letters: HashMap<Vec<u8>, Letter>,
+    /// It makes later reductions many times faster.
+    learnt: Mutex<Option<Learnt>>,
+}
+
+impl Solved {
+    /// The solution on the `set` that `view` shows, if it has one.
+    pub fn new(view: &View, set: GeneratingSet, proofs: Proofs) -> Result<Option<Solved>> {
+        let View { engine, proved, .. } = *view;
+        let stages = proved.stages(view.any);
+        let load = |table: &Table| Acceptor::load(engine, table, "an acceptor");
+        let (words, rules) = match (&stages.structure, &proved.finite) {
+            (Some((structure, _)), _) => {
+                let Group { words, rules, .. } = Group::new(engine, set.generators(), structure)?;
+                (words, Rules::Machine(rules))
+            }
+            (None, Some((_, group))) => {
+                (load(group.acceptor())?, Rules::Finite(group.rewriter(engine, set.generators())?))
+            }
+            (None, None) => return Ok(None),
+        };
+        let own = set.rename_given(&Word::from_iter(set.given.pairs().singles()));
+        Ok(Some(Solved {
+            letters: set.given.names.iter().map(|name| name.clone().into_bytes()).zip(own).collect(),
+            engine: engine.clone(),
+            order: Order::of(engine, &words)?,
+            geodesics: stages
+                .hyperbolic
+                .as_ref()
+                .map(|proof| load(proof.geodesics.acceptor()))
+                .transpose()?,
+            proofs,
+            set,
+            words,
+            rules,
+            learnt: Mutex::default(),
+        }))
+    }
+
+    /// Runs `work` with a function that reduces words on [`Solved::set`].
+    pub(super) fn with_reduction<T>(
+        &self,
+        work: impl FnOnce(&mut dyn FnMut(&mut Word) -> Result<()>) -> T,
+    ) -> T {
+        let moves = match &self.rules {
+            Rules::Finite(rules) => return work(&mut rules.polling(&self.engine)),
+            Rules::Machine(moves) => moves,
+        };
+        let reducer = Reducer { moves, acceptor: Some(&self.words) };
+        let learnt = locked(&self.learnt).take();
+        let mut reduction = learnt.map_or_else(|| reducer.start(), |learnt| reducer.resume(learnt));
+        let value = work(&mut |word| reduction.try_reduce(&self.engine, word));
+        *locked(&self.learnt) = Some(reduction.suspend());
+        value
+    }
+
+    /// A word in the user's generators, on [`Solved::set`]. Errors start with `word`.
+    pub(super) fn word(&self, text: &str) -> Result<Word> {
+        // Programs send words as they are printed, which need none of the parser.
+        let plain =
+            text.as_bytes().split(|&byte| byte == b'*').map(|name| self.letters.get(name).copied()).collect();
+        match plain {
+            Some(word) => Ok(word),
+            None => Ok(self.set.rename_given(&parse_word("word", text, &self.set.given)?)),
+        }
+    }
+}
