@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::{Claim, Event, Finding, Kind, Proved, Scene, Verdict, View, rejected};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::group::automatic::{self, Progress, Turn, Wanted};
+use crate::group::automatic::{self, StructureSearch, Turn, Wanted};
 use crate::group::{Group, Order, Persistence, Presentation, Recipe};
 
 pub(super) struct Finite;
@@ -74,7 +74,7 @@ fn finding(order: BigUint) -> Finding {
 /// The order, from a confluent system or a structure, whichever comes first.
 fn order(engine: &Engine, presentation: &Presentation) -> Result<Order> {
     let wanted = Wanted { work: u64::MAX, finite: true, notes: true };
-    match automatic::take_turn(engine, presentation, &Progress::default(), wanted, &mut Vec::new())? {
+    match automatic::take_turn(engine, presentation, &StructureSearch::default(), wanted, &mut Vec::new())? {
         // One turn from nothing is itself a completion of the presentation alone.
         Turn::Finite(group, _) => group.order(engine).map(Order::Finite),
         Turn::Automatic(structure) => {

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::{Origin, Proved, Scene, Stages};
 use crate::error::{Error, Result};
-use crate::group::automatic::{self, Observation, Progress, Turn, Wanted};
+use crate::group::automatic::{self, Observation, StructureSearch, Turn, Wanted};
 use crate::group::{Entrant, Field, GeneratingSet, Persistence, Recipe};
 use crate::labels;
 
@@ -61,7 +61,7 @@ pub(super) fn side_by_side(
                 _ if abandoned[place].load(Relaxed) => Ok(None),
                 // Another set that does not fit even alone loses its work, which puts it last.
                 Err(Error::Memory { .. }) if lanes == 1 && number > 0 => {
-                    Ok(Some((number, Turn::Paused(Progress::default()))))
+                    Ok(Some((number, Turn::Paused(StructureSearch::default()))))
                 }
                 turn => turn.map(|turn| Some((number, turn))),
             }
@@ -98,7 +98,7 @@ pub(super) fn record(
         }
         Turn::Automatic(structure) => {
             structure.derive(engine, &presentation()?, Persistence::Endless)?.insist()?;
-            entrant.progress = Progress::default();
+            entrant.progress = StructureSearch::default();
             let structure = Some((structure, Origin::Searched));
             if recipe == Recipe::default() {
                 proved.own.structure = structure;

@@ -5,7 +5,7 @@ use super::cover::{Cover, CoverClaim, actions, search as search_covers};
 use super::rays::{self, Ray, Rays, search};
 use crate::engine::Engine;
 use crate::formats::presentation::parse_word;
-use crate::group::automatic::{Progress, Turn, Wanted, take_turn};
+use crate::group::automatic::{StructureSearch, Turn, Wanted, take_turn};
 use crate::group::{GeneratingSet, Group, Presentation, Recipe};
 use crate::hyperbolic::oracle::with_group;
 
@@ -82,19 +82,20 @@ fn cover(text: &str) -> (Presentation, GeneratingSet, Option<Cover>) {
     let given: Presentation = text.parse().unwrap();
     let set = GeneratingSet::new(&engine, &given, &Recipe::default()).unwrap();
     let wanted = Wanted { work: 2_000_000, finite: false, notes: false };
-    let found = match take_turn(&engine, &given, &Progress::default(), wanted, &mut Vec::new()).unwrap() {
-        Turn::Automatic(structure) => {
-            let group = Group::new(&engine, &given.generators, &structure).unwrap();
-            search_covers(&engine, &given, &set, group.reducer().function(), LETTERS)
-        }
-        Turn::Paused(progress) | Turn::Finite(_, progress) => search_covers(
-            &engine,
-            &given,
-            &set,
-            progress.rewriter(&engine, &given.generators).unwrap().function(),
-            LETTERS,
-        ),
-    };
+    let found =
+        match take_turn(&engine, &given, &StructureSearch::default(), wanted, &mut Vec::new()).unwrap() {
+            Turn::Automatic(structure) => {
+                let group = Group::new(&engine, &given.generators, &structure).unwrap();
+                search_covers(&engine, &given, &set, group.reducer().function(), LETTERS)
+            }
+            Turn::Paused(progress) | Turn::Finite(_, progress) => search_covers(
+                &engine,
+                &given,
+                &set,
+                progress.rewriter(&engine, &given.generators).unwrap().function(),
+                LETTERS,
+            ),
+        };
     (given, set, found.unwrap())
 }
 

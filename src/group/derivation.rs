@@ -200,7 +200,7 @@ fn close(system: &System, open: &mut Vec<(Word, Word)>) -> Result<u64> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::group::automatic::{self, Progress, Turn, Wanted};
+    use crate::group::automatic::{self, StructureSearch, Turn, Wanted};
 
     fn derived(of: &str, from: &str) -> Derivation {
         let engine = &Engine::roomy();
@@ -225,7 +225,7 @@ mod tests {
         let engine = &Engine::roomy();
         let own = "<a,b | a^2, b^3, (ab)^4>".parse().unwrap();
         let wanted = Wanted { work: u64::MAX, finite: true, notes: false };
-        let turn = automatic::take_turn(engine, &own, &Progress::default(), wanted, &mut Vec::new());
+        let turn = automatic::take_turn(engine, &own, &StructureSearch::default(), wanted, &mut Vec::new());
         let Ok(Turn::Finite(group, _)) = turn else { panic!("the group is finite") };
         let derive = |from: &Presentation| group.derive(engine, from, Persistence::Bounded).unwrap();
         assert_eq!(derive(&own), Derivation::Derived);

@@ -6,7 +6,7 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::automatic::Progress;
+use super::automatic::StructureSearch;
 use super::{GeneratingSet, Presentation, Recipe, proposals};
 use crate::engine::Engine;
 use crate::error::Result;
@@ -53,7 +53,7 @@ pub struct Entrant {
     /// How its set is made.
     pub recipe: Recipe,
     /// How far it has got.
-    pub progress: Progress,
+    pub progress: StructureSearch,
     has_bred: bool,
     /// Whether its relators are all short. Such sets have word acceptors several times smaller.
     is_compact: bool,
@@ -103,7 +103,7 @@ impl IndexMut<usize> for Field {
 
 impl Field {
     /// The search on the user's own set.
-    pub fn own(&self) -> &Progress {
+    pub fn own(&self) -> &StructureSearch {
         &self.own.progress
     }
 

@@ -155,7 +155,7 @@ mod tests {
     use crate::counting::language_size;
     use crate::engine::Engine;
     use crate::group::Group;
-    use crate::group::automatic::{Progress, Turn, Wanted, find, take_turn};
+    use crate::group::automatic::{StructureSearch, Turn, Wanted, find, take_turn};
 
     #[test]
     fn every_proposal_presents_the_same_group() {
@@ -183,8 +183,13 @@ mod tests {
             for recipe in opening(engine, &given).unwrap() {
                 let set = check(&recipe);
                 let wanted = Wanted { work: 20_000, finite: true, notes: false };
-                let turn =
-                    take_turn(engine, &set.presentation, &Progress::default(), wanted, &mut Vec::new());
+                let turn = take_turn(
+                    engine,
+                    &set.presentation,
+                    &StructureSearch::default(),
+                    wanted,
+                    &mut Vec::new(),
+                );
                 if let Turn::Paused(progress) | Turn::Finite(_, progress) = turn.unwrap() {
                     let rules = progress.rewriter(engine, set.generators()).unwrap();
                     let child = check(

@@ -31,7 +31,7 @@ pub struct Status {
     pub job: String,
     pub stage: String,
     pub task: String,
-    pub progress: Progress,
+    pub progress: TaskCounts,
     pub seconds: f64,
     pub disk_bytes: u64,
     pub last_checkpoint: Option<String>,
@@ -41,7 +41,7 @@ pub struct Status {
 /// The items of the current task.
 #[derive(Serialize)]
 #[allow(missing_docs)]
-pub struct Progress {
+pub struct TaskCounts {
     pub done: u64,
     pub waiting: u64,
 }
@@ -85,7 +85,7 @@ pub fn status(path: &Path, monitor: &Arc<Monitor>) -> Result<Status> {
         job,
         stage,
         task,
-        progress: Progress { done, waiting },
+        progress: TaskCounts { done, waiting },
         seconds: seconds_spent(path),
         disk_bytes: size(path) + size(&state),
         last_checkpoint: last_checkpoint(&state)

@@ -1,6 +1,6 @@
 //! Whether two automata accept the same words. [`Antichains`] take turns with the races to minimise one and then the other.
 
-use super::inclusion::{Antichains, Found};
+use super::inclusion::{Antichains, SavedAntichains};
 use super::race::{Race, Rules};
 use super::runner::Runner;
 use super::turn::{Live, TURN, Turn};
@@ -27,7 +27,7 @@ persist_struct!(Difference { word, is_in_first });
 /// The antichains of two automata, between turns.
 pub(super) struct Rival {
     both: Runner,
-    found: Parked<Found>,
+    found: Parked<SavedAntichains>,
     antichains: Live<Antichains>,
     /// The microseconds that the antichains have taken.
     time: u64,
@@ -53,7 +53,7 @@ impl Rival {
         let both = Runner::new(out.snapshot()?.into());
         Ok(Some(Rival {
             both,
-            found: Parked::new(engine, &Found::default())?,
+            found: Parked::new(engine, &SavedAntichains::default())?,
             antichains: Live(None),
             time: 0,
         }))
@@ -65,7 +65,7 @@ impl Rival {
         if !both.is_simulated && self.time >= simulation::cost(&both.nfa.table) {
             if both.simulate(engine)? {
                 *antichains = None;
-                *found = Parked::new(engine, &Found::default())?;
+                *found = Parked::new(engine, &SavedAntichains::default())?;
             }
             return Ok(Turn::Paused);
         }

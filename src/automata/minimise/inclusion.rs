@@ -27,7 +27,7 @@ type Extension = (u64, u32);
 
 /// Where the searches stand.
 #[derive(Clone, Default)]
-struct Progress {
+struct WordSoFar {
     /// The least word so far, and how many of its letters are final. The search is for a lesser letter after those.
     best: Option<Difference>,
     settled: usize,
@@ -37,19 +37,19 @@ struct Progress {
     extended: u64,
     depth: usize,
 }
-persist_struct!(Progress { best, settled, start, extended, depth });
+persist_struct!(WordSoFar { best, settled, start, extended, depth });
 
 /// All that has been found. The default is the beginning.
 #[derive(Default)]
-pub(super) struct Found {
-    progress: Progress,
+pub(super) struct SavedAntichains {
+    progress: WordSoFar,
     debts: Tape,
     origins: Tape,
     unextended: Tape,
     listed: Vec<Tape>,
     waiting: Vec<Tape>,
 }
-persist_struct!(Found { progress, debts, origins, unextended, listed, waiting });
+persist_struct!(SavedAntichains { progress, debts, origins, unextended, listed, waiting });
 
 /// One search, through the words that begin with some prefix.
 struct Search {
@@ -65,7 +65,7 @@ struct Search {
 }
 
 impl Search {
-    fn new(engine: &Engine, found: Found, room: usize) -> Search {
+    fn new(engine: &Engine, found: SavedAntichains, room: usize) -> Search {
         Search {
             debts: Shelf::new(engine, found.debts, room),
             origins: Writer::extending(engine, found.origins),
@@ -117,7 +117,7 @@ impl Sides {
 /// The comparison.
 pub(super) struct Antichains {
     sets: Sets,
-    progress: Progress,
+    progress: WordSoFar,
     search: Search,
     sides: Sides,
     room: usize,
@@ -134,7 +134,12 @@ fn put_sets(out: &mut Vec<u8>, sets: &[Vec<u32>]) {
 
 impl Antichains {
     /// For the two languages that follow the last two letters. It goes on from `found`, within `room` bytes.
-    pub(super) fn new(engine: &Engine, sets: Sets, found: Found, room: usize) -> Result<Antichains> {
+    pub(super) fn new(
+        engine: &Engine,
+        sets: Sets,
+        found: SavedAntichains,
+        room: usize,
+    ) -> Result<Antichains> {
         let room = room.saturating_sub(sets.graph.footprint());
         let states = sets.graph.states;
         let mut antichains = Antichains {
@@ -160,9 +165,9 @@ impl Antichains {
         Ok(antichains)
     }
 
-    pub(super) fn snapshot(&mut self, engine: &Engine) -> Result<Found> {
+    pub(super) fn snapshot(&mut self, engine: &Engine) -> Result<SavedAntichains> {
         let Search { debts, origins, unextended, listed, waiting } = &mut self.search;
-        Ok(Found {
+        Ok(SavedAntichains {
             progress: self.progress.clone(),
             debts: debts.snapshot()?,
             origins: origins.snapshot()?,
@@ -174,7 +179,7 @@ impl Antichains {
 
     /// Begins a search after the final letters.
     fn restart(&mut self, engine: &Engine) -> Result<()> {
-        self.search = Search::new(engine, Found::default(), self.room);
+        self.search = Search::new(engine, SavedAntichains::default(), self.room);
         self.progress.extended = 0;
         self.progress.depth = 1;
         let mut record = Vec::new();
@@ -223,7 +228,7 @@ impl Antichains {
 
     /// Lists the extensions of the next word. If the sides differ on one, it starts the search for a lesser.
     fn extend(&mut self, engine: &Engine) -> Result<()> {
-        let Progress { ref best, settled, extended: word, .. } = self.progress;
+        let WordSoFar { ref best, settled, extended: word, .. } = self.progress;
         let bound = best.as_ref().filter(|_| word == 0).map(|best| best.word[settled]);
         let record = self.search.unextended.pop()?.unwrap_or_default().to_vec();
         let sets = take_sets(&mut &record[..]);

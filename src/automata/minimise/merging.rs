@@ -42,7 +42,7 @@ const BYTES_PER_LANE: usize = 16 << 10;
 
 /// How far it has come.
 #[derive(Clone, Copy, Default)]
-struct Progress {
+struct MergingCounts {
     /// The rows that the current sweep has still to visit, and the members and splits when it began.
     unswept: u64,
     members_before: u64,
@@ -51,19 +51,19 @@ struct Progress {
     covered: u64,
     saved: u64,
 }
-persist_struct!(Progress { unswept, members_before, splits_before, covered, saved });
+persist_struct!(MergingCounts { unswept, members_before, splits_before, covered, saved });
 
 /// All that has been found. The default is the beginning.
 #[derive(Default)]
-pub(super) struct Found {
+pub(super) struct SavedMerging {
     splits: Splits,
     members: Tape,
     unvisited: Tape,
     rows: Tape,
     waiting: Vec<Tape>,
-    progress: Progress,
+    progress: MergingCounts,
 }
-persist_struct!(Found { splits, members, unvisited, rows, waiting, progress });
+persist_struct!(SavedMerging { splits, members, unvisited, rows, waiting, progress });
 
 #[derive(Default)]
 struct Class {
@@ -129,7 +129,7 @@ pub(super) struct Merging {
     /// A member, and its image under each letter with the class in which that has waited, or the root if it has not.
     rows: Fifo,
     waiting: SmallFirst,
-    progress: Progress,
+    progress: MergingCounts,
     sieve: Sieve,
     /// The most lanes and bytes of a batch.
     batch: (usize, usize),
@@ -153,7 +153,12 @@ fn put_record(out: &mut Vec<u8>, node: Node, set: Set) {
 
 impl Merging {
     /// Goes on from `found`, unless that takes over `room` bytes.
-    pub(super) fn new(engine: &Engine, sets: Sets, found: Found, room: usize) -> Result<Option<Merging>> {
+    pub(super) fn new(
+        engine: &Engine,
+        sets: Sets,
+        found: SavedMerging,
+        room: usize,
+    ) -> Result<Option<Merging>> {
         let room = room.saturating_sub(sets.graph.footprint());
         let mut share = Share::new(engine, room)?;
         let Some(tree) = Tree::new(engine, &sets, found.splits, |bytes| share.covers(engine, bytes))? else {
@@ -196,8 +201,8 @@ impl Merging {
         Ok(Some(merging))
     }
 
-    pub(super) fn snapshot(&mut self, engine: &Engine) -> Result<Found> {
-        Ok(Found {
+    pub(super) fn snapshot(&mut self, engine: &Engine) -> Result<SavedMerging> {
+        Ok(SavedMerging {
             splits: self.tree.saved.clone(),
             members: self.members.snapshot()?,
             unvisited: self.unvisited.snapshot(engine)?,
@@ -209,7 +214,7 @@ impl Merging {
 
     /// Whether it is likely to do better than the plain construction.
     pub(super) fn is_promising(&self) -> bool {
-        let Progress { covered, saved, .. } = self.progress;
+        let MergingCounts { covered, saved, .. } = self.progress;
         (covered < SAMPLE || saved * IMAGES_PER_SAVING >= covered)
             && self.tree.splits() < FEW_CLASSES.max(self.members.len() as usize / MEMBERS_PER_CLASS)
     }
@@ -217,7 +222,7 @@ impl Merging {
     /// Goes on until the monitor's clock passes `end`. The table at the end is deterministic and breadth-first.
     pub(super) fn advance(&mut self, engine: &Engine, end: u64) -> Result<Turn<Table>> {
         loop {
-            let Progress { unswept, members_before, splits_before, .. } = self.progress;
+            let MergingCounts { unswept, members_before, splits_before, .. } = self.progress;
             let is_stale = self.tree.splits() > splits_before;
             if unswept > 0 {
                 self.old_row.clear();

@@ -1,7 +1,7 @@
 //! The constructions on one automaton: the input of a race, or its reverse.
 
 use super::graph::{Graph, Sets};
-use super::merging::{Found, Merging};
+use super::merging::{Merging, SavedMerging};
 use super::simulation;
 use super::turn::{Live, Turn};
 use crate::automata::Nfa;
@@ -27,7 +27,7 @@ pub(super) struct Runner {
     /// The microseconds that `so_far` has taken.
     pub(super) time: u64,
     /// What merging has found, unless it has left the race.
-    merged: Option<Parked<Found>>,
+    merged: Option<Parked<SavedMerging>>,
     merging: Live<Merging>,
     /// Whether merging is in the race, and did not look hopeless when it last ran.
     pub(super) is_promising: bool,
@@ -51,7 +51,7 @@ impl Runner {
 
     /// Lets merging start from the beginning.
     pub(super) fn start_merging(&mut self, engine: &Engine) -> Result<()> {
-        self.merged = Some(Parked::new(engine, &Found::default())?);
+        self.merged = Some(Parked::new(engine, &SavedMerging::default())?);
         self.is_promising = true;
         Ok(())
     }

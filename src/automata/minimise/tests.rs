@@ -3,7 +3,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::compare::Rival;
-use super::merging::{Found, Merging};
+use super::merging::{Merging, SavedMerging};
 use super::runner::Runner;
 use super::turn::Turn;
 use super::{Difference, Method, compare, minimise};
@@ -71,7 +71,7 @@ fn merging_can_be_rebuilt_after_any_move() {
             let sets = runner.sets(engine, usize::MAX).unwrap().unwrap();
             Merging::new(engine, sets, found, engine.capacity() / 2).unwrap().unwrap()
         };
-        let mut merging = build(Found::default());
+        let mut merging = build(SavedMerging::default());
         let mut table = None;
         for moves in 1u32.. {
             match merging.advance(engine, 0).unwrap() {

@@ -6,7 +6,7 @@ use super::batch::{Expansion, ONE_STATE, Shared, Worker};
 use super::cache::Cache;
 use super::key::Key;
 use super::queue::{Keys, Queue};
-use super::wave::{Found, SavedWave, Visited, Wave};
+use super::wave::{Numbered, SavedWave, Visited, Wave};
 use super::{Bounds, Construction, Engine, Explored};
 use crate::engine::{Layout, Table, TableWriter};
 use crate::error::{Error, Result};
@@ -41,7 +41,7 @@ pub(super) struct Search<'e, C: Construction> {
     construction: C,
     bounds: Bounds,
     layout: Layout,
-    found: Found,
+    found: Numbered,
     cache: Cache,
     /// Present once the cache has overflowed.
     spilled: Option<(Visited, Wave)>,
@@ -93,7 +93,7 @@ impl<'e, C: Construction> Search<'e, C> {
             construction,
             bounds,
             layout,
-            found: Found {
+            found: Numbered {
                 keys: Writer::extending(engine, saved.keys.clone()),
                 table: TableWriter::extending(engine, saved.table),
                 flagged: saved.flagged,
@@ -173,7 +173,7 @@ impl<'e, C: Construction> Search<'e, C> {
             self.batch()?;
         }
         self.flush()?;
-        let Found { keys, mut table, flagged } = self.found;
+        let Numbered { keys, mut table, flagged } = self.found;
         let is_whole = self.bounds.until.is_some() && table.states() == keys.items();
         let complete = !self.bounds.reached(if is_whole { 0 } else { keys.items() }, flagged);
         let keys = if self.bounds.keep_keys { keys.finish()? } else { Tape::default() };

@@ -18,7 +18,7 @@ use crate::store::bytes::{put_slice, put_varint, take_slice, take_varint};
 use crate::store::{Bits, RankedBits, Reader, Tape, Writer, persist_struct, system};
 
 /// The states that have their final numbers, and the rows that have their final targets.
-pub(super) struct Found {
+pub(super) struct Numbered {
     pub(super) keys: Writer,
     pub(super) table: TableWriter,
     pub(super) flagged: u64,
@@ -111,7 +111,7 @@ impl Wave {
 
 impl SavedWave {
     /// Adds the wave's new states and rows to `found`.
-    pub(super) fn resolve(self, engine: &Engine, visited: Visited, found: &mut Found) -> Result<Visited> {
+    pub(super) fn resolve(self, engine: &Engine, visited: Visited, found: &mut Numbered) -> Result<Visited> {
         let (keys, base) = (found.keys.snapshot()?, found.keys.items());
         let unsorted = vec![Tape::default(); visited.parts.len()];
         let jobs = [(&keys, visited.count, 0, visited.parts), (&self.candidates, 0, base, unsorted)];
@@ -126,7 +126,7 @@ impl SavedWave {
         })?;
         let numbering = Numbering { base, duplicates: duplicates.ranked() };
 
-        let Found { keys, table, flagged } = found;
+        let Numbered { keys, table, flagged } = found;
         let mut keep_keys = || {
             let mut numbers = base..;
             self.candidates.scan(engine, |bytes| match take_slice(bytes) {

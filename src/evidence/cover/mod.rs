@@ -13,7 +13,7 @@ use super::{Claim, Event, Finding, Kind, Proved, Scene, Verdict, View, rejected}
 use crate::automata::Word;
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::automatic::{self, Progress, Turn, Wanted};
+use crate::group::automatic::{self, StructureSearch, Turn, Wanted};
 use crate::group::{GeneratingSet, Group, Presentation, Recipe, until_stopped};
 use crate::store::{Loader, Persist};
 pub(super) use proof::{Cover, CoverClaim};
@@ -134,7 +134,7 @@ pub(super) fn search(
 /// Completion runs until its rules show that the elements commute, or solves the word problem and shows that they do not.
 fn prove(engine: &Engine, given: &Presentation, set: &GeneratingSet, claim: CoverClaim) -> Result<Cover> {
     claim.check_independence(given).map_err(rejected)?;
-    let mut progress = Progress::default();
+    let mut progress = StructureSearch::default();
     let mut wanted = Wanted { work: FIRST_TURN, finite: false, notes: true };
     loop {
         match automatic::take_turn(engine, &set.presentation, &progress, wanted, &mut Vec::new())? {

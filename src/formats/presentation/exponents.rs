@@ -33,7 +33,7 @@ enum Miss {
     Fault(Error),
 }
 
-type Found = std::result::Result<i64, Miss>;
+type Evaluated = std::result::Result<i64, Miss>;
 
 struct Arithmetic<'a> {
     tokens: &'a mut Tokens,
@@ -41,19 +41,19 @@ struct Arithmetic<'a> {
 }
 
 impl Arithmetic<'_> {
-    fn exact(&self, result: Option<i64>) -> Found {
+    fn exact(&self, result: Option<i64>) -> Evaluated {
         let problem =
             || format!("the exponent before this is not an integer within the limit of {MAX_LENGTH}");
         result.ok_or_else(|| Miss::Fault(self.tokens.error(problem())))
     }
 
-    fn signed(&mut self, size: fn(&mut Self) -> Found) -> Found {
+    fn signed(&mut self, size: fn(&mut Self) -> Evaluated) -> Evaluated {
         let sign = if !self.tokens.eat('+') && self.tokens.eat('-') { -1 } else { 1 };
         let size = size(self)?;
         self.exact(size.checked_mul(sign))
     }
 
-    fn atom(&mut self) -> Found {
+    fn atom(&mut self) -> Evaluated {
         let close = match self.tokens.next() {
             Kind::Number(number) => return self.exact(i64::try_from(number).ok()),
             Kind::Name(name) => return self.parameters.get(&*name).copied().ok_or(Miss::NotAnInteger),
@@ -65,7 +65,7 @@ impl Arithmetic<'_> {
         if self.tokens.eat(close) { Ok(sum) } else { Err(Miss::NotAnInteger) }
     }
 
-    fn power(&mut self) -> Found {
+    fn power(&mut self) -> Evaluated {
         let base = self.atom()?;
         if !self.tokens.eat('^') {
             return Ok(base);
@@ -75,7 +75,7 @@ impl Arithmetic<'_> {
         self.exact(u32::try_from(exponent).ok().and_then(|exponent| base.checked_pow(exponent)))
     }
 
-    fn sum(&mut self) -> Found {
+    fn sum(&mut self) -> Evaluated {
         let mut sum = 0i64;
         loop {
             let mut product = self.signed(Self::power)?;

@@ -21,4 +21,4 @@ mod tests;
 
 pub(super) use axioms::Action;
 pub use import::{import, retest_import};
-pub use search::{Observation, Progress, Turn, Wanted, find, take_turn};
+pub use search::{Observation, StructureSearch, Turn, Wanted, find, take_turn};

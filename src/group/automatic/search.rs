@@ -69,16 +69,16 @@ persist_struct!(Schedule { sweep, next_look, spent, promising, neighbours, histo
 
 /// A search between turns. It holds no memory but what can spill, so any number can wait in one budget.
 #[derive(Clone, Default)]
-pub struct Progress {
+pub struct StructureSearch {
     state: Option<Parked<(Rules, Schedule)>>,
     /// What it has seen.
     pub history: Vec<Observation>,
     /// Whether it has seen that the group is finite, and lacks only the order.
     pub is_finite: bool,
 }
-persist_struct!(Progress { state, history, is_finite });
+persist_struct!(StructureSearch { state, history, is_finite });
 
-impl Progress {
+impl StructureSearch {
     /// Makes its next turn start from the presentation. What it has seen is kept, for ranking it.
     pub fn forget_rules(&mut self) {
         self.state = None;
@@ -107,9 +107,9 @@ pub enum Turn {
     /// With the proved structure.
     Automatic(Structure),
     /// With a finite group. The search can go on to its structure.
-    Finite(FiniteGroup, Progress),
+    Finite(FiniteGroup, StructureSearch),
     /// With the work used up.
-    Paused(Progress),
+    Paused(StructureSearch),
 }
 
 impl Persist for Turn {
@@ -124,8 +124,8 @@ impl Persist for Turn {
     fn load(input: &mut Loader) -> Result<Turn> {
         match if input.version == Version::FIRST { 0 } else { u8::load(input)? } {
             0 => Structure::load(input).map(Turn::Automatic),
-            1 => Ok(Turn::Finite(FiniteGroup::load(input)?, Progress::load(input)?)),
-            2 => Progress::load(input).map(Turn::Paused),
+            1 => Ok(Turn::Finite(FiniteGroup::load(input)?, StructureSearch::load(input)?)),
+            2 => StructureSearch::load(input).map(Turn::Paused),
             _ => Err(mismatch()),
         }
     }
@@ -134,7 +134,7 @@ impl Persist for Turn {
 /// The proved structure. It never returns for a group that has none.
 pub fn find(engine: &Engine, presentation: &Presentation) -> Result<Structure> {
     let wanted = Wanted { work: u64::MAX, finite: false, notes: true };
-    match take_turn(engine, presentation, &Progress::default(), wanted, &mut Vec::new())? {
+    match take_turn(engine, presentation, &StructureSearch::default(), wanted, &mut Vec::new())? {
         Turn::Automatic(structure) => Ok(structure),
         _ => Err(Error::Stopped("the search for a structure has done all the work that it can count".into())),
     }
@@ -144,7 +144,7 @@ pub fn find(engine: &Engine, presentation: &Presentation) -> Result<Structure> {
 pub fn take_turn(
     engine: &Engine,
     presentation: &Presentation,
-    progress: &Progress,
+    progress: &StructureSearch,
     wanted: Wanted,
     history: &mut Vec<Observation>,
 ) -> Result<Turn> {
@@ -205,9 +205,13 @@ impl Search<'_> {
         Ok(self.wanted.finite && self.system.leaves_finitely_many()?)
     }
 
-    fn park(&self) -> Result<Progress> {
+    fn park(&self) -> Result<StructureSearch> {
         let state = Some(Parked::new(self.engine, &self.state())?);
-        Ok(Progress { state, history: self.schedule.history.clone(), is_finite: self.is_plainly_finite()? })
+        Ok(StructureSearch {
+            state,
+            history: self.schedule.history.clone(),
+            is_finite: self.is_plainly_finite()?,
+        })
     }
 
     fn save(&mut self) -> Result<()> {

@@ -4,7 +4,7 @@ use super::acceptor::Irreducible;
 use super::axioms::Candidate;
 use super::dense_acceptor::DenseIrreducible;
 use super::multiplier::Multiplier;
-use super::{Progress, Turn, Wanted, find, import, take_turn};
+use super::{StructureSearch, Turn, Wanted, find, import, take_turn};
 use crate::automata::separating_words;
 use crate::engine::{Bounds, Engine, Table};
 use crate::group::{Elements, Group, MultiplierLabel, Presentation, Structure};
@@ -131,7 +131,7 @@ fn an_import_must_be_in_the_short_lex_order() {
 fn searches_take_turns_in_one_budget_and_end_as_if_alone() {
     let engine = Engine::for_test(8 << 20, 2).spilling(96 << 10);
     let groups = ["<a,b | (B a^2 b A^3)^2>", "<a,b,c | CAcaC^2Bc^2bC>", "<a,b | a^3, b^7, (ab)^2>"];
-    let mut searches = Vec::from_iter(groups.map(|text| (text, Progress::default())));
+    let mut searches = Vec::from_iter(groups.map(|text| (text, StructureSearch::default())));
     let mut pauses = 0;
     for work in (0..).map(|round| 15_000 << round).take_while(|&work| work < 1 << 30) {
         searches.retain_mut(|(text, progress)| {
@@ -179,7 +179,8 @@ fn rules_that_outgrow_the_budget_are_shed() {
     let presentation: Presentation = "<b,a,c | acaBCab, bbACacb, cABcabc>".parse().unwrap();
     let engine = &Engine::for_test(10 << 20, 1);
     let wanted = Wanted { work: 30_000_000, finite: true, notes: true };
-    let turn = take_turn(engine, &presentation, &Progress::default(), wanted, &mut Vec::new()).unwrap();
+    let turn =
+        take_turn(engine, &presentation, &StructureSearch::default(), wanted, &mut Vec::new()).unwrap();
     assert!(matches!(turn, Turn::Paused(_)));
     assert!(engine.monitor.take_notes().iter().any(|note| note.text.starts_with("kept")));
 }

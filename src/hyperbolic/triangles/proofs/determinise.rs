@@ -30,15 +30,15 @@ const EDGE_BYTES: usize = 64;
 const ENDED: u32 = u32::MAX;
 
 /// The words that one tape of the corner reader reads on the way to each state, backwards.
-struct Leg {
+struct LegAutomaton {
     rows: ResidentRows,
     /// The leg's start for each state of the corner reader, or [`ENDED`] for one that is in no triple.
     starts: Vec<u32>,
 }
 
-impl Leg {
+impl LegAutomaton {
     /// The automaton has one start, whose edges are lettered by state of the corner reader and lead to the others.
-    fn new(engine: &Engine, corners: &Corners, used: &[bool], at: usize) -> Result<Leg> {
+    fn new(engine: &Engine, corners: &Corners, used: &[bool], at: usize) -> Result<LegAutomaton> {
         let tape = |edge: &PairEdge| if at == B { edge.y } else { edge.x };
         let (graph, pad) = (&corners.graph, corners.graph.pairs.pad());
         let letters = graph.size().max(pad.index());
@@ -74,7 +74,7 @@ impl Leg {
         let rows = ResidentRows::load(engine, &table, 0..table.tape.blocks.len(), "a leg of NGP")?;
         let mut starts = vec![ENDED; graph.size()];
         rows.row(0).edges().for_each(|(state, start)| starts[state as usize] = start as u32);
-        Ok(Leg { rows, starts })
+        Ok(LegAutomaton { rows, starts })
     }
 
     fn row(&self, state: u32) -> Option<Row<'_>> {
@@ -102,8 +102,8 @@ struct Nondeterministic<'a> {
     engine: &'a Engine,
     readers: &'a Readers<'a>,
     small: &'a SmallTriangles,
-    b: Leg,
-    c: Leg,
+    b: LegAutomaton,
+    c: LegAutomaton,
 }
 
 impl Nondeterministic<'_> {
@@ -218,7 +218,7 @@ pub fn nondeterministic(engine: &Engine, readers: &Readers, small: &SmallTriangl
     engine.step(labels::NGP, &[readers, small], || {
         // With one reader a triple can be turned, so the states that are used are the same at each corner.
         let used = readers.try_each(|at| in_some_triple(engine, readers, small, at))?;
-        let leg = |at: usize| Leg::new(engine, &readers[at], &used[at], at);
+        let leg = |at: usize| LegAutomaton::new(engine, &readers[at], &used[at], at);
         let construction = Nondeterministic { engine, readers, small, b: leg(B)?, c: leg(C)? };
         Ok(engine
             .explore(labels::NGP_STATES, &[readers, small], "building NGP", construction, Bounds::NONE)?

@@ -45,7 +45,7 @@ struct End {
 }
 
 /// A triangle, as the states of its three corners and the pair by which the first goes on to its target.
-struct Found {
+struct ExitTriangle {
     target: Target,
     states: [State; 3],
     pair: (Letter, Letter),
@@ -98,7 +98,7 @@ pub fn one_step_out(
 
 impl Search<'_> {
     /// The triangles for the targets whose hash is `slice` modulo `slices`.
-    fn slice(&self, slice: u64, slices: u64) -> Result<Vec<Found>> {
+    fn slice(&self, slice: u64, slices: u64) -> Result<Vec<ExitTriangle>> {
         let memory = Mutex::new(self.engine.reserve(0, WHAT)?);
         let mut reductions = self.group.reductions(self.engine);
         let exits = self.exits(&mut reductions, &memory, |word| hash_word(word) % slices == slice)?;
@@ -191,7 +191,7 @@ impl Search<'_> {
         exits: &[Exit],
         mut kinds: impl Iterator<Item = [CornerKind; 2]>,
         allowed: &mut Vec<u64>,
-    ) -> Option<Found> {
+    ) -> Option<ExitTriangle> {
         let readers = self.readers;
         let ends = self.ends(exits);
         let own = ConeTypes::new(&readers[A], ends.iter().map(|end| (end.forward, end.backward)));
@@ -209,7 +209,7 @@ impl Search<'_> {
         let fitting = ends.iter().filter(|end| end.forward == first && joins(A, third, end.backward));
         let a = fitting.min_by_key(|end| end.source)?;
         let states = [a.source, least(B, b, second, first)?, least(C, c, third, second)?];
-        Some(Found { target: exits[0].target.clone(), states, pair: a.pair })
+        Some(ExitTriangle { target: exits[0].target.clone(), states, pair: a.pair })
     }
 
     /// The corners that some exits lead to, sorted by σ.

@@ -7,7 +7,7 @@
 //!
 //! After a prefix, an accepted pair is still inside corner a, or has passed the meeting vertices. Then the rest of w
 //! is what corner b reads, backwards, and the rest of v what corner c reads. Those two are tied only through the
-//! third side, so all that need be kept of them is a [`Leg`].
+//! third side, so all that need be kept of them is a [`Remainder`].
 
 use hashbrown::HashMap;
 
@@ -29,7 +29,7 @@ type Place = (CornerKind, State);
 /// The part of a triangle that is left: corner b's state of W and kind, then the state of W where the third side
 /// enters corner c, and that corner's kind.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Leg {
+struct Remainder {
     c: Place,
     b: Place,
 }
@@ -41,7 +41,7 @@ struct Node {
     forward: Option<State>,
     backward: Option<State>,
     corner: Option<State>,
-    legs: Vec<Leg>,
+    remainders: Vec<Remainder>,
 }
 
 /// Some pairs (w, v) whose triangle is not accepted: none only if there is none of size below `bits`, or by chance.
@@ -239,12 +239,12 @@ impl<'a, const N: usize> Search<'a, N> {
             forward: start,
             backward: start,
             corner: start,
-            legs: Vec::new(),
+            remainders: Vec::new(),
         };
         let mut size = Wide::<N>::BITS;
         loop {
             self.engine.poll()?;
-            node.legs.extend(node.corner.map(|corner| self.jump(corner)).unwrap_or_default());
+            node.remainders.extend(node.corner.map(|corner| self.jump(corner)).unwrap_or_default());
             let Some((x, y)) = prefix.next().or_else(|| self.choose(&mut node, &mut size, random)) else {
                 return Ok(None);
             };
@@ -252,13 +252,13 @@ impl<'a, const N: usize> Search<'a, N> {
                 node.reversed_v.reverse();
                 return Ok(Some((node.w, node.reversed_v)));
             }
-            node.legs = self.advance(&node, x, y);
+            node.remainders = self.advance(&node, x, y);
             node.corner =
                 node.corner.filter(|_| y != pad).and_then(|corner| corners.graph.step(corner, x, y));
             node.forward = node.forward.filter(|_| x != pad).and_then(|state| corners.words.step(state, x));
             node.backward = node.backward.filter(|_| y != pad).and_then(|state| reversed.step(state, y));
-            node.legs.retain(|leg| {
-                node.forward.is_none_or(|forward| self.b_corners(leg.b, forward).next().is_some())
+            node.remainders.retain(|remainder| {
+                node.forward.is_none_or(|forward| self.b_corners(remainder.b, forward).next().is_some())
             });
             node.w.extend((x != pad).then_some(x));
             node.reversed_v.extend((y != pad).then_some(y));
@@ -269,7 +269,7 @@ impl<'a, const N: usize> Search<'a, N> {
     /// to just above the least power of 2 that there is, which keeps the descent from wandering.
     fn choose(&self, node: &mut Node, size: &mut u32, random: &mut Random) -> Option<(Letter, Letter)> {
         let (pairs, read) = (self.moves.pairs, (node.w.len() + node.reversed_v.len()) as u32);
-        node.legs.sort_unstable();
+        node.remainders.sort_unstable();
         let accepted = self.accepted(node);
         let weight = |cones: &Vec<Wide<N>>, words: &Acceptor, state: Option<State>, letter| match letter
             == pairs.pad()
@@ -293,23 +293,23 @@ impl<'a, const N: usize> Search<'a, N> {
         children.get(random.below(children.len())).map(|&(_, pair)| pair)
     }
 
-    /// The legs that start when corner a ends in `corner`.
-    fn jump(&self, corner: State) -> Vec<Leg> {
+    /// The remainders that start when corner a ends in `corner`.
+    fn jump(&self, corner: State) -> Vec<Remainder> {
         let corners = &self.triples.readers[B];
         let Corner { forward, kind, .. } = self.triples.readers[A].corner(corner);
-        let mut legs = Vec::new();
+        let mut remainders = Vec::new();
         for (b, c) in self.triples.small.closing(kind) {
             for run in corners.of_kind(b).chunk_by(|one, other| one.forward == other.forward) {
                 if run.iter().any(|b| corners.reversed.joins(forward, b.backward)) {
-                    legs.push(Leg { c: (c, run[0].forward), b: (b, run[0].forward) });
+                    remainders.push(Remainder { c: (c, run[0].forward), b: (b, run[0].forward) });
                 }
             }
         }
-        legs
+        remainders
     }
 
-    /// The legs of the odd triangles whose corner a ends with the letter `x` of w, and the state of w after it.
-    fn odd_jump(&self, node: &Node, x: Letter) -> Option<(Vec<Leg>, State)> {
+    /// The remainders of the odd triangles whose corner a ends with the letter `x` of w, and the state of w after it.
+    fn odd_jump(&self, node: &Node, x: Letter) -> Option<(Vec<Remainder>, State)> {
         let corners = &self.triples.readers[A];
         let corner = corners.corner(corners.graph.step(node.corner?, x, self.moves.pairs.pad())?);
         Some((self.jump(corner.state), corner.forward))
@@ -356,20 +356,20 @@ impl<'a, const N: usize> Search<'a, N> {
         let mut add = |x: usize, b: Wide<N>, c: &[Wide<N>]| {
             accepted[x * width..].iter_mut().zip(c).for_each(|(sum, &c)| *sum = sum.plus_product(b, c));
         };
-        for group in node.legs.chunk_by(|one, other| one.c == other.c) {
+        for group in node.remainders.chunk_by(|one, other| one.c == other.c) {
             b.fill(zero);
-            group.iter().for_each(|leg| self.b_weights(leg.b, node.forward, &mut b));
+            group.iter().for_each(|remainder| self.b_weights(remainder.b, node.forward, &mut b));
             self.c_weights(group[0].c, node.backward, &mut c);
             b.iter().enumerate().filter(|(_, b)| **b != zero).for_each(|(x, &b)| add(x, b, &c));
         }
         let mut known = HashMap::new();
         for x in pairs.singles() {
-            let Some((legs, forward)) = self.odd_jump(node, x) else { continue };
-            for leg in legs {
+            let Some((remainders, forward)) = self.odd_jump(node, x) else { continue };
+            for remainder in remainders {
                 b[width - 1] = zero;
-                self.b_weights(leg.b, Some(forward), &mut b);
-                let c = known.entry(leg.c).or_insert_with(|| {
-                    self.c_weights(leg.c, node.backward, &mut c);
+                self.b_weights(remainder.b, Some(forward), &mut b);
+                let c = known.entry(remainder.c).or_insert_with(|| {
+                    self.c_weights(remainder.c, node.backward, &mut c);
                     c.clone()
                 });
                 add(x.index(), b[width - 1], c);
@@ -383,38 +383,39 @@ impl<'a, const N: usize> Search<'a, N> {
         accepted
     }
 
-    /// The legs after the pair (x, y).
-    fn advance(&self, node: &Node, x: Letter, y: Letter) -> Vec<Leg> {
-        let (generators, pad, mut legs) = (self.group.generators, self.moves.pairs.pad(), Vec::new());
-        let odd = self.odd_jump(node, x).filter(|_| y != pad).map(|(legs, _)| legs).unwrap_or_default();
-        for leg in node.legs.iter().chain(&odd) {
+    /// The remainders after the pair (x, y).
+    fn advance(&self, node: &Node, x: Letter, y: Letter) -> Vec<Remainder> {
+        let (generators, pad, mut remainders) = (self.group.generators, self.moves.pairs.pad(), Vec::new());
+        let odd =
+            self.odd_jump(node, x).filter(|_| y != pad).map(|(remainders, _)| remainders).unwrap_or_default();
+        for remainder in node.remainders.iter().chain(&odd) {
             let ended = (CornerKind::START, State::START);
-            let odd = leg.b.0.is_odd();
+            let odd = remainder.b.0.is_odd();
             // Corner c undoes a pair (y, z), and z is the next letter of the third side.
             let moves = self
                 .moves
-                .on(leg.c.0.difference(), generators.inverse(y))
+                .on(remainder.c.0.difference(), generators.inverse(y))
                 .iter()
                 .filter(|(z, _)| y != pad && (*z == pad) == odd);
             let cs = moves.filter_map(|&(z, to)| {
                 Some((
                     CornerKind::new(to, false),
-                    if odd { leg.c.1 } else { self.group.words.step(leg.c.1, z)? },
+                    if odd { remainder.c.1 } else { self.group.words.step(remainder.c.1, z)? },
                 ))
             });
             let cs = cs
-                .chain((y == pad && leg.c.0 == CornerKind::START).then_some(ended))
+                .chain((y == pad && remainder.c.0 == CornerKind::START).then_some(ended))
                 .filter(|c| !self.triples.readers[C].range(c.0).is_empty());
             let letter = if odd { pad } else { x };
             let from = &self.retreats
-                [self.retreats.partition_point(|retreat| (retreat.0, retreat.1) < (leg.b, letter))..];
+                [self.retreats.partition_point(|retreat| (retreat.0, retreat.1) < (remainder.b, letter))..];
             let bs = from
                 .iter()
-                .take_while(|retreat| (retreat.0, retreat.1) == (leg.b, letter))
+                .take_while(|retreat| (retreat.0, retreat.1) == (remainder.b, letter))
                 .map(|retreat| retreat.2);
-            let bs = bs.chain((x == pad && leg.b == ended).then_some(ended));
-            legs.extend(cs.flat_map(|c| bs.clone().map(move |b| Leg { c, b })));
+            let bs = bs.chain((x == pad && remainder.b == ended).then_some(ended));
+            remainders.extend(cs.flat_map(|c| bs.clone().map(move |b| Remainder { c, b })));
         }
-        legs
+        remainders
     }
 }

@@ -25,7 +25,7 @@ impl Bound {
             let beside = &neighbouring(engine, group, geodesics)?.machine(engine)?;
             engine.monitor.begin_task("bounding the least missing pair");
             let legs = engine.run([B, C], |at| {
-                let [alone, in_corner] = Leg::both(engine, group, readers, at)?;
+                let [alone, in_corner] = GuidedLeg::both(engine, group, readers, at)?;
                 Ok(alone.depth(engine, beside)?.max(in_corner.depth(engine, beside)?))
             })?;
             let depths = readers.try_each(|at| even_depth(engine, &readers[at]))?;
@@ -55,7 +55,7 @@ fn even_depth(engine: &Engine, corners: &Corners) -> Result<u32> {
 
 /// A graph that follows w from b, or v from c, with a *guide*: a geodesic from the same vertex, beside which u runs.
 /// A node has the side's state and its difference from the guide. Node 0 is the start.
-struct Leg {
+struct GuidedLeg {
     /// For each node, where its edges begin.
     starts: Vec<usize>,
     /// The guide's letter and the next node, in order.
@@ -63,27 +63,27 @@ struct Leg {
     _memory: Reservation,
 }
 
-impl Leg {
+impl GuidedLeg {
     /// Those at corner b or c: for a triangle that has closed to a bigon, and for one that has not.
-    fn both(engine: &Engine, group: &Group, readers: &Readers, at: usize) -> Result<[Leg; 2]> {
+    fn both(engine: &Engine, group: &Group, readers: &Readers, at: usize) -> Result<[GuidedLeg; 2]> {
         let corners = &readers[at];
         let inverse = |letter| group.generators.inverse(letter);
         Ok(match at {
             B => [
-                Leg::along(engine, &corners.reversed.words, inverse)?,
-                Leg::in_corner(engine, corners, |it| it.backward, |x, _| x)?,
+                GuidedLeg::along(engine, &corners.reversed.words, inverse)?,
+                GuidedLeg::in_corner(engine, corners, |it| it.backward, |x, _| x)?,
             ],
             _ => [
-                Leg::along(engine, corners.words, |x| x)?,
-                Leg::in_corner(engine, corners, |it| it.forward, |_, y| inverse(y))?,
+                GuidedLeg::along(engine, corners.words, |x| x)?,
+                GuidedLeg::in_corner(engine, corners, |it| it.forward, |_, y| inverse(y))?,
             ],
         })
     }
 
     /// The side is its own guide.
-    fn along(engine: &Engine, words: &Acceptor, guide: impl Fn(Letter) -> Letter) -> Result<Leg> {
+    fn along(engine: &Engine, words: &Acceptor, guide: impl Fn(Letter) -> Letter) -> Result<GuidedLeg> {
         let transitions: usize = words.states().map(|state| words.edges(state).count()).sum();
-        let mut leg = Leg::with_room(engine, words.size(), transitions)?;
+        let mut leg = GuidedLeg::with_room(engine, words.size(), transitions)?;
         for state in words.states() {
             leg.push(words.edges(state).map(|(letter, next)| (guide(letter), next.0)).collect());
         }
@@ -96,7 +96,7 @@ impl Leg {
         corners: &Corners,
         side: impl Fn(&Corner) -> State,
         guide: impl Fn(Letter, Letter) -> Letter,
-    ) -> Result<Leg> {
+    ) -> Result<GuidedLeg> {
         let graph = &corners.graph;
         let _memory = engine.reserve(16 * graph.size(), WHAT)?;
         let even = corners.all().iter().filter(|it| !it.kind.is_odd());
@@ -108,7 +108,7 @@ impl Leg {
         for (members, node) in nodes().zip(0..) {
             members.iter().for_each(|&(_, state)| node_of[state] = node);
         }
-        let mut leg = Leg::with_room(engine, nodes().count(), graph.transitions())?;
+        let mut leg = GuidedLeg::with_room(engine, nodes().count(), graph.transitions())?;
         for members in nodes() {
             let edges = members.iter().flat_map(|&(_, state)| graph.edges(state));
             let even = edges.filter(|edge| edge.y != graph.pairs.pad());
@@ -117,11 +117,11 @@ impl Leg {
         Ok(leg)
     }
 
-    fn with_room(engine: &Engine, nodes: usize, edges: usize) -> Result<Leg> {
+    fn with_room(engine: &Engine, nodes: usize, edges: usize) -> Result<GuidedLeg> {
         let memory = engine.reserve(8 * (nodes + edges + 1), WHAT)?;
         let mut starts = Vec::with_capacity(nodes + 1);
         starts.push(0);
-        Ok(Leg { starts, edges: Vec::with_capacity(edges), _memory: memory })
+        Ok(GuidedLeg { starts, edges: Vec::with_capacity(edges), _memory: memory })
     }
 
     fn push(&mut self, mut edges: Vec<(Letter, u32)>) {
@@ -184,7 +184,7 @@ mod tests {
     use crate::hyperbolic::oracle::{geodesics, with_group};
     use crate::hyperbolic::triangles::{Effort, Findings, Method, Prover, Sides};
 
-    fn plain_depth(leg: &Leg, beside: &DifferenceMachine) -> u32 {
+    fn plain_depth(leg: &GuidedLeg, beside: &DifferenceMachine) -> u32 {
         let mut seen = BTreeSet::from([(0, Element::IDENTITY)]);
         for depth in 0.. {
             let before = seen.clone();
@@ -233,7 +233,9 @@ mod tests {
                 let thin = prover.find(Method::Count, Effort::default(), &mut Findings::default()).unwrap();
                 let readers = Corners::readers(engine, sides, &thin.findings().known.elements).unwrap();
                 let beside = &neighbouring(engine, group, geodesics).unwrap().machine(engine).unwrap();
-                for leg in [B, C].into_iter().flat_map(|at| Leg::both(engine, group, &readers, at).unwrap()) {
+                for leg in
+                    [B, C].into_iter().flat_map(|at| GuidedLeg::both(engine, group, &readers, at).unwrap())
+                {
                     let depth = leg.depth(engine, beside).unwrap();
                     assert!(depth > 1 && depth == plain_depth(&leg, beside), "{text}");
                 }
