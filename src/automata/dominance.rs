@@ -1,6 +1,6 @@
 //! An order on the states of an automaton, by which sets of them can be made smaller.
 
-use super::lists::Lists;
+use super::Lists;
 use crate::store::persist_struct;
 
 /// A strict, transitive order in which a state accepts all that those below it do. The default orders nothing.

@@ -1,33 +1,37 @@
-//! Many short lists of numbers, end to end.
+//! Many short lists, end to end.
 
 use std::ops::Index;
 
-use crate::store::persist_struct;
+use crate::error::Result;
+use crate::store::{Loader, Persist, Saver};
 
 /// Lists, by number. Together they have fewer than 2³² items.
 #[derive(Clone)]
-pub(super) struct Lists {
+pub struct Lists<T = u32> {
     starts: Vec<u32>,
-    items: Vec<u32>,
+    items: Vec<T>,
 }
-persist_struct!(Lists { starts, items });
 
-impl Default for Lists {
-    fn default() -> Lists {
+impl<T: Persist> Persist for Lists<T> {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        self.starts.save(out)?;
+        self.items.save(out)
+    }
+
+    fn load(input: &mut Loader) -> Result<Self> {
+        Ok(Lists { starts: Persist::load(input)?, items: Persist::load(input)? })
+    }
+}
+
+impl<T> Default for Lists<T> {
+    fn default() -> Self {
         Lists { starts: vec![0], items: Vec::new() }
     }
 }
 
 impl Lists {
-    /// No lists yet, and room for so many.
-    pub(super) fn with_room(count: usize) -> Lists {
-        let mut lists = Lists::default();
-        lists.starts.reserve_exact(count);
-        lists
-    }
-
     /// So many lists, from a function that gives each item with its list every time that it is called.
-    pub(super) fn grouped<I: Iterator<Item = (usize, u32)>>(count: usize, pairs: impl Fn() -> I) -> Lists {
+    pub fn grouped<I: Iterator<Item = (usize, u32)>>(count: usize, pairs: impl Fn() -> I) -> Lists {
         let mut starts = vec![0; count + 2];
         pairs().for_each(|(list, _)| starts[list + 2] += 1);
         (2..starts.len()).for_each(|list| starts[list] += starts[list - 1]);
@@ -38,39 +42,57 @@ impl Lists {
         });
         Lists { starts, items }
     }
+}
+
+impl<T: Copy> Lists<T> {
+    /// No lists yet, and room for so many lists and items.
+    pub fn with_room(count: usize, items: usize) -> Self {
+        let mut lists = Lists::default();
+        lists.starts.reserve_exact(count);
+        lists.items.reserve_exact(items);
+        lists
+    }
+
+    /// So many lists, from each item with its list, in the order of the lists.
+    pub fn from_sorted(count: usize, pairs: impl Iterator<Item = (usize, T)>) -> Self {
+        let mut starts = vec![0; count + 1];
+        let items = pairs.inspect(|&(list, _)| starts[list + 1] += 1).map(|(_, item)| item).collect();
+        (0..count).for_each(|list| starts[list + 1] += starts[list]);
+        Lists { starts, items }
+    }
 
     /// Adds a list.
-    pub(super) fn push(&mut self, items: impl IntoIterator<Item = u32>) {
+    pub fn push(&mut self, items: impl IntoIterator<Item = T>) {
         self.items.extend(items);
         self.starts.push(self.items.len() as u32);
     }
 
     /// The number of lists.
-    pub(super) fn count(&self) -> usize {
+    pub fn count(&self) -> usize {
         self.starts.len() - 1
     }
 
     /// The number of items in all of them.
-    pub(super) fn items(&self) -> usize {
+    pub fn items(&self) -> usize {
         self.items.len()
     }
 
     /// Each item, after the number of its list.
-    pub(super) fn pairs(&self) -> impl Iterator<Item = (usize, u32)> {
+    pub fn pairs(&self) -> impl Iterator<Item = (usize, T)> {
         (0..self.count()).flat_map(|list| self[list].iter().map(move |&item| (list, item)))
     }
 
     /// The bytes that they take.
-    pub(super) fn footprint(&self) -> usize {
-        4 * (self.starts.capacity() + self.items.capacity())
+    pub fn footprint(&self) -> usize {
+        4 * self.starts.capacity() + size_of::<T>() * self.items.capacity()
     }
 }
 
-impl Index<usize> for Lists {
-    type Output = [u32];
+impl<T> Index<usize> for Lists<T> {
+    type Output = [T];
 
     #[inline(always)]
-    fn index(&self, list: usize) -> &[u32] {
+    fn index(&self, list: usize) -> &[T] {
         &self.items[self.starts[list] as usize..self.starts[list + 1] as usize]
     }
 }

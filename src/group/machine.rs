@@ -1,7 +1,7 @@
 //! Word-difference machines: the moves among a set of elements, indexed for reading pairs of words.
 
 use super::{Element, Elements, Generators, Move};
-use crate::automata::{Letter, Pairs, Word, hash_word};
+use crate::automata::{Letter, Lists, Pairs, Word, hash_word};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::{Reservation, Store, input_struct};
@@ -12,12 +12,11 @@ const WHAT: &str = "a word-difference machine";
 pub struct DifferenceMachine {
     /// The alphabet.
     pub pairs: Pairs,
-    /// For each element and each first letter, where its moves end.
-    ends: Vec<u32>,
-    moves: Vec<(Letter, Element)>,
+    /// For each element and each first letter, its moves.
+    moves: Lists<(Letter, Element)>,
     _memory: Reservation,
 }
-input_struct!(DifferenceMachine { ends, moves });
+input_struct!(DifferenceMachine { moves });
 
 impl DifferenceMachine {
     /// The machine on `elements` elements with the given moves.
@@ -31,15 +30,8 @@ impl DifferenceMachine {
         let memory = store.reserve(4 * elements * stride + 8 * moves.len(), WHAT)?;
         moves.sort_unstable();
         moves.dedup_by_key(|step| (step.from, step.x, step.y));
-        let mut ends = vec![0; elements * stride + 1];
-        moves.iter().for_each(|step| ends[step.from.index() * stride + step.x.index() + 1] += 1);
-        (1..ends.len()).for_each(|index| ends[index] += ends[index - 1]);
-        Ok(DifferenceMachine {
-            pairs,
-            ends,
-            moves: moves.iter().map(|step| (step.y, step.to)).collect(),
-            _memory: memory,
-        })
+        let moves = moves.iter().map(|step| (step.from.index() * stride + step.x.index(), (step.y, step.to)));
+        Ok(DifferenceMachine { pairs, moves: Lists::from_sorted(elements * stride, moves), _memory: memory })
     }
 
     /// Every move among `elements` that reduction reveals. `reducer` makes a reducing function for a task.
@@ -84,19 +76,19 @@ impl DifferenceMachine {
 
     /// The number of elements.
     pub fn elements(&self) -> usize {
-        self.ends.len().saturating_sub(1) / (usize::from(self.pairs.letters) + 1)
+        self.moves.count() / (usize::from(self.pairs.letters) + 1)
     }
 
     /// The number of moves.
     pub fn count(&self) -> usize {
-        self.moves.len()
+        self.moves.items()
     }
 
     /// The moves from an element on first letter `x`, as second letter and target, in order.
     #[inline(always)]
     pub fn on(&self, from: Element, x: Letter) -> &[(Letter, Element)] {
         let index = from.index() * (usize::from(self.pairs.letters) + 1) + x.index();
-        &self.moves[self.ends[index] as usize..self.ends[index + 1] as usize]
+        &self.moves[index]
     }
 
     /// Where a pair leads.

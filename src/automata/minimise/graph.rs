@@ -1,7 +1,7 @@
 //! A nondeterministic automaton in memory, with its edges both ways, and sets of its states.
 
+use crate::automata::Lists;
 use crate::automata::dominance::Dominance;
-use crate::automata::lists::Lists;
 use crate::automata::nfa_rows::EmptyMoves;
 use crate::automata::{Nfa, add_member, each_member, has_member};
 use crate::engine::Engine;
@@ -45,7 +45,7 @@ impl Graph {
             members.dedup();
         };
         let mut accepting = vec![0; states.div_ceil(64)];
-        let mut targets = Lists::with_room(states * letters);
+        let mut targets = Lists::with_room(states * letters, 0);
         let mut members = Vec::new();
         table.scan(engine, |state, row| {
             if row.label != 0 {

@@ -6,8 +6,8 @@
 use std::collections::{BTreeSet, VecDeque};
 
 use super::graph::Graph;
+use crate::automata::Lists;
 use crate::automata::dominance::Dominance;
-use crate::automata::lists::Lists;
 use crate::automata::{Nfa, add_member, each_member, has_member};
 use crate::engine::{Engine, Table, TableWriter};
 use crate::error::Result;

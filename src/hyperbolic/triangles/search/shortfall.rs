@@ -11,7 +11,7 @@
 
 use hashbrown::HashMap;
 
-use crate::automata::{Acceptor, Letter, State, Word};
+use crate::automata::{Acceptor, Letter, Lists, State, Word};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::{DifferenceMachine, Element, Group, Random};
@@ -98,28 +98,28 @@ fn cone_weights<const N: usize>(engine: &Engine, words: &Acceptor) -> Result<Vec
 
 /// Weights split by a last letter, for each state of the corner reader.
 struct Split<const N: usize> {
-    ends: Vec<u32>,
-    parts: Vec<(Letter, Wide<N>)>,
+    parts: Lists<(Letter, Wide<N>)>,
 }
 
 impl<const N: usize> Split<N> {
+    /// The `entries` are edges backwards: a target, a letter and a source.
     fn new(states: usize, mut entries: Vec<(State, Letter, State)>, paths: &[Wide<N>]) -> Split<N> {
         entries.sort_unstable();
-        let mut split = Split { ends: vec![0; states + 1], parts: Vec::new() };
-        for group in entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)) {
-            let weight = group.iter().fold(Wide::default(), |sum, entry| sum.plus(paths[entry.2.index()]));
-            split.parts.push((group[0].1, weight.doubled()));
-            split.ends[group[0].0.index() + 1] += 1;
+        let part = |edges: &[(State, Letter, State)]| {
+            let (target, letter, _) = edges[0];
+            let weight =
+                edges.iter().fold(Wide::default(), |sum, (_, _, source)| sum.plus(paths[source.index()]));
+            (target.index(), (letter, weight.doubled()))
+        };
+        Split {
+            parts: Lists::from_sorted(states, entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(part)),
         }
-        (0..states).for_each(|state| split.ends[state + 1] += split.ends[state]);
-        split
     }
 
     /// Adds a state's parts to `weights`. The start also has the empty path, which counts under the padding symbol.
     #[inline]
     fn add_to(&self, state: State, weights: &mut [Wide<N>]) {
-        for &(letter, weight) in &self.parts[self.ends[state] as usize..self.ends[state.index() + 1] as usize]
-        {
+        for &(letter, weight) in &self.parts[state.index()] {
             weights[letter.index()] = weights[letter.index()].plus(weight);
         }
         if let (State::START, Some(ended)) = (state, weights.last_mut()) {

@@ -3,7 +3,7 @@
 //! A missing triangle of least perimeter consists of a few paths in finite graphs, and stays missing when each is
 //! replaced by a shortest path to the same place. So the bound is made of the depths of those graphs.
 
-use crate::automata::{Acceptor, Letter, State, add_member, each_member};
+use crate::automata::{Acceptor, Letter, Lists, State, add_member, each_member};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::{DifferenceMachine, Element, Group};
@@ -56,10 +56,8 @@ fn even_depth(engine: &Engine, corners: &Corners) -> Result<u32> {
 /// A graph that follows w from b, or v from c, with a *guide*: a geodesic from the same vertex, beside which u runs.
 /// A node has the side's state and its difference from the guide. Node 0 is the start.
 struct GuidedLeg {
-    /// For each node, where its edges begin.
-    starts: Vec<usize>,
-    /// The guide's letter and the next node, in order.
-    edges: Vec<(Letter, u32)>,
+    /// For each node, the guide's letter and the next node, in order.
+    edges: Lists<(Letter, u32)>,
     _memory: Reservation,
 }
 
@@ -118,22 +116,20 @@ impl GuidedLeg {
     }
 
     fn with_room(engine: &Engine, nodes: usize, edges: usize) -> Result<GuidedLeg> {
-        let memory = engine.reserve(8 * (nodes + edges + 1), WHAT)?;
-        let mut starts = Vec::with_capacity(nodes + 1);
-        starts.push(0);
-        Ok(GuidedLeg { starts, edges: Vec::with_capacity(edges), _memory: memory })
+        let memory =
+            engine.reserve(if edges < 1 << 32 { 8 * (nodes + edges + 1) } else { usize::MAX / 2 }, WHAT)?;
+        Ok(GuidedLeg { edges: Lists::with_room(nodes, edges), _memory: memory })
     }
 
     fn push(&mut self, mut edges: Vec<(Letter, u32)>) {
         edges.sort_unstable();
         edges.dedup();
-        self.edges.extend(edges);
-        self.starts.push(self.edges.len());
+        self.edges.push(edges);
     }
 
     /// The depth of its product with a machine that reads the guide on its first tape, and anything on its second.
     fn depth(&self, engine: &Engine, beside: &DifferenceMachine) -> Result<u32> {
-        let nodes = self.starts.len() - 1;
+        let nodes = self.edges.count();
         let stride = beside.elements().div_ceil(64);
         let _memory = engine.reserve(8 * stride * (3 * nodes + 1), WHAT)?;
         // Each has a set of the machine's states for each node.
@@ -149,8 +145,7 @@ impl GuidedLeg {
                 if set.iter().all(|&word| word == 0) {
                     continue;
                 }
-                let edges = &self.edges[self.starts[node]..self.starts[node + 1]];
-                for edges in edges.chunk_by(|one, other| one.0 == other.0) {
+                for edges in self.edges[node].chunk_by(|one, other| one.0 == other.0) {
                     image.fill(0);
                     each_member(set.iter().copied(), |from| {
                         for &(_, to) in beside.on(Element(from as u32), edges[0].0) {
@@ -189,7 +184,7 @@ mod tests {
         for depth in 0.. {
             let before = seen.clone();
             for &(node, from) in &before {
-                for &(letter, next) in &leg.edges[leg.starts[node]..leg.starts[node + 1]] {
+                for &(letter, next) in &leg.edges[node] {
                     seen.extend(beside.on(from, letter).iter().map(|&(_, to)| (next as usize, to)));
                 }
             }
