@@ -43,13 +43,13 @@ impl Comparison {
     }
 }
 
-/// A machine and, optionally, the acceptor of exactly the words that it cannot reduce.
+/// A machine and the acceptor of exactly the words that it cannot reduce.
 #[derive(Clone, Copy)]
 pub struct Reducer<'a> {
     /// The machine.
     pub moves: &'a DifferenceMachine,
-    /// The acceptor. Without one, reduction is far slower.
-    pub acceptor: Option<&'a Acceptor>,
+    /// The acceptor.
+    pub acceptor: &'a Acceptor,
 }
 
 /// A second word under way: its difference and comparison, its last letter, and the track that it extends.
@@ -175,13 +175,7 @@ impl Reduction<'_> {
         spend: impl Fn(&mut Pace, usize) -> std::result::Result<(), E>,
     ) -> std::result::Result<(), E> {
         spend(&mut self.pace, word.len())?;
-        let Some(acceptor) = self.reducer.acceptor else {
-            while let Some((start, end)) = self.search(word, 0) {
-                word.splice(start..end, self.unread.drain(..).rev());
-                spend(&mut self.pace, end)?;
-            }
-            return Ok(());
-        };
+        let acceptor = self.reducer.acceptor;
         self.states.clear();
         let mut state = State::START;
         for &letter in word.iter() {

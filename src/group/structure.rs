@@ -197,7 +197,7 @@ impl<'a> Group<'a> {
 
     /// Reduction to short-lex forms.
     pub fn reducer(&self) -> Reducer<'_> {
-        Reducer { moves: &self.rules, acceptor: Some(&self.words) }
+        Reducer { moves: &self.rules, acceptor: &self.words }
     }
 
     /// One reduction for each of the engine's threads.

@@ -84,7 +84,7 @@ impl Solved {
             Rules::Finite(rules) => return work(&mut rules.polling(&self.engine)),
             Rules::Machine(moves) => moves,
         };
-        let reducer = Reducer { moves, acceptor: Some(&self.words) };
+        let reducer = Reducer { moves, acceptor: &self.words };
         let learnt = locked(&self.learnt).take();
         let mut reduction = learnt.map_or_else(|| reducer.start(), |learnt| reducer.resume(learnt));
         let value = work(&mut |word| reduction.try_reduce(&self.engine, word));

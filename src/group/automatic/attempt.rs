@@ -52,7 +52,7 @@ struct Language {
 
 impl Language {
     fn reducer(&self) -> Reducer<'_> {
-        Reducer { moves: &self.moves, acceptor: Some(&self.words) }
+        Reducer { moves: &self.moves, acceptor: &self.words }
     }
 }
 
