@@ -264,8 +264,10 @@ impl<'a> System<'a> {
 
     /// Adds rules until the sides of some true equations rewrite to the same word. Returns whether it had to.
     pub fn equate_all(&mut self, equations: impl IntoIterator<Item = (Word, Word)>) -> Result<bool> {
-        let (mut pending, mut displaced, births) = (Vec::from_iter(equations), Vec::new(), self.rules.births);
+        let births = self.rules.births;
+        let mut pending = Vec::from_iter(equations);
         pending.reverse();
+        let mut displaced = Vec::new();
         let mut buffers = std::mem::take(&mut self.buffers);
         while let Some((mut u, mut v)) = pending.pop() {
             self.rewrite(&mut u, &mut buffers)?;
@@ -274,25 +276,45 @@ impl<'a> System<'a> {
                 continue;
             }
             let (left, right) = self.orient(&u, &v, &mut buffers)?;
-            self.make_room(left.len())?;
-            let Rules { letters, list, births, .. } = &mut self.rules;
-            self.index.insert(&left, list.len(), &mut displaced);
-            let (start, born, lengths) = (letters.len(), *births, (left.len() as u32, right.len() as u32));
-            list.push(Rule { start, left: lengths.0, right: lengths.1, born, done_length: 0, done_born: 0 });
-            letters.extend(left.iter().chain(&right));
-            (*births, self.live) = (born + 1, self.live + 1 - displaced.len());
-            for rule in displaced.drain(..) {
-                let (left, right) = self.rules.sides(rule);
-                pending.push((left.to_vec(), right.to_vec()));
-                (self.rules.list[rule].left, self.rules.list[rule].right) = (0, 0);
-            }
+            self.add_rule(&left, &right, &mut displaced)?;
+            pending.extend(displaced.drain(..).map(|rule| self.retire(rule)));
+            // The new rule may be shorter than the equation, and so need not have settled it.
             pending.push((u, v));
-            if born % 1024 == 1023 {
+            if self.rules.births.is_multiple_of(1024) {
                 self.engine.poll()?;
             }
         }
         self.buffers = buffers;
         Ok(self.rules.births > births)
+    }
+
+    /// Adds a rule, and lists in `displaced` those that it has pushed out of the index.
+    fn add_rule(&mut self, left: &[Letter], right: &[Letter], displaced: &mut Vec<usize>) -> Result<()> {
+        self.make_room(left.len())?;
+        let Rules { letters, list, births, .. } = &mut self.rules;
+        self.index.insert(left, list.len(), displaced);
+        list.push(Rule {
+            start: letters.len(),
+            left: left.len() as u32,
+            right: right.len() as u32,
+            born: *births,
+            done_length: 0,
+            done_born: 0,
+        });
+        letters.extend(left.iter().chain(right));
+        *births += 1;
+        self.live += 1;
+        Ok(())
+    }
+
+    /// Ends a rule that is no longer in the index, and returns it as an equation.
+    fn retire(&mut self, rule: usize) -> (Word, Word) {
+        let (left, right) = self.rules.sides(rule);
+        let equation = (left.to_vec(), right.to_vec());
+        self.rules.list[rule].left = 0;
+        self.rules.list[rule].right = 0;
+        self.live -= 1;
+        equation
     }
 
     /// A rule from two distinct irreducible words. Common ends are cancelled, and letters move from the left side
