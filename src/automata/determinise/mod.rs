@@ -73,15 +73,43 @@ pub(super) fn determinise_labelled(
     let finished = Vec::from_iter((0..4).map(finish));
     let inputs: Inputs = &[nfa, dominance, &finished, &bounds];
     // The outer step spares a replay from loading the rows.
-    engine.step(labels::SUBSETS, inputs, || {
-        if dominance.is_empty()
-            && !BitSubsets::suits(&nfa.table)
-            && !VectorSubsets::suits(engine, &nfa.table, dominance)
+    engine.step(labels::SUBSETS, inputs, || match InnerLoop::choose(engine, nfa, dominance, finish)? {
+        InnerLoop::Masks(it) => engine.explore_from(labels::DETERMINISE, inputs, TASK, it, bounds, so_far),
+        InnerLoop::Vectors(it) => engine.explore_from(labels::DETERMINISE, inputs, TASK, it, bounds, so_far),
+        InnerLoop::Ranks(it) => engine.explore_from(labels::DETERMINISE, inputs, TASK, it, bounds, so_far),
+        InnerLoop::Lists(it) => engine.explore_from(labels::DETERMINISE, inputs, TASK, it, bounds, so_far),
+    })
+}
+
+/// The ways to expand a set. All have the same results.
+enum InnerLoop<'a> {
+    /// For a tiny automaton: a set is one word.
+    Masks(BitSubsets),
+    /// For a small dense one: a set is a bit vector.
+    Vectors(VectorSubsets),
+    /// For a large one that fits in memory: a set's edges are sorted by rank.
+    Ranks(RankedSubsets<'a>),
+    /// For any automaton.
+    Lists(Subsets<'a>),
+}
+
+impl<'a> InnerLoop<'a> {
+    /// The quickest that can take the automaton.
+    fn choose(
+        engine: &'a Engine,
+        nfa: &'a Nfa,
+        dominance: &'a Dominance,
+        finish: fn(u32) -> u32,
+    ) -> Result<Self> {
+        let is_small = BitSubsets::suits(&nfa.table) || VectorSubsets::suits(engine, &nfa.table, dominance);
+        // Ranks come first, since they alone are built without loading the rows.
+        if !is_small
+            && dominance.is_empty()
             && let Some(ranks) = RankedSubsets::new(engine, nfa, finish)?
         {
-            return engine.explore_from(labels::DETERMINISE, inputs, TASK, ranks, bounds, so_far);
+            return Ok(InnerLoop::Ranks(ranks));
         }
-        let subsets = Subsets {
+        let lists = Subsets {
             engine,
             empty_moves: EmptyMoves::new(engine, &nfa.table)?,
             rows: NfaRows::new(engine, &nfa.table)?,
@@ -91,14 +119,11 @@ pub(super) fn determinise_labelled(
             dominance,
             finish,
         };
-        if let Some(masks) = BitSubsets::new(engine, &subsets)? {
-            return engine.explore_from(labels::DETERMINISE, inputs, TASK, masks, bounds, so_far);
+        if let Some(masks) = BitSubsets::new(engine, &lists)? {
+            return Ok(InnerLoop::Masks(masks));
         }
-        match VectorSubsets::new(engine, &subsets)? {
-            Some(vectors) => engine.explore_from(labels::DETERMINISE, inputs, TASK, vectors, bounds, so_far),
-            None => engine.explore_from(labels::DETERMINISE, inputs, TASK, subsets, bounds, so_far),
-        }
-    })
+        Ok(VectorSubsets::new(engine, &lists)?.map_or(InnerLoop::Lists(lists), InnerLoop::Vectors))
+    }
 }
 
 /// The most bytes that an edge of a member takes while a subset is expanded.
