@@ -149,8 +149,8 @@ impl Schedule {
             None => {
                 let round = self.field.plan_round(engine, given, aim.any_generators, aim.small)?;
                 let turn = |(number, work)| Turn { search: Search::Structure(number), work };
-                self.agenda.extend(round.into_iter().map(turn));
-                if let Some(work) = self.field.leading_work() {
+                self.agenda.extend(round.turns.into_iter().map(turn));
+                if let Some(work) = round.leading_work {
                     self.share(work);
                 }
             }

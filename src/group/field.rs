@@ -10,7 +10,7 @@ use super::automatic::StructureSearch;
 use super::{GeneratingSet, Presentation, Recipe, proposals};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::store::persist_struct;
+use crate::store::{Loader, Persist, Saver, Version, mismatch, persist_struct};
 
 /// The work of the user's own set before any other starts, in letters rewritten. Most easy groups need no more.
 const HEAD_START: u64 = if cfg!(test) { 20_000 } else { 1_500_000 };
@@ -21,8 +21,8 @@ const SECOND_CHANCE: u64 = if cfg!(test) { 30_000 } else { 8_000_000 };
 /// The work with which a set is screened, about 10 ms. Less does not tell the good ones from the bad.
 const SCREENING: u64 = if cfg!(test) { 20_000 } else { 500_000 };
 
-/// The rounds before the first in which the leaders pull away: the head start, the opening field, and its offspring.
-const FIRST_ROUNDS: u32 = 3;
+/// New sets join in each round after this many, by when the leaders' work has doubled twice.
+const ROUNDS_BEFORE_NEWCOMERS: u32 = 5;
 
 /// How many sets get the same work. It does not follow the threads, which must not affect the result.
 const ABREAST: usize = 2;
@@ -76,6 +76,28 @@ impl Entrant {
     }
 }
 
+/// What the next round is, if other sets may run.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Phase {
+    /// The user's own set runs alone.
+    #[default]
+    HeadStart,
+    /// The opening field is screened.
+    Opening,
+    /// The offspring of its best sets are screened.
+    Offspring,
+    /// The leaders' work doubles.
+    Doubling,
+}
+
+/// A planned round.
+pub struct Round {
+    /// The turns, best first: the number of a search, and its work in all once the turn has ended.
+    pub turns: Vec<(usize, u64)>,
+    /// The work that the leaders will then have had, unless the round only screens.
+    pub leading_work: Option<u64>,
+}
+
 /// The searches. The one on the user's own set is number 0.
 #[derive(Clone, Default)]
 pub struct Field {
@@ -84,8 +106,34 @@ pub struct Field {
     /// The rounds that have been planned, and the leaders' work after the last.
     rounds: u32,
     work: u64,
+    phase: Phase,
 }
-persist_struct!(Field { own, others, rounds, work });
+
+impl Persist for Field {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        self.own.save(out)?;
+        self.others.save(out)?;
+        ((self.rounds, self.work), self.phase as u8).save(out)
+    }
+
+    fn load(input: &mut Loader) -> Result<Field> {
+        let own = Persist::load(input)?;
+        let others: Vec<Entrant> = Persist::load(input)?;
+        let (rounds, work) = Persist::load(input)?;
+        let phase = match rounds {
+            // Version 2 did not save the phase.
+            _ if input.version > Version::SECOND => {
+                let phases = [Phase::HeadStart, Phase::Opening, Phase::Offspring, Phase::Doubling];
+                *phases.get(usize::load(input)?).ok_or_else(mismatch)?
+            }
+            0 => Phase::HeadStart,
+            _ if others.is_empty() => Phase::Opening,
+            2 => Phase::Offspring,
+            _ => Phase::Doubling,
+        };
+        Ok(Field { own, others, rounds, work, phase })
+    }
+}
 
 impl Index<usize> for Field {
     type Output = Entrant;
@@ -107,11 +155,6 @@ impl Field {
         &self.own.progress
     }
 
-    /// The work that the leaders have had once the last planned round has ended, unless that round only screened.
-    pub fn leading_work(&self) -> Option<u64> {
-        Some(self.work).filter(|_| self.rounds == 1 || self.rounds > FIRST_ROUNDS)
-    }
-
     /// Ends the searches on other sets. The user's own can still go on.
     pub fn drop_others(&mut self) {
         *self = Field { own: std::mem::take(&mut self.own), ..Field::default() };
@@ -123,49 +166,66 @@ impl Field {
         !self.others.is_empty()
     }
 
-    /// The turns of the next round, best first: the number of a search, and its work in all once the turn has ended.
+    /// Plans the next round. If the structure is to be `small`, compact sets are favoured.
     pub fn plan_round(
         &mut self,
         engine: &Engine,
         given: &Presentation,
         any_generators: bool,
         small: bool,
-    ) -> Result<Vec<(usize, u64)>> {
+    ) -> Result<Round> {
         self.rounds += 1;
-        if self.rounds == 1 || !any_generators {
-            self.rounds = if self.rounds == 1 { 1 } else { self.rounds.max(FIRST_ROUNDS + 1) };
-            self.work = self.work.saturating_mul(2).max(HEAD_START);
-            return Ok(vec![(0, self.work)]);
-        }
-        if self.others.is_empty() {
-            // Finite groups show no promise until they end, and most need only a little more.
-            let screening = self.enter(engine, given, proposals::opening(engine, given)?, SCREENING)?;
-            return Ok((!small).then_some((0, SECOND_CHANCE)).into_iter().chain(screening).collect());
+        if !any_generators && self.phase != Phase::HeadStart {
+            return Ok(self.own_alone());
         }
         self.others.sort_by_cached_key(|entrant| entrant.forecast(small));
-        if self.rounds == FIRST_ROUNDS {
-            let offspring = self.breed(engine, given, 2 * ABREAST)?;
-            return self.enter(engine, given, offspring, SCREENING);
+        match self.phase {
+            Phase::HeadStart => {
+                self.phase = Phase::Opening;
+                Ok(self.own_alone())
+            }
+            Phase::Opening => {
+                self.phase = Phase::Offspring;
+                let screening = self.enter(engine, given, proposals::opening(engine, given)?, SCREENING)?;
+                // Finite groups show no promise until they end, and most need only a little more.
+                let turns = (!small).then_some((0, SECOND_CHANCE)).into_iter().chain(screening).collect();
+                Ok(Round { turns, leading_work: None })
+            }
+            Phase::Offspring => {
+                self.phase = Phase::Doubling;
+                let offspring = self.breed(engine, given, 2 * ABREAST)?;
+                Ok(Round { turns: self.enter(engine, given, offspring, SCREENING)?, leading_work: None })
+            }
+            Phase::Doubling => self.double(engine, given, small),
         }
+    }
+
+    fn own_alone(&mut self) -> Round {
+        self.work = self.work.saturating_mul(2).max(HEAD_START);
+        Round { turns: vec![(0, self.work)], leading_work: Some(self.work) }
+    }
+
+    /// The worst sets leave, the rest get turns by their rank, and new ones join.
+    fn double(&mut self, engine: &Engine, given: &Presentation, small: bool) -> Result<Round> {
         self.others.truncate(LARGEST_FIELD);
         self.work = self.work.saturating_mul(2);
-        let mut plan = self.by_rank(small);
-        if self[plan[0].0].progress.is_finite {
-            plan[1..].iter_mut().for_each(|(_, work)| *work /= BEHIND_A_FINITE_LEADER);
-        } else if self.rounds > FIRST_ROUNDS + 2 {
+        let mut turns = self.by_rank(small);
+        let (leader, _) = turns[0];
+        if self[leader].progress.is_finite {
+            turns[1..].iter_mut().for_each(|(_, work)| *work /= BEHIND_A_FINITE_LEADER);
+        } else if self.rounds > ROUNDS_BEFORE_NEWCOMERS {
             let seed = self.rounds.into();
             let mut recipes = self.breed(engine, given, 1)?;
             recipes.push(proposals::varied(engine, given, seed)?);
-            recipes.push(proposals::shuffled(engine, given, &self[plan[0].0].recipe, seed)?);
-            plan.extend(self.enter(engine, given, recipes, self.work / LEAST_SHARE)?);
-            let leader = &self[plan[0].0].recipe;
-            let added = leader.added.len();
+            recipes.push(proposals::shuffled(engine, given, &self[leader].recipe, seed)?);
+            turns.extend(self.enter(engine, given, recipes, self.work / LEAST_SHARE)?);
+            let added = self[leader].recipe.added.len();
             engine.monitor.note(format!(
                 "{} generating sets take turns; the best so far has {added} added",
-                plan.len()
+                turns.len()
             ));
         }
-        Ok(plan)
+        Ok(Round { turns, leading_work: Some(self.work) })
     }
 
     /// Turns for all, with work that falls as the square of the rank.
