@@ -28,7 +28,7 @@ use super::Nfa;
 use crate::engine::{Engine, Table};
 use crate::error::Result;
 use crate::labels;
-use crate::store::{Inputs, Persist};
+use crate::store::{Inputs, Loader, Persist, Saver};
 pub use compare::{Difference, compare};
 use race::{Race, Rules};
 
@@ -46,6 +46,29 @@ pub enum Method {
     Reversal = 2,
     /// Minimise during the subset construction
     Merging = 3,
+}
+
+/// The saved state of [`minimise_with`].
+struct Minimising<T> {
+    race: Race,
+    is_deterministic: bool,
+    rest: T,
+}
+
+impl<T: Persist> Persist for Minimising<T> {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        self.race.save(out)?;
+        self.is_deterministic.save(out)?;
+        self.rest.save(out)
+    }
+
+    fn load(input: &mut Loader) -> Result<Self> {
+        Ok(Minimising {
+            race: Race::load(input)?,
+            is_deterministic: bool::load(input)?,
+            rest: T::load(input)?,
+        })
+    }
 }
 
 /// The minimal deterministic automaton of the same language, as one step. Labels must be 0 or 1.
@@ -66,15 +89,16 @@ pub fn minimise_with<T: Persist>(
             Some(state) => state,
             None => {
                 let (nfa, is_deterministic, rest) = input()?;
-                let state = (Race::new(nfa), (is_deterministic, rest));
+                let state = Minimising { race: Race::new(nfa), is_deterministic, rest };
                 engine.save(&state)?;
                 state
             }
         };
-        let rules = Rules { method: if state.1.0 { Method::Subsets } else { method }, may_run_on: true };
+        let rules =
+            Rules { method: if state.is_deterministic { Method::Subsets } else { method }, may_run_on: true };
         loop {
-            if let Some(table) = state.0.take_turn(engine, rules)? {
-                return Ok((table, state.1.1));
+            if let Some(table) = state.race.take_turn(engine, rules)? {
+                return Ok((table, state.rest));
             }
             engine.save(&state)?;
             engine.poll()?;

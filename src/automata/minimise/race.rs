@@ -9,7 +9,7 @@ use super::{Method, bisimulation, simulation};
 use crate::automata::Nfa;
 use crate::engine::{Engine, Table};
 use crate::error::Result;
-use crate::store::persist_struct;
+use crate::store::{Loader, Persist, Saver};
 
 /// The runners, as indices.
 const FORWARD: usize = 0;
@@ -17,7 +17,7 @@ const BACKWARD: usize = 1;
 
 /// The subset construction runs alone for this many nanoseconds for each edge of the input, which is four times what
 /// it costs to reduce and reverse one, so that an easy input hardly pays.
-const ALONE: u64 = if cfg!(test) { 0 } else { 4_000 };
+const ALONE: u64 = if cfg!(test) { 400 } else { 4_000 };
 
 /// It runs alone for a tenth of that, if by then it has this many sets for each state.
 const EXPLOSION: u64 = 16;
@@ -38,21 +38,61 @@ const FEW_STATES: u64 = if cfg!(test) { 8 } else { 256 };
 /// The mergings together may have this fraction of the memory. The rest is for the subset constructions, and for tapes.
 const MERGING_SHARE: usize = 2;
 
+/// How far the race has come.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) enum Phase {
+    /// The subset construction runs alone, and the reverse has yet to have its early turn.
+    Opening,
+    /// It runs alone after that turn.
+    Alone,
+    /// The other methods have joined.
+    Racing,
+    /// The backward runner is in the second half of the double reversal.
+    Returning,
+}
+
 /// The methods between turns.
 pub(super) struct Race {
-    /// Empty once only `ending` is left, and without the reverse while the subset construction runs alone.
+    pub(super) phase: Phase,
+    /// The forward one, and the backward one once it has joined. They go when only `ending` is left.
     runners: Vec<Runner>,
-    /// Whether the reverse has had its early turn.
-    is_probed: bool,
-    /// Whether the backward runner is in the second half of the double reversal.
-    is_returning: bool,
     /// The microseconds of all turns, and of merging's.
     time: u64,
     merging_time: u64,
     /// A runner whose construction has ended, and its table.
     ending: Option<(usize, Table)>,
 }
-persist_struct!(Race { runners, is_probed, is_returning, time, merging_time, ending });
+
+/// The phase is saved as version 2 saved it: by two flags and the number of runners.
+impl Persist for Race {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        self.runners.save(out)?;
+        (self.phase != Phase::Opening, self.phase == Phase::Returning).save(out)?;
+        (self.time, self.merging_time).save(out)?;
+        self.ending.save(out)
+    }
+
+    fn load(input: &mut Loader) -> Result<Race> {
+        let runners: Vec<Runner> = Persist::load(input)?;
+        let phase = match Persist::load(input)? {
+            (_, true) => Phase::Returning,
+            _ if runners.len() > 1 => Phase::Racing,
+            (true, false) => Phase::Alone,
+            (false, false) => Phase::Opening,
+        };
+        let (time, merging_time) = Persist::load(input)?;
+        Ok(Race { phase, runners, time, merging_time, ending: Persist::load(input)? })
+    }
+}
+
+/// What can be given a turn once the methods race.
+#[derive(Clone, Copy)]
+enum Entrant {
+    /// The subset construction of a runner.
+    Subsets(usize),
+    /// The mergings of all runners.
+    Merging,
+}
 
 /// What the caller asks of a turn.
 #[derive(Clone, Copy)]
@@ -65,9 +105,8 @@ pub(super) struct Rules {
 impl Race {
     pub(super) fn new(nfa: Nfa) -> Race {
         Race {
+            phase: Phase::Opening,
             runners: vec![Runner::new(nfa)],
-            is_probed: false,
-            is_returning: false,
             time: 0,
             merging_time: 0,
             ending: None,
@@ -77,23 +116,32 @@ impl Race {
     /// One turn, and the minimal automaton if that is the end. Between turns the caller must save the race, and poll.
     pub(super) fn take_turn(&mut self, engine: &Engine, rules: Rules) -> Result<Option<Table>> {
         let start = engine.monitor.now();
-        let alone = (!rules.may_run_on).then_some(self.time);
-        match (self.ending.clone(), rules.method) {
-            (Some((BACKWARD, table)), _) if self.is_returning => return Ok(Some(table)),
-            (Some((FORWARD, table)), _) => return engine.refine(&table).map(Some),
-            (Some((_, table)), _) => self.turn_back(engine, &table)?,
-            (None, Method::Subsets) => self.determinise(engine, FORWARD, alone)?,
-            (None, method) if self.runners.len() == 1 => match self.time_alone() {
-                _ if method == Method::Auto && self.is_time_to_probe() => self.probe(engine)?,
-                Some(time) if method == Method::Auto => self.determinise(engine, FORWARD, Some(time))?,
-                _ => self.widen(engine, method)?,
-            },
-            (None, Method::Reversal) => self.determinise(engine, BACKWARD, alone)?,
-            (None, _) if self.has_a_winner() => self.determinise(engine, BACKWARD, alone)?,
-            (None, method) => self.share_out(engine, method)?,
+        match self.ending.clone() {
+            Some((FORWARD, table)) => return engine.refine(&table).map(Some),
+            Some((_, table)) if self.phase == Phase::Returning => return Ok(Some(table)),
+            Some((_, table)) => self.turn_back(engine, &table)?,
+            None => self.go_on(engine, rules)?,
         }
         self.time += engine.monitor.now() - start;
         Ok(None)
+    }
+
+    fn go_on(&mut self, engine: &Engine, Rules { method, may_run_on }: Rules) -> Result<()> {
+        // The time for a construction that has no rival in the race.
+        let unrivalled = (!may_run_on).then_some(self.time);
+        match (self.phase, method) {
+            (_, Method::Subsets) => self.determinise(engine, FORWARD, unrivalled),
+            (Phase::Opening, Method::Auto) if self.is_time_to_probe() => self.probe(engine),
+            (Phase::Opening | Phase::Alone, _) => {
+                match self.time_alone().filter(|_| method == Method::Auto) {
+                    Some(time) => self.determinise(engine, FORWARD, Some(time)),
+                    None => self.widen(engine, method),
+                }
+            }
+            (_, Method::Reversal) => self.determinise(engine, BACKWARD, unrivalled),
+            _ if self.has_a_winner() => self.determinise(engine, BACKWARD, unrivalled),
+            _ => self.share_out(engine, method),
+        }
     }
 
     /// How much longer the subset construction should run alone.
@@ -108,7 +156,7 @@ impl Race {
     fn is_time_to_probe(&self) -> bool {
         let runner = &self.runners[FORWARD];
         let edges = runner.nfa.table.transitions;
-        !self.is_probed && edges <= MOST_EDGES_TO_PROBE && runner.time >= edges * ALONE / 1000 / 10
+        edges <= MOST_EDGES_TO_PROBE && runner.time >= edges * ALONE / 1000 / 10
     }
 
     /// One turn on the reverse of the input as it stands, which is dropped unless it is the last.
@@ -118,7 +166,7 @@ impl Race {
             self.runners.push(backward);
             self.end(BACKWARD, table);
         }
-        self.is_probed = true;
+        self.phase = Phase::Alone;
         Ok(())
     }
 
@@ -132,6 +180,7 @@ impl Race {
             *forward = Runner::new(reduced);
         }
         self.runners.push(backward);
+        self.phase = Phase::Racing;
         let merging = match method {
             Method::Auto => 2,
             Method::Merging => 1,
@@ -145,7 +194,7 @@ impl Race {
         let mut runner = Runner::new(reversed(engine, &engine.refine(table)?.into())?);
         runner.is_simulated = true;
         self.runners[BACKWARD] = runner;
-        self.is_returning = true;
+        self.phase = Phase::Returning;
         self.ending = None;
         if self.has_a_winner() {
             self.runners[FORWARD] = Runner::new(self.runners[FORWARD].nfa.clone());
@@ -155,7 +204,7 @@ impl Race {
 
     /// Whether the second half has small sets. It never has more of them than the others.
     fn has_a_winner(&self) -> bool {
-        self.is_returning && self.runners[BACKWARD].nfa.table.states() <= FEW_STATES
+        self.phase == Phase::Returning && self.runners[BACKWARD].nfa.table.states() <= FEW_STATES
     }
 
     fn determinise(&mut self, engine: &Engine, at: usize, time: Option<u64>) -> Result<()> {
@@ -168,7 +217,7 @@ impl Race {
     /// Lets go of all that is no longer needed.
     fn end(&mut self, at: usize, table: Table) {
         self.ending = Some((at, table));
-        if at == FORWARD || self.is_returning {
+        if at == FORWARD || self.phase == Phase::Returning {
             self.runners.clear();
         } else {
             self.runners[at] = Runner::new(self.runners[at].nfa.clone());
@@ -184,28 +233,43 @@ impl Race {
                 return runner.simulate(engine).map(drop);
             }
         }
-        let is_merging = [FORWARD, BACKWARD].map(|at| self.runners[at].is_merging());
-        let promising = [FORWARD, BACKWARD].map(|at| self.runners[at].is_promising);
-        // The reverse has a second half to come, so it must be well ahead.
-        let [forward, backward] = [FORWARD, BACKWARD].map(|at| self.runners[at].frontier());
-        let nearer = if self.is_returning || 2 * backward < forward { BACKWARD } else { FORWARD };
-        let share = |at: usize| SHARES[usize::from(at != nearer) + usize::from(promising[at])];
-
         let mut entrants = Vec::new();
-        if is_merging.contains(&true) {
-            entrants.push((None, self.merging_time, SHARES[if promising.contains(&true) { 0 } else { 2 }]));
+        if self.runners.iter().any(Runner::is_merging) {
+            entrants.push(Entrant::Merging);
         }
         if method == Method::Auto || entrants.is_empty() {
-            entrants.extend((0..racing).map(|at| (Some(at), self.runners[at].time, share(at))));
+            entrants.extend((0..racing).map(Entrant::Subsets));
         }
-        let behind = entrants.into_iter().min_by_key(|&(_, time, share)| time / share);
-        let (at, _, share) = behind.expect("the subset construction never leaves");
+        let behind =
+            entrants.into_iter().min_by_key(|&entrant| self.time_of(entrant) / self.share_of(entrant));
+        let entrant = behind.expect("the subset construction never leaves");
+        let (shortest, longest) = TURN;
         // A method with the best share has a quarter of the time so far.
-        let time = (self.time / 4 * share / SHARES[0]).max(TURN.0);
-        match at {
-            Some(at) => self.determinise(engine, at, Some(time)),
-            None => self.merge(engine, time.min(TURN.1), engine.capacity() / MERGING_SHARE / racing),
+        let time = (self.time / 4 * self.share_of(entrant) / SHARES[0]).max(shortest);
+        match entrant {
+            Entrant::Subsets(at) => self.determinise(engine, at, Some(time)),
+            Entrant::Merging => {
+                self.merge(engine, time.min(longest), engine.capacity() / MERGING_SHARE / racing)
+            }
         }
+    }
+
+    fn time_of(&self, entrant: Entrant) -> u64 {
+        match entrant {
+            Entrant::Subsets(at) => self.runners[at].time,
+            Entrant::Merging => self.merging_time,
+        }
+    }
+
+    /// A subset construction falls by a share if the other is nearer its end, and by one if its own merging looks promising.
+    fn share_of(&self, entrant: Entrant) -> u64 {
+        let Entrant::Subsets(at) = entrant else {
+            return SHARES[if self.runners.iter().any(|runner| runner.is_promising) { 0 } else { 2 }];
+        };
+        // The reverse has a second half to come, so it must be well ahead.
+        let is_well_ahead = 2 * self.runners[BACKWARD].frontier() < self.runners[FORWARD].frontier();
+        let nearer = if self.phase == Phase::Returning || is_well_ahead { BACKWARD } else { FORWARD };
+        SHARES[usize::from(at != nearer) + usize::from(self.runners[at].is_promising)]
     }
 
     /// A turn of both mergings, side by side, each within `room` bytes. It runs no step.

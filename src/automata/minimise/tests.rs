@@ -4,6 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::compare::Rival;
 use super::merging::{Merging, SavedMerging};
+use super::race::{Phase, Race, Rules};
 use super::runner::Runner;
 use super::turn::Turn;
 use super::{Difference, Method, compare, minimise};
@@ -159,6 +160,22 @@ fn simulation_merges_twin_chains_unless_they_are_long() {
         let table = Plain { letters: 1, rows: (0..2 * length).map(row).collect() }.table(engine);
         assert_eq!(Runner::new(Nfa { table, initial: vec![0, length] }).simulate(engine).unwrap(), is_found);
     }
+}
+
+#[test]
+fn the_race_opens_with_subsets_alone_and_one_turn_on_the_reverse() {
+    let engine = &Engine::for_test(256 << 20, 1);
+    engine.monitor.ticks.get_or_init(Default::default);
+    let mut plain = Plain::nth_from_end(600);
+    plain.rows[0].0 = 1;
+    let mut race = Race::new(plain.table(engine).into());
+    let mut phases = vec![race.phase];
+    while race.take_turn(engine, Rules { method: Method::Auto, may_run_on: true }).unwrap().is_none() {
+        phases.push(race.phase);
+    }
+    assert_eq!(phases[..2], [Phase::Opening; 2], "the first turn is not the probe");
+    phases.dedup();
+    assert_eq!(phases[..3], [Phase::Opening, Phase::Alone, Phase::Racing]);
 }
 
 #[test]
