@@ -11,7 +11,7 @@
 
 use hashbrown::HashMap;
 
-use crate::automata::{Acceptor, Letter, Lists, State, Word};
+use crate::automata::{Acceptor, Letter, Lists, PairEdge, PairGraph, State, Word};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::{DifferenceMachine, Element, Group, Random};
@@ -21,10 +21,28 @@ use crate::hyperbolic::triangles::corners::{A, AcceptingTriples, B, C, Corner, C
 /// Each independent descent may give a new difference, and so save a round. There are this many, divided by the states
 /// of the reader, within some limits: in a reader of a million states, eight cost as much as the sums that they share.
 const DESCENT_STATES: usize = 8_000_000;
-const DESCENTS: (usize, usize) = (8, 64);
+const FEWEST_DESCENTS: usize = 8;
+const MOST_DESCENTS: usize = 64;
 
 /// A kind of corner, and a state of W.
-type Place = (CornerKind, State);
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
+struct Place {
+    kind: CornerKind,
+    state: State,
+}
+
+impl Place {
+    /// That of a corner which has nothing left to read.
+    const ENDED: Place = Place { kind: CornerKind::START, state: State::START };
+}
+
+/// A move of corner b, backwards, on a letter of w.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+struct Retreat {
+    from: Place,
+    letter: Letter,
+    to: Place,
+}
 
 /// The part of a triangle that is left: corner b's state of W and kind, then the state of W where the third side
 /// enters corner c, and that corner's kind.
@@ -96,6 +114,28 @@ fn cone_weights<const N: usize>(engine: &Engine, words: &Acceptor) -> Result<Vec
     })
 }
 
+/// For each state of corner a, the weight of all that can follow it, from the `sums` of the triples that end there.
+fn weights_after<const N: usize>(
+    engine: &Engine,
+    graph: &PairGraph,
+    sums: &[Wide<N>],
+) -> Result<Vec<Wide<N>>> {
+    solve(engine, sums, |next, values| {
+        for state in graph.states().rev() {
+            let weight = |edge: &PairEdge| {
+                let target = edge.target.index();
+                // The odd step weighs nothing itself: those of b and c pay for the letters of w and v there.
+                if edge.y == graph.pairs.pad() {
+                    return sums[target];
+                }
+                let newest = if edge.target > state { next[target] } else { values[target] };
+                newest.doubled().doubled()
+            };
+            next[state.index()] = graph.edges(state).iter().map(weight).fold(sums[state.index()], Wide::plus);
+        }
+    })
+}
+
 /// Weights split by a last letter, for each state of the corner reader.
 struct Split<const N: usize> {
     parts: Lists<(Letter, Wide<N>)>,
@@ -141,8 +181,8 @@ struct Search<'a, const N: usize> {
     /// The weights of the paths to each state, by the last letter of the second tape and by that of the first.
     by_second: Split<N>,
     by_first: Split<N>,
-    /// Corner b's moves backwards: from its kind and state of W, on a letter of w, to the kind and state before.
-    retreats: Vec<(Place, Letter, Place)>,
+    /// In order.
+    retreats: Vec<Retreat>,
 }
 
 impl<'a, const N: usize> Search<'a, N> {
@@ -156,7 +196,6 @@ impl<'a, const N: usize> Search<'a, N> {
         let readers = triples.readers;
         let corners = &readers[A];
         let graph = &corners.graph;
-        let pad = moves.pairs.pad();
         let bytes = |it: &Corners| it.graph.size() * 10 * size_of::<Wide<N>>() + 24 * it.graph.transitions();
         let _memory =
             engine.reserve(readers.distinct().iter().map(bytes).sum(), "the weights of the triangles")?;
@@ -170,24 +209,7 @@ impl<'a, const N: usize> Search<'a, N> {
             })
         })?;
         let sums = triples.sums(engine, &Wrapping::<N>, |at, state| &paths[at][state])?;
-        // The odd step of corner a weighs nothing itself: those of b and c pay for the letters of w and v there.
-        let rest = solve(engine, &sums, |next, values| {
-            for state in graph.states().rev() {
-                next[state.index()] =
-                    graph.edges(state).iter().fold(sums[state], |sum, edge| match edge.y == pad {
-                        true => sum.plus(sums[edge.target]),
-                        false => sum.plus(
-                            if edge.target > state {
-                                next[edge.target.index()]
-                            } else {
-                                values[edge.target.index()]
-                            }
-                            .doubled()
-                            .doubled(),
-                        ),
-                    });
-            }
-        })?;
+        let rest = weights_after(engine, graph, &sums)?;
         let (forward, backward) =
             (cone_weights(engine, corners.words)?, cone_weights(engine, &corners.reversed.words)?);
         let least = Wide::default().plus_product(forward[0], backward[0]).minus(rest[0]).twos();
@@ -195,21 +217,28 @@ impl<'a, const N: usize> Search<'a, N> {
             return Ok(Vec::new());
         }
 
-        let split = |at: usize, letter: fn(&crate::automata::PairEdge) -> Letter| {
+        let split = |at: usize, letter: fn(&PairEdge) -> Letter| {
             let entries = readers[at].edges().map(|(from, edge)| (edge.target, letter(edge), from));
             Split::new(readers[at].graph.size(), entries.collect(), &paths[at])
         };
         let by_second = split(B, |edge| edge.y);
         let by_first = split(C, |edge| edge.x);
-        let place = |state| (readers[B].corner(state).kind, readers[B].corner(state).forward);
-        let mut retreats =
-            Vec::from_iter(readers[B].edges().map(|(from, edge)| (place(edge.target), edge.y, place(from))));
+        let place = |state| {
+            let Corner { kind, forward, .. } = readers[B].corner(state);
+            Place { kind, state: forward }
+        };
+        let retreat = |(source, edge): (State, &PairEdge)| Retreat {
+            from: place(edge.target),
+            letter: edge.y,
+            to: place(source),
+        };
+        let mut retreats = Vec::from_iter(readers[B].edges().map(retreat));
         retreats.sort_unstable();
         retreats.dedup();
         let search =
             Search { engine, group, triples, moves, forward, backward, rest, by_second, by_first, retreats };
         // Different starts lead to different triangles. The first is the root, so that one is always found.
-        let descents = (DESCENT_STATES / graph.size()).clamp(DESCENTS.0, DESCENTS.1) as u64;
+        let descents = (DESCENT_STATES / graph.size()).clamp(FEWEST_DESCENTS, MOST_DESCENTS) as u64;
         let mut randoms = Vec::from_iter((0..descents).map(|descent| Random::new(seed, descent)));
         let starts = randoms.iter_mut().enumerate().map(|(descent, random)| {
             let difference = Element(random.below(corners.kinds().len() / 2) as u32);
@@ -271,11 +300,11 @@ impl<'a, const N: usize> Search<'a, N> {
         let (pairs, read) = (self.moves.pairs, (node.w.len() + node.reversed_v.len()) as u32);
         node.remainders.sort_unstable();
         let accepted = self.accepted(node);
-        let weight = |cones: &Vec<Wide<N>>, words: &Acceptor, state: Option<State>, letter| match letter
-            == pairs.pad()
-        {
-            true => Some(Wide::ONE),
-            false => words.step(state?, letter).map(|next| cones[next].doubled()),
+        let weight = |cones: &[Wide<N>], words: &Acceptor, state: Option<State>, letter| {
+            if letter == pairs.pad() {
+                return Some(Wide::ONE);
+            }
+            words.step(state?, letter).map(|next| cones[next.index()].doubled())
         };
         let shortfall = |(x, y)| {
             let w = weight(&self.forward, self.triples.readers[A].words, node.forward, x)?;
@@ -301,7 +330,8 @@ impl<'a, const N: usize> Search<'a, N> {
         for (b, c) in self.triples.small.closing(kind) {
             for run in corners.of_kind(b).chunk_by(|one, other| one.forward == other.forward) {
                 if run.iter().any(|b| corners.reversed.joins(forward, b.backward)) {
-                    remainders.push(Remainder { c: (c, run[0].forward), b: (b, run[0].forward) });
+                    let state = run[0].forward;
+                    remainders.push(Remainder { c: Place { kind: c, state }, b: Place { kind: b, state } });
                 }
             }
         }
@@ -316,7 +346,7 @@ impl<'a, const N: usize> Search<'a, N> {
     }
 
     /// The states that corner b can be in, beside a w in state `forward`.
-    fn b_corners(&self, (kind, state): Place, forward: State) -> impl Iterator<Item = State> {
+    fn b_corners(&self, Place { kind, state }: Place, forward: State) -> impl Iterator<Item = State> {
         let corners = &self.triples.readers[B];
         let of_kind = corners.of_kind(kind);
         let run = of_kind[of_kind.partition_point(|b| b.forward < state)..]
@@ -336,7 +366,7 @@ impl<'a, const N: usize> Search<'a, N> {
     }
 
     /// Sets `weights`, by next letter, to what corner c can still read of a v in state `backward`.
-    fn c_weights(&self, (kind, state): Place, backward: Option<State>, weights: &mut [Wide<N>]) {
+    fn c_weights(&self, Place { kind, state }: Place, backward: Option<State>, weights: &mut [Wide<N>]) {
         let readers = self.triples.readers;
         let joins = |at: usize, forward, backward| readers[at].reversed.joins(forward, backward);
         weights.fill(Wide::default());
@@ -385,37 +415,40 @@ impl<'a, const N: usize> Search<'a, N> {
 
     /// The remainders after the pair (x, y).
     fn advance(&self, node: &Node, x: Letter, y: Letter) -> Vec<Remainder> {
-        let (generators, pad, mut remainders) = (self.group.generators, self.moves.pairs.pad(), Vec::new());
-        let odd =
-            self.odd_jump(node, x).filter(|_| y != pad).map(|(remainders, _)| remainders).unwrap_or_default();
-        for remainder in node.remainders.iter().chain(&odd) {
-            let ended = (CornerKind::START, State::START);
-            let odd = remainder.b.0.is_odd();
-            // Corner c undoes a pair (y, z), and z is the next letter of the third side.
-            let moves = self
-                .moves
-                .on(remainder.c.0.difference(), generators.inverse(y))
-                .iter()
-                .filter(|(z, _)| y != pad && (*z == pad) == odd);
-            let cs = moves.filter_map(|&(z, to)| {
-                Some((
-                    CornerKind::new(to, false),
-                    if odd { remainder.c.1 } else { self.group.words.step(remainder.c.1, z)? },
-                ))
-            });
-            let cs = cs
-                .chain((y == pad && remainder.c.0 == CornerKind::START).then_some(ended))
-                .filter(|c| !self.triples.readers[C].range(c.0).is_empty());
-            let letter = if odd { pad } else { x };
-            let from = &self.retreats
-                [self.retreats.partition_point(|retreat| (retreat.0, retreat.1) < (remainder.b, letter))..];
-            let bs = from
-                .iter()
-                .take_while(|retreat| (retreat.0, retreat.1) == (remainder.b, letter))
-                .map(|retreat| retreat.2);
-            let bs = bs.chain((x == pad && remainder.b == ended).then_some(ended));
-            remainders.extend(cs.flat_map(|c| bs.clone().map(move |b| Remainder { c, b })));
+        let odd = self.odd_jump(node, x).filter(|_| y != self.moves.pairs.pad());
+        let odd = odd.map(|(remainders, _)| remainders).unwrap_or_default();
+        let mut later = Vec::new();
+        for &remainder in node.remainders.iter().chain(&odd) {
+            let at_b = self.b_after(remainder.b, x);
+            for c in self.c_after(remainder, y) {
+                later.extend(at_b.clone().map(|b| Remainder { c, b }));
+            }
         }
-        remainders
+        later
+    }
+
+    /// Where corner b can be once it has undone the letter `x` of w.
+    fn b_after(&self, from: Place, x: Letter) -> impl Iterator<Item = Place> + Clone {
+        let pad = self.moves.pairs.pad();
+        let wanted = (from, if from.kind.is_odd() { pad } else { x });
+        let first = self.retreats.partition_point(|retreat| (retreat.from, retreat.letter) < wanted);
+        let retreats =
+            self.retreats[first..].iter().take_while(move |retreat| (retreat.from, retreat.letter) == wanted);
+        retreats.map(|retreat| retreat.to).chain((x == pad && from == Place::ENDED).then_some(Place::ENDED))
+    }
+
+    /// Where corner c can be once it has undone a pair (y, z), in which z is the next letter of the third side.
+    fn c_after(&self, Remainder { b, c }: Remainder, y: Letter) -> impl Iterator<Item = Place> {
+        let pad = self.moves.pairs.pad();
+        let is_odd = b.kind.is_odd();
+        let moves = self.moves.on(c.kind.difference(), self.group.generators.inverse(y)).iter();
+        moves
+            .filter(move |&&(z, _)| y != pad && (z == pad) == is_odd)
+            .filter_map(move |&(z, to)| {
+                let state = if is_odd { c.state } else { self.group.words.step(c.state, z)? };
+                Some(Place { kind: CornerKind::new(to, false), state })
+            })
+            .chain((y == pad && c.kind == CornerKind::START).then_some(Place::ENDED))
+            .filter(|c| !self.triples.readers[C].range(c.kind).is_empty())
     }
 }
