@@ -75,10 +75,9 @@ fn minimise_the_twentieth_letter_from_the_end(bencher: Bencher, mebibytes: u64) 
 
 #[divan::bench(sample_count = 5)]
 fn minimise_a_chain(bencher: Bencher) {
-    let (engine, chain) = (
-        engine(64),
-        Numbers { letters: 1, accepting: 999_999, step: |state, _| (state < 999_999).then_some(state + 1) },
-    );
+    let engine = engine(64);
+    let chain =
+        Numbers { letters: 1, accepting: 999_999, step: |state, _| (state < 999_999).then_some(state + 1) };
     minimise(bencher, &engine, engine.explore(&chain).unwrap(), 1_000_000);
 }
 

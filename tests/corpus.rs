@@ -92,7 +92,8 @@ fn kbmag_automata() {
         sandbox.run(0, &["fsa", "minimise", &file, "-o", "minimal"]);
         sandbox.run(0, &["fsa", "equal", &file, "minimal"]);
     }
-    let (group, prefix) = (format!("{corpus}/groups/g2"), format!("{corpus}/automata/g2"));
+    let group = format!("{corpus}/groups/g2");
+    let prefix = format!("{corpus}/automata/g2");
     sandbox.run(0, &["run", &group]);
     for suffix in AUTOMATA {
         sandbox

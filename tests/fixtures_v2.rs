@@ -53,7 +53,8 @@ fn stopped_runs_go_on_to_the_result_of_a_fresh_one() {
         ("second-proof", ["--proof", "both"], "proved by counting"),
         ("race", ["--until", "verdict"], "damaged"),
     ] {
-        let (group, fresh) = (format!("{folder}/group"), format!("{folder}.fresh"));
+        let group = format!("{folder}/group");
+        let fresh = format!("{folder}.fresh");
         let expected = sandbox.json(0, &[&["run", &group, "--work-dir", &fresh][..], &flags].concat());
         // A first stop carries the old records over into a new manifest.
         sandbox.run(3, &[&["resume", folder, "--time-limit", "0"][..], &flags].concat());

@@ -88,7 +88,8 @@ fn a_bad_file_leaves_the_output_as_it_was() {
 
 #[test]
 fn a_long_chain_and_huge_subsets() {
-    let (sandbox, count) = (Sandbox::new(), 1_000_000);
+    let sandbox = Sandbox::new();
+    let count = 1_000_000;
     sandbox.write(
         "chain.att",
         (0..count)

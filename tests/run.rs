@@ -49,7 +49,8 @@ fn the_four_groups_of_the_paper() {
 fn budget_and_threads_do_not_change_the_result() {
     let sandbox = Sandbox::new();
     let runs = [("64M", "1"), ("64M", "2"), ("8G", "2")].map(|(memory, threads)| {
-        let (folder, ngp) = (format!("{memory}-{threads}"), format!("{memory}-{threads}.tfsa"));
+        let folder = format!("{memory}-{threads}");
+        let ngp = format!("{memory}-{threads}.tfsa");
         let flags = ["--memory", memory, "--threads", threads, "--work-dir", &folder, "--save-ngp", &ngp];
         let mut result =
             sandbox.json(0, &[&["run", &project("configs/groups/g3.group")], &flags[..]].concat());

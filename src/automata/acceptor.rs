@@ -29,7 +29,8 @@ const NONE: u32 = u32::MAX;
 impl Acceptor {
     /// Copies a table into memory.
     pub fn load(store: &Store, table: &Table, what: &'static str) -> Result<Acceptor> {
-        let (letters, states) = (table.layout.letters as usize, table.states() as usize);
+        let letters = table.layout.letters as usize;
+        let states = table.states() as usize;
         let memory = store
             .reserve(if states < NONE as usize { 4 * letters * states } else { usize::MAX / 2 }, what)?;
         let mut next = vec![NONE; letters * states];

@@ -65,8 +65,11 @@ impl Construction for Product<'_> {
 
     #[inline]
     fn expand(&self, key: &[u8], found: &mut Self::Scratch, out: &mut Successors) -> u32 {
-        let ([a, b], pairs) = (unpack(key), self.first.pairs);
-        let (idle_a, idle_b, theirs) = (idle(&self.first, a), idle(&self.second, b), edges(&self.second, b));
+        let [a, b] = unpack(key);
+        let pairs = self.first.pairs;
+        let idle_a = idle(&self.first, a);
+        let idle_b = idle(&self.second, b);
+        let theirs = edges(&self.second, b);
         let mut add = |one: &PairEdge, two: &PairEdge| {
             found.push((pairs.join(one.x, two.y), [one.target.0, two.target.0]))
         };

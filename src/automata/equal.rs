@@ -8,8 +8,8 @@ use crate::labels;
 
 /// Whether two tables have the same rows. For minimal ones that is equality of languages and labels.
 fn same_table(engine: &Engine, a: &Table, b: &Table) -> Result<bool> {
-    let (mut same, mut reader) =
-        ((a.states(), a.transitions) == (b.states(), b.transitions), b.tape.reader());
+    let mut same = (a.states(), a.transitions) == (b.states(), b.transitions);
+    let mut reader = b.tape.reader();
     if same {
         a.scan(engine, |_, row| {
             same &= reader.take(|bytes| {

@@ -28,13 +28,16 @@ struct Paging {
 
 impl<'a> NfaRows<'a> {
     pub(super) fn new(engine: &Engine, table: &'a Table) -> Result<NfaRows<'a>> {
-        let (bytes, states, available) = (table.tape.bytes(), table.states(), engine.available());
+        let bytes = table.tape.bytes();
+        let states = table.states();
+        let available = engine.available();
         if ResidentRows::footprint(bytes, states) <= (available / 5 * 3).min(ResidentRows::LIMIT) {
             let rows = ResidentRows::load(engine, table, 0..table.tape.blocks.len(), "an automaton")?;
             return Ok(NfaRows { table, rows, paging: None });
         }
         // A row costs its bytes, an offset, and two places in the list of states while that is being sorted.
-        let (room, average) = ((available / 5 * 2).min(ResidentRows::LIMIT), (bytes / states + 1) as usize);
+        let room = (available / 5 * 2).min(ResidentRows::LIMIT);
+        let average = (bytes / states + 1) as usize;
         let most = room / (2 * average + 20) + 1;
         let what = "rows of an automaton";
         let rows = ResidentRows::with_room(
@@ -44,7 +47,8 @@ impl<'a> NfaRows<'a> {
             most as u64,
             what,
         )?;
-        let (loaded, memory) = (Vec::new(), engine.reserve(16 * most, what)?);
+        let loaded = Vec::new();
+        let memory = engine.reserve(16 * most, what)?;
         let paging = Paging { starts: table.tape.starts(), loaded, most, ask: most, _memory: memory };
         Ok(NfaRows { table, rows, paging: Some(paging) })
     }
@@ -97,7 +101,8 @@ impl Paging {
         };
         self.loaded.clear();
         self.loaded.reserve_exact(2 * self.most);
-        let (mut count, mut asked) = (0, 0);
+        let mut count = 0;
+        let mut asked = 0;
         for members in subsets.iter().map(|key| encoding.members(key)) {
             if self.loaded.len() + members.len() > 2 * self.most {
                 tidy(&mut self.loaded);
@@ -107,7 +112,8 @@ impl Paging {
             {
                 break;
             }
-            (count, asked) = (count + 1, asked + members.len());
+            count += 1;
+            asked += members.len();
             self.loaded.extend(members);
         }
         tidy(&mut self.loaded);
@@ -143,13 +149,15 @@ impl Paging {
         while let Some(&first) = states.first() {
             let block = self.starts.partition_point(|&start| start <= first) - 1;
             let view = table.tape.blocks[block].view()?;
-            let (mut rest, mut state) = (&*view, self.starts[block]);
+            let mut rest = &*view;
+            let mut state = self.starts[block];
             while let Some(&wanted) = states.first().filter(|&&wanted| wanted < self.starts[block + 1]) {
                 (state..wanted).for_each(|_| _ = table.layout.take_row(&mut rest));
                 if !rows.take_from(&mut rest) {
                     return Ok(false);
                 }
-                (state, states) = (wanted + 1, &states[1..]);
+                state = wanted + 1;
+                states = &states[1..];
             }
         }
         Ok(true)
@@ -164,7 +172,8 @@ pub(super) struct EmptyMoves {
 
 impl EmptyMoves {
     pub(super) fn new(store: &Store, table: &Table) -> Result<EmptyMoves> {
-        let (mut edges, mut memory) = (Vec::new(), store.reserve(0, "the empty moves of an automaton")?);
+        let mut edges = Vec::new();
+        let mut memory = store.reserve(0, "the empty moves of an automaton")?;
         table.scan(store, |state, row| {
             // The empty word is the last letter of a row.
             for (_, target) in row.edges().rev().take_while(|&(letter, _)| letter == table.layout.letters) {

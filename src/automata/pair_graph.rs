@@ -32,10 +32,12 @@ input_struct!(PairGraph { labels, ends, edges });
 impl PairGraph {
     /// Copies a table into memory.
     pub fn load(store: &Store, table: &Table, pairs: Pairs, what: &'static str) -> Result<PairGraph> {
-        let (states, transitions) = (table.states() as usize, table.transitions as usize);
+        let states = table.states() as usize;
+        let transitions = table.transitions as usize;
         let memory = store
             .reserve(if states < 1 << 31 { 12 * states + 8 * transitions } else { usize::MAX / 2 }, what)?;
-        let (mut labels, mut ends) = (Vec::with_capacity(states), Vec::with_capacity(states + 1));
+        let mut labels = Vec::with_capacity(states);
+        let mut ends = Vec::with_capacity(states + 1);
         let mut edges = Vec::with_capacity(transitions);
         ends.push(0);
         table.scan(store, |_, row| {

@@ -13,7 +13,8 @@ pub fn relabel(
     label: impl Fn(u32) -> u32,
     letter: impl Fn(u32) -> Option<u32>,
 ) -> Result<Table> {
-    let (mut out, mut edges) = (TableWriter::new(engine, Layout::new(letters)), Vec::new());
+    let mut out = TableWriter::new(engine, Layout::new(letters));
+    let mut edges = Vec::new();
     table.scan(engine, |_, row| {
         edges.extend(row.edges().filter_map(|(old, target)| Some((letter(old)?, target))));
         edges.sort_unstable();
@@ -24,7 +25,16 @@ pub fn relabel(
 
 /// The nondeterministic automaton for the first words of the pairs that `table` accepts.
 pub fn project_first(engine: &Engine, table: &Table, pairs: Pairs) -> Result<Table> {
-    relabel(engine, table, pairs.letters.into(), |label| label, |pair| Some(pairs.split(pair).0.0.into()))
+    relabel(
+        engine,
+        table,
+        pairs.letters.into(),
+        |label| label,
+        |pair| {
+            let (first, _) = pairs.split(pair);
+            Some(first.0.into())
+        },
+    )
 }
 
 /// The minimal automaton for the pairs that `table` accepts, each the other way round.

@@ -36,10 +36,12 @@ fn the_separating_word_is_the_least() {
 
 #[test]
 fn composites_of_finite_relations() {
-    let (engine, pairs) = (Engine::roomy(), Pairs { letters: 2 });
+    let engine = Engine::roomy();
+    let pairs = Pairs { letters: 2 };
     let all = Vec::from_iter(words(2, 3).iter().map(|word| word_of(word)));
     let automaton = |relation: &[(usize, usize)]| {
-        let (mut nfa, mut initial) = (Plain { letters: pairs.count(), rows: Vec::new() }, Vec::new());
+        let mut nfa = Plain { letters: pairs.count(), rows: Vec::new() };
+        let mut initial = Vec::new();
         for &(u, v) in relation {
             initial.push(nfa.rows.len() as u64);
             pairs
@@ -55,7 +57,8 @@ fn composites_of_finite_relations() {
             .map(|()| Vec::from_iter((0..12).map(|_| (random.below(all.len()), random.below(all.len())))));
         let joined =
             Vec::from_iter(r.iter().flat_map(|a| s.iter().filter(|b| a.1 == b.0).map(|b| (a.0, b.1))));
-        let (first, second) = (automaton(&r).table(&engine), automaton(&s).table(&engine));
+        let first = automaton(&r).table(&engine);
+        let second = automaton(&s).table(&engine);
         assert_eq!(
             Plain::of(&engine, &compose(&engine, &first, &second, pairs).unwrap()),
             automaton(&joined)

@@ -51,7 +51,8 @@ impl Settings {
     }
 
     fn or(self, other: Settings) -> Settings {
-        let (work_dir, order) = (self.work_dir.or(other.work_dir), self.order.or(other.order));
+        let work_dir = self.work_dir.or(other.work_dir);
+        let order = self.order.or(other.order);
         Settings {
             resources: self.resources.or(other.resources),
             goal: self.goal.or(other.goal),
@@ -76,19 +77,20 @@ fn read(path: &Path) -> Result<Settings> {
     let origin = path.display().to_string();
     let text = decode(&origin, &read_file(path)?)?;
     let fail = |offset: usize, problem: &str| {
-        let (lines, last) =
-            (text[..offset].matches('\n').count(), text[..offset].rsplit('\n').next().unwrap_or_default());
+        let lines = text[..offset].matches('\n').count();
+        let last = text[..offset].rsplit('\n').next().unwrap_or_default();
         error_at(&origin, (lines as u64 + 1, last.chars().count() as u64 + 1), problem)
     };
     let entries: BTreeMap<Spanned<String>, Value> = toml::from_str(&text)
         .map_err(|error| fail(error.span().map_or(0, |span| span.start), error.message()))?;
-    let (parser, mut settings) =
-        (AllFlags::augment_args(clap::Command::new("config").no_binary_name(true)), Settings::default());
+    let parser = AllFlags::augment_args(clap::Command::new("config").no_binary_name(true));
+    let mut settings = Settings::default();
     let known = Vec::from_iter(
         parser.get_arguments().filter_map(|flag| flag.get_long()).filter(|&flag| flag != "config"),
     );
     for (key, value) in entries {
-        let (offset, flag) = (key.span().start, key.get_ref().replace('_', "-"));
+        let offset = key.span().start;
+        let flag = key.get_ref().replace('_', "-");
         if !known.contains(&flag.as_str()) {
             return Err(fail(
                 offset,

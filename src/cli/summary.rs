@@ -156,7 +156,8 @@ fn polynomial(coefficients: &[String]) -> String {
 
 pub(super) fn growth(growth: &GroupGrowth) -> String {
     let series = |name: &str, series: &Series| {
-        let (numerator, denominator) = (polynomial(&series.numerator), polynomial(&series.denominator));
+        let numerator = polynomial(&series.numerator);
+        let denominator = polynomial(&series.denominator);
         let fraction =
             if denominator == "1" { numerator } else { format!("({numerator}) / ({denominator})") };
         let Rate { lower, upper } = &series.rate;

@@ -73,7 +73,8 @@ impl Incoming {
                 break class;
             }
         };
-        let (mut quotient, mut row) = (Incoming { ends: vec![0], sources: Vec::new() }, Vec::new());
+        let mut quotient = Incoming { ends: vec![0], sources: Vec::new() };
+        let mut row = Vec::new();
         for vertex in 0..vertices {
             row.clear();
             row.extend(self.of(vertex).iter().map(|&source| class[source as usize]));
@@ -92,20 +93,24 @@ impl Incoming {
     /// no cycle. Each of them follows all its sources. Returns the number of the others, the *core*, and the most
     /// vertices of the tail on one walk.
     pub(super) fn put_tail_last(&mut self, class: &mut [u32]) -> (usize, u32) {
-        let (mut targets, mut depths) = (vec![0u32; self.vertices()], vec![1; self.vertices()]);
+        let mut targets = vec![0u32; self.vertices()];
+        let mut depths = vec![1; self.vertices()];
         self.sources.iter().chain(&[0]).for_each(|&source| targets[source as usize] += 1);
         let mut tail = Vec::from_iter((0..self.vertices()).filter(|&vertex| targets[vertex] == 0));
-        let (mut next, mut depth) = (0, 0);
+        let mut next = 0;
+        let mut depth = 0;
         while let Some(&vertex) = tail.get(next) {
             for source in self.of(vertex).iter().map(|&source| source as usize) {
                 depths[source] = depths[source].max(depths[vertex] + 1);
                 targets[source] -= 1;
                 tail.extend((targets[source] == 0).then_some(source));
             }
-            (next, depth) = (next + 1, depth.max(depths[vertex]));
+            next += 1;
+            depth = depth.max(depths[vertex]);
         }
         let core = (0..self.vertices()).filter(|&vertex| targets[vertex] > 0);
-        let (order, mut numbers) = (Vec::from_iter(core.chain(tail.into_iter().rev())), depths);
+        let order = Vec::from_iter(core.chain(tail.into_iter().rev()));
+        let mut numbers = depths;
         order.iter().zip(0..).for_each(|(&vertex, number)| numbers[vertex] = number);
         let mut renumbered = Incoming { ends: vec![0], sources: Vec::with_capacity(self.sources.len()) };
         for &vertex in &order {

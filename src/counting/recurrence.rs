@@ -29,14 +29,17 @@ impl Shortest {
         if error == 0 {
             return;
         }
-        let (before, order, factor) =
-            (self.current.clone(), self.current.len() - 1, m.mul(error, self.scale));
+        let before = self.current.clone();
+        let order = self.current.len() - 1;
+        let factor = m.mul(error, self.scale);
         self.current.resize(order.max(self.terms.len() - order) + 1, 0);
         for (c, &p) in self.current[self.gap..].iter_mut().zip(&self.previous) {
             *c = m.sub(*c, m.mul(factor, p));
         }
         if 2 * order < self.terms.len() {
-            (self.previous, self.scale, self.gap) = (before, m.invert(error), 0);
+            self.previous = before;
+            self.scale = m.invert(error);
+            self.gap = 0;
         }
     }
 }
@@ -50,7 +53,9 @@ pub(super) fn guess<I: Iterator<Item = u64>>(
     patience: usize,
     terms: impl Fn(Modulus) -> I + Sync,
 ) -> Result<Vec<BigInt>> {
-    let (mut lifted, mut product, mut primes) = (Vec::<BigInt>::new(), BigInt::one(), primes());
+    let mut lifted = Vec::<BigInt>::new();
+    let mut product = BigInt::one();
+    let mut primes = primes();
     loop {
         let batch = engine.run(primes.by_ref().take(engine.threads), |modulus| {
             let mut shortest = Shortest {
@@ -73,11 +78,13 @@ pub(super) fn guess<I: Iterator<Item = u64>>(
         for (m, residues) in batch {
             // A prime can only shorten the recurrence, so the longest seen is the one to lift.
             if residues.len() > lifted.len() {
-                (lifted, product) = (vec![BigInt::zero(); residues.len()], BigInt::one());
+                lifted = vec![BigInt::zero(); residues.len()];
+                product = BigInt::one();
             } else if residues.len() < lifted.len() {
                 continue;
             }
-            let (inverse, mut changed) = (m.invert(m.residue(&product)), false);
+            let inverse = m.invert(m.residue(&product));
+            let mut changed = false;
             for (value, residue) in lifted.iter_mut().zip(residues) {
                 let digit = m.mul(m.sub(residue, m.residue(value)), inverse);
                 *value += &product * (digit as i64 - if digit > m.p / 2 { m.p as i64 } else { 0 });

@@ -15,7 +15,8 @@ fn growth_series_match_the_counts() {
         let dfa =
             Plain::random(&mut Random::new(seed, 0), 40, 3, 1 + seed as usize % 3, false).determinised(&[0]);
         let acceptor = Acceptor::load(&engine, &dfa.table(&engine), "a test").unwrap();
-        let (mut counts, mut expected) = (vec![BigInt::from(1); dfa.rows.len()], Vec::new());
+        let mut counts = vec![BigInt::from(1); dfa.rows.len()];
+        let mut expected = Vec::new();
         for _ in 0..150 {
             expected.push(counts[0].clone());
             counts =

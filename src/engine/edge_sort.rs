@@ -93,14 +93,15 @@ impl<'a> EdgeSorter<'a> {
 /// Visits the edges of sorted runs in order of source.
 pub fn merge(engine: &Engine, runs: Vec<Tape>, mut visit: impl FnMut(Edge) -> Result<()>) -> Result<()> {
     let _memory = engine.reserve(runs.len() * engine.block_size, "the buffers of a file")?;
-    let (mut readers, mut heads) =
-        (Vec::from_iter(runs.into_iter().map(Tape::into_reader)), BinaryHeap::new());
+    let mut readers = Vec::from_iter(runs.into_iter().map(Tape::into_reader));
+    let mut heads = BinaryHeap::new();
     for (run, reader) in readers.iter_mut().enumerate() {
         heads.extend(take(reader)?.map(|edge| Reverse((edge, run))));
     }
     let mut count = 0u32;
     while let Some(Reverse((first, run))) = heads.pop() {
-        let (limit, mut next) = (heads.peek().map_or(u64::MAX, |Reverse((edge, _))| edge.0), Some(first));
+        let limit = heads.peek().map_or(u64::MAX, |Reverse((edge, _))| edge.0);
+        let mut next = Some(first);
         while let Some(edge) = next.filter(|edge| edge.0 <= limit) {
             visit(edge)?;
             next = take(&mut readers[run])?;

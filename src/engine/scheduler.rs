@@ -91,7 +91,9 @@ impl Engine {
     /// Cuts a tape's blocks into one run for each thread, of about equal size. A small tape stays whole.
     pub(super) fn spans(&self, tape: &Tape) -> Vec<Range<usize>> {
         let share = tape.bytes().div_ceil(self.threads as u64).max(self.block_size.min(1 << 16) as u64);
-        let (mut spans, mut start, mut bytes) = (Vec::new(), 0, 0);
+        let mut spans = Vec::new();
+        let mut start = 0;
+        let mut bytes = 0;
         for (index, block) in tape.blocks.iter().enumerate() {
             bytes += block.length as u64;
             if bytes >= share * (spans.len() as u64 + 1) || index + 1 == tape.blocks.len() {

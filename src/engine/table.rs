@@ -115,7 +115,8 @@ impl<'a> Row<'a> {
     /// Each edge's letter and target.
     #[inline(always)]
     pub fn edges(self) -> impl ExactSizeIterator<Item = (u32, u64)> + DoubleEndedIterator + 'a {
-        let (mask, origin) = (mask_of(self.width), self.layout.origin << self.layout.bits);
+        let mask = mask_of(self.width);
+        let origin = self.layout.origin << self.layout.bits;
         (0..self.count)
             .map(move |index| self.layout.split((load(self.bytes, index * self.width) & mask) - origin))
     }
@@ -170,7 +171,9 @@ impl Table {
 
     /// Whether a deterministic table accepts a word. Each letter reads a block, so this is for a few words only.
     pub fn accepts(&self, word: &[u32]) -> Result<bool> {
-        let (starts, mut state, mut letters) = (self.tape.starts(), 0, word.iter());
+        let starts = self.tape.starts();
+        let mut state = 0;
+        let mut letters = word.iter();
         while let Some((block, start)) =
             self.tape.blocks.iter().zip(&starts).rfind(|&(_, &start)| start <= state)
         {
@@ -230,7 +233,8 @@ impl TableWriter {
     /// Appends a row of letters and targets, which come in order of letter.
     #[inline]
     pub fn push(&mut self, label: u32, edges: impl IntoIterator<Item = (u32, u64)>) -> Result<()> {
-        let (layout, mut packed) = (self.layout, std::mem::take(&mut self.edges));
+        let layout = self.layout;
+        let mut packed = std::mem::take(&mut self.edges);
         packed.clear();
         packed.extend(edges.into_iter().map(|(letter, target)| layout.edge(letter, target)));
         let outcome = self.push_packed(label, &packed);
@@ -285,7 +289,8 @@ impl ResidentRows {
         what: &'static str,
     ) -> Result<Self> {
         let memory = store.reserve(ResidentRows::footprint(bytes, rows), what)?;
-        let (bytes, offsets) = (Vec::with_capacity(bytes as usize), Vec::with_capacity(rows as usize));
+        let bytes = Vec::with_capacity(bytes as usize);
+        let offsets = Vec::with_capacity(rows as usize);
         system::prefer_huge_pages(&bytes);
         system::prefer_huge_pages(&offsets);
         Ok(ResidentRows { layout, bytes, offsets, _memory: memory })

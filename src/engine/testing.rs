@@ -106,7 +106,8 @@ impl Plain {
         start: Option<K>,
         expand: impl Fn(&K) -> (u32, Vec<(u32, K)>),
     ) -> Plain {
-        let (mut keys, mut rows) = (Vec::from_iter(start), Vec::new());
+        let mut keys = Vec::from_iter(start);
+        let mut rows = Vec::new();
         let mut numbers: HashMap<K, u64> = keys.iter().cloned().zip(0..).collect();
         while let Some((label, successors)) = keys.get(rows.len()).map(&expand) {
             let mut number = |key: K| {

@@ -59,7 +59,8 @@ proptest! {
 
 #[test]
 fn not_even_a_word_for_each_state_fits() {
-    let (nfa, engine) = (Plain::nth_from_end(15), Engine::for_test(96 << 10, 2));
+    let nfa = Plain::nth_from_end(15);
+    let engine = Engine::for_test(96 << 10, 2);
     let subsets = nfa.determinised(&[0]);
     assert_eq!(subsets.rows.len(), 1 << 15);
     agree(&engine, &nfa, &[0], &subsets, &subsets);
@@ -99,7 +100,8 @@ fn an_outsize_state_takes_the_memory_of_the_cache_but_no_more() {
         let explored = engine.explore(labels::EXPLORE, &[], "a test", Greedy(engine, bytes), Bounds::NONE)?;
         Ok(Plain::of(engine, &explored.table))
     };
-    let (expected, engine) = (explore(&Engine::roomy(), 0).unwrap(), Engine::for_test(256 << 10, 2));
+    let expected = explore(&Engine::roomy(), 0).unwrap();
+    let engine = Engine::for_test(256 << 10, 2);
     assert_eq!(expected.rows.len(), 30_001);
     assert!(explore(&engine, 64 << 10).unwrap() == expected);
     assert!(matches!(explore(&engine, 128 << 10), Err(Error::Memory { .. })));
@@ -109,7 +111,8 @@ fn an_outsize_state_takes_the_memory_of_the_cache_but_no_more() {
 /// are each larger than memory.
 #[test]
 fn input_and_quotient_larger_than_memory() {
-    let (mut random, half) = (Random::new(7, 0), 20_000);
+    let mut random = Random::new(7, 0);
+    let half = 20_000;
     let mut dfa = Plain::random(&mut random, half, 3, 4, false);
     dfa.rows.extend(dfa.rows.clone());
     dfa.rows.iter_mut().flat_map(|row| &mut row.1).for_each(|edge| edge.1 += (half * random.below(2)) as u64);
@@ -124,7 +127,8 @@ fn input_and_quotient_larger_than_memory() {
 /// algorithm, so it must run on the undecided states. A pass over the old keys for each level would read far more.
 #[test]
 fn a_thin_tail_costs_only_its_own_size() {
-    let (mut dfa, tail) = (Plain::nth_from_end(15).determinised(&[0]), 3000);
+    let mut dfa = Plain::nth_from_end(15).determinised(&[0]);
+    let tail = 3000;
     let first = dfa.rows.len() as u64;
     dfa.letters = 3;
     dfa.rows.last_mut().unwrap().1.push((2, first));

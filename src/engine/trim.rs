@@ -12,15 +12,19 @@ impl Engine {
     /// a path to acceptance needs. That suits products, which are shallow and mostly dead.
     pub fn trim(&self, table: &Table) -> Result<Table> {
         self.step(labels::TRIM, &[table], || {
-            let (layout, blocks, starts) = (table.layout, &table.tape.blocks, table.tape.starts());
-            let (live, spans) =
-                (Bits::new(self, table.states(), "the live states")?, self.spans(&table.tape));
+            let layout = table.layout;
+            let blocks = &table.tape.blocks;
+            let starts = table.tape.starts();
+            let live = Bits::new(self, table.states(), "the live states")?;
+            let spans = self.spans(&table.tape);
             let sweep = |span: std::ops::Range<usize>| {
-                let (mut grew, mut undecided) = (false, Vec::new());
+                let mut grew = false;
+                let mut undecided = Vec::new();
                 for index in span.rev() {
                     self.poll()?;
                     let view = blocks[index].view()?;
-                    let (mut rest, mut state) = (&*view, starts[index]);
+                    let mut rest = &*view;
+                    let mut state = starts[index];
                     while !rest.is_empty() {
                         let offset = view.len() - rest.len();
                         let row = layout.take_row(&mut rest);

@@ -89,7 +89,8 @@ fn decode_as((width, big_endian): Encoding, bytes: &[u8]) -> String {
 /// The lines of a stream, decoded as by [`decode`]. Each is given as soon as it ends, so a terminal or a pipe can
 /// wait for an answer. One of `limit` bytes is an error.
 pub fn lines(origin: &str, mut input: impl BufRead, limit: usize) -> impl Iterator<Item = Result<String>> {
-    let (mut known, mut previous) = (None, 0);
+    let mut known = None;
+    let mut previous = 0;
     let mut read = move || -> io::Result<Option<(Vec<u8>, Encoding)>> {
         let (width, big_endian) = match known {
             Some(known) => known,

@@ -43,12 +43,14 @@ impl DifferenceMachine {
         elements: &Elements,
         reducer: impl Fn() -> R + Sync,
     ) -> Result<Vec<Move>> {
-        let (pairs, all) = (generators.pairs(), Vec::from_iter(elements.all()));
+        let pairs = generators.pairs();
+        let all = Vec::from_iter(elements.all());
         let pad = pairs.pad();
         let _memory = engine.reserve(elements.footprint() * (pad.index() + 1) * 3 / 2, WHAT)?;
         let products = engine.run(all.chunks(256), |chunk| {
             engine.poll()?;
-            let (mut reduce, mut products) = (reducer(), Vec::new());
+            let mut reduce = reducer();
+            let mut products = Vec::new();
             for (&element, letter) in
                 chunk.iter().flat_map(|element| pairs.padded().map(move |x| (element, x)))
             {

@@ -94,7 +94,8 @@ impl Generators {
 
     /// The word x⁻¹·`word`·y, in which the padding symbol stands for nothing.
     pub fn between(&self, x: Letter, word: &[Letter], y: Letter) -> Word {
-        let (pad, mut result) = (self.pairs().pad(), Word::with_capacity(word.len() + 2));
+        let pad = self.pairs().pad();
+        let mut result = Word::with_capacity(word.len() + 2);
         result.extend((x != pad).then(|| self.inverse(x)));
         result.extend_from_slice(word);
         result.extend((y != pad).then_some(y));
@@ -263,14 +264,18 @@ pub(super) fn cyclic_form(generators: &Generators, word: &[Letter]) -> Word {
 
 /// The least cyclic shift of a word, in linear time.
 fn least_rotation(word: &[Letter]) -> Word {
-    let (length, mut best, mut rival, mut matched) = (word.len(), 0, 1, 0);
+    let length = word.len();
+    let mut best = 0;
+    let mut rival = 1;
+    let mut matched = 0;
     while rival < length && matched < length {
         match word[(best + matched) % length].cmp(&word[(rival + matched) % length]) {
             std::cmp::Ordering::Equal => matched += 1,
             std::cmp::Ordering::Less => (rival, matched) = (rival + matched + 1, 0),
             std::cmp::Ordering::Greater => {
                 best = rival.max(best + matched + 1);
-                (rival, matched) = (best + 1, 0);
+                rival = best + 1;
+                matched = 0;
             }
         }
     }

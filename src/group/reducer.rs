@@ -204,7 +204,8 @@ impl Reduction<'_> {
     /// where its left side starts.
     #[inline]
     fn rewrite_end(&mut self, word: &[Letter]) -> usize {
-        let (pad, mut node) = (self.reducer.moves.pairs.pad(), 0);
+        let pad = self.reducer.moves.pairs.pad();
+        let mut node = 0;
         for (start, letter) in word.iter().enumerate().rev() {
             match self.trie[node + letter.index()] {
                 0 => break,
@@ -221,7 +222,9 @@ impl Reduction<'_> {
     }
 
     fn learn(&mut self, word: &[Letter]) -> usize {
-        let (pad, unread, mut window) = (self.reducer.moves.pairs.pad(), self.unread.len(), 8);
+        let pad = self.reducer.moves.pairs.pad();
+        let unread = self.unread.len();
+        let mut window = 8;
         let start = loop {
             if let Some((start, _)) = self.search(word, word.len().saturating_sub(window)) {
                 break start;
@@ -252,7 +255,8 @@ impl Reduction<'_> {
 
     /// Finds the left side that ends first in `word[from..]`, and puts its right side among the unread letters.
     fn search(&mut self, word: &[Letter], from: usize) -> Option<(usize, usize)> {
-        let (moves, mut previous) = (self.reducer.moves, 0);
+        let moves = self.reducer.moves;
+        let mut previous = 0;
         let pad = moves.pairs.pad();
         self.tracks.clear();
         for (position, &x) in word.iter().enumerate().skip(from) {

@@ -134,7 +134,8 @@ impl Ball {
     pub fn triangle_differences(&self, radius: usize) -> BTreeSet<Word> {
         let mut differences = BTreeSet::new();
         for (b, c) in self.within(radius).flat_map(|b| self.within(radius).map(move |c| (b, c))) {
-            let (w, v) = (self.path(ONE, b), self.path(c, ONE));
+            let w = self.path(ONE, b);
+            let v = self.path(c, ONE);
             let twice = w.len() + v.len() - 2 - self.form(b, c).len();
             differences.extend(
                 (0..=twice.div_ceil(2)).map(|time| self.form(w[time], v[v.len() - 1 - time.min(twice / 2)])),

@@ -132,10 +132,13 @@ impl Durable {
 
 #[test]
 fn a_crash_at_every_operation() {
-    let (home, durable) = (scratch(), Arc::new(Mutex::new(Durable::default())));
-    let (expected, live, image) =
-        (finish(&home.path().join("clean")), home.path().join("live"), home.path().join("image"));
-    let (shared, from) = (durable.clone(), live.clone());
+    let home = scratch();
+    let durable = Arc::new(Mutex::new(Durable::default()));
+    let expected = finish(&home.path().join("clean"));
+    let live = home.path().join("live");
+    let image = home.path().join("image");
+    let shared = durable.clone();
+    let from = live.clone();
     // An image is resumed only if it differs from the one before: otherwise the outcome is known.
     let seen = Mutex::new(std::collections::HashSet::new());
     let crash = move |operation: Operation| {
@@ -175,7 +178,8 @@ fn a_failure_of_every_odd_operation() {
 /// The two halves are tests of their own so that they run side by side.
 fn fail_every_other_operation(first: usize) {
     let home = scratch();
-    let (expected, path) = (finish(&home.path().join("clean")), home.path().join("run"));
+    let expected = finish(&home.path().join("clean"));
+    let path = home.path().join("run");
     for failing in (first..).step_by(2) {
         // Every other time the disk stays full, and otherwise it fails only once.
         let count = Arc::new(Mutex::new(0));
@@ -214,7 +218,8 @@ fn stopping_again_and_again() {
 #[test]
 fn damage_to_each_file() {
     let home = scratch();
-    let (expected, path) = (finish(&home.path().join("clean")), home.path().join("run"));
+    let expected = finish(&home.path().join("clean"));
+    let path = home.path().join("run");
     let mut named = 0;
     for ticks in [Some(400), Some(1100), Some(1700), None] {
         for (file, damage) in (0..).flat_map(|file| (0..5).map(move |damage| (file, damage))) {

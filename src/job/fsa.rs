@@ -124,8 +124,9 @@ fn checksum(path: &Path, monitor: &Monitor) -> Result<u64> {
             path.display()
         )));
     }
-    let (mut file, mut hasher, mut buffer) =
-        (std::fs::File::open(path).map_err(unreadable)?, xxhash_rust::xxh3::Xxh3::new(), vec![0; 1 << 17]);
+    let mut file = std::fs::File::open(path).map_err(unreadable)?;
+    let mut hasher = xxhash_rust::xxh3::Xxh3::new();
+    let mut buffer = vec![0; 1 << 17];
     loop {
         monitor.check_signal()?;
         match file.read(&mut buffer).map_err(unreadable)? {
@@ -170,14 +171,16 @@ fn perform(engine: &Engine, task: &Task, checksums: &[u64]) -> Result<Summary> {
             }
         }
         Operation::Info => {
-            let (input, mut accepting_states) = (read(0)?, 0);
+            let input = read(0)?;
+            let mut accepting_states = 0;
             input.nfa.table.for_each(engine, |_, row| accepting_states += u64::from(row.label != 0))?;
             details =
                 Some(Details::Info { accepting_states, deterministic: input.is_deterministic(engine)? });
             input
         }
         Operation::Equal => {
-            let (first, second) = (read(0)?, read(1)?);
+            let first = read(0)?;
+            let second = read(1)?;
             let found = automaton::separate(engine, &first, &second, task.method)?;
             let accepting =
                 found.as_ref().map(|found| &task.inputs[usize::from(!found.difference.is_in_first)]);
@@ -200,8 +203,11 @@ fn perform(engine: &Engine, task: &Task, checksums: &[u64]) -> Result<Summary> {
         }
         automaton::write(engine, output, &automaton, task.operation == Operation::Minimise)?;
     }
-    let (table, initial_states) = (&automaton.nfa.table, automaton.nfa.initial.len());
-    let (states, transitions, letters) = (table.states(), table.transitions, table.layout.letters);
+    let table = &automaton.nfa.table;
+    let initial_states = automaton.nfa.initial.len();
+    let states = table.states();
+    let transitions = table.transitions;
+    let letters = table.layout.letters;
     Ok(Summary {
         status: "complete",
         states,

@@ -18,7 +18,8 @@ fn input(far: usize) -> String {
     let chain = |from: usize, count: usize| {
         String::from_iter((from..from + count).map(|at| format!("a,{at}->{0}\nb,{at}->{0}\n", at + 1)))
     };
-    let (near, last) = (chain(1, 4), 20 + far);
+    let near = chain(1, 4);
+    let last = 20 + far;
     format!(
         "0\n20\na,0->0\nb,0->0\na,0->1\n{near}{}a,{last}->35\na,35->35\nb,35->35\n5\n35\n",
         chain(20, far)
@@ -75,10 +76,13 @@ fn expected(task: &Task, home: &Path) -> String {
 #[test]
 fn a_crash_at_every_operation() {
     with_tasks(|task, home| {
-        let (live, image) = (home.join("live"), home.join("image"));
+        let live = home.join("live");
+        let image = home.join("image");
         let durable = Arc::new(Mutex::new(Durable::default()));
-        let (shared, from, own, expected) =
-            (durable.clone(), live.clone(), task.clone(), expected(task, home));
+        let shared = durable.clone();
+        let from = live.clone();
+        let own = task.clone();
+        let expected = expected(task, home);
         let crash = move |operation: store::Operation| {
             let mut durable = locked(&shared);
             durable.image(&from, &image, durable.operations % 2 == 0);
@@ -95,7 +99,8 @@ fn a_crash_at_every_operation() {
 #[test]
 fn a_failure_of_every_operation() {
     with_tasks(|task, home| {
-        let (expected, path) = (expected(task, home), home.join("job"));
+        let expected = expected(task, home);
+        let path = home.join("job");
         for failing in 0.. {
             let count = Arc::new(AtomicUsize::new(0));
             let shared = count.clone();
@@ -115,7 +120,8 @@ fn a_failure_of_every_operation() {
 #[test]
 fn stopping_again_and_again_and_then_changing_the_method() {
     with_tasks(|task, home| {
-        let (expected, path) = (expected(task, home), home.join("job"));
+        let expected = expected(task, home);
+        let path = home.join("job");
         let is_stopped = |ticks| match run(task, &path, Some(ticks), |_| Ok(())) {
             Err(error) => error.is_limit() || panic!("{error}"),
             Ok(_) => false,

@@ -76,7 +76,8 @@ impl Words {
         seed: Option<u64>,
     ) -> Result<Words> {
         let words = acceptor(&group, language)?;
-        let (&shortest, &longest) = (lengths.start(), lengths.end());
+        let &shortest = lengths.start();
+        let &longest = lengths.end();
         if shortest > LONGEST || (seed.is_some() && longest > LONGEST && group.order == Order::Infinite) {
             return Err(Error::Input(format!("the length is above the limit of {LONGEST}")));
         }

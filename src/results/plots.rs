@@ -16,7 +16,8 @@ const CORNERS: [Point; 3] = [(400.0, 30.0), (730.0, 600.0), (70.0, 600.0)];
 
 /// The point at `t` along a side, which bows towards the centre.
 fn along(side: usize, t: f64) -> Point {
-    let (from, to) = (CORNERS[side], CORNERS[(side + 1) % 3]);
+    let from = CORNERS[side];
+    let to = CORNERS[(side + 1) % 3];
     let blend = |from: f64, to: f64, centre: f64| {
         (1.0 - t).powi(2) * from + 2.0 * t * (1.0 - t) * (0.7 * centre + 0.15 * (from + to)) + t * t * to
     };

@@ -13,7 +13,8 @@ pub fn put_varint(out: &mut Vec<u8>, mut value: u64) {
 /// Takes a [`put_varint`] value off the front of trusted bytes.
 #[inline(always)]
 pub fn take_varint(bytes: &mut &[u8]) -> u64 {
-    let (mut value, mut shift) = (0, 0);
+    let mut value = 0;
+    let mut shift = 0;
     loop {
         let byte = bytes[0];
         *bytes = &bytes[1..];

@@ -178,7 +178,8 @@ impl Store {
     pub fn describe(&self, job: String) {
         if let Some(journal) = &self.journal {
             let mut journal = locked(journal);
-            (journal.checkpoints.job, journal.changed) = (job, true);
+            journal.checkpoints.job = job;
+            journal.changed = true;
         }
     }
 

@@ -144,8 +144,10 @@ pub(super) struct Place {
 impl Place {
     /// Maps and verifies the block, which holds `length` bytes once unpacked.
     pub(super) fn read(&self, length: usize) -> Result<View> {
-        let (chunk, end) = (&self.chunk, self.offset + self.stored as u64);
-        let (path, file) = (&chunk.path, chunk.open()?);
+        let chunk = &self.chunk;
+        let end = self.offset + self.stored as u64;
+        let path = &chunk.path;
+        let file = chunk.open()?;
         let found = file.metadata().map_err(Error::io("read", path))?.len();
         if found < end {
             return Err(Error::damaged(path, format!("expected at least {end} bytes, found {found}")));
@@ -170,7 +172,8 @@ impl Place {
         if chunk.read_up_to.swap(end, Relaxed) == self.offset || self.offset == HEADER.len() as u64 {
             usage.read_in_order.fetch_add(self.stored as u64, Relaxed);
         }
-        let (expected, found) = (self.checksum, xxh3_64(&view));
+        let expected = self.checksum;
+        let found = xxh3_64(&view);
         if found != expected {
             let at = self.offset;
             let detail =

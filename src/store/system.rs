@@ -193,7 +193,8 @@ pub fn release_free_memory() {
 
 /// Asks for huge pages under a large vector that is read at random.
 pub fn prefer_huge_pages<T>(vector: &Vec<T>) {
-    let (start, bytes) = (vector.as_ptr() as usize, vector.capacity() * size_of::<T>());
+    let start = vector.as_ptr() as usize;
+    let bytes = vector.capacity() * size_of::<T>();
     if bytes >= 4 << 20 {
         // Advising whole pages only would split the mapping, and the allocator could no longer grow it in place.
         let first = start & !(rustix::param::page_size() - 1);

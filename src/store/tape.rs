@@ -215,7 +215,8 @@ impl Reader {
 
     #[cold]
     fn next_block(&mut self) -> Result<bool> {
-        (self.view, self.at) = (View::Owned(Vec::new()), 0);
+        self.view = View::Owned(Vec::new());
+        self.at = 0;
         let Some(block) = self.blocks.next() else { return Ok(false) };
         self.view = block.view()?;
         Ok(true)

@@ -23,7 +23,8 @@ impl BitSubsets {
     }
 
     pub(super) fn new(store: &Store, subsets: &Subsets) -> Result<Option<BitSubsets>> {
-        let (table, letters) = (&subsets.nfa.table, subsets.letters() as usize);
+        let table = &subsets.nfa.table;
+        let letters = subsets.letters() as usize;
         if !BitSubsets::suits(table) {
             return Ok(None);
         }

@@ -191,7 +191,9 @@ impl Construction for Subsets<'_> {
 
     #[inline]
     fn expand(&self, key: &[u8], (builder, seen, present): &mut Self::Scratch, out: &mut Successors) -> u32 {
-        let (mut label, letters, mut members) = (0, self.letters(), self.encoding.members(key));
+        let mut label = 0;
+        let letters = self.letters();
+        let mut members = self.encoding.members(key);
         let mut edges = 0;
         while members.len() > 0 {
             let mut places = [0; 16];

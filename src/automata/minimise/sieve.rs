@@ -37,7 +37,10 @@ impl Mask {
     pub(super) fn covering(lanes: Range<usize>) -> Vec<(usize, Mask)> {
         let first = lanes.start / GROUP;
         let mut masks = Vec::from_iter((first..lanes.end.div_ceil(GROUP)).map(|it| (it, Mask::default())));
-        lanes.for_each(|lane| add_member(&mut masks[lane / GROUP - first].1.0, lane % GROUP));
+        lanes.for_each(|lane| {
+            let (_, Mask(bits)) = &mut masks[lane / GROUP - first];
+            add_member(bits, lane % GROUP);
+        });
         masks
     }
 
@@ -109,7 +112,8 @@ impl Sieve {
             add_member(&mut self.is_touched, index);
             self.touched.push(index);
         }
-        add_member(&mut self.masks[index].0.0, lane % GROUP);
+        let Aligned(Mask(bits)) = &mut self.masks[index];
+        add_member(bits, lane % GROUP);
     }
 
     /// Adds a set, and all that is below it.
@@ -122,7 +126,8 @@ impl Sieve {
 
     #[inline(always)]
     pub(super) fn has(&self, lane: usize, state: u32) -> bool {
-        has_member(&self.masks[lane / GROUP * self.states + state as usize].0.0, lane % GROUP)
+        let Aligned(Mask(bits)) = &self.masks[lane / GROUP * self.states + state as usize];
+        has_member(bits, lane % GROUP)
     }
 
     /// Takes a state out of some lanes of a group.

@@ -19,7 +19,8 @@ const METHODS: [Method; 4] = [Method::Auto, Method::Subsets, Method::Reversal, M
 /// An automaton, and its minimal one. Some are padded past 64 states, so that their sets are lists and not masks.
 fn sample(engine: &Engine, most: usize, random: &mut Random) -> (Nfa, Plain) {
     let states = 1 + random.below(most);
-    let (density, has_empty_moves) = (2 + random.below(6), random.below(3) == 0);
+    let density = 2 + random.below(6);
+    let has_empty_moves = random.below(3) == 0;
     let mut plain = Plain::random(random, states, 3, density, has_empty_moves);
     plain.rows.resize([states, 70, 300][random.below(3)], (0, Vec::new()));
     let initial = Vec::from_iter((0..states as u64).filter(|&state| state == 0 || random.below(6) == 0));

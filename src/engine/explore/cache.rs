@@ -54,7 +54,8 @@ impl Cache {
     /// Makes room for `count` more keys of `bytes` bytes in all, and returns whether it could.
     #[inline]
     pub(super) fn make_room(&mut self, engine: &Engine, count: usize, bytes: usize) -> Result<bool> {
-        let (count, bytes) = (self.count + count, self.entries.len() + bytes + count * ENTRY_OVERHEAD);
+        let bytes = self.entries.len() + bytes + count * ENTRY_OVERHEAD;
+        let count = self.count + count;
         if slots_for(count) <= self.slots.len() && bytes <= self.entries.capacity() {
             return Ok(true);
         }
@@ -98,7 +99,8 @@ impl Cache {
     fn rehash(&mut self, engine: &Engine, slots: usize) {
         self.slots = Vec::new();
         self.slots = system::huge_vec(0, slots);
-        let (mut rest, mut group) = (&self.entries[..], Vec::with_capacity(32));
+        let mut rest = &self.entries[..];
+        let mut group = Vec::with_capacity(32);
         while !rest.is_empty() {
             while !rest.is_empty() && group.len() < 32 {
                 let offset = self.entries.len() - rest.len();

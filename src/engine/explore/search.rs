@@ -122,7 +122,9 @@ impl<'e, C: Construction> Search<'e, C> {
 
     /// Puts all `keys` in the cache, and returns whether they fit.
     fn fill_cache(&mut self, keys: &Tape) -> Result<bool> {
-        let (engine, cache, mut number) = (self.engine, &mut self.cache, 0);
+        let engine = self.engine;
+        let cache = &mut self.cache;
+        let mut number = 0;
         if !cache.make_room(engine, keys.items() as usize, keys.bytes() as usize)? {
             return Ok(false);
         }
@@ -234,7 +236,8 @@ impl<'e, C: Construction> Search<'e, C> {
             return Ok(());
         }
         if !self.speculating && self.expanded == self.found.keys.items() {
-            (self.speculating, self.queue) = (true, Queue::default());
+            self.speculating = true;
+            self.queue = Queue::default();
         }
         match &self.spilled {
             Some((_, wave)) if self.speculating => self.queue.refill(&wave.candidates, self.queue_room)?,
@@ -246,7 +249,9 @@ impl<'e, C: Construction> Search<'e, C> {
 
     fn batch(&mut self) -> Result<()> {
         self.prepare()?;
-        let (engine, started, pieces) = (self.engine, Instant::now(), self.current.len());
+        let engine = self.engine;
+        let started = Instant::now();
+        let pieces = self.current.len();
         let by_room = pieces * self.piece_room / self.bytes_per_state * 2 / 3;
         let mut by_time = (LONGEST / self.seconds_per_state) as usize;
         if self.bounds.until.is_some() {
@@ -259,7 +264,8 @@ impl<'e, C: Construction> Search<'e, C> {
         let used = keys.len().div_ceil(piece).min(pieces);
         let alone = keys.len() == 1 && self.unwritten[0].states() == 0;
 
-        let (construction, cache) = (&self.construction, &self.cache);
+        let construction = &self.construction;
+        let cache = &self.cache;
         let shared = Shared { engine, construction, cache, layout: self.layout, room: self.piece_room };
         let table = self.spilled.as_mut().map_or(&mut self.found.table, |(_, wave)| &mut wave.epoch);
         let mut jobs = vec![Job::Write(&mut self.unwritten, table)];
@@ -305,7 +311,8 @@ impl<'e, C: Construction> Search<'e, C> {
     /// Numbers the new successors of the first `used` expansions, each asked to expand `piece` keys.
     /// What follows a short expansion, or finds the cache full, is dropped and will be expanded again.
     fn accept(&mut self, used: usize, piece: usize) -> Result<()> {
-        let (mut accepted, mut full) = (0, false);
+        let mut accepted = 0;
+        let mut full = false;
         for expansion in &mut self.current[..used] {
             let (keys, next, flagged) = match &mut self.spilled {
                 Some((_, wave)) => {

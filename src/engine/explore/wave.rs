@@ -70,8 +70,8 @@ impl Wave {
         if largest.is_some_and(|largest| 8 * largest + start / 4 > engine.available() as u64 * 2 / 3) {
             return Wave::new(engine, layout);
         }
-        let (candidates, epoch) =
-            (Writer::extending(engine, saved.candidates), TableWriter::new(engine, layout));
+        let candidates = Writer::extending(engine, saved.candidates);
+        let epoch = TableWriter::new(engine, layout);
         Wave { candidates, epoch, earlier: saved.epochs, flagged: 0, work: 0 }
     }
 
@@ -112,12 +112,14 @@ impl Wave {
 impl SavedWave {
     /// Adds the wave's new states and rows to `found`.
     pub(super) fn resolve(self, engine: &Engine, visited: Visited, found: &mut Numbered) -> Result<Visited> {
-        let (keys, base) = (found.keys.snapshot()?, found.keys.items());
+        let keys = found.keys.snapshot()?;
+        let base = found.keys.items();
         let unsorted = vec![Tape::default(); visited.parts.len()];
         let jobs = [(&keys, visited.count, 0, visited.parts), (&self.candidates, 0, base, unsorted)];
         let mut scattered =
             engine.run(jobs, |(keys, skip, base, parts)| scatter(engine, keys, skip, base, parts))?;
-        let (candidates, old) = (scattered.remove(1), scattered.remove(0));
+        let candidates = scattered.remove(1);
+        let old = scattered.remove(0);
 
         let duplicates = Bits::new(engine, self.candidates.items(), "the candidates of a search")?;
         let room = engine.available() / engine.threads * 3 / 4;
@@ -281,9 +283,12 @@ impl Numbering {
         let _buffers = engine.reserve(answers.iter().map(largest).sum(), "the buffers of a search")?;
         let mut answers: Vec<(Reader, Option<(u64, u64)>)> =
             answers.iter().map(|tape| (tape.reader(), None)).collect();
-        let (mut start, mut row, mut flagged) = (self.base, table.states(), 0);
+        let mut start = self.base;
+        let mut row = table.states();
+        let mut flagged = 0;
         for (rows, end) in epochs {
-            let (end, mut next) = (self.base + end, self.state(start));
+            let end = self.base + end;
+            let mut next = self.state(start);
             let _memory = engine.reserve(8 * (end - start) as usize, "the candidates of a search")?;
             let mut targets = Vec::with_capacity((end - start) as usize);
             system::prefer_huge_pages(&targets);

@@ -28,7 +28,8 @@ impl Classes {
         }
         let distances = distances(engine, signatures, 0, engine.available())?;
         let firsts = Bits::new(engine, signatures.items(), "the first state of each class")?;
-        let (mut reader, mut state) = (distances.reader(), 0);
+        let mut reader = distances.reader();
+        let mut state = 0;
         signatures.scan(engine, |bytes| {
             if (take_word(bytes) != 0) & (reader.varint()? == 0) {
                 firsts.insert(state);
@@ -38,7 +39,9 @@ impl Classes {
         })?;
         let firsts = firsts.ranked();
 
-        let (mut reader, mut writer, mut bytes) = (distances.into_reader(), Writer::new(engine), Vec::new());
+        let mut reader = distances.into_reader();
+        let mut writer = Writer::new(engine);
+        let mut bytes = Vec::new();
         for (block, start) in signatures.blocks.iter().zip(signatures.starts()) {
             engine.poll()?;
             bytes.clear();
@@ -91,8 +94,8 @@ impl Classes {
             Ok(())
         })?;
         drop(self.firsts);
-        let (undecided, mut state) =
-            (Bits::new(engine, self.column.items(), "the classes of the states")?, 0);
+        let undecided = Bits::new(engine, self.column.items(), "the classes of the states")?;
+        let mut state = 0;
         self.column.scan(engine, |bytes| {
             if shared.contains(take_word(bytes)) {
                 undecided.insert(state);
@@ -130,7 +133,9 @@ fn distances(engine: &Engine, entries: &Tape, depth: u64, room: usize) -> Result
     let mut out = Writer::new(engine).with_block_size(block_size);
     {
         let _memory = engine.reserve(limit.min(entries.items() as usize) * ENTRY, "a map of signatures")?;
-        let (mut firsts, mut state, mut reader) = (HashMap::new(), 0, entries.reader());
+        let mut firsts = HashMap::new();
+        let mut state = 0;
+        let mut reader = entries.reader();
         while firsts.len() <= limit && reader.has_more()? {
             let signature = reader.take(|bytes| take_entry(bytes, depth, &mut state))?;
             let first = *firsts.entry(signature).or_insert(state);
@@ -144,7 +149,8 @@ fn distances(engine: &Engine, entries: &Tape, depth: u64, room: usize) -> Result
     let count = (entries.items() as usize / limit).clamp(2, most_parts.min(room / 2 / block_size).max(2));
     let part_of = |signature: u64| scale(mix(signature.wrapping_add(depth)), count);
     let buffers = || engine.reserve(count * block_size, "the buffers of a minimisation");
-    let (memory, mut state) = (buffers()?, 0);
+    let memory = buffers()?;
+    let mut state = 0;
     let mut writers: Vec<_> =
         (0..count).map(|_| (Writer::new(engine).with_block_size(block_size), 0)).collect();
     entries.scan(engine, |bytes| {

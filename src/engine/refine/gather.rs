@@ -74,7 +74,8 @@ pub(super) struct Source<'a, F> {
 
 impl<'a> Gather<'a> {
     pub(super) fn new(engine: &'a Engine, table: &'a Table) -> Gather<'a> {
-        let (starts, spans) = (table.tape.starts(), engine.spans(&table.tape));
+        let starts = table.tape.starts();
+        let spans = engine.spans(&table.tape);
         Gather { engine, table, starts, spans, requests: None, spare: None }
     }
 
@@ -119,7 +120,9 @@ impl<'a> Gather<'a> {
         start: impl Fn() -> S + Sync,
         visit: impl Fn(&mut S, usize, &[u8], Targets<T>) -> Result<()> + Sync,
     ) -> Result<Vec<S>> {
-        let (engine, table, states) = (self.engine, self.table, self.table.states() as usize);
+        let engine = self.engine;
+        let table = self.table;
+        let states = self.table.states() as usize;
         if array.is_none() && states * size_of::<T>() <= engine.available() / 8 * 7 {
             let memory = engine.reserve(states * size_of::<T>(), "the classes of the states")?;
             *array = Some((system::huge_vec(T::default(), states), memory));
@@ -145,7 +148,8 @@ impl<'a> Gather<'a> {
         let _buffers = self.reserve_buffers(shift)?;
         engine.run(self.spans.iter().cloned().zip(answers), |(span, answers)| {
             let mut readers: Vec<Reader> = Vec::from_iter(answers.into_iter().map(Tape::into_reader));
-            let (mut state, mut values) = (start(), Vec::new());
+            let mut state = start();
+            let mut values = Vec::new();
             for index in span {
                 engine.poll()?;
                 let view = table.tape.blocks[index].view()?;
@@ -181,7 +185,9 @@ impl<'a> Gather<'a> {
                 for (value, word) in now.iter_mut().zip(words) {
                     *value = T::narrow((source.convert)(u64::from_le_bytes(*word)));
                 }
-                (state, index, values) = (state + now.len() as u64, index + 1, later);
+                state += now.len() as u64;
+                index += 1;
+                values = later;
             }
             Ok(())
         })?;
@@ -205,7 +211,9 @@ impl<'a> Gather<'a> {
 
     /// Lists the targets in ranges of `1 << shift` states.
     fn request(&self, shift: u32) -> Result<Requests> {
-        let (engine, table, _buffers) = (self.engine, self.table, self.reserve_buffers(shift)?);
+        let engine = self.engine;
+        let table = self.table;
+        let _buffers = self.reserve_buffers(shift)?;
         let offsets = engine.run(self.spans.clone(), |span| {
             let writer = |_| Writer::new(engine).with_block_size(self.block_size(shift));
             let mut writers: Vec<Writer> = (0..self.ranges(shift)).map(writer).collect();
@@ -234,13 +242,14 @@ impl<'a> Gather<'a> {
         };
         let shift = requests.shift;
         let _memory = engine.reserve(size_of::<T>() << shift, "the classes of the states")?;
-        let (mut values, mut answers) =
-            (system::huge_vec(T::default(), 1 << shift), vec![Vec::new(); self.spans.len()]);
+        let mut values = system::huge_vec(T::default(), 1 << shift);
+        let mut answers = vec![Vec::new(); self.spans.len()];
         for range in 0..self.ranges(shift) {
             let first = (range as u64) << shift;
             self.load(source, first, &mut values[..(self.table.states() - first).min(1 << shift) as usize])?;
             engine.run(requests.offsets.iter().zip(&mut answers), |(offsets, answers)| {
-                let (mut writer, mut bytes) = (Writer::new(engine), Vec::new());
+                let mut writer = Writer::new(engine);
+                let mut bytes = Vec::new();
                 for block in &offsets[range].blocks {
                     engine.poll()?;
                     bytes.clear();

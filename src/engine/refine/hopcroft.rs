@@ -21,9 +21,11 @@ pub(super) fn signatures(
     round: u64,
 ) -> Result<std::result::Result<Tape, u64>> {
     let part = Part { engine, table, members };
-    let (mut states, mut edges) = (table.states(), table.transitions);
+    let mut states = table.states();
+    let mut edges = table.transitions;
     if let Some(members) = members {
-        (states, edges) = (members.count(), 0);
+        states = members.count();
+        edges = 0;
         part.edges(|_, _, _| edges += 1)?;
     }
     let narrow = states << table.layout.letter_bits() <= u32::MAX.into();
@@ -32,11 +34,13 @@ pub(super) fn signatures(
         return Ok(Err(bytes.saturating_sub(engine.available() as u64)));
     }
     let _memory = engine.reserve(bytes as usize, "Hopcroft's algorithm")?;
-    let (sorted, states) = (part.sorted_by_signature(signatures, round)?, states as usize);
+    let sorted = part.sorted_by_signature(signatures, round)?;
+    let states = states as usize;
     let blocks =
         if narrow { part.refine::<u32>(sorted, states)? } else { part.refine::<u64>(sorted, states)? };
 
-    let (mut old, salt) = (signatures.reader(), mix(round + 1) << 32);
+    let mut old = signatures.reader();
+    let salt = mix(round + 1) << 32;
     let refined = column(engine, table, |state, _| {
         let old = old.fixed(8)?;
         Ok(match part.index(state).map(|index| blocks[index as usize]) {
@@ -79,7 +83,8 @@ impl Part<'_> {
     /// The members with their signatures, sorted. An edge that leaves the part is folded into the signature: its
     /// target is alone in its class, so the state's number stands for the class.
     fn sorted_by_signature(&self, signatures: &Tape, round: u64) -> Result<Vec<(u64, u32)>> {
-        let (mut reader, weights) = (signatures.reader(), Weights::new(round));
+        let mut reader = signatures.reader();
+        let weights = Weights::new(round);
         let mut sorted =
             Vec::with_capacity(self.members.map_or(self.table.states(), RankedBits::count) as usize);
         self.table.scan(self.engine, |state, row| {
@@ -139,8 +144,9 @@ impl Part<'_> {
 
         // A split gives the new number to the smaller part, so the blocks not yet used as splitters are the last.
         let mut partition = Partition::new(members, block_of);
-        let (mut places, mut letters, mut sources) =
-            (vec![0u32; layout.letters as usize], Vec::new(), Vec::new());
+        let mut places = vec![0u32; layout.letters as usize];
+        let mut letters = Vec::new();
+        let mut sources = Vec::new();
         let mut splitter = 0;
         while let Some(&Block { start, end, .. }) = partition.blocks.get(splitter) {
             if splitter % 4096 == 0 {
@@ -196,8 +202,8 @@ struct Partition {
 
 impl Partition {
     fn new(members: Vec<u32>, block_of: Vec<u32>) -> Partition {
-        let (mut position, mut blocks) =
-            (vec![0; block_of.len()], Vec::<Block>::with_capacity(members.len()));
+        let mut position = vec![0; block_of.len()];
+        let mut blocks = Vec::<Block>::with_capacity(members.len());
         for (at, &state) in (0..).zip(&members) {
             position[state as usize] = at;
             match blocks.get_mut(block_of[state as usize] as usize) {
@@ -213,7 +219,8 @@ impl Partition {
     fn split(&mut self, states: &[u32]) {
         for &state in states {
             let block = &mut self.blocks[self.block_of[state as usize] as usize];
-            let (from, to) = (self.position[state as usize], block.marked);
+            let from = self.position[state as usize];
+            let to = block.marked;
             let other = self.members[to as usize];
             self.members.swap(from as usize, to as usize);
             (self.position[state as usize], self.position[other as usize]) = (to, from);
@@ -227,8 +234,8 @@ impl Partition {
             if marked == start || marked == end {
                 continue;
             }
-            let (marked_part, rest) =
-                (Block { start, marked: start, end: marked }, Block { start: marked, marked, end });
+            let marked_part = Block { start, marked: start, end: marked };
+            let rest = Block { start: marked, marked, end };
             let (smaller, larger) =
                 if marked - start <= end - marked { (marked_part, rest) } else { (rest, marked_part) };
             *block = larger;

@@ -93,7 +93,8 @@ impl Engine {
         match finished {
             Ok(signatures) => rounds.signatures = signatures,
             Err(missing) => {
-                let (done, more) = (rounds.done, missing.div_ceil(1 << 20));
+                let done = rounds.done;
+                let more = missing.div_ceil(1 << 20);
                 self.monitor.note(format!(
                     "minimising is slow: {done} rounds so far; {more}M more memory would end it at once"
                 ));

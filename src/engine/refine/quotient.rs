@@ -41,8 +41,10 @@ fn map_row<T: Value>(layout: Layout, row: Row, targets: Targets<T>, first: usize
 
 /// The row of the first state of each live class.
 fn first_rows<T: Value>(gather: &mut Gather, classes: &Classes) -> Result<Table> {
-    let (engine, layout, starts, firsts) =
-        (gather.engine, gather.table.layout, gather.starts.clone(), &classes.firsts);
+    let engine = gather.engine;
+    let layout = gather.table.layout;
+    let starts = gather.starts.clone();
+    let firsts = &classes.firsts;
     let parts = gather.pass::<T, _>(
         Source { column: &classes.column, convert: |class| class },
         |index| firsts.rank(starts[index]) < firsts.rank(starts[index + 1]),
@@ -67,12 +69,15 @@ fn first_rows<T: Value>(gather: &mut Gather, classes: &Classes) -> Result<Table>
 
 /// Cuts a table's blocks into runs that take at most `room` bytes in memory. There is at least one.
 fn windows(table: &Table, room: usize) -> Vec<Range<usize>> {
-    let (mut windows, mut start, mut bytes) = (Vec::new(), 0, 0);
+    let mut windows = Vec::new();
+    let mut start = 0;
+    let mut bytes = 0;
     for (index, block) in table.tape.blocks.iter().enumerate() {
         let footprint = ResidentRows::footprint(block.length as u64, block.items);
         if bytes + footprint > room && index > start {
             windows.push(start..index);
-            (start, bytes) = (index, 0);
+            start = index;
+            bytes = 0;
         }
         bytes += footprint;
     }
@@ -84,7 +89,9 @@ fn windows(table: &Table, room: usize) -> Vec<Range<usize>> {
 /// at once; the rows for each other window are set aside until it is loaded.
 fn agrees<T: Value>(gather: &mut Gather, classes: &Classes, quotient: &Table) -> Result<bool> {
     const WHAT: &str = "a part of the minimal automaton";
-    let (engine, layout, starts) = (gather.engine, quotient.layout, gather.starts.clone());
+    let engine = gather.engine;
+    let layout = quotient.layout;
+    let starts = gather.starts.clone();
     let windows = windows(quotient, (engine.available() / 3).min(ResidentRows::LIMIT));
     let class_starts = quotient.tape.starts();
     let firsts: Vec<u64> = windows.iter().map(|window| class_starts[window.start]).collect();
@@ -106,7 +113,8 @@ fn agrees<T: Value>(gather: &mut Gather, classes: &Classes, quotient: &Table) ->
         |_| stable.load(Relaxed),
         || (Vec::from_iter((1..windows.len()).map(writer)), Vec::new(), Vec::new()),
         |(later, edges, bytes), index, block, targets| {
-            let (own, mut edge) = (classes.column.blocks[index].view()?, 0);
+            let own = classes.column.blocks[index].view()?;
+            let mut edge = 0;
             for ((state, row), class) in (starts[index]..).zip(layout.rows(block)).zip(fixed_values(&own, 8))
             {
                 edge += row.count;

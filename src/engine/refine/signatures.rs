@@ -12,7 +12,8 @@ pub(super) fn column(
     table: &Table,
     mut value: impl FnMut(u64, Row) -> Result<u64>,
 ) -> Result<Tape> {
-    let (mut writer, mut bytes) = (Writer::new(engine), Vec::new());
+    let mut writer = Writer::new(engine);
+    let mut bytes = Vec::new();
     for (block, start) in table.tape.blocks.iter().zip(table.tape.starts()) {
         engine.poll()?;
         bytes.clear();
@@ -49,9 +50,12 @@ impl Weights {
 
 /// The signatures one letter deeper. An edge to a dead state adds zero, just as a missing edge does.
 pub(super) fn round(gather: &mut Gather, signatures: &Tape, round: u64) -> Result<Tape> {
-    let (engine, layout, weights) = (gather.engine, gather.table.layout, Weights::new(round));
+    let engine = gather.engine;
+    let layout = gather.table.layout;
+    let weights = Weights::new(round);
     // Targets are seen through 32 bits. A collision there only delays a split, as the next round salts anew.
-    let (salt, mask) = (mix(!round) | 1, engine.hash_mask | engine.hash_mask >> 32);
+    let salt = mix(!round) | 1;
+    let mask = engine.hash_mask | engine.hash_mask >> 32;
     let source =
         Source { column: signatures, convert: |signature: u64| signature.wrapping_mul(salt) >> 32 & mask };
     let start = || (Writer::new(engine), Vec::new());

@@ -92,7 +92,8 @@ pub(super) fn read(
 }
 
 fn alphabet(scanner: &mut Scanner) -> Result<(Alphabet, u32)> {
-    let (place, record) = (scanner.place(), scanner.value()?);
+    let place = scanner.place();
+    let record = scanner.value()?;
     let fail = |problem: String| scanner.error_at(place, problem);
     let size = record
         .field("size")
@@ -135,7 +136,8 @@ impl Header<'_> {
                 }
             },
             ("labels", Some((_, words))) => {
-                let (place, record) = (scanner.place(), scanner.value()?);
+                let place = scanner.place();
+                let record = scanner.value()?;
                 let texts = |name: &Value| {
                     name.as_list()
                         .unwrap_or(std::slice::from_ref(name))
@@ -185,7 +187,8 @@ impl Header<'_> {
     ) -> Result<()> {
         let count = self.state_count(scanner)?;
         scanner.list(|scanner, _| {
-            let (place, first) = (scanner.place(), scanner.number()?);
+            let place = scanner.place();
+            let first = scanner.number()?;
             let last = if scanner.eat(b'.')? {
                 scanner.expect(b'.').and_then(|()| scanner.skip_space()).and_then(|_| scanner.number())?
             } else {
@@ -235,7 +238,8 @@ impl Header<'_> {
         let memory = self.engine.reserve(0, "one row of an automaton")?;
         let layout = Layout::new(*letters);
         let mut rows = Rows { engine: self.engine, layout, states, edges: Vec::new(), memory, default: None };
-        let (mut format, mut out) = (String::new(), None);
+        let mut format = String::new();
+        let mut out = None;
         let label = |state: u64| match &self.labels {
             Some((labelled, _)) => {
                 labelled.binary_search_by_key(&state, |entry| entry.0).map_or(0, |at| labelled[at].1)
@@ -343,7 +347,8 @@ impl Rows<'_> {
     /// Takes a run of pairs that are in range and have no spaces, as nearly all are. Returns whether there was one.
     #[inline]
     fn plain_pairs(&mut self, scanner: &mut Scanner) -> Result<bool> {
-        let (bytes, mut taken) = (scanner.ahead(64)?, 0);
+        let bytes = scanner.ahead(64)?;
+        let mut taken = 0;
         let number = |rest: &mut &[u8], bound: u64, after: u8| {
             let (value, length) = leading_number(rest.first_chunk()?)?;
             let (&next, tail) = rest[length..].split_first()?;
@@ -364,14 +369,16 @@ impl Rows<'_> {
 
     /// Pairs `[letter, target]`, in which a blank, 0 or `epsilon` is the empty word.
     fn sparse(&mut self, scanner: &mut Scanner) -> Result<()> {
-        let (layout, mut refused) = (self.layout, Vec::new());
+        let layout = self.layout;
+        let mut refused = Vec::new();
         scanner.list(|scanner, _| {
             self.make_room(refused.len() + 1)?;
             if self.plain_pairs(scanner)? {
                 return Ok(());
             }
             scanner.expect(b'[')?;
-            let (next, place) = (scanner.skip_space()?, scanner.place());
+            let next = scanner.skip_space()?;
+            let place = scanner.place();
             let letter = match next {
                 Some(b'0'..=b'9') => scanner.number()?,
                 Some(b',') => 0,

@@ -51,14 +51,12 @@ fn named_set(names: &[String]) -> String {
 }
 
 fn sparse_names(kind: &str, alphabet: &Alphabet, names: impl ExactSizeIterator<Item = String>) -> String {
-    let (size, letters) = (
-        names.len(),
-        if let Alphabet::Named(names) | Alphabet::Pairs(names) = alphabet {
-            names.join(",")
-        } else {
-            String::new()
-        },
-    );
+    let size = names.len();
+    let letters = if let Alphabet::Named(names) | Alphabet::Pairs(names) = alphabet {
+        names.join(",")
+    } else {
+        String::new()
+    };
     let list = (1..)
         .zip(names)
         .map(|(number, name)| format!("\n    [{number},{name}]"))
@@ -77,8 +75,10 @@ pub(super) fn write(
     names: &StateNames,
     minimal: bool,
 ) -> Result<()> {
-    let (table, alphabet) = (&automaton.nfa.table, &automaton.alphabet);
-    let (states, letters) = (table.states(), table.layout.letters);
+    let table = &automaton.nfa.table;
+    let alphabet = &automaton.alphabet;
+    let states = table.states();
+    let letters = table.layout.letters;
     let deterministic = minimal || automaton.is_deterministic(engine)?;
     let letter_set = match alphabet {
         Alphabet::Numbered => format!("rec(type := \"simple\", size := {letters})"),

@@ -109,7 +109,8 @@ impl Automaton {
 
     /// Whether it has at most one initial state, no empty move, and no letter twice in a row of its table.
     pub fn is_deterministic(&self, store: &Store) -> Result<bool> {
-        let (table, mut deterministic) = (&self.nfa.table, self.nfa.initial.len() <= 1);
+        let table = &self.nfa.table;
+        let mut deterministic = self.nfa.initial.len() <= 1;
         table.scan(store, |_, row| {
             let mut previous = None;
             deterministic = deterministic

@@ -57,9 +57,11 @@ impl Framer<'_, '_> {
 }
 
 pub(super) fn write(engine: &Engine, out: &mut Output, automaton: &Automaton) -> Result<()> {
-    let (table, batch) = (&automaton.nfa.table, 2 * FRAME * engine.threads);
+    let table = &automaton.nfa.table;
+    let batch = 2 * FRAME * engine.threads;
     let _memory = engine.reserve((6 * batch).min(engine.capacity() / 4), "the buffers of a file")?;
-    let (letters, states) = (table.layout.letters, table.states());
+    let letters = table.layout.letters;
+    let states = table.states();
     let header = Header {
         alphabet: automaton.alphabet.clone(),
         letters,
@@ -68,8 +70,9 @@ pub(super) fn write(engine: &Engine, out: &mut Output, automaton: &Automaton) ->
     };
     out.put([MAGIC, &VERSION.to_le_bytes()].concat())?;
     let pending = format!("{}\n", serde_json::json!(header)).into_bytes();
-    let (mut framer, layout, mut edges) =
-        (Framer { engine, out, pending, frames: 0 }, Layout::new(letters), Vec::new());
+    let mut framer = Framer { engine, out, pending, frames: 0 };
+    let layout = Layout::new(letters);
+    let mut edges = Vec::new();
     table.scan(engine, |state, row| {
         edges.clear();
         edges.extend(row.edges().map(|(letter, target)| layout.edge(letter, target)));
@@ -165,10 +168,12 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<Automaton> 
     let header: Header = line.ok().filter(sound).ok_or_else(|| stream.error("the header is invalid"))?;
 
     let layout = Layout::new(header.letters);
-    let (mut out, mut edges) = (TableWriter::new(engine, layout), Vec::new());
+    let mut out = TableWriter::new(engine, layout);
+    let mut edges = Vec::new();
     for _ in 0..header.states {
         let label = stream.take(engine, |bytes| {
-            let (label, shape) = (try_varint(bytes)?, try_varint(bytes)? as usize);
+            let label = try_varint(bytes)?;
+            let shape = try_varint(bytes)? as usize;
             let row = bytes.split_off(..(shape / 8).checked_mul(shape % 8 + 1)?)?;
             edges.clear();
             edges.extend(fixed_values(row, shape % 8 + 1));

@@ -214,11 +214,13 @@ impl<'a> Scanner<'a> {
     /// The number that is next, with no space before it.
     #[inline(always)]
     pub(super) fn number(&mut self) -> Result<u64> {
-        let (mut value, mut digits) = (0u64, 0);
+        let mut value = 0u64;
+        let mut digits = 0;
         self.skip_while(|byte| {
             let digit = byte.wrapping_sub(b'0');
             if digit < 10 {
-                (value, digits) = (value.saturating_mul(10).saturating_add(digit.into()), digits + 1);
+                value = value.saturating_mul(10).saturating_add(digit.into());
+                digits += 1;
             }
             digit < 10
         })?;

@@ -73,7 +73,8 @@ fn every_truncation_and_flipped_byte_is_noticed() {
 
 #[test]
 fn unsorted_lines_and_huge_state_numbers() {
-    let (engine, mut random) = (Engine::for_test(128 << 10, 1), Random::new(5, 0));
+    let engine = Engine::for_test(128 << 10, 1);
+    let mut random = Random::new(5, 0);
     let dfa =
         Automaton::new(Plain::random(&mut random, 2000, 3, 3, false).table(&engine), Alphabet::Numbered);
     let text = String::from_utf8(written(&engine, &dfa, ".att")).unwrap();

@@ -183,7 +183,8 @@ impl Scanner<'_> {
             }
             _ => {}
         }
-        let (mut atom, mut open) = (self.identifier()?, 0);
+        let mut atom = self.identifier()?;
+        let mut open = 0;
         if atom == "rec" && self.skip_space()? == Some(b'(') {
             let mut fields = Vec::new();
             self.fields(|scanner, name| {

@@ -108,7 +108,8 @@ pub(super) fn finish(scope: Scope, relators: Vec<Word>) -> Presentation {
     }
     for (names, involution) in scope.generators.names.chunks(2).zip(involution) {
         let first = generators.names.len() as u16;
-        let (letter, inverse) = (Letter(first), Letter(first + u16::from(!involution)));
+        let letter = Letter(first);
+        let inverse = Letter(first + u16::from(!involution));
         letter_of.extend([letter, inverse]);
         let count = 2 - usize::from(involution);
         generators.names.extend_from_slice(&names[..count]);

@@ -224,11 +224,10 @@ fn faults_are_named_with_their_place() {
 fn mangled_input_is_refused_or_reads_back() {
     let mut random = Random::new(1, 0);
     for _ in 0..20_000 {
-        let (mut bytes, donor) = (
-            FORMS[random.below(FORMS.len())].as_bytes().to_vec(),
-            FORMS[random.below(FORMS.len())].as_bytes(),
-        );
-        let (at, from) = (random.below(bytes.len()), random.below(donor.len()));
+        let mut bytes = FORMS[random.below(FORMS.len())].as_bytes().to_vec();
+        let donor = FORMS[random.below(FORMS.len())].as_bytes();
+        let at = random.below(bytes.len());
+        let from = random.below(donor.len());
         bytes.splice(
             at..(at + random.below(8)).min(bytes.len()),
             donor[from..].iter().copied().take(random.below(8)),

@@ -24,7 +24,8 @@ pub(super) const TOGETHER: u64 = 3;
 /// Calls `visit` on what a member becomes after `x`, and returns whether that letter makes the word reducible.
 #[inline(always)]
 pub(super) fn advance(moves: &DifferenceMachine, from: u64, x: Letter, mut visit: impl FnMut(u64)) -> bool {
-    let ((difference, before), pad) = (parts(from), moves.pairs.pad());
+    let (difference, before) = parts(from);
+    let pad = moves.pairs.pad();
     for &(y, to) in moves.on(difference, x) {
         match Comparison::after(before, x, y, pad) {
             Some(comparison) if to != Element::IDENTITY => visit(member(to, comparison)),

@@ -254,7 +254,8 @@ impl Attempt<'_> {
 fn novel_equations(paths: &[Vec<u32>], moves: &DifferenceMachine, elements: &Elements) -> Vec<(Word, Word)> {
     let mut seen = HashSet::new();
     let novel = |path: &Vec<u32>| {
-        let ((mut u, v), known) = (moves.pairs.unzip(path), seen.len());
+        let (mut u, v) = moves.pairs.unzip(path);
+        let known = seen.len();
         let end = moves.pairs.zip(&u, &v).try_fold(Element::IDENTITY, |difference, (x, y)| {
             seen.insert((difference, x, y));
             moves.step(difference, x, y)

@@ -142,7 +142,8 @@ impl Construction for Ordered<'_> {
             let (Some(s), Some(t), None) = (step(first, edge.x), step(second, edge.y), last) else {
                 return FLAGGED;
             };
-            let (pair, pads) = (pairs.join(edge.x, edge.y), edge.x == pairs.pad() || edge.y == pairs.pad());
+            let pair = pairs.join(edge.x, edge.y);
+            let pads = edge.x == pairs.pad() || edge.y == pairs.pad();
             let order = (if pads { order } else { order.then(edge.y.cmp(&edge.x)) } as i32 + 1) as u32;
             out.push_with(pair, |bytes| {
                 pack(bytes, [edge.target.0, s.0, t.0, order, if pads { pair } else { u32::MAX }])

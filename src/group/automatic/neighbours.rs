@@ -28,7 +28,8 @@ impl NeighbourPairs {
 
     /// Reduces every pair again, adds its differences, and drops it if they were all there.
     pub(super) fn review(&mut self, generators: &Generators, reducer: Reducer, elements: &mut Elements) {
-        let (mut reduction, mut old) = (reducer.start(), std::mem::take(&mut self.0));
+        let mut reduction = reducer.start();
+        let mut old = std::mem::take(&mut self.0);
         old.sort_by_key(|(u, _)| u.len());
         for (u, v) in old {
             let pair = (reduction.product(&[&u]), reduction.product(&[&v]));
@@ -46,9 +47,12 @@ impl NeighbourPairs {
         unpartnered: &[Word],
         elements: &mut Elements,
     ) -> Vec<(Word, Word)> {
-        let (mut reduction, mut stuck, known) = (reducer.start(), Vec::new(), elements.count());
+        let mut reduction = reducer.start();
+        let mut stuck = Vec::new();
+        let known = elements.count();
         for (u, x) in unpartnered.iter().flat_map(|u| generators.pairs().singles().map(move |x| (u, x))) {
-            let (v, end) = (reduction.product(&[u, &[x]]), elements.find(&reduction.product(&[&[x]])));
+            let v = reduction.product(&[u, &[x]]);
+            let end = elements.find(&reduction.product(&[&[x]]));
             if (v.len() + 1 < u.len() || moves.run(u, &v) != end)
                 && !self.offer(generators, &mut reduction, (u.clone(), v.clone()), elements)
             {
@@ -68,7 +72,9 @@ fn mismatches(
     x: Letter,
     v: &[Letter],
 ) -> Vec<(Word, Word)> {
-    let (pad, mut difference, mut equations) = (generators.pairs().pad(), Word::new(), Vec::new());
+    let pad = generators.pairs().pad();
+    let mut difference = Word::new();
+    let mut equations = Vec::new();
     for (a, b) in generators.pairs().zip(u, v) {
         let next = reduction.product(&[&generators.between(a, &difference, b)]);
         let left = reduction.product(&[&generators.between(a, &difference, pad)]);

@@ -26,7 +26,8 @@ impl Partners<'_> {
         state: impl Fn(&T) -> State,
         extend: impl Fn(&T, Letter, State) -> T,
     ) {
-        let (pad, mut next) = (self.graph.pairs.pad(), 0);
+        let pad = self.graph.pairs.pad();
+        let mut next = 0;
         while next < reached.len() && reached.len() <= self.graph.size() {
             for edge in self.graph.edges(state(&reached[next])).iter().rev().take_while(|edge| edge.x == pad)
             {
@@ -38,7 +39,8 @@ impl Partners<'_> {
 
     /// For a flagged word, two different second words that are equal in the group, if it has such a surplus.
     pub(super) fn surplus(&self, word: &[Letter]) -> Option<(Word, Word)> {
-        let (graph, pad) = (self.graph, self.graph.pairs.pad());
+        let graph = self.graph;
+        let pad = self.graph.pairs.pad();
         let extend = |(_, v): &(State, Word), y: Letter, target| {
             (target, v.iter().copied().chain((y != pad).then_some(y)).collect())
         };
@@ -75,7 +77,9 @@ impl Construction for Partners<'_> {
         (reached, labels, targets): &mut Self::Scratch,
         out: &mut Successors,
     ) -> u32 {
-        let (graph, [own], members) = (self.graph, unpack(key).map(State), &key[4..]);
+        let graph = self.graph;
+        let [own] = unpack(key).map(State);
+        let members = &key[4..];
         reached.clear();
         reached.extend(self.keys().members(members).map(|state| State(state as u32)));
         let count = reached.len();

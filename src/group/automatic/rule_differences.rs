@@ -27,7 +27,9 @@ impl RuleDifferences {
             sources: Vec::new(),
             equations: Vec::new(),
         };
-        let (pairs, mut buffers, mut right) = (generators.pairs(), Buffers::default(), Word::new());
+        let pairs = generators.pairs();
+        let mut buffers = Buffers::default();
+        let mut right = Word::new();
         let mut memory = store.reserve(0, "the word differences")?;
         let mut pace = Pace::default();
         for (index, (left, stale)) in system.sides().enumerate() {

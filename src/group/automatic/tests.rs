@@ -56,10 +56,8 @@ fn every_difference_is_needed() {
             .iter()
             .filter(|word| *word != removed)
             .for_each(|word| _ = elements.insert(word));
-        let (moves, labels) = (
-            group.machine(&engine, &elements).unwrap(),
-            Vec::from_iter(elements.words().iter().map(|word| MultiplierLabel::of(word))),
-        );
+        let moves = group.machine(&engine, &elements).unwrap();
+        let labels = Vec::from_iter(elements.words().iter().map(|word| MultiplierLabel::of(word)));
         let raw = engine
             .explore(
                 labels::EXPLORE,
@@ -101,7 +99,8 @@ fn the_structure_of_a_larger_group_fails_the_relators() {
 fn an_import_must_be_in_the_short_lex_order() {
     let engine = Engine::roomy();
     let (presentation, structure) = structure(&engine, "<a | a^4>");
-    let (pairs, labels) = (presentation.generators.pairs(), [2, 3]);
+    let pairs = presentation.generators.pairs();
+    let labels = [2, 3];
     let imported =
         import(&engine, &presentation, (&structure.acceptor, &structure.multiplier), (1, &labels)).unwrap();
     assert_eq!(imported.differences.words(), structure.differences.words());

@@ -77,7 +77,8 @@ impl System<'_> {
             rules.iter().try_for_each(|&rule| self.overlaps(rule, sweep.bound, true, &mut findings))?;
             Ok(findings)
         })?;
-        let (mut equations, births) = (Vec::new(), self.rules.births);
+        let mut equations = Vec::new();
+        let births = self.rules.births;
         for findings in found {
             sweep.work += findings.buffers.work + 8 * TASK as u64;
             equations.extend(findings.equations);
@@ -90,7 +91,8 @@ impl System<'_> {
         equations.sort_by_key(|(u, v)| u.len() + v.len());
         self.equate_all(equations)?;
         for rule in &mut self.rules.list[sweep.cursor..][..count] {
-            (rule.done_length, rule.done_born) = (sweep.bound, births);
+            rule.done_length = sweep.bound;
+            rule.done_born = births;
         }
         sweep.cursor += count;
         sweep.work += std::mem::take(&mut self.buffers.work);
@@ -117,7 +119,9 @@ impl System<'_> {
             sweep.births_at_tidy = births;
         }
         sweep.bound = sweep.next_bound.max(sweep.bound);
-        (sweep.cursor, sweep.next_bound, sweep.births_at_start) = (0, 0, births);
+        sweep.cursor = 0;
+        sweep.next_bound = 0;
+        sweep.births_at_start = births;
         sweep.work += 1;
         Ok(())
     }
@@ -149,7 +153,8 @@ impl System<'_> {
                 word.pop();
                 continue;
             }
-            let (letter, beyond) = (Letter(*next), word.len() + 1 - left.len());
+            let letter = Letter(*next);
+            let beyond = word.len() + 1 - left.len();
             *next += 1;
             match self.index.entry(*node, letter) {
                 Entry::Node(target) if self.index.depth(target) > beyond => {

@@ -148,7 +148,8 @@ impl Index {
             self.links.push(self.links[0]);
             self.links.len() as u32 - 1
         });
-        let (from, to) = (self.at(suffix, 0), self.at(node, 0));
+        let from = self.at(suffix, 0);
+        let to = self.at(node, 0);
         (0..self.letters).for_each(|letter| self.rows[to + letter] = self.rows[from + letter] & !OWN);
         self.rows[to + self.letters] = self.depth(parent) as u32 + 1;
         self.links[node as usize].first_child = NONE;

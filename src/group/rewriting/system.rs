@@ -151,7 +151,8 @@ pub struct System<'a> {
 impl<'a> System<'a> {
     /// Indexes some rules.
     pub fn new(engine: &'a Engine, generators: &'a Generators, rules: Rules) -> Result<System<'a>> {
-        let (index, memory) = (Index::new(generators.names.len()), engine.reserve(0, WHAT)?);
+        let index = Index::new(generators.names.len());
+        let memory = engine.reserve(0, WHAT)?;
         let mut system =
             System { engine, generators, rules, index, live: 0, buffers: Buffers::default(), memory };
         system.reindex()?;
@@ -190,7 +191,8 @@ impl<'a> System<'a> {
     }
 
     fn reindex(&mut self) -> Result<()> {
-        (self.index, self.live) = (Index::new(self.generators.names.len()), 0);
+        self.index = Index::new(self.generators.names.len());
+        self.live = 0;
         for rule in 0..self.rules.list.len() {
             let length = self.rules.list[rule].left as usize;
             if length > 0 {
@@ -207,7 +209,8 @@ impl<'a> System<'a> {
 
     /// Reserves for one more rule with a left side of `length`. Tidying copies the rules, so they count twice.
     fn make_room(&mut self, length: usize) -> Result<()> {
-        let (nodes, rules) = (self.index.nodes() + length, self.rules.list.len() + 1);
+        let nodes = self.index.nodes() + length;
+        let rules = self.rules.list.len() + 1;
         let bytes = nodes * self.index.node_size()
             + 4 * (self.rules.letters.len() + 2 * length)
             + 2 * size_of::<Rule>() * rules;
@@ -228,10 +231,8 @@ impl<'a> System<'a> {
         let mut order =
             Vec::from_iter((0..self.rules.list.len()).filter(|&rule| self.rules.list[rule].left > 0));
         order.sort_by(|&a, &b| shortlex(self.rules.sides(a).0, self.rules.sides(b).0));
-        let (mut tidy, mut buffers) = (
-            Rules { births: self.rules.births, has_shed: self.rules.has_shed, ..Rules::default() },
-            Buffers::default(),
-        );
+        let mut tidy = Rules { births: self.rules.births, has_shed: self.rules.has_shed, ..Rules::default() };
+        let mut buffers = Buffers::default();
         for rule in order {
             let (left, right) = self.rules.sides(rule);
             if tidy.list.len() % 4096 == 4095 {

@@ -19,15 +19,17 @@ fn plain_rewrite(system: &System, mut word: Word) -> Word {
 
 #[test]
 fn the_index_follows_rules_as_they_come_and_go() {
-    let (engine, free) = (Engine::roomy(), "<a, b | >".parse::<Presentation>().unwrap());
+    let engine = Engine::roomy();
+    let free = "<a, b | >".parse::<Presentation>().unwrap();
     for seed in 0..30 {
-        let (mut random, mut system) =
-            (Random::new(seed, 0), System::new(&engine, &free.generators, Rules::default()).unwrap());
+        let mut random = Random::new(seed, 0);
+        let mut system = System::new(&engine, &free.generators, Rules::default()).unwrap();
         let mut word = |length: usize| Word::from_iter((0..length).map(|_| Letter(random.below(3) as u16)));
         // Later equations are shorter, so they displace earlier rules.
         for length in (0..60).map(|step| 9 - step / 10) {
             system.equate_all([(word(length), word(length))]).unwrap();
-            let (sample, mut rewritten) = (word(30), Word::new());
+            let sample = word(30);
+            let mut rewritten = Word::new();
             rewritten.clone_from(&sample);
             system.rewrite(&mut rewritten, &mut Buffers::default()).unwrap();
             assert_eq!(rewritten, plain_rewrite(&system, sample));
@@ -54,13 +56,14 @@ fn completion_finds_the_orders_of_finite_groups() {
     ];
     for (text, order) in groups {
         let presentation: Presentation = text.parse().unwrap();
-        let (mut system, mut sweep) =
-            (System::new(&engine, &presentation.generators, Rules::default()).unwrap(), Sweep::default());
+        let mut system = System::new(&engine, &presentation.generators, Rules::default()).unwrap();
+        let mut sweep = Sweep::default();
         system.add_relations(&presentation).unwrap();
         while !sweep.confluent {
             system.advance(&mut sweep).unwrap();
         }
-        let (mut irreducible, mut next) = (vec![Word::new()], 0);
+        let mut irreducible = vec![Word::new()];
+        let mut next = 0;
         while let Some(word) = irreducible.get(next).cloned() {
             let longer = presentation.generators.pairs().singles().map(|x| [&word[..], &[x]].concat());
             irreducible.extend(longer.filter(|longer| plain_rewrite(&system, longer.clone()) == *longer));

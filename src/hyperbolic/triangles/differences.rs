@@ -52,7 +52,8 @@ impl TriangleDifferences {
 
     /// A shortest witness with a difference of the greatest length. If that is 0, the triangle that is a point.
     pub fn widest(&self, generators: &Generators, reduction: &mut Reduction) -> Triangle {
-        let (longest, mut by_size) = (self.elements.longest(), Vec::from_iter(&self.witnesses));
+        let longest = self.elements.longest();
+        let mut by_size = Vec::from_iter(&self.witnesses);
         by_size.sort_by_key(|triangle| triangle.perimeter());
         let reaches = |triangle: &&Triangle| {
             (0..3).any(|corner| {

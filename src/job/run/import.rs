@@ -29,7 +29,8 @@ pub(super) fn structure(engine: &Engine, presentation: &Presentation, prefix: &P
     let same = names.len() == generators.names.len()
         && names.iter().zip(generators.names.iter().zip(&exportable(generators).names)).all(is_ours);
     if !same || names != base {
-        let (theirs, ours) = (if same { base } else { names }.join(","), generators.names.join(","));
+        let theirs = if same { base } else { names }.join(",");
+        let ours = generators.names.join(",");
         return Err(fail(
             if same { &pairs } else { &words },
             format!("its letters are {theirs}, but the presentation's are {ours}; see --order"),

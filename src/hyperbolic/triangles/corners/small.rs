@@ -34,8 +34,10 @@ impl<'a> Products<'a> {
         reduction: &mut Reduction,
         mut visit: impl FnMut(Element, &[Letter]),
     ) {
-        let (elements, mut products) = (self.elements, vec![left.to_vec(); self.longest + 1]);
-        let (mut index, mut previous) = (0, &[][..]);
+        let elements = self.elements;
+        let mut products = vec![left.to_vec(); self.longest + 1];
+        let mut index = 0;
+        let mut previous = &[][..];
         'words: while let Some(&element) = self.sorted.get(index) {
             let word = elements.word(element);
             let shared = word.iter().zip(previous).take_while(|(x, y)| x == y).count();
@@ -54,7 +56,8 @@ impl<'a> Products<'a> {
             if products[word.len()].len() <= self.longest {
                 visit(element, &products[word.len()]);
             }
-            (index, previous) = (index + 1, word);
+            index += 1;
+            previous = word;
         }
     }
 }

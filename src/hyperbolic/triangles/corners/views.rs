@@ -31,7 +31,8 @@ impl Views {
     }
 
     pub(super) fn new(corners: &Corners, kind: CornerKind) -> Views {
-        let (own, words) = (corners.of_kind(kind), corners.reversed.forward_states());
+        let own = corners.of_kind(kind);
+        let words = corners.reversed.forward_states();
         let stride = own.len().div_ceil(64);
         if stride == 0 {
             return Views::default();

@@ -40,7 +40,8 @@ impl LegAutomaton {
     /// The automaton has one start, whose edges are lettered by state of the corner reader and lead to the others.
     fn new(engine: &Engine, corners: &Corners, used: &[bool], at: usize) -> Result<LegAutomaton> {
         let tape = |edge: &PairEdge| if at == B { edge.y } else { edge.x };
-        let (graph, pad) = (&corners.graph, corners.graph.pairs.pad());
+        let graph = &corners.graph;
+        let pad = corners.graph.pairs.pad();
         let letters = graph.size().max(pad.index());
         if letters > MAX_LETTERS as usize {
             return Err(Error::Stopped(
@@ -53,7 +54,8 @@ impl LegAutomaton {
             let mut edges =
                 Vec::from_iter(corners.edges().map(|(source, edge)| (edge.target, letter(edge), source)));
             edges.sort_unstable();
-            let (mut out, mut rest) = (TableWriter::new(engine, Layout::new(letters as u32)), &edges[..]);
+            let mut out = TableWriter::new(engine, Layout::new(letters as u32));
+            let mut rest = &edges[..];
             out.push(
                 0,
                 graph
@@ -161,7 +163,9 @@ impl Nondeterministic<'_> {
     /// Gives `out` the moves of a state before the jump, and returns whether it accepts. There can be many millions.
     fn leave_corner(&self, state: State, out: &mut Successors) -> Option<bool> {
         let graph = &self.readers[A].graph;
-        let (pairs, mut edges, mut accepts) = (graph.pairs, HashSet::new(), false);
+        let pairs = graph.pairs;
+        let mut edges = HashSet::new();
+        let mut accepts = false;
         let mut make_room = |jumps: usize, edges: usize| {
             out.make_room(self.engine, jumps * JUMP_BYTES + edges * (EDGE_BYTES + Successors::BYTES))
         };
@@ -241,7 +245,8 @@ impl Construction for AllPairs<'_> {
     }
 
     fn expand(&self, key: &[u8], (): &mut (), out: &mut Successors) -> u32 {
-        let ([first, second], pairs) = (unpack(key), self.2);
+        let [first, second] = unpack(key);
+        let pairs = self.2;
         let moves = |words: &Acceptor, state: u32| {
             let edges = (state != ENDED).then(|| words.edges(State(state))).into_iter().flatten();
             Vec::from_iter(edges.map(|(letter, to)| (letter, to.0)).chain([(pairs.pad(), ENDED)]))

@@ -80,9 +80,11 @@ fn middle(
     triangle: &Triangle,
     mut step: impl FnMut(Element, Letter, Letter) -> Option<Element>,
 ) -> Option<u64> {
-    let (mut ends, mut context) = ([0; 3], 0u64);
+    let mut ends = [0; 3];
+    let mut context = 0u64;
     for (corner, end) in ends.iter_mut().enumerate() {
-        let (mut difference, mut last) = (Element::IDENTITY, 0);
+        let mut difference = Element::IDENTITY;
+        let mut last = 0;
         for (x, y) in triangle.corner(group.generators, corner) {
             difference = step(difference, x, y)?;
             last = last << 11 ^ (u64::from(x.0) * 37 + u64::from(y.0) + 1);
@@ -118,7 +120,8 @@ impl Sampler {
         known: &mut TriangleDifferences,
         triangle: Triangle,
     ) {
-        let (count, moves) = (known.elements.count(), self.moves.len());
+        let count = known.elements.count();
+        let moves = self.moves.len();
         let step = |from, x, y| {
             let make = || known.elements.step(group.generators, (x, from, y), |word| reduction.reduce(word));
             Some(*self.moves.entry((from, x, y)).or_insert_with(make))
@@ -138,11 +141,13 @@ impl Sampler {
     /// Offers random triangles.
     pub fn random(&mut self, sides: &Sides, effort: Effort, seed: u64, known: &mut TriangleDifferences) {
         let group = sides.group;
-        let (mut random, mut reduction) = (Random::new(seed, 0), group.reducer().start());
+        let mut random = Random::new(seed, 0);
+        let mut reduction = group.reducer().start();
         let most = 2 * group.structure.differences.longest() + 4;
         for _ in 0..effort.random {
             let [w, v] = [(); 2].map(|()| {
-                let (mut word, length) = (Word::new(), random.below(most));
+                let mut word = Word::new();
+                let length = random.below(most);
                 random.extend(sides.words(), &mut word, State::START, length);
                 word
             });
@@ -179,7 +184,8 @@ impl Sampler {
         let keep = least.get().len().saturating_sub(PER_TASK * TASKS);
         let batch = if keep == 0 { least.remove() } else { least.get_mut().split_off(keep) };
         let found = engine.run_on(reductions, batch.chunks(PER_TASK).collect(), |reduction, triangles| {
-            let (mut found, mut neighbour) = (Vec::new(), Triangle::default());
+            let mut found = Vec::new();
+            let mut neighbour = Triangle::default();
             let mut consider = |triangle: &Triangle| {
                 let middle =
                     middle(group, effort, triangle, |from, x, y| self.moves.get(&(from, x, y)).copied());

@@ -92,7 +92,8 @@ fn solve<const N: usize>(
     constant: &[Wide<N>],
     step: impl Fn(&mut [Wide<N>], &[Wide<N>]),
 ) -> Result<Vec<Wide<N>>> {
-    let (mut values, mut next) = (constant.to_vec(), constant.to_vec());
+    let mut values = constant.to_vec();
+    let mut next = constant.to_vec();
     loop {
         engine.poll()?;
         step(&mut next, &values);
@@ -210,8 +211,8 @@ impl<'a, const N: usize> Search<'a, N> {
         })?;
         let sums = triples.sums(engine, &Wrapping::<N>, |at, state| &paths[at][state])?;
         let rest = weights_after(engine, graph, &sums)?;
-        let (forward, backward) =
-            (cone_weights(engine, corners.words)?, cone_weights(engine, &corners.reversed.words)?);
+        let forward = cone_weights(engine, corners.words)?;
+        let backward = cone_weights(engine, &corners.reversed.words)?;
         let least = Wide::default().plus_product(forward[0], backward[0]).minus(rest[0]).twos();
         if least == Wide::<N>::BITS {
             return Ok(Vec::new());
@@ -297,7 +298,8 @@ impl<'a, const N: usize> Search<'a, N> {
     /// A random next pair of letters after which the shortfall is not zero modulo 2^`size`. It first lowers `size`
     /// to just above the least power of 2 that there is, which keeps the descent from wandering.
     fn choose(&self, node: &mut Node, size: &mut u32, random: &mut Random) -> Option<(Letter, Letter)> {
-        let (pairs, read) = (self.moves.pairs, (node.w.len() + node.reversed_v.len()) as u32);
+        let pairs = self.moves.pairs;
+        let read = (node.w.len() + node.reversed_v.len()) as u32;
         node.remainders.sort_unstable();
         let accepted = self.accepted(node);
         let weight = |cones: &[Wide<N>], words: &Acceptor, state: Option<State>, letter| {
@@ -380,9 +382,12 @@ impl<'a, const N: usize> Search<'a, N> {
 
     /// The weight of the accepted pairs that extend `node`, by their next pair of letters.
     fn accepted(&self, node: &Node) -> Vec<Wide<N>> {
-        let (pairs, zero) = (self.moves.pairs, Wide::default());
+        let pairs = self.moves.pairs;
+        let zero = Wide::default();
         let width = pairs.pad().index() + 1;
-        let (mut accepted, mut b, mut c) = (vec![zero; width * width], vec![zero; width], vec![zero; width]);
+        let mut accepted = vec![zero; width * width];
+        let mut b = vec![zero; width];
+        let mut c = vec![zero; width];
         let mut add = |x: usize, b: Wide<N>, c: &[Wide<N>]| {
             accepted[x * width..].iter_mut().zip(c).for_each(|(sum, &c)| *sum = sum.plus_product(b, c));
         };

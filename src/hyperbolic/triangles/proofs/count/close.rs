@@ -44,7 +44,8 @@ pub(super) fn is_complete(count: &Count, bound: Bound) -> Result<bool> {
     let readers = triples.readers;
     let (z, (p, q)) = count.series(RATE_PERCENT)?;
     // S² is their quotient, and no missing pair can hide below 1/`scale`.
-    let (above, below) = ((p * z).pow(2), q.pow(2));
+    let above = (p * z).pow(2);
+    let below = q.pow(2);
     let scale = BigInt::from(z).pow(bound.size());
 
     // One last place at one state passes on a weight of at most S², and each unit of that is in triples of weight z²·S².
