@@ -104,13 +104,21 @@ fn a_failure_of_every_operation() {
         for failing in 0.. {
             let count = Arc::new(AtomicUsize::new(0));
             let shared = count.clone();
-            let outcome = run(task, &path, None, move |_| match shared.fetch_add(1, Relaxed) >= failing {
-                true => Err(std::io::ErrorKind::StorageFull.into()),
-                false => Ok(()),
+            let outcome = run(task, &path, None, move |operation| {
+                // A full disk still lets a file be removed.
+                match !matches!(operation, store::Operation::Remove(_))
+                    && shared.fetch_add(1, Relaxed) >= failing
+                {
+                    true => Err(std::io::ErrorKind::StorageFull.into()),
+                    false => Ok(()),
+                }
             });
-            assert!(matches!(outcome, Ok(_) | Err(Error::Io { .. })), "{task:?} at {failing}");
+            let has_failed = count.load(Relaxed) > failing;
+            let is_right =
+                if has_failed { matches!(outcome, Err(Error::Io { .. })) } else { outcome.is_ok() };
+            assert!(is_right, "{task:?} at {failing}");
             assert!(finish(task, &path) == expected, "{task:?} after operation {failing} failed");
-            if count.load(Relaxed) <= failing {
+            if !has_failed {
                 return assert!(failing > 10);
             }
         }
