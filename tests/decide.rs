@@ -87,7 +87,8 @@ fn each_kind_of_evidence() {
 fn run_keeps_its_exit_code_and_says_what_is_proved() {
     let sandbox = Sandbox::new();
     let output = sandbox.run(3, &["run", "<a,b | [a,b]>", "--work-dir", "z2"]);
-    assert!(output.out.contains("The group is not hyperbolic") && output.err.contains("inconclusive"));
+    assert!(output.out.contains("The group is not hyperbolic") && output.err.contains("verdict is final"));
+    assert!(!output.err.contains("inconclusive"));
     let result = sandbox.json(3, &["resume", "z2", "--max-bigon-width", "40"]);
     let fields = ["status", "verdict", "geodesic", "automatic.order"].map(|name| field(&result, name));
     assert_eq!(json!(fields), json!(["inconclusive", "not hyperbolic", null, "infinite"]));

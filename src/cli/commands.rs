@@ -206,15 +206,17 @@ impl Console {
             .inspect_err(|error| advise(error, folder))?;
         self.show(&outcome, |outcome| summary::run(outcome, folder))?;
         let Some(reason) = &outcome.reason else { return Ok(Exit::Done) };
-        let status = if outcome.status == Status::Inconclusive { "inconclusive" } else { "stopped" };
-        say(&format!("{status}: {reason}. {}", outcome.advice.as_deref().unwrap_or_default()));
-        match (outcome.status, outcome.proofs.verdict) {
-            (Status::Inconclusive, Some(Verdict::NotHyperbolic)) => {}
-            (Status::Inconclusive, _) => {
-                say(&format!("To continue: thintri resume {} --max-bigon-width N", quoted(folder)))
+        let advice = outcome.advice.as_deref().unwrap_or_default();
+        let resume = format!("To continue: thintri resume {}", quoted(folder));
+        say(&match (outcome.status, outcome.proofs.verdict) {
+            (Status::Inconclusive, Some(Verdict::NotHyperbolic)) => {
+                format!("ended early: {reason}. {advice}")
             }
-            _ => say(&format!("To continue: thintri resume {}", quoted(folder))),
-        }
+            (Status::Inconclusive, _) => {
+                format!("inconclusive: {reason}. {advice}\n{resume} --max-bigon-width N")
+            }
+            _ => format!("stopped: {reason}. {advice}\n{resume}"),
+        });
         Ok(Exit::Stopped)
     }
 
