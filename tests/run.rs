@@ -240,8 +240,15 @@ fn the_report_is_self_contained_and_escaped() {
     assert!(
         page.contains("&lt;script | script^5&gt;")
             && page.contains("Table 2")
-            && page.matches("<svg").count() == 5
+            && page.matches("<svg").count() == 2
     );
+    // The plots of resources come only once the run has been long.
+    let sample = |seconds| json!({"seconds": seconds, "memory": 1, "disk": 1, "frontier": 1});
+    let live = json!({"stage": "", "task": "", "done": 0, "waiting": 0, "samples": [sample(1), sample(60)]});
+    sandbox.write("c5/state/status.json", live.to_string());
+    sandbox.run(0, &["resume", "c5"]);
+    let page = sandbox.read("c5/report.html");
+    assert_eq!(page.matches("<svg").count(), 5);
     assert!(["<script", "src=", "href=", "NaN"].iter().all(|text| !page.contains(text)));
 }
 

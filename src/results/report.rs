@@ -5,6 +5,9 @@ use maud::{DOCTYPE, Markup, PreEscaped, html};
 use super::tables::{self, TextTable};
 use super::{Outcome, Proofs, Sample, Status, definitions, plots, show_bytes};
 
+/// On a shorter run the plots of its resources would tell nothing.
+const LEAST_SECONDS_TO_PLOT: f64 = 10.0;
+
 fn table(table: &TextTable) -> Markup {
     html! {
         h2 { (table.title) }
@@ -131,9 +134,11 @@ fn resources(outcome: &Outcome, samples: &[Sample]) -> Markup {
             "The last process took " (format!("{:.1}", usage.seconds)) " s and at most " (show_bytes(usage.peak_memory_bytes))
             " of memory, and spilled " (show_bytes(usage.spilled_bytes)) "."
         }
-        (plots::timeline("Resident memory", samples, |sample| sample.memory, show_bytes))
-        (plots::timeline("Chunk files on disk", samples, |sample| sample.disk, show_bytes))
-        (plots::timeline("Frontier: items waiting", samples, |sample| sample.frontier, |count| count.to_string()))
+        @if samples.last().is_some_and(|sample| sample.seconds >= LEAST_SECONDS_TO_PLOT) {
+            (plots::timeline("Resident memory", samples, |sample| sample.memory, show_bytes))
+            (plots::timeline("Chunk files on disk", samples, |sample| sample.disk, show_bytes))
+            (plots::timeline("Frontier: items waiting", samples, |sample| sample.frontier, |count| count.to_string()))
+        }
     }
 }
 
