@@ -3,7 +3,9 @@
 #![forbid(unsafe_code)]
 #![allow(dead_code)]
 
+mod action;
 mod automata;
+mod bigons;
 mod budget;
 mod group;
 mod input;
@@ -11,3 +13,4 @@ mod lemmas;
 mod presentation;
 mod refusal;
 mod search;
+mod structure;
