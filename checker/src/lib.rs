@@ -1,16 +1,143 @@
-//! Checks a `proof.txt`, whoever wrote it.
+//! Checks a `proof.txt`, whoever wrote it. thintri's `docs/proofs.md` gives the format and the argument.
+//!
+//! The checker finds nothing for itself. It follows rewriting steps that are spelt out, and visits the states of automata
+//! that are given. Each check is a call of `require`, beside the sentence that it serves.
+//!
+//! - A proof has a presentation (`group`), and then sections. Any section may start from `lemmas`.
+//! - `structure` and `action` prove a short-lex automatic structure, from `automata`.
+//! - `finite`, `bigons`, `rays` and `cover` each prove a verdict, and `triangles` a lower bound for δ.
+//! - The other modules read, count memory and print.
 
 #![forbid(unsafe_code)]
-#![allow(dead_code)]
+#![warn(missing_docs)]
 
 mod action;
 mod automata;
 mod bigons;
 mod budget;
+mod cover;
+mod finite;
 mod group;
 mod input;
 mod lemmas;
 mod presentation;
+mod rays;
 mod refusal;
 mod search;
+mod statement;
 mod structure;
+mod triangles;
+
+use std::io::BufRead;
+
+use budget::Budget;
+use group::Group;
+use input::Input;
+pub use refusal::Refusal;
+use refusal::{Result, require};
+pub use statement::Statement;
+use structure::Structure;
+
+/// Is asked, many times a second, whether the work may go on with so many bytes of memory.
+pub type Allows<'a> = &'a dyn Fn(usize) -> bool;
+
+/// A proof that is accepted.
+pub struct Accepted {
+    statement: Statement,
+    given: Group,
+    /// The same group on the letters in use, and its structure on them if that is proved.
+    group: Group,
+    structure: Option<Structure>,
+    /// The bytes that all this takes, and the lines before `end`.
+    held: usize,
+    lines: u64,
+}
+
+/// Checks a whole proof.
+pub fn check(source: &mut dyn BufRead, allows: Allows) -> Result<Accepted> {
+    let budget = Budget::new(allows, 0);
+    with_places(&mut Input::new(source, &budget), |input| {
+        input.line("thintri")?;
+        if input.token() != b"proof" || input.token() != b"1" {
+            return input.expected("`thintri proof 1`; a later version needs a newer checker");
+        }
+        let given = Group::read(input)?;
+        // The presentation is copied, and spelt out with names of any length.
+        let name = given.names.iter().map(String::len).max().unwrap_or(0);
+        budget.charge(given.equations.iter().map(|(word, _)| word.len() + 8).sum(), 3 * name + 48)?;
+        let statement = Statement { presentation: presentation::show(&given), ..Statement::default() };
+        Accepted { statement, group: given.clone(), given, structure: None, held: 0, lines: 0 }
+            .sections(input)
+    })
+}
+
+/// Adds the number of the last line that was read to a refusal.
+fn with_places(input: &mut Input, work: impl FnOnce(&mut Input) -> Result<Accepted>) -> Result<Accepted> {
+    work(input).map_err(|refusal| match refusal {
+        Refusal::Unreadable(reason) => Refusal::Unreadable(format!("line {}: {reason}", input.number)),
+        Refusal::Rejected(reason) => Refusal::Rejected(format!("{reason} (found at line {})", input.number)),
+        Refusal::Stopped => Refusal::Stopped,
+    })
+}
+
+impl Accepted {
+    /// What is proved.
+    pub fn statement(&self) -> &Statement {
+        &self.statement
+    }
+
+    /// About how many bytes of memory this takes.
+    pub fn bytes(&self) -> usize {
+        self.held
+    }
+
+    /// Checks the proof that has `source` in the place of this one's last line, without checking this one again.
+    pub fn extend(self, source: &mut dyn BufRead, allows: Allows) -> Result<Accepted> {
+        let budget = Budget::new(allows, self.held);
+        let mut input = Input::new(source, &budget);
+        input.number = self.lines;
+        with_places(&mut input, |input| self.sections(input))
+    }
+
+    fn sections(mut self, input: &mut Input) -> Result<Accepted> {
+        loop {
+            input.next_line()?;
+            match &input.token().to_vec()[..] {
+                b"end" => break,
+                b"generators" => {
+                    self.structure = None;
+                    self.group = self.given.read_other(input)?;
+                }
+                b"structure" => {
+                    let structure = Structure::check(input, &self.group)?;
+                    let order = input.budget.scope(|| finite::count(input.budget, &structure.words))?;
+                    self.statement.structure(&self.group, order);
+                    self.structure = Some(structure);
+                }
+                name => input.budget.scope(|| self.evidence(input, name))?,
+            }
+        }
+        require(!self.statement.facts.is_empty(), "it proves nothing")?;
+        self.held = input.budget.held();
+        self.lines = input.number - 1;
+        if input.try_line()? { input.expected("nothing after `end`") } else { Ok(self) }
+    }
+
+    fn evidence(&mut self, input: &mut Input, name: &[u8]) -> Result<()> {
+        let Accepted { statement, group, structure, .. } = self;
+        match (name, structure) {
+            (b"finite", _) => statement.rules(&finite::check(input, group)?),
+            (b"cover", _) => statement.flat(group, &cover::check(input, group)?),
+            (b"bigons", Some(structure)) => statement.bigons(bigons::check(input, group, structure)?),
+            (b"rays", Some(structure)) => statement.flat(group, &rays::check(input, group, structure)?),
+            (b"triangles", Some(structure)) => {
+                statement.triangles("δ", triangles::check(input, group, structure, true)?)
+            }
+            (b"geodesic-triangles", Some(structure)) => {
+                statement.triangles("δ_G", triangles::check(input, group, structure, false)?)
+            }
+            _ => return input.expected("`end`, or a known section after the structure that it needs"),
+        }
+        Ok(())
+    }
+}
