@@ -1,0 +1,109 @@
+//! The program `thintri-check`.
+
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{BufRead, BufReader, Write};
+
+use crate::{Refusal, Statement, check};
+
+const HELP: &str = "\
+Check a proof.txt that thintri has written, with none of thintri's code
+
+Usage: thintri-check [--json] [--memory SIZE] PROOF
+
+  PROOF          The file, a run's folder that has it, or - for standard input
+  --json         Print one JSON object, with `presentation`, `verdict` and `order`
+  --memory SIZE  Refuse a proof that needs more memory than this, such as 512M or 16G [default: 4G]
+
+It prints the presentation, what is proved of that group, and the theorems that the proof relies on. Compare the
+presentation with your own. Of δ a proof shows only the lower bound.
+
+Exit codes: 0 accepted; 1 rejected; 2 unreadable, too large, or bad usage.
+";
+
+/// A JSON string, or `null`.
+fn quoted(text: Option<&str>) -> String {
+    let escape =
+        |c: char| if c < ' ' || c == '"' || c == '\\' { format!("\\u{:04x}", c as u32) } else { c.into() };
+    text.map_or("null".into(), |text| format!("\"{}\"", String::from_iter(text.chars().map(escape))))
+}
+
+fn to_json(statement: &Statement) -> String {
+    let list = |items: Vec<&str>| Vec::from_iter(items.into_iter().map(|item| quoted(Some(item)))).join(", ");
+    format!(
+        "{{\"status\": \"accepted\", \"presentation\": {}, \"verdict\": {}, \"order\": {}, \"proved\": [{}], \"theorems\": [{}]}}\n",
+        quoted(Some(&statement.presentation)),
+        quoted(statement.verdict()),
+        quoted(statement.order.as_deref()),
+        list(statement.facts.iter().map(String::as_str).collect()),
+        list(statement.theorems.clone()),
+    )
+}
+
+fn size(text: &str) -> Option<usize> {
+    let digits = text.trim_end_matches(char::is_alphabetic);
+    let power =
+        ["", "K", "M", "G", "T"].iter().position(|unit| text[digits.len()..].eq_ignore_ascii_case(unit))?;
+    digits.parse::<usize>().ok()?.checked_mul(1024usize.checked_pow(power as u32)?)
+}
+
+/// What to print, or else an exit code and a message.
+fn run(arguments: &[OsString], json: bool) -> Result<String, (u8, String)> {
+    let usage = |problem: &str| (2, format!("{problem}; see thintri-check --help"));
+    let mut memory = "4G";
+    let mut paths = Vec::new();
+    let mut arguments = arguments.iter();
+    while let Some(argument) = arguments.next() {
+        match argument.to_str().unwrap_or_default() {
+            "--json" => {}
+            "--help" | "-h" => return Ok(HELP.into()),
+            "--version" | "-V" => return Ok(format!("thintri-check {}\n", env!("CARGO_PKG_VERSION"))),
+            "--memory" => memory = arguments.next().and_then(|size| size.to_str()).unwrap_or_default(),
+            flag if flag.starts_with("--memory=") => memory = &flag["--memory=".len()..],
+            flag if flag.starts_with("--") => return Err(usage(&format!("unknown flag {flag}"))),
+            _ => paths.push(std::path::PathBuf::from(argument)),
+        }
+    }
+    let most = size(memory).ok_or_else(|| usage("--memory takes a size such as 512M"))?;
+    let [path] = &paths[..] else { return Err(usage("name one proof")) };
+    let path = if path.is_dir() { &path.join("proof.txt") } else { path };
+    let name = path.display();
+    let mut source: Box<dyn BufRead> = if path.as_os_str() == "-" {
+        Box::new(std::io::stdin().lock())
+    } else {
+        Box::new(BufReader::new(
+            File::open(path).map_err(|error| (2, format!("cannot read {name}: {error}")))?,
+        ))
+    };
+    match check(&mut source, &|bytes| bytes <= most) {
+        Ok(accepted) => {
+            Ok(if json { to_json(accepted.statement()) } else { accepted.statement().to_string() })
+        }
+        Err(Refusal::Stopped) => Err((
+            2,
+            format!("{name}: the proof needs more than {memory} of memory; allow more with --memory"),
+        )),
+        Err(refusal @ Refusal::Rejected(_)) => Err((1, format!("{name}: {refusal}"))),
+        Err(refusal) => Err((2, format!("{name}: {refusal}"))),
+    }
+}
+
+/// Runs the program on the arguments after its name, and returns its exit code.
+pub fn command_line(arguments: &[OsString]) -> u8 {
+    let json = arguments.iter().any(|argument| argument == "--json");
+    let (code, output) = match run(arguments, json) {
+        Ok(output) => (0, output),
+        Err((code, message)) => {
+            let _ = writeln!(std::io::stderr(), "error: {message}");
+            let status = if code == 1 { "rejected" } else { "unreadable" };
+            let reason = quoted(Some(&message));
+            let object = format!(
+                "{{\"status\": \"{status}\", \"reason\": {reason}, \"presentation\": null, \"verdict\": null, \"order\": null}}\n"
+            );
+            (code, if json { object } else { String::new() })
+        }
+    };
+    let mut out = std::io::stdout();
+    // An acceptance that nobody could read is none.
+    if out.write_all(output.as_bytes()).and_then(|()| out.flush()).is_err() && code == 0 { 2 } else { code }
+}
