@@ -73,8 +73,9 @@ labels! {
     MULTIPLIER = "building the multiplier",
     INCLUSION = "inclusion in the multiplier",
     PARTNERS = "checking the partners",
-    RELATIONS = "relations",
-    LONG_RELATIONS = "relations by halves",
+    // "relations" and "relations by halves" are retired: they did not keep their composites.
+    LEVELS = "composites by levels",
+    HALVES = "composites by halves",
     MINIMAL_RULES = "listing the minimal rules",
     DERIVATION = "derivation from the presentation",
     IMPORT = "imported structure",

@@ -7,7 +7,7 @@ use crate::error::{Error, Result};
 use crate::labels;
 
 /// Whether two tables have the same rows. For minimal ones that is equality of languages and labels.
-fn same_table(engine: &Engine, a: &Table, b: &Table) -> Result<bool> {
+pub fn same_table(engine: &Engine, a: &Table, b: &Table) -> Result<bool> {
     let mut same = (a.states(), a.transitions) == (b.states(), b.transitions);
     let mut reader = b.tape.reader();
     if same {

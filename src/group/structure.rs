@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::automatic::Action;
+use super::automatic::{Action, Composites};
 use super::{DifferenceMachine, Element, Elements, Generators, Move, MultiplierLabel, Reducer, Reduction};
 use crate::automata::{Acceptor, PairGraph, State, Word, pack, unpack};
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
@@ -26,14 +26,16 @@ pub struct Structure {
     pub rule_differences: Elements,
     /// See `rule_differences`.
     pub rule_moves: Vec<Move>,
+    /// What the axiom check has built. It is large, and is kept only until it is in a proof.
+    pub composites: Option<Composites>,
 }
-persist_struct!(Structure { proved, acceptor, multiplier, differences, rule_differences, rule_moves });
+persist_struct!(Structure { proved, acceptor, multiplier, differences, rule_differences, rule_moves; since 3: composites });
 
 impl Structure {
     /// Completes an acceptor and a multiplier that have passed the axiom check. `reduce` gives short-lex forms.
     pub(super) fn new(
         engine: &Engine,
-        _: Action,
+        action: Action,
         generators: &Generators,
         (acceptor, multiplier): (Table, Table),
         mut reduce: impl FnMut(&mut Word),
@@ -63,6 +65,7 @@ impl Structure {
             differences,
             rule_differences: found.elements,
             rule_moves,
+            composites: Some(action.into_composites()),
         })
     }
 }

@@ -7,14 +7,15 @@
 
 use std::collections::BTreeSet;
 
+use super::Composites;
 use super::partners::Partners;
 use super::{halves, levels};
 use crate::automata::{self, Acceptor, PairGraph, Word};
 use crate::engine::{Bounds, Check, Engine, Exhaustive, Table};
-use crate::error::Result;
-use crate::group::{Generators, MultiplierLabel};
+use crate::error::{Error, Result};
+use crate::group::{Generators, Group, MultiplierLabel};
 use crate::labels;
-use crate::store::{Inputs, input_struct, persist_struct};
+use crate::store::{Inputs, Loader, Persist, Saver, input_struct, persist_struct};
 
 /// The search for counterexamples ends at this many, which is enough to mend most faults in one pass.
 pub(super) const ENOUGH: Bounds = Bounds { flagged: 10_000, ..Bounds::NONE };
@@ -32,14 +33,62 @@ persist_struct!(Failure { unpartnered, equations });
 /// A check's evidence, or what it found instead.
 pub(super) type Checked<T> = std::result::Result<T, Failure>;
 
+impl Persist for Checked<Composites> {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        self.is_ok().save(out)?;
+        match self {
+            Ok(composites) => composites.save(out),
+            Err(failure) => failure.save(out),
+        }
+    }
+
+    fn load(input: &mut Loader) -> Result<Self> {
+        Ok(if bool::load(input)? { Ok(Persist::load(input)?) } else { Err(Persist::load(input)?) })
+    }
+}
+
 /// Evidence that each multiplier is a function on the accepted words.
 pub(super) struct Functions(Exhaustive);
 
 /// Evidence that a candidate has passed both halves of the check.
-pub struct Action(());
+pub struct Action(Composites);
+
+impl Action {
+    /// What the second half has built.
+    pub fn into_composites(self) -> Composites {
+        self.0
+    }
+}
 
 /// Two words that should act alike. The first is at least as long.
 pub(super) type Relation = [Word; 2];
+
+/// Each x·x⁻¹ with the empty word, and then the first half of each relator with the inverse of the second.
+pub fn relations(generators: &Generators, relators: &[Word]) -> Vec<Relation> {
+    let cancellations = generators.pairs().singles().map(|x| [vec![x, generators.inverse(x)], Word::new()]);
+    let halves = relators.iter().map(|relator| {
+        let relator = generators.cyclically_reduced(relator);
+        let (left, rest) = relator.split_at(relator.len().div_ceil(2));
+        [left.to_vec(), generators.invert(rest)]
+    });
+    cancellations.chain(halves).collect()
+}
+
+/// The composites of a structure. If it no longer has them, it goes through the check again.
+pub fn composites(engine: &Engine, group: &Group, relators: &[Word]) -> Result<Composites> {
+    let Group { generators, structure, words, .. } = group;
+    if let Some(composites) = &structure.composites {
+        return Ok(composites.clone());
+    }
+    let labels = &MultiplierLabel::of_letters(generators, group.reducer().function());
+    let candidate = Candidate { engine, generators, words, multiplier: &structure.multiplier, labels };
+    let checked = match candidate.check_partners(u64::MAX)?.0 {
+        Ok(functions) => candidate.check_relators(&functions, relators, group.reducer().function())?,
+        Err(failure) => Err(failure),
+    };
+    let fault = "internal error: a stored structure fails the axiom check; please report this";
+    checked.map(Action::into_composites).map_err(|_| Error::Rejected(fault.into()))
+}
 
 /// A candidate structure.
 pub(super) struct Candidate<'a> {
@@ -99,25 +148,23 @@ impl Candidate<'_> {
         relators: &[Word],
         reduce: impl FnMut(&mut Word),
     ) -> Result<Checked<Action>> {
-        let generators = self.generators;
-        let cancellations =
-            generators.pairs().singles().map(|x| [vec![x, generators.inverse(x)], Word::new()]);
-        let relations = relators.iter().map(|relator| {
-            let relator = generators.cyclically_reduced(relator);
-            let (left, rest) = relator.split_at(relator.len().div_ceil(2));
-            [left.to_vec(), generators.invert(rest)]
-        });
-        let (short, long) = halves::divide(cancellations.chain(relations).collect());
+        let all = relations(self.generators, relators);
+        let longest_short = halves::longest_short(&all);
+        let is_short = |[left, _]: &Relation| left.len() <= longest_short;
+        let (short, long): (Vec<_>, Vec<_>) = all.iter().cloned().partition(is_short);
         let words = |relations: &[Relation]| relations.as_flattened().to_vec();
-        // Steps with no fingerprint were told apart by the number of long relations.
-        let label =
-            if long.is_empty() { labels::RELATIONS } else { labels::RELATIONS.keyed(long.len() as u64) };
-        let mut failure =
-            self.engine.step(label, &[self, &words(&short)], || levels::check(self, &short, reduce))?;
-        if failure.is_none() && !long.is_empty() {
-            let by_halves = || halves::check(self, &long);
-            failure = self.engine.step(labels::LONG_RELATIONS, &[self, &words(&long)], by_halves)?;
+        let by_levels = || levels::check(self, &short, reduce);
+        let mut checked = self.engine.step(labels::LEVELS, &[self, &words(&short)], by_levels)?;
+        if let Some(composites) = checked.as_ref().ok().filter(|_| !long.is_empty()) {
+            let by_halves = || halves::check(self, &long, composites.clone());
+            checked = self.engine.step(labels::HALVES, &[self, &words(&all)], by_halves)?;
         }
-        Ok(failure.map_or(Ok(Action(())), Err))
+        Ok(checked.map(|mut composites| {
+            let mut of_long = composites.alike.split_off(short.len()).into_iter();
+            let mut of_short = std::mem::take(&mut composites.alike).into_iter();
+            let next = |relation| if is_short(relation) { of_short.next() } else { of_long.next() };
+            composites.alike = all.iter().filter_map(next).collect();
+            Action(composites)
+        }))
     }
 }

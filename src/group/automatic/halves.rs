@@ -4,8 +4,9 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::axioms::{Candidate, Failure, Relation};
-use crate::automata::{Letter, PairGraph, compose, relabel, separating_words};
+use super::axioms::{Candidate, Checked, Failure, Relation};
+use super::composites::{Composites, Product};
+use crate::automata::{Letter, PairGraph, compose, relabel, same_table, separating_words};
 use crate::engine::Table;
 use crate::error::Result;
 
@@ -51,10 +52,10 @@ fn cost<'a>(word: &'a [Letter], made: &mut HashSet<&'a [Letter]>) -> usize {
     FIXED_COST + word.len() + cost(first, made) + cost(second, made)
 }
 
-/// Parts relations into those to check by levels and those to check by halves, at the length that costs least.
-pub(super) fn divide(relations: Vec<Relation>) -> (Vec<Relation>, Vec<Relation>) {
+/// The length of side up to which it costs least to check by levels, and beyond which by halves.
+pub(super) fn longest_short(relations: &[Relation]) -> usize {
     let by_levels = |length: usize| length * FIXED_COST + length * length / 2;
-    let mut sorted = Vec::from_iter(&relations);
+    let mut sorted = Vec::from_iter(relations);
     sorted.sort_by_key(|[left, _]| std::cmp::Reverse(left.len()));
     let mut made = HashSet::new();
     let mut by_halves = 0;
@@ -67,46 +68,76 @@ pub(super) fn divide(relations: Vec<Relation>) -> (Vec<Relation>, Vec<Relation>)
         }
         by_halves += equally_long.iter().copied().flatten().map(|side| cost(side, &mut made)).sum::<usize>();
     }
-    drop(made);
-    relations.into_iter().partition(|[left, _]| left.len() <= best.1)
+    best.1
 }
 
-/// The minimal automaton of the pairs (u, u·`word`), for a word that is not empty.
+/// The minimal automaton of the pairs (u, u·w) for some word w, with w's bound and the number of that bound's automaton.
+#[derive(Clone)]
+struct Made {
+    table: Table,
+    bound: usize,
+    automaton: usize,
+}
+
+/// Makes it for a word that is not empty, and adds what is new to `composites`.
 fn multiplier<'a>(
     candidate: &Candidate,
     word: &'a [Letter],
-    made: &mut HashMap<&'a [Letter], Table>,
-) -> Result<Table> {
+    made: &mut HashMap<&'a [Letter], Made>,
+    composites: &mut Composites,
+) -> Result<Made> {
     let engine = candidate.engine;
     let pairs = candidate.generators.pairs();
-    if let Some(table) = made.get(word) {
-        return Ok(table.clone());
+    if let Some(known) = made.get(word) {
+        return Ok(known.clone());
     }
-    let table = if let [letter] = word {
+    let new = if let [letter] = word {
         let is_own = |label| u32::from(label == candidate.labels[letter.index()].0);
-        engine.refine(&engine.trim(&relabel(
-            engine,
-            candidate.multiplier,
-            pairs.count(),
-            is_own,
-            Some,
-        )?)?)?
+        let own = relabel(engine, candidate.multiplier, pairs.count(), is_own, Some)?;
+        Made {
+            table: engine.refine(&engine.trim(&own)?)?,
+            bound: composites.bound_of(Some(letter)),
+            automaton: 0,
+        }
     } else {
         let (first, second) = halve(word);
-        compose(engine, &multiplier(candidate, first, made)?, &multiplier(candidate, second, made)?, pairs)?
+        let first = multiplier(candidate, first, made, composites)?;
+        let second = multiplier(candidate, second, made, composites)?;
+        let table = compose(engine, &first.table, &second.table, pairs)?;
+        // Words that act alike must share their automaton.
+        let mut earlier = 0;
+        while earlier < composites.tables.len() && !same_table(engine, &table, &composites.tables[earlier])? {
+            earlier += 1;
+        }
+        composites.tables.extend((earlier == composites.tables.len()).then(|| table.clone()));
+        let new = Made { table, bound: composites.next_bound(), automaton: earlier + 1 };
+        let bounds = vec![((first.bound, second.bound), 1)];
+        composites.products.push(Product {
+            first: first.automaton,
+            second: second.automaton,
+            third: new.automaton,
+            bounds,
+        });
+        new
     };
-    made.insert(word, table.clone());
-    Ok(table)
+    made.insert(word, new.clone());
+    Ok(new)
 }
 
-/// What is wrong, unless all the relations hold.
-pub(super) fn check(candidate: &Candidate, relations: &[Relation]) -> Result<Option<Failure>> {
+/// Adds the relations to `composites`, or says what is wrong.
+pub(super) fn check(
+    candidate: &Candidate,
+    relations: &[Relation],
+    mut composites: Composites,
+) -> Result<Checked<Composites>> {
     let engine = candidate.engine;
     let pairs = candidate.generators.pairs();
     let mut made = HashMap::new();
     for [left, right] in relations {
-        let left = multiplier(candidate, left, &mut made)?;
-        let right = multiplier(candidate, right, &mut made)?;
+        let left = multiplier(candidate, left, &mut made, &mut composites)?;
+        let right = multiplier(candidate, right, &mut made, &mut composites)?;
+        composites.alike.push((left.bound, right.bound));
+        let [left, right] = [left.table, right.table];
         let Some(paths) = separating_words(engine, &left, &right, COUNTEREXAMPLES)? else { continue };
         let left = PairGraph::load(engine, &left, pairs, "a composite")?;
         let right = PairGraph::load(engine, &right, pairs, "a composite")?;
@@ -114,12 +145,12 @@ pub(super) fn check(candidate: &Candidate, relations: &[Relation]) -> Result<Opt
             let word = pairs.unzip(path).0;
             left.partner(&word, 1).zip(right.partner(&word, 1))
         };
-        return Ok(Some(Failure {
+        return Ok(Err(Failure {
             equations: paths.iter().filter_map(images).collect(),
             ..Failure::default()
         }));
     }
-    Ok(None)
+    Ok(Ok(composites))
 }
 
 #[test]

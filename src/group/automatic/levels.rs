@@ -6,7 +6,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::axioms::{Candidate, ENOUGH, Failure, Relation};
+use super::axioms::{Candidate, Checked, ENOUGH, Failure, Relation};
+use super::composites::{Composites, Product};
 use crate::automata::{
     Labelling, Letter, PairGraph, State, Word, composite_paths, determinise, pack, unpack,
 };
@@ -19,71 +20,110 @@ use crate::store::Inputs;
 /// One side of a relation, and how far it has been followed.
 struct Side<'a> {
     letters: &'a [Letter],
-    /// The label of the part so far, in the current level, and its reduced word.
+    /// The label of the part so far, in the current level, with its reduced word and its bound.
     label: u32,
     word: Word,
+    bound: usize,
 }
 
-/// What is wrong, unless all the relations hold. It saves its state in the running step, which must be its own.
+/// The levels, or what is wrong. It saves its state in the running step, which must be its own.
 pub(super) fn check(
     candidate: &Candidate,
     relations: &[Relation],
     mut reduce: impl FnMut(&mut Word),
-) -> Result<Option<Failure>> {
+) -> Result<Checked<Composites>> {
     let engine = candidate.engine;
+    let mut composites = Composites::new(candidate.labels.len());
+    composites.tables = engine.restore()?.unwrap_or_default();
+    composites.alike = vec![(0, 0); relations.len()];
     let label_at = |letters: &[Letter], index: usize| {
         letters.get(index).map_or(MultiplierLabel::IDENTITY, |letter| candidate.labels[letter.index()])
     };
     let side = |letters| {
         let first = label_at(letters, 0);
-        Side { letters, label: first.0, word: first.letter().into_iter().collect() }
+        let bound = composites.bound_of(letters.first());
+        Side { letters, label: first.0, word: first.letter().into_iter().collect(), bound }
     };
-    let mut relations = Vec::from_iter(relations.iter().map(|[left, right]| [side(left), side(right)]));
+    let mut open =
+        Vec::from_iter(relations.iter().map(|[left, right]| [side(left), side(right)]).enumerate());
 
-    let (mut level, mut table) = engine.restore()?.unwrap_or((1, candidate.multiplier.clone()));
     let mut length = 0;
-    while !relations.is_empty() {
+    while !open.is_empty() {
         length += 1;
         let mut elements = Elements::default();
         let mut products = BTreeMap::new();
-        for side in relations.iter_mut().flatten().filter(|_| length > 1) {
+        let mut bounds = Vec::new();
+        let mut numbers = BTreeMap::new();
+        let first_bound = composites.next_bound();
+        for side in open.iter_mut().flat_map(|(_, sides)| sides).filter(|_| length > 1) {
             let next = label_at(side.letters, length - 1);
             side.word.extend(next.letter());
             reduce(&mut side.word);
             side.label =
                 *products.entry((side.label, next.0)).or_insert_with(|| elements.insert(&side.word).0 + 1);
+            let factors = (side.bound, composites.bound_of(side.letters.get(length - 1)));
+            side.bound = *numbers.entry(factors).or_insert_with(|| {
+                bounds.push((factors, side.label));
+                first_bound + bounds.len() - 1
+            });
         }
-        let labels = BTreeSet::from_iter(relations.iter().flatten().map(|side| side.label));
-        let ended = Vec::from_iter(relations.extract_if(.., |[left, _]| left.letters.len() <= length));
-        let unequal = ended.iter().filter(|[left, right]| left.label != right.label);
-        let equations = Vec::from_iter(unequal.map(|[left, right]| (left.word.clone(), right.word.clone())));
+        let labels = BTreeSet::from_iter(open.iter().flat_map(|(_, sides)| sides).map(|side| side.label));
+        let ended = Vec::from_iter(open.extract_if(.., |(_, [left, _])| left.letters.len() <= length));
+        let unequal = ended.iter().filter(|(_, [left, right])| left.label != right.label);
+        let equations =
+            Vec::from_iter(unequal.map(|(_, [left, right])| (left.word.clone(), right.word.clone())));
         if !equations.is_empty() {
-            return Ok(Some(Failure { equations, ..Failure::default() }));
+            return Ok(Err(Failure { equations, ..Failure::default() }));
         }
-        if length <= level {
+        ended.iter().for_each(|(index, [left, right])| composites.alike[*index] = (left.bound, right.bound));
+        if length == 1 {
             continue;
         }
-        let labelling = &Labelling::Products(&products);
-        let paths =
-            composite_paths(engine, (&table, candidate.multiplier), candidate.generators.pairs(), labelling)?;
-        if relations.is_empty() && ends_in_multipliers(candidate, &paths, &elements)? {
-            return Ok(None);
+        let mut product = Product { first: length - 2, second: 0, third: length - 1, bounds };
+        if composites.tables.len() < product.third {
+            let before = composites.tables.last().unwrap_or(candidate.multiplier);
+            let labelling = &Labelling::Products(&products);
+            let paths = composite_paths(
+                engine,
+                (before, candidate.multiplier),
+                candidate.generators.pairs(),
+                labelling,
+            )?;
+            if open.is_empty() && ends_in_multipliers(candidate, &paths, &elements)? {
+                product.third = 0;
+                for (_, label) in &mut product.bounds {
+                    *label = MultiplierLabel::of(&elements.words()[*label as usize - 1]).0;
+                }
+            } else {
+                let functions = (!ended.is_empty()).then_some(labels);
+                match level(candidate, &paths, &elements, functions)? {
+                    Ok(table) => composites.tables.push(table),
+                    Err(failure) => return Ok(Err(failure)),
+                }
+                engine.save(&composites.tables)?;
+            }
         }
-        let explored = determinise(engine, &paths.clone().into(), ENOUGH)?;
-        match explored.check(engine, ENOUGH)?.0 {
-            Check::Passed(_) => table = engine.refine(&explored.table)?,
-            Check::Failed(words) => return clashes(candidate, &paths, &words, &elements).map(Some),
-            Check::CutShort => return Ok(Some(Failure::default())),
-        }
-        if !ended.is_empty()
-            && let (Err(failure), _) = candidate.partners(&table, labels, ENOUGH)?
-        {
-            return Ok(Some(failure));
-        }
-        level = length;
-        engine.save(&(level, table.clone()))?;
+        composites.products.push(product);
     }
-    Ok(None)
+    Ok(Ok(composites))
+}
+
+/// The minimal automaton of `paths`, which must be a function under each of the labels `functions`.
+fn level(
+    candidate: &Candidate,
+    paths: &Table,
+    elements: &Elements,
+    functions: Option<BTreeSet<u32>>,
+) -> Result<Checked<Table>> {
+    let engine = candidate.engine;
+    let explored = determinise(engine, &paths.clone().into(), ENOUGH)?;
+    let table = match explored.check(engine, ENOUGH)?.0 {
+        Check::Passed(_) => engine.refine(&explored.table)?,
+        Check::Failed(words) => return clashes(candidate, paths, &words, elements).map(Err),
+        Check::CutShort => return Ok(Err(Failure::default())),
+    };
+    let Some(labels) = functions else { return Ok(Ok(table)) };
+    Ok(candidate.partners(&table, labels, ENOUGH)?.0.map(|_| table))
 }
 
 /// Whether each label of `paths` is for a letter or the identity, and has only pairs of that multiplier. The composites

@@ -6,6 +6,7 @@
 mod acceptor;
 mod attempt;
 mod axioms;
+mod composites;
 mod dense_acceptor;
 mod halves;
 mod import;
@@ -20,5 +21,7 @@ mod search;
 mod tests;
 
 pub(super) use axioms::Action;
+pub use axioms::{composites, relations};
+pub use composites::Composites;
 pub use import::{import, retest_import};
 pub use search::{Observation, StructureSearch, Turn, Wanted, find, take_turn};
