@@ -46,7 +46,12 @@ pub struct GeneratingSet {
     pub given: Generators,
     /// Each letter as a word in the user's.
     meanings: Vec<Word>,
+    /// For each letter of each relator, whether it is flipped, as a [`Piece`] is.
+    pub(super) flipped: Vec<Vec<bool>>,
 }
+
+/// A letter, and whether it is *flipped*: put for the inverse of its word, as one that is its own inverse may be.
+type Piece = (Letter, bool);
 
 impl GeneratingSet {
     /// Follows a recipe. An added generator whose square is a relator is its own inverse.
@@ -86,14 +91,16 @@ impl GeneratingSet {
             let inverse = generators.inverse(letter);
             let product = as_product(old, word, &dictionary, &mut spend)?;
             let spelling = product.map_or_else(|| respell(word, &dictionary, &mut spend), Ok)?;
+            let inverse = (inverse, inverse == letter);
             relators.push([spelling, vec![inverse]].concat());
-            dictionary.extend([(word.clone(), letter), (old.invert(word), inverse)]);
+            dictionary.extend([(word.clone(), (letter, false)), (old.invert(word), inverse)]);
         }
         let respelt = given.relators.iter().map(|relator| match dictionary.is_empty() {
-            true => Ok(relator.clone()),
+            true => Ok(relator.iter().map(|&x| (x, false)).collect()),
             false => respell_cyclic(old.cyclically_reduced(relator), &dictionary, &mut spend),
         });
-        let relators = respelt.chain(relators.into_iter().map(Ok)).collect::<Result<_>>()?;
+        let pieces: Vec<Vec<Piece>> = respelt.chain(relators.into_iter().map(Ok)).collect::<Result<_>>()?;
+        let (relators, flipped) = pieces.into_iter().map(|relator| relator.into_iter().unzip()).unzip();
         let mut presentation = Presentation { generators, relators };
         if !recipe.order.is_empty() {
             let natural = presentation.generators.names.clone();
@@ -102,7 +109,7 @@ impl GeneratingSet {
                 |name| natural.iter().position(|other| other == name).map(|at| meanings[at].clone());
             meanings = presentation.generators.names.iter().filter_map(meaning).collect();
         }
-        Ok(GeneratingSet { recipe: recipe.clone(), presentation, given: old.clone(), meanings })
+        Ok(GeneratingSet { recipe: recipe.clone(), presentation, given: old.clone(), meanings, flipped })
     }
 
     /// Whether it is the user's own, in the user's order.
@@ -113,6 +120,17 @@ impl GeneratingSet {
     /// The letters.
     pub fn generators(&self) -> &Generators {
         &self.presentation.generators
+    }
+
+    /// The word in the user's letters that a letter stands for.
+    pub fn meaning(&self, letter: Letter) -> &[Letter] {
+        &self.meanings[letter]
+    }
+
+    /// The letters that are not the user's, in order, each with its meaning.
+    pub fn added_letters(&self) -> impl Iterator<Item = (Letter, &[Letter])> {
+        let is_added = |&x: &Letter| !self.given.names.contains(&self.generators().names[x]);
+        self.generators().pairs().singles().filter(is_added).map(|x| (x, self.meaning(x)))
     }
 
     /// A word in the user's letters for the same element.
@@ -149,10 +167,10 @@ type Spend<'a> = &'a mut dyn FnMut(usize) -> Result<()>;
 fn as_product(
     given: &Generators,
     word: &[Letter],
-    dictionary: &[(Word, Letter)],
+    dictionary: &[(Word, Piece)],
     spend: Spend,
-) -> Result<Option<Word>> {
-    let entries = || given.pairs().singles().map(|x| (vec![x], x)).chain(dictionary.iter().cloned());
+) -> Result<Option<Vec<Piece>>> {
+    let entries = || given.pairs().singles().map(|x| (vec![x], (x, false))).chain(dictionary.iter().cloned());
     let size: usize = entries().map(|(part, _)| part.len()).sum();
     for (first, x) in entries() {
         spend(size + word.len())?;
@@ -165,14 +183,15 @@ fn as_product(
 }
 
 /// A shortest word that comes from `word` by putting letters for the parts of it that are in `dictionary`.
-fn respell(word: &[Letter], dictionary: &[(Word, Letter)], spend: Spend) -> Result<Word> {
+fn respell(word: &[Letter], dictionary: &[(Word, Piece)], spend: Spend) -> Result<Vec<Piece>> {
     let size = dictionary.iter().map(|(part, _)| part.len()).sum();
     // For each suffix: the length of its best spelling, the first letter of that, and the letters that it stands for.
-    let mut best = vec![(0, Letter(0), 0); word.len() + 1];
+    let mut best = vec![(0, (Letter(0), false), 0); word.len() + 1];
     for start in (0..word.len()).rev() {
         spend(size)?;
         let parts = dictionary.iter().filter(|(part, _)| !part.is_empty() && word[start..].starts_with(part));
-        let choices = parts.rev().map(|(part, letter)| (*letter, part.len())).chain([(word[start], 1)]);
+        let choices =
+            parts.rev().map(|(part, letter)| (*letter, part.len())).chain([((word[start], false), 1)]);
         let costed = choices.map(|(letter, length)| (1 + best[start + length].0, letter, length));
         best[start] = costed.min_by_key(|choice| choice.0).expect("a letter stands for itself");
     }
@@ -180,7 +199,7 @@ fn respell(word: &[Letter], dictionary: &[(Word, Letter)], spend: Spend) -> Resu
     Ok(starts.take_while(|&start| start < word.len()).map(|start| best[start].1).collect())
 }
 
-fn respell_cyclic(mut relator: Word, dictionary: &[(Word, Letter)], spend: Spend) -> Result<Word> {
+fn respell_cyclic(mut relator: Word, dictionary: &[(Word, Piece)], spend: Spend) -> Result<Vec<Piece>> {
     let mut best = respell(&relator, dictionary, spend)?;
     for _ in 1..relator.len().min(ROTATIONS) {
         relator.rotate_left(1);

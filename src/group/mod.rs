@@ -12,6 +12,7 @@ mod elements;
 mod field;
 mod generating_set;
 mod label;
+pub mod lemmas;
 mod low_index;
 mod machine;
 mod order;

@@ -262,8 +262,19 @@ pub(super) fn cyclic_form(generators: &Generators, word: &[Letter]) -> Word {
     least_rotation(&generators.invert(&word)).min(least_rotation(&word))
 }
 
-/// The least cyclic shift of a word, in linear time.
+/// How many letters must go from the start of `word` to its end to give `shifted`, if that can be done.
+pub(super) fn shift_between(word: &[Letter], shifted: &[Letter]) -> Option<usize> {
+    let are_shifts = least_rotation(word) == least_rotation(shifted);
+    are_shifts.then(|| (least_shift(word) + word.len() - least_shift(shifted)) % word.len().max(1))
+}
+
 fn least_rotation(word: &[Letter]) -> Word {
+    let (head, tail) = word.split_at(least_shift(word));
+    [tail, head].concat()
+}
+
+/// Where the least cyclic shift of a word starts, in linear time.
+fn least_shift(word: &[Letter]) -> usize {
     let length = word.len();
     let mut best = 0;
     let mut rival = 1;
@@ -279,8 +290,7 @@ fn least_rotation(word: &[Letter]) -> Word {
             }
         }
     }
-    let (head, tail) = word.split_at(best.min(length));
-    [tail, head].concat()
+    best.min(length)
 }
 
 impl fmt::Display for Presentation {
