@@ -9,6 +9,7 @@ use super::{Buffers, System};
 use crate::automata::{Letter, Word};
 use crate::error::Result;
 use crate::group::Presentation;
+use crate::group::lemmas::{Equation, Step};
 use crate::store::persist_struct;
 
 /// The most rules whose overlaps one task resolves. It is fixed, so that the threads do not affect the result.
@@ -36,7 +37,7 @@ persist_struct!(Sweep { bound, cursor, births_at_start, births_at_tidy, next_bou
 /// What one task found.
 #[derive(Default)]
 struct Findings {
-    equations: Vec<(Word, Word)>,
+    equations: Vec<Equation>,
     next_bound: Option<u32>,
     buffers: Buffers,
 }
@@ -88,8 +89,8 @@ impl System<'_> {
                 sweep.next_bound = bound;
             }
         }
-        equations.sort_by_key(|(u, v)| u.len() + v.len());
-        self.equate_all(equations)?;
+        equations.sort_by_key(|equation| equation.left.len() + equation.right.len());
+        self.equate(equations)?;
         for rule in &mut self.rules.list[sweep.cursor..][..count] {
             rule.done_length = sweep.bound;
             rule.done_born = births;
@@ -169,15 +170,28 @@ impl System<'_> {
                     {
                         continue;
                     }
-                    u.clear();
-                    u.extend(right.iter().chain(&word[left.len()..]).chain([&letter]));
-                    v.clear();
-                    v.extend(word[..(length - theirs.left) as usize].iter().chain(self.rules.sides(other).1));
+                    let place = (length - theirs.left) as usize;
+                    let sides = |u: &mut Word, v: &mut Word| {
+                        u.clear();
+                        u.extend(right.iter().chain(&word[left.len()..]).chain([&letter]));
+                        v.clear();
+                        v.extend(word[..place].iter().chain(self.rules.sides(other).1));
+                    };
+                    sides(&mut u, &mut v);
                     self.rewrite(&mut u, &mut findings.buffers)?;
                     self.rewrite(&mut v, &mut findings.buffers)?;
-                    if u != v {
-                        findings.equations.push((u.clone(), v.clone()));
+                    if u == v {
+                        continue;
                     }
+                    let steps =
+                        [Step { backwards: true, ..Step::new(0, own.lemma) }, Step::new(place, theirs.lemma)];
+                    let mut equation = self.equation(u.clone(), v.clone(), &steps);
+                    // Few overlaps get this far, so only they are rewritten again for their steps.
+                    if self.log.is_some() {
+                        sides(&mut equation.left, &mut equation.right);
+                        self.rewrite_both(&mut equation, &mut Buffers::default())?;
+                    }
+                    findings.equations.push(equation);
                 }
             }
         }

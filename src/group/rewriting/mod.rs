@@ -3,6 +3,7 @@
 mod completion;
 mod finite;
 mod index;
+mod orient;
 mod system;
 #[cfg(test)]
 mod tests;

@@ -1,6 +1,5 @@
 //! A short-lex rewriting system whose left sides never contain one another.
 
-use std::cmp::Ordering;
 use std::convert::Infallible;
 
 use super::index::{self, Entry, Index, ROOT};
@@ -8,6 +7,7 @@ use crate::automata::{Letter, Word, shortlex};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::Generators;
+use crate::group::lemmas::{Equation, Log, Step};
 use crate::store::{Pace, Reservation, Store, persist_struct};
 
 const WHAT: &str = "the rewriting system";
@@ -27,8 +27,10 @@ pub(super) struct Rule {
     /// Its overlaps up to this length, with rules born before `done_born`, are resolved.
     pub(super) done_length: u32,
     pub(super) done_born: u64,
+    /// Its number in the log, if one is kept.
+    pub(super) lemma: u32,
 }
-persist_struct!(Rule { start, left, right, born, done_length, done_born });
+persist_struct!(Rule { start, left, right, born, done_length, done_born; since 3: lemma });
 
 /// The rules without their index, as a checkpoint keeps them.
 #[derive(Clone, Default)]
@@ -53,7 +55,8 @@ impl Rules {
         (0..self.list.len()).map(|rule| self.sides(rule)).filter(|(left, _)| !left.is_empty())
     }
 
-    /// A long word can take time quadratic in its length, so this calls `poll` now and then.
+    /// A long word can take time quadratic in its length, so this calls `poll` now and then. `applied` is told the place
+    /// and the number of each rule that is used.
     #[inline]
     fn rewrite<E>(
         &self,
@@ -61,6 +64,7 @@ impl Rules {
         word: &mut Word,
         buffers: &mut Buffers,
         poll: impl Fn() -> std::result::Result<(), E>,
+        mut applied: impl FnMut(usize, usize),
     ) -> std::result::Result<(), E> {
         let Buffers { unread, nodes, work, pace } = buffers;
         if pace.is_due(word.len()) {
@@ -81,6 +85,7 @@ impl Rules {
                 Entry::Rule(rule) => {
                     let (left, right) = self.sides(rule);
                     word.truncate(word.len() + 1 - left.len());
+                    applied(word.len(), rule);
                     node = nodes[word.len()];
                     nodes.truncate(word.len());
                     unread.extend(right.iter().rev());
@@ -116,14 +121,15 @@ impl Rewriter {
     pub fn function(&self) -> impl FnMut(&mut Word) + use<'_> {
         let mut buffers = Buffers::default();
         move |word| {
-            let Ok(()) = self.rules.rewrite(&self.index, word, &mut buffers, || Ok::<_, Infallible>(()));
+            let Ok(()) =
+                self.rules.rewrite(&self.index, word, &mut buffers, || Ok::<_, Infallible>(()), |_, _| ());
         }
     }
 
     /// The same for words of any length. It fails if the job should stop.
     pub fn polling<'a>(&'a self, store: &'a Store) -> impl FnMut(&mut Word) -> Result<()> + use<'a> {
         let mut buffers = Buffers::default();
-        move |word| self.rules.rewrite(&self.index, word, &mut buffers, || store.poll_for_stop())
+        move |word| self.rules.rewrite(&self.index, word, &mut buffers, || store.poll_for_stop(), |_, _| ())
     }
 }
 
@@ -145,6 +151,8 @@ pub struct System<'a> {
     pub(super) index: Index,
     live: usize,
     pub(super) buffers: Buffers,
+    /// If there is one, each rule becomes a lemma in it, and each equation must come with its steps.
+    pub log: Option<Log>,
     memory: Reservation,
 }
 
@@ -153,8 +161,16 @@ impl<'a> System<'a> {
     pub fn new(engine: &'a Engine, generators: &'a Generators, rules: Rules) -> Result<System<'a>> {
         let index = Index::new(generators.names.len());
         let memory = engine.reserve(0, WHAT)?;
-        let mut system =
-            System { engine, generators, rules, index, live: 0, buffers: Buffers::default(), memory };
+        let mut system = System {
+            engine,
+            generators,
+            rules,
+            index,
+            live: 0,
+            buffers: Buffers::default(),
+            log: None,
+            memory,
+        };
         system.reindex()?;
         Ok(system)
     }
@@ -238,14 +254,14 @@ impl<'a> System<'a> {
             if tidy.list.len() % 4096 == 4095 {
                 self.engine.poll()?;
             }
-            let mut right = right.to_vec();
-            self.rewrite(&mut right, &mut buffers)?;
-            tidy.list.push(Rule {
-                start: tidy.letters.len(),
-                right: right.len() as u32,
-                ..self.rules.list[rule]
-            });
-            tidy.letters.extend(left.iter().chain(&right));
+            let mut own = self.rules.list[rule];
+            let mut tidied = self.equation(left.into(), right.into(), &[Step::new(0, own.lemma)]);
+            self.rewrite_right(&mut tidied, &mut buffers)?;
+            if let Some(log) = self.log.as_mut().filter(|_| tidied.steps.len() > 1) {
+                own.lemma = log.add(&tidied)?;
+            }
+            tidy.list.push(Rule { start: tidy.letters.len(), right: tidied.right.len() as u32, ..own });
+            tidy.letters.extend(tidied.left.iter().chain(&tidied.right));
         }
         self.rules = tidy;
         self.engine.resize(&mut self.memory, 0)?;
@@ -255,7 +271,33 @@ impl<'a> System<'a> {
     /// Rewrites a word until no rule applies.
     #[inline]
     pub fn rewrite(&self, word: &mut Word, buffers: &mut Buffers) -> Result<()> {
-        self.rules.rewrite(&self.index, word, buffers, || self.engine.poll_for_stop())
+        self.rules.rewrite(&self.index, word, buffers, || self.engine.poll_for_stop(), |_, _| ())
+    }
+
+    /// Rewrites the right side of an equation until no rule applies.
+    pub fn rewrite_right(
+        &self,
+        Equation { right, steps, .. }: &mut Equation,
+        buffers: &mut Buffers,
+    ) -> Result<()> {
+        if self.log.is_none() {
+            return self.rewrite(right, buffers);
+        }
+        let applied = |place, rule: usize| steps.push(Step::new(place, self.rules.list[rule].lemma));
+        self.rules.rewrite(&self.index, right, buffers, || self.engine.poll_for_stop(), applied)
+    }
+
+    /// Rewrites both sides.
+    pub(super) fn rewrite_both(&self, equation: &mut Equation, buffers: &mut Buffers) -> Result<()> {
+        (0..2).try_for_each(|_| {
+            equation.reverse();
+            self.rewrite_right(equation, buffers)
+        })
+    }
+
+    /// An equation, with its `steps` if a log is kept.
+    pub(super) fn equation(&self, left: Word, right: Word, steps: &[Step]) -> Equation {
+        Equation { left, right, steps: if self.log.is_some() { steps.into() } else { Vec::new() } }
     }
 
     /// Keeps only what rewriting needs.
@@ -265,22 +307,27 @@ impl<'a> System<'a> {
 
     /// Adds rules until the sides of some true equations rewrite to the same word. Returns whether it had to.
     pub fn equate_all(&mut self, equations: impl IntoIterator<Item = (Word, Word)>) -> Result<bool> {
+        self.equate(
+            equations.into_iter().map(|(left, right)| Equation { left, right, steps: Vec::new() }).collect(),
+        )
+    }
+
+    /// The same for equations that may have steps.
+    pub fn equate(&mut self, mut pending: Vec<Equation>) -> Result<bool> {
         let births = self.rules.births;
-        let mut pending = Vec::from_iter(equations);
         pending.reverse();
         let mut displaced = Vec::new();
         let mut buffers = std::mem::take(&mut self.buffers);
-        while let Some((mut u, mut v)) = pending.pop() {
-            self.rewrite(&mut u, &mut buffers)?;
-            self.rewrite(&mut v, &mut buffers)?;
-            if u == v {
+        while let Some(mut equation) = pending.pop() {
+            self.rewrite_both(&mut equation, &mut buffers)?;
+            if equation.left == equation.right {
                 continue;
             }
-            let (left, right) = self.orient(&u, &v, &mut buffers)?;
-            self.add_rule(&left, &right, &mut displaced)?;
+            let rule = self.orient(equation.clone(), &mut buffers)?;
+            self.add_rule(&rule, &mut displaced)?;
             pending.extend(displaced.drain(..).map(|rule| self.retire(rule)));
             // The new rule may be shorter than the equation, and so need not have settled it.
-            pending.push((u, v));
+            pending.push(equation);
             if self.rules.births.is_multiple_of(1024) {
                 self.engine.poll()?;
             }
@@ -290,8 +337,10 @@ impl<'a> System<'a> {
     }
 
     /// Adds a rule, and lists in `displaced` those that it has pushed out of the index.
-    fn add_rule(&mut self, left: &[Letter], right: &[Letter], displaced: &mut Vec<usize>) -> Result<()> {
+    fn add_rule(&mut self, rule: &Equation, displaced: &mut Vec<usize>) -> Result<()> {
+        let Equation { left, right, .. } = rule;
         self.make_room(left.len())?;
+        let lemma = self.log.as_mut().map_or(Ok(0), |log| log.add(rule))?;
         let Rules { letters, list, births, .. } = &mut self.rules;
         self.index.insert(left, list.len(), displaced);
         list.push(Rule {
@@ -301,6 +350,7 @@ impl<'a> System<'a> {
             born: *births,
             done_length: 0,
             done_born: 0,
+            lemma,
         });
         letters.extend(left.iter().chain(right));
         *births += 1;
@@ -309,46 +359,12 @@ impl<'a> System<'a> {
     }
 
     /// Ends a rule that is no longer in the index, and returns it as an equation.
-    fn retire(&mut self, rule: usize) -> (Word, Word) {
+    fn retire(&mut self, rule: usize) -> Equation {
         let (left, right) = self.rules.sides(rule);
-        let equation = (left.to_vec(), right.to_vec());
+        let equation = self.equation(left.into(), right.into(), &[Step::new(0, self.rules.list[rule].lemma)]);
         self.rules.list[rule].left = 0;
         self.rules.list[rule].right = 0;
         self.live -= 1;
         equation
-    }
-
-    /// A rule from two distinct irreducible words. Common ends are cancelled, and letters move from the left side
-    /// to the right for as long as it stays the greater. So its left side is a subword of one of the two.
-    fn orient(&self, u: &[Letter], v: &[Letter], buffers: &mut Buffers) -> Result<(Word, Word)> {
-        let (mut left, right) = if shortlex(u, v) == Ordering::Greater { (u, v) } else { (v, u) };
-        let mut right = right.to_vec();
-        loop {
-            let head = left.iter().zip(&right).take_while(|(x, y)| x == y).count();
-            let tail =
-                left[head..].iter().rev().zip(right[head..].iter().rev()).take_while(|(x, y)| x == y).count();
-            left = &left[head..left.len() - tail];
-            right.truncate(right.len() - tail);
-            right.drain(..head);
-            let excess = left.len() - right.len();
-            if excess < 2 {
-                return Ok((left.to_vec(), right));
-            }
-            let (kept, moved) = left.split_at(left.len() - ((excess - 1) / 2).max(1));
-            let mut candidates = [(kept, [&right[..], &self.generators.invert(moved)].concat())].to_vec();
-            candidates.push((&left[1..], [&[self.generators.inverse(left[0])], &right[..]].concat()));
-            let mut shorter = None;
-            for (kept, mut other) in candidates {
-                self.rewrite(&mut other, buffers)?;
-                if shortlex(kept, &other) == Ordering::Greater {
-                    shorter = Some((kept, other));
-                    break;
-                }
-            }
-            match shorter {
-                Some(shorter) => (left, right) = shorter,
-                None => return Ok((left.to_vec(), right)),
-            }
-        }
     }
 }
