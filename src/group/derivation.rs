@@ -1,16 +1,19 @@
-//! Deriving a structure's equations again, from the presentation alone.
+//! Deriving equations from the user's presentation alone, as the lemmas of a proof.
 //!
 //! The axiom check shows that a structure is that of some quotient of the group. It is the group's own only if every
-//! equation that it uses follows from the relators. The search is built to keep to such equations, but it is long, and
-//! its state is stored and resumed. So a new completion, which sees nothing of the search, proves them all once more.
+//! equation that it uses follows from the relators. The search keeps no record of its reasons. So a new completion, which
+//! sees nothing of the search and logs each step, runs until its rules prove them all.
 
+use super::lemmas::{Equation, Lemmas, Log, tietze};
 use super::rewriting::{Buffers, Rules, Sweep, System};
-use super::{Differences, Elements, FiniteGroup, Group, Move, MultiplierLabel, Presentation, Structure};
-use crate::automata::{PairGraph, Word};
+use super::{
+    Differences, Elements, FiniteGroup, GeneratingSet, Group, Move, MultiplierLabel, Presentation, Structure,
+};
+use crate::automata::{Letter, PairGraph, Word};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::labels;
-use crate::store::{Loader, Persist, Saver, mismatch};
+use crate::store::{Input, Loader, Persist, Saver, mismatch, persist_struct};
 
 /// The work of completion before the equations are first tried, in letters rewritten.
 const FIRST_TRY: u64 = 2_000;
@@ -37,11 +40,20 @@ impl Persistence {
     }
 }
 
+/// Lemmas that end in some goals.
+#[derive(Clone)]
+pub struct Derived {
+    /// Their premises are the equations that define the group.
+    pub lemmas: Lemmas,
+    /// The number of each goal among them.
+    pub goals: Vec<u32>,
+}
+persist_struct!(Derived { lemmas, goals });
+
 /// How a derivation ended.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Derivation {
-    /// Every equation follows from the relators, and the relators follow from the equations.
-    Derived,
+    /// Every equation follows from the relators.
+    Derived(Derived),
     /// They belong to another group.
     Refuted,
     /// The work ran out, which shows nothing.
@@ -50,9 +62,9 @@ pub enum Derivation {
 
 impl Derivation {
     /// For the result of a search, which only a fault can keep from being derived.
-    pub fn insist(self) -> Result<()> {
-        if self == Derivation::Derived {
-            return Ok(());
+    pub fn insist(self) -> Result<Derived> {
+        if let Derivation::Derived(derived) = self {
+            return Ok(derived);
         }
         Err(Error::Rejected(
             "internal error: the search has used an equation that does not follow from the relators, so its result is \
@@ -64,137 +76,239 @@ impl Derivation {
 
 impl Persist for Derivation {
     fn save(&self, out: &mut Saver) -> Result<()> {
-        (*self as u8).save(out)
+        match self {
+            Derivation::Derived(derived) => (0u8, derived.clone()).save(out),
+            Derivation::Refuted => 1u8.save(out),
+            Derivation::Unfinished => 2u8.save(out),
+        }
     }
 
     fn load(input: &mut Loader) -> Result<Derivation> {
-        let all = [Derivation::Derived, Derivation::Refuted, Derivation::Unfinished];
-        all.get(usize::load(input)?).copied().ok_or_else(mismatch)
+        match u8::load(input)? {
+            0 => Derived::load(input).map(Derivation::Derived),
+            1 => Ok(Derivation::Refuted),
+            2 => Ok(Derivation::Unfinished),
+            _ => Err(mismatch()),
+        }
     }
 }
 
-impl Structure {
-    /// Derives the moves of the multiplier and of the minimal rules.
-    pub fn derive(
-        &self,
-        engine: &Engine,
-        presentation: &Presentation,
-        persistence: Persistence,
-    ) -> Result<Derivation> {
-        let generators = &presentation.generators;
-        if self.acceptor.layout.letters as usize != generators.names.len() {
+/// The group that equations are derived in, and the letters that they are written in.
+#[derive(Clone, Copy)]
+#[allow(missing_docs)]
+pub struct Deriver<'a> {
+    pub engine: &'a Engine,
+    pub given: &'a Presentation,
+    pub set: &'a GeneratingSet,
+}
+
+/// What is to be derived.
+struct Goals<'a> {
+    count: usize,
+    /// So many of the first are for the proof. The others are only confirmed.
+    kept: usize,
+    /// What fixes them.
+    inputs: &'a dyn Input,
+    /// The goal with some number, if the rules so far prove it.
+    attempt: &'a dyn Fn(&System, usize, &mut Buffers) -> Result<Option<Equation>>,
+}
+
+/// A derivation under way.
+struct Progress {
+    rules: Rules,
+    sweep: Sweep,
+    lemmas: Lemmas,
+    /// The relators of the set, which must be put back after rules are shed.
+    relators: Vec<Equation>,
+    /// The lemma of each goal, once it has one.
+    goals: Vec<Option<u32>>,
+    /// The work of completion at which the goals are next tried. It is saved so that a stop does not change the lemmas.
+    next_try: u64,
+}
+persist_struct!(Progress { rules, sweep, lemmas, relators, goals, next_try });
+
+impl Deriver<'_> {
+    /// Derives the moves and the labels of the multiplier, and confirms the moves of the minimal rules.
+    pub fn structure(self, structure: &Structure, persistence: Persistence) -> Result<Derivation> {
+        let engine = self.engine;
+        let generators = self.set.generators();
+        if structure.acceptor.layout.letters as usize != generators.names.len() {
             return Ok(Derivation::Refuted);
         }
-        let group = Group::new(engine, generators, self)?;
-        if !presentation.holds_under(group.reducer().polling(engine))? {
+        let group = Group::new(engine, generators, structure)?;
+        if !self.set.presentation.holds_under(group.reducer().polling(engine))? {
             return Ok(Derivation::Refuted);
         }
         let mut reduce = group.reducer().function();
         // Reduction only names the states. A wrong name could make the derivation fail, but never pass.
-        let graph = PairGraph::load(engine, &self.multiplier, generators.pairs(), "the multiplier")?;
+        let graph = PairGraph::load(engine, &structure.multiplier, generators.pairs(), "the multiplier")?;
         let named = Differences::of(engine, generators, &graph, &mut reduce)?;
-        let mut equations = Vec::new();
-        let mut add_moves = |elements: &Elements, moves: &[Move]| {
-            let sides = |step: &Move| {
-                (
-                    generators.between(step.x, elements.word(step.from), step.y),
-                    elements.word(step.to).to_vec(),
-                )
-            };
-            equations.extend(moves.iter().map(sides));
+        let sides = |elements: &Elements, step: &Move| {
+            (generators.between(step.x, elements.word(step.from), step.y), elements.word(step.to).to_vec())
         };
-        add_moves(&named.elements, &named.moves(&graph));
-        add_moves(&self.rule_differences, &self.rule_moves);
+        let mut equations =
+            Vec::from_iter(named.moves(&graph).iter().map(|step| sides(&named.elements, step)));
 
         // A state with the label of a letter stands for that letter.
         let mut ends =
             Vec::from_iter(graph.labels.iter().copied().zip(named.of_state).filter(|end| end.0 != 0));
         ends.sort_unstable();
         ends.dedup();
-        let word = |label: MultiplierLabel| Word::from_iter(label.letter());
-        let end = |(label, element)| (word(MultiplierLabel(label)), named.elements.word(element).to_vec());
-        equations.extend(ends.into_iter().map(end));
         let labels = MultiplierLabel::of_letters(generators, &mut reduce);
-        equations.extend(generators.pairs().singles().zip(labels).map(|(x, label)| (vec![x], word(label))));
+        for (label, element) in ends {
+            let letters = generators.pairs().singles().filter(|&x| labels[x].0 == label);
+            equations.extend(letters.map(|x| (named.elements.word(element).to_vec(), vec![x])));
+        }
+        equations.retain(|(left, right)| left != right);
+        let kept = equations.len();
+        equations.extend(structure.rule_moves.iter().map(|step| sides(&structure.rule_differences, step)));
         drop(graph);
-        derive(engine, presentation, equations, persistence.work(0))
+        self.equations(equations, kept, persistence.work(0))
+    }
+
+    /// Derives the rules of a finite group.
+    pub fn rules(self, group: &FiniteGroup, persistence: Persistence) -> Result<Derivation> {
+        let generators = self.set.generators();
+        if group.acceptor().layout.letters as usize != generators.names.len() {
+            return Ok(Derivation::Refuted);
+        }
+        let rules = group.rewriter(self.engine, generators)?;
+        if !self.set.presentation.holds_under(rules.polling(self.engine))? {
+            return Ok(Derivation::Refuted);
+        }
+        let equations = Vec::from_iter(rules.sides().map(|(left, right)| (left.to_vec(), right.to_vec())));
+        let most = persistence.work(WORK_PER_RULE * rules.births());
+        drop(rules);
+        let kept = equations.len();
+        self.equations(equations, kept, most)
+    }
+
+    /// Derives u·v = v·u: in one go, or by conjugating one word along the other letter by letter.
+    pub fn commutation(self, u: &[Letter], v: &[Letter]) -> Result<Derivation> {
+        let generators = self.set.generators();
+        let sides = ([u, v].concat(), [v, u].concat());
+        let attempt = |system: &System, _, buffers: &mut Buffers| {
+            let mut found = joined(system, &sides, buffers)?;
+            for (moved, along) in [(u, v), (v, u)] {
+                let mut start = Equation::trivial(moved);
+                system.rewrite_right(&mut start, buffers)?;
+                let mut conjugate = start.clone();
+                for &x in along {
+                    conjugate = conjugate.within(&[generators.inverse(x)], &[x]);
+                    system.rewrite_right(&mut conjugate, buffers)?;
+                }
+                found = found.or((conjugate.right == start.right).then(|| conjugate.then(start.reversed())));
+            }
+            let log = system.log.as_ref().expect("a derivation keeps a log");
+            found.map(|known| log.restate(generators, known, &sides.0, &sides.1)).transpose()
+        };
+        self.derive(Goals { count: 1, kept: 1, inputs: &sides, attempt: &attempt }, u64::MAX)
+    }
+
+    fn equations(self, equations: Vec<(Word, Word)>, kept: usize, most: u64) -> Result<Derivation> {
+        let letters: usize = equations.iter().map(|(u, v)| u.len() + v.len()).sum();
+        let _memory = self.engine.reserve(128 * equations.len() + 2 * letters, "the equations to derive")?;
+        let attempt =
+            |system: &System, goal: usize, buffers: &mut Buffers| joined(system, &equations[goal], buffers);
+        self.derive(Goals { count: equations.len(), kept, inputs: &equations, attempt: &attempt }, most)
+    }
+
+    /// Completes the presentation until the goals are proved, or until `most` letters have been rewritten. It is one step.
+    fn derive(self, wanted: Goals, most: u64) -> Result<Derivation> {
+        let Deriver { engine, given, set } = self;
+        engine.step(labels::DERIVATION, &[given, &set.recipe, wanted.inputs, &wanted.kept, &most], || {
+            engine.monitor.begin_task("deriving the lemmas");
+            let restored = engine.restore()?;
+            let is_fresh = restored.is_none();
+            let Progress { rules, mut sweep, lemmas, relators, mut goals, mut next_try } =
+                restored.map_or_else(|| self.start(wanted.count), Ok)?;
+            let mut system = System::new(engine, set.generators(), rules)?;
+            system.log = Some(Log::resume(engine, lemmas));
+            if is_fresh {
+                system.equate(relators.clone())?;
+            }
+            loop {
+                while sweep.work < next_try && !sweep.confluent {
+                    system.advance(&mut sweep)?;
+                    if system.is_crowded() {
+                        system.shed(&mut sweep, &[])?;
+                        system.equate(relators.clone())?;
+                    }
+                    engine.safe_point(|| {
+                        Ok(Progress {
+                            lemmas: log_of(&mut system).snapshot()?,
+                            rules: system.rules().clone(),
+                            sweep: sweep.clone(),
+                            relators: relators.clone(),
+                            goals: goals.clone(),
+                            next_try,
+                        })
+                    })?;
+                }
+                let mut buffers = Buffers::default();
+                for (number, goal) in goals.iter_mut().enumerate().filter(|(_, goal)| goal.is_none()) {
+                    let found = (wanted.attempt)(&system, number, &mut buffers)?;
+                    *goal = found.map(|equation| log_of(&mut system).add(&equation)).transpose()?;
+                }
+                let mut goals = Vec::from_iter(goals.iter().flatten().copied());
+                engine.monitor.progress(goals.len() as u64, (wanted.count - goals.len()) as u64);
+                if goals.len() == wanted.count {
+                    goals.truncate(wanted.kept);
+                    let lemmas = log_of(&mut system).snapshot()?.needed_for(engine, &mut goals)?;
+                    return Ok(Derivation::Derived(Derived { lemmas, goals }));
+                }
+                if sweep.confluent && system.is_confluent_for(&set.presentation)? {
+                    return Ok(Derivation::Refuted);
+                }
+                if sweep.work >= most {
+                    return Ok(Derivation::Unfinished);
+                }
+                sweep.confluent = false;
+                next_try = sweep.work + FIRST_TRY.max(buffers.work).max(sweep.work / 8);
+            }
+        })
+    }
+
+    fn start(self, goals: usize) -> Result<Progress> {
+        let (lemmas, relators) = tietze::to_set(self.engine, self.given, self.set)?;
+        let goals = vec![None; goals];
+        Ok(Progress {
+            rules: Rules::default(),
+            sweep: Sweep::default(),
+            lemmas,
+            relators,
+            goals,
+            next_try: 0,
+        })
+    }
+}
+
+impl Structure {
+    /// Derives its equations on the letters of `given`.
+    pub fn derive(&self, engine: &Engine, given: &Presentation, persistence: Persistence) -> Result<Derivation> {
+        let set = &GeneratingSet::new(engine, given, &Default::default())?;
+        Deriver { engine, given, set }.structure(self, persistence)
     }
 }
 
 impl FiniteGroup {
-    /// Derives its rules.
-    pub fn derive(
-        &self,
-        engine: &Engine,
-        presentation: &Presentation,
-        persistence: Persistence,
-    ) -> Result<Derivation> {
-        let generators = &presentation.generators;
-        if self.acceptor().layout.letters as usize != generators.names.len() {
-            return Ok(Derivation::Refuted);
-        }
-        let rules = self.rewriter(engine, generators)?;
-        if !presentation.holds_under(rules.polling(engine))? {
-            return Ok(Derivation::Refuted);
-        }
-        let equations = rules.sides().map(|(left, right)| (left.to_vec(), right.to_vec())).collect();
-        let most = persistence.work(WORK_PER_RULE * rules.births());
-        drop(rules);
-        derive(engine, presentation, equations, most)
+    /// Derives its equations on the letters of `given`.
+    pub fn derive(&self, engine: &Engine, given: &Presentation, persistence: Persistence) -> Result<Derivation> {
+        let set = &GeneratingSet::new(engine, given, &Default::default())?;
+        Deriver { engine, given, set }.rules(self, persistence)
     }
 }
 
-/// Completes the presentation until the two sides of each equation rewrite to one word, or until `most` letters have
-/// been rewritten. It is one step.
-fn derive(
-    engine: &Engine,
-    presentation: &Presentation,
-    equations: Vec<(Word, Word)>,
-    most: u64,
-) -> Result<Derivation> {
-    let letters: usize = equations.iter().map(|(u, v)| u.len() + v.len()).sum();
-    let _memory = engine.reserve(2 * (96 * equations.len() + 2 * letters), "the equations to derive")?;
-    engine.step(labels::DERIVATION, &[presentation, &equations, &most], || {
-        engine.monitor.begin_task("deriving the equations again");
-        let fresh = || ((Rules::default(), Sweep::default()), equations.clone());
-        let ((rules, mut sweep), mut open) = engine.restore()?.unwrap_or_else(fresh);
-        let mut system = System::new(engine, &presentation.generators, rules)?;
-        system.add_relations(presentation)?;
-        loop {
-            let tried = close(&system, &mut open)?;
-            engine.monitor.progress((equations.len() - open.len()) as u64, open.len() as u64);
-            if open.is_empty() {
-                return Ok(Derivation::Derived);
-            }
-            if sweep.confluent && system.is_confluent_for(presentation)? {
-                return Ok(Derivation::Refuted);
-            }
-            if sweep.work >= most {
-                return Ok(Derivation::Unfinished);
-            }
-            sweep.confluent = false;
-            let next_try = sweep.work + FIRST_TRY.max(tried).max(sweep.work / 8);
-            while sweep.work < next_try && !sweep.confluent {
-                system.advance(&mut sweep)?;
-                if system.is_crowded() {
-                    system.shed(&mut sweep, &[])?;
-                    system.add_relations(presentation)?;
-                }
-                engine.safe_point(|| Ok(((system.rules().clone(), sweep.clone()), open.clone())))?;
-            }
-        }
-    })
+fn log_of<'a>(system: &'a mut System) -> &'a mut Log {
+    system.log.as_mut().expect("a derivation keeps a log")
 }
 
-/// Rewrites the equations, and drops those whose sides have met. Returns the letters that it has read.
-fn close(system: &System, open: &mut Vec<(Word, Word)>) -> Result<u64> {
-    let mut buffers = Buffers::default();
-    for (u, v) in open.iter_mut() {
-        system.rewrite(u, &mut buffers)?;
-        system.rewrite(v, &mut buffers)?;
-    }
-    open.retain(|(u, v)| u != v);
-    Ok(buffers.work)
+/// An equation with its steps, if its two sides rewrite to one word.
+fn joined(system: &System, (left, right): &(Word, Word), buffers: &mut Buffers) -> Result<Option<Equation>> {
+    let [mut one, mut other] = [left, right].map(|side| Equation::trivial(side));
+    system.rewrite_right(&mut one, buffers)?;
+    system.rewrite_right(&mut other, buffers)?;
+    Ok((one.right == other.right).then(|| one.then(other.reversed())))
 }
 
 #[cfg(test)]
@@ -202,34 +316,44 @@ mod tests {
     use super::*;
     use crate::group::automatic::{self, StructureSearch, Turn, Wanted};
 
-    fn derived(of: &str, from: &str) -> Derivation {
+    /// How the derivation ends on the user's own letters.
+    fn ending(from: &str, derive: impl Fn(Deriver) -> Result<Derivation>) -> &'static str {
         let engine = &Engine::roomy();
-        let structure = automatic::find(engine, &of.parse().unwrap()).unwrap();
-        structure.derive(engine, &from.parse().unwrap(), Persistence::Bounded).unwrap()
+        let given = &from.parse().unwrap();
+        let set = &GeneratingSet::new(engine, given, &Default::default()).unwrap();
+        match derive(Deriver { engine, given, set }).unwrap() {
+            Derivation::Derived(_) => "derived",
+            Derivation::Refuted => "refuted",
+            Derivation::Unfinished => "unfinished",
+        }
     }
 
     #[test]
     fn only_the_structure_of_the_group_itself_is_derived() {
+        let derived = |of: &str, from| {
+            ending(from, |it| it.structure(&automatic::find(it.engine, &of.parse()?)?, Persistence::Bounded))
+        };
         let own = "<a,b | a^2, b^3, (ab)^7>";
-        assert_eq!(derived(own, own), Derivation::Derived);
-        assert_eq!(derived(own, "<a,b | a^2, (Ba)^7, b^3, (ab)^14>"), Derivation::Derived);
-        assert_eq!(derived(own, "<a,b | a^2, b^3>"), Derivation::Refuted, "a quotient's");
-        assert_eq!(derived("<a,b | a^2, b^3>", own), Derivation::Refuted, "a cover's");
-        assert_eq!(derived(own, "<a,b | b^3, (ab)^7>"), Derivation::Refuted, "on other letters");
-        assert_eq!(derived("<a,b | a>", "<a,b | Bab = a^2>"), Derivation::Unfinished, "a quotient's");
-        assert_ne!(derived("<a,b | aB>", "<a,b | [a,b]>"), Derivation::Derived, "two letters with one label");
+        assert_eq!(derived(own, own), "derived");
+        assert_eq!(derived(own, "<a,b | a^2, (Ba)^7, b^3, (ab)^14>"), "derived");
+        assert_eq!(derived(own, "<a,b | a^2, b^3>"), "refuted", "a quotient's");
+        assert_eq!(derived("<a,b | a^2, b^3>", own), "refuted", "a cover's");
+        assert_eq!(derived(own, "<a,b | b^3, (ab)^7>"), "refuted", "on other letters");
+        assert_eq!(derived("<a,b | a>", "<a,b | Bab = a^2>"), "unfinished", "a quotient's");
+        assert_ne!(derived("<a,b | aB>", "<a,b | [a,b]>"), "derived", "two letters with one label");
     }
 
     #[test]
     fn only_the_rules_of_the_finite_group_itself_are_derived() {
         let engine = &Engine::roomy();
-        let own = "<a,b | a^2, b^3, (ab)^4>".parse().unwrap();
+        let own = "<a,b | a^2, b^3, (ab)^4>";
         let wanted = Wanted { work: u64::MAX, finite: true, notes: false };
-        let turn = automatic::take_turn(engine, &own, &StructureSearch::default(), wanted, &mut Vec::new());
+        let fresh = &StructureSearch::default();
+        let turn = automatic::take_turn(engine, &own.parse().unwrap(), fresh, wanted, &mut Vec::new());
         let Ok(Turn::Finite(group, _)) = turn else { panic!("the group is finite") };
-        let derive = |from: &Presentation| group.derive(engine, from, Persistence::Bounded).unwrap();
-        assert_eq!(derive(&own), Derivation::Derived);
-        assert_eq!(derive(&"<a,b | a^2, b^3>".parse().unwrap()), Derivation::Refuted);
-        assert_eq!(derive(&"<a,b | a^2, b^3, (ab)^5>".parse().unwrap()), Derivation::Refuted);
+        let derived = |from| ending(from, |it| it.rules(&group, Persistence::Bounded));
+        assert_eq!(derived(own), "derived");
+        assert_eq!(derived("<a,b | a^2, b^3>"), "refuted");
+        assert_eq!(derived("<a,b | a^2, b^3, (ab)^5>"), "refuted");
     }
 }

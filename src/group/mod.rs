@@ -23,7 +23,7 @@ mod reducer;
 mod rewriting;
 mod structure;
 
-pub use derivation::{Derivation, Persistence};
+pub use derivation::{Derivation, Deriver, Persistence};
 pub use elements::{Element, Elements, Move};
 pub use field::{Entrant, Field};
 pub use generating_set::{GeneratingSet, Recipe};

@@ -8,7 +8,7 @@ use super::run::import;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::evidence::{Doubts, Origin, Proved, Stages, retest};
-use crate::group::{Derivation, GeneratingSet, Group, Persistence, Presentation, Recipe, automatic};
+use crate::group::{Derivation, Deriver, GeneratingSet, Group, Persistence, Presentation, Recipe, automatic};
 
 /// What became of the stored stages.
 #[derive(Clone, Copy, PartialEq)]
@@ -88,7 +88,7 @@ impl Audit<'_> {
             if *origin == Origin::Assumed {
                 *origin = engine.monitor.shield(|| import::origin(engine, given, structure))?;
             } else if !self
-                .stands(&stages.recipe, |of, persistence| structure.derive(engine, of, persistence))?
+                .stands(&stages.recipe, |deriver, persistence| deriver.structure(structure, persistence))?
             {
                 fallen.push(std::mem::take(stages).recipe);
             }
@@ -97,7 +97,7 @@ impl Audit<'_> {
         let mut all_stand = fallen.is_empty();
         proved.other.take_if(|other| other.structure.is_none());
         if let Some((recipe, group)) = &proved.finite
-            && !self.stands(recipe, |of, persistence| group.derive(engine, of, persistence))?
+            && !self.stands(recipe, |deriver, persistence| deriver.rules(group, persistence))?
         {
             proved.finite = None;
             all_stand = false;
@@ -109,19 +109,20 @@ impl Audit<'_> {
     fn stands(
         &self,
         recipe: &Recipe,
-        derive: impl Fn(&Presentation, Persistence) -> Result<Derivation>,
+        derive: impl Fn(Deriver, Persistence) -> Result<Derivation>,
     ) -> Result<bool> {
         let monitor = &self.engine.monitor;
-        let presentation =
-            &monitor.shield(|| GeneratingSet::new(self.engine, self.given, recipe))?.presentation;
+        let set = &monitor.shield(|| GeneratingSet::new(self.engine, self.given, recipe))?;
+        let deriver = Deriver { engine: self.engine, given: self.given, set };
         let is_own = *recipe == Recipe::default();
         // A short time limit must not leave a false verdict in the folder.
-        let mut derivation = monitor.shield(|| derive(presentation, Persistence::Bounded))?;
-        if derivation == Derivation::Unfinished && is_own && self.persistence == Persistence::Endless {
-            derivation = derive(presentation, Persistence::Endless)?;
+        let mut derivation = monitor.shield(|| derive(deriver, Persistence::Bounded))?;
+        if matches!(derivation, Derivation::Unfinished) && is_own && self.persistence == Persistence::Endless
+        {
+            derivation = derive(deriver, Persistence::Endless)?;
         }
         let warning = match derivation {
-            Derivation::Derived => return Ok(true),
+            Derivation::Derived(_) => return Ok(true),
             Derivation::Unfinished if is_own => {
                 "a stored result is left out until its equations have been derived again; `thintri resume` does that"
             }

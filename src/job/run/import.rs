@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::evidence::Origin;
 use crate::formats::automaton::{self, Alphabet};
 use crate::formats::presentation::exportable;
-use crate::group::{Derivation, Persistence, Presentation, Structure, automatic};
+use crate::group::{Derivation, Deriver, GeneratingSet, Persistence, Presentation, Structure, automatic};
 
 /// The structure in those files, once it has passed the axiom check.
 pub(super) fn structure(engine: &Engine, presentation: &Presentation, prefix: &Path) -> Result<Structure> {
@@ -51,15 +51,17 @@ pub(in crate::job) fn origin(
     presentation: &Presentation,
     structure: &Structure,
 ) -> Result<Origin> {
-    let finding = match structure.derive(engine, presentation, Persistence::Bounded)? {
-        Derivation::Derived => return Ok(Origin::Imported),
-        Derivation::Refuted => {
-            "DO NOT FOLLOW from the relators, so every result is about a proper quotient of this group"
-        }
-        Derivation::Unfinished => {
-            "could not be derived from the relators, so the results may be about a quotient of this group"
-        }
-    };
+    let set = &GeneratingSet::new(engine, presentation, &Default::default())?;
+    let finding =
+        match (Deriver { engine, given: presentation, set }).structure(structure, Persistence::Bounded)? {
+            Derivation::Derived(_) => return Ok(Origin::Imported),
+            Derivation::Refuted => {
+                "DO NOT FOLLOW from the relators, so every result is about a proper quotient of this group"
+            }
+            Derivation::Unfinished => {
+                "could not be derived from the relators, so the results may be about a quotient of this group"
+            }
+        };
     engine
         .monitor
         .warn(format!("the imported equations {finding}; a run without --structure assumes nothing"));
