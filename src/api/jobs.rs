@@ -9,6 +9,7 @@ use crate::formats::presentation::parse_bytes;
 use crate::formats::text::to_json;
 use crate::group::Presentation;
 use crate::job;
+use crate::job::check::Request;
 use crate::results::{Outcome, Status};
 
 /// Reads a presentation as the `thintri` program reads a file, for a run with these options. Also returns a note on
@@ -109,7 +110,8 @@ impl Checked {
 pub fn check(certificate: impl AsRef<Path>, options: &Options) -> Result<Checked> {
     options
         .watch(|resources, monitor| {
-            job::check::check(certificate.as_ref(), resources, &options.spill, monitor)
+            let request = &Request { save_proof: None, no_check: options.goal.no_check };
+            job::check::check(certificate.as_ref(), request, resources, &options.spill, monitor)
         })
         .map(Checked)
 }

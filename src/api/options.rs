@@ -111,6 +111,12 @@ impl Options {
         self
     }
 
+    /// Makes a run or a check announce its result without running the stand-alone checker on the proof.
+    pub fn no_check(mut self) -> Options {
+        self.goal.no_check = true;
+        self
+    }
+
     /// Has a run, a check or an engine call `callback` many times a second, from another thread, and once more when it ends.
     pub fn on_progress(mut self, callback: impl Fn(&Progress) + Send + Sync + 'static) -> Options {
         self.callback = Some(Callback(Arc::new(AssertUnwindSafe(Box::new(callback)))));

@@ -77,7 +77,7 @@ pub(super) enum Command {
         /// The run's folder
         dir: PathBuf,
     },
-    /// Verify a certificate, trusting only its presentation
+    /// Prove a certificate's claim again from its presentation; for a proof.txt use thintri-check
     #[command(after_help = "Example:\n  thintri check g4.thintri/certificate.json")]
     Check {
         /// A certificate.json, or the folder that has it
@@ -87,6 +87,12 @@ pub(super) enum Command {
         /// Where to spill [default: the temporary folder]
         #[arg(long, value_name = "DIR")]
         work_dir: Option<PathBuf>,
+        /// Also write the proof that is made on the way, for thintri-check
+        #[arg(long, value_name = "FILE")]
+        save_proof: Option<PathBuf>,
+        /// Do not run the stand-alone checker on that proof
+        #[arg(long)]
+        no_check: bool,
     },
     /// Print short-lex forms, one a line
     #[command(after_help = "Example:\n  thintri reduce g2.thintri 'b^2' '(ab)^4'")]
@@ -331,6 +337,9 @@ pub(super) struct GoalFlags {
     /// Give up on hyperbolicity only when bigons are wider than this [default: 2γ + 16, or sooner if costly; none for a verdict]
     #[arg(long, value_name = "N")]
     pub(super) max_bigon_width: Option<usize>,
+    /// Write proof.txt, but announce the result without running the stand-alone checker on it
+    #[arg(long, num_args = 0..=1, require_equals = true, default_missing_value = "true", default_value_t, hide_default_value = true, hide_possible_values = true, value_name = "BOOL", action = clap::ArgAction::Set)]
+    pub(super) no_check: bool,
 }
 
 // The flags of `run`, which are also the keys of a configuration file.

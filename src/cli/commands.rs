@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::evidence::Verdict;
 use crate::formats::presentation::{parse_bytes, read_file, to_record};
 use crate::group::Presentation;
+use crate::job::check::Request;
 use crate::job::fsa::Details;
 use crate::job::settings::{GeneratorChoice, Goal, Resources, Until};
 use crate::job::{self, Description, Operation, Task};
@@ -50,9 +51,11 @@ impl Console {
             Command::Status { dir } => {
                 self.show(&job::status::status(&dir, &self.monitor)?, summary::status)?
             }
-            Command::Check { certificate, limits, work_dir } => {
-                self.check(&certificate, Settings::limits(limits, work_dir)?)?
-            }
+            Command::Check { certificate, limits, work_dir, save_proof, no_check } => self.check(
+                &certificate,
+                Settings::limits(limits, work_dir)?,
+                &Request { save_proof, no_check },
+            )?,
             Command::Reduce { dir, words, limits } => self.reduce(&self.open(&dir, limits)?, words)?,
             Command::Order { dir, words, limits } => return self.order(&self.open(&dir, limits)?, words),
             Command::Words(arguments) => self.words(arguments)?,
@@ -220,11 +223,11 @@ impl Console {
         Ok(Exit::Stopped)
     }
 
-    fn check(&self, certificate: &Path, settings: Settings) -> Result<()> {
+    fn check(&self, certificate: &Path, settings: Settings, request: &Request) -> Result<()> {
         let spill = settings.work_dir.unwrap_or_else(std::env::temp_dir);
         std::fs::create_dir_all(&spill).map_err(Error::io("make the folder", &spill))?;
-        let checked =
-            self.watch(|monitor| job::check::check(certificate, &settings.resources, &spill, monitor));
+        let checked = self
+            .watch(|monitor| job::check::check(certificate, request, &settings.resources, &spill, monitor));
         if let Err(Error::Rejected(reason)) = &checked {
             self.show(&serde_json::json!({"status": "rejected", "reason": reason}), |_| String::new())?;
         }

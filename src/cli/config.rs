@@ -28,7 +28,7 @@ impl Settings {
             order,
             save_ngp,
             limits,
-            goal: GoalFlags { until, generators, proof, triangles, seed, max_bigon_width },
+            goal: GoalFlags { until, generators, proof, triangles, seed, max_bigon_width, no_check },
         } = flags;
         let LimitFlags { memory, threads, disk, time_limit, checkpoint_every, config: _ } = limits;
         let save_ngp = save_ngp.map(|path| std::path::absolute(&path).unwrap_or(path));
@@ -44,6 +44,7 @@ impl Settings {
                 max_bigon_width,
                 save_ngp,
                 structure: None,
+                no_check,
             },
             work_dir,
             order,

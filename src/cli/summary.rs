@@ -110,8 +110,14 @@ pub(super) fn checked(checked: &Checked) -> String {
             all.differences, all.delta
         )
     });
+    let notice = match &checked.why_unchecked {
+        None => "The stand-alone checker has accepted the proof that was made on the way.".into(),
+        Some(why) => format!(
+            "NOT CHECKED by the stand-alone checker: {why}. To check it later, use --save-proof and then thintri-check."
+        ),
+    };
     format!(
-        "The certificate is accepted: {}{claim}{all} ({}).\n",
+        "The certificate is accepted: {}{claim}{all} ({}).\n{notice}\n",
         checked.presentation,
         usage(&checked.resources)
     )

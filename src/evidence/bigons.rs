@@ -3,15 +3,16 @@
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::proof::{Text, Written};
 use super::{
-    Claim, Event, Finding, Hyperbolic, Kind, Proved, Scene, Stages, Verdict, View, on_set, rejected,
+    Claim, Event, Finding, Hyperbolic, Kind, Proved, Scene, Setting, Stages, Verdict, View, on_set, rejected,
     with_structure,
 };
 use crate::automata::{PairGraph, Word};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::{Differences, Group, Order, Recipe};
-use crate::hyperbolic::bigons::{BigonSearch, BigonTurn, Candidate, Round, Tested, geodesics};
+use crate::hyperbolic::bigons::{BigonSearch, BigonTurn, Candidate, Geodesics, Round, Tested, geodesics};
 
 pub(super) struct ThinBigons;
 
@@ -97,13 +98,32 @@ impl Kind for ThinBigons {
         Ok(Some((recipe.clone(), json!(Fields { kind: "bigons".into(), differences }))))
     }
 
-    fn check(&self, claim: &Claim) -> Result<Finding> {
+    fn sets(&self, proved: &Proved) -> Vec<Recipe> {
+        proved
+            .all_stages()
+            .filter(|stages| stages.hyperbolic.is_some())
+            .map(|stages| stages.recipe.clone())
+            .collect()
+    }
+
+    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+        let proof = proved.stages_on(&out.set.recipe).and_then(|stages| stages.hyperbolic.as_ref());
+        proof.iter().try_for_each(|proof| out.automaton(proof.geodesics.equality()))
+    }
+
+    fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {
         let differences =
             claim.words("difference", &claim.fields::<Fields>()?.differences, claim.set.generators())?;
-        let ((), order) =
-            with_structure(claim.engine, claim.set, |group| verify(claim.engine, group, differences))?;
+        let (geodesics, order) =
+            with_structure(claim.setting(), proof, |group| verify(claim.engine, group, differences))?;
+        write_bigons(claim.setting(), proof, &geodesics)?;
         Ok(finding(Some(order)))
     }
+}
+
+/// Adds the section for thin bigons to a proof that has the structure.
+pub fn write_bigons(setting: Setting, proof: &mut Written, geodesics: &Geodesics) -> Result<()> {
+    proof.add(setting, ThinBigons.name(), |out| out.automaton(geodesics.equality()))
 }
 
 /// The stages that have thin bigons: those that are shown, if they do.
@@ -127,7 +147,7 @@ fn finding(order: Option<Order>) -> Finding {
 }
 
 /// Proves the group hyperbolic by one round on D_M and some claimed differences, with no search.
-fn verify(engine: &Engine, group: &Group, claimed: Vec<Word>) -> Result<()> {
+fn verify(engine: &Engine, group: &Group, claimed: Vec<Word>) -> Result<Geodesics> {
     let mut elements = group.structure.differences.clone();
     let mut reduction = group.reducer().start();
     for mut word in claimed {
@@ -138,7 +158,7 @@ fn verify(engine: &Engine, group: &Group, claimed: Vec<Word>) -> Result<()> {
     let equality = geodesics::equality(engine, group, &elements, round)?;
     let candidate = Candidate::new(engine, group, &equality, u64::MAX, round)?;
     match candidate.map(|candidate| candidate.test(engine, group, u64::MAX)).transpose()? {
-        Some((Tested::Proved(_), _)) => Ok(()),
+        Some((Tested::Proved(geodesics), _)) => Ok(geodesics),
         _ => Err(rejected("some geodesic has a difference from its short-lex form that is not listed")),
     }
 }

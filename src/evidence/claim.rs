@@ -2,10 +2,11 @@
 
 use serde::de::DeserializeOwned;
 
+use super::proof::{Written, sections};
 use crate::automata::Word;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::group::{GeneratingSet, Generators, Group, Order, Persistence, Presentation, automatic};
+use crate::group::{GeneratingSet, Generators, Group, Order, Presentation, automatic};
 
 /// Reads a word, which errors call by a name and a number from zero.
 pub type ReadWord<'a> = &'a dyn Fn(&str, usize, &str, &Generators) -> Result<Word>;
@@ -26,7 +27,14 @@ pub struct Claim<'a> {
     pub word: ReadWord<'a>,
 }
 
-impl Claim<'_> {
+/// An engine, the user's presentation, and a generating set.
+pub type Setting<'a> = (&'a Engine, &'a Presentation, &'a GeneratingSet);
+
+impl<'a> Claim<'a> {
+    pub(super) fn setting(&self) -> Setting<'a> {
+        (self.engine, self.given, self.set)
+    }
+
     /// The fields of the evidence. `T` must refuse any that it does not have.
     pub(super) fn fields<T: DeserializeOwned>(&self) -> Result<T> {
         serde_json::from_str(self.text).map_err(|error| {
@@ -44,14 +52,14 @@ pub fn rejected(reason: impl std::fmt::Display) -> Error {
     Error::Rejected(format!("the certificate is rejected: {reason}"))
 }
 
-/// Finds and proves the structure again, for `work`. Also returns the order.
+/// Finds and proves the structure again, for `work`, and adds it to the `proof`. Also returns the order.
 pub fn with_structure<T>(
-    engine: &Engine,
-    set: &GeneratingSet,
+    setting @ (engine, _, set): Setting,
+    proof: &mut Written,
     work: impl FnOnce(&Group) -> Result<T>,
 ) -> Result<(T, Order)> {
     let structure = automatic::find(engine, &set.presentation)?;
-    structure.derive(engine, &set.presentation, Persistence::Endless)?.insist()?;
+    proof.add(setting, sections::STRUCTURE, |out| sections::structure(out, &structure))?;
     engine.monitor.begin_stage("checking");
     let group = Group::new(engine, set.generators(), &structure)?;
     Ok((work(&group)?, Order::of(engine, &group.words)?))

@@ -106,6 +106,20 @@ impl<'a> View<'a> {
         Ok(Some((recipe, Order::of(self.engine, &words)?)))
     }
 
+    /// The verdict and the order, as far as they are known.
+    pub fn conclusions(&self) -> Result<(Option<Verdict>, Option<Order>)> {
+        self.conclusions_of(self.finding()?.as_ref().map(|(_, finding)| finding))
+    }
+
+    /// The same, where the [`View::finding`] is at hand.
+    pub fn conclusions_of(&self, finding: Option<&Finding>) -> Result<(Option<Verdict>, Option<Order>)> {
+        let order = match finding.and_then(|finding| finding.order.clone()) {
+            None => self.order()?.map(|(_, order)| order),
+            shown => shown,
+        };
+        Ok((finding.map(|finding| finding.verdict), order))
+    }
+
     /// The first kind of evidence that is proved, and what it shows.
     pub fn finding(&self) -> Result<Option<(&'static dyn Kind, Finding)>> {
         let found = |&kind: &&'static dyn Kind| kind.finding(self).map(|it| Some((kind, it?))).transpose();

@@ -4,11 +4,11 @@ use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::proof::{Text, Written, sections};
 use super::{Claim, Event, Finding, Kind, Proved, Scene, Verdict, View, rejected};
-use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::group::automatic::{self, StructureSearch, Turn, Wanted};
-use crate::group::{Group, Order, Persistence, Presentation, Recipe};
+use crate::group::{FiniteGroup, Group, Order, Persistence, Recipe};
 
 pub(super) struct Finite;
 
@@ -47,9 +47,19 @@ impl Kind for Finite {
         Ok(Some((recipe.clone(), json!(Fields { kind: "finite".into(), order: order.to_string() }))))
     }
 
-    fn check(&self, claim: &Claim) -> Result<Finding> {
+    /// A structure shows the order by itself, and then the rules are left out.
+    fn sets(&self, proved: &Proved) -> Vec<Recipe> {
+        let is_needed = proved.all_stages().all(|stages| stages.structure.is_none());
+        proved.finite.iter().filter(|_| is_needed).map(|(recipe, _)| recipe.clone()).collect()
+    }
+
+    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+        proved.finite.iter().try_for_each(|(_, group)| write(out, group))
+    }
+
+    fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {
         let claimed = claim.fields::<Fields>()?.order;
-        match order(claim.engine, &claim.set.presentation)? {
+        match order(claim, proof)? {
             Order::Finite(order) if order.to_string() == claimed => Ok(finding(order)),
             order => Err(rejected(format!(
                 "it claims a finite group of order {claimed:.60}, but the order is {order}"
@@ -71,15 +81,30 @@ fn finding(order: BigUint) -> Finding {
     }
 }
 
+fn write(out: &mut Text, group: &FiniteGroup) -> Result<()> {
+    let derived = out.deriver().rules(group, Persistence::Endless)?.insist()?;
+    out.lemmas(&derived.lemmas)?;
+    derived.goals.iter().fold(out.token("rules"), |line, &rule| line.number(rule)).end()
+}
+
 /// The order, from a confluent system or a structure, whichever comes first.
-fn order(engine: &Engine, presentation: &Presentation) -> Result<Order> {
+fn order(claim: &Claim, proof: &mut Written) -> Result<Order> {
+    let setting @ (engine, _, set) = claim.setting();
     let wanted = Wanted { work: u64::MAX, finite: true, notes: true };
-    match automatic::take_turn(engine, presentation, &StructureSearch::default(), wanted, &mut Vec::new())? {
-        // One turn from nothing is itself a completion of the presentation alone.
-        Turn::Finite(group, _) => group.order(engine).map(Order::Finite),
+    match automatic::take_turn(
+        engine,
+        &set.presentation,
+        &StructureSearch::default(),
+        wanted,
+        &mut Vec::new(),
+    )? {
+        Turn::Finite(group, _) => {
+            proof.add(setting, Finite.name(), |out| write(out, &group))?;
+            group.order(engine).map(Order::Finite)
+        }
         Turn::Automatic(structure) => {
-            structure.derive(engine, presentation, Persistence::Endless)?.insist()?;
-            Order::of(engine, &Group::new(engine, &presentation.generators, &structure)?.words)
+            proof.add(setting, sections::STRUCTURE, |out| sections::structure(out, &structure))?;
+            Order::of(engine, &Group::new(engine, set.generators(), &structure)?.words)
         }
         Turn::Paused(_) => Err(Error::Stopped("the order was not found".into())),
     }

@@ -1,7 +1,7 @@
 //! The reasons for a verdict. `docs/verdicts.md` gives the arguments.
 //!
-//! Each [`Kind`] of evidence has a module, which owns its search, its check, its saved form, its part of a certificate and its
-//! wording. The rest of the program sees only the list [`KINDS`], and the [`Finding`] that one of them gives. One
+//! Each [`Kind`] of evidence has a module, which owns its search, its check, its saved form, its part of a certificate, its
+//! section of the [`proof`] and its wording. The rest of the program sees only the list [`KINDS`], and the [`Finding`] that one of them gives. One
 //! [`schedule`] gives the searches their turns, and what they have found is kept in [`Proved`].
 
 mod bigons;
@@ -10,6 +10,7 @@ mod commuting;
 mod cover;
 mod finding;
 mod finite;
+pub mod proof;
 mod proved;
 mod rays;
 mod saved;
@@ -23,9 +24,10 @@ use serde_json::Value;
 use crate::error::Result;
 use crate::group::Recipe;
 use crate::store::{Loader, mismatch};
-pub use bigons::retest;
-pub use claim::{Claim, rejected, with_structure};
+pub use bigons::{retest, write_bigons};
+pub use claim::{Claim, Setting, rejected, with_structure};
 pub use finding::{Finding, Verdict, View};
+use proof::{Text, Written};
 pub use proved::{Doubts, Hyperbolic, Origin, Proved, Stages, on_set};
 pub use rays::ray_of;
 pub use schedule::{Aim, Event, Scene};
@@ -35,7 +37,7 @@ pub static KINDS: [&dyn Kind; 4] = [&finite::Finite, &cover::InACover, &rays::Th
 
 /// A reason for a verdict.
 pub trait Kind: Sync {
-    /// What checkpoints call it. This never changes.
+    /// What checkpoints and proofs call it. This never changes.
     fn name(&self) -> &'static str;
 
     /// The verdict that it gives.
@@ -58,6 +60,12 @@ pub trait Kind: Sync {
     /// The `evidence` of a certificate, and the generating set that this is on, if it is proved.
     fn certify(&self, view: &View) -> Result<Option<(Recipe, Value)>>;
 
-    /// Proves what a certificate claims from the presentation alone, or rejects it.
-    fn check(&self, claim: &Claim) -> Result<Finding>;
+    /// The generating sets on which it is proved, and needs a section of the proof.
+    fn sets(&self, proved: &Proved) -> Vec<Recipe>;
+
+    /// Writes its section on one of those, after the line with its name.
+    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()>;
+
+    /// Proves what a certificate claims from the presentation alone, and writes the `proof`, or rejects it.
+    fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding>;
 }

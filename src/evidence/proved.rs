@@ -1,5 +1,6 @@
 //! What a run keeps between stages: the top-level state of the journal.
 
+use super::proof::Written;
 use super::saved::Saved;
 use super::schedule::Schedule;
 use crate::engine::Engine;
@@ -26,6 +27,10 @@ pub struct Proved {
     pub(super) saved: Vec<Saved>,
     /// The searches that are waiting.
     pub schedule: Schedule,
+    /// The proof of all this, as far as it is written.
+    pub written: Written,
+    /// The state that takes the place of this one once its proof has been checked. Until then it claims nothing.
+    pub pending: Option<Box<Proved>>,
     /// What earlier versions stored as proved under checks that were too weak. It is tested again on opening.
     pub doubts: Doubts,
 }
@@ -114,7 +119,10 @@ impl Persist for Proved {
         self.other.save(out)?;
         self.finite.save(out)?;
         self.saved.save(out)?;
-        self.schedule.save(out)
+        self.schedule.save(out)?;
+        self.written.save(out)?;
+        self.pending.is_some().save(out)?;
+        self.pending.iter().try_for_each(|pending| pending.save(out))
     }
 
     fn load(input: &mut Loader) -> Result<Proved> {
@@ -139,6 +147,8 @@ impl Persist for Proved {
                 Persist::load(input)?
             },
             schedule: Persist::load(input)?,
+            written: input.since(3)?,
+            pending: input.since::<Option<Proved>>(3)?.map(Box::new),
             doubts: Doubts { underived: input.version == Version::SECOND, ..Doubts::default() },
         })
     }
@@ -181,6 +191,11 @@ impl Proved {
 
     pub fn all_stages(&self) -> impl Iterator<Item = &Stages> {
         [&self.own].into_iter().chain(&self.other)
+    }
+
+    /// The stages on some set.
+    pub(super) fn stages_on(&self, recipe: &Recipe) -> Option<&Stages> {
+        self.all_stages().find(|stages| stages.recipe == *recipe)
     }
 }
 

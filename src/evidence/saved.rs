@@ -77,6 +77,11 @@ impl Proved {
         self.saved.iter().find_map(|saved| Some((&saved.recipe, saved.get()?)))
     }
 
+    /// The set of the proof of some type, if there is one.
+    pub(super) fn sets_of<T: Proof>(&self) -> Vec<Recipe> {
+        self.proof::<T>().into_iter().map(|(recipe, _)| recipe.clone()).collect()
+    }
+
     /// Removes what version 2 had proved with the structure on some set.
     pub fn withdraw_second(&mut self, recipe: &Recipe) {
         self.saved.retain(|saved| saved.recipe != *recipe || saved.get::<Rays>().is_none());

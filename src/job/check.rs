@@ -1,7 +1,7 @@
-//! Checking a certificate. It trusts nothing but the presentation.
+//! Checking a certificate. It trusts nothing but the presentation, and its proof too goes through the stand-alone checker.
 
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde::Serialize;
@@ -10,13 +10,14 @@ use serde_json::{Map, Value};
 use super::settings::Resources;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::evidence::{self, Finding, Verdict, with_structure};
+use crate::evidence::proof::{Checker, Expected, MAGIC, Written, sections};
+use crate::evidence::{self, Finding, Verdict, with_structure, write_bigons};
 use crate::formats::certificate::{Certificate, Claim, Reader, Witnessed};
 use crate::formats::text::{decode, error_at};
 use crate::group::Group;
-use crate::hyperbolic::bigons::{BigonSearch, Patience};
+use crate::hyperbolic::bigons::{BigonSearch, Geodesics, Patience};
 use crate::hyperbolic::triangles::{self, Sides};
-use crate::results::Usage;
+use crate::results::{Unchecked, Usage};
 use crate::store::{Home, Monitor, Reservation};
 
 /// The most bytes in a certificate: hundreds of times the largest that a run has written.
@@ -25,6 +26,15 @@ const MAX_BYTES: usize = 256 << 20;
 /// The memory that a byte of the file takes once it is decoded and parsed.
 const MEMORY_PER_BYTE: usize = 8;
 
+/// What to do with the proof that is made on the way.
+#[derive(Default)]
+pub struct Request {
+    /// Where to write it.
+    pub save_proof: Option<PathBuf>,
+    /// Whether to leave it unchecked.
+    pub no_check: bool,
+}
+
 /// What an accepted certificate proves. `docs/verdicts.md` explains each field.
 #[derive(Clone, Debug, Serialize)]
 #[allow(missing_docs)]
@@ -32,6 +42,9 @@ pub struct Checked {
     pub status: &'static str,
     pub verdict: Verdict,
     pub evidence: Option<Finding>,
+    pub checked: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub why_unchecked: Option<Unchecked>,
     pub order: Option<String>,
     pub presentation: String,
     pub generators: Vec<String>,
@@ -62,6 +75,13 @@ fn read(engine: &Engine, path: &Path) -> Result<(String, Reservation)> {
     let mut memory = engine.reserve(0, "the certificate")?;
     let mut bytes = Vec::new();
     while file.by_ref().take(1 << 16).read_to_end(&mut bytes).map_err(Error::unreadable(path))? > 0 {
+        if bytes.starts_with(MAGIC) {
+            return Err(error_at(
+                &origin,
+                (1, 1),
+                "this is a proof and not a certificate; `thintri-check` checks it",
+            ));
+        }
         if bytes.len() <= 1 << 16 && decode(&origin, &bytes)?.trim_start().starts_with(|first| first != '{') {
             return Err(error_at(&origin, (1, 1), "this is not a certificate: expected `{`"));
         }
@@ -77,7 +97,13 @@ fn read(engine: &Engine, path: &Path) -> Result<(String, Reservation)> {
 }
 
 /// Checks the certificate in a file, or in a run's folder.
-pub fn check(path: &Path, resources: &Resources, spill: &Path, monitor: &Arc<Monitor>) -> Result<Checked> {
+pub fn check(
+    path: &Path,
+    request: &Request,
+    resources: &Resources,
+    spill: &Path,
+    monitor: &Arc<Monitor>,
+) -> Result<Checked> {
     let path = if path.is_dir() { path.join("certificate.json") } else { path.to_owned() };
     let engine = &resources.engine(Home::Scratch(spill.into()), monitor);
     let origin = &path.display().to_string();
@@ -88,6 +114,8 @@ pub fn check(path: &Path, resources: &Resources, spill: &Path, monitor: &Arc<Mon
         status: "complete",
         verdict: claim.verdict(),
         evidence: None,
+        checked: false,
+        why_unchecked: None,
         order: None,
         presentation: presentation.to_string(),
         generators: set.generators().names.clone(),
@@ -100,13 +128,26 @@ pub fn check(path: &Path, resources: &Resources, spill: &Path, monitor: &Arc<Mon
         shown_order: set.generators().show_order(" "),
     };
     monitor.begin_stage("automatic structure");
+    let setting = (engine, &presentation, &set);
+    let proof = &mut Written::default();
     match claim {
         Claim::Thin(short_lex, all) => {
-            let ((differences, of_all), order) = with_structure(engine, &set, |group| {
-                // Once δ stands the group is hyperbolic, so the search for its geodesics will end.
+            let ((differences, of_all, geodesics), order) = with_structure(setting, proof, |group| {
                 let differences = differences(engine, group, &short_lex)?;
-                Ok((differences, all.as_ref().map(|all| all_triangles(engine, group, all)).transpose()?))
+                // Once δ stands the group is hyperbolic, so the search for its geodesics will end.
+                let Some(geodesics) = BigonSearch::new(group).finish(engine, group, Patience::Endless)?
+                else {
+                    return Err(Error::Stopped("the acceptor of all geodesics was not found".into()));
+                };
+                let of_all = all.as_ref().map(|all| all_triangles(engine, group, &geodesics, all));
+                Ok((differences, of_all.transpose()?, geodesics))
             })?;
+            write_bigons(setting, proof, &geodesics)?;
+            for (name, claim) in sections::TRIANGLES.into_iter().zip([&short_lex].into_iter().chain(&all)) {
+                proof.add(setting, name, |out| {
+                    sections::triangles(out, claim.delta as usize, &claim.witnesses)
+                })?;
+            }
             checked.order = Some(order.to_string());
             checked.delta = Some(short_lex.delta);
             checked.differences = Some(differences);
@@ -114,18 +155,30 @@ pub fn check(path: &Path, resources: &Resources, spill: &Path, monitor: &Arc<Mon
             checked.geodesic_triangles = of_all;
         }
         Claim::Evidence(kind, text) => {
-            let finding = kind.check(&evidence::Claim {
+            let claim = evidence::Claim {
                 engine,
                 given: &presentation,
                 set: &set,
                 origin,
                 text: text.get(),
                 word: &|what, index, text, generators| reader.word(what, index, text, generators),
-            })?;
+            };
+            let finding = kind.check(&claim, proof)?;
             checked.order = finding.order.as_ref().map(ToString::to_string);
             checked.evidence = Some(finding);
         }
     }
+    let expected =
+        Expected { given: &presentation, verdict: Some(checked.verdict), order: checked.order.as_deref() };
+    checked.why_unchecked = match request.no_check {
+        true => Some(Unchecked::Flag),
+        false => match Checker::default().check(engine, proof, &expected) {
+            Err(error @ Error::Memory { .. }) => Some(Unchecked::Limit(error.to_string())),
+            outcome => outcome.map(|()| None)?,
+        },
+    };
+    checked.checked = checked.why_unchecked.is_none();
+    request.save_proof.iter().try_for_each(|file| proof.save_as(engine, file))?;
     checked.resources = Usage::of(engine);
     Ok(checked)
 }
@@ -136,12 +189,14 @@ fn differences(engine: &Engine, group: &Group, claim: &Witnessed) -> Result<usiz
     triangles::verify(engine, &Sides::new(engine, group, None)?, geodesics, claim.delta, &claim.witnesses)
 }
 
-fn all_triangles(engine: &Engine, group: &Group, claim: &Witnessed) -> Result<CheckedTriangles> {
-    let Some(geodesics) = BigonSearch::new(group).finish(engine, group, Patience::Endless)? else {
-        return Err(Error::Stopped("the acceptor of all geodesics was not found".into()));
-    };
-    let sides = Sides::new(engine, group, Some(&geodesics))?;
+fn all_triangles(
+    engine: &Engine,
+    group: &Group,
+    geodesics: &Geodesics,
+    claim: &Witnessed,
+) -> Result<CheckedTriangles> {
+    let sides = Sides::new(engine, group, Some(geodesics))?;
     let differences =
-        triangles::verify(engine, &sides, || Ok(Some(geodesics)), claim.delta, &claim.witnesses)?;
+        triangles::verify(engine, &sides, || Ok(Some(geodesics.clone())), claim.delta, &claim.witnesses)?;
     Ok(CheckedTriangles { differences, delta: claim.delta, thinness: claim.delta + 1 })
 }

@@ -49,6 +49,7 @@ fn random_goal(random: &mut Random, exported: Option<&Path>) -> Goal {
         max_bigon_width: any_of(random, [None, None, Some(0), Some(3), Some(9)]),
         save_ngp: exported.filter(|_| random.below(4) == 0).map(|folder| folder.join("ngp.tfsa")),
         structure: exported.filter(|_| random.below(8) == 0).map(|folder| folder.join("group")),
+        no_check: random.below(4) == 0,
     }
 }
 

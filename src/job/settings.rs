@@ -163,6 +163,9 @@ pub struct Goal {
     pub save_ngp: Option<PathBuf>,
     /// The start of the names of a structure's files, to import.
     pub structure: Option<PathBuf>,
+    /// Whether to leave the proof unchecked. A folder does not remember this.
+    #[serde(skip)]
+    pub no_check: bool,
 }
 
 impl Goal {
@@ -191,6 +194,7 @@ impl Goal {
             max_bigon_width: self.max_bigon_width.or(other.max_bigon_width),
             save_ngp: self.save_ngp.or(other.save_ngp),
             structure: self.structure.or(other.structure),
+            no_check: self.no_check || other.no_check,
         }
     }
 }

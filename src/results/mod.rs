@@ -6,11 +6,13 @@ mod outcome;
 mod plots;
 pub mod report;
 pub mod tables;
+mod unchecked;
 
 pub use outcome::{
     Automatic, FORMAT_VERSION, Geodesic, GeodesicRound, GeodesicTriangles, Look, Outcome, Partial, Pictures,
     Proofs, Sample, Status, StoppedBy, TriangleRound, Triangles, UNTESTED_CAVEAT, Usage, definitions,
 };
+pub use unchecked::Unchecked;
 
 /// A number of bytes as `--memory` takes it, to three figures or so.
 pub fn show_bytes(bytes: u64) -> String {

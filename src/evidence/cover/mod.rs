@@ -8,6 +8,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::commuting::{self, Counted, commute};
+use super::proof::{Text, Written};
 use super::saved::Proof;
 use super::{Claim, Event, Finding, Kind, Proved, Scene, Verdict, View, rejected};
 use crate::automata::Word;
@@ -90,12 +91,35 @@ impl Kind for InACover {
         )))
     }
 
-    fn check(&self, claim: &Claim) -> Result<Finding> {
+    /// The action is in the user's letters, whichever set the search was on.
+    fn sets(&self, proved: &Proved) -> Vec<Recipe> {
+        proved.proof::<Cover>().iter().map(|_| Recipe::default()).collect()
+    }
+
+    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+        proved.proof().iter().try_for_each(|(_, cover)| write(out, cover))
+    }
+
+    fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {
         let Fields { elements, cover: Tables { action, cocycles }, .. } = claim.fields()?;
         let elements = claim.words("element", &elements, &claim.set.given)?;
         let cover = prove(claim.engine, claim.given, claim.set, CoverClaim { elements, action, cocycles })?;
+        let own = &GeneratingSet::new(claim.engine, claim.given, &Recipe::default())?;
+        proof.add((claim.engine, claim.given, own), self.name(), |out| write(out, &cover))?;
         Ok(finding(claim.given, &cover))
     }
+}
+
+fn write(out: &mut Text, cover: &Cover) -> Result<()> {
+    let CoverClaim { elements, action, cocycles } = cover.claim();
+    let derived = out.deriver().commutation(&elements[0], &elements[1])?.insist()?;
+    out.token("elements").word(&elements[0]).word(&elements[1]).end()?;
+    out.list("points", 0..action[0].len(), |line, point| {
+        for (x, images) in action.iter().enumerate() {
+            line.number(images[point]).number(cocycles[0][x][point]).number(cocycles[1][x][point]);
+        }
+    })?;
+    out.lemmas(&derived.lemmas)
 }
 
 fn finding(given: &Presentation, cover: &Cover) -> Finding {

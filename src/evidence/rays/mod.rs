@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::commuting::{self, Counted};
+use super::proof::{Text, Written};
 use super::saved::Proof;
 use super::{Claim, Event, Finding, Kind, Proved, Scene, Verdict, View, rejected, with_structure};
 use crate::engine::Engine;
@@ -89,7 +90,15 @@ impl Kind for ThreeRays {
         Ok(Some((recipe.clone(), json!(Fields { kind: "flat".into(), elements, rays }))))
     }
 
-    fn check(&self, claim: &Claim) -> Result<Finding> {
+    fn sets(&self, proved: &Proved) -> Vec<Recipe> {
+        proved.sets_of::<Rays>()
+    }
+
+    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+        proved.proof().iter().try_for_each(|(_, rays)| write(out, rays))
+    }
+
+    fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {
         let Claim { engine, set, .. } = *claim;
         let Fields { elements, rays, .. } = claim.fields()?;
         if elements.len() != rays.len() {
@@ -108,10 +117,21 @@ impl Kind for ThreeRays {
             })
         };
         let rays = rays.iter().enumerate().map(read).collect::<Result<_>>()?;
-        let (rays, _) =
-            with_structure(engine, set, |group| Rays::checked(engine, group, rays)?.map_err(rejected))?;
+        let (rays, _) = with_structure(claim.setting(), proof, |group| {
+            Rays::checked(engine, group, rays)?.map_err(rejected)
+        })?;
+        proof.add(claim.setting(), self.name(), |out| write(out, &rays))?;
         Ok(finding(set, &rays))
     }
+}
+
+/// The elements are spelt in the user's letters, as the result has them.
+fn write(out: &mut Text, rays: &Rays) -> Result<()> {
+    let set = out.set;
+    rays.rays().iter().try_for_each(|ray| {
+        out.token("ray").word(&set.rename_given(&set.to_given(&ray.element)));
+        out.word(&ray.prefix).word(&ray.cycle).word(&ray.suffix).number(ray.step).number(ray.start).end()
+    })
 }
 
 fn finding(set: &GeneratingSet, rays: &Rays) -> Finding {

@@ -1,0 +1,207 @@
+//! `proof.txt`: all that is proved, in the form that the stand-alone checker verifies. `docs/proofs.md` has the format.
+//!
+//! It is made of sections, each [`Written`] once as [`Text`] and then kept. A [`Checker`] runs the checker on them.
+
+mod checking;
+pub mod sections;
+mod text;
+
+use std::path::Path;
+use std::sync::Arc;
+
+use sha2::{Digest, Sha256};
+
+use super::{KINDS, Origin, Proved, Setting};
+use crate::engine::Engine;
+use crate::error::{Error, Result};
+use crate::group::{GeneratingSet, Group, Presentation, Recipe};
+use crate::store::{Tape, persist_struct};
+pub use checking::{Checker, Expected};
+use sections::{STRUCTURE, TRIANGLES};
+pub use text::Text;
+
+/// How a proof of any version starts.
+pub const MAGIC: &[u8] = b"thintri proof ";
+
+/// The first line, which also names the section that has the presentation, and the last.
+const START: &str = "thintri proof 1";
+const END: &[u8] = b"end\n";
+
+/// The section that comes before the others on a set that is not the user's.
+const GENERATORS: &str = "generators";
+
+#[derive(Clone)]
+struct Section {
+    /// Its first line.
+    name: String,
+    /// The generating set that it is on.
+    recipe: Recipe,
+    text: Tape,
+}
+persist_struct!(Section { name, recipe, text });
+
+impl Section {
+    fn new(
+        (engine, given, set): Setting,
+        name: &str,
+        write: impl FnOnce(&mut Text) -> Result<()>,
+    ) -> Result<Section> {
+        let mut out = Text::new(engine, given, set);
+        out.token(name).end()?;
+        write(&mut out)?;
+        Ok(Section { name: name.into(), recipe: set.recipe.clone(), text: out.finish()? })
+    }
+}
+
+/// The sections so far, in the order of the file.
+#[derive(Clone, Default)]
+pub struct Written {
+    sections: Vec<Section>,
+    /// Whether the checker has accepted them all.
+    pub is_checked: bool,
+    /// Whether it has ever rejected a proof here. The next must then pass it, whatever the flags say.
+    pub was_rejected: bool,
+}
+persist_struct!(Written { sections, is_checked, was_rejected });
+
+impl Written {
+    /// What takes the place of a proof that is rejected, so that the next is written afresh.
+    pub fn after_a_rejection() -> Written {
+        Written { was_rejected: true, ..Written::default() }
+    }
+
+    /// Whether there is no proof.
+    pub fn is_empty(&self) -> bool {
+        self.sections.is_empty()
+    }
+
+    fn has(&self, name: &str, recipe: &Recipe) -> bool {
+        self.sections.iter().any(|section| section.name == name && section.recipe == *recipe)
+    }
+
+    /// Whether the sections of `earlier` are the first of these, in the very same blocks.
+    fn starts_with(&self, earlier: &Written) -> bool {
+        let [own, theirs] = [self, earlier].map(|proof| proof.text(0).blocks);
+        own.len() >= theirs.len() && own.iter().zip(&theirs).all(|(one, other)| Arc::ptr_eq(one, other))
+    }
+
+    /// The text from some section on, without the last line.
+    fn text(&self, first: usize) -> Tape {
+        Tape::join(self.sections[first..].iter().map(|section| section.text.clone()))
+    }
+
+    /// Adds a section on `set`, after the others on that set. `write` gives the lines after its `name`.
+    pub fn add(
+        &mut self,
+        setting @ (_, _, set): Setting,
+        name: &str,
+        write: impl FnOnce(&mut Text) -> Result<()>,
+    ) -> Result<()> {
+        let mut new = vec![Section::new(setting, name, write)?];
+        let last = self.sections.iter().rposition(|section| section.recipe == set.recipe);
+        if last.is_none() && set.recipe != Recipe::default() {
+            new.insert(0, Section::new(setting, GENERATORS, |out| out.generators())?);
+        }
+        if self.is_empty() {
+            let start = Section::new(setting, START, |out| out.presentation())?;
+            new.insert(0, Section { recipe: Recipe::default(), ..start });
+        }
+        let place = last.map_or(self.sections.len(), |last| last + 1);
+        self.sections.splice(place..place, new);
+        self.is_checked = false;
+        Ok(())
+    }
+
+    fn for_each_block(&self, mut visit: impl FnMut(&[u8]) -> Result<()>) -> Result<()> {
+        self.text(0).blocks.iter().try_for_each(|block| visit(&block.view()?))?;
+        visit(END)
+    }
+
+    /// Writes the file.
+    pub fn save_as(&self, engine: &Engine, path: &Path) -> Result<()> {
+        let fill = |out: &mut dyn std::io::Write| {
+            self.for_each_block(|bytes| out.write_all(bytes).map_err(Error::io("write", path)))
+        };
+        engine.disk.replace(path, fill)
+    }
+
+    /// The SHA-256 checksum of the file, as `sha256sum` prints it, unless there is none.
+    pub fn checksum(&self) -> Result<Option<String>> {
+        let mut hasher = Sha256::new();
+        self.for_each_block(|bytes| {
+            hasher.update(bytes);
+            Ok(())
+        })?;
+        Ok((!self.is_empty()).then(|| hasher.finalize().iter().map(|byte| format!("{byte:02x}")).collect()))
+    }
+}
+
+impl Proved {
+    /// The name and the set of each section that the proof should have.
+    fn wanted(&self) -> Vec<(&'static str, Recipe)> {
+        let mut wanted = Vec::new();
+        let structures = self.all_stages().filter(|stages| stages.structure.is_some());
+        wanted.extend(structures.map(|stages| (STRUCTURE, stages.recipe.clone())));
+        wanted
+            .extend(KINDS.iter().flat_map(|kind| kind.sets(self).into_iter().map(|set| (kind.name(), set))));
+        for stages in self.all_stages() {
+            let names = TRIANGLES.into_iter().zip([&stages.thin, &stages.all_thin]);
+            wanted.extend(
+                names.filter(|(_, thin)| thin.is_some()).map(|(name, _)| (name, stages.recipe.clone())),
+            );
+        }
+        wanted
+    }
+
+    /// Whether there is an imported structure that could not be derived.
+    pub fn is_assumed(&self) -> bool {
+        self.own.origin() == Some(Origin::Assumed)
+    }
+
+    /// Whether something is not in the proof, and could be.
+    pub fn is_ahead_of_proof(&self) -> bool {
+        !self.is_assumed() && self.wanted().iter().any(|(name, recipe)| !self.written.has(name, recipe))
+    }
+
+    /// Whether the checker has accepted a proof of everything.
+    pub fn is_checked(&self) -> bool {
+        self.written.is_checked && !self.is_ahead_of_proof() && !self.is_assumed()
+    }
+
+    /// Writes the sections that the proof lacks, and drops those that it no longer needs.
+    pub fn write_proof(&mut self, engine: &Engine, given: &Presentation) -> Result<()> {
+        let mut written = self.written.clone();
+        let wanted = self.wanted();
+        written.sections.retain(|section| {
+            let serves = |(name, recipe): &(&str, Recipe)| {
+                *recipe == section.recipe && [*name, GENERATORS].contains(&section.name.as_str())
+            };
+            section.name == START || wanted.iter().any(serves)
+        });
+        for (name, recipe) in wanted.iter().filter(|(name, recipe)| !self.written.has(name, recipe)) {
+            let set = &GeneratingSet::new(engine, given, recipe)?;
+            written.add((engine, given, set), name, |out| self.write_section(name, out))?;
+        }
+        self.written = written;
+        for stages in [&mut self.own].into_iter().chain(&mut self.other) {
+            stages.structure.iter_mut().for_each(|(structure, _)| structure.composites = None);
+        }
+        Ok(())
+    }
+
+    fn write_section(&self, name: &str, out: &mut Text) -> Result<()> {
+        if let Some(kind) = KINDS.iter().find(|kind| kind.name() == name) {
+            return kind.write(self, out);
+        }
+        let stages = self.stages_on(&out.set.recipe).expect("the section is for some stages");
+        let (structure, _) = stages.structure.as_ref().expect("they have a structure");
+        if name == STRUCTURE {
+            return sections::structure(out, structure);
+        }
+        let thin = if name == TRIANGLES[0] { &stages.thin } else { &stages.all_thin };
+        let known = &thin.as_ref().expect("they have triangles").findings().known;
+        let group = Group::new(out.engine, out.set.generators(), structure)?;
+        let widest = known.widest(group.generators, &mut group.reducer().start());
+        sections::triangles(out, known.elements.longest(), &[widest])
+    }
+}
