@@ -14,7 +14,7 @@ fn fixtures() -> Sandbox {
 
 /// A result without what differs from one process, or one release, to the next.
 fn claims(mut result: Value) -> Value {
-    for field in ["resources", "format_version", "partial"] {
+    for field in ["resources", "format_version", "partial", "checked", "why_unchecked", "proof_sha256"] {
         result.as_object_mut().unwrap().remove(field);
     }
     result
@@ -24,19 +24,29 @@ fn claims(mut result: Value) -> Value {
 #[test]
 fn finished_runs_keep_their_results_and_files() {
     let sandbox = fixtures();
+    sandbox.shell("cp -r rays noted; echo mine > noted/proof.txt");
+    sandbox.assert_proved("noted", &sandbox.json(0, &["resume", "noted"]));
+    assert_eq!(sandbox.read("noted/proof.txt.yours"), "mine\n");
     for folder in ["finished", "finite", "rays", "cover", "other-set"] {
         let stored = claims(serde_json::from_str(&sandbox.read(&format!("{folder}/result.json"))).unwrap());
         let files = || sandbox.shell(&format!("cksum {folder}/group* {folder}/certificate.json"));
         let before = files();
         assert_eq!(sandbox.json(0, &["check", folder])["verdict"], stored["verdict"], "{folder}");
-        assert_eq!(claims(sandbox.json(0, &["status", folder])["result"].take()), stored, "{folder}");
+        let mut status = sandbox.json(0, &["status", folder]);
+        assert_eq!(
+            (claims(status["result"].take()), &status["checked"]),
+            (stored.clone(), &json!(false)),
+            "{folder}"
+        );
         let output = sandbox.run(0, &["resume", folder, "--json"]);
         assert!(
             !output.err.contains("proved") && !output.err.contains("warning"),
             "{folder}: {}",
             output.err
         );
-        assert_eq!(claims(serde_json::from_str(&output.out).unwrap()), stored, "{folder}");
+        let result = serde_json::from_str(&output.out).unwrap();
+        sandbox.assert_proved(folder, &result);
+        assert_eq!(claims(result), stored, "{folder}");
         assert_eq!(files(), before, "{folder}");
     }
     assert_eq!(sandbox.run(0, &["order", "finite", "a"]).out, "29\n");

@@ -43,8 +43,8 @@ fn every_example_prints_what_is_shown() {
         let page = std::fs::read_to_string(&path).unwrap();
         for (command, shown) in examples(&page) {
             // The manual leaves out the log. It also shows commands that stop, or that are refused.
-            let output = sandbox
-                .shell(&format!("thintri() {{ \"$THINTRI\" \"$@\" --quiet 2>&1 || true; }}\n{command}"));
+            let quietly = "thintri() { \"$THINTRI\" \"$@\" --quiet 2>&1 || true; }";
+            let output = sandbox.shell(&format!("PATH=${{THINTRI%/*}}:$PATH\n{quietly}\n{command}"));
             assert!(
                 is_shown_by(&Vec::from_iter(output.lines()), &shown),
                 "{}: {command}\n{output}",

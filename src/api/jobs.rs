@@ -40,6 +40,11 @@ impl Report {
         self.0.proofs.verdict
     }
 
+    /// Whether the stand-alone checker has accepted the folder's `proof.txt`.
+    pub fn is_checked(&self) -> bool {
+        self.0.proofs.checked
+    }
+
     /// What the verdict and all else assume, if the structure was imported and could not be derived again.
     pub fn rests_on(&self) -> Option<&str> {
         self.0.proofs.rests_on

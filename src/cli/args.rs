@@ -16,9 +16,13 @@ Examples:
   thintri run '<a,b | a^2, b^3, (ab)^7>'
   thintri run g4.group --memory 256M --time-limit 2h
   thintri resume g4.thintri --memory 1G
+  thintri-check g4.thintri/proof.txt
   thintri check g4.thintri/certificate.json
   thintri batch groups.txt --out sweep --time-limit 1m
   thintri fsa determinise big.att -o small.tfsa --minimise
+
+Each verdict comes with a proof.txt, which the separate program thintri-check verifies. Of δ that file
+proves only the lower bound. The upper bound rests on thintri's count and its second proof.
 
 Exit codes: 0 done; 1 failed, rejected or different; 2 bad usage or input;
 3 stopped or inconclusive, and the run can be continued.";

@@ -58,9 +58,11 @@ pub(super) fn run(outcome: &Outcome, folder: &Path) -> String {
     if let Some((title, [w, u, v])) = tables::witness(outcome) {
         text += &format!("\n{title}\n  w = {w}\n  u = {u}\n  v = {v}\n");
     }
+    let notice = proofs.check_notice(&quoted(&folder.join("proof.txt")), &quoted(folder));
     format!(
-        "{text}\n{}\nResults are in {} ({}).\n",
+        "{text}\n{}\n{}Results are in {} ({}).\n",
         outcome.statement(),
+        notice.map_or(String::new(), |notice| notice + "\n"),
         folder.display(),
         usage(&outcome.resources)
     )
@@ -69,8 +71,10 @@ pub(super) fn run(outcome: &Outcome, folder: &Path) -> String {
 pub(super) fn status(status: &Status) -> String {
     let reason = status.reason.as_ref().map_or(String::new(), |reason| format!(" ({reason})"));
     let caveat = status.rests_on.as_str().map_or(String::new(), |it| format!("\nrests on:         {it}"));
+    let unchecked =
+        if status.verdict.is_null() || status.checked { "" } else { " (its proof is not checked)" };
     format!(
-        "job:              {}\nstatus:           {}{reason}\nverdict:          {}{caveat}\nstage:            {}\nprogress:         {}, {} done, {} waiting\n\
+        "job:              {}\nstatus:           {}{reason}\nverdict:          {}{unchecked}{caveat}\nstage:            {}\nprogress:         {}, {} done, {} waiting\n\
          time so far:      {:.0} s\ndisk used:        {}\nlast checkpoint:  {}\n",
         status.job,
         status.status,

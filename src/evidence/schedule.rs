@@ -218,7 +218,7 @@ impl Proved {
         };
         agenda.drain(..endings.len());
         for (number, ending) in endings {
-            if structures::record(scene, self, number, ending)? {
+            if structures::record(self, number, ending) {
                 return Ok(Event::Proved);
             }
         }

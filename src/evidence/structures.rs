@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use super::{Origin, Proved, Scene, Stages};
 use crate::error::{Error, Result};
 use crate::group::automatic::{self, Observation, StructureSearch, Turn, Wanted};
-use crate::group::{Entrant, Field, GeneratingSet, Persistence, Recipe};
+use crate::group::{Entrant, Field, GeneratingSet, Recipe};
 use crate::labels;
 
 /// Turns up to this long, a few seconds, run side by side with no checkpoint inside. Longer ones go one at a time, on
@@ -75,29 +75,20 @@ pub(super) fn side_by_side(
     Ok(endings.into_iter().map_while(|ending| ending).collect())
 }
 
-/// Keeps how a turn on the set `number` has ended, and returns whether it has proved something. That is first derived again
-/// from the presentation alone, which only a fault can make fail.
-pub(super) fn record(
-    &Scene { engine, given, .. }: &Scene,
-    proved: &mut Proved,
-    number: usize,
-    turn: Turn,
-) -> Result<bool> {
+/// Keeps how a turn on the set `number` has ended, and returns whether it has proved something.
+pub(super) fn record(proved: &mut Proved, number: usize, turn: Turn) -> bool {
     let entrant = &mut proved.schedule.field[number];
     let recipe = entrant.recipe.clone();
-    let presentation = || GeneratingSet::new(engine, given, &recipe).map(|set| set.presentation);
     match turn {
         Turn::Paused(progress) => {
             entrant.progress = progress;
-            return Ok(false);
+            return false;
         }
         Turn::Finite(group, progress) => {
-            group.derive(engine, &presentation()?, Persistence::Endless)?.insist()?;
             entrant.progress = progress;
             proved.finite = Some((recipe, group));
         }
         Turn::Automatic(structure) => {
-            structure.derive(engine, &presentation()?, Persistence::Endless)?.insist()?;
             entrant.progress = StructureSearch::default();
             let structure = Some((structure, Origin::Searched));
             if recipe == Recipe::default() {
@@ -107,5 +98,5 @@ pub(super) fn record(
             }
         }
     }
-    Ok(true)
+    true
 }

@@ -283,22 +283,6 @@ impl Deriver<'_> {
     }
 }
 
-impl Structure {
-    /// Derives its equations on the letters of `given`.
-    pub fn derive(&self, engine: &Engine, given: &Presentation, persistence: Persistence) -> Result<Derivation> {
-        let set = &GeneratingSet::new(engine, given, &Default::default())?;
-        Deriver { engine, given, set }.structure(self, persistence)
-    }
-}
-
-impl FiniteGroup {
-    /// Derives its equations on the letters of `given`.
-    pub fn derive(&self, engine: &Engine, given: &Presentation, persistence: Persistence) -> Result<Derivation> {
-        let set = &GeneratingSet::new(engine, given, &Default::default())?;
-        Deriver { engine, given, set }.rules(self, persistence)
-    }
-}
-
 fn log_of<'a>(system: &'a mut System) -> &'a mut Log {
     system.log.as_mut().expect("a derivation keeps a log")
 }

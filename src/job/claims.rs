@@ -8,6 +8,7 @@ use crate::group::{GeneratingSet, Group, Order};
 use crate::hyperbolic::triangles::{Findings, Method, Thin};
 use crate::results::{
     Automatic, Geodesic, GeodesicRound, GeodesicTriangles, Pictures, Proofs, TriangleRound, Triangles,
+    Unchecked,
 };
 
 /// The picture of a flat goes this far from the identity along each of its two elements.
@@ -29,12 +30,14 @@ impl View<'_> {
         let set = self.set()?;
         let stages = self.proved.stages(self.any);
         let finding = self.finding()?.map(|(_, finding)| finding);
-        let order = match finding.as_ref().and_then(|finding| finding.order.clone()) {
-            None => self.order()?.map(|(_, order)| order),
-            shown => shown,
-        };
+        let (verdict, order) = self.conclusions_of(finding.as_ref())?;
+        let checked = self.proved.is_checked();
+        let why = if self.proved.is_assumed() { Unchecked::Assumed } else { Unchecked::NotYet };
         let mut proofs = Proofs {
-            verdict: finding.as_ref().map(|finding| finding.verdict),
+            verdict,
+            checked,
+            unchecked: (!checked && (verdict.is_some() || order.is_some())).then_some(why),
+            proof_sha256: self.proved.written.checksum()?,
             order: order.map(|order| order.to_string()),
             rests_on: self.proved.own.rests_on(),
             presentation: self.given.to_string(),

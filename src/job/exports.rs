@@ -1,27 +1,38 @@
-//! A run's files beside its result: the presentation and the automata, as KBMAG writes its own, and the certificate.
+//! A run's files beside its result: the presentation and the automata, as KBMAG writes its own, the certificate and the proof.
 
 use std::collections::HashMap;
+use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::sync::Mutex;
 
 use crate::automata::{Letter, PairGraph, Word, shortlex};
 use crate::engine::{Engine, Layout, Table, TableWriter};
 use crate::error::{Error, Result};
-use crate::evidence::Hyperbolic;
-use crate::evidence::View;
+use crate::evidence::proof::MAGIC;
+use crate::evidence::{Hyperbolic, View};
 use crate::formats::automaton::{self, Alphabet, Automaton, StateNames, write_record};
 use crate::formats::presentation::{exportable, to_record};
 use crate::group::{
     Differences, Element, Elements, Generators, Group, Move, MultiplierLabel, Presentation, Recipe,
 };
+use crate::results::Proofs;
 use crate::store::locked;
 
 /// The user's presentation, while `group` is that of another generating set.
 pub(super) const GIVEN: &str = "group.given";
 
-/// For each group of files, by its first: the set that it was last written for, or `None` if it was removed.
+/// The proof, and one that the checker has rejected.
+pub(super) const PROOF: &str = "proof.txt";
+pub(super) const REJECTED_PROOF: &str = "proof.rejected.txt";
+
+/// What this process has written.
 #[derive(Default)]
-pub(super) struct Exported(Mutex<HashMap<&'static str, Option<Recipe>>>);
+pub(super) struct Exported {
+    /// For each group of files, by its first: the set that it was last written for, or `None` if it was removed.
+    sets: Mutex<HashMap<&'static str, Option<Recipe>>>,
+    /// The checksum of the proof.
+    proof: Mutex<Option<String>>,
+}
 
 fn remove(path: &Path) -> Result<()> {
     match std::fs::remove_file(path) {
@@ -30,14 +41,25 @@ fn remove(path: &Path) -> Result<()> {
     }
 }
 
+/// Removes a proof. Earlier versions left its name free, so a file that has it may be the user's own, and is moved aside.
+fn clear_the_way_for_a_proof(engine: &Engine, path: &Path) -> Result<()> {
+    let Ok(file) = std::fs::File::open(path) else { return Ok(()) };
+    if BufReader::new(file).fill_buf().map_err(Error::io("read", path))?.starts_with(MAGIC) {
+        return remove(path);
+    }
+    let aside = path.with_added_extension("yours");
+    engine.monitor.warn(format!("{} is not thintri's, so it is now {}", path.display(), aside.display()));
+    std::fs::rename(path, aside).map_err(Error::io("rename", path))
+}
+
 /// Writes the files for all that is proved on the set in use, and removes those that nothing proved stands behind.
-pub(super) fn write_all(folder: &Path, claims: &View, exported: &Exported) -> Result<()> {
+pub(super) fn write_all(folder: &Path, claims: &View, proofs: &Proofs, exported: &Exported) -> Result<()> {
     let engine = claims.engine;
     let set = claims.set()?;
     let stages = claims.proved.stages(claims.any);
     let update = |names: &[&'static str], write: Option<&dyn Fn() -> Result<()>>| {
         let wanted = write.map(|_| set.recipe.clone());
-        if locked(&exported.0).insert(names[0], wanted.clone()) == Some(wanted) {
+        if locked(&exported.sets).insert(names[0], wanted.clone()) == Some(wanted) {
             return Ok(());
         }
         write.map_or_else(|| names.iter().try_for_each(|name| remove(&folder.join(name))), |write| write())
@@ -82,6 +104,12 @@ pub(super) fn write_all(folder: &Path, claims: &View, exported: &Exported) -> Re
         .map(|(group, proof)| || exporter.geodesic(group, proof));
     update(&["group.geowa", "group.geopairs", "group.geodiff"], geodesic.as_ref().map(|write| write as _))?;
 
+    let earlier = std::mem::replace(&mut *locked(&exported.proof), proofs.proof_sha256.clone());
+    match &proofs.proof_sha256 {
+        None => clear_the_way_for_a_proof(engine, &folder.join(PROOF))?,
+        checksum if *checksum == earlier => {}
+        Some(_) => claims.proved.written.save_as(engine, &folder.join(PROOF))?,
+    }
     let path = folder.join("certificate.json");
     claims
         .certificate()?

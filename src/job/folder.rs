@@ -4,16 +4,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Description;
-use super::exports::{Exported, GIVEN};
+use super::exports::{Exported, GIVEN, PROOF};
 use super::settings::{Goal, Resources};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::store::{FolderLock, Home, Monitor, stored_job};
 
 /// The files that a run writes beside `state`.
-pub(super) const OUTPUTS: [&str; 12] = [
+pub(super) const OUTPUTS: [&str; 13] = [
     "result.json",
     "certificate.json",
+    PROOF,
     "report.html",
     "group",
     GIVEN,

@@ -25,6 +25,7 @@ pub struct Status {
     pub reason: Option<String>,
     pub verdict: Value,
     pub evidence: Value,
+    pub checked: bool,
     pub order: Value,
     #[serde(skip_serializing_if = "Value::is_null")]
     pub rests_on: Value,
@@ -80,6 +81,7 @@ pub fn status(path: &Path, monitor: &Arc<Monitor>) -> Result<Status> {
         reason: field("reason"),
         verdict: copy("verdict"),
         evidence: copy("evidence"),
+        checked: copy("checked") == true,
         order: copy("order"),
         rests_on: copy("rests_on"),
         job,
@@ -112,6 +114,9 @@ pub fn has_withdrawn(earlier: &Value, later: &Value) -> bool {
 ///
 /// If the folder cannot be read, a result of version 2 stays, with a caveat. One of version 1 is an error.
 pub fn bring_up_to_date(folder: &Path, result: &mut Value, monitor: &Arc<Monitor>) -> Result<()> {
+    if let Some(fields) = result.as_object_mut() {
+        fields.entry("checked").or_insert(false.into());
+    }
     if !is_in_doubt(result) {
         return Ok(());
     }

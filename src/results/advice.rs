@@ -14,8 +14,7 @@ pub fn after_giving_up(rounds: &[GeodesicRound]) -> String {
 
 /// For a run that was asked for a stage which its group cannot reach.
 pub fn after_a_flat() -> String {
-    "That verdict is final, and certificate.json proves it. `thintri decide` exits with 0 on either verdict."
-        .into()
+    "That verdict is final, and proof.txt proves it. `thintri decide` exits with 0 on either verdict.".into()
 }
 
 /// For a run that has stopped. `given_only` says that it could use no generators but the user's.
@@ -41,6 +40,11 @@ pub fn after_a_stop(outcome: &Outcome, error: &Error, given_only: bool) -> Strin
         Some(Partial::GeodesicTriangles { .. }) => {
             "δ is proved and saved, but not yet δ_G, for geodesic triangles on vertices. With --triangles shortlex the run \
              leaves that out."
+                .into()
+        }
+        Some(Partial::Proof) => {
+            "A result is found and kept, but is not announced until its proof is written and checked. The check cannot stop \
+             halfway, so give it the time to finish, or leave it out with --no-check."
                 .into()
         }
         None if outcome.proofs.triangles.is_some() => {

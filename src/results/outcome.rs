@@ -5,6 +5,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
+use super::Unchecked;
 use crate::engine::Engine;
 use crate::error::Error;
 use crate::evidence::{Finding, Verdict};
@@ -87,6 +88,10 @@ pub struct Outcome {
 pub struct Proofs {
     pub verdict: Option<Verdict>,
     pub evidence: Option<Finding>,
+    pub checked: bool,
+    #[serde(rename = "why_unchecked", skip_serializing_if = "Option::is_none")]
+    pub unchecked: Option<Unchecked>,
+    pub proof_sha256: Option<String>,
     pub order: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rests_on: Option<&'static str>,
@@ -247,6 +252,8 @@ pub enum Partial {
         delta_lower_bound: usize,
         differences: usize,
     },
+    /// Something is found, and waits for its proof to be written and checked.
+    Proof,
 }
 
 /// What this process used.

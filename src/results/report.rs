@@ -75,11 +75,28 @@ fn citation(proofs: &Proofs) -> Option<String> {
         None => "",
     };
     Some(format!(
-        "The group {} {verdict}. {}{}This was computed with thintri {}{source}.",
+        "The group {} {verdict}. {}{}This was computed with thintri {}{source}.{}",
         proofs.presentation,
         constants(proofs).unwrap_or_default(),
         proofs.rests_on.map_or(String::new(), |condition| format!("This rests on {condition}. ")),
         env!("CARGO_PKG_VERSION"),
+        proof_to_cite(proofs).unwrap_or_default(),
+    ))
+}
+
+/// The file that a referee can check, and what that leaves to trust.
+fn proof_to_cite(proofs: &Proofs) -> Option<String> {
+    let checksum = proofs.proof_sha256.as_ref().filter(|_| proofs.rests_on.is_none())?;
+    let verb = if proofs.checked { "has been accepted by" } else { "has not yet been checked by" };
+    let trusted = match &proofs.triangles {
+        Some(_) => {
+            " It proves the verdict and the lower bound for δ. The upper bound and the other constants rest on thintri."
+        }
+        None if proofs.geodesic.is_some() => " It proves the verdict. The width rests on thintri.",
+        None => "",
+    };
+    Some(format!(
+        " The file proof.txt, with SHA-256 checksum {checksum}, {verb} the separate program thintri-check.{trusted}"
     ))
 }
 
@@ -165,6 +182,9 @@ pub fn page(outcome: &Outcome, samples: &[Sample]) -> String {
                 }
                 @if let Some(reason) = &outcome.reason {
                     p.notice { b { (ending) } " " (reason) ". " (outcome.advice.as_deref().unwrap_or_default()) }
+                }
+                @if let Some(notice) = proofs.check_notice("proof.txt", "DIR") {
+                    p.notice[!proofs.checked] { (notice) }
                 }
                 (evidence(proofs))
                 @for each in tables::all(outcome) { (table(&each)) }

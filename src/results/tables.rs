@@ -122,31 +122,34 @@ pub fn all(outcome: &Outcome) -> Vec<TextTable> {
     let mut tables = vec![constants(proofs)];
     tables.extend(proofs.geodesic.iter().map(|geodesic| hyperbolicity(&geodesic.rounds)));
     tables.extend(proofs.triangles.iter().map(|triangles| thinness(&triangles.rounds)));
-    tables.extend(outcome.partial.iter().map(|partial| match partial {
-        Partial::Geodesic { rounds } => hyperbolicity(rounds),
-        Partial::Triangles { rounds, .. } => thinness(rounds),
-        Partial::GeodesicTriangles { delta_lower_bound, differences } => TextTable {
-            title: "Geodesic triangles on vertices so far",
-            heads: &["differences", "δ_G is at least"],
-            rows: vec![vec![differences.to_string(), delta_lower_bound.to_string()]],
-        },
-        Partial::Automatic { history } => {
-            let rows = history[history.len().saturating_sub(10)..].iter().map(|seen| {
-                let acceptor =
-                    if seen.acceptor_states == 0 { "-".into() } else { seen.acceptor_states.to_string() };
-                vec![
-                    seen.overlap_length.to_string(),
-                    seen.rules.to_string(),
-                    seen.differences.to_string(),
-                    acceptor,
-                ]
-            });
-            TextTable {
-                title: "Knuth-Bendix so far",
-                heads: &["overlap length", "rules", "differences", "candidate W"],
-                rows: rows.collect(),
+    tables.extend(outcome.partial.iter().filter_map(|partial| {
+        Some(match partial {
+            Partial::Proof => return None,
+            Partial::Geodesic { rounds } => hyperbolicity(rounds),
+            Partial::Triangles { rounds, .. } => thinness(rounds),
+            Partial::GeodesicTriangles { delta_lower_bound, differences } => TextTable {
+                title: "Geodesic triangles on vertices so far",
+                heads: &["differences", "δ_G is at least"],
+                rows: vec![vec![differences.to_string(), delta_lower_bound.to_string()]],
+            },
+            Partial::Automatic { history } => {
+                let rows = history[history.len().saturating_sub(10)..].iter().map(|seen| {
+                    let acceptor =
+                        if seen.acceptor_states == 0 { "-".into() } else { seen.acceptor_states.to_string() };
+                    vec![
+                        seen.overlap_length.to_string(),
+                        seen.rules.to_string(),
+                        seen.differences.to_string(),
+                        acceptor,
+                    ]
+                });
+                TextTable {
+                    title: "Knuth-Bendix so far",
+                    heads: &["overlap length", "rules", "differences", "candidate W"],
+                    rows: rows.collect(),
+                }
             }
-        }
+        })
     }));
     tables.retain(|table| !table.rows.is_empty());
     tables

@@ -4,6 +4,8 @@ use std::fmt;
 
 use serde::{Serialize, Serializer};
 
+use super::Proofs;
+
 /// Why something is claimed although the checker has not accepted its proof.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Unchecked {
@@ -31,5 +33,22 @@ impl fmt::Display for Unchecked {
 impl Serialize for Unchecked {
     fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         out.collect_str(self)
+    }
+}
+
+impl Proofs {
+    /// What the checker has done, unless nothing is claimed. `file` is `proof.txt`, and `folder` the run's.
+    pub fn check_notice(&self, file: &str, folder: &str) -> Option<String> {
+        if self.checked {
+            let part = if self.triangles.is_some() { " Of δ it shows only the lower bound." } else { "" };
+            return Some(format!("The stand-alone checker has accepted {file}.{part}"));
+        }
+        let why = self.unchecked.as_ref()?;
+        let later = match (why, &self.proof_sha256) {
+            (Unchecked::Assumed, _) => String::new(),
+            (_, Some(_)) => format!(" To check it later: thintri-check {file}, or thintri resume {folder}"),
+            (_, None) => format!(" To write a proof and check it: thintri resume {folder}"),
+        };
+        Some(format!("NOT CHECKED by the stand-alone checker: {why}.{later}"))
     }
 }

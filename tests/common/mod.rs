@@ -35,6 +35,13 @@ pub struct Output {
     pub err: String,
 }
 
+fn finish(command: Command, code: i32, input: &str) -> Output {
+    let done = assert_cmd::Command::from_std(command).write_stdin(input).assert().code(code);
+    let [out, err] = [&done.get_output().stdout, &done.get_output().stderr]
+        .map(|bytes| String::from_utf8_lossy(bytes).into_owned());
+    Output { out, err }
+}
+
 pub struct Sandbox(tempfile::TempDir);
 
 impl Sandbox {
@@ -67,11 +74,23 @@ impl Sandbox {
     }
 
     pub fn pipe(&self, code: i32, arguments: &[&str], input: &str) -> Output {
-        let done =
-            assert_cmd::Command::from_std(self.command(arguments)).write_stdin(input).assert().code(code);
-        let [out, err] = [&done.get_output().stdout, &done.get_output().stderr]
-            .map(|bytes| String::from_utf8_lossy(bytes).into_owned());
-        Output { out, err }
+        finish(self.command(arguments), code, input)
+    }
+
+    /// Runs `thintri-check`, which must exit with `code`.
+    pub fn check_proof(&self, code: i32, arguments: &[&str]) -> Output {
+        let mut command = Command::new(env!("CARGO_BIN_EXE_thintri-check"));
+        command.args(arguments).current_dir(self.path(""));
+        finish(command, code, "")
+    }
+
+    /// Checks that a result is `checked`, and that `thintri-check` finds the same in the folder's proof.
+    pub fn assert_proved(&self, folder: &str, result: &Value) {
+        assert_eq!(result["checked"], true, "{result}");
+        let proved: Value = serde_json::from_str(&self.check_proof(0, &[folder, "--json"]).out).unwrap();
+        for name in ["presentation", "verdict", "order"] {
+            assert_eq!(proved[name], result[name], "{folder}");
+        }
     }
 
     pub fn json(&self, code: i32, arguments: &[&str]) -> Value {

@@ -3,6 +3,7 @@
 //! A stage adds to what is [`Proved`] and says how it ended. Only a stop or a fault is an error.
 
 pub(super) mod import;
+mod proof;
 mod thinness;
 mod verdict;
 
@@ -16,14 +17,15 @@ use super::watcher::Watcher;
 use super::{Description, exports};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::evidence::View;
-use crate::evidence::{Proved, Verdict};
+use crate::evidence::proof::Checker;
+use crate::evidence::{Proved, Verdict, View};
 use crate::formats::presentation::to_record;
 use crate::formats::text::to_json;
 use crate::group::{GeneratingSet, Group, Persistence, Presentation};
 use crate::hyperbolic::triangles::Effort;
 use crate::results::{
-    FORMAT_VERSION, GeodesicRound, Outcome, Partial, Proofs, Status, StoppedBy, Usage, advice, report,
+    FORMAT_VERSION, GeodesicRound, Outcome, Partial, Proofs, Status, StoppedBy, Unchecked, Usage, advice,
+    report,
 };
 use crate::store::Monitor;
 
@@ -173,6 +175,9 @@ struct Run<'a> {
     proofs: Proofs,
     /// What the running stage has seen.
     partial: Option<Partial>,
+    checker: Checker,
+    /// Why this process has left the proof unchecked.
+    unchecked: Option<Unchecked>,
 }
 
 impl<'a> Run<'a> {
@@ -193,6 +198,8 @@ impl<'a> Run<'a> {
             proved: Proved::default(),
             proofs: Proofs::default(),
             partial: None,
+            checker: Checker::default(),
+            unchecked: None,
         };
         run.proofs = run.claims().proofs()?;
         Ok(run)
@@ -200,6 +207,11 @@ impl<'a> Run<'a> {
 
     fn stages(&mut self) -> Result<Ending> {
         self.open()?;
+        let ending = self.reach_the_goal()?;
+        self.catch_up().map(|()| ending)
+    }
+
+    fn reach_the_goal(&mut self) -> Result<Ending> {
         let until = self.goal.until.unwrap_or_default();
         self.structure()?;
         if until == Until::Automatic {
@@ -217,9 +229,15 @@ impl<'a> Run<'a> {
         let engine = self.engine;
         let mut proved = engine.restore::<Proved>()?.unwrap_or_default();
         let upgrade = upgrade::settle(engine, self.given, &mut proved, Persistence::Endless)?;
+        let pending = proved.pending.take();
         self.proved = proved;
         match upgrade {
-            Upgrade::Needless => self.export(),
+            Upgrade::Needless => {
+                self.export()?;
+                let Some(pending) = pending else { return Ok(()) };
+                self.proved = *pending;
+                self.prove_pending().and_then(|()| self.claim())
+            }
             Upgrade::Confirmed => engine.amend(&self.proved).and_then(|()| self.export()),
             Upgrade::Withdrawn => {
                 // The claim goes from the result before it goes from the state, so that no crash leaves it unnoticed.
@@ -255,8 +273,17 @@ impl<'a> Run<'a> {
         work(self, &set, &Group::new(self.engine, set.generators(), &structure)?)
     }
 
-    /// Keeps a stage that has just been proved.
+    /// Keeps a stage that has just been proved, and claims it once its proof is through.
     fn keep(&mut self) -> Result<()> {
+        if self.proved.is_ahead_of_proof() {
+            self.hold_back()?;
+            self.prove_pending()?;
+        }
+        self.claim()
+    }
+
+    /// Saves the state, and claims all that it has.
+    fn claim(&mut self) -> Result<()> {
         self.partial = None;
         self.engine.save(&self.proved)?;
         self.engine.checkpoint()?;
@@ -268,19 +295,23 @@ impl<'a> Run<'a> {
         let engine = self.engine;
         engine.monitor.shield(|| {
             self.proofs = self.claims().proofs()?;
-            exports::write_all(&self.folder.path, &self.claims(), &self.folder.exported)
+            exports::write_all(&self.folder.path, &self.claims(), &self.proofs, &self.folder.exported)
         })
     }
 
     /// The outcome of a run that has stopped, or else of one that is still going.
     fn outcome(&self, reason: Option<String>) -> Outcome {
+        let mut proofs = self.proofs.clone();
+        if let Some(why) = proofs.unchecked.as_mut().filter(|why| **why == Unchecked::NotYet) {
+            *why = self.unchecked.clone().unwrap_or(Unchecked::NotYet);
+        }
         Outcome {
             format_version: FORMAT_VERSION,
             status: Status::Stopped,
             reason,
             stopped_by: None,
             advice: None,
-            proofs: self.proofs.clone(),
+            proofs,
             partial: self.partial.clone(),
             resources: Usage::of(self.engine),
         }

@@ -125,7 +125,7 @@ impl Run<'_> {
                     None
                 }
             };
-            self.keep()?;
+            if stages.dispute.is_some() { self.claim() } else { self.keep() }?;
             if let Some(delta) = delta {
                 let how = if method == Method::Count { "counting" } else { "determinising" };
                 let name = if triangles == TriangleChoice::All { "δ_G" } else { "δ" };

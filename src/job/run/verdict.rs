@@ -2,7 +2,7 @@
 
 use super::{Ending, Run, import};
 use crate::error::Result;
-use crate::evidence::{Aim, Event, Hyperbolic, Scene, Verdict, on_set};
+use crate::evidence::{Aim, Event, Hyperbolic, Origin, Scene, Verdict, on_set};
 use crate::group::{GeneratingSet, Group};
 use crate::hyperbolic::bigons::Patience;
 use crate::job::settings::Until;
@@ -20,8 +20,9 @@ impl Run<'_> {
             if let Some(prefix) = &self.goal.structure {
                 // No step is replayed here, because the files may have changed since.
                 engine.save(&self.proved)?;
-                let structure = import::structure(engine, self.given, prefix)?;
+                let mut structure = import::structure(engine, self.given, prefix)?;
                 let origin = import::origin(engine, self.given, &structure)?;
+                structure.composites.take_if(|_| origin == Origin::Assumed);
                 self.proved.own.structure = Some((structure, origin));
                 return self.keep();
             }
