@@ -37,13 +37,22 @@ pub(super) struct Allowance {
     pub(super) disk: Option<u64>,
     pub(super) time: Duration,
     pub(super) max_bigon_width: Option<usize>,
+    /// Whether its proof is to be checked, which versions 1 and 2 never did.
+    #[serde(default)]
+    pub(super) check: bool,
 }
 
 impl Allowance {
     /// Whether a group with this entry could get further now.
     pub(super) fn improves_on(&self, entry: &Entry) -> bool {
         let Some(old) = entry.allowance.as_ref().filter(|_| !is_in_doubt(&entry.result)) else { return true };
-        if Summary::of(&entry.result).status == GroupStatus::Complete {
+        let summary = Summary::of(&entry.result);
+        let more_memory =
+            self.memory != old.memory && self.memory.zip(old.memory).is_none_or(|(new, old)| new > old);
+        if summary.is_unchecked() && self.check && (!old.check || more_memory) {
+            return true;
+        }
+        if summary.status == GroupStatus::Complete {
             let other_proof =
                 self.proof != old.proof && old.proof != Proof::Both && self.until == Until::Delta;
             return !old.until.includes(self.until)
@@ -52,10 +61,12 @@ impl Allowance {
                 || (old.any_generators && !self.any_generators);
         }
         let more_disk = old.disk.is_some_and(|old| self.disk.is_none_or(|new| new > old));
-        let more_memory =
-            self.memory != old.memory && self.memory.zip(old.memory).is_none_or(|(new, old)| new > old);
         let goal = |it: &Allowance| (it.until, it.any_generators, it.proof, it.triangles, it.max_bigon_width);
-        more_disk || more_memory || goal(self) != goal(old) || self.time > old.time
+        more_disk
+            || more_memory
+            || goal(self) != goal(old)
+            || self.time > old.time
+            || (old.check && !self.check)
     }
 }
 
@@ -130,6 +141,7 @@ pub(super) struct Summary {
     pub(super) stopped_by: Option<StoppedBy>,
     pub(super) verdict: Option<Verdict>,
     pub(super) evidence: Option<Value>,
+    pub(super) checked: bool,
     pub(super) order: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(super) rests_on: Option<String>,
@@ -141,6 +153,11 @@ pub(super) struct Summary {
 impl Summary {
     pub(super) fn of(result: &Value) -> Summary {
         Summary::deserialize(result).unwrap_or_default()
+    }
+
+    /// Whether it claims something whose proof the checker has not accepted.
+    pub(super) fn is_unchecked(&self) -> bool {
+        !self.checked && (self.verdict.is_some() || self.automatic.is_some())
     }
 
     /// The result of a group that has no run's result.

@@ -100,6 +100,7 @@ impl Batch {
             disk: self.resources.disk,
             time: self.resources.time_limit.unwrap_or(DEFAULT_TIME),
             max_bigon_width: self.goal.max_bigon_width,
+            check: !self.goal.no_check,
         };
         Supervisor { batch: self, places: Places(&self.out), list, allowance, memory, monitor }.run()
     }
@@ -231,6 +232,7 @@ impl Supervisor<'_> {
             ("--generators", goal.generators.map(|choice| name(json!(choice)))),
             ("--proof", Some(name(json!(allowance.proof)))),
             ("--triangles", Some(name(json!(allowance.triangles)))),
+            ("--no-check", goal.no_check.then(|| "true".into())),
             ("--seed", goal.seed.map(|seed| seed.to_string())),
             ("--max-bigon-width", allowance.max_bigon_width.map(|width| width.to_string())),
         ];
@@ -297,6 +299,7 @@ impl Supervisor<'_> {
                 item.name.escape_debug()
             ));
         }
+        let unchecked = if summary.is_unchecked() { "; its proof is not checked" } else { "" };
         let delta = summary.triangles.as_ref().map(|triangles| format!("δ = {}", triangles["delta"]));
         let verdict = outcome["verdict"].as_str().map(str::to_owned);
         let detail =
@@ -304,7 +307,7 @@ impl Supervisor<'_> {
         let status = outcome["status"].as_str().unwrap_or_default();
         let caveat =
             summary.rests_on.map_or(String::new(), |condition| format!("; this rests on {condition}"));
-        self.monitor.note(format!("{}: {status}{detail}{caveat}", item.name.escape_debug()));
+        self.monitor.note(format!("{}: {status}{detail}{caveat}{unchecked}", item.name.escape_debug()));
 
         let interrupted = summary.stopped_by == Some(StoppedBy::Signal);
         let allowance =

@@ -12,7 +12,7 @@ use crate::evidence::Verdict;
 use crate::store::Disk;
 
 /// Scripts may count columns, so new ones go last. The very last is left out unless some result has it.
-const COLUMNS: [&str; 28] = [
+const COLUMNS: [&str; 29] = [
     "name",
     "status",
     "reason",
@@ -40,6 +40,7 @@ const COLUMNS: [&str; 28] = [
     "evidence.elements",
     "order",
     "added_generators",
+    "checked",
     "rests_on",
 ];
 
@@ -59,6 +60,8 @@ pub struct Tally {
     pub missing: usize,
     /// Those with a `rests_on`.
     pub conditional: usize,
+    /// Those with a claim whose proof the checker has not accepted.
+    pub unchecked: usize,
 }
 
 impl Tally {
@@ -76,6 +79,7 @@ impl Tally {
         self.not_hyperbolic += usize::from(summary.verdict == Some(Verdict::NotHyperbolic));
         self.delta += usize::from(summary.triangles.is_some());
         self.conditional += usize::from(summary.rests_on.is_some());
+        self.unchecked += usize::from(summary.is_unchecked());
     }
 }
 

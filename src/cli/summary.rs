@@ -195,7 +195,7 @@ pub(super) fn growth(growth: &GroupGrowth) -> String {
 
 pub(super) fn tally(tally: &Tally, out: &Path) -> String {
     format!(
-        "{} groups: {} complete, {} stopped, {} inconclusive, {} failed.{}\nProved: {} automatic, {} hyperbolic, {} not hyperbolic, {} with δ.{}\nResults are in {}.\n",
+        "{} groups: {} complete, {} stopped, {} inconclusive, {} failed.{}\nProved: {} automatic, {} hyperbolic, {} not hyperbolic, {} with δ.{}{}\nResults are in {}.\n",
         tally.groups,
         tally.complete,
         tally.stopped,
@@ -210,6 +210,13 @@ pub(super) fn tally(tally: &Tally, out: &Path) -> String {
             0 => String::new(),
             count =>
                 format!("\nOf these results, {count} hold only under the assumption in their `rests_on`."),
+        },
+        match tally.unchecked {
+            0 => String::new(),
+            count => format!(
+                "\nOf these results, {count} are NOT CHECKED by the stand-alone checker; see their `why_unchecked`. \
+                 To check them, run the batch again without --no-check, or with more memory."
+            ),
         },
         out.join("results.{jsonl,csv}").display()
     )
