@@ -30,6 +30,8 @@ fn with(options: Options, name: &str, value: &str) -> Option<Options> {
         ("checkpoint_every", _) => options.checkpoint_every(duration(value)?),
         ("seed", _) => options.seed(value.parse().ok()?),
         ("max_bigon_width", _) => options.max_bigon_width(value.parse().ok()?),
+        ("no_check", "True") => options.no_check(),
+        ("no_check", "False") => options,
         ("until", "verdict") => options.until(Until::Verdict),
         ("until", "automatic") => options.until(Until::Automatic),
         ("until", "hyperbolic") => options.until(Until::Hyperbolic),

@@ -61,4 +61,10 @@ mod _native {
     fn command_line(py: Python, arguments: Vec<OsString>, program: PathBuf) -> u8 {
         py.detach(|| thintri::embedded_command_line(arguments, Some(program)))
     }
+
+    /// Runs the `thintri-check` program on the arguments after its name, and returns its exit code.
+    #[pyfunction]
+    fn checker_command_line(py: Python, arguments: Vec<OsString>) -> u8 {
+        py.detach(|| thintri_checker::command_line(&arguments))
+    }
 }

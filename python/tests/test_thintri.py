@@ -97,6 +97,16 @@ def test_the_program_and_its_folders(tmp_path: Path) -> None:
     assert len(thintri.fsa.separating_word(folder / "group.wa", folder / "group.geowa")) == 7
 
 
+def test_proofs_and_their_checker(tmp_path: Path) -> None:
+    group = thintri.decide("<a,b | [a,b]>", work_dir=tmp_path, no_check=True)
+    assert not group.checked and not thintri.open(tmp_path).checked and "not checked" in repr(group)
+    checker = Path(sysconfig.get_path("scripts")) / "thintri-check"
+    said = subprocess.run([checker, tmp_path / "proof.txt", "--json"], capture_output=True, check=True).stdout
+    assert json.loads(said)["verdict"] == group.verdict
+    assert subprocess.run([checker, tmp_path / "group"], capture_output=True, check=False).returncode == 2
+    assert thintri.decide("<a,b | [a,b]>", work_dir=tmp_path).checked and thintri.open(tmp_path).checked
+
+
 def test_letters_keep_their_names(tmp_path: Path) -> None:
     a, b, minimal = tmp_path / "a.ba", tmp_path / "b.ba", tmp_path / "minimal.att"
     a.write_text("p\na,p->q\nq\n")

@@ -57,7 +57,7 @@ class Group:
         solved: _native.Group | None = None,
         notes: Iterable[str] = (),
     ) -> None:
-        #: The run's folder, with its certificate and report.
+        #: The run's folder, with its proof, certificate and report.
         self.folder = folder.absolute()
         #: Everything, as in `result.json`.
         self.result = result
@@ -66,6 +66,8 @@ class Group:
         self.notes = list(notes)
         #: "hyperbolic" or "not hyperbolic".
         self.verdict: str | None = result["verdict"]
+        #: Whether the stand-alone checker has accepted `proof.txt`. If not, `result["why_unchecked"]` says why.
+        self.checked: bool = result["checked"]
         #: What the verdict and all else assume, if the structure was imported and could not be derived again.
         self.rests_on: str | None = result.get("rests_on")
         #: Its `kind`, and for a flat the commuting `elements`.
@@ -149,7 +151,7 @@ class Group:
     def __repr__(self) -> str:
         delta = "" if self.delta is None else f", δ = {self.delta}"
         where = " on added generators" if delta and self.added_generators else ""
-        caveat = f", resting on {self.rests_on}" if self.rests_on else ""
+        caveat = f", resting on {self.rests_on}" if self.rests_on else "" if self.checked else ", not checked"
         return f"<thintri.Group {self.presentation}: {self.verdict or 'no verdict'}{delta}{where}{caveat}>"
 
     def _repr_html_(self) -> str | None:
