@@ -4,10 +4,12 @@
 //! equation that it uses follows from the relators. The search keeps no record of its reasons. So a new completion, which
 //! sees nothing of the search and logs each step, runs until its rules prove them all.
 
+use super::automatic::RuleDifferences;
 use super::lemmas::{Equation, Lemmas, Log, tietze};
 use super::rewriting::{Buffers, Rules, Sweep, System};
 use super::{
-    Differences, Elements, FiniteGroup, GeneratingSet, Group, Move, MultiplierLabel, Presentation, Structure,
+    Differences, Elements, FiniteGroup, GeneratingSet, Generators, Group, Move, MultiplierLabel,
+    Presentation, Structure,
 };
 use crate::automata::{Letter, PairGraph, Word};
 use crate::engine::Engine;
@@ -109,9 +111,11 @@ struct Goals<'a> {
     kept: usize,
     /// What fixes them.
     inputs: &'a dyn Input,
-    /// The goal with some number, if the rules so far prove it.
-    attempt: &'a dyn Fn(&System, usize, &mut Buffers) -> Result<Option<Equation>>,
+    attempt: Attempt<'a>,
 }
+
+/// The goal with some number, if the rules so far prove it.
+type Attempt<'a> = &'a dyn Fn(&System, usize, &mut Buffers) -> Result<Option<Equation>>;
 
 /// A derivation under way.
 struct Progress {
@@ -245,10 +249,15 @@ impl Deriver<'_> {
                         })
                     })?;
                 }
+                while equate_differences(engine, &mut system, set.generators())? {
+                    sweep.confluent = false;
+                }
                 let mut buffers = Buffers::default();
                 for (number, goal) in goals.iter_mut().enumerate().filter(|(_, goal)| goal.is_none()) {
-                    let found = (wanted.attempt)(&system, number, &mut buffers)?;
-                    *goal = found.map(|equation| log_of(&mut system).add(&equation)).transpose()?;
+                    let Some(equation) = (wanted.attempt)(&system, number, &mut buffers)? else { continue };
+                    *goal = Some(
+                        system.lemma_for(&equation).map_or_else(|| log_of(&mut system).add(&equation), Ok)?,
+                    );
                 }
                 let mut goals = Vec::from_iter(goals.iter().flatten().copied());
                 engine.monitor.progress(goals.len() as u64, (wanted.count - goals.len()) as u64);
@@ -281,6 +290,28 @@ impl Deriver<'_> {
             next_try: 0,
         })
     }
+}
+
+/// Follows the word differences of each rule u → v, from 1 to u⁻¹·v. Where they do not end at 1, that is a new equation.
+/// The search gains much from these. Returns whether there was any.
+fn equate_differences(engine: &Engine, system: &mut System, generators: &Generators) -> Result<bool> {
+    let unresolved = RuleDifferences::new(engine, generators, system)?.unresolved;
+    let mut buffers = Buffers::default();
+    let mut equations = Vec::new();
+    for mut rule in system.rules_at(&unresolved) {
+        system.rewrite_right(&mut rule, &mut buffers)?;
+        let mut difference = Equation::default();
+        for (x, y) in generators.pairs().zip(&rule.left, &rule.right) {
+            let pad = generators.pairs().pad();
+            difference =
+                difference.within(&generators.between(x, &[], pad), &generators.between(pad, &[], y));
+            system.rewrite_right(&mut difference, &mut buffers)?;
+        }
+        let log = system.log.as_ref().expect("a derivation keeps a log");
+        let whole = log.restate(generators, rule, &difference.left, &[])?;
+        equations.push(difference.reversed().then(whole));
+    }
+    system.equate(equations)
 }
 
 fn log_of<'a>(system: &'a mut System) -> &'a mut Log {

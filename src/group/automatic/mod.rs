@@ -24,4 +24,5 @@ pub(super) use axioms::Action;
 pub use axioms::{composites, relations};
 pub use composites::Composites;
 pub use import::{import, retest_import};
+pub(super) use rule_differences::RuleDifferences;
 pub use search::{Observation, StructureSearch, Turn, Wanted, find, take_turn};

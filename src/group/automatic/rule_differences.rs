@@ -9,23 +9,30 @@ use crate::group::{Element, Elements, Generators, Move};
 use crate::store::{Pace, Store};
 
 /// Differences, and the moves that some rule makes among them.
-pub(super) struct RuleDifferences {
+pub(in crate::group) struct RuleDifferences {
     pub(super) elements: Elements,
     moves: HashMap<(Letter, Element, Letter), Element>,
     /// The places, among the rules in force, of those that first made some move.
     pub(super) sources: Vec<usize>,
     /// True equations that the system does not know, found on the way.
     pub(super) equations: Vec<(Word, Word)>,
+    /// The places of the rules that gave them.
+    pub(in crate::group) unresolved: Vec<usize>,
 }
 
 impl RuleDifferences {
     /// Reads every rule afresh, so the differences of rules that have been displaced are dropped.
-    pub(super) fn new(store: &Store, generators: &Generators, system: &System) -> Result<RuleDifferences> {
+    pub(in crate::group) fn new(
+        store: &Store,
+        generators: &Generators,
+        system: &System,
+    ) -> Result<RuleDifferences> {
         let mut found = RuleDifferences {
             elements: Elements::default(),
             moves: HashMap::new(),
             sources: Vec::new(),
             equations: Vec::new(),
+            unresolved: Vec::new(),
         };
         let pairs = generators.pairs();
         let mut buffers = Buffers::default();
@@ -59,6 +66,7 @@ impl RuleDifferences {
                             store.resize(&mut memory, found.footprint())?;
                         }
                         if last {
+                            found.unresolved.extend((!word.is_empty()).then_some(index));
                             found.equations.extend((!word.is_empty()).then_some((word, Word::new())));
                             Element::IDENTITY
                         } else {

@@ -206,6 +206,18 @@ impl<'a> System<'a> {
         self.rules.in_force()
     }
 
+    /// The rules at some places in [`System::sides`], which are in order, as equations.
+    pub fn rules_at(&self, places: &[usize]) -> Vec<Equation> {
+        let in_force = (0..self.rules.list.len()).filter(|&rule| self.rules.list[rule].left > 0).enumerate();
+        let wanted = in_force.filter(|(place, _)| places.binary_search(place).is_ok());
+        wanted.map(|(_, rule)| self.rule(rule)).collect()
+    }
+
+    fn rule(&self, rule: usize) -> Equation {
+        let (left, right) = self.rules.sides(rule);
+        self.equation(left.into(), right.into(), &[Step::new(0, self.rules.list[rule].lemma)])
+    }
+
     fn reindex(&mut self) -> Result<()> {
         self.index = Index::new(self.generators.names.len());
         self.live = 0;
@@ -250,12 +262,11 @@ impl<'a> System<'a> {
         let mut tidy = Rules { births: self.rules.births, has_shed: self.rules.has_shed, ..Rules::default() };
         let mut buffers = Buffers::default();
         for rule in order {
-            let (left, right) = self.rules.sides(rule);
             if tidy.list.len() % 4096 == 4095 {
                 self.engine.poll()?;
             }
             let mut own = self.rules.list[rule];
-            let mut tidied = self.equation(left.into(), right.into(), &[Step::new(0, own.lemma)]);
+            let mut tidied = self.rule(rule);
             self.rewrite_right(&mut tidied, &mut buffers)?;
             if let Some(log) = self.log.as_mut().filter(|_| tidied.steps.len() > 1) {
                 own.lemma = log.add(&tidied)?;
@@ -293,6 +304,20 @@ impl<'a> System<'a> {
             equation.reverse();
             self.rewrite_right(equation, buffers)
         })
+    }
+
+    /// The lemma of the rule that has exactly the sides of an equation, if there is one.
+    pub fn lemma_for(&self, Equation { left, right, .. }: &Equation) -> Option<u32> {
+        let mut node = ROOT;
+        for &letter in left {
+            match self.index.entry(node, letter) {
+                Entry::Node(next) => node = next,
+                Entry::Rule(rule) => {
+                    return (self.rules.sides(rule) == (left, right)).then_some(self.rules.list[rule].lemma);
+                }
+            }
+        }
+        None
     }
 
     /// An equation, with its `steps` if a log is kept.
@@ -360,8 +385,7 @@ impl<'a> System<'a> {
 
     /// Ends a rule that is no longer in the index, and returns it as an equation.
     fn retire(&mut self, rule: usize) -> Equation {
-        let (left, right) = self.rules.sides(rule);
-        let equation = self.equation(left.into(), right.into(), &[Step::new(0, self.rules.list[rule].lemma)]);
+        let equation = self.rule(rule);
         self.rules.list[rule].left = 0;
         self.rules.list[rule].right = 0;
         self.live -= 1;
