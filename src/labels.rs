@@ -83,6 +83,7 @@ labels! {
     // Geodesics and bigons. "flat" and "flat in a cover" are retired.
     GEODESICS = "geodesics",
     EQUALITY = "building GE",
+    LONGER = "lengthening geodesics",
     BOUNDED_ACCEPTOR = "GW within a bound",
     BOUNDED_TEST = "T within a bound",
     TEST = "testing GW",

@@ -11,8 +11,10 @@ use super::{
 use crate::automata::{PairGraph, Word};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{Differences, Group, Order, Recipe};
-use crate::hyperbolic::bigons::{BigonSearch, BigonTurn, Candidate, Geodesics, Round, Tested, geodesics};
+use crate::group::{Differences, GeneratingSet, Group, Order, Recipe};
+use crate::hyperbolic::bigons::{
+    BigonSearch, BigonTurn, Candidate, Geodesics, Method, Patience, Round, Tested, geodesics,
+};
 
 pub(super) struct ThinBigons;
 
@@ -41,21 +43,19 @@ impl Kind for ThinBigons {
     fn take_turn(&self, scene: &Scene, proved: &mut Proved, _: u64) -> Result<Event> {
         let Scene { engine, aim, solved: Some((set, group)), .. } = *scene else { return Ok(Event::NOTHING) };
         let stages = proved.stages_mut(aim.any_generators);
-        // On the user's generators the rounds are those of the paper.
+        let method = if aim.only_verdict { Method::FixedPoint } else { Method::Paper };
+        // On the user's generators the paper's rounds start as they do there.
         let start = if set.recipe.added.is_empty() { BigonSearch::new } else { BigonSearch::with_a_guess };
         let search = stages.widening.get_or_insert_with(|| start(group));
         let (turn, hyperbolic) = on_set(engine, &set.recipe, || {
-            let turn = search.take_turn(engine, group, aim.patience)?;
+            let turn = search.take_turn(engine, group, aim.patience, method)?;
             let hyperbolic = match &turn {
                 BigonTurn::Hyperbolic(geodesics, rounds) => {
                     search.rounds.clone_from(rounds);
-                    Some(Hyperbolic::new(
-                        engine,
-                        group,
-                        geodesics.clone(),
-                        rounds.clone(),
-                        !aim.only_verdict,
-                    )?)
+                    Some(match aim.only_verdict {
+                        true => Hyperbolic::new(engine, group, geodesics.clone(), rounds.clone(), false)?,
+                        false => measure_fully(engine, set, group, geodesics.clone(), rounds.clone())?,
+                    })
                 }
                 BigonTurn::Untested(candidate, rounds) => {
                     retest(engine, group, candidate.clone(), rounds.clone())?
@@ -119,6 +119,22 @@ impl Kind for ThinBigons {
         write_bigons(claim.setting(), proof, &geodesics)?;
         Ok(finding(Some(order)))
     }
+}
+
+/// The stage with all its measurements. On the user's generators those include the paper's Table 1, so if the verdict
+/// came by the fixed point, the paper's loop is run as well.
+pub fn measure_fully(
+    engine: &Engine,
+    set: &GeneratingSet,
+    group: &Group,
+    geodesics: Geodesics,
+    mut rounds: Vec<Round>,
+) -> Result<Hyperbolic> {
+    if set.recipe.added.is_empty() && rounds.iter().any(|round| round.fixed_point) {
+        let again = BigonSearch::new(group).finish_by(engine, group, Patience::Endless, Method::Paper)?;
+        rounds = again.map_or(rounds, |(_, rounds)| rounds);
+    }
+    Hyperbolic::new(engine, group, geodesics, rounds, true)
 }
 
 /// Adds the section for thin bigons to a proof that has the structure.

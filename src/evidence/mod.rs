@@ -24,7 +24,7 @@ use serde_json::Value;
 use crate::error::Result;
 use crate::group::Recipe;
 use crate::store::{Loader, mismatch};
-pub use bigons::{retest, write_bigons};
+pub use bigons::{measure_fully, retest, write_bigons};
 pub use claim::{Claim, Setting, rejected, with_structure};
 pub use finding::{Finding, Verdict, View};
 use proof::{Text, Written};

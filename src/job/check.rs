@@ -15,7 +15,7 @@ use crate::evidence::{self, Finding, Verdict, with_structure, write_bigons};
 use crate::formats::certificate::{Certificate, Claim, Reader, Witnessed};
 use crate::formats::text::{decode, error_at};
 use crate::group::Group;
-use crate::hyperbolic::bigons::{BigonSearch, Geodesics, Patience};
+use crate::hyperbolic::bigons::{BigonSearch, Geodesics, Method, Patience};
 use crate::hyperbolic::triangles::{self, Sides};
 use crate::results::{Unchecked, Usage};
 use crate::store::{Home, Monitor, Reservation};
@@ -135,7 +135,9 @@ pub fn check(
             let ((differences, of_all, geodesics), order) = with_structure(setting, proof, |group| {
                 let differences = differences(engine, group, &short_lex)?;
                 // Once δ stands the group is hyperbolic, so the search for its geodesics will end.
-                let Some(geodesics) = BigonSearch::new(group).finish(engine, group, Patience::Endless)?
+                let search = BigonSearch::new(group);
+                let Some((geodesics, _)) =
+                    search.finish_by(engine, group, Patience::Endless, Method::FixedPoint)?
                 else {
                     return Err(Error::Stopped("the acceptor of all geodesics was not found".into()));
                 };

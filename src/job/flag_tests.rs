@@ -60,9 +60,12 @@ fn claims(outcome: &Outcome) -> [Value; 8] {
         claims["triangles"].as_object_mut().map(|triangles| triangles.remove(name));
     }
     claims["automatic"].as_object_mut().map(|automatic| automatic.remove("imported"));
+    // A run for the verdict alone has rounds of its own, and no Papasoglu constant.
+    let rounds = claims.pointer_mut("/geodesic/rounds").map(Value::take);
     let papasoglu = claims.pointer_mut("/geodesic/papasoglu_constant").map(Value::take);
     claims["all"] = claims["geodesic_triangles"]["differences"].clone();
-    claims["papasoglu"] = papasoglu.into();
+    claims["papasoglu"] =
+        papasoglu.filter(|it| !it.is_null()).map(|it| serde_json::json!([it, rounds])).into();
     ["verdict", "order", "rests_on", "automatic", "geodesic", "papasoglu", "triangles", "all"]
         .map(|name| claims[name].take())
 }
@@ -95,12 +98,14 @@ fn flags_budget_and_threads_change_across_every_stop() {
                 for (claim, truth) in claims(&outcome).iter().zip(claims(&clean)).take(compared) {
                     assert!(claim.is_null() || *claim == truth, "{group} under {goal:?} claims {claim}");
                 }
+                assert!(!outcome.proofs.checked || path.join("proof.txt").exists());
                 let mut triangles = outcome.proofs.triangles.iter();
                 assert!(
                     triangles.all(|it| it.proofs.contains(&"determinise") == it.gp_minimal_states.is_some())
                 );
             }
             let (outcome, _) = run(&path, group, &last, random, None);
+            assert_eq!(outcome.proofs.checked, outcome.proofs.rests_on.is_none());
             let mut expected = claims(&clean);
             // A flat that is found before the structure ends the run without it.
             if verdict == Verdict::NotHyperbolic && outcome.proofs.automatic.is_none() {

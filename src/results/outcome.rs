@@ -182,12 +182,12 @@ pub struct GeodesicTriangles {
 
 /// Defines the JSON for a saved type, with the fields that are listed and no others.
 macro_rules! shown {
-    ($(#[$doc:meta])* $name:ident of $saved:ty { $($field:ident: $type:ty),* $(,)? }) => {
+    ($(#[$doc:meta])* $name:ident of $saved:ty { $($(#[$rule:meta])* $field:ident: $type:ty),* $(,)? }) => {
         $(#[$doc])*
         #[derive(Clone, Debug, Serialize)]
         #[allow(missing_docs)]
         pub struct $name {
-            $(pub $field: $type),*
+            $($(#[$rule])* pub $field: $type),*
         }
 
         impl $name {
@@ -214,6 +214,8 @@ shown! {
         acceptor_states: u64,
         acceptor_minimal_states: u64,
         test_states: u64,
+        #[serde(skip_serializing_if = "std::ops::Not::not")]
+        fixed_point: bool,
     }
 }
 

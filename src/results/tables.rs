@@ -80,7 +80,10 @@ fn constants(proofs: &Proofs) -> TextTable {
 fn hyperbolicity(rounds: &[GeodesicRound]) -> TextTable {
     let row = |(number, round): (usize, &GeodesicRound)| {
         let equality = format!("{} → {}", round.equality_states, round.equality_minimal_states);
-        let acceptor = format!("{} → {}", round.acceptor_states, round.acceptor_minimal_states);
+        let acceptor = match round.acceptor_states {
+            0 => "-".into(),
+            states => format!("{states} → {}", round.acceptor_minimal_states),
+        };
         vec![
             number.to_string(),
             round.differences.to_string(),
@@ -90,11 +93,11 @@ fn hyperbolicity(rounds: &[GeodesicRound]) -> TextTable {
             round.width.to_string(),
         ]
     };
-    TextTable {
-        title: "Table 1: verifying hyperbolicity",
-        heads: &["n", "WD", "GE", "GW", "T", "width"],
-        rows: (1..).zip(rounds).map(row).collect(),
-    }
+    let (title, heads) = match rounds.iter().any(|round| round.fixed_point) {
+        true => ("Verifying hyperbolicity, by a fixed point", &["n", "WD", "GE", "GW", "product", "width"]),
+        false => ("Table 1: verifying hyperbolicity", &["n", "WD", "GE", "GW", "T", "width"]),
+    };
+    TextTable { title, heads, rows: (1..).zip(rounds).map(row).collect() }
 }
 
 fn thinness(rounds: &[TriangleRound]) -> TextTable {

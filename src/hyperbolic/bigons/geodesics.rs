@@ -1,5 +1,6 @@
 //! Section 3 of the paper: one round of the loop that proves a group hyperbolic by finding the acceptor of all geodesics.
 
+use super::fixed_point::FixedPoint;
 use crate::automata::{Acceptor, PairGraph, State, Word, determinise, pack, project_first, unpack, word_of};
 use crate::engine::{Bounds, Check, Construction, Engine, FLAGGED, Successors, Table};
 use crate::error::Result;
@@ -30,6 +31,8 @@ pub struct Round {
     pub acceptor_minimal_states: u64,
     /// The states of T, up to where it was abandoned.
     pub test_states: u64,
+    /// Whether it is a round towards the fixed point instead. Its product then stands for T, and only the last builds GW.
+    pub fixed_point: bool,
 }
 persist_struct!(Round {
     differences,
@@ -38,7 +41,8 @@ persist_struct!(Round {
     equality_minimal_states,
     acceptor_states,
     acceptor_minimal_states,
-    test_states
+    test_states;
+    since 3: fixed_point
 });
 
 impl Round {
@@ -56,7 +60,7 @@ pub struct Candidate {
 }
 persist_struct!(Candidate { acceptor, equality });
 
-/// The automata of all geodesics, whose existence proves the group hyperbolic. Only [`Candidate::test`] makes them.
+/// The automata of all geodesics, whose existence proves the group hyperbolic. Only a [`Candidate`] that has passed its test, or is a fixed point, makes them.
 #[derive(Clone)]
 pub struct Geodesics(Candidate);
 persist_struct!(Geodesics { 0 });
@@ -196,6 +200,11 @@ impl Candidate {
             round.acceptor_minimal_states = acceptor.states();
             Candidate { acceptor, equality: equality.clone() }
         }))
+    }
+
+    /// A candidate whose GE is a fixed point needs no test.
+    pub(super) fn at(self, _: FixedPoint) -> Geodesics {
+        Geodesics(self)
     }
 
     /// Searches up to `most` states of T. Also returns the states that it took.

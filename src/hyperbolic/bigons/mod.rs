@@ -1,5 +1,6 @@
 //! Thin bigons: the proof that they are thin, by the acceptor of all [`geodesics`], and how thin they are.
 
+mod fixed_point;
 pub mod geodesics;
 mod measure;
 mod midpoints;
@@ -12,4 +13,4 @@ pub use geodesics::{Candidate, Geodesics, Round, Tested};
 pub use measure::{Bigons, measure};
 pub use midpoints::twice_papasoglu;
 pub use neighbouring::neighbouring;
-pub use rounds::{BigonSearch, BigonTurn, Patience};
+pub use rounds::{BigonSearch, BigonTurn, Method, Patience};

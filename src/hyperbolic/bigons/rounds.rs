@@ -3,6 +3,7 @@
 //! Each turn ends by saying how much work other searches have earned. Their share is small until the bigons have been seen
 //! to widen, so a hyperbolic group hardly pays.
 
+use super::fixed_point;
 use super::geodesics::{self, SUBSET_COST};
 use super::{Candidate, Geodesics, Round, Tested};
 use crate::automata::Word;
@@ -61,6 +62,15 @@ impl Persist for Patience {
             _ => Err(mismatch()),
         }
     }
+}
+
+/// How a round finds more differences.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Method {
+    /// From GW and T, as in the paper.
+    Paper,
+    /// As a [`fixed_point`], which takes fewer and cheaper rounds. It counts no states against [`Patience::Usual`].
+    FixedPoint,
 }
 
 /// The loop between turns.
@@ -202,26 +212,49 @@ impl BigonSearch {
     }
 
     /// One turn, as one step.
-    pub fn take_turn(&self, engine: &Engine, group: &Group, patience: Patience) -> Result<BigonTurn> {
-        // The patience only chooses among true endings.
+    pub fn take_turn(
+        &self,
+        engine: &Engine,
+        group: &Group,
+        patience: Patience,
+        method: Method,
+    ) -> Result<BigonTurn> {
+        // The patience and the method only choose among true endings.
         engine.step(labels::GEODESICS, &[group, self], || {
             // Versions 1 and 2 saved each round inside this step.
-            engine.restore()?.unwrap_or_else(|| self.clone()).go_on(engine, group, patience)
+            engine.restore()?.unwrap_or_else(|| self.clone()).go_on(engine, group, patience, method)
         })
     }
 
-    /// Takes turns until the bigons are proved thin, or the patience has ended.
-    pub fn finish(mut self, engine: &Engine, group: &Group, patience: Patience) -> Result<Option<Geodesics>> {
+    /// Takes the paper's turns until the bigons are proved thin, or the patience has ended.
+    pub fn finish(self, engine: &Engine, group: &Group, patience: Patience) -> Result<Option<Geodesics>> {
+        Ok(self.finish_by(engine, group, patience, Method::Paper)?.map(|(geodesics, _)| geodesics))
+    }
+
+    /// The same by either method. It also returns the rounds.
+    pub fn finish_by(
+        mut self,
+        engine: &Engine,
+        group: &Group,
+        patience: Patience,
+        method: Method,
+    ) -> Result<Option<(Geodesics, Vec<Round>)>> {
         loop {
-            match self.go_on(engine, group, patience)? {
+            match self.take_turn(engine, group, patience, method)? {
                 BigonTurn::SetAside(later, _) => self = later,
-                BigonTurn::Hyperbolic(geodesics, _) => return Ok(Some(geodesics)),
+                BigonTurn::Hyperbolic(geodesics, rounds) => return Ok(Some((geodesics, rounds))),
                 BigonTurn::GaveUp | BigonTurn::Untested(..) => return Ok(None),
             }
         }
     }
 
-    fn go_on(mut self, engine: &Engine, group: &Group, patience: Patience) -> Result<BigonTurn> {
+    fn go_on(
+        mut self,
+        engine: &Engine,
+        group: &Group,
+        patience: Patience,
+        method: Method,
+    ) -> Result<BigonTurn> {
         let (widest, left) = self.limits(group, patience);
         let most_sets = left / SUBSET_COST;
         match std::mem::take(&mut self.phase) {
@@ -238,8 +271,11 @@ impl BigonSearch {
                     ..Round::default()
                 };
                 let equality = geodesics::equality(engine, group, &self.elements, &mut round)?;
+                if method == Method::FixedPoint {
+                    return self.extend(engine, group, &equality, Round { fixed_point: true, ..round });
+                }
                 self.phase = Phase::Acceptor { equality, round, bound: FIRST_TURN.max(2 * self.spent()) };
-                self.go_on(engine, group, patience)
+                self.go_on(engine, group, patience, method)
             }
             Phase::Acceptor { equality, mut round, bound } => {
                 match Candidate::new(engine, group, &equality, bound.min(most_sets), &mut round)? {
@@ -255,6 +291,27 @@ impl BigonSearch {
                 }
             }
         }
+    }
+
+    /// The rest of a round towards the fixed point.
+    fn extend(
+        mut self,
+        engine: &Engine,
+        group: &Group,
+        equality: &Table,
+        mut round: Round,
+    ) -> Result<BigonTurn> {
+        let (evidence, states) = fixed_point::extend(engine, group, equality, &mut self.elements)?;
+        round.test_states = states;
+        // With the evidence the group is hyperbolic, so GW need not take turns with other searches.
+        let candidate =
+            evidence.is_some().then(|| Candidate::new(engine, group, equality, u64::MAX, &mut round));
+        let proved = candidate.transpose()?.flatten().zip(evidence);
+        self.record(engine, round);
+        Ok(match proved {
+            Some((candidate, evidence)) => BigonTurn::Hyperbolic(candidate.at(evidence), self.rounds),
+            None => self.set_aside(Phase::BetweenRounds, 0),
+        })
     }
 
     /// The longest difference that the patience allows, and the states that it has left for this round.
@@ -318,12 +375,16 @@ impl BigonSearch {
     }
 
     fn record(&mut self, engine: &Engine, round: Round) {
+        let (automaton, states) = if round.fixed_point {
+            ("GE", round.equality_minimal_states)
+        } else {
+            ("GW", round.acceptor_minimal_states)
+        };
         engine.monitor.note(format!(
-            "round {}: {} differences of length up to {}, GW has {} states",
+            "round {}: {} differences of length up to {}, {automaton} has {states} states",
             self.rounds.len() + 1,
             round.differences,
             round.width,
-            round.acceptor_minimal_states
         ));
         self.rounds.push(round);
     }

@@ -1,8 +1,8 @@
 //! Bigons against brute force, and the test's power to fail.
 
 use super::geodesics::equality;
-use super::{Candidate, Round, Tested, measure};
-use crate::automata::{Letter, Word};
+use super::{BigonSearch, Candidate, Method, Patience, Round, Tested, measure};
+use crate::automata::{Letter, Word, same_table};
 use crate::group::{Generators, Presentation, Random};
 use crate::hyperbolic::oracle::{geodesics, with_balls, with_group, with_presentation, words};
 
@@ -19,6 +19,21 @@ fn differences_agree_with_balls() {
             |time: usize| reduction.product(&[&group.generators.invert(&one[..time]), &other[..time]]).len();
         assert_eq!((0..=one.len()).map(&mut apart).max(), Some(bigons.differences.longest()));
         assert_eq!(apart(one.len()), 0);
+    });
+}
+
+#[test]
+fn the_fixed_point_gives_the_automata_of_the_paper() {
+    with_balls(|engine, group, _, _| {
+        let papers = geodesics(engine, group);
+        let found = BigonSearch::new(group).finish_by(engine, group, Patience::Endless, Method::FixedPoint);
+        let (own, _) = found.unwrap().unwrap();
+        assert!(same_table(engine, own.equality(), papers.equality()).unwrap());
+        assert!(same_table(engine, own.acceptor(), papers.acceptor()).unwrap());
+    });
+    with_group("<a,b | [a,b]>", |engine, group| {
+        let found = BigonSearch::new(group).finish_by(engine, group, Patience::Width(12), Method::FixedPoint);
+        assert!(found.unwrap().is_none());
     });
 }
 

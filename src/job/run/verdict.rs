@@ -2,7 +2,7 @@
 
 use super::{Ending, Run, import};
 use crate::error::Result;
-use crate::evidence::{Aim, Event, Hyperbolic, Origin, Scene, Verdict, on_set};
+use crate::evidence::{Aim, Event, Hyperbolic, Origin, Scene, Verdict, measure_fully, on_set};
 use crate::group::{GeneratingSet, Group};
 use crate::hyperbolic::bigons::Patience;
 use crate::job::settings::Until;
@@ -65,7 +65,7 @@ impl Run<'_> {
         engine.monitor.begin_stage("hyperbolicity");
         if let Some(proof) = &mut self.proved.stages_mut(self.goal.any_generators()).hyperbolic {
             let Hyperbolic { geodesics, rounds, .. } = &*proof;
-            let measure = || Hyperbolic::new(engine, group, geodesics.clone(), rounds.clone(), true);
+            let measure = || measure_fully(engine, set, group, geodesics.clone(), rounds.clone());
             *proof = on_set(engine, &set.recipe, measure)?;
         }
         self.keep()
