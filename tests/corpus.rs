@@ -46,6 +46,8 @@ fn check(sandbox: &Sandbox, file: &str, known: &[(String, String)]) {
     let proof =
         if value("triangles.triples").is_some_and(|triples| triples > 1_000_000) { "count" } else { "both" };
     let result = sandbox.json(0, &["run", file, "--memory", "2G", "--until", until, "--proof", proof]);
+    let name = std::path::Path::new(file).file_stem().unwrap().to_str().unwrap();
+    sandbox.assert_proved(&format!("{name}.thintri"), &result);
     for (column, value) in
         known.iter().filter(|(column, _)| proof == "both" || column != "triangles.gp_minimal_states")
     {

@@ -16,6 +16,8 @@ pub mod fsa;
 #[cfg(test)]
 mod fsa_fault_tests;
 mod machine;
+#[cfg(test)]
+mod proof_tests;
 pub mod run;
 pub mod settings;
 pub mod status;
