@@ -243,15 +243,18 @@ fn a_stopped_race_goes_on_under_either_goal() {
 
 #[test]
 #[ignore = "takes a minute"]
-fn the_published_certificates_are_accepted() {
+fn the_published_certificates_and_proofs_are_accepted() {
     let sandbox = Sandbox::new();
     let verdicts =
         [("G_14_14_14_0", "not hyperbolic"), ("cox_3_4_13_2", "not hyperbolic"), ("plesken2", "hyperbolic")];
-    assert_eq!(std::fs::read_dir(project("certificates")).unwrap().count(), verdicts.len());
+    assert_eq!(std::fs::read_dir(project("certificates")).unwrap().count(), 2 * verdicts.len());
     for (name, verdict) in verdicts {
-        assert_eq!(
-            sandbox.json(0, &["check", &project(&format!("certificates/{name}.json"))])["verdict"],
-            verdict
-        );
+        let result = sandbox.json(0, &["check", &project(&format!("certificates/{name}.json"))]);
+        assert!(result["verdict"] == verdict && result["checked"] == true, "{result}");
+        sandbox.shell(&format!(
+            "xz -dc '{}' > proof.txt",
+            project(&format!("certificates/{name}.proof.txt.xz"))
+        ));
+        sandbox.assert_proved("proof.txt", &result);
     }
 }
