@@ -2,7 +2,7 @@
 """Times what proofs cost, and prints Markdown. GROUPS is a folder of files, or a list with a `name: <…>` on each line.
 
 `decide` times that command beside the thintri in THINTRI_BASELINE, on the groups that the baseline decides.
-`gpaxioms` times `thintri-check` on the proof of each structure, beside KBMAG's check of the same automata, from KBMAG_BIN.
+`gpaxioms` times `thintri-check` on the proof of each structure, beside that program of KBMAG, from KBMAG_BIN.
 """
 
 import argparse
