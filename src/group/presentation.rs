@@ -87,6 +87,16 @@ impl Generators {
         self.inverses.get(letter.index()).copied().unwrap_or(letter)
     }
 
+    /// The earlier of a letter and its inverse.
+    pub fn generator(&self, letter: Letter) -> Letter {
+        letter.min(self.inverse(letter))
+    }
+
+    /// Whether some letter is its own inverse.
+    pub fn has_involutions(&self) -> bool {
+        self.listed().any(|x| x == self.inverse(x))
+    }
+
     /// The formal inverse of a word.
     pub fn invert(&self, word: &[Letter]) -> Word {
         word.iter().rev().map(|&letter| self.inverse(letter)).collect()
@@ -148,10 +158,10 @@ impl Generators {
 
     /// As [`Generators::spell_with_powers`], with the inverses of `negated` as negative powers.
     fn spell_with_inverses(&self, word: &[Letter], negated: &[Letter]) -> String {
-        let repeats = |&period: &usize| {
-            word.len().is_multiple_of(period) && word[period..] == word[..word.len() - period]
-        };
-        let Some(period) = (1..=word.len()).find(repeats) else { return self.spell(word) };
+        let period = root(word).len();
+        if period == 0 {
+            return self.spell(word);
+        }
         let power = |letter: Letter, exponent: usize| match self.inverse(letter) {
             inverse if negated.contains(&inverse) => format!("{}^-{exponent}", self.names[inverse]),
             _ if exponent == 1 => self.names[letter].clone(),
@@ -161,8 +171,8 @@ impl Generators {
             return power(word[0], word.len());
         }
         let runs = word[..period].chunk_by(|a, b| a == b).map(|run| power(run[0], run.len()));
-        let root = runs.collect::<Vec<_>>().join("*");
-        if period == word.len() { root } else { format!("({root})^{}", word.len() / period) }
+        let base = runs.collect::<Vec<_>>().join("*");
+        if period == word.len() { base } else { format!("({base})^{}", word.len() / period) }
     }
 }
 
@@ -196,6 +206,23 @@ impl Presentation {
             Vec::from_iter(self.relators.iter().map(|word| generators.cyclically_reduced(word)));
         relators.sort_by_key(Vec::len);
         generators.pairs().singles().map(|x| vec![x, generators.inverse(x)]).chain(relators).collect()
+    }
+
+    /// The relators, cyclically reduced, without those that are then empty.
+    pub(crate) fn reduced_relators(&self) -> Vec<Word> {
+        let reduced = self.relators.iter().map(|relator| self.generators.cyclically_reduced(relator));
+        reduced.filter(|relator| !relator.is_empty()).collect()
+    }
+
+    /// The square of each letter that is its own inverse, and then the reduced relators.
+    pub(crate) fn with_squares(&self) -> impl Iterator<Item = Word> {
+        let involutions = self.generators.listed().filter(|&x| x == self.generators.inverse(x));
+        involutions.map(|x| vec![x, x]).chain(self.reduced_relators())
+    }
+
+    /// The letters in all relators together.
+    pub(crate) fn length(&self) -> usize {
+        self.relators.iter().map(Vec::len).sum()
     }
 
     /// Whether `reduce` takes each relator, and each x·x⁻¹, to the empty word.
@@ -256,8 +283,15 @@ impl Presentation {
     }
 }
 
+/// The shortest word of which `word` is a power.
+pub fn root(word: &[Letter]) -> &[Letter] {
+    let repeats =
+        |&period: &usize| word.len().is_multiple_of(period) && word[period..] == word[..word.len() - period];
+    &word[..(1..=word.len()).find(repeats).unwrap_or(0)]
+}
+
 /// One word for a relator and for all its conjugates and their inverses.
-pub(super) fn cyclic_form(generators: &Generators, word: &[Letter]) -> Word {
+pub fn cyclic_form(generators: &Generators, word: &[Letter]) -> Word {
     let word = generators.cyclically_reduced(word);
     least_rotation(&generators.invert(&word)).min(least_rotation(&word))
 }
