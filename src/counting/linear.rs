@@ -16,6 +16,7 @@ pub fn kernel(m: Modulus, columns: usize, rows: impl Iterator<Item = Vec<u64>>) 
         if factor != 0 {
             row.iter_mut()
                 .zip(other)
+                .filter(|(_, other)| **other != 0)
                 .for_each(|(entry, &other)| *entry = m.sub(*entry, m.mul(factor, other)));
         }
     };

@@ -7,6 +7,7 @@
 
 pub mod actions;
 pub mod automatic;
+mod chords;
 mod derivation;
 mod elements;
 mod field;
@@ -23,6 +24,7 @@ mod reducer;
 mod rewriting;
 mod structure;
 
+pub use chords::Chords;
 pub use derivation::{Derivation, Deriver, Persistence};
 pub use elements::{Element, Elements, Move};
 pub use field::{Entrant, Field};

@@ -6,12 +6,12 @@
 
 use num_bigint::BigInt;
 
-use crate::automata::{Letter, Word};
-use crate::counting::linear::{kernel, lift};
-use crate::counting::{Modulus, primes};
+use crate::automata::Word;
+use crate::counting::linear::lift;
+use crate::counting::primes;
 use crate::evidence::commuting::commute;
-use crate::group::actions::{Action, walk, walk_loop};
-use crate::group::{GeneratingSet, Presentation};
+use crate::group::actions::{Action, exchange_with_first, walk, walk_loop};
+use crate::group::{Chords, GeneratingSet, Presentation};
 use crate::store::persist_struct;
 
 /// The claim that two elements generate Z². The loops are at point 0.
@@ -99,62 +99,17 @@ impl Cover {
     }
 }
 
-/// The edges of an action outside a spanning tree, on which every cocycle can be made to vanish.
-struct Chords {
-    /// For each letter and point: the number of its edge, and whether it runs backwards.
-    numbers: Vec<Vec<Option<(usize, bool)>>>,
-    count: usize,
-}
-
-impl Chords {
-    /// The points of `action` must be numbered so that each but the first is the image of an earlier one.
-    fn new(presentation: &Presentation, action: &Action) -> Chords {
-        let generators = &presentation.generators;
-        let points = action[0].len();
-        let mut chords = Chords { numbers: vec![vec![None; points]; action.len()], count: 0 };
-        let mut done = vec![vec![false; points]; action.len()];
-        let mut reached = Vec::from_iter((0..points).map(|point| point == 0));
-        for (point, x) in (0..points).flat_map(|point| generators.pairs().singles().map(move |x| (point, x)))
-        {
-            let image = action[x][point];
-            let back = generators.inverse(x);
-            // An edge that is its own reverse has the value zero.
-            if !done[x][point] && std::mem::replace(&mut reached[image], true) && (back, image) != (x, point)
-            {
-                chords.numbers[x][point] = Some((chords.count, false));
-                chords.numbers[back][image] = Some((chords.count, true));
-                chords.count += 1;
-            }
-            done[back][image] = true;
-        }
-        chords
-    }
-
-    /// Adds an edge to a chain.
-    fn add(&self, m: Modulus, chain: &mut [u64], x: Letter, point: usize) {
-        if let Some((number, backwards)) = self.numbers[x][point] {
-            chain[number] = if backwards { m.sub(chain[number], 1) } else { m.add(chain[number], 1) };
-        }
-    }
-}
-
 /// A claim for one of `pairs` in this cover, at any of its points.
 pub(super) fn find(presentation: &Presentation, action: &Action, pairs: &[[Word; 2]]) -> Option<CoverClaim> {
     let m = primes().next()?;
     let chords = Chords::new(presentation, action);
-    let points = action[0].len();
-    let chain = |word: &[Letter], point| {
-        let mut chain = vec![0; chords.count];
-        walk_loop(action, word, point, |x, at| chords.add(m, &mut chain, x, at));
-        chain
-    };
-    let relations =
-        presentation.relators.iter().flat_map(|relator| (0..points).map(|point| chain(relator, point)));
-    let cocycles = kernel(m, chords.count, relations);
+    let points = chords.points();
+    let cocycles = chords.cocycles(m);
     let mut tries = pairs.iter().flat_map(|pair| (0..points).map(move |point| (pair, point)));
     tries.find_map(|(pair, point)| {
         let [u, v] = pair.each_ref().map(|word| {
-            let chain = if cocycles.len() < 2 { Vec::new() } else { chain(word, point) };
+            let chain =
+                if cocycles.len() < 2 { Vec::new() } else { chords.chain(m, &chords.along(word, point)) };
             let value = |cocycle: &Vec<u64>| {
                 cocycle.iter().zip(&chain).fold(0, |sum, (&a, &b)| m.add(sum, m.mul(a, b)))
             };
@@ -162,34 +117,11 @@ pub(super) fn find(presentation: &Presentation, action: &Action, pairs: &[[Word;
         });
         let first = u.iter().position(|&value| value != 0)?;
         let second = (0..u.len()).find(|&other| m.mul(u[first], v[other]) != m.mul(u[other], v[first]))?;
-        // The claim's loops are at point 0, so that point changes places with this one.
-        let swap = |at: usize| {
-            if at == point {
-                0
-            } else if at == 0 {
-                point
-            } else {
-                at
-            }
-        };
-        let spread = |values: Vec<i64>| {
-            let value = |edge: Option<(usize, bool)>| {
-                edge.map_or(0, |(at, back)| if back { -values[at] } else { values[at] })
-            };
-            chords
-                .numbers
-                .iter()
-                .map(|edges| (0..points).map(|at| value(edges[swap(at)])).collect())
-                .collect()
-        };
-        let claim = CoverClaim {
-            elements: pair.to_vec(),
-            action: action
-                .iter()
-                .map(|images| (0..points).map(|at| swap(images[swap(at)])).collect())
-                .collect(),
-            cocycles: vec![spread(lift(m, &cocycles[first])?), spread(lift(m, &cocycles[second])?)],
-        };
+        let cocycles =
+            vec![chords.spread(&lift(m, &cocycles[first])?), chords.spread(&lift(m, &cocycles[second])?)];
+        let mut claim = CoverClaim { elements: pair.to_vec(), action: action.clone(), cocycles };
+        // The claim's loops are at point 0.
+        exchange_with_first(point, &mut claim.action, &mut claim.cocycles);
         claim.check_independence(presentation).is_ok().then_some(claim)
     })
 }
