@@ -7,6 +7,7 @@
 mod bigons;
 mod claim;
 mod commuting;
+mod conjugates;
 mod cover;
 mod finding;
 mod finite;

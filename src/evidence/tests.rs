@@ -1,6 +1,6 @@
 //! Flats are found where there are some, never elsewhere, and a forged one fails its check.
 
-use super::commuting::Counted;
+use super::conjugates::Counted;
 use super::cover::{Cover, CoverClaim, actions, search as search_covers};
 use super::rays::{self, Ray, Rays, search};
 use crate::engine::Engine;

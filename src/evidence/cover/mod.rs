@@ -7,7 +7,8 @@ mod proof;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::commuting::{self, Counted, commute};
+use super::commuting::{self, commute};
+use super::conjugates::Counted;
 use super::proof::{Text, Written};
 use super::saved::Proof;
 use super::{Claim, Event, Finding, Kind, Proved, Scene, Verdict, View, rejected};

@@ -5,7 +5,8 @@ pub(super) mod proof;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::commuting::{self, Counted};
+use super::commuting;
+use super::conjugates::Counted;
 use super::proof::{Text, Written};
 use super::saved::Proof;
 use super::{Claim, Event, Finding, Kind, Proved, Scene, Verdict, View, rejected, with_structure};

@@ -5,7 +5,8 @@
 use hashbrown::HashSet;
 
 use crate::automata::{Acceptor, Letter, Word};
-use crate::evidence::commuting::{Counted, commute};
+use crate::evidence::commuting::commute;
+use crate::evidence::conjugates::Counted;
 use crate::group::{Group, until_stopped};
 use crate::store::{Store, persist_struct};
 
