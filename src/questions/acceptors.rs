@@ -11,7 +11,7 @@ impl Group {
 
     /// The minimal acceptor of all geodesics, if the bigons are proved thin.
     pub fn geodesic_acceptor(&self) -> Option<Acceptor<'_>> {
-        self.solved.geodesics.as_ref().map(Acceptor)
+        self.solved.geodesics().ok()?.map(Acceptor)
     }
 }
 

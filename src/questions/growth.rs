@@ -19,7 +19,7 @@ impl Group {
     /// That of the geodesic words, if the bigons are proved thin.
     pub fn geodesic_growth(&self, terms: usize) -> Result<Option<Series>> {
         let group = self.ask()?;
-        group.geodesics.as_ref().map(|geodesics| Series::new(&group.engine, geodesics, terms)).transpose()
+        group.geodesics()?.map(|geodesics| Series::new(&group.engine, geodesics, terms)).transpose()
     }
 }
 

@@ -1,15 +1,16 @@
 //! What questions are answered from.
 
-use std::sync::Mutex;
+use std::sync::{Mutex, OnceLock};
 
 use hashbrown::HashMap;
 
 use crate::automata::{Acceptor, Letter, Word};
 use crate::engine::{Engine, Table};
 use crate::error::Result;
-use crate::evidence::View;
+use crate::evidence::{Verdict, View};
 use crate::formats::presentation::parse_word;
-use crate::group::{DifferenceMachine, GeneratingSet, Group, Learnt, Order, Reducer, Rewriter};
+use crate::group::{DifferenceMachine, GeneratingSet, Group, Learnt, Order, Reducer, Rewriter, automatic};
+use crate::hyperbolic::bigons::{BigonSearch, Patience};
 use crate::results::Proofs;
 use crate::store::locked;
 
@@ -31,8 +32,8 @@ pub struct Solved {
     pub(super) proofs: Proofs,
     /// The acceptor of the short-lex words.
     pub(super) words: Acceptor,
-    /// That of all geodesics, if the bigons are proved thin.
-    pub(super) geodesics: Option<Acceptor>,
+    /// See [`Solved::geodesics`].
+    geodesics: OnceLock<Option<Acceptor>>,
     pub(super) order: Order,
     rules: Rules,
     /// The letter of `set` for the name of each of the user's.
@@ -57,22 +58,41 @@ impl Solved {
             }
             (None, None) => return Ok(None),
         };
+        let order = Order::of(engine, &words)?;
+        let geodesics = match &stages.hyperbolic {
+            Some(proof) => Some(load(proof.geodesics.acceptor())?).into(),
+            None if proofs.verdict == Some(Verdict::Hyperbolic) && order == Order::Infinite => {
+                OnceLock::new()
+            }
+            None => None.into(),
+        };
         let own = set.rename_given(&Word::from_iter(set.given.pairs().singles()));
         Ok(Some(Solved {
             letters: set.given.names.iter().map(|name| name.clone().into_bytes()).zip(own).collect(),
             engine: engine.clone(),
-            order: Order::of(engine, &words)?,
-            geodesics: stages
-                .hyperbolic
-                .as_ref()
-                .map(|proof| load(proof.geodesics.acceptor()))
-                .transpose()?,
+            order,
+            geodesics,
             proofs,
             set,
             words,
             rules,
             learnt: Mutex::default(),
         }))
+    }
+
+    /// The acceptor of all geodesics, if the bigons are proved thin. In an infinite group that was proved hyperbolic in some
+    /// other way, they are sought when they are first wanted.
+    pub(super) fn geodesics(&self) -> Result<Option<&Acceptor>> {
+        let Solved { engine, set, .. } = self;
+        if self.geodesics.get().is_none() {
+            let structure = automatic::find(engine, &set.presentation)?;
+            let group = &Group::new(engine, set.generators(), &structure)?;
+            let found = BigonSearch::new(group).finish(engine, group, Patience::Usual)?;
+            let _ = self
+                .geodesics
+                .set(found.map(|it| Acceptor::load(engine, it.acceptor(), "an acceptor")).transpose()?);
+        }
+        Ok(self.geodesics.get().and_then(Option::as_ref))
     }
 
     /// Runs `work` with a function that reduces words on [`Solved::set`].

@@ -40,7 +40,7 @@ pub struct Words {
 fn acceptor(group: &Solved, language: Language) -> Result<&Acceptor> {
     match language {
         Language::ShortLex => Ok(&group.words),
-        Language::Geodesic => group.geodesics.as_ref().ok_or_else(|| {
+        Language::Geodesic => group.geodesics()?.ok_or_else(|| {
             Error::Input(
                 "the geodesics are known only once the bigons are proved thin, as `thintri resume --until hyperbolic` \
                  does for a hyperbolic group"
