@@ -31,8 +31,8 @@ impl Kind for ThinBigons {
         "bigons"
     }
 
-    fn verdict(&self) -> Verdict {
-        Verdict::Hyperbolic
+    fn verdict(&self) -> Option<Verdict> {
+        Some(Verdict::Hyperbolic)
     }
 
     fn mark(&self) -> [&'static str; 2] {
@@ -149,17 +149,14 @@ fn thin<'a>(view: &View<'a>) -> Option<&'a Stages> {
 }
 
 fn finding(order: Option<Order>) -> Finding {
-    Finding {
-        verdict: ThinBigons.verdict(),
-        order,
-        fields: json!({"kind": "bigons"}),
-        conclusion: "is hyperbolic".into(),
-        reason: Some("Its geodesic bigons are uniformly thin".into()),
-        explanation: "Every geodesic keeps within a fixed distance of its short-lex form, so geodesic bigons are uniformly \
-                      thin. By Papasoglu's theorem the group is hyperbolic.",
-        words: Vec::new(),
-        flats: Vec::new(),
-    }
+    let finding = Finding::hyperbolic(
+        json!({"kind": "bigons"}),
+        "Its geodesic bigons are uniformly thin".into(),
+        "Every geodesic keeps within a fixed distance of its short-lex form, so geodesic bigons are uniformly thin. By \
+         Papasoglu's theorem the group is hyperbolic.",
+        Vec::new(),
+    );
+    Finding { order, ..finding }
 }
 
 /// Proves the group hyperbolic by one round on D_M and some claimed differences, with no search.

@@ -1,8 +1,12 @@
 //! What a kind of evidence is given when a certificate is checked.
 
 use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
 
 use super::proof::{Written, sections};
+use super::schedule::OPENING;
+use super::{Aim, Event, Finding, Kind, Proved, Scene, View};
 use crate::automata::Word;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
@@ -30,7 +34,44 @@ pub struct Claim<'a> {
 /// An engine, the user's presentation, and a generating set.
 pub type Setting<'a> = (&'a Engine, &'a Presentation, &'a GeneratingSet);
 
+/// The evidence of a kind whose search is run again.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct ByName {
+    kind: String,
+    order: Option<String>,
+}
+
+/// That evidence, for the kind with some name.
+pub(super) fn by_name(name: &str, finding: &Finding) -> Value {
+    json!(ByName { kind: name.into(), order: finding.order.as_ref().map(Order::to_string) })
+}
+
 impl<'a> Claim<'a> {
+    /// The setting, for evidence that has no use for another generating set.
+    pub(super) fn in_the_given_letters(&self) -> Result<Setting<'a>> {
+        match self.set.recipe == Default::default() {
+            true => Ok(self.setting()),
+            false => Err(rejected("its evidence takes no other generators")),
+        }
+    }
+
+    /// Runs the search of one kind alone until it has a verdict, and writes the `proof`.
+    pub(super) fn search_again(&self, kind: &dyn Kind, proof: &mut Written) -> Result<Finding> {
+        let claimed = self.fields::<ByName>()?.order;
+        let (engine, given, _) = self.in_the_given_letters()?;
+        let (proved, finding) = alone(engine, given, kind, u64::MAX)?.ok_or_else(|| {
+            Error::Stopped("its evidence was not found again; more --memory may help".into())
+        })?;
+        let order = finding.order.as_ref().map(Order::to_string);
+        if let Some(claimed) = claimed.filter(|claimed| Some(claimed) != order.as_ref()) {
+            let shown = order.unwrap_or("not shown".into());
+            return Err(rejected(format!("it claims the order {claimed:.60}, but the order is {shown}")));
+        }
+        *proof = proved.written;
+        Ok(finding)
+    }
+
     pub(super) fn setting(&self) -> Setting<'a> {
         (self.engine, self.given, self.set)
     }
@@ -45,6 +86,33 @@ impl<'a> Claim<'a> {
     pub(super) fn words(&self, what: &str, texts: &[String], generators: &Generators) -> Result<Vec<Word>> {
         texts.iter().enumerate().map(|(index, text)| (self.word)(what, index, text, generators)).collect()
     }
+}
+
+/// Gives one kind ever longer turns, of up to so many `letters`. Returns what it proves, with the proof written.
+pub(super) fn alone(
+    engine: &Engine,
+    given: &Presentation,
+    kind: &dyn Kind,
+    letters: u64,
+) -> Result<Option<(Proved, Finding)>> {
+    let scene = &Scene { engine, given, aim: Aim::VERDICT, solved: None };
+    let mut proved = Proved::default();
+    let mut turn = Some(OPENING);
+    while let Some(work) = turn.filter(|&work| work <= letters) {
+        match kind.take_turn(scene, &mut proved, work)? {
+            Event::Proved => break,
+            Event::Unfinished => {}
+            Event::Hopeless => {
+                return Err(rejected("its kind of evidence does not apply to this presentation"));
+            }
+            _ => turn = work.checked_mul(2),
+        }
+    }
+    proved.write_proof(engine, given)?;
+    let view = View { engine, given, proved: &proved, any: true };
+    let Some((_, mut finding)) = view.finding()? else { return Ok(None) };
+    finding.order = view.conclusions_of(Some(&finding))?.1;
+    Ok(Some((proved, finding)))
 }
 
 /// The error for a certificate that is false.

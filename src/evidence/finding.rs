@@ -48,6 +48,25 @@ impl Serialize for Finding {
 }
 
 impl Finding {
+    /// That the group is hyperbolic, of an order that this does not show.
+    pub(super) fn hyperbolic(
+        fields: Value,
+        reason: String,
+        explanation: &'static str,
+        words: Vec<String>,
+    ) -> Finding {
+        Finding {
+            verdict: Verdict::Hyperbolic,
+            order: None,
+            fields,
+            conclusion: "is hyperbolic".into(),
+            reason: Some(reason),
+            explanation,
+            words,
+            flats: Vec::new(),
+        }
+    }
+
     /// That `elements` commute, and generate a group that contains Z², as `kind` shows.
     pub(super) fn flat(
         kind: &dyn Kind,
@@ -58,7 +77,7 @@ impl Finding {
         let words = Vec::from_iter(elements.iter().map(|element| given.spell(element)));
         let pairs = (0..elements.len()).flat_map(|i| (i + 1..elements.len()).map(move |j| [i, j]));
         Finding {
-            verdict: kind.verdict(),
+            verdict: Verdict::NotHyperbolic,
             order: Some(Order::Infinite),
             fields: json!({"kind": "flat", "elements": words, "proof": kind.name()}),
             conclusion: "is not hyperbolic: it contains Z²".into(),

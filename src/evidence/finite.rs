@@ -24,8 +24,8 @@ impl Kind for Finite {
         "finite"
     }
 
-    fn verdict(&self) -> Verdict {
-        Verdict::Hyperbolic
+    fn verdict(&self) -> Option<Verdict> {
+        Some(Verdict::Hyperbolic)
     }
 
     fn mark(&self) -> [&'static str; 2] {
@@ -49,8 +49,7 @@ impl Kind for Finite {
 
     /// A structure shows the order by itself, and then the rules are left out.
     fn sets(&self, proved: &Proved) -> Vec<Recipe> {
-        let is_needed = proved.all_stages().all(|stages| stages.structure.is_none());
-        proved.finite.iter().filter(|_| is_needed).map(|(recipe, _)| recipe.clone()).collect()
+        proved.finite.iter().filter(|_| !proved.has_a_structure()).map(|(recipe, _)| recipe.clone()).collect()
     }
 
     fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
@@ -68,9 +67,9 @@ impl Kind for Finite {
     }
 }
 
-fn finding(order: BigUint) -> Finding {
+pub(super) fn finding(order: BigUint) -> Finding {
     Finding {
-        verdict: Finite.verdict(),
+        verdict: Verdict::Hyperbolic,
         fields: json!({"kind": "finite"}),
         conclusion: format!("is finite, of order {order}, and so hyperbolic"),
         order: Some(Order::Finite(order)),

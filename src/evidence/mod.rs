@@ -22,8 +22,8 @@ mod tests;
 
 use serde_json::Value;
 
-use crate::error::Result;
-use crate::group::Recipe;
+use crate::error::{Error, Result};
+use crate::group::{Presentation, Recipe};
 use crate::store::{Loader, mismatch};
 pub use bigons::{measure_fully, retest, write_bigons};
 pub use claim::{Claim, Setting, rejected, with_structure};
@@ -33,19 +33,31 @@ pub use proved::{Doubts, Hyperbolic, Origin, Proved, Stages, on_set};
 pub use rays::ray_of;
 pub use schedule::{Aim, Event, Scene};
 
-/// Every kind of evidence. Of several that are proved, the first is shown.
+/// Every kind of evidence, in the order of their turns. Of several that are proved, the first is shown.
 pub static KINDS: [&dyn Kind; 4] = [&finite::Finite, &cover::InACover, &rays::ThreeRays, &bigons::ThinBigons];
 
 /// A reason for a verdict.
+///
+/// The defaults suit a kind that is in the user's letters, and whose search is sure to succeed again. Its certificate only
+/// names it.
 pub trait Kind: Sync {
     /// What checkpoints and proofs call it. This never changes.
     fn name(&self) -> &'static str;
 
-    /// The verdict that it gives.
-    fn verdict(&self) -> Verdict;
+    /// The verdict that it gives, unless it may give either.
+    fn verdict(&self) -> Option<Verdict> {
+        None
+    }
 
     /// How a certificate's `evidence` is known to be of this kind: by its `kind`, and by a field that it has.
-    fn mark(&self) -> [&'static str; 2];
+    fn mark(&self) -> [&'static str; 2] {
+        [self.name(), "kind"]
+    }
+
+    /// The work of its turn before any search for a structure, if it has one.
+    fn opening(&self, _given: &Presentation) -> Option<u64> {
+        None
+    }
 
     /// Searches by about as much work as rewriting so many `letters`, and keeps what it finds in `proved`.
     fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event>;
@@ -59,14 +71,33 @@ pub trait Kind: Sync {
     fn finding(&self, view: &View) -> Result<Option<Finding>>;
 
     /// The `evidence` of a certificate, and the generating set that this is on, if it is proved.
-    fn certify(&self, view: &View) -> Result<Option<(Recipe, Value)>>;
+    fn certify(&self, view: &View) -> Result<Option<(Recipe, Value)>> {
+        Ok(self.finding(view)?.map(|finding| (Recipe::default(), claim::by_name(self.name(), &finding))))
+    }
 
     /// The generating sets on which it is proved, and needs a section of the proof.
-    fn sets(&self, proved: &Proved) -> Vec<Recipe>;
+    fn sets(&self, proved: &Proved) -> Vec<Recipe> {
+        proved.sets_of(self.name())
+    }
 
     /// Writes its section on one of those, after the line with its name.
     fn write(&self, proved: &Proved, out: &mut Text) -> Result<()>;
 
     /// Proves what a certificate claims from the presentation alone, and writes the `proof`, or rejects it.
-    fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding>;
+    fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {
+        claim.search_again(named(self.name()).ok_or_else(mismatch)?, proof)
+    }
+}
+
+/// The kind with some name.
+fn named(name: &str) -> Option<&'static dyn Kind> {
+    KINDS.iter().copied().find(|kind| kind.name() == name)
+}
+
+/// The value of a search that runs no steps, or nothing if it does not fit the budget. The other searches then go on.
+fn unless_too_large<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(Error::Memory { .. }) => Ok(None),
+        outcome => outcome.map(Some),
+    }
 }

@@ -193,6 +193,10 @@ impl Proved {
         [&self.own].into_iter().chain(&self.other)
     }
 
+    /// Whether any set has a structure.
+    pub fn has_a_structure(&self) -> bool {
+        self.all_stages().any(|stages| stages.structure.is_some())
+    }
     /// The stages on some set.
     pub(super) fn stages_on(&self, recipe: &Recipe) -> Option<&Stages> {
         self.all_stages().find(|stages| stages.recipe == *recipe)

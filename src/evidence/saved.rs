@@ -4,7 +4,7 @@ use std::any::Any;
 
 use super::cover::{Cover, InACover};
 use super::rays::{Rays, ThreeRays};
-use super::{KINDS, Kind, Proved};
+use super::{Event, Kind, Proved};
 use crate::error::Result;
 use crate::group::Recipe;
 use crate::store::{Loader, Persist, Saver, mismatch};
@@ -26,8 +26,7 @@ impl Persist for &'static dyn Kind {
     }
 
     fn load(input: &mut Loader) -> Result<Self> {
-        let name = String::load(input)?;
-        KINDS.iter().copied().find(|kind| kind.name() == name).ok_or_else(mismatch)
+        super::named(&String::load(input)?).ok_or_else(mismatch)
     }
 }
 
@@ -77,9 +76,19 @@ impl Proved {
         self.saved.iter().find_map(|saved| Some((&saved.recipe, saved.get()?)))
     }
 
-    /// The set of the proof of some type, if there is one.
-    pub(super) fn sets_of<T: Proof>(&self) -> Vec<Recipe> {
-        self.proof::<T>().into_iter().map(|(recipe, _)| recipe.clone()).collect()
+    /// Keeps the proof of a verdict, in the user's letters.
+    pub(super) fn decide(&mut self, kind: &'static dyn Kind, proof: impl Proof) -> Event {
+        self.add(kind, Recipe::default(), proof);
+        Event::Proved
+    }
+
+    /// The set of the proof of the kind with some name, if there is one.
+    pub(super) fn sets_of(&self, name: &str) -> Vec<Recipe> {
+        self.saved
+            .iter()
+            .filter(|saved| saved.kind.name() == name)
+            .map(|saved| saved.recipe.clone())
+            .collect()
     }
 
     /// Removes what version 2 had proved with the structure on some set.

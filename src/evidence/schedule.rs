@@ -2,7 +2,8 @@
 //!
 //! One search *leads*, and keeps its state between turns: the search for a structure, on each generating set of the
 //! [`Field`], and once there is a structure the search for thin bigons. After each round of the leader, every kind of evidence
-//! has a turn with the work that the round has earned. The agenda is saved, and neither the threads nor the clock affect it.
+//! has a turn with the work that the round has earned. When only the verdict is wanted, the cheap kinds also have an *opening*
+//! turn before all that. The agenda is saved, and neither the threads nor the clock affect it.
 
 use super::bigons::ThinBigons;
 use super::structures::{self, LONGEST_SHORT_TURN};
@@ -10,12 +11,15 @@ use super::{KINDS, Kind, Proved};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::automatic::Observation;
-use crate::group::{Field, GeneratingSet, Group, Presentation};
+use crate::group::{Field, GeneratingSet, Group, HEAD_START, Presentation};
 use crate::hyperbolic::bigons::Patience;
 use crate::store::{Loader, Persist, Saver, Version, persist_struct};
 
 /// The work of a turn that has no rival, and so goes on until it has found something.
 const ENDLESS: u64 = u64::MAX;
+
+/// The work of an opening turn, a few milliseconds.
+pub(super) const OPENING: u64 = HEAD_START / 4;
 
 /// What a run wants of the searches.
 #[derive(Clone, Copy)]
@@ -32,6 +36,17 @@ pub struct Aim {
     pub patience: Patience,
 }
 
+impl Aim {
+    /// The verdict alone, on any generators.
+    pub(super) const VERDICT: Aim = Aim {
+        any_generators: true,
+        only_verdict: true,
+        small: false,
+        is_decided: false,
+        patience: Patience::Endless,
+    };
+}
+
 /// What a search works with.
 pub struct Scene<'a> {
     /// The engine.
@@ -44,13 +59,26 @@ pub struct Scene<'a> {
     pub solved: Option<(&'a GeneratingSet, &'a Group<'a>)>,
 }
 
+impl Scene<'_> {
+    /// Whether only the verdict is wanted, and there is no structure to find it with.
+    pub(super) fn lacks_a_structure_for_its_verdict(&self) -> bool {
+        self.aim.only_verdict && self.solved.is_none()
+    }
+}
+
 /// How a turn ended.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Event {
     /// The search is set aside. Each other kind of evidence has earned a turn of so many letters, unless that is 0.
     SetAside(u64),
-    /// Something new is in [`Proved`].
+    /// The same, but its turn is not over, and goes on once the state is saved.
+    Unfinished,
+    /// It does not apply, and no amount of work would help.
+    Hopeless,
+    /// A structure or a verdict is in [`Proved`].
     Proved,
+    /// Something less is, and all searches go on as before.
+    Learnt,
     /// The leader's patience has ended.
     GaveUp,
 }
@@ -109,22 +137,26 @@ pub struct Schedule {
     pub field: Field,
     /// The turns that are due, in order.
     agenda: Vec<Turn>,
+    /// The most work that a round has earned for other kinds. It is 0 until the opening.
+    pub(super) earned: u64,
 }
 
 impl Default for Schedule {
     fn default() -> Schedule {
-        Schedule { field: Field::default(), agenda: vec![Turn::ALONE] }
+        Schedule { field: Field::default(), agenda: vec![Turn::ALONE], earned: 0 }
     }
 }
 
 impl Persist for Schedule {
     fn save(&self, out: &mut Saver) -> Result<()> {
         self.field.save(out)?;
-        self.agenda.save(out)
+        self.agenda.save(out)?;
+        self.earned.save(out)
     }
 
     fn load(input: &mut Loader) -> Result<Schedule> {
-        let mut schedule = Schedule { field: Persist::load(input)?, agenda: Persist::load(input)? };
+        let mut schedule =
+            Schedule { field: Persist::load(input)?, agenda: Persist::load(input)?, earned: input.since(3)? };
         if input.version == Version::SECOND {
             schedule.agenda.insert(0, Turn::ALONE);
         }
@@ -136,6 +168,15 @@ impl Schedule {
     fn share(&mut self, work: u64) {
         let others = KINDS.iter().filter(|kind| kind.name() != ThinBigons.name());
         self.agenda.extend(others.map(|&kind| Turn { search: Search::Evidence(kind), work }));
+        self.earned = self.earned.max(work);
+    }
+
+    fn open(&mut self, given: &Presentation) {
+        let turn = |&kind: &&'static dyn Kind| {
+            Some(Turn { search: Search::Evidence(kind), work: kind.opening(given)? })
+        };
+        self.agenda.extend(KINDS.iter().filter_map(turn));
+        self.earned = OPENING;
     }
 
     /// Changes the agenda, unless it starts with a turn that the aim allows. Returns whether it did.
@@ -146,11 +187,12 @@ impl Schedule {
             _ if !has_rivals => self.agenda.insert(0, Turn::ALONE),
             Some(Search::Structure(_)) if !aim.any_generators => drop(self.agenda.remove(0)),
             Some(_) => return Ok(false),
+            None if aim.only_verdict && self.earned == 0 => self.open(given),
             None => {
                 let round = self.field.plan_round(engine, given, aim.any_generators, aim.small)?;
                 let turn = |(number, work)| Turn { search: Search::Structure(number), work };
                 self.agenda.extend(round.turns.into_iter().map(turn));
-                if let Some(work) = round.leading_work {
+                if let Some(work) = round.leading_work.filter(|&work| work > self.earned) {
                     self.share(work);
                 }
             }
@@ -175,13 +217,17 @@ impl Proved {
             Some(Turn { search: Search::Structure(number), work }) => {
                 self.seek_structure(scene, number, work, history)?
             }
-            Some(Turn { search: Search::Evidence(kind), work }) => {
+            Some(turn @ Turn { search: Search::Evidence(kind), work }) => {
                 self.schedule.agenda.remove(0);
-                if scene.aim.is_decided { Event::NOTHING } else { kind.take_turn(scene, self, work)? }
+                let event =
+                    if scene.aim.is_decided { Event::NOTHING } else { kind.take_turn(scene, self, work)? };
+                self.schedule.agenda.splice(..0, (event == Event::Unfinished).then_some(turn));
+                event
             }
         };
         match event {
             Event::SetAside(work @ 1..) => self.schedule.share(work),
+            Event::Unfinished | Event::Hopeless => return Ok(Event::NOTHING),
             Event::Proved if scene.solved.is_none() => {
                 self.schedule.field.drop_others();
                 self.schedule.agenda.clear();
@@ -201,7 +247,7 @@ impl Proved {
     ) -> Result<Event> {
         let Aim { any_generators, only_verdict, .. } = scene.aim;
         let finite = self.finite.is_none();
-        let Schedule { field, agenda } = &mut self.schedule;
+        let Schedule { field, agenda, .. } = &mut self.schedule;
         let turns = agenda.iter().map_while(Turn::for_a_structure);
         let short =
             Vec::from_iter(turns.take_while(|&(_, work)| any_generators && work <= LONGEST_SHORT_TURN));

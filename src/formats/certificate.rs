@@ -24,8 +24,8 @@ const LATEST: u64 = 2;
 pub enum Claim {
     /// The differences of short-lex triangles, and perhaps those of all geodesic triangles.
     Thin(Witnessed, Option<Witnessed>),
-    /// Evidence of some kind, as the JSON which that kind writes and checks.
-    Evidence(&'static dyn Kind, Box<RawValue>),
+    /// Evidence of some kind, with its verdict, as the JSON which that kind writes and checks.
+    Evidence(&'static dyn Kind, Verdict, Box<RawValue>),
 }
 
 /// A set of differences of triangles.
@@ -41,7 +41,7 @@ impl Claim {
     pub fn verdict(&self) -> Verdict {
         match self {
             Claim::Thin(..) => Verdict::Hyperbolic,
-            Claim::Evidence(kind, _) => kind.verdict(),
+            Claim::Evidence(_, verdict, _) => *verdict,
         }
     }
 }
@@ -146,7 +146,7 @@ impl Certificate {
                 }
                 None
             }
-            Claim::Evidence(_, evidence) => Some(evidence.clone()),
+            Claim::Evidence(.., evidence) => Some(evidence.clone()),
         };
         // As a value, the evidence is indented with the rest.
         to_json(&json!(file))
@@ -184,10 +184,15 @@ impl Certificate {
         let verdict = file.verdict;
         let claim = reader.claim(&set, file)?;
         if verdict.is_some_and(|verdict| verdict != claim.verdict()) {
-            return Err(rejected("its verdict is not the one that its evidence would give"));
+            return Err(wrong_verdict());
         }
         Ok(Certificate { presentation, set, claim })
     }
+}
+
+/// The error for a certificate whose evidence gives the other verdict.
+pub fn wrong_verdict() -> Error {
+    rejected("its verdict is not the one that its evidence would give")
 }
 
 /// The reader of a certificate's words.
@@ -265,7 +270,10 @@ impl<'a> Reader<'a> {
                 )
             }
             (Some(evidence), None, None) => {
-                Claim::Evidence(kind_of(&evidence).ok_or_else(unknown)?, evidence)
+                let kind = kind_of(&evidence).ok_or_else(unknown)?;
+                let verdict =
+                    kind.verdict().or(file.verdict).ok_or_else(|| rejected("it has no `verdict`"))?;
+                Claim::Evidence(kind, verdict, evidence)
             }
             _ => return Err(unknown()),
         })

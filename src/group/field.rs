@@ -13,7 +13,7 @@ use crate::error::Result;
 use crate::store::{Loader, Persist, Saver, Version, mismatch, persist_struct};
 
 /// The work of the user's own set before any other starts, in letters rewritten. Most easy groups need no more.
-const HEAD_START: u64 = if cfg!(test) { 20_000 } else { 1_500_000 };
+pub const HEAD_START: u64 = if cfg!(test) { 20_000 } else { 1_500_000 };
 
 /// Its work once the opening field has been screened beside it.
 const SECOND_CHANCE: u64 = if cfg!(test) { 30_000 } else { 8_000_000 };
@@ -189,7 +189,7 @@ impl Field {
                 let screening = self.enter(engine, given, proposals::opening(engine, given)?, SCREENING)?;
                 // Finite groups show no promise until they end, and most need only a little more.
                 let turns = (!small).then_some((0, SECOND_CHANCE)).into_iter().chain(screening).collect();
-                Ok(Round { turns, leading_work: None })
+                Ok(Round { turns, leading_work: (!small).then_some(SECOND_CHANCE) })
             }
             Phase::Offspring => {
                 self.phase = Phase::Doubling;

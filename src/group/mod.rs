@@ -27,7 +27,7 @@ mod structure;
 pub use chords::Chords;
 pub use derivation::{Derivation, Deriver, Persistence};
 pub use elements::{Element, Elements, Move};
-pub use field::{Entrant, Field};
+pub use field::{Entrant, Field, HEAD_START};
 pub use generating_set::{GeneratingSet, Recipe};
 pub use label::MultiplierLabel;
 pub use low_index::LowIndex;

@@ -12,7 +12,7 @@ use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::evidence::proof::{Checker, Expected, MAGIC, Written, sections};
 use crate::evidence::{self, Finding, Verdict, with_structure, write_bigons};
-use crate::formats::certificate::{Certificate, Claim, Reader, Witnessed};
+use crate::formats::certificate::{Certificate, Claim, Reader, Witnessed, wrong_verdict};
 use crate::formats::text::{decode, error_at};
 use crate::group::Group;
 use crate::hyperbolic::bigons::{BigonSearch, Geodesics, Method, Patience};
@@ -156,7 +156,7 @@ pub fn check(
             checked.witnesses = Some(short_lex.witnesses.len());
             checked.geodesic_triangles = of_all;
         }
-        Claim::Evidence(kind, text) => {
+        Claim::Evidence(kind, verdict, text) => {
             let claim = evidence::Claim {
                 engine,
                 given: &presentation,
@@ -166,6 +166,9 @@ pub fn check(
                 word: &|what, index, text, generators| reader.word(what, index, text, generators),
             };
             let finding = kind.check(&claim, proof)?;
+            if finding.verdict != verdict {
+                return Err(wrong_verdict());
+            }
             checked.order = finding.order.as_ref().map(ToString::to_string);
             checked.evidence = Some(finding);
         }

@@ -132,10 +132,10 @@ impl View<'_> {
                 Claim::Thin(witnessed(thin), stages.all_thin.as_ref().map(witnessed)),
             );
         }
-        let Some((kind, _)) = self.finding()? else { return Ok(None) };
+        let Some((kind, finding)) = self.finding()? else { return Ok(None) };
         let Some((recipe, fields)) = kind.certify(self)? else { return Ok(None) };
         let text = serde_json::value::to_raw_value(&fields).expect("a value is JSON");
-        certificate(&recipe, Claim::Evidence(kind, text))
+        certificate(&recipe, Claim::Evidence(kind, finding.verdict, text))
     }
 }
 

@@ -51,8 +51,8 @@ impl Kind for InACover {
         "cover"
     }
 
-    fn verdict(&self) -> Verdict {
-        Verdict::NotHyperbolic
+    fn verdict(&self) -> Option<Verdict> {
+        Some(Verdict::NotHyperbolic)
     }
 
     fn mark(&self) -> [&'static str; 2] {
@@ -62,7 +62,7 @@ impl Kind for InACover {
     /// It uses the rules found so far on the user's generators. With a structure, rays do better.
     fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event> {
         let Scene { engine, given, .. } = *scene;
-        if scene.solved.is_some() || !scene.aim.only_verdict {
+        if !scene.lacks_a_structure_for_its_verdict() {
             return Ok(Event::NOTHING);
         }
         let rules = proved.schedule.field.own().rewriter(engine, &given.generators)?;

@@ -190,7 +190,7 @@ impl Proved {
     }
 
     fn write_section(&self, name: &str, out: &mut Text) -> Result<()> {
-        if let Some(kind) = KINDS.iter().find(|kind| kind.name() == name) {
+        if let Some(kind) = super::named(name) {
             return kind.write(self, out);
         }
         let stages = self.stages_on(&out.set.recipe).expect("the section is for some stages");

@@ -42,8 +42,8 @@ impl Kind for ThreeRays {
         "rays"
     }
 
-    fn verdict(&self) -> Verdict {
-        Verdict::NotHyperbolic
+    fn verdict(&self) -> Option<Verdict> {
+        Some(Verdict::NotHyperbolic)
     }
 
     fn mark(&self) -> [&'static str; 2] {
@@ -89,10 +89,6 @@ impl Kind for ThreeRays {
         let elements = finding(&set, rays).words;
         let rays = rays.rays().iter().map(spell).collect();
         Ok(Some((recipe.clone(), json!(Fields { kind: "flat".into(), elements, rays }))))
-    }
-
-    fn sets(&self, proved: &Proved) -> Vec<Recipe> {
-        proved.sets_of::<Rays>()
     }
 
     fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
