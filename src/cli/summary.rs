@@ -55,6 +55,9 @@ pub(super) fn run(outcome: &Outcome, folder: &Path) -> String {
     if let Some(finding) = proofs.evidence.as_ref().filter(|finding| !finding.words.is_empty()) {
         text += &format!("\n{}\n  {}\n", finding.explanation, finding.words.join("\n  "));
     }
+    if !outcome.tried.is_empty() {
+        text += &format!("\nWhat was tried\n  {}\n", outcome.tried.join("\n  "));
+    }
     if let Some((title, [w, u, v])) = tables::witness(outcome) {
         text += &format!("\n{title}\n  w = {w}\n  u = {u}\n  v = {v}\n");
     }

@@ -1,5 +1,6 @@
 //! What a run keeps between stages: the top-level state of the journal.
 
+use super::Kind;
 use super::proof::Written;
 use super::saved::Saved;
 use super::schedule::Schedule;
@@ -25,6 +26,8 @@ pub struct Proved {
     pub finite: Option<(Recipe, FiniteGroup)>,
     /// The proofs that stand beside the stages.
     pub(super) saved: Vec<Saved>,
+    /// How far each kind of evidence has got without success.
+    pub(super) tried: Vec<(&'static dyn Kind, String)>,
     /// The searches that are waiting.
     pub schedule: Schedule,
     /// The proof of all this, as far as it is written.
@@ -119,6 +122,7 @@ impl Persist for Proved {
         self.other.save(out)?;
         self.finite.save(out)?;
         self.saved.save(out)?;
+        self.tried.save(out)?;
         self.schedule.save(out)?;
         self.written.save(out)?;
         self.pending.is_some().save(out)?;
@@ -146,6 +150,7 @@ impl Persist for Proved {
             } else {
                 Persist::load(input)?
             },
+            tried: input.since(3)?,
             schedule: Persist::load(input)?,
             written: input.since(3)?,
             pending: input.since::<Option<Proved>>(3)?.map(Box::new),
@@ -197,6 +202,13 @@ impl Proved {
     pub fn has_a_structure(&self) -> bool {
         self.all_stages().any(|stages| stages.structure.is_some())
     }
+
+    /// A sentence for each search that has run with no success.
+    pub fn tried(&self) -> Vec<String> {
+        let structures = self.schedule.field.describe().filter(|_| !self.has_a_structure());
+        structures.into_iter().chain(self.tried.iter().map(|(_, sentence)| sentence.clone())).collect()
+    }
+
     /// The stages on some set.
     pub(super) fn stages_on(&self, recipe: &Recipe) -> Option<&Stages> {
         self.all_stages().find(|stages| stages.recipe == *recipe)

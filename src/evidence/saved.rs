@@ -91,6 +91,15 @@ impl Proved {
             .collect()
     }
 
+    /// Keeps a sentence on how far a search has got, in the place of its last.
+    pub(super) fn has_tried(&mut self, kind: &dyn Kind, sentence: String) -> Event {
+        match self.tried.iter_mut().find(|(other, _)| other.name() == kind.name()) {
+            Some((_, earlier)) => *earlier = sentence,
+            None => self.tried.extend(super::named(kind.name()).map(|kind| (kind, sentence))),
+        }
+        Event::NOTHING
+    }
+
     /// Removes what version 2 had proved with the structure on some set.
     pub fn withdraw_second(&mut self, recipe: &Recipe) {
         self.saved.retain(|saved| saved.recipe != *recipe || saved.get::<Rays>().is_none());

@@ -155,6 +155,27 @@ impl Field {
         &self.own.progress
     }
 
+    /// How far the searches have got, in a sentence, once they have begun.
+    pub fn describe(&self) -> Option<String> {
+        let best = (0..=self.others.len())
+            .map(|number| &self[number])
+            .min_by_key(|entrant| entrant.forecast(false))?;
+        let last = best.progress.history.last()?;
+        let sets = match self.others.len() {
+            0 => "on the given generators, completion".into(),
+            others => format!("on the best of {} generating sets, completion", others + 1),
+        };
+        let finite = if best.progress.is_finite {
+            " They leave only finitely many words, but are not yet confluent."
+        } else {
+            ""
+        };
+        Some(format!(
+            "Automatic structure: {sets} had reached {} rules with {} word differences.{finite}",
+            last.rules, last.differences
+        ))
+    }
+
     /// Ends the searches on other sets. The user's own can still go on.
     pub fn drop_others(&mut self) {
         *self = Field { own: std::mem::take(&mut self.own), ..Field::default() };

@@ -76,6 +76,9 @@ pub struct Outcome {
     pub stopped_by: Option<StoppedBy>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub advice: Option<String>,
+    /// How far each search has got, while there is no verdict.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub tried: Vec<String>,
     #[serde(flatten)]
     pub proofs: Proofs,
     pub partial: Option<Partial>,

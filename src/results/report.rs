@@ -187,6 +187,10 @@ pub fn page(outcome: &Outcome, samples: &[Sample]) -> String {
                     p.notice[!proofs.checked] { (notice) }
                 }
                 (evidence(proofs))
+                @if !outcome.tried.is_empty() {
+                    h2 { "What was tried" }
+                    ul { @for sentence in &outcome.tried { li { (sentence) } } }
+                }
                 @for each in tables::all(outcome) { (table(&each)) }
                 (triangle(outcome))
                 @if !proofs.pictures.spheres.is_empty() {

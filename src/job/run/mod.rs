@@ -311,6 +311,7 @@ impl<'a> Run<'a> {
             reason,
             stopped_by: None,
             advice: None,
+            tried: if proofs.verdict.is_none() { self.proved.tried() } else { Vec::new() },
             proofs,
             partial: self.partial.clone(),
             resources: Usage::of(self.engine),
