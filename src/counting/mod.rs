@@ -13,6 +13,7 @@ mod lumping;
 mod modular;
 mod rate;
 mod recurrence;
+pub mod smith;
 #[cfg(test)]
 mod tests;
 mod walks;

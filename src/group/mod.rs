@@ -5,6 +5,7 @@
 //! problem through a [`Reducer`]. A [`Field`] plans that search on several [`GeneratingSet`]s. Nothing counts
 //! as proved before its [`Derivation`] from the presentation alone.
 
+mod abelianisation;
 pub mod actions;
 pub mod automatic;
 mod chords;
@@ -24,6 +25,7 @@ mod reducer;
 mod rewriting;
 mod structure;
 
+pub use abelianisation::Abelianisation;
 pub use chords::Chords;
 pub use derivation::{Derivation, Deriver, Persistence};
 pub use elements::{Element, Elements, Move};
