@@ -1,15 +1,18 @@
 //! Exact arithmetic, and counting with it.
 //!
 //! The words of an acceptor are counted by [`Growth`] and listed by [`Listing`]. [`Walks`] gives the generating functions of a
-//! graph: exactly, modulo many primes at once ([`Lanes`]), or from below ([`Digits`]). [`linear`] has the linear algebra.
+//! graph: exactly, modulo many primes at once ([`Lanes`]), or from below ([`Digits`]). [`linear`], [`matrix`],
+//! [`smith`] and [`laurent`] have the linear algebra.
 
 mod digits;
 mod growth;
 mod lane_walks;
 mod lanes;
+pub mod laurent;
 pub mod linear;
 mod listing;
 mod lumping;
+pub mod matrix;
 mod modular;
 mod rate;
 mod recurrence;
