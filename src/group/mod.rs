@@ -19,6 +19,7 @@ mod low_index;
 mod machine;
 mod order;
 mod presentation;
+pub mod projective;
 mod proposals;
 mod random;
 mod reducer;
