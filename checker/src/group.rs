@@ -95,6 +95,60 @@ impl Group {
         self.inverses[usize::from(x)]
     }
 
+    /// The earlier of a letter and its inverse.
+    pub fn generator(&self, x: Letter) -> Letter {
+        x.min(self.inverse(x))
+    }
+
+    pub fn generators(&self) -> impl Iterator<Item = Letter> {
+        self.letters().filter(|&x| x == self.generator(x))
+    }
+
+    pub fn has_involutions(&self) -> bool {
+        self.letters().any(|x| x == self.inverse(x))
+    }
+
+    /// The relators of a presentation that has no added letters.
+    pub fn relators(&self) -> impl Iterator<Item = &Word> {
+        self.equations[self.names.len()..].iter().map(|(relator, _)| relator)
+    }
+
+    pub fn reduced_relators(&self) -> Vec<Word> {
+        self.relators().map(|relator| self.cyclically_reduced(relator.iter().copied())).collect()
+    }
+
+    /// The same letters with other relators.
+    pub fn with_relators(&self, relators: impl Iterator<Item = Word>) -> Group {
+        let mut other = self.clone();
+        other.equations.splice(self.names.len().., relators.map(|relator| (relator, Word::new())));
+        other
+    }
+
+    pub fn invert(&self, word: &[Letter]) -> Word {
+        word.iter().rev().map(|&x| self.inverse(x)).collect()
+    }
+
+    pub fn freely_reduced(&self, word: impl Iterator<Item = Letter>) -> Word {
+        let mut reduced = Word::new();
+        for x in word {
+            if reduced.pop_if(|last| *last == self.inverse(x)).is_none() {
+                reduced.push(x);
+            }
+        }
+        reduced
+    }
+
+    pub fn cyclically_reduced(&self, word: impl Iterator<Item = Letter>) -> Word {
+        let reduced = self.freely_reduced(word);
+        let mut core = &reduced[..];
+        while let [first, inner @ .., last] = core
+            && *first == self.inverse(*last)
+        {
+            core = inner;
+        }
+        core.to_vec()
+    }
+
     /// The word x⁻¹·`word`·y, in which the padding symbol stands for nothing.
     pub fn between(&self, x: Letter, word: &[Letter], y: Letter) -> Word {
         let first = (x != self.pad()).then(|| self.inverse(x));

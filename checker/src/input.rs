@@ -2,6 +2,8 @@
 
 use std::io::{BufRead, Read};
 
+use num_bigint::BigInt;
+
 use crate::budget::Budget;
 use crate::refusal::{Refusal, Result};
 
@@ -10,6 +12,9 @@ pub const LIMIT: usize = 1 << 30;
 
 /// The most bytes in a line.
 const LONGEST_LINE: usize = 1 << 28;
+
+/// The most digits in an integer, since reading one takes quadratic time.
+const LONGEST_INTEGER: usize = 1 << 20;
 
 pub struct Input<'a> {
     source: &'a mut dyn BufRead,
@@ -92,6 +97,23 @@ impl<'a> Input<'a> {
             Some(number) => Ok(number),
             None => self.expected(&format!("a number below {}", bound.min(LIMIT))),
         }
+    }
+
+    /// An integer of any size.
+    pub fn integer(&mut self) -> Result<BigInt> {
+        let budget = self.budget;
+        let digits = self.token();
+        budget.charge(digits.len() + 48, 1)?;
+        let is_plain = digits.len() <= LONGEST_INTEGER && !digits.contains(&b'_');
+        let number = is_plain.then(|| BigInt::parse_bytes(digits, 10)).flatten();
+        number.map_or_else(|| self.expected("an integer"), Ok)
+    }
+
+    /// One of some keywords.
+    pub fn choice<const N: usize>(&mut self, keywords: [&'static str; N]) -> Result<&'static str> {
+        let token = self.token();
+        let found = keywords.into_iter().find(|keyword| keyword.as_bytes() == token);
+        found.map_or_else(|| self.expected(&format!("`{}`", keywords.join("` or `"))), Ok)
     }
 
     /// The items on the rest of the line.

@@ -15,11 +15,14 @@ mod action;
 mod automata;
 mod bigons;
 mod budget;
+mod conjugation;
 mod cover;
+mod distortion;
 mod finite;
 mod group;
 mod input;
 mod lemmas;
+mod matrices;
 mod presentation;
 mod program;
 mod rays;
@@ -126,10 +129,13 @@ impl Accepted {
     }
 
     fn evidence(&mut self, input: &mut Input, name: &[u8]) -> Result<()> {
-        let Accepted { statement, group, structure, .. } = self;
+        let Accepted { statement, given, group, structure, .. } = self;
         match (name, structure) {
             (b"finite", _) => statement.rules(&finite::check(input, group)?),
             (b"cover", _) => statement.flat(group, &cover::check(input, group)?),
+            (b"infinite", _) => matrices::infinite(input, given, statement)?,
+            (b"matrices", _) => matrices::flat(input, given, statement)?,
+            (b"distortion", _) => distortion::check(input, given, statement)?,
             (b"bigons", Some(structure)) => statement.bigons(bigons::check(input, group, structure)?),
             (b"rays", Some(structure)) => statement.flat(group, &rays::check(input, group, structure)?),
             (b"triangles", Some(structure)) => {

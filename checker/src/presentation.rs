@@ -38,7 +38,7 @@ fn relator(group: &Group, word: &[Letter]) -> String {
 
 /// Such as `<a, b | a^2, b^3, (a*B)^7>`. A letter that is its own inverse has its square among the relators.
 pub fn show(group: &Group) -> String {
-    let generators = group.letters().filter(|&x| x <= group.inverse(x)).map(|x| group.spell(&[x]));
+    let generators = group.generators().map(|x| group.spell(&[x]));
     let (cancellations, relators) = group.equations.split_at(group.names.len());
     let squares =
         cancellations.iter().filter(|&square| square.0[0] == square.0[1] && !relators.contains(square));

@@ -31,11 +31,24 @@ pub struct Statement {
 }
 
 impl Statement {
-    fn cite(&mut self, theorem: &'static str) {
+    pub(crate) fn cite(&mut self, theorem: &'static str) {
         self.theorems.extend((!self.theorems.contains(&theorem)).then_some(theorem));
     }
 
-    fn finite(&mut self, order: &BigUint) {
+    /// Gives the verdict that follows from a `fact` by a `theorem`.
+    pub(crate) fn decide(&mut self, hyperbolic: bool, fact: String, theorem: &'static str) {
+        self.hyperbolic = Some(hyperbolic);
+        self.facts
+            .push(format!("{fact} So the group is {}hyperbolic.", if hyperbolic { "" } else { "not " }));
+        self.cite(theorem);
+    }
+
+    pub(crate) fn infinite(&mut self, fact: String) {
+        self.order = Some("infinite".into());
+        self.facts.push(fact);
+    }
+
+    pub(crate) fn finite(&mut self, order: &BigUint) {
         self.hyperbolic = Some(true);
         self.order = Some(order.to_string());
         self.facts.push(format!("It is finite, of order {order}, and so hyperbolic."));
@@ -56,23 +69,16 @@ impl Statement {
         self.facts.push(format!("It is short-lex automatic on the letters {letters}, in that order{added}."));
         match order {
             Some(order) => self.finite(&order),
-            None => {
-                self.order = Some("infinite".into());
-                self.facts.push("It is infinite.".into());
-            }
+            None => self.infinite("It is infinite.".into()),
         }
     }
 
     pub(crate) fn bigons(&mut self, width: usize) {
-        self.hyperbolic = Some(true);
-        self.facts.push(format!(
-            "On those letters, each geodesic keeps within {width} of its short-lex form. So the group is hyperbolic."
-        ));
-        self.cite(PAPASOGLU);
+        let fact = format!("On those letters, each geodesic keeps within {width} of its short-lex form.");
+        self.decide(true, fact, PAPASOGLU);
     }
 
     pub(crate) fn flat(&mut self, group: &Group, elements: &[Word]) {
-        self.hyperbolic = Some(false);
         self.order = Some("infinite".into());
         let elements = Vec::from_iter(elements.iter().map(|word| group.spell(word))).join(" and ");
         let added = if group.added.is_empty() {
@@ -80,10 +86,9 @@ impl Statement {
         } else {
             format!(" (where {})", group.added.join(", "))
         };
-        self.facts.push(format!(
-            "The elements {elements}{added} commute, and generate a subgroup that contains Z². So the group is not hyperbolic."
-        ));
-        self.cite(NO_FLAT);
+        let fact =
+            format!("The elements {elements}{added} commute, and generate a subgroup that contains Z².");
+        self.decide(false, fact, NO_FLAT);
     }
 
     pub(crate) fn triangles(&mut self, constant: &str, width: usize) {
