@@ -25,7 +25,7 @@ from sympy.combinatorics.free_groups import free_group
 import thintri
 
 TRIANGLE = "<a,b | a^2, b^3, (ab)^7>"
-ENDLESS = "<a,b | Bab = a^2>"
+ENDLESS = "<a,b,c,d | b^a = b^2, c^b = c^2, d^c = d^2, a^d = a^2>"
 
 
 def program(*arguments: object) -> subprocess.CompletedProcess[str]:

@@ -11,6 +11,7 @@ mod conjugates;
 mod cover;
 mod finding;
 mod finite;
+mod matrices;
 pub mod proof;
 mod proved;
 mod rays;
@@ -34,7 +35,14 @@ pub use rays::ray_of;
 pub use schedule::{Aim, Event, Scene};
 
 /// Every kind of evidence, in the order of their turns. Of several that are proved, the first is shown.
-pub static KINDS: [&dyn Kind; 4] = [&finite::Finite, &cover::InACover, &rays::ThreeRays, &bigons::ThinBigons];
+pub static KINDS: [&dyn Kind; 6] = [
+    &finite::Finite,
+    &cover::InACover,
+    &rays::ThreeRays,
+    &bigons::ThinBigons,
+    &matrices::ByMatrices::Flat,
+    &matrices::ByMatrices::Distortion,
+];
 
 /// A reason for a verdict.
 ///

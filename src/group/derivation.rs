@@ -209,6 +209,22 @@ impl Deriver<'_> {
         self.derive(Goals { count: 1, kept: 1, inputs: &sides, attempt: &attempt }, u64::MAX)
     }
 
+    /// Derives s⁻¹·e·s = e′ for each [e, s, e′], by rewriting that or else s·e′·s⁻¹ = e.
+    pub fn conjugations(self, triples: &[[Word; 3]]) -> Result<Derivation> {
+        let generators = self.set.generators();
+        let attempt = |system: &System, goal: usize, buffers: &mut Buffers| {
+            let [from, step, to] = &triples[goal];
+            let back = generators.invert(step);
+            let forwards = ([&back[..], from, step].concat(), to.clone());
+            let backwards = ([&step[..], to, &back].concat(), from.clone());
+            let found = joined(system, &forwards, buffers)?.or(joined(system, &backwards, buffers)?);
+            let log = system.log.as_ref().expect("a derivation keeps a log");
+            found.map(|known| log.restate(generators, known, &forwards.0, &forwards.1)).transpose()
+        };
+        let count = triples.len();
+        self.derive(Goals { count, kept: count, inputs: &triples.concat(), attempt: &attempt }, u64::MAX)
+    }
+
     fn equations(self, equations: Vec<(Word, Word)>, kept: usize, most: u64) -> Result<Derivation> {
         let letters: usize = equations.iter().map(|(u, v)| u.len() + v.len()).sum();
         let _memory = self.engine.reserve(128 * equations.len() + 2 * letters, "the equations to derive")?;

@@ -125,12 +125,14 @@ fn is_in_a_long_turn(path: &Path) -> bool {
     String::from_utf8_lossy(&fs::read(state.join(newest)).unwrap()).contains(&labels::ENTRANT.to_string())
 }
 
-/// These groups have no structure on any set, so their races go on, and whatever is claimed is false. The ranking of the
+/// These groups have no structure on any set, and no finite cover that shows anything, so their races go on. The ranking of the
 /// sets depends on `until`.
 #[test]
 fn a_long_turn_never_goes_to_another_set() {
     let mut long_turns = 0;
-    for (seed, group) in (0..).zip(["<a,b | Bab = a^2>", "<a,b,c,d,e | Bab = a^2, cdecDE>"].repeat(3)) {
+    let groups =
+        ["<a,b | BAbaBab = a^2, BAbAAABab = A^6>", "<a,b,c,d | b^a = b^2, c^b = c^2, d^c = d^2, a^d = a^2>"];
+    for (seed, group) in (0..).zip(groups.repeat(3)) {
         let home = scratch();
         let random = &mut Random::new(seed, 1);
         for stop in 0..60 {
@@ -140,7 +142,8 @@ fn a_long_turn_never_goes_to_another_set() {
             }
             let ticks = random.below(100 + 15 * stop) as u64;
             let (outcome, _) = run(home.path(), group, &goal, random, Some(ticks));
-            assert!(claims(&outcome).iter().all(Value::is_null), "{group} under {goal:?}");
+            let is_true = |claim: &Value| claim.is_null() || claim == "infinite";
+            assert!(claims(&outcome).iter().all(is_true), "{group} under {goal:?}");
             long_turns += usize::from(is_in_a_long_turn(home.path()));
         }
     }

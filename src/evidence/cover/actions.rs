@@ -1,11 +1,13 @@
-//! The covers that are tried, as actions: on finite abelian quotients, and on the cosets of subgroups of low index.
+//! The covers that are tried, as actions: on finite abelian quotients, on the cosets of subgroups of low index, and on
+//! the abelian covers of those.
 
 use hashbrown::HashSet;
 
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::actions::{Action, abelian_quotient};
-use crate::group::{LowIndex, Presentation};
+use crate::group::{Abelianisation, Chords, LowIndex, Presentation};
+use crate::store::Reservation;
 
 /// Abelian quotients are taken modulo each number up to this. Larger primes rarely give a quotient that is small enough.
 const GREATEST_EXPONENT: i64 = 32;
@@ -15,6 +17,52 @@ const MOST_EDGES: usize = 1200;
 
 /// Subgroups of greater index are out of reach of a search by backtracking.
 const GREATEST_INDEX: usize = 24;
+
+/// Covers up to this index have their own abelian covers tried, of up to this degree in all.
+const GREATEST_BASE: usize = 8;
+const GREATEST_TOWER: usize = 256;
+
+/// The search for cosets, unless it could not even write out every cyclic shift of every relator with so many `letters`.
+fn low_index<'a>(
+    engine: &Engine,
+    presentation: &'a Presentation,
+    letters: u64,
+) -> Result<Option<(LowIndex<'a>, Reservation)>> {
+    let shifts: usize = presentation.relators.iter().map(|relator| 2 * relator.len().pow(2)).sum();
+    if shifts as u64 > letters {
+        return Ok(None);
+    }
+    let memory = engine.reserve(2 * shifts, "the shifts of the relators")?;
+    Ok(Some((LowIndex::new(presentation), memory)))
+}
+
+/// Offers the abelian covers of small covers, until `accept` takes one or finding them has taken so many `letters`.
+pub fn towers<T>(
+    engine: &Engine,
+    presentation: &Presentation,
+    letters: u64,
+    mut accept: impl FnMut(&Action) -> Option<T>,
+) -> Result<Option<T>> {
+    let Some((mut cosets, _memory)) = low_index(engine, presentation, letters)? else { return Ok(None) };
+    let most = GREATEST_TOWER.min(MOST_EDGES / presentation.generators.listed().count().max(1));
+    for index in 2..=GREATEST_BASE.min(most / 2) {
+        cosets.restart(index);
+        while let Some(base) = cosets.next(engine, letters)? {
+            let chords = Chords::new(presentation, &base);
+            let stabiliser = chords.stabiliser();
+            let torsion = Abelianisation::of(engine, &stabiliser)?.0.exponent();
+            cosets.work += 64 * (stabiliser.length() + chords.count().pow(2)) as u64;
+            for exponent in (2..=most / index).filter(|&exponent| &torsion % exponent == 0.into()) {
+                cosets.work += (chords.count().pow(2) * most / index) as u64;
+                let inner = abelian_quotient(&stabiliser, exponent as i64, most / index);
+                if let Some(found) = inner.and_then(|inner| accept(&chords.induce(&inner))) {
+                    return Ok(Some(found));
+                }
+            }
+        }
+    }
+    Ok(None)
+}
 
 /// Offers actions, the cheapest first, until `accept` takes one or the work of reducing about so many `letters` is done.
 pub fn search<T>(
@@ -43,13 +91,7 @@ pub fn search<T>(
         }
     }
 
-    // The search for cosets begins by writing out every cyclic shift of every relator.
-    let shifts: usize = presentation.relators.iter().map(|relator| 2 * relator.len().pow(2)).sum();
-    if shifts as u64 > letters {
-        return Ok(None);
-    }
-    let _shifts = engine.reserve(2 * shifts, "the shifts of the relators")?;
-    let mut cosets = LowIndex::new(presentation);
+    let Some((mut cosets, _shifts)) = low_index(engine, presentation, letters)? else { return Ok(None) };
     for index in 2..=GREATEST_INDEX.min(most) {
         cosets.restart(index);
         while let Some(action) = cosets.next(engine, letters)? {

@@ -5,8 +5,9 @@
 //! since two shorter ones resolve it.
 
 use super::index::{Entry, ROOT};
-use super::{Buffers, System};
+use super::{Buffers, Rewriter, Rules, System};
 use crate::automata::{Letter, Word};
+use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::Presentation;
 use crate::group::lemmas::{Equation, Step};
@@ -40,6 +41,20 @@ struct Findings {
     equations: Vec<Equation>,
     next_bound: Option<u32>,
     buffers: Buffers,
+}
+
+impl Rewriter {
+    /// The rules that completion alone has after rewriting about so many `letters`.
+    pub fn after(engine: &Engine, presentation: &Presentation, letters: u64) -> Result<Rewriter> {
+        let mut system = System::new(engine, &presentation.generators, Rules::default())?;
+        let mut sweep = Sweep::default();
+        system.add_relations(presentation)?;
+        while sweep.work < letters && !sweep.confluent {
+            engine.poll()?;
+            system.advance(&mut sweep)?;
+        }
+        Ok(system.into_rewriter())
+    }
 }
 
 impl System<'_> {

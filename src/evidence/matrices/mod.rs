@@ -1,0 +1,246 @@
+//! Flats and distortion, in groups with no short-lex structure.
+//!
+//! One search serves both. Rewriting rules give [`relations`], and a [`search`] through covers finds an [`affine`]
+//! [`representation`] that makes one of them a [`proof`].
+
+mod affine;
+mod proof;
+mod relations;
+pub(super) mod representation;
+pub(super) mod search;
+
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+
+use super::conjugates::Counted;
+use super::proof::{Text, Written};
+use super::saved::Proof;
+use super::{Claim, Event, Finding, Kind, Proved, Scene, Verdict, View, rejected, unless_too_large};
+use crate::counting::matrix::{Matrix, Rational};
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::group::{Derivation, Generators, HEAD_START, Order, Presentation, Recipe, Rewriter, root};
+use crate::store::{Loader, Persist};
+use proof::{Shown, Witness};
+use relations::{Conjugation, Walk};
+use representation::Representation;
+use search::Examiner;
+
+/// Completion, and the search for relations, take only the leader's work divided by these. A hyperbolic group seldom has
+/// a relation to find, and then pays for nothing more.
+const RULES_SHARE: u64 = 32;
+const RELATIONS_SHARE: u64 = 12;
+
+/// Each source of covers takes the leader's work divided by this.
+const COVERS_SHARE: u64 = 2;
+
+/// On a relator with a longer root, the axiom check of a wrong structure can take minutes. Then this search goes first.
+const LONG_ROOT: usize = 32;
+
+/// The most letters in a power that a certificate may ask for.
+const LONGEST_POWER: u64 = 1 << 20;
+
+/// One of the two kinds.
+#[derive(PartialEq)]
+pub(super) enum ByMatrices {
+    Flat,
+    Distortion,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Fields {
+    kind: String,
+    element: String,
+    exponents: (i64, i64),
+    steps: Vec<(String, String)>,
+    /// Without them it is the Freiheitssatz.
+    matrices: Option<Tables>,
+}
+
+/// For each letter and point, the image, and the entries of the matrix with spaces between them.
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Tables {
+    action: Vec<Vec<usize>>,
+    entries: Vec<Vec<String>>,
+}
+
+impl Tables {
+    fn new(Representation { action, matrices }: &Representation) -> Tables {
+        let spell = |matrix: &Matrix<Rational>| {
+            Vec::from_iter(matrix.entries.iter().map(Rational::to_string)).join(" ")
+        };
+        Tables {
+            action: action.clone(),
+            entries: matrices.iter().map(|row| row.iter().map(spell).collect()).collect(),
+        }
+    }
+
+    fn read(self) -> Result<Representation> {
+        let matrix = |text: &String| {
+            let entries: Vec<Rational> =
+                text.split(' ').map(|entry| entry.parse().ok()).collect::<Option<_>>()?;
+            Some(Matrix { size: entries.len().isqrt(), entries })
+        };
+        let matrices = self.entries.iter().map(|row| row.iter().map(matrix).collect()).collect::<Option<_>>();
+        let matrices = matrices.ok_or_else(|| rejected("an entry of a matrix is not a fraction"))?;
+        Ok(Representation { action: self.action, matrices })
+    }
+}
+
+impl ByMatrices {
+    fn of(shown: &Shown) -> &'static ByMatrices {
+        if shown.is_flat() { &ByMatrices::Flat } else { &ByMatrices::Distortion }
+    }
+
+    fn proved<'a>(&self, proved: &'a Proved) -> Option<&'a Shown> {
+        proved.proof().map(|(_, shown)| shown).filter(|shown| ByMatrices::of(shown) == self)
+    }
+
+    fn describe(&self, generators: &Generators, shown: &Shown) -> Finding {
+        let Conjugation { element, exponents: (m, n), walk } = shown.relation();
+        let elements = [element.clone(), walk.word(generators)];
+        if shown.is_flat() {
+            let explanation = "These elements commute. On a finite cover, powers of them have unipotent matrices whose \
+                               logarithms are independent:";
+            return Finding::flat(self, generators, &elements, explanation);
+        }
+        let back = generators.spell(&generators.invert(&elements[1]));
+        let [u, t] = elements.map(|word| generators.spell(&word));
+        let base = if element.len() == 1 { u.clone() } else { format!("({u})") };
+        let relation = format!("{back}*{base}^{m}*{t} = {base}^{n}");
+        Finding {
+            verdict: Verdict::NotHyperbolic,
+            order: Some(Order::Infinite),
+            fields: json!({"kind": "distortion", "elements": [u, t], "exponents": [m, n], "proof": shown.witness().name()}),
+            conclusion: "is not hyperbolic: it has a distorted element".into(),
+            reason: Some(format!("The element {u} has infinite order, and {relation}")),
+            explanation: match shown.witness() {
+                Witness::Matrices(_) => {
+                    "On a finite cover a power of this element has a unipotent matrix other than 1, so it has infinite order. In \
+                     a hyperbolic group two powers of different sizes could not be conjugate:"
+                }
+                Witness::Freiheitssatz => {
+                    "By Magnus's Freiheitssatz this element has infinite order, since it leaves out a generator of the one \
+                     relator. In a hyperbolic group two powers of different sizes could not be conjugate:"
+                }
+            },
+            words: vec![u, relation],
+            flats: Vec::new(),
+        }
+    }
+}
+
+impl Kind for ByMatrices {
+    fn name(&self) -> &'static str {
+        if *self == ByMatrices::Flat { "matrices" } else { "distortion" }
+    }
+
+    fn verdict(&self) -> Option<Verdict> {
+        Some(Verdict::NotHyperbolic)
+    }
+
+    fn mark(&self) -> [&'static str; 2] {
+        [if *self == ByMatrices::Flat { "flat" } else { "distortion" }, "steps"]
+    }
+
+    fn opening(&self, given: &Presentation) -> Option<u64> {
+        given.relators.iter().any(|relator| root(relator).len() > LONG_ROOT).then_some(4 * HEAD_START)
+    }
+
+    /// The turn of the first kind is for both. With a structure, rays do better.
+    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event> {
+        if *self != ByMatrices::Flat || !scene.lacks_a_structure_for_its_verdict() {
+            return Ok(Event::NOTHING);
+        }
+        match unless_too_large(search(scene.engine, scene.given, letters))? {
+            Some(Ok(shown)) => Ok(proved.decide(ByMatrices::of(&shown), shown)),
+            Some(Err(tried)) => Ok(proved.has_tried(self, tried)),
+            None => {
+                Ok(proved.has_tried(self, "Matrices on covers: the search does not fit the memory.".into()))
+            }
+        }
+    }
+
+    fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {
+        Ok(Box::new(Shown::load(input)?))
+    }
+
+    fn finding(&self, view: &View) -> Result<Option<Finding>> {
+        Ok(self.proved(view.proved).map(|shown| self.describe(&view.given.generators, shown)))
+    }
+
+    fn certify(&self, view: &View) -> Result<Option<(Recipe, Value)>> {
+        let Some(shown) = self.proved(view.proved) else { return Ok(None) };
+        let Conjugation { element, exponents, walk } = shown.relation();
+        let spell = |word| view.given.generators.spell(word);
+        let fields = Fields {
+            kind: self.mark()[0].into(),
+            element: spell(element),
+            exponents: *exponents,
+            steps: walk.0.iter().map(|(step, conjugate)| (spell(step), spell(conjugate))).collect(),
+            matrices: shown.witness().matrices().map(Tables::new),
+        };
+        Ok(Some((Recipe::default(), json!(fields))))
+    }
+
+    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+        self.proved(proved).iter().try_for_each(|shown| shown.write(out)?.insist().map(drop))
+    }
+
+    fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {
+        let Fields { element, exponents, steps, matrices, .. } = claim.fields()?;
+        let setting @ (engine, given, _) = claim.in_the_given_letters()?;
+        let word = |what, index, text: &String| (claim.word)(what, index, text, &given.generators);
+        let element = word("element", 0, &element)?;
+        let largest = exponents.0.unsigned_abs().max(exponents.1.unsigned_abs());
+        if largest.saturating_mul(element.len().max(1) as u64) > LONGEST_POWER {
+            return Err(rejected("a power of its element is too long"));
+        }
+        let step = |(index, (step, end)): (usize, &(String, String))| {
+            Ok((word("step", index, step)?, word("step", index, end)?))
+        };
+        let walk = Walk(steps.iter().enumerate().map(step).collect::<Result<_>>()?);
+        let witness =
+            matrices.map_or(Ok(Witness::Freiheitssatz), |tables| tables.read().map(Witness::Matrices))?;
+        let shown = Shown::checked(engine, given, Conjugation { element, exponents, walk }, witness)?
+            .map_err(rejected)?;
+        if ByMatrices::of(&shown) != self {
+            return Err(rejected("its exponents are not those of its kind"));
+        }
+        proof.add(setting, self.name(), |out| match shown.write(out)? {
+            Derivation::Derived(_) => Ok(()),
+            _ => Err(rejected("a step does not conjugate the word before it to its own")),
+        })?;
+        Ok(self.describe(&given.generators, &shown))
+    }
+}
+
+/// A flat or a distortion, or else what was tried.
+fn search(engine: &Engine, given: &Presentation, letters: u64) -> Result<std::result::Result<Shown, String>> {
+    engine.monitor.begin_task("searching for a flat or a distorted element");
+    let rules = Rewriter::after(engine, given, letters / RULES_SHARE)?;
+    let counted = &mut Counted::new(&given.generators, rules.function());
+    let relations = relations::search(engine, given, counted, letters / RELATIONS_SHARE)?;
+    for relation in &relations.distorted {
+        if let Ok(shown) = Shown::checked(engine, given, relation.clone(), Witness::Freiheitssatz)? {
+            return Ok(Ok(shown));
+        }
+    }
+    let [flats, distorted] = [relations.centralisers.len(), relations.distorted.len()];
+    if flats + distorted == 0 {
+        return Ok(Err("Flats and distortion: no element was seen to commute with an independent one, or to be conjugate \
+                       to another of its powers."
+            .into()));
+    }
+    let mut examiner = Examiner::new(engine, given);
+    let shown = examiner.witness(&relations, letters / COVERS_SHARE)?;
+    let (covers, index) = examiner.tried;
+    Ok(shown.ok_or_else(|| {
+        format!(
+            "Flats and distortion: {flats} elements have large centralisers, and {distorted} are conjugate to other powers of \
+             themselves. They may have finite order. No matrices showed otherwise, on {covers} covers of index up to {index}."
+        )
+    }))
+}
