@@ -14,7 +14,8 @@ fn fixtures() -> Sandbox {
 
 /// A result without what differs from one process, or one release, to the next.
 fn claims(mut result: Value) -> Value {
-    for field in ["resources", "format_version", "partial", "checked", "why_unchecked", "proof_sha256"] {
+    let added = ["checked", "why_unchecked", "proof_sha256", "abelianisation"];
+    for field in ["resources", "format_version", "partial"].into_iter().chain(added) {
         result.as_object_mut().unwrap().remove(field);
     }
     result

@@ -238,7 +238,7 @@ fn an_unchecked_proof_says_so_until_it_is_checked() {
     let batch = ["batch", "list.txt", "--out", "sweep", "--until", "verdict"];
     assert_eq!(sandbox.json(0, &[&batch[..], &["--no-check"]].concat())["unchecked"], 2);
     assert_eq!(sandbox.json(0, &batch)["unchecked"], 0);
-    assert!(sandbox.read("sweep/results.csv").lines().skip(1).all(|row| row.ends_with(",true")));
+    assert!(sandbox.read("sweep/results.csv").lines().skip(1).all(|row| row.contains(",true,")));
 }
 
 #[test]

@@ -74,6 +74,10 @@ class Group:
         self.evidence: dict[str, Any] | None = result["evidence"]
         #: An integer, or `math.inf`.
         self.order = _order(result["order"])
+        #: The orders of its cyclic factors, each a divisor of the next, with 0 for Z.
+        self.abelianisation: list[int] | None = None
+        if (orders := result.get("abelianisation")) is not None:
+            self.abelianisation = [int(order) for order in orders]
         self.generators: list[str] = result["generators"]
         self.added_generators: dict[str, str] = result["added_generators"]
         #: The greatest length of a word difference in a short-lex triangle. Those are (δ + 1)-thin.

@@ -157,7 +157,7 @@ impl Summary {
 
     /// Whether it claims something whose proof the checker has not accepted.
     pub(super) fn is_unchecked(&self) -> bool {
-        !self.checked && (self.verdict.is_some() || self.automatic.is_some())
+        !self.checked && (self.verdict.is_some() || self.automatic.is_some() || self.order.is_some())
     }
 
     /// The result of a group that has no run's result.

@@ -12,7 +12,7 @@ use crate::evidence::Verdict;
 use crate::store::Disk;
 
 /// Scripts may count columns, so new ones go last. The very last is left out unless some result has it.
-const COLUMNS: [&str; 29] = [
+const COLUMNS: [&str; 30] = [
     "name",
     "status",
     "reason",
@@ -41,6 +41,7 @@ const COLUMNS: [&str; 29] = [
     "order",
     "added_generators",
     "checked",
+    "abelianisation",
     "rests_on",
 ];
 
@@ -88,7 +89,10 @@ fn cell(value: &Value) -> String {
     let text = match value {
         Value::Null => return String::new(),
         Value::String(text) => text.clone(),
-        Value::Array(items) => Vec::from_iter(items.iter().filter_map(Value::as_str)).join(" "),
+        Value::Array(items) => {
+            Vec::from_iter(items.iter().map(|it| it.as_str().map_or_else(|| it.to_string(), str::to_owned)))
+                .join(" ")
+        }
         Value::Object(fields) => {
             Vec::from_iter(fields.iter().map(|(name, word)| format!("{name}={}", cell(word)))).join(" ")
         }

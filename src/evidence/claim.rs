@@ -97,6 +97,7 @@ pub(super) fn alone(
 ) -> Result<Option<(Proved, Finding)>> {
     let scene = &Scene { engine, given, aim: Aim::VERDICT, solved: None };
     let mut proved = Proved::default();
+    proved.abelianise(engine, given, true)?;
     let mut turn = Some(OPENING);
     while let Some(work) = turn.filter(|&work| work <= letters) {
         match kind.take_turn(scene, &mut proved, work)? {

@@ -133,7 +133,9 @@ impl<'a> View<'a> {
     /// The same, where the [`View::finding`] is at hand.
     pub fn conclusions_of(&self, finding: Option<&Finding>) -> Result<(Option<Verdict>, Option<Order>)> {
         let order = match finding.and_then(|finding| finding.order.clone()) {
-            None => self.order()?.map(|(_, order)| order),
+            None => {
+                self.order()?.map(|(_, order)| order).or(self.proved.is_infinite().then_some(Order::Infinite))
+            }
             shown => shown,
         };
         Ok((finding.map(|finding| finding.verdict), order))

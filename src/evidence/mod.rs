@@ -11,6 +11,7 @@ mod conjugates;
 mod cover;
 mod finding;
 mod finite;
+mod infinite;
 mod matrices;
 pub mod proof;
 mod proved;
@@ -35,13 +36,14 @@ pub use rays::ray_of;
 pub use schedule::{Aim, Event, Scene};
 
 /// Every kind of evidence, in the order of their turns. Of several that are proved, the first is shown.
-pub static KINDS: [&dyn Kind; 6] = [
+pub static KINDS: [&dyn Kind; 7] = [
     &finite::Finite,
     &cover::InACover,
     &rays::ThreeRays,
     &bigons::ThinBigons,
     &matrices::ByMatrices::Flat,
     &matrices::ByMatrices::Distortion,
+    &infinite::Infinite,
 ];
 
 /// A reason for a verdict.

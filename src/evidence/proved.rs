@@ -6,7 +6,7 @@ use super::saved::Saved;
 use super::schedule::Schedule;
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{FiniteGroup, Group, Recipe, Structure};
+use crate::group::{Abelianisation, FiniteGroup, Group, Recipe, Structure};
 use crate::hyperbolic::bigons::{BigonSearch, Bigons, Candidate, Geodesics, Round, measure, twice_papasoglu};
 use crate::hyperbolic::triangles::Thin;
 use crate::labels;
@@ -26,6 +26,8 @@ pub struct Proved {
     pub finite: Option<(Recipe, FiniteGroup)>,
     /// The proofs that stand beside the stages.
     pub(super) saved: Vec<Saved>,
+    /// It is found before anything else, but earlier versions did not have it.
+    pub abelianisation: Option<Abelianisation>,
     /// How far each kind of evidence has got without success.
     pub(super) tried: Vec<(&'static dyn Kind, String)>,
     /// The searches that are waiting.
@@ -122,6 +124,7 @@ impl Persist for Proved {
         self.other.save(out)?;
         self.finite.save(out)?;
         self.saved.save(out)?;
+        self.abelianisation.save(out)?;
         self.tried.save(out)?;
         self.schedule.save(out)?;
         self.written.save(out)?;
@@ -150,6 +153,7 @@ impl Persist for Proved {
             } else {
                 Persist::load(input)?
             },
+            abelianisation: input.since(3)?,
             tried: input.since(3)?,
             schedule: Persist::load(input)?,
             written: input.since(3)?,

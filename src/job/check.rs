@@ -14,7 +14,7 @@ use crate::evidence::proof::{Checker, Expected, MAGIC, Written, sections};
 use crate::evidence::{self, Finding, Verdict, with_structure, write_bigons};
 use crate::formats::certificate::{Certificate, Claim, Reader, Witnessed, wrong_verdict};
 use crate::formats::text::{decode, error_at};
-use crate::group::Group;
+use crate::group::{Abelianisation, Group};
 use crate::hyperbolic::bigons::{BigonSearch, Geodesics, Method, Patience};
 use crate::hyperbolic::triangles::{self, Sides};
 use crate::results::{Unchecked, Usage};
@@ -46,6 +46,7 @@ pub struct Checked {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub why_unchecked: Option<Unchecked>,
     pub order: Option<String>,
+    pub abelianisation: Abelianisation,
     pub presentation: String,
     pub generators: Vec<String>,
     pub added_generators: Map<String, Value>,
@@ -117,6 +118,7 @@ pub fn check(
         checked: false,
         why_unchecked: None,
         order: None,
+        abelianisation: Abelianisation::of(engine, &presentation)?.0,
         presentation: presentation.to_string(),
         generators: set.generators().names.clone(),
         added_generators: set.definitions().map(|(name, word)| (name, word.into())).collect(),

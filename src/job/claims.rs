@@ -39,6 +39,7 @@ impl View<'_> {
             unchecked: (!checked && (verdict.is_some() || order.is_some())).then_some(why),
             proof_sha256: self.proved.written.checksum()?,
             order: order.map(|order| order.to_string()),
+            abelianisation: self.proved.abelianisation.clone(),
             rests_on: self.proved.own.rests_on(),
             presentation: self.given.to_string(),
             generators: set.generators().names.clone(),

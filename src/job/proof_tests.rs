@@ -49,7 +49,7 @@ fn a_stop_announces_nothing_unchecked_and_does_not_change_the_proof() {
         let mut held_back = 0;
         for ticks in (0..all).filter(|ticks| ticks % (all / 60 + 1) == 0 || ticks + 40 > all) {
             let outcome = decide(path, group, 64 << 20, Some(ticks), false).unwrap();
-            let claims = outcome.proofs.verdict.is_some() || outcome.proofs.automatic.is_some();
+            let claims = outcome.proofs.verdict.is_some() || outcome.proofs.order.is_some();
             assert_eq!(outcome.proofs.checked, claims, "{group} at {ticks}");
             assert_eq!(path.join("proof.txt").exists(), claims);
             assert_eq!(path.join("certificate.json").exists(), outcome.proofs.verdict.is_some());

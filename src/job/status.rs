@@ -27,6 +27,7 @@ pub struct Status {
     pub evidence: Value,
     pub checked: bool,
     pub order: Value,
+    pub abelianisation: Value,
     #[serde(skip_serializing_if = "Value::is_null")]
     pub rests_on: Value,
     pub job: String,
@@ -83,6 +84,7 @@ pub fn status(path: &Path, monitor: &Arc<Monitor>) -> Result<Status> {
         evidence: copy("evidence"),
         checked: copy("checked") == true,
         order: copy("order"),
+        abelianisation: copy("abelianisation"),
         rests_on: copy("rests_on"),
         job,
         stage,

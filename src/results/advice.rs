@@ -17,13 +17,28 @@ pub fn after_a_flat() -> String {
     "That verdict is final, and proof.txt proves it. `thintri decide` exits with 0 on either verdict.".into()
 }
 
+/// What is known of a group that has no verdict, as sentences that end in a space.
+fn known(outcome: &Outcome) -> String {
+    let Some(abelianisation) =
+        outcome.proofs.abelianisation.as_ref().filter(|_| outcome.proofs.verdict.is_none())
+    else {
+        return String::new();
+    };
+    let order = if outcome.proofs.order.is_some() {
+        "The group is infinite"
+    } else {
+        "The group's order is not known"
+    };
+    format!("{order}, and its abelianisation is {abelianisation}. ")
+}
+
 /// For a run that has stopped. `given_only` says that it could use no generators but the user's.
 pub fn after_a_stop(outcome: &Outcome, error: &Error, given_only: bool) -> String {
     let general = match &outcome.partial {
-        Some(Partial::Automatic { .. }) if !given_only => {
-            "No generating set has a proved structure yet. More time may give one; some groups have none."
-                .into()
-        }
+        Some(Partial::Automatic { .. }) if !given_only => format!(
+            "{}No generating set has a proved structure yet. More time may give one; some groups have none.",
+            known(outcome)
+        ),
         Some(Partial::Automatic { history }) => {
             let trend = match &history[history.len().saturating_sub(4)..] {
                 [old, .., new] if new.differences > old.differences + old.differences / 4 => {
@@ -33,8 +48,9 @@ pub fn after_a_stop(outcome: &Outcome, error: &Error, given_only: bool) -> Strin
                 _ => "Knuth-Bendix has only just begun.",
             };
             format!(
-                "{trend} Other generators, or another --order, are often far quicker: `thintri decide` tries them for \
-                 the verdict, and --generators any for the constants too."
+                "{}{trend} Other generators, or another --order, are often far quicker: `thintri decide` tries them for \
+                 the verdict, and --generators any for the constants too.",
+                known(outcome)
             )
         }
         Some(Partial::GeodesicTriangles { .. }) => {

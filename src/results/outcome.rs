@@ -10,6 +10,7 @@ use crate::engine::Engine;
 use crate::error::Error;
 use crate::evidence::{Finding, Verdict};
 use crate::formats::certificate::SpeltTriangle;
+use crate::group::Abelianisation;
 use crate::group::automatic::Observation;
 use crate::hyperbolic::triangles::Triangle;
 use crate::hyperbolic::{bigons, triangles};
@@ -96,6 +97,7 @@ pub struct Proofs {
     pub unchecked: Option<Unchecked>,
     pub proof_sha256: Option<String>,
     pub order: Option<String>,
+    pub abelianisation: Option<Abelianisation>,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rests_on: Option<&'static str>,
     pub presentation: String,
@@ -327,6 +329,9 @@ impl Outcome {
                 "The group is short-lex automatic; whether it is hyperbolic is inconclusive.".into()
             }
             (None, Some(_)) => "The group is short-lex automatic; hyperbolicity is not yet decided.".into(),
+            (None, None) if proofs.order.is_some() => {
+                "The group is infinite; hyperbolicity is not yet decided.".into()
+            }
             (None, None) => "Nothing is proved yet.".into(),
         };
         let proved = match &proofs.geodesic_triangles {

@@ -21,6 +21,9 @@ fn constants(proofs: &Proofs) -> TextTable {
     if let Some(order) = &proofs.order {
         row("order", order, "the number of elements");
     }
+    if let Some(abelianisation) = &proofs.abelianisation {
+        row("abelianisation", abelianisation, "the largest abelian quotient");
+    }
     if let Some(automatic) = &proofs.automatic {
         row("W", &automatic.acceptor_states, "states of the acceptor of short-lex words");
         row("D_M", &automatic.differences, "word differences in the multipliers");

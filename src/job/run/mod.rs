@@ -207,6 +207,7 @@ impl<'a> Run<'a> {
 
     fn stages(&mut self) -> Result<Ending> {
         self.open()?;
+        self.abelianise()?;
         let ending = self.reach_the_goal()?;
         self.catch_up().map(|()| ending)
     }
@@ -247,6 +248,21 @@ impl<'a> Run<'a> {
                 engine.final_checkpoint()
             }
         }
+    }
+
+    /// Finds the abelianisation, if the folder lacks it. It uses no journal, so work that is under way is not disturbed.
+    fn abelianise(&mut self) -> Result<()> {
+        if self.proved.abelianisation.is_some() {
+            return Ok(());
+        }
+        let engine = &self.engine.branch(Default::default());
+        let is_order_wanted = self.proofs.order.is_none() && self.goal.structure.is_none();
+        self.proved.abelianise(engine, self.given, is_order_wanted)?;
+        if is_order_wanted && self.proved.is_ahead_of_proof() {
+            self.write_and_check(engine)?;
+        }
+        self.engine.amend(&self.proved)?;
+        self.export()
     }
 
     fn claims(&self) -> View<'_> {

@@ -49,7 +49,7 @@ impl Run<'_> {
         self.export()
     }
 
-    fn write_and_check(&mut self, engine: &Engine) -> Result<()> {
+    pub(super) fn write_and_check(&mut self, engine: &Engine) -> Result<()> {
         let (stage, _) = engine.monitor.activity();
         engine.monitor.begin_stage("proof");
         match self.proved.write_proof(engine, self.given).and_then(|()| self.check(engine)) {

@@ -1,0 +1,124 @@
+//! A group is infinite if it, or a subgroup of finite index, maps onto Z. That is no verdict, but it is the order.
+
+use super::matrices::representation::Representation;
+use super::matrices::search::Examiner;
+use super::proof::{Text, Written};
+use super::saved::Proof;
+use super::{Claim, Event, Finding, Kind, Proved, Scene, View, rejected, unless_too_large};
+use crate::automata::Word;
+use crate::counting::matrix::Rationals;
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::group::{Abelianisation, HEAD_START, Presentation, Recipe};
+use crate::store::{Loader, Persist, persist_struct};
+
+/// Each source of covers takes only the leader's work divided by this, and none until that has doubled twice.
+const SHARE: u64 = 64;
+const FIRST_TURN: u64 = 4 * HEAD_START;
+
+pub(super) struct Infinite;
+
+/// An element with a power that translates a line. Only [`Unbounded::checked`] makes one.
+pub(super) struct Unbounded {
+    element: Word,
+    matrices: Representation,
+}
+persist_struct!(Unbounded { element, matrices });
+
+impl Unbounded {
+    fn checked(
+        engine: &Engine,
+        given: &Presentation,
+        element: Word,
+        matrices: Representation,
+    ) -> Result<Option<Unbounded>> {
+        let is_proved =
+            matrices.holds(engine, given)? && matrices.logarithm(Rationals, &element, 0).is_some();
+        Ok(is_proved.then_some(Unbounded { element, matrices }))
+    }
+}
+
+impl Kind for Infinite {
+    fn name(&self) -> &'static str {
+        "infinite"
+    }
+
+    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event> {
+        let Scene { engine, given, .. } = *scene;
+        if proved.is_infinite() || letters < FIRST_TURN || !scene.lacks_a_structure_for_its_verdict() {
+            return Ok(Event::NOTHING);
+        }
+        engine.monitor.begin_task("searching for a cover with an infinite abelianisation");
+        let mut examiner = Examiner::new(engine, given);
+        let found = examiner.search(None, letters / SHARE, |_, chords, cocycles| {
+            let element =
+                chords.loop_through(cocycles[0].iter().position(|&value| value != 0).unwrap_or_default());
+            let values =
+                chords.spread(&cocycles[0]).into_iter().map(|row| row.into_iter().map(Into::into).collect());
+            Unbounded::checked(
+                engine,
+                given,
+                element,
+                Representation::by_translations(chords.action.clone(), values.collect()),
+            )
+        });
+        let Some(unbounded) = unless_too_large(found)?.flatten() else {
+            let (covers, index) = examiner.tried;
+            let tried = format!(
+                "Covers: none of {covers}, of index up to {index}, was seen to have an infinite abelianisation."
+            );
+            return Ok(proved.has_tried(self, tried));
+        };
+        proved.add(&Infinite, Recipe::default(), unbounded);
+        proved.tried.retain(|(kind, _)| kind.name() != self.name());
+        Ok(Event::Learnt)
+    }
+
+    fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {
+        Ok(Box::new(Unbounded::load(input)?))
+    }
+
+    fn finding(&self, _: &View) -> Result<Option<Finding>> {
+        Ok(None)
+    }
+
+    fn check(&self, _: &Claim, _: &mut Written) -> Result<Finding> {
+        Err(rejected("that a group is infinite is no verdict"))
+    }
+
+    /// A structure shows the order by itself.
+    fn sets(&self, proved: &Proved) -> Vec<Recipe> {
+        if proved.has_a_structure() { Vec::new() } else { proved.sets_of(self.name()) }
+    }
+
+    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+        let Some((_, Unbounded { element, matrices })) = proved.proof() else { return Ok(()) };
+        out.token("element").word(element).end()?;
+        matrices.write(out)
+    }
+}
+
+impl Proved {
+    /// Whether a map onto Z is known.
+    pub(super) fn is_infinite(&self) -> bool {
+        self.proof::<Unbounded>().is_some()
+    }
+
+    /// Finds the abelianisation. If that is infinite, and the order is `wanted`, so is the group.
+    pub fn abelianise(&mut self, engine: &Engine, given: &Presentation, is_order_wanted: bool) -> Result<()> {
+        engine.monitor.begin_task("finding the abelianisation");
+        let (abelianisation, map) = Abelianisation::of(engine, given)?;
+        if let Some(images) = map.filter(|_| is_order_wanted) {
+            let element =
+                given.generators.pairs().singles().filter(|&x| images[x] != 0.into()).take(1).collect();
+            let cocycle = images.into_iter().map(|image| vec![image]).collect();
+            let matrices =
+                Representation::by_translations(vec![vec![0]; given.generators.names.len()], cocycle);
+            if let Some(unbounded) = Unbounded::checked(engine, given, element, matrices)? {
+                self.add(&Infinite, Recipe::default(), unbounded);
+            }
+        }
+        self.abelianisation = Some(abelianisation);
+        Ok(())
+    }
+}
