@@ -80,6 +80,7 @@ labels! {
     DERIVATION = "derivation from the presentation",
     IMPORT = "imported structure",
     IMPORT_ORDER = "checking the order",
+    COSETS = "coset enumeration",
     // Geodesics and bigons. "flat" and "flat in a cover" are retired.
     GEODESICS = "geodesics",
     EQUALITY = "building GE",

@@ -9,6 +9,7 @@ mod abelianisation;
 pub mod actions;
 pub mod automatic;
 mod chords;
+pub mod cosets;
 mod derivation;
 mod elements;
 mod field;
