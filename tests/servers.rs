@@ -152,7 +152,8 @@ fn the_time_limit_is_heard_inside_long_words() {
     certificate["evidence"]["elements"][0] = "b^400000*a^400000".into();
     sandbox.write("long.json", certificate.to_string());
     for command in [
-        &["decide", "<a | a^400000>"][..],
+        &["run", "<a | a^400000>"][..],
+        &["decide", "<a,b,c,d | b^a = b^2, c^b = c^2, d^c = d^2, a^d = a^2, Ab^100000a = b^200000>"],
         &["run", "<a,b | [a,b], b^400000 a^400001>"],
         &["order", "z2", "b^400000*a^400000"],
         &["reduce", "z2", "b^400000*a^400000"],

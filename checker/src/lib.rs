@@ -16,6 +16,7 @@ mod automata;
 mod bigons;
 mod budget;
 mod conjugation;
+mod cosets;
 mod cover;
 mod distortion;
 mod finite;
@@ -136,6 +137,7 @@ impl Accepted {
             (b"infinite", _) => matrices::infinite(input, given, statement)?,
             (b"matrices", _) => matrices::flat(input, given, statement)?,
             (b"distortion", _) => distortion::check(input, given, statement)?,
+            (b"cosets", _) => cosets::check(input, given, statement)?,
             (b"bigons", Some(structure)) => statement.bigons(bigons::check(input, group, structure)?),
             (b"rays", Some(structure)) => statement.flat(group, &rays::check(input, group, structure)?),
             (b"triangles", Some(structure)) => {

@@ -8,6 +8,7 @@ mod bigons;
 mod claim;
 mod commuting;
 mod conjugates;
+mod cosets;
 mod cover;
 mod finding;
 mod finite;
@@ -36,11 +37,12 @@ pub use rays::ray_of;
 pub use schedule::{Aim, Event, Scene};
 
 /// Every kind of evidence, in the order of their turns. Of several that are proved, the first is shown.
-pub static KINDS: [&dyn Kind; 7] = [
+pub static KINDS: [&dyn Kind; 8] = [
     &finite::Finite,
     &cover::InACover,
     &rays::ThreeRays,
     &bigons::ThinBigons,
+    &cosets::ByCosets,
     &matrices::ByMatrices::Flat,
     &matrices::ByMatrices::Distortion,
     &infinite::Infinite,

@@ -11,6 +11,7 @@ use super::{KINDS, Kind, Proved};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::automatic::Observation;
+use crate::group::cosets::CosetSearch;
 use crate::group::{Field, GeneratingSet, Group, HEAD_START, Presentation};
 use crate::hyperbolic::bigons::Patience;
 use crate::store::{Loader, Persist, Saver, Version, persist_struct};
@@ -139,11 +140,24 @@ pub struct Schedule {
     agenda: Vec<Turn>,
     /// The most work that a round has earned for other kinds. It is 0 until the opening.
     pub(super) earned: u64,
+    pub(super) waiting: Waiting,
 }
+
+/// The other searches that keep their state between turns.
+#[derive(Default)]
+pub(super) struct Waiting {
+    pub(super) cosets: CosetSearch,
+}
+persist_struct!(Waiting { cosets });
 
 impl Default for Schedule {
     fn default() -> Schedule {
-        Schedule { field: Field::default(), agenda: vec![Turn::ALONE], earned: 0 }
+        Schedule {
+            field: Field::default(),
+            agenda: vec![Turn::ALONE],
+            earned: 0,
+            waiting: Waiting::default(),
+        }
     }
 }
 
@@ -151,12 +165,17 @@ impl Persist for Schedule {
     fn save(&self, out: &mut Saver) -> Result<()> {
         self.field.save(out)?;
         self.agenda.save(out)?;
-        self.earned.save(out)
+        self.earned.save(out)?;
+        self.waiting.save(out)
     }
 
     fn load(input: &mut Loader) -> Result<Schedule> {
-        let mut schedule =
-            Schedule { field: Persist::load(input)?, agenda: Persist::load(input)?, earned: input.since(3)? };
+        let mut schedule = Schedule {
+            field: Persist::load(input)?,
+            agenda: Persist::load(input)?,
+            earned: input.since(3)?,
+            waiting: input.since(3)?,
+        };
         if input.version == Version::SECOND {
             schedule.agenda.insert(0, Turn::ALONE);
         }
@@ -231,6 +250,7 @@ impl Proved {
             Event::Proved if scene.solved.is_none() => {
                 self.schedule.field.drop_others();
                 self.schedule.agenda.clear();
+                self.schedule.waiting = Waiting::default();
             }
             _ => {}
         }

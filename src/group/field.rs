@@ -155,6 +155,11 @@ impl Field {
         &self.own.progress
     }
 
+    /// Whether some search has seen that the group is finite, and lacks only its order.
+    pub fn has_seen_finiteness(&self) -> bool {
+        (0..=self.others.len()).any(|number| self[number].progress.is_finite)
+    }
+
     /// How far the searches have got, in a sentence, once they have begun.
     pub fn describe(&self) -> Option<String> {
         let best = (0..=self.others.len())

@@ -102,6 +102,7 @@ pub(super) fn solve_word_problem(path: &Path, resources: &Resources, monitor: &A
     let goal = Goal { until: Some(Until::Automatic), generators: Some(generators), ..Goal::default() };
     let watcher = &Watcher::new(folder);
     let mut run = Run::new(folder, given, &goal, Effort::default(), watcher)?;
+    run.rules_will_do = own_goal.until == Some(Until::Verdict);
     folder.recover()?;
     folder.assign(&description)?;
     monitor.note(
@@ -178,6 +179,8 @@ struct Run<'a> {
     checker: Checker,
     /// Why this process has left the proof unchecked.
     unchecked: Option<Unchecked>,
+    /// Whether a structure is wanted only for the word problem, which the rules of a finite group solve too.
+    rules_will_do: bool,
 }
 
 impl<'a> Run<'a> {
@@ -200,6 +203,7 @@ impl<'a> Run<'a> {
             partial: None,
             checker: Checker::default(),
             unchecked: None,
+            rules_will_do: false,
         };
         run.proofs = run.claims().proofs()?;
         Ok(run)

@@ -1,0 +1,115 @@
+//! A closed table of the cosets of a cyclic subgroup shows that the group is finite, or is virtually Z. Either is hyperbolic.
+
+use serde_json::json;
+
+use super::proof::Text;
+use super::saved::Proof;
+use super::{Event, Finding, Kind, Proved, Scene, Verdict, View, finite};
+use crate::automata::Letter;
+use crate::error::{Error, Result};
+use crate::group::cosets::{Closed, Enumeration};
+use crate::group::{HEAD_START, Order, Presentation};
+use crate::store::{Loader, Persist};
+
+/// The enumeration has the leader's work divided by this, until completion sees that the group is finite.
+const SHARE: u64 = 2;
+
+/// Completion is slow to start on a relator longer than this.
+const LONG_RELATOR: usize = 200;
+
+/// The scans on one line of a proof.
+const SCANS_PER_LINE: usize = 16;
+
+pub(super) struct ByCosets;
+
+impl Kind for ByCosets {
+    fn name(&self) -> &'static str {
+        "cosets"
+    }
+
+    fn verdict(&self) -> Option<Verdict> {
+        Some(Verdict::Hyperbolic)
+    }
+
+    /// Otherwise completion goes first, since its rules also answer questions.
+    fn opening(&self, given: &Presentation) -> Option<u64> {
+        given.relators.iter().any(|relator| relator.len() > LONG_RELATOR).then_some(HEAD_START)
+    }
+
+    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event> {
+        if !scene.lacks_a_structure_for_its_verdict() {
+            return Ok(Event::NOTHING);
+        }
+        // Of the infinite groups it could only decide those that are virtually Z, which have small structures.
+        if proved.is_infinite() {
+            proved.schedule.waiting.cosets = Default::default();
+            proved.tried.retain(|(kind, _)| kind.name() != self.name());
+            return Ok(Event::Hopeless);
+        }
+        let letters = if proved.schedule.field.has_seen_finiteness() { letters } else { letters / SHARE };
+        let (later, closed) = proved.schedule.waiting.cosets.take_turn(scene.engine, scene.given, letters)?;
+        let tried = format!("Coset enumeration: the table was not closed after {} cosets.", later.made);
+        proved.schedule.waiting.cosets = later;
+        Ok(match closed {
+            Some(closed) => proved.decide(&ByCosets, closed),
+            None => proved.has_tried(self, tried),
+        })
+    }
+
+    fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {
+        Ok(Box::new(Closed::load(input)?))
+    }
+
+    fn finding(&self, view: &View) -> Result<Option<Finding>> {
+        let Some((_, closed)) = view.proved.proof::<Closed>() else { return Ok(None) };
+        let generator = view.given.generators.spell(closed.subgroup());
+        let index = closed.index();
+        let explanation = "The cosets of a cyclic subgroup were enumerated. The closed table shows its index and its order:";
+        let words = vec![format!("{generator} generates a subgroup of index {index}")];
+        Ok(Some(match closed.order() {
+            Order::Finite(order) => Finding {
+                fields: json!({"kind": "finite", "proof": "cosets"}),
+                explanation,
+                words,
+                ..finite::finding(order)
+            },
+            Order::Infinite => {
+                let fields = json!({"kind": "virtually cyclic", "elements": [generator], "index": index});
+                let reason =
+                    format!("The element {generator} generates an infinite subgroup of index {index}");
+                Finding {
+                    order: Some(Order::Infinite),
+                    ..Finding::hyperbolic(fields, reason, explanation, words)
+                }
+            }
+        }))
+    }
+
+    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+        let Some((_, closed)) = proved.proof::<Closed>() else { return Ok(()) };
+        out.token("subgroup").word(closed.subgroup()).end()?;
+        write_scans(out, out.given, closed.subgroup())
+    }
+}
+
+/// Runs an enumeration that is known to close again, and writes its steps.
+pub(super) fn write_scans(out: &mut Text, presentation: &Presentation, subgroup: &[Letter]) -> Result<()> {
+    out.engine.monitor.begin_task("writing the proof");
+    let mut enumeration = Enumeration::new(out.engine, presentation, subgroup)?;
+    let mut count = 0;
+    out.token("scan");
+    let closed = enumeration.run(u64::MAX, &mut |[coset, equation, shift]| {
+        out.number(coset).number(equation).number(shift);
+        count += 1;
+        if count % SCANS_PER_LINE == 0 {
+            out.end()?;
+            out.token("scan");
+        }
+        Ok(())
+    })?;
+    closed.ok_or_else(|| {
+        Error::Rejected("internal error: a coset table does not close again; please report this".into())
+    })?;
+    out.end()?;
+    out.token("closed").end()
+}
