@@ -15,6 +15,7 @@ mod action;
 mod automata;
 mod bigons;
 mod budget;
+mod cancellation;
 mod conjugation;
 mod cosets;
 mod cover;
@@ -138,6 +139,7 @@ impl Accepted {
             (b"matrices", _) => matrices::flat(input, given, statement)?,
             (b"distortion", _) => distortion::check(input, given, statement)?,
             (b"cosets", _) => cosets::check(input, given, statement)?,
+            (b"small-cancellation", _) => cancellation::check(input, given, statement)?,
             (b"bigons", Some(structure)) => statement.bigons(bigons::check(input, group, structure)?),
             (b"rays", Some(structure)) => statement.flat(group, &rays::check(input, group, structure)?),
             (b"triangles", Some(structure)) => {

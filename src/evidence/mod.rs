@@ -5,6 +5,7 @@
 //! [`schedule`] gives the searches their turns, and what they have found is kept in [`Proved`].
 
 mod bigons;
+mod cancellation;
 mod claim;
 mod commuting;
 mod conjugates;
@@ -37,11 +38,12 @@ pub use rays::ray_of;
 pub use schedule::{Aim, Event, Scene};
 
 /// Every kind of evidence, in the order of their turns. Of several that are proved, the first is shown.
-pub static KINDS: [&dyn Kind; 8] = [
+pub static KINDS: [&dyn Kind; 9] = [
     &finite::Finite,
     &cover::InACover,
     &rays::ThreeRays,
     &bigons::ThinBigons,
+    &cancellation::SmallCancellation,
     &cosets::ByCosets,
     &matrices::ByMatrices::Flat,
     &matrices::ByMatrices::Distortion,
