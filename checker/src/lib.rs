@@ -19,6 +19,7 @@ mod cancellation;
 mod conjugation;
 mod cosets;
 mod cover;
+mod coxeter;
 mod distortion;
 mod finite;
 mod group;
@@ -140,6 +141,7 @@ impl Accepted {
             (b"distortion", _) => distortion::check(input, given, statement)?,
             (b"cosets", _) => cosets::check(input, given, statement)?,
             (b"small-cancellation", _) => cancellation::check(input, given, statement)?,
+            (b"coxeter", _) => coxeter::check(input, given, statement)?,
             (b"bigons", Some(structure)) => statement.bigons(bigons::check(input, group, structure)?),
             (b"rays", Some(structure)) => statement.flat(group, &rays::check(input, group, structure)?),
             (b"triangles", Some(structure)) => {

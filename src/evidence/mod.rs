@@ -11,6 +11,7 @@ mod commuting;
 mod conjugates;
 mod cosets;
 mod cover;
+mod coxeter;
 mod finding;
 mod finite;
 mod infinite;
@@ -38,11 +39,12 @@ pub use rays::ray_of;
 pub use schedule::{Aim, Event, Scene};
 
 /// Every kind of evidence, in the order of their turns. Of several that are proved, the first is shown.
-pub static KINDS: [&dyn Kind; 9] = [
+pub static KINDS: [&dyn Kind; 10] = [
     &finite::Finite,
     &cover::InACover,
     &rays::ThreeRays,
     &bigons::ThinBigons,
+    &coxeter::Moussong,
     &cancellation::SmallCancellation,
     &cosets::ByCosets,
     &matrices::ByMatrices::Flat,
