@@ -33,6 +33,7 @@ mod refusal;
 mod search;
 mod statement;
 mod structure;
+mod triangle_of_groups;
 mod triangles;
 
 use std::io::BufRead;
@@ -142,6 +143,7 @@ impl Accepted {
             (b"cosets", _) => cosets::check(input, given, statement)?,
             (b"small-cancellation", _) => cancellation::check(input, given, statement)?,
             (b"coxeter", _) => coxeter::check(input, given, statement)?,
+            (b"triangle-of-groups", _) => triangle_of_groups::check(input, given, statement)?,
             (b"bigons", Some(structure)) => statement.bigons(bigons::check(input, group, structure)?),
             (b"rays", Some(structure)) => statement.flat(group, &rays::check(input, group, structure)?),
             (b"triangles", Some(structure)) => {

@@ -24,6 +24,7 @@ mod schedule;
 mod structures;
 #[cfg(test)]
 mod tests;
+mod triangle_of_groups;
 
 use serde_json::Value;
 
@@ -39,13 +40,14 @@ pub use rays::ray_of;
 pub use schedule::{Aim, Event, Scene};
 
 /// Every kind of evidence, in the order of their turns. Of several that are proved, the first is shown.
-pub static KINDS: [&dyn Kind; 10] = [
+pub static KINDS: [&dyn Kind; 11] = [
     &finite::Finite,
     &cover::InACover,
     &rays::ThreeRays,
     &bigons::ThinBigons,
     &coxeter::Moussong,
     &cancellation::SmallCancellation,
+    &triangle_of_groups::TriangleOfGroups,
     &cosets::ByCosets,
     &matrices::ByMatrices::Flat,
     &matrices::ByMatrices::Distortion,

@@ -1,0 +1,275 @@
+//! Triangles of finite groups: three generators, of which each relator leaves one out.
+//!
+//! Each [`corner`] has an angle. If the three sum to less than π, the group is hyperbolic. If they sum to π, it is hyperbolic
+//! exactly when the [`tiling`] of the plane has no [`labelling`]. One of a torus gives Z², and a patch with none rules out a
+//! flat. Tori and patches grow in turns.
+
+mod corner;
+mod labelling;
+mod tiling;
+
+use serde_json::json;
+
+use super::cosets::write_scans;
+use super::proof::Text;
+use super::saved::Proof;
+use super::schedule::OPENING;
+use super::{Event, Finding, Kind, Proved, Scene, View, unless_too_large};
+use crate::automata::{Letter, Word};
+use crate::engine::Engine;
+use crate::error::Result;
+use crate::group::{Order, Presentation};
+use crate::store::{Loader, Persist, Saver, mismatch, persist_struct};
+use corner::{Corner, SIDES};
+use labelling::{Ending, oriented};
+use tiling::{Board, Lattice, Plane};
+
+/// The enumeration of each corner takes the leader's work divided by this, since its group may be infinite.
+const SHARE: u64 = 8;
+
+/// The labellings may take so many letters at once, since they are nearly sure to give a verdict.
+const LEAST_TURN: u64 = 20_000_000;
+
+/// In each round the patch has this many more tiles, and the tori one more period.
+const TILES_PER_ROUND: usize = 24;
+
+/// One board takes only the work divided by this.
+const SHARE_OF_A_BOARD: u64 = 8;
+
+pub(super) struct TriangleOfGroups;
+
+/// Whether the complex has a flat plane.
+enum Curvature {
+    /// The angles sum to less than π.
+    Thin,
+    /// For each tile and side the next tile and the exponent, and the words along the two periods.
+    Torus(Vec<Vec<(usize, usize)>>, Vec<Word>),
+    /// A way to each vertex of a patch with its corner, and the vertex of each case.
+    NoPlane(Vec<(Word, usize)>, Vec<usize>),
+}
+
+impl Persist for Curvature {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        match self {
+            Curvature::Thin => 0u8.save(out),
+            Curvature::Torus(tiles, periods) => (1u8, (tiles.clone(), periods.clone())).save(out),
+            Curvature::NoPlane(vertices, cases) => (2u8, (vertices.clone(), cases.clone())).save(out),
+        }
+    }
+
+    fn load(input: &mut Loader) -> Result<Curvature> {
+        match u8::load(input)? {
+            0 => Ok(Curvature::Thin),
+            1 => Ok(Curvature::Torus(Persist::load(input)?, Persist::load(input)?)),
+            2 => Ok(Curvature::NoPlane(Persist::load(input)?, Persist::load(input)?)),
+            _ => Err(mismatch()),
+        }
+    }
+}
+
+/// What is proved: the order and the m of each corner, and the curvature.
+struct Decided {
+    corners: Vec<(usize, usize)>,
+    curvature: Curvature,
+}
+persist_struct!(Decided { corners, curvature });
+
+enum Outcome {
+    Decided(Decided),
+    /// More work may decide it. This says how far it has got.
+    Open(String),
+    /// The corners do not fit together, or their angles sum to more than π.
+    Unfit,
+}
+
+/// A triangle whose angles sum to π.
+struct Euclidean<'a> {
+    given: &'a Presentation,
+    letters: [Letter; 3],
+    corners: &'a [Corner],
+    orders: [usize; 3],
+    plane: Plane,
+}
+
+impl Euclidean<'_> {
+    fn torus(&self, board: &Board, [p, q, r]: Lattice, labels: &[usize]) -> Curvature {
+        let side = |&(next, crossing): &(usize, _)| {
+            (next, oriented(board, self.orders, crossing, labels[crossing.0]))
+        };
+        let tiles = Vec::from_iter(
+            board.neighbours.iter().map(|sides| Vec::from_iter(sides.iter().flatten().map(side))),
+        );
+        let period = |(x, y)| {
+            let mut tile = 0;
+            let powers = self.plane.way_to(x, y).into_iter().flat_map(|side| {
+                let exponent;
+                (tile, exponent) = tiles[tile][side];
+                let order = self.orders[side];
+                let least = exponent as i64 - if 2 * exponent > order { order as i64 } else { 0 };
+                self.given.generators.power(&[self.letters[side]], least)
+            });
+            powers.collect()
+        };
+        let periods = [(p, 0), (q, r)].map(period).into();
+        Curvature::Torus(tiles, periods)
+    }
+
+    /// The curvature, or else the last round that was begun within so many `letters`.
+    fn search(&self, engine: &Engine, letters: u64) -> Result<std::result::Result<Curvature, usize>> {
+        let mut left = letters;
+        let mut round = 0;
+        while left > 0 {
+            round += 1;
+            let index = round as i64;
+            let tori = (1..=index)
+                .filter(|p| index % p == 0)
+                .flat_map(|p| (0..p).map(move |q| Some([p, q, index / p])));
+            for lattice in tori.chain([None]) {
+                let board =
+                    self.plane.board(lattice, lattice.map_or(TILES_PER_ROUND * round, |_| usize::MAX));
+                let granted = left.min(letters / SHARE_OF_A_BOARD);
+                let mut allowed = granted;
+                match (labelling::search(engine, &board, self.corners, self.orders, &mut allowed)?, lattice) {
+                    (Ending::Labelled(labels), Some(lattice)) => {
+                        return Ok(Ok(self.torus(&board, lattice, &labels)));
+                    }
+                    (Ending::Refuted(cases), None) => {
+                        let way =
+                            |tile: usize| board.ways[tile].iter().map(|&side| self.letters[side]).collect();
+                        let vertices = board.vertices.iter().map(|vertex| (way(vertex.tile), vertex.corner));
+                        return Ok(Ok(Curvature::NoPlane(vertices.collect(), cases)));
+                    }
+                    _ => left -= granted - allowed,
+                }
+                engine.poll()?;
+            }
+        }
+        Ok(Err(round))
+    }
+}
+
+fn search(engine: &Engine, given: &Presentation, generators: [Letter; 3], letters: u64) -> Result<Outcome> {
+    engine.monitor.begin_task("testing a triangle of groups");
+    let mut corners = Vec::new();
+    for (number, sides) in SIDES.iter().enumerate() {
+        let Some(corner) = Corner::new(engine, given, generators, number, letters / SHARE)? else {
+            let [one, other] = sides.map(|side| &given.generators.names[generators[side]]);
+            return Ok(Outcome::Open(format!(
+                "the relators in {one} and {other} were not seen to give a finite group"
+            )));
+        };
+        corners.push(corner);
+    }
+    let orders = [corners[1].orders[0], corners[0].orders[0], corners[0].orders[1]];
+    let fit = corners
+        .iter()
+        .zip(SIDES)
+        .all(|(corner, sides)| corner.m > 1 && corner.orders == sides.map(|side| orders[side]));
+    let angles @ [k, l, m] = [0, 1, 2].map(|number| corners[number].m);
+    if !fit || (k * l + l * m + m * k) as u128 > k as u128 * (l * m) as u128 {
+        return Ok(Outcome::Unfit);
+    }
+    let curvature = match Plane::new(angles) {
+        None => Ok(Curvature::Thin),
+        Some(plane) => Euclidean { given, letters: generators, corners: &corners, orders, plane }
+            .search(engine, letters.max(LEAST_TURN))?,
+    };
+    Ok(match curvature {
+        Ok(curvature) => Outcome::Decided(Decided {
+            corners: corners.iter().map(|it| (it.order, it.m)).collect(),
+            curvature,
+        }),
+        Err(round) => Outcome::Open(format!(
+            "its angles sum to π, but neither a flat torus of up to {round} periods nor a patch with no labelling was found"
+        )),
+    })
+}
+
+impl Kind for TriangleOfGroups {
+    fn name(&self) -> &'static str {
+        "triangle-of-groups"
+    }
+
+    fn opening(&self, _: &Presentation) -> Option<u64> {
+        Some(OPENING)
+    }
+
+    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event> {
+        let Some(generators) = corner::generators(scene.given).filter(|_| scene.aim.only_verdict) else {
+            return Ok(Event::Hopeless);
+        };
+        let outcome = unless_too_large(search(scene.engine, scene.given, generators, letters))?;
+        Ok(match outcome.unwrap_or_else(|| Outcome::Open("it does not fit the memory".into())) {
+            Outcome::Decided(decided) => proved.decide(&TriangleOfGroups, decided),
+            Outcome::Open(how_far) => proved.has_tried(self, format!("Triangle of groups: {how_far}.")),
+            Outcome::Unfit => {
+                proved.has_tried(
+                    self,
+                    "Triangle of groups: its corners collapse, or its angles sum to more than π.".into(),
+                );
+                Event::Hopeless
+            }
+        })
+    }
+
+    fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {
+        Ok(Box::new(Decided::load(input)?))
+    }
+
+    fn finding(&self, view: &View) -> Result<Option<Finding>> {
+        let Some((_, Decided { corners, curvature })) = view.proved.proof() else { return Ok(None) };
+        let generators = &view.given.generators;
+        let (plane, explanation) = match curvature {
+            Curvature::Torus(_, periods) => {
+                let explanation = "It is a triangle of finite groups whose angles sum to π, and its complex has a periodic flat \
+                                   plane. These are the two periods:";
+                return Ok(Some(Finding::flat(self, generators, periods, explanation)));
+            }
+            Curvature::Thin => (
+                "whose angles sum to less than π",
+                "It is a triangle of finite groups whose angles sum to less than π. By a theorem of Gersten and Stallings it acts \
+                 on a negatively curved complex. The corners are:",
+            ),
+            Curvature::NoPlane(..) => (
+                "whose angles sum to π, and whose complex has no flat plane",
+                "It is a triangle of finite groups whose angles sum to π, so it acts on a CAT(0) complex. A finite patch of the \
+                 plane has no labelling by its relations, so that complex has no flat plane. The corners are:",
+            ),
+        };
+        let names = Vec::from_iter(generators.listed().map(|x| generators.names[x].as_str()));
+        let pairs = || SIDES.iter().map(|sides| sides.map(|side| names[side])).zip(corners).rev();
+        let listed = pairs().map(|(pair, (order, m))| json!({"generators": pair, "order": order, "m": m}));
+        let words = pairs()
+            .map(|([a, b], (order, m))| format!("<{a}, {b}> of order {order}, with the angle π/{m}"))
+            .collect();
+        let fields = json!({"kind": "triangle of groups", "corners": Vec::from_iter(listed)});
+        let reason = format!("It is a triangle of finite groups {plane}");
+        Ok(Some(Finding {
+            order: Some(Order::Infinite),
+            ..Finding::hyperbolic(fields, reason, explanation, words)
+        }))
+    }
+
+    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+        let Some((_, Decided { curvature, .. })) = proved.proof() else { return Ok(()) };
+        let given = out.given;
+        given
+            .generators
+            .listed()
+            .try_for_each(|third| write_scans(out, &corner::presentation(given, third), &[]))?;
+        match curvature {
+            Curvature::Thin => out.token("thin").end(),
+            Curvature::Torus(tiles, _) => {
+                out.token("torus").end()?;
+                out.list("tiles", tiles, |line, sides| {
+                    sides.iter().for_each(|&(next, power)| _ = line.number(next).number(power))
+                })
+            }
+            Curvature::NoPlane(vertices, cases) => {
+                out.token("no-plane").end()?;
+                out.list("vertices", vertices, |line, (way, corner)| _ = line.word(way).number(*corner))?;
+                cases.iter().fold(out.token("cases"), |line, &vertex| line.number(vertex)).end()
+            }
+        }
+    }
+}
