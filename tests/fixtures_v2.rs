@@ -140,5 +140,7 @@ fn a_false_verdict_is_withdrawn() {
             && !sandbox.read("false-verdict/report.html").contains("is hyperbolic")
     );
     assert_eq!(sandbox.shell("ls false-verdict"), "group\nreport.html\nresult.json\nstate\n");
-    assert!(sandbox.json(3, &["resume", "false-verdict", "--time-limit", "1s"])["verdict"].is_null());
+    let result = sandbox.json(0, &["resume", "false-verdict"]);
+    sandbox.assert_proved("false-verdict", &result);
+    assert_eq!(result["verdict"], "not hyperbolic");
 }

@@ -40,7 +40,7 @@ const ON_ADDED: &str = "<a, b | a*b*a*b*A*b^2*A*b, a*b*A*b*a^2*b*A*b*a*B*A*B>";
 fn every_kind_of_evidence_has_a_proof() {
     for (arguments, section) in [
         (&["decide", "<a,b | a^2, b^3, (ab)^5>"][..], "finite"),
-        (&["decide", "<a | a>"], "finite"),
+        (&["decide", "<a | a>"], "factors"),
         (&["decide", G2], "bigons"),
         (&["decide", "<a,b | a^2, b^3, (ab)^6>"], "rays"),
         (&["decide", "<a,b | aaabABBAb>"], "cover"),
@@ -112,7 +112,7 @@ fn a_flat_has_no_thin_bigons() {
 
 #[test]
 fn a_hyperbolic_group_has_no_flat() {
-    let (_, free) = prove(&["decide", "<a,b | >"]);
+    let (_, free) = prove(&["run", "<a,b | >", "--until", "hyperbolic"]);
     let (_, flat) = prove(&["decide", "<a,b | [a,b]>"]);
     let with = |section: &str| free.replace("\nend\n", &format!("\n{section}end\n"));
     assert_rejected(&with(part(&flat, "rays", "end")), "do not commute");

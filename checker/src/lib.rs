@@ -6,6 +6,8 @@
 //! - A proof has a presentation (`group`), and then sections. Any section may start from `lemmas`.
 //! - `structure` and `action` prove a short-lex automatic structure, from `automata`.
 //! - `finite`, `bigons`, `rays` and `cover` each prove a verdict, and `triangles` a lower bound for δ.
+//! - So do `cosets`, `cancellation`, `coxeter`, `triangle_of_groups` and `factors`, and with `conjugation`, `matrices` and
+//!   `distortion`. They need no structure, and are always in the given letters.
 //! - The other modules read, count memory and print.
 
 #![forbid(unsafe_code)]
@@ -21,6 +23,7 @@ mod cosets;
 mod cover;
 mod coxeter;
 mod distortion;
+mod factors;
 mod finite;
 mod group;
 mod input;
@@ -47,6 +50,9 @@ use refusal::{Result, require};
 pub use statement::Statement;
 use structure::Structure;
 
+/// Proofs of factors lie inside one another at most so deep.
+const DEEPEST: usize = 8;
+
 /// Is asked, many times a second, whether the work may go on with so many bytes of memory.
 pub type Allows<'a> = &'a dyn Fn(usize) -> bool;
 
@@ -65,23 +71,30 @@ pub struct Accepted {
 /// Checks a whole proof.
 pub fn check(source: &mut dyn BufRead, allows: Allows) -> Result<Accepted> {
     let budget = Budget::new(allows, 0);
-    with_places(&mut Input::new(source, &budget), |input| {
-        input.line("thintri")?;
-        if input.token() != b"proof" || input.token() != b"1" {
-            return input.expected("`thintri proof 1`; a later version needs a newer checker");
-        }
-        let given = Group::read(input)?;
-        // The presentation is copied, and spelt out with names of any length.
-        let name = given.names.iter().map(String::len).max().unwrap_or(0);
-        budget.charge(given.equations.iter().map(|(word, _)| word.len() + 8).sum(), 3 * name + 48)?;
-        let statement = Statement { presentation: presentation::show(&given), ..Statement::default() };
-        Accepted { statement, group: given.clone(), given, structure: None, held: 0, lines: 0 }
-            .sections(input)
-    })
+    whole_file(&mut Input::new(source, &budget), |input| proof(input, 0))
 }
 
-/// Adds the number of the last line that was read to a refusal.
-fn with_places(input: &mut Input, work: impl FnOnce(&mut Input) -> Result<Accepted>) -> Result<Accepted> {
+/// A proof from its first line to its `end`, inside `depth` others.
+fn proof(input: &mut Input, depth: usize) -> Result<Accepted> {
+    input.line("thintri")?;
+    if input.token() != b"proof" || input.token() != b"1" {
+        return input.expected("`thintri proof 1`; a later version needs a newer checker");
+    }
+    let given = Group::read(input)?;
+    // The presentation is copied, and spelt out with names of any length.
+    let name = given.names.iter().map(String::len).max().unwrap_or(0);
+    input.budget.charge(given.equations.iter().map(|(word, _)| word.len() + 8).sum(), 3 * name + 48)?;
+    let statement = Statement { presentation: presentation::show(&given), ..Statement::default() };
+    Accepted { statement, group: given.clone(), given, structure: None, held: 0, lines: 0 }
+        .sections(input, depth)
+}
+
+/// Nothing may follow what `read` takes. Adds the number of the last line that was read to a refusal.
+fn whole_file(input: &mut Input, read: impl FnOnce(&mut Input) -> Result<Accepted>) -> Result<Accepted> {
+    let work = |input: &mut Input| {
+        let accepted = read(input)?;
+        if input.try_line()? { input.expected("nothing after `end`") } else { Ok(accepted) }
+    };
     work(input).map_err(|refusal| match refusal {
         Refusal::Unreadable(reason) => Refusal::Unreadable(format!("line {}: {reason}", input.number)),
         Refusal::Rejected(reason) => Refusal::Rejected(format!("{reason} (found at line {})", input.number)),
@@ -105,10 +118,10 @@ impl Accepted {
         let budget = Budget::new(allows, self.held);
         let mut input = Input::new(source, &budget);
         input.number = self.lines;
-        with_places(&mut input, |input| self.sections(input))
+        whole_file(&mut input, |input| self.sections(input, 0))
     }
 
-    fn sections(mut self, input: &mut Input) -> Result<Accepted> {
+    fn sections(mut self, input: &mut Input, depth: usize) -> Result<Accepted> {
         loop {
             input.next_line()?;
             match &input.token().to_vec()[..] {
@@ -123,16 +136,16 @@ impl Accepted {
                     self.statement.structure(&self.group, order);
                     self.structure = Some(structure);
                 }
-                name => input.budget.scope(|| self.evidence(input, name))?,
+                name => input.budget.scope(|| self.evidence(input, name, depth))?,
             }
         }
         require(!self.statement.facts.is_empty(), "it proves nothing")?;
         self.held = input.budget.held();
         self.lines = input.number - 1;
-        if input.try_line()? { input.expected("nothing after `end`") } else { Ok(self) }
+        Ok(self)
     }
 
-    fn evidence(&mut self, input: &mut Input, name: &[u8]) -> Result<()> {
+    fn evidence(&mut self, input: &mut Input, name: &[u8], depth: usize) -> Result<()> {
         let Accepted { statement, given, group, structure, .. } = self;
         match (name, structure) {
             (b"finite", _) => statement.rules(&finite::check(input, group)?),
@@ -144,6 +157,10 @@ impl Accepted {
             (b"small-cancellation", _) => cancellation::check(input, given, statement)?,
             (b"coxeter", _) => coxeter::check(input, given, statement)?,
             (b"triangle-of-groups", _) => triangle_of_groups::check(input, given, statement)?,
+            (b"factors", _) if depth < DEEPEST => {
+                let nested = |input: &mut Input| proof(input, depth + 1).map(|it| (it.given, it.statement));
+                factors::check(input, given, statement, nested)?
+            }
             (b"bigons", Some(structure)) => statement.bigons(bigons::check(input, group, structure)?),
             (b"rays", Some(structure)) => statement.flat(group, &rays::check(input, group, structure)?),
             (b"triangles", Some(structure)) => {

@@ -12,6 +12,7 @@ mod conjugates;
 mod cosets;
 mod cover;
 mod coxeter;
+mod factors;
 mod finding;
 mod finite;
 mod infinite;
@@ -40,7 +41,7 @@ pub use rays::ray_of;
 pub use schedule::{Aim, Event, Scene};
 
 /// Every kind of evidence, in the order of their turns. Of several that are proved, the first is shown.
-pub static KINDS: [&dyn Kind; 11] = [
+pub static KINDS: [&dyn Kind; 12] = [
     &finite::Finite,
     &cover::InACover,
     &rays::ThreeRays,
@@ -48,6 +49,7 @@ pub static KINDS: [&dyn Kind; 11] = [
     &coxeter::Moussong,
     &cancellation::SmallCancellation,
     &triangle_of_groups::TriangleOfGroups,
+    &factors::ByFactors,
     &cosets::ByCosets,
     &matrices::ByMatrices::Flat,
     &matrices::ByMatrices::Distortion,

@@ -6,6 +6,7 @@
 //! turn before all that. The agenda is saved, and neither the threads nor the clock affect it.
 
 use super::bigons::ThinBigons;
+use super::factors::Factors;
 use super::structures::{self, LONGEST_SHORT_TURN};
 use super::{KINDS, Kind, Proved};
 use crate::engine::Engine;
@@ -35,6 +36,8 @@ pub struct Aim {
     pub is_decided: bool,
     /// When the search for thin bigons gives up.
     pub patience: Patience,
+    /// How often the user's presentation has been simplified to give this one.
+    pub depth: u8,
 }
 
 impl Aim {
@@ -45,6 +48,7 @@ impl Aim {
         small: false,
         is_decided: false,
         patience: Patience::Endless,
+        depth: 0,
     };
 }
 
@@ -147,8 +151,9 @@ pub struct Schedule {
 #[derive(Default)]
 pub(super) struct Waiting {
     pub(super) cosets: CosetSearch,
+    pub(super) factors: Option<Factors>,
 }
-persist_struct!(Waiting { cosets });
+persist_struct!(Waiting { cosets, factors });
 
 impl Default for Schedule {
     fn default() -> Schedule {
@@ -196,6 +201,13 @@ impl Schedule {
         };
         self.agenda.extend(KINDS.iter().filter_map(turn));
         self.earned = OPENING;
+    }
+
+    /// Whether a round is under way, or the leader's work after the next is `allowed`.
+    pub(super) fn is_due(&self, allowed: u64) -> bool {
+        self.earned == 0
+            || !self.agenda.is_empty()
+            || self.earned.saturating_mul(2).max(HEAD_START) <= allowed
     }
 
     /// Changes the agenda, unless it starts with a turn that the aim allows. Returns whether it did.

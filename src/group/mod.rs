@@ -4,6 +4,8 @@
 //! ([`Elements`], [`DifferenceMachine`]). From those [`automatic`] builds and proves a [`Structure`], which solves the word
 //! problem through a [`Reducer`]. A [`Field`] plans that search on several [`GeneratingSet`]s. Nothing counts
 //! as proved before its [`Derivation`] from the presentation alone.
+//!
+//! With no structure there are the [`Abelianisation`], a [`Splitting`], [`cosets`], and finite [`actions`].
 
 mod abelianisation;
 pub mod actions;
@@ -25,6 +27,7 @@ mod proposals;
 mod random;
 mod reducer;
 mod rewriting;
+mod simplification;
 mod structure;
 
 pub use abelianisation::Abelianisation;
@@ -41,4 +44,5 @@ pub use presentation::{Generators, Presentation, cyclic_form, inverse_name, root
 pub use random::Random;
 pub use reducer::{Learnt, Reducer, Reduction, until_stopped};
 pub use rewriting::{FiniteGroup, Rewriter};
+pub use simplification::{Elimination, FreeFactor, Splitting};
 pub use structure::{Differences, Group, Structure};

@@ -117,6 +117,11 @@ impl Written {
         visit(END)
     }
 
+    /// Writes all its lines inside another proof.
+    pub fn copy_to(&self, out: &mut Text) -> Result<()> {
+        self.for_each_block(|lines| out.lines(lines))
+    }
+
     /// Writes the file.
     pub fn save_as(&self, engine: &Engine, path: &Path) -> Result<()> {
         let fill = |out: &mut dyn std::io::Write| {

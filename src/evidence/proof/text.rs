@@ -57,6 +57,11 @@ impl<'a> Text<'a> {
         self.tape.push(|out| out.append(&mut self.line))
     }
 
+    /// Adds whole lines.
+    pub(super) fn lines(&mut self, lines: &[u8]) -> Result<()> {
+        self.tape.push(|out| out.extend_from_slice(lines))
+    }
+
     /// A line with `keyword` and the number of `items`, and then a line for each.
     pub fn list<T>(
         &mut self,

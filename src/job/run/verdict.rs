@@ -109,6 +109,7 @@ impl Run<'_> {
                 None if verdict == Some(Verdict::Hyperbolic) || until == Until::Verdict => Patience::Endless,
                 None => Patience::Usual,
             },
+            depth: 0,
         }
     }
 
