@@ -143,7 +143,7 @@ impl Console {
         let ordering = settings.goal.ordering();
         let inline = !group.exists()
             && (text.contains(['<', '>', '|', '⟨', '\n'])
-                || ["langle", "rec(", "Group(", "free_group("].iter().any(|mark| text.contains(mark)));
+                || ["[[", "langle", "rec(", "Group(", "free_group("].iter().any(|mark| text.contains(mark)));
         let parsed = match inline {
             true => parse_bytes("presentation", 1, text.as_bytes(), ordering)?,
             false => parse_bytes(

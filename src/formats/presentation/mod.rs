@@ -4,7 +4,8 @@
 //! harmless, or the text is refused at that token.
 //!
 //! [`transcript`] takes the prompts and the [`output`] out of a session. What is left is a KBMAG [`record`], a [`script`],
-//! a form that a program has [`printed`], or [`angle`] brackets. All but scripts share one parser of [`words`].
+//! a form that a program has [`printed`], or [`angle`] brackets. All but scripts share one parser of [`words`]. There are
+//! also the lists of integers of [`tietze`].
 
 mod angle;
 mod draft;
@@ -16,6 +17,7 @@ mod record;
 mod script;
 #[cfg(test)]
 mod tests;
+mod tietze;
 mod tokens;
 mod transcript;
 mod words;
@@ -117,6 +119,7 @@ fn written(origin: &str, text: &str, line: u32) -> Result<Parsed> {
     }
     let presentation = match printed::parse(&mut tokens)? {
         Some(presentation) => presentation,
+        None if tietze::is_next(&tokens) => tietze::parse(&mut tokens)?,
         None => angle::parse(&mut tokens)?,
     };
     Ok(parsed(presentation, tokens))
