@@ -2,6 +2,8 @@
 //!
 //! The proofs beside this file are in format 1, and must be accepted for ever: never write them again.
 
+mod forgeries;
+
 use std::collections::BTreeSet;
 
 use thintri_checker::{Refusal, Statement, check};
@@ -166,6 +168,9 @@ fn forgeries() -> Vec<(String, &'static str)> {
         (square("a*a IdWord a*a\n", "a*a IdWord A*A\n"), "a side of a triangle is not short-lex"),
         (square("width 2", "width 3"), "the widest triangle has another width"),
     ]
+    .into_iter()
+    .chain(forgeries::forgeries())
+    .collect()
 }
 
 #[test]
@@ -189,6 +194,14 @@ fn the_proofs_of_format_1_are_accepted() {
         checked(&COVER.replace('B', "d")).unwrap().presentation,
         "<a, b, c | b^-1*a*b*A^2, b^-1*C*b*c>"
     );
+}
+
+#[test]
+fn so_are_those_that_need_no_structure() {
+    for (proof, verdict, order) in forgeries::true_proofs() {
+        let statement = checked(&proof).unwrap_or_else(|refusal| panic!("{refusal}: {proof}"));
+        assert_eq!((statement.verdict(), statement.order.as_deref()), (verdict, order), "{proof}");
+    }
 }
 
 #[test]
@@ -242,6 +255,15 @@ fn what_is_not_a_proof_is_unreadable() {
             "after the structure",
         ),
         (integers("bigons", "hyperbolic"), "a known section"),
+        (integers("bigons", "infinite\nelement a\nsize 1\npoints 1\n0 1 1_0"), "an integer"),
+        (
+            format!(
+                "{}end\n",
+                "thintri proof 1\nletters\ninverses\nrelators 0\nfactors\neliminated 0\nproofs 1\n"
+                    .repeat(9999)
+            ),
+            "a known section",
+        ),
         (integers("end\n", ""), "the file has ended"),
         (integers("end\n", "end\nend\n"), "nothing after `end`"),
         (edit(COVER, &[("0 0 -1\n", "0 0 -9223372036854775809\n")]), "64 bits"),
