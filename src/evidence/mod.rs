@@ -12,6 +12,8 @@ mod conjugates;
 mod cosets;
 mod cover;
 mod coxeter;
+#[cfg(test)]
+mod differential_tests;
 mod factors;
 mod finding;
 mod finite;
