@@ -65,6 +65,40 @@ fn a_stop_announces_nothing_unchecked_and_does_not_change_the_proof() {
     }
 }
 
+/// Each stop is a little later than the last, and every third run is for δ instead, with another budget.
+#[test]
+fn a_search_with_no_structure_goes_on_across_stops() {
+    for (group, kind, order) in [
+        ("<a,b | a^8, b^7, (ab)^2, (Ab)^3>", "finite", "10752"),
+        ("<a,b,c,d,e | Bab = a^2, cde, (cd)^3>", "distortion", "infinite"),
+        ("<a,b,c,d | a^2, b^3, (ab)^7, c^3, d^3, (cd)^3, (cD)^3>", "free product", "infinite"),
+        ("<x,y,z | x^2 = y^3 = z^7 = xyz>", "flat", "infinite"),
+        ("<a,b,c | a^3, b^3, c^3, baBAba, cbCBcb, acACac>", "flat", "infinite"),
+    ] {
+        let home = scratch();
+        let mut stops = 0;
+        let proofs = loop {
+            stops += 1;
+            if stops % 3 == 0 {
+                let (resources, monitor) = counted(8 << 20, 2, Some(3));
+                let folder = Folder::claim(home.path(), &resources, &monitor).unwrap();
+                run_in(&folder, &group.parse().unwrap(), &Goal::default(), &resources, Effort::default())
+                    .unwrap();
+            }
+            let proofs = decide(home.path(), group, 64 << 20, Some(stops * stops), false).unwrap().proofs;
+            assert!(proofs.order.as_ref().is_none_or(|own| own == order && proofs.checked), "{group}");
+            if proofs.verdict.is_some() {
+                break proofs;
+            }
+        };
+        assert!(stops > 3, "{group}");
+        assert_eq!(
+            (&proofs.evidence.unwrap().fields["kind"], proofs.order),
+            (&kind.into(), Some(order.into()))
+        );
+    }
+}
+
 #[test]
 fn a_check_that_does_not_fit_is_left_for_later() {
     let home = scratch();
