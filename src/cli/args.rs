@@ -36,6 +36,10 @@ Examples:
 const DECIDE_EXAMPLES: &str = "\
 This is `run --until verdict --generators any`. It exits with 0 on either verdict.
 
+It proves a group hyperbolic by thin bigons, a finite order, small cancellation, Moussong's criterion, a
+triangle of finite groups or a free product, and not hyperbolic by a subgroup Z^2 or a distorted element.
+With no verdict it gives the abelianisation, proves the group infinite if it can, and says what it tried.
+
 Examples:
   thintri decide '<a,b | a^2, b^3, (ab)^6>'
   thintri decide group.g --time-limit 10m --json";
