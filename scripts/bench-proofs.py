@@ -39,7 +39,7 @@ def fresh_run(command: list[str], folder: Path) -> Run:
 
 def decide(program: str, source: Path, folder: Path, limit: int) -> list[float]:
     """Our time over the baseline's, for each group."""
-    heads("group", "baseline", "with proof and check", "ratio", "proof")
+    heads("group", "baseline", "thintri", "ratio", "proof")
     ratios = []
     for name, group in groups(source):
         old = fresh_run([os.environ["THINTRI_BASELINE"], "decide", group, f"--time-limit={limit}s"], folder)

@@ -2,7 +2,8 @@
 """Runs `thintri decide` on each group of a list, one at a time, and prints a Markdown summary.
 
 LIST has a `name: <presentation>` on each line. If a table with the same name and the extension .tsv is beside it,
-its `verdict` column is compared, and the exit code is 1 if any verdict is wrong.
+its columns `verdict` and `order` are compared, and the exit code is 1 if any answer is wrong. If it has a column
+`geometry`, the summary has a row for each.
 """
 
 import argparse
@@ -27,6 +28,8 @@ class Answer:
     name: str
     seconds: float
     verdict: str | None
+    order: str | None
+    evidence: str
     added: int
     delta: int | None
 
@@ -43,16 +46,41 @@ def answer(command: list[str], line: str) -> Answer:
         sys.exit(f"{name}: exit {run.returncode}: {run.stderr}")
     result = json.loads(run.stdout)
     delta = result["triangles"]["delta"] if result["triangles"] else None
-    return Answer(name, seconds, result["verdict"], len(result["added_generators"]), delta)
+    evidence = ", ".join(filter(None, map((result["evidence"] or {}).get, ["kind", "proof"])))
+    return Answer(name, seconds, result["verdict"], result["order"], evidence, len(result["added_generators"]), delta)
 
 
-def known_verdicts(table: Path) -> dict[str, str]:
-    """The verdicts in a table, if there is one. A dash means unknown."""
+def known_values(table: Path) -> dict[str, dict[str, str]]:
+    """The row of each name in a table, if there is one. A dash means unknown, and is left out."""
     if not table.exists():
         return {}
     with table.open() as file:
         rows = csv.DictReader(file, delimiter="\t")
-        return {entry["name"]: entry["verdict"] for entry in rows if entry["verdict"] != "-"}
+        return {entry["name"]: {key: value for key, value in entry.items() if value != "-"} for entry in rows}
+
+
+def is_wrong(it: Answer, known: dict[str, str]) -> bool:
+    """Whether an answer differs from a known one. With a verdict, a missing order does too."""
+    answers = {"verdict": it.verdict, "order": it.order}
+    return any((value or it.verdict) and value != known.get(key, value) for key, value in answers.items())
+
+
+def summarise(title: str, answers: list[Answer], wrong: list[str]) -> None:
+    """Prints a row of the summary."""
+    tally = Counter(it.verdict for it in answers)
+    times = [it.seconds for it in answers]
+    row(
+        title,
+        len(answers),
+        tally["hyperbolic"],
+        tally["not hyperbolic"],
+        tally[None],
+        ", ".join(it.name for it in answers if it.name in wrong) or 0,
+        sum(it.delta is not None for it in answers),
+        f"{statistics.median(times):.2f} s",
+        f"{statistics.mean(times):.2f} s",
+        f"{sum(times):.0f} s",
+    )
 
 
 def main() -> int:
@@ -67,28 +95,19 @@ def main() -> int:
 
     answers = []
     if arguments.each:
-        heads("group", "verdict", "δ", "generators added", "time")
+        heads("group", "verdict", "evidence", "δ", "generators added", "time")
     for line in arguments.list.read_text().splitlines():
         answers.append(it := answer(command, line))
         if arguments.each:
-            row(it.name, it.verdict or "none", it.delta or "", it.added, f"{it.seconds:.2f} s")
+            row(it.name, it.verdict or "none", it.evidence, it.delta or "", it.added, f"{it.seconds:.2f} s")
 
-    known = known_verdicts(arguments.list.with_suffix(".tsv"))
-    wrong = [it.name for it in answers if it.verdict and it.verdict != known.get(it.name, it.verdict)]
-    tally = Counter(it.verdict for it in answers)
-    times = [it.seconds for it in answers]
-    heads("groups", "hyperbolic", "not hyperbolic", "undecided", "wrong", "with δ", "median", "mean", "in all")
-    row(
-        len(answers),
-        tally["hyperbolic"],
-        tally["not hyperbolic"],
-        tally[None],
-        ", ".join(wrong) or 0,
-        sum(it.delta is not None for it in answers),
-        f"{statistics.median(times):.2f} s",
-        f"{statistics.mean(times):.2f} s",
-        f"{sum(times):.0f} s",
-    )
+    known = known_values(arguments.list.with_suffix(".tsv"))
+    wrong = [it.name for it in answers if is_wrong(it, known.get(it.name, {}))]
+    heads("", "groups", "hyperbolic", "not hyperbolic", "undecided", "wrong", "with δ", "median", "mean", "in all")
+    geometries = {name: entry["geometry"] for name, entry in known.items() if "geometry" in entry}
+    for geometry in sorted(set(geometries.values())):
+        summarise(geometry, [it for it in answers if geometries.get(it.name) == geometry], wrong)
+    summarise("all", answers, wrong)
     return int(bool(wrong))
 
 
