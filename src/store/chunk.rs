@@ -131,6 +131,17 @@ impl Drop for Chunk {
     }
 }
 
+/// Has the kernel begin to read some bytes, so that the next block arrives while this one is used.
+#[cfg(target_os = "linux")]
+fn announce(file: &File, bytes: std::ops::Range<u64>) {
+    // It cuts a longer request down to its own read-ahead, which is seldom less than this.
+    const PIECE: u64 = 128 << 10;
+    for start in bytes.clone().step_by(PIECE as usize) {
+        let length = std::num::NonZero::new(PIECE.min(bytes.end - start));
+        let _ = rustix::fs::fadvise(file, start, length, rustix::fs::Advice::WillNeed);
+    }
+}
+
 /// Where one block is stored.
 #[derive(Clone)]
 pub(super) struct Place {
@@ -152,12 +163,17 @@ impl Place {
         if found < end {
             return Err(Error::damaged(path, format!("expected at least {end} bytes, found {found}")));
         }
+        let is_in_order =
+            chunk.read_up_to.swap(end, Relaxed) == self.offset || self.offset == HEADER.len() as u64;
         #[cfg(target_os = "linux")]
         let view = {
+            announce(&file, self.offset..found.min(end + if is_in_order { self.stored as u64 } else { 0 }));
             let mut options = memmap2::MmapOptions::new();
             // SAFETY: the range lies inside the file, and written blocks are never changed or cut.
             let window = unsafe { options.offset(self.offset).len(self.stored).map(&file) }
                 .map_err(Error::io("map", path))?;
+            // The kernel would otherwise read on both sides of a missing page, wanted or not.
+            let _ = window.advise(memmap2::Advice::Random);
             // Faulting the pages in here turns a failed read into an error instead of a SIGBUS.
             match window.advise(memmap2::Advice::PopulateRead) {
                 Ok(()) => View::Mapped(window),
@@ -169,7 +185,7 @@ impl Place {
 
         let usage = &chunk.disk.usage;
         usage.read.fetch_add(self.stored as u64, Relaxed);
-        if chunk.read_up_to.swap(end, Relaxed) == self.offset || self.offset == HEADER.len() as u64 {
+        if is_in_order {
             usage.read_in_order.fetch_add(self.stored as u64, Relaxed);
         }
         let expected = self.checksum;
