@@ -57,15 +57,18 @@ proptest! {
     }
 }
 
+/// Memory has two bytes for each state, then one, and then less.
 #[test]
 fn not_even_a_word_for_each_state_fits() {
-    let nfa = Plain::nth_from_end(15);
-    let engine = Engine::for_test(96 << 10, 2);
-    let subsets = nfa.determinised(&[0]);
-    assert_eq!(subsets.rows.len(), 1 << 15);
-    agree(&engine, &nfa, &[0], &subsets, &subsets);
-    assert!(engine.disk.usage.spilled.load(Relaxed) > 10 * engine.capacity() as u64);
-    assert_eq!(engine.disk.usage.current.load(Relaxed), 0, "every chunk goes with its tape");
+    for letters in 15..=17 {
+        let nfa = Plain::nth_from_end(letters);
+        let engine = Engine::for_test(96 << 10, 2);
+        let subsets = nfa.determinised(&[0]);
+        assert_eq!(subsets.rows.len(), 1 << letters);
+        agree(&engine, &nfa, &[0], &subsets, &subsets);
+        assert!(engine.disk.usage.spilled.load(Relaxed) > 10 * engine.capacity() as u64);
+        assert_eq!(engine.disk.usage.current.load(Relaxed), 0, "every chunk goes with its tape");
+    }
 }
 
 /// A binary tree in which every 500th state needs so many bytes to be expanded.

@@ -4,6 +4,7 @@
 //! each range are listed once, in the table's order; a pass loads each range in turn and writes down the listed
 //! values, and the rows then draw them back in that same order. So every read is sequential.
 
+use std::any::Any;
 use std::ops::Range;
 
 use crate::engine::{Engine, Table};
@@ -12,7 +13,7 @@ use crate::store::bytes::{fixed_values, put_fixed};
 use crate::store::{Reader, Reservation, Tape, Writer, system};
 
 /// A value in an array or on a tape.
-pub(super) trait Value: Copy + Default + Send + Sync + Into<u64> {
+pub(super) trait Value: Copy + Default + Send + Sync + Into<u64> + 'static {
     fn narrow(value: u64) -> Self;
 }
 
@@ -26,7 +27,7 @@ macro_rules! values {
         }
     )*};
 }
-values!(u16, u32, u64);
+values!(u8, u16, u32, u64);
 
 /// The values for the edges of one block.
 #[derive(Clone, Copy)]
@@ -63,13 +64,14 @@ pub(super) struct Gather<'a> {
     spans: Vec<Range<usize>>,
     requests: Option<Requests>,
     /// The array of the previous round, kept to save mapping a new one.
-    spare: Option<(Vec<u32>, Reservation)>,
+    spare: Option<Box<dyn Any + Send + Sync>>,
 }
 
-/// What a pass reads, and how it keeps each value.
-pub(super) struct Source<'a, F> {
+/// A value of `width` bytes for each state, cut into blocks like the table.
+#[derive(Clone, Copy)]
+pub(super) struct Source<'a> {
     pub(super) column: &'a Tape,
-    pub(super) convert: F,
+    pub(super) width: usize,
 }
 
 impl<'a> Gather<'a> {
@@ -84,27 +86,32 @@ impl<'a> Gather<'a> {
         self.spare = None;
     }
 
+    /// Whether so many bytes for each state fit in memory.
+    pub(super) fn has_room_for(&self, width: usize) -> bool {
+        self.table.states() as usize * width <= self.engine.available() / 8 * 7
+    }
+
     pub(super) fn span_count(&self) -> usize {
         self.spans.len()
     }
 
     /// As [`Gather::pass`] over every block, with the array kept for the next call.
-    pub(super) fn repeated_pass<S: Send>(
+    pub(super) fn repeated_pass<T: Value, S: Send>(
         &mut self,
-        source: Source<impl Fn(u64) -> u64 + Sync>,
+        source: Source,
         start: impl Fn() -> S + Sync,
-        visit: impl Fn(&mut S, usize, &[u8], Targets<u32>) -> Result<()> + Sync,
+        visit: impl Fn(&mut S, usize, &[u8], Targets<T>) -> Result<()> + Sync,
     ) -> Result<Vec<S>> {
-        let mut array = self.spare.take();
+        let mut array = self.spare.take().and_then(|spare| spare.downcast().ok()).map(|spare| *spare);
         let results = self.pass_with(&mut array, source, |_| true, start, visit);
-        self.spare = array;
+        self.spare = array.map(|array| Box::new(array) as _);
         results
     }
 
     /// Calls `visit` on each `wanted` block, in order within each span, with a state that `start` makes for the span.
     pub(super) fn pass<T: Value, S: Send>(
         &mut self,
-        source: Source<impl Fn(u64) -> u64 + Sync>,
+        source: Source,
         wanted: impl Fn(usize) -> bool + Sync,
         start: impl Fn() -> S + Sync,
         visit: impl Fn(&mut S, usize, &[u8], Targets<T>) -> Result<()> + Sync,
@@ -115,7 +122,7 @@ impl<'a> Gather<'a> {
     fn pass_with<T: Value, S: Send>(
         &mut self,
         array: &mut Option<(Vec<T>, Reservation)>,
-        source: Source<impl Fn(u64) -> u64 + Sync>,
+        source: Source,
         wanted: impl Fn(usize) -> bool + Sync,
         start: impl Fn() -> S + Sync,
         visit: impl Fn(&mut S, usize, &[u8], Targets<T>) -> Result<()> + Sync,
@@ -123,12 +130,12 @@ impl<'a> Gather<'a> {
         let engine = self.engine;
         let table = self.table;
         let states = self.table.states() as usize;
-        if array.is_none() && states * size_of::<T>() <= engine.available() / 8 * 7 {
+        if array.is_none() && self.has_room_for(size_of::<T>()) {
             let memory = engine.reserve(states * size_of::<T>(), "the classes of the states")?;
             *array = Some((system::huge_vec(T::default(), states), memory));
         }
         if let Some((values, _)) = array {
-            self.load(&source, 0, values)?;
+            self.load(source, 0, values)?;
             return engine.run(self.spans.clone(), |span| {
                 let mut state = start();
                 for index in span.filter(|&index| wanted(index)) {
@@ -144,7 +151,7 @@ impl<'a> Gather<'a> {
             });
         }
 
-        let (shift, answers) = self.answers::<T>(&source)?;
+        let (shift, answers) = self.answers::<T>(source)?;
         let _buffers = self.reserve_buffers(shift)?;
         engine.run(self.spans.iter().cloned().zip(answers), |(span, answers)| {
             let mut readers: Vec<Reader> = Vec::from_iter(answers.into_iter().map(Tape::into_reader));
@@ -168,22 +175,18 @@ impl<'a> Gather<'a> {
     }
 
     /// Fills `values` with those of the states from `first` on.
-    fn load<T: Value>(
-        &self,
-        source: &Source<impl Fn(u64) -> u64 + Sync>,
-        first: u64,
-        values: &mut [T],
-    ) -> Result<()> {
+    fn load<T: Value>(&self, source: Source, first: u64, values: &mut [T]) -> Result<()> {
         let share = values.len().div_ceil(self.spans.len().max(1)).max(1);
         let pieces = (first..).step_by(share).zip(values.chunks_mut(share));
         self.engine.run(pieces, |(mut state, mut values)| {
             let mut index = self.starts.partition_point(|&start| start <= state) - 1;
             while !values.is_empty() {
                 let view = source.column.blocks[index].view()?;
-                let words = view[8 * (state - self.starts[index]) as usize..].as_chunks::<8>().0;
+                let words =
+                    fixed_values(&view[source.width * (state - self.starts[index]) as usize..], source.width);
                 let (now, later) = values.split_at_mut(words.len().min(values.len()));
                 for (value, word) in now.iter_mut().zip(words) {
-                    *value = T::narrow((source.convert)(u64::from_le_bytes(*word)));
+                    *value = T::narrow(word);
                 }
                 state += now.len() as u64;
                 index += 1;
@@ -230,10 +233,7 @@ impl<'a> Gather<'a> {
     }
 
     /// The width of the ranges, and the requested values for each span and range.
-    fn answers<T: Value>(
-        &mut self,
-        source: &Source<impl Fn(u64) -> u64 + Sync>,
-    ) -> Result<(u32, Vec<Vec<Tape>>)> {
+    fn answers<T: Value>(&mut self, source: Source) -> Result<(u32, Vec<Vec<Tape>>)> {
         let engine = self.engine;
         let widest = (engine.available() / 4 * 3 / size_of::<T>()).max(1).ilog2().min(32);
         let requests = match self.requests.take().filter(|requests| requests.shift <= widest) {

@@ -41,7 +41,7 @@ pub(super) fn signatures(
 
     let mut old = signatures.reader();
     let salt = mix(round + 1) << 32;
-    let refined = column(engine, table, |state, _| {
+    let refined = column(engine, table, 0..table.tape.blocks.len(), |state, _| {
         let old = old.fixed(8)?;
         Ok(match part.index(state).map(|index| blocks[index as usize]) {
             Some(DEAD) => 0,

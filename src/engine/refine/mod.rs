@@ -22,6 +22,7 @@ use crate::labels;
 use crate::store::{Tape, persist_struct};
 use classes::Classes;
 use gather::Gather;
+use signatures::Deepener;
 
 /// Rounds after which a table counts as deep, and Hopcroft's algorithm is tried.
 const PATIENCE: u64 = 48;
@@ -53,19 +54,22 @@ impl Engine {
             };
             let small = table.states() + table.transitions < SMALL.min(self.capacity() as u64 / 64);
             let mut gather = Gather::new(self, table);
+            let mut deepener = Deepener::new(&gather);
             loop {
                 let deep = rounds.done >= PATIENCE
                     && (rounds.done / PATIENCE).is_power_of_two()
                     && rounds.done % PATIENCE == 0;
                 let mut ready = (deep || (small && rounds.done == 0))
                     && self.finish_in_memory(table, &mut gather, &mut rounds)?;
-                if !ready {
-                    let next = signatures::round(&mut gather, &rounds.signatures, rounds.done)?;
+                if ready {
+                    rounds.done += 1;
+                } else {
+                    let (next, done) = deepener.run(&mut gather, &rounds.signatures, rounds.done)?;
                     ready = rounds.done >= rounds.quiet_until
                         && !signatures::split_seen(self, &rounds.signatures, &next)?;
                     rounds.signatures = next;
+                    rounds.done = done;
                 }
-                rounds.done += 1;
                 self.monitor.progress(rounds.done, 0);
                 if !small {
                     self.save(&rounds)?;

@@ -46,7 +46,7 @@ fn first_rows<T: Value>(gather: &mut Gather, classes: &Classes) -> Result<Table>
     let starts = gather.starts.clone();
     let firsts = &classes.firsts;
     let parts = gather.pass::<T, _>(
-        Source { column: &classes.column, convert: |class| class },
+        Source { column: &classes.column, width: 8 },
         |index| firsts.rank(starts[index]) < firsts.rank(starts[index + 1]),
         || (TableWriter::new(engine, layout), Vec::new()),
         |(writer, edges), index, block, targets| {
@@ -109,7 +109,7 @@ fn agrees<T: Value>(gather: &mut Gather, classes: &Classes, quotient: &Table) ->
 
     let writer = |_| Writer::new(engine).with_block_size(block_size);
     let parts = gather.pass::<T, _>(
-        Source { column: &classes.column, convert: |class| class },
+        Source { column: &classes.column, width: 8 },
         |_| stable.load(Relaxed),
         || (Vec::from_iter((1..windows.len()).map(writer)), Vec::new(), Vec::new()),
         |(later, edges, bytes), index, block, targets| {
