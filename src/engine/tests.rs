@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::testing::Plain;
-use super::{Bounds, Construction, Engine, Successors};
+use super::{Bounds, Construction, Engine, Successors, Table};
 use crate::automata::{Nfa, determinise, unpack};
 use crate::error::Error;
 use crate::group::Random;
@@ -69,6 +69,19 @@ fn not_even_a_word_for_each_state_fits() {
         assert!(engine.disk.usage.spilled.load(Relaxed) > 10 * engine.capacity() as u64);
         assert_eq!(engine.disk.usage.current.load(Relaxed), 0, "every chunk goes with its tape");
     }
+}
+
+#[test]
+fn a_packed_tape_has_the_same_blocks_and_reads_less() {
+    let engine = &Engine::for_test(4 << 20, 1).spilling(64 << 10);
+    let row = |state: u64| (0, Vec::from_iter((0..20).map(|letter| (letter, state % 7))));
+    let plain = Plain { letters: 20, rows: (0..20_000).map(row).collect() };
+    let table = plain.table(engine);
+    let packed = Table { tape: table.tape.clone().packed(engine, 10).unwrap(), ..table };
+    assert_eq!(packed.tape.starts(), table.tape.starts());
+    let before = engine.disk.usage.read.load(Relaxed);
+    assert!(Plain::of(engine, &packed) == plain);
+    assert!((1..table.tape.bytes() / 10).contains(&(engine.disk.usage.read.load(Relaxed) - before)));
 }
 
 /// A binary tree in which every 500th state needs so many bytes to be expanded.

@@ -5,9 +5,11 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, Weak};
+use std::time::Instant;
 
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::packing::{pack, unpack};
 use super::{Disk, Stop, View, locked};
 use crate::error::{Error, Result};
 
@@ -165,6 +167,7 @@ impl Place {
         }
         let is_in_order =
             chunk.read_up_to.swap(end, Relaxed) == self.offset || self.offset == HEADER.len() as u64;
+        let started = Instant::now();
         #[cfg(target_os = "linux")]
         let view = {
             announce(&file, self.offset..found.min(end + if is_in_order { self.stored as u64 } else { 0 }));
@@ -185,6 +188,7 @@ impl Place {
 
         let usage = &chunk.disk.usage;
         usage.read.fetch_add(self.stored as u64, Relaxed);
+        usage.read_nanoseconds.fetch_add(started.elapsed().as_nanos() as u64, Relaxed);
         if is_in_order {
             usage.read_in_order.fetch_add(self.stored as u64, Relaxed);
         }
@@ -199,7 +203,7 @@ impl Place {
         if !self.compressed {
             return Ok(view);
         }
-        zstd::bulk::decompress(&view, length).map(View::Owned).map_err(Error::io("unpack", path))
+        unpack(&view, length).map(View::Owned).map_err(Error::io("unpack", path))
     }
 
     /// Reads the block without a mapping.
@@ -229,9 +233,12 @@ impl Sink {
 
     /// Writes a block, compressed if it is `cold`.
     pub(super) fn write(&self, disk: &Arc<Disk>, bytes: &[u8], cold: bool) -> Result<Place> {
-        let packed = cold.then(|| zstd::bulk::compress(bytes, 1).ok()).flatten();
-        let packed = packed.filter(|packed| packed.len() < bytes.len());
-        let bytes = packed.as_deref().unwrap_or(bytes);
+        let packed = cold.then(|| pack(bytes)).flatten();
+        self.write_as(disk, packed.as_deref().unwrap_or(bytes), packed.is_some())
+    }
+
+    /// Writes the bytes that stand for a block.
+    pub(super) fn write_as(&self, disk: &Arc<Disk>, bytes: &[u8], compressed: bool) -> Result<Place> {
         let after = disk.usage.current.load(Relaxed) + (HEADER.len() + bytes.len()) as u64;
         if disk.limit.is_some_and(|limit| after > limit) {
             return Err(Stop::Disk.error());
@@ -242,13 +249,7 @@ impl Sink {
         loop {
             if let Some(chunk) = chunk {
                 if let Some(offset) = chunk.append(bytes)? {
-                    return Ok(Place {
-                        chunk,
-                        offset,
-                        stored: bytes.len(),
-                        compressed: packed.is_some(),
-                        checksum,
-                    });
+                    return Ok(Place { chunk, offset, stored: bytes.len(), compressed, checksum });
                 }
                 if self.keep_open {
                     chunk.seal()?;

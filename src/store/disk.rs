@@ -56,9 +56,16 @@ pub struct Usage {
     pub read: AtomicU64,
     /// The part of `read` that began where the previous read of the same file ended, or at its start.
     pub read_in_order: AtomicU64,
+    /// The time that all threads have waited for `read`.
+    pub(super) read_nanoseconds: AtomicU64,
 }
 
 impl Usage {
+    /// Whether blocks have come at under 700 MB/s, below which it is quicker to unpack them than to wait for them whole.
+    pub fn is_slow(&self) -> bool {
+        7 * self.read_nanoseconds.load(Relaxed) > 10 * self.read.load(Relaxed)
+    }
+
     pub(super) fn grow(&self, bytes: u64) {
         self.peak.fetch_max(self.current.fetch_add(bytes, Relaxed) + bytes, Relaxed);
     }
@@ -125,6 +132,14 @@ impl Disk {
                     .to_owned())
             }
         }
+    }
+
+    /// The bytes that chunks may still take, by the limit and by the file system, if either tells. A quota is not seen.
+    pub fn room(&self) -> Option<u64> {
+        let (Home::Durable(folder) | Home::Scratch(folder)) = &self.home;
+        let free = rustix::fs::statvfs(folder).ok().map(|it| it.f_bavail.saturating_mul(it.f_frsize));
+        let allowed = self.limit.map(|limit| limit.saturating_sub(self.usage.current.load(Relaxed)));
+        free.into_iter().chain(allowed).min()
     }
 
     pub(super) fn is_durable(&self) -> bool {

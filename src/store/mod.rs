@@ -20,6 +20,7 @@ mod lock;
 mod manifest;
 mod monitor;
 mod pace;
+mod packing;
 mod persist;
 mod stop;
 pub mod system;

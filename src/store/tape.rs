@@ -6,6 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 
 use super::bytes::{load, mask_of, take_varint};
 use super::chunk::{Place, Sink};
+use super::packing::pack_records;
 use super::{Reservation, Store, locked};
 use crate::error::Result;
 
@@ -186,6 +187,33 @@ impl Tape {
             }
         }
         Ok(())
+    }
+
+    /// The same records in the same blocks, for a tape that will be read many times. Those that are only on disk are copied
+    /// there in compressed form, if that is at most `percent` of their size. It gives up where most do not shrink so far.
+    pub fn packed(mut self, store: &Store, percent: usize) -> Result<Tape> {
+        let sink = Sink::default();
+        let mut patience = 3;
+        for block in &mut self.blocks {
+            if patience == 0 || !matches!(&*locked(&block.copies), (None, Some(place)) if !place.compressed) {
+                continue;
+            }
+            store.poll()?;
+            let bytes = block.view()?;
+            match pack_records(&bytes, block.items as usize)
+                .filter(|it| 100 * it.len() <= percent * bytes.len())
+            {
+                None => patience -= 1,
+                Some(packed) => {
+                    patience += 1;
+                    let place = sink.write_as(&store.disk, &packed, true)?;
+                    store.note_spill(&place);
+                    *block =
+                        Arc::new(Block::stored(block.length, block.items, place, crc32fast::hash(&bytes)));
+                }
+            }
+        }
+        Ok(self)
     }
 
     /// A cursor at the first record.

@@ -16,6 +16,9 @@ mod hopcroft;
 mod quotient;
 mod signatures;
 
+use std::cell::OnceCell;
+use std::sync::atomic::Ordering::Relaxed;
+
 use super::{Engine, Table};
 use crate::error::Result;
 use crate::labels;
@@ -26,6 +29,11 @@ use signatures::Deepener;
 
 /// Rounds after which a table counts as deep, and Hopcroft's algorithm is tried.
 const PATIENCE: u64 = 48;
+
+/// A table on disk is compressed, if that takes it to the first percentage and the disk is slow. After some rounds the second
+/// will do on any disk, since so few bytes unpack quickly.
+const PACKED_PERCENT: [usize; 2] = [67, 12];
+const PACKED_AFTER: u64 = 4;
 
 /// A table with fewer states and edges than this goes straight to Hopcroft's algorithm.
 const SMALL: u64 = 1 << 19;
@@ -53,9 +61,15 @@ impl Engine {
                 None => Rounds { signatures: signatures::initial(self, table)?, done: 0, quiet_until: 0 },
             };
             let small = table.states() + table.transitions < SMALL.min(self.capacity() as u64 / 64);
+            let packed = OnceCell::new();
             let mut gather = Gather::new(self, table);
             let mut deepener = Deepener::new(&gather);
             loop {
+                let is_slow = self.disk.usage.is_slow();
+                if (is_slow || rounds.done >= PACKED_AFTER) && packed.get().is_none() {
+                    let tape = self.packed(&table.tape, PACKED_PERCENT[usize::from(!is_slow)])?;
+                    gather.table = packed.get_or_init(|| Table { tape, ..*table });
+                }
                 let deep = rounds.done >= PATIENCE
                     && (rounds.done / PATIENCE).is_power_of_two()
                     && rounds.done % PATIENCE == 0;
@@ -84,6 +98,16 @@ impl Engine {
                 }
             }
         })
+    }
+
+    /// The same blocks, with those on disk compressed; unless the disk is too short for a second copy.
+    fn packed(&self, tape: &Tape, percent: usize) -> Result<Tape> {
+        let has_spilled = self.disk.usage.current.load(Relaxed) > 0;
+        if !has_spilled || self.disk.room().is_some_and(|room| room < 2 * tape.bytes()) {
+            return Ok(tape.clone());
+        }
+        let part = |span| Tape { blocks: Vec::from(&tape.blocks[span]) }.packed(self, percent);
+        self.run(self.spans(tape), part).map(Tape::join)
     }
 
     /// Runs Hopcroft's algorithm on the table, or else on its undecided states, and returns whether either fitted.
