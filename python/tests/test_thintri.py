@@ -204,6 +204,16 @@ def test_a_group_outlives_the_process_that_made_it(tmp_path: Path) -> None:
     assert pickle.loads(pickle.dumps(thintri.decide(TRIANGLE, work_dir=tmp_path))).folder == tmp_path
 
 
+def test_a_forked_child_does_not_wait_for_the_threads_of_its_parent(tmp_path: Path) -> None:
+    assert thintri.run(TRIANGLE, threads=2).delta == 12
+    settings = {"threads": 2, "work_dir": tmp_path}
+    child = multiprocessing.get_context("fork").Process(target=thintri.run, args=[TRIANGLE], kwargs=settings)
+    child.start()
+    child.join(120)
+    child.kill()
+    assert child.exitcode == 0 and thintri.open(tmp_path).delta == 12
+
+
 def test_the_interpreter_is_not_charged_to_the_budget(tmp_path: Path) -> None:
     arguments = ["thintri", "run", TRIANGLE, "--work-dir", str(tmp_path), "--memory", "32M", "--json"]
     script = f"import sys, thintri._program as p; ballast = b'x' * (64 << 20); sys.argv = {arguments}; p.main()"

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering::Relaxed};
 use super::Engine;
 use crate::error::Result;
 use crate::store::Tape;
+use crate::store::helpers::{Job, alongside};
 
 impl Engine {
     /// Runs `work` on each task, with one thread for each of `workers`, the caller's among them.
@@ -34,19 +35,19 @@ impl Engine {
             }
             Ok(results)
         };
-        let outcome = crossbeam::thread::scope(|scope| {
-            // A thread that the system refuses only leaves more tasks for the others.
-            let spawn = |worker| scope.builder().spawn(|_| drain(worker)).ok();
-            let handles: Vec<_> = others.iter_mut().take(helpers).filter_map(spawn).collect();
-            let mut results = drain(own);
-            for handle in handles {
-                let theirs = handle.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-                results = results.and_then(|mut all| theirs.map(|more| all.extend(more)).map(|()| all));
-            }
-            results
-        });
+        // A thread that the system refuses only leaves more tasks for the others.
+        let mut outcomes = Vec::from_iter((0..helpers).map(|_| Ok(Vec::new())));
+        let drain = &drain;
+        let jobs = others
+            .iter_mut()
+            .zip(&mut outcomes)
+            .map(|(worker, out)| Box::new(move || *out = drain(worker)) as Job);
+        let results = alongside(jobs, || drain(own));
         self.return_threads(helpers);
-        let mut results = outcome.unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        let mut results = results?;
+        for theirs in outcomes {
+            results.extend(theirs?);
+        }
         results.sort_unstable_by_key(|&(index, _)| index);
         Ok(results.into_iter().map(|(_, result)| result).collect())
     }
@@ -88,9 +89,12 @@ impl Engine {
         self.idle.iter().for_each(|idle| _ = idle.fetch_add(count as isize, Relaxed));
     }
 
-    /// Cuts a tape's blocks into one run for each thread, of about equal size. A small tape stays whole.
+    /// Cuts a tape's blocks into runs of about equal size: one for each thread, or if the tape is small beside the budget,
+    /// enough to even out their loads. A tiny tape stays whole.
     pub(super) fn spans(&self, tape: &Tape) -> Vec<Range<usize>> {
-        let share = tape.bytes().div_ceil(self.threads as u64).max(self.block_size.min(1 << 16) as u64);
+        let count =
+            self.threads * if self.threads > 1 && tape.bytes() < self.available() as u64 / 4 { 8 } else { 1 };
+        let share = tape.bytes().div_ceil(count as u64).max(self.block_size.min(1 << 16) as u64);
         let mut spans = Vec::new();
         let mut start = 0;
         let mut bytes = 0;

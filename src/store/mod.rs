@@ -14,6 +14,7 @@ mod checkpoint;
 mod chunk;
 mod disk;
 mod fingerprint;
+pub mod helpers;
 mod journal;
 mod lease;
 mod lock;

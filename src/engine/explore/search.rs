@@ -14,7 +14,7 @@ use crate::store::bytes::put_slice;
 use crate::store::{Reservation, Tape, Writer, persist_struct};
 
 /// Pieces of a batch for each thread, which evens out their loads.
-const PIECES: usize = 4;
+const PIECES: usize = 8;
 
 /// The least time, in seconds, that makes a batch worth sharing among threads.
 const WORTH_SHARING: f64 = 300e-6;
