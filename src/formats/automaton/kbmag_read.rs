@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::kbmag_rows::{PlainRows, plain_pair};
 use super::scanner::Scanner;
 use super::value::Value;
 use super::{Alphabet, Automaton};
@@ -256,9 +257,19 @@ impl Header<'_> {
                     _ => return Err(scanner.error(format!("the table's format is \"{format:.40}\"; expected \"sparse\" or \"dense …\", before `transitions`"))),
                 };
                 let out = out.insert(TableWriter::new(self.engine, rows.layout));
-                scanner.list(|scanner, state| {
+                let may_be_plain = format == "sparse" && rows.default.is_none();
+                let mut plain = may_be_plain.then(|| PlainRows::new(self.engine, layout, states)).transpose()?;
+                // The rows that have been read along with an earlier one.
+                let mut along = 0;
+                scanner.list(|scanner, index| {
+                    let state = index + along;
                     if state != out.states() || state >= states {
                         return Err(scanner.error(format!("expected a row for each of the {states} states, and this is row {}", state + 1)));
+                    }
+                    let push = |edges: &[u64]| out.push_packed(label(out.states()), edges);
+                    if let taken @ 1.. = plain.as_mut().map_or(Ok(0), |it| it.take(scanner, states - state, push))? {
+                        along += taken - 1;
+                        return Ok(());
                     }
                     rows.edges.clear();
                     row(&mut rows, scanner)?;
@@ -273,19 +284,6 @@ impl Header<'_> {
         })?;
         out.ok_or_else(|| scanner.error("the table has no field `transitions`"))?.snapshot()
     }
-}
-
-/// The value and length of the digits that start a word, if there are any. They are all taken at once, without branches.
-#[inline(always)]
-fn leading_number(word: &[u8; 8]) -> Option<(u64, usize)> {
-    const ONES: u64 = u64::MAX / 255;
-    let digits = u64::from_le_bytes(*word) ^ (ONES * u64::from(b'0'));
-    // The top bit of the first byte that is over 9. Its carry only spoils those after it.
-    let length = ((digits.wrapping_add(ONES * 0x76) | digits) & (ONES * 0x80)).trailing_zeros() / 8;
-    let digits = digits.checked_shl(64 - 8 * length)?;
-    let tens = (digits * 10 + (digits >> 8)) & 0x00ff_00ff_00ff_00ff;
-    let thousands = (tens * 100 + (tens >> 16)) & 0x0000_ffff_0000_ffff;
-    Some(((thousands * 10_000 + (thousands >> 32)) & 0xffff_ffff, length as usize))
 }
 
 /// The reader of single rows.
@@ -349,18 +347,10 @@ impl Rows<'_> {
     fn plain_pairs(&mut self, scanner: &mut Scanner) -> Result<bool> {
         let bytes = scanner.ahead(64)?;
         let mut taken = 0;
-        let number = |rest: &mut &[u8], bound: u64, after: u8| {
-            let (value, length) = leading_number(rest.first_chunk()?)?;
-            let (&next, tail) = rest[length..].split_first()?;
-            *rest = tail;
-            Some(value.wrapping_sub(1)).filter(|&index| index < bound && next == after)
-        };
-        while let Some(mut rest) =
-            if taken == 0 { bytes.strip_prefix(b"[") } else { bytes[taken..].strip_prefix(b",[") }
-            && let Some(letter) = number(&mut rest, self.layout.letters.into(), b',')
-            && let Some(target) = number(&mut rest, self.states, b']')
+        while let Some(text) = if taken == 0 { Some(bytes) } else { bytes[taken..].strip_prefix(b",") }
+            && let Some((edge, rest)) = plain_pair(text, self.layout, self.states)
         {
-            self.edges.push(self.layout.edge(letter as u32, target));
+            self.edges.push(edge);
             taken = bytes.len() - rest.len();
         }
         scanner.advance(taken);
@@ -419,23 +409,5 @@ impl Rows<'_> {
         }
         layout.sort(&mut self.edges);
         Ok(())
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::group::Random;
-
-    #[test]
-    fn digits_end_at_any_other_byte() {
-        let random = &mut Random::new(0, 0);
-        for (length, after) in (0..=8).flat_map(|length| (0..=u8::MAX).map(move |after| (length, after))) {
-            let mut word = [(); 8].map(|()| b'0' + random.below(10) as u8);
-            word[length..].iter_mut().step_by(2).for_each(|byte| *byte = after);
-            let digits =
-                String::from_iter(word.iter().take_while(|it| it.is_ascii_digit()).map(|&it| char::from(it)));
-            assert_eq!(leading_number(&word), digits.parse().ok().map(|value| (value, digits.len())));
-        }
     }
 }

@@ -8,6 +8,7 @@ mod ba;
 mod compare;
 mod dot;
 mod kbmag_read;
+mod kbmag_rows;
 mod kbmag_write;
 mod mata;
 mod named;

@@ -137,6 +137,15 @@ impl<'a> Scanner<'a> {
         self.at += count;
     }
 
+    /// Passes over bytes that [`Scanner::ahead`] has shown, among which so many lines end, each in `\n`.
+    pub(super) fn advance_over_lines(&mut self, count: usize, lines: u64) {
+        if let Some(last) = self.buffer[self.at..][..count].iter().rposition(|&byte| byte == b'\n') {
+            self.line += lines;
+            self.line_start = self.offset() + last as u64 + 1;
+        }
+        self.at += count;
+    }
+
     pub(super) fn offset(&self) -> u64 {
         self.base + self.at as u64
     }

@@ -116,6 +116,53 @@ fn kbmag_table_formats() {
     assert!(error.to_string().contains("state 3 is not among the states 1 to 2"), "{error}");
 }
 
+/// Plain rows are read in pieces on several threads, and the others one by one.
+#[test]
+fn a_long_sparse_table_is_read_alike_however_it_is_spaced() {
+    for seed in 0..40 {
+        let random = &mut Random::new(seed, 0);
+        let engine = &[Engine::roomy(), Engine::for_test(128 << 10, 2)][seed as usize % 2];
+        let mut plain = Plain::random(random, 400, 5, 3, seed % 8 == 0);
+        for (label, edges) in &mut plain.rows {
+            *label = 1;
+            edges.sort_unstable();
+            edges.dedup();
+        }
+        let mut text = "rec(alphabet := rec(size := 5), states := rec(size := 400), initial := [1], accepting := [1..400],\n\
+                        table := rec(format := \"sparse\", transitions := ["
+            .to_owned();
+        let mut comma = || match random.below(200) {
+            0 if seed % 4 < 2 => ", # [[1,1]],[[1,1]],\n",
+            1 if seed % 4 < 2 => " ,\\\n",
+            choice => [",", ",\n", ",\r\n\t", ", "][choice % 4],
+        };
+        let mut starts = Vec::new();
+        for (state, (_, edges)) in plain.rows.iter().enumerate() {
+            text += if state == 0 { "" } else { comma() };
+            starts.push(text.len());
+            text += "[";
+            for (index, (letter, target)) in edges.iter().rev().enumerate() {
+                text += &format!(
+                    "{}[{},{}]",
+                    if index == 0 { "" } else { comma() },
+                    (letter + 1) % 6,
+                    target + 1
+                );
+            }
+            text += "]";
+        }
+        text += "]));\n";
+        assert!(Plain::of(engine, &parse(engine, &text).unwrap().nfa.table) == plain, "{seed}");
+
+        let (before, after) = text.split_at(starts[random.below(400)]);
+        let line = before.matches('\n').count() + 1;
+        let column = before.len() - before.rfind('\n').unwrap() + 7;
+        let message = refusal(engine, format!("{before}[[1,401]],{after}"));
+        assert!(message.contains(&format!(":{line}:{column}")) && message.contains("state 401"), "{message}");
+        assert!(refusal(engine, format!("{before}[],{after}")).contains("this is row 401"));
+    }
+}
+
 #[test]
 fn formats_with_names_round_trip() {
     let engine = Engine::for_test(1 << 20, 2);
