@@ -11,11 +11,11 @@ use hashbrown::HashSet;
 
 use super::dominance::Dominance;
 use super::nfa_rows::{EmptyMoves, NfaRows};
-use super::{SubsetBuilder, SubsetKeys, add_member, each_member, has_member};
+use super::{Needs, SubsetBuilder, SubsetKeys, add_member, each_member, has_member};
 use crate::engine::{Bounds, Construction, Engine, Explored, FLAGGED, Keys, Successors, Table};
 use crate::error::Result;
 use crate::labels;
-use crate::store::{Inputs, Store, persist_struct};
+use crate::store::{Inputs, persist_struct};
 use masks::BitSubsets;
 use ranks::RankedSubsets;
 use vectors::VectorSubsets;
@@ -112,7 +112,7 @@ impl<'a> InnerLoop<'a> {
         let lists = Subsets {
             engine,
             empty_moves: EmptyMoves::new(engine, &nfa.table)?,
-            rows: NfaRows::new(engine, &nfa.table)?,
+            rows: NfaRows::new(engine, &nfa.table, ROWS_PERCENT)?,
             encoding: SubsetKeys::below(nfa.table.states()),
             stride: nfa.table.states().div_ceil(64) as usize,
             nfa,
@@ -125,6 +125,9 @@ impl<'a> InnerLoop<'a> {
         Ok(VectorSubsets::new(engine, &lists)?.map_or(InnerLoop::Lists(lists), InnerLoop::Vectors))
     }
 }
+
+/// The share of the memory for all rows of the automaton, or else for a page of them.
+const ROWS_PERCENT: [usize; 2] = [60, 40];
 
 /// The most bytes that an edge of a member takes while a subset is expanded.
 const EDGE_BYTES: usize = 24;
@@ -223,7 +226,11 @@ impl Construction for Subsets<'_> {
         (self.finish)(label)
     }
 
-    fn prepare(&mut self, store: &Store, keys: Keys) -> Result<usize> {
-        self.rows.prepare(store, self.encoding, keys)
+    fn is_paged(&self) -> bool {
+        self.rows.is_paged()
+    }
+
+    fn prepare(&mut self, keys: Keys) -> Result<usize> {
+        self.rows.prepare(Needs { offset: 0, encoding: self.encoding, states: self.nfa.table.states() }, keys)
     }
 }

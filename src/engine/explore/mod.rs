@@ -21,7 +21,7 @@ pub use queue::Keys;
 use super::{Engine, Layout, Table};
 use crate::error::Result;
 use crate::labels::Label;
-use crate::store::{Inputs, Store, Tape, input_struct, persist_struct};
+use crate::store::{Inputs, Tape, input_struct, persist_struct};
 
 /// The label of a state that is a counterexample to whatever is being checked.
 pub const FLAGGED: u32 = u32::MAX;
@@ -43,8 +43,13 @@ pub trait Construction: Sync {
     /// Starts to load into the processor's cache what a few keys will need, just before they are expanded.
     fn anticipate(&self, _keys: Keys) {}
 
+    /// Whether [`Construction::prepare`] reads the disk, so that it should be given many keys at once.
+    fn is_paged(&self) -> bool {
+        false
+    }
+
     /// Loads what is needed to expand the first of `keys`, and returns how many of them it covers.
-    fn prepare(&mut self, _store: &Store, keys: Keys) -> Result<usize> {
+    fn prepare(&mut self, keys: Keys) -> Result<usize> {
         Ok(keys.len())
     }
 }

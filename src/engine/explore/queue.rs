@@ -29,6 +29,11 @@ impl<'a> Keys<'a> {
         Keys { starts: &self.starts[..count.min(self.len())], ..self }
     }
 
+    /// All but the first `count` keys.
+    pub fn after(self, count: usize) -> Keys<'a> {
+        Keys { starts: &self.starts[count..], ..self }
+    }
+
     /// Runs of at most `size` keys.
     pub(super) fn chunks(self, size: usize) -> impl Iterator<Item = Keys<'a>> {
         self.starts.chunks(size).map(move |starts| Keys { starts, ..self })

@@ -75,7 +75,10 @@ impl<'e, C: Construction> Search<'e, C> {
         let layout = Layout::new(construction.letters()).with_origin(engine.origin);
         let pieces = PIECES * engine.threads;
         let batch_room = (engine.capacity().min(engine.cache_limit) / 80).min(engine.threads << 22);
-        let queue_room = (engine.capacity() / 96).min(64 << 20);
+        let queue_room = match construction.is_paged() {
+            true => (engine.available() / 5).min(1 << 30),
+            false => (engine.capacity() / 96).min(64 << 20),
+        };
         let buffers =
             engine.reserve(3 * batch_room + queue_room + 6 * engine.block_size, "the buffers of a search")?;
         let so_far =
@@ -243,7 +246,7 @@ impl<'e, C: Construction> Search<'e, C> {
             Some((_, wave)) if self.speculating => self.queue.refill(&wave.candidates, self.queue_room)?,
             _ => self.queue.refill(&self.found.keys, self.queue_room)?,
         }
-        self.prepared = self.construction.prepare(self.engine, self.queue.waiting())?;
+        self.prepared = self.construction.prepare(self.queue.waiting())?;
         Ok(())
     }
 
