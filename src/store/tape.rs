@@ -381,6 +381,11 @@ impl Writer {
         self.items
     }
 
+    /// The number of bytes so far.
+    pub fn bytes(&self) -> u64 {
+        self.tape.bytes() + self.buffer.len() as u64
+    }
+
     /// The finished blocks, and the bytes that will start the next one.
     pub fn written(&self) -> (&[Arc<Block>], &[u8]) {
         (&self.tape.blocks, &self.buffer)

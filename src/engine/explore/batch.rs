@@ -1,11 +1,13 @@
 //! The parallel half of the search: expanding keys and looking their successors up.
 
 use super::cache::Cache;
+use super::doubts::Doubts;
 use super::key::{Key, SHORT};
 use super::{Construction, Engine, FLAGGED, Keys};
 use crate::engine::{Layout, TableWriter};
 use crate::error::{Error, Result};
-use crate::store::{Reservation, system};
+use crate::store::bytes::put_slice;
+use crate::store::{Reservation, Writer, system};
 
 /// Successors gathered before they are looked up, so that their cache misses overlap.
 const GROUP: usize = 128;
@@ -143,13 +145,13 @@ impl Expansion {
     }
 
     /// Numbers the missed successors in order. One that is still absent gets the number `next`, which rises,
-    /// and goes to `found`. Returns false, with nothing changed, if the cache has no room.
+    /// and goes to `keys`, unless it is one of the `doubts`. Returns false, with nothing changed, if the cache has no room.
     pub(super) fn number_misses(
         &mut self,
         (engine, layout): (&Engine, Layout),
         cache: &mut Cache,
         mut next: u64,
-        mut found: impl FnMut(&[u8]) -> Result<()>,
+        (keys, mut doubts): (&mut Writer, Option<&mut Doubts>),
     ) -> Result<bool> {
         if !cache.make_room(engine, self.misses.len(), self.missed_keys.len())? {
             return Ok(false);
@@ -158,6 +160,7 @@ impl Expansion {
         for (index, miss) in self.misses.iter().enumerate() {
             if let Some(ahead) = self.misses.get(index + 24) {
                 cache.prefetch_slot(ahead.hash);
+                doubts.iter().for_each(|doubts| doubts.prefetch(ahead.hash));
                 system::prefetch(&self.edges, ahead.edge as usize);
                 system::prefetch(&self.missed_keys, ahead.key_end as usize);
             }
@@ -165,7 +168,10 @@ impl Expansion {
             start = miss.key_end as usize;
             let number = cache.find_or_insert(miss.hash, key, next);
             if number == next {
-                found(key.bytes())?;
+                match &mut doubts {
+                    Some(doubts) => doubts.take(miss.hash, key.bytes(), keys)?,
+                    None => keys.push(|out| put_slice(out, key.bytes()))?,
+                }
                 next += 1;
             }
             self.edges[miss.edge as usize] |= layout.edge(0, number);
@@ -173,11 +179,11 @@ impl Expansion {
         Ok(true)
     }
 
-    /// Moves the rows to `table`.
-    pub(super) fn write(&mut self, table: &mut TableWriter) -> Result<()> {
+    /// Moves the rows of a construction to `table`.
+    pub(super) fn write<C: Construction>(&mut self, table: &mut TableWriter) -> Result<()> {
         let mut start = 0;
         for &(label, end) in &self.rows {
-            table.push_packed(label, &self.edges[start..end as usize])?;
+            table.push_packed(label, if C::KEEPS_EDGES { &self.edges[start..end as usize] } else { &[] })?;
             start = end as usize;
         }
         self.clear();

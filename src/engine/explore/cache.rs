@@ -191,9 +191,8 @@ impl Cache {
         load(&self.entries, entry) & mask_of(NUMBER)
     }
 
-    /// Lowers an entry's number to `number`, if that is less.
-    pub(super) fn lower(&mut self, entry: usize, number: u64) {
-        let least = number.min(self.number(entry));
-        self.entries[entry..entry + NUMBER].copy_from_slice(&least.to_le_bytes()[..NUMBER]);
+    /// Changes an entry's number.
+    pub(super) fn renumber(&mut self, entry: usize, number: u64) {
+        self.entries[entry..entry + NUMBER].copy_from_slice(&number.to_le_bytes()[..NUMBER]);
     }
 }

@@ -6,10 +6,12 @@
 //!
 //! While the cache holds every key, a miss is a new state. Once it has overflowed a miss is only a candidate,
 //! and a [`Wave`] of candidates is compared with the keys on disk in one sequential pass. Either way states
-//! get the numbers that a plain breadth-first search would give them.
+//! get the numbers that a plain breadth-first search would give them. Only a search that keeps no edges, and so
+//! needs no numbers, takes the cheaper way of [`doubts`].
 
 mod batch;
 mod cache;
+mod doubts;
 mod key;
 mod queue;
 mod search;
@@ -31,13 +33,16 @@ pub trait Construction: Sync {
     /// Buffers of one thread.
     type Scratch: Default + Send;
 
+    /// Whether the table is to have the edges. If not, it has the labels in no fixed order, and little is read from disk.
+    const KEEPS_EDGES: bool = true;
+
     /// The size of the alphabet.
     fn letters(&self) -> u32;
 
     /// The key of the start state.
     fn start(&self) -> Vec<u8>;
 
-    /// Gives `out` the successors of `key`, in order of letter, and returns its label (0 to reject).
+    /// Gives `out` the successors of `key`, in order of letter if the edges are kept, and returns its label (0 to reject).
     fn expand(&self, key: &[u8], scratch: &mut Self::Scratch, out: &mut Successors) -> u32;
 
     /// Starts to load into the processor's cache what a few keys will need, just before they are expanded.

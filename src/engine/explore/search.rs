@@ -4,6 +4,7 @@ use std::time::Instant;
 
 use super::batch::{Expansion, ONE_STATE, Shared, Worker};
 use super::cache::Cache;
+use super::doubts::{Doubts, SavedDoubts};
 use super::key::Key;
 use super::queue::{Keys, Queue};
 use super::wave::{Numbered, SavedWave, Visited, Wave};
@@ -28,8 +29,9 @@ struct Saved {
     table: Table,
     flagged: u64,
     spilled: Option<(Visited, SavedWave)>,
+    doubts: Option<SavedDoubts>,
 }
-persist_struct!(Saved { keys, table, flagged, spilled });
+persist_struct!(Saved { keys, table, flagged, spilled; since 3: doubts });
 
 enum Job<'a> {
     Expand(Keys<'a>, &'a mut Expansion),
@@ -43,8 +45,9 @@ pub(super) struct Search<'e, C: Construction> {
     layout: Layout,
     found: Numbered,
     cache: Cache,
-    /// Present once the cache has overflowed.
+    /// Once the cache has overflowed, a search that keeps its edges has the first of these, and any other the second.
     spilled: Option<(Visited, Wave)>,
+    doubts: Option<Doubts>,
     queue: Queue,
     /// Whether the queue has gone on from the states to the wave's candidates.
     speculating: bool,
@@ -81,14 +84,25 @@ impl<'e, C: Construction> Search<'e, C> {
         };
         let buffers =
             engine.reserve(3 * batch_room + queue_room + 6 * engine.block_size, "the buffers of a search")?;
-        let so_far =
-            so_far.map(|Explored { keys, table, flagged, .. }| Saved { keys, table, flagged, spilled: None });
+        let so_far = so_far.map(|Explored { keys, table, flagged, .. }| Saved {
+            keys,
+            table,
+            flagged,
+            spilled: None,
+            doubts: None,
+        });
         let saved = match engine.restore::<Saved>()?.or(so_far) {
             Some(saved) => saved,
             None => {
                 let mut keys = Writer::new(engine);
                 keys.push(|out| put_slice(out, &construction.start()))?;
-                Saved { keys: keys.finish()?, table: Table::empty(layout), flagged: 0, spilled: None }
+                Saved {
+                    keys: keys.finish()?,
+                    table: Table::empty(layout),
+                    flagged: 0,
+                    spilled: None,
+                    doubts: None,
+                }
             }
         };
         let mut search = Search {
@@ -103,6 +117,7 @@ impl<'e, C: Construction> Search<'e, C> {
             },
             cache: Cache::new(engine, engine.cache_limit)?,
             spilled: saved.spilled.map(|(visited, wave)| (visited, Wave::restore(engine, layout, wave))),
+            doubts: saved.doubts.map(|it| Doubts::new(engine, &saved.keys, Some(it))).transpose()?,
             queue: Queue::default(),
             speculating: false,
             prepared: 0,
@@ -116,7 +131,7 @@ impl<'e, C: Construction> Search<'e, C> {
             seconds_per_state: 1e-6,
             _buffers: buffers,
         };
-        if search.spilled.is_none() && !search.fill_cache(&saved.keys)? {
+        if search.spilled.is_none() && search.doubts.is_none() && !search.fill_cache(&saved.keys)? {
             search.overflow()?;
         }
         search.seek()?;
@@ -170,7 +185,13 @@ impl<'e, C: Construction> Search<'e, C> {
                     }
                     false
                 }
-                _ => self.expanded == states || bounds.reached(self.expanded, self.found.flagged),
+                _ if bounds.reached(self.expanded, self.found.flagged) => true,
+                // Doubts that outnumber the states pay for a pass over them.
+                _ if self.doubt_count() > if self.expanded == states { 0 } else { states } => {
+                    self.resolve()?;
+                    continue;
+                }
+                _ => self.expanded == states,
             };
             if finished {
                 break;
@@ -178,11 +199,16 @@ impl<'e, C: Construction> Search<'e, C> {
             self.batch()?;
         }
         self.flush()?;
+        let is_settled = self.doubt_count() == 0;
         let Numbered { keys, mut table, flagged } = self.found;
         let is_whole = self.bounds.until.is_some() && table.states() == keys.items();
-        let complete = !self.bounds.reached(if is_whole { 0 } else { keys.items() }, flagged);
+        let complete = is_settled && !self.bounds.reached(if is_whole { 0 } else { keys.items() }, flagged);
         let keys = if self.bounds.keep_keys { keys.finish()? } else { Tape::default() };
         Ok(Explored { table: table.snapshot()?, keys, complete, flagged })
+    }
+
+    fn doubt_count(&self) -> u64 {
+        self.doubts.as_ref().map_or(0, Doubts::count)
     }
 
     /// The seconds before the bound on the states applies.
@@ -193,7 +219,7 @@ impl<'e, C: Construction> Search<'e, C> {
     /// Writes the rows that are still in memory.
     fn flush(&mut self) -> Result<()> {
         let table = self.spilled.as_mut().map_or(&mut self.found.table, |(_, wave)| &mut wave.epoch);
-        self.unwritten.iter_mut().try_for_each(|expansion| expansion.write(table))
+        self.unwritten.iter_mut().try_for_each(|expansion| expansion.write::<C>(table))
     }
 
     fn snapshot(&mut self) -> Result<Saved> {
@@ -202,6 +228,7 @@ impl<'e, C: Construction> Search<'e, C> {
             self.spilled.as_mut().map(|(visited, wave)| wave.snapshot().map(|wave| (visited.clone(), wave)));
         Ok(Saved {
             spilled: spilled.transpose()?,
+            doubts: self.doubts.as_mut().map(Doubts::snapshot).transpose()?,
             keys: self.found.keys.snapshot()?,
             table: self.found.table.snapshot()?,
             flagged: self.found.flagged,
@@ -214,12 +241,19 @@ impl<'e, C: Construction> Search<'e, C> {
         self.cache.clear();
         match &mut self.spilled {
             Some((_, wave)) => wave.next_epoch(self.engine)?,
-            None => self.spilled = Some((Visited::new(self.engine), Wave::new(self.engine, self.layout))),
+            None if C::KEEPS_EDGES => {
+                self.spilled = Some((Visited::new(self.engine), Wave::new(self.engine, self.layout)));
+            }
+            None if self.doubts.is_none() => {
+                self.cache = Cache::new(self.engine, self.engine.cache_limit)?;
+                self.doubts = Some(Doubts::new(self.engine, &self.found.keys.snapshot()?, None)?);
+            }
+            None => {}
         }
         Ok(())
     }
 
-    /// Ends the wave: its new candidates become states, and its rows get their final targets.
+    /// Ends the wave: its new candidates become states, and its rows get their final targets. Or it settles the doubts.
     fn resolve(&mut self) -> Result<()> {
         let engine = self.engine;
         self.cache = Cache::new(engine, engine.cache_limit)?;
@@ -229,6 +263,9 @@ impl<'e, C: Construction> Search<'e, C> {
             self.spilled = None;
             let visited = wave.resolve(engine, visited, &mut self.found)?;
             self.spilled = Some((visited, Wave::new(engine, self.layout)));
+        }
+        if let Some(doubts) = &mut self.doubts {
+            doubts.resolve(engine, &mut self.found.keys)?;
         }
         self.seek()
     }
@@ -277,7 +314,7 @@ impl<'e, C: Construction> Search<'e, C> {
         let threads = workers.len();
         let failures = engine.run_on(workers, jobs, |worker, job| match job {
             Job::Write(expansions, table) => {
-                expansions.iter_mut().try_for_each(|expansion| expansion.write(table)).map(|()| None)
+                expansions.iter_mut().try_for_each(|expansion| expansion.write::<C>(table)).map(|()| None)
             }
             Job::Expand(keys, out) => Ok(worker.expand(&shared, keys, out).err()),
         })?;
@@ -323,11 +360,11 @@ impl<'e, C: Construction> Search<'e, C> {
                     wave.numbering()
                 }
                 None => {
-                    let next = self.found.keys.items();
+                    let next = self.found.keys.items() + self.doubts.as_ref().map_or(0, Doubts::count);
                     (&mut self.found.keys, next, &mut self.found.flagged)
                 }
             };
-            let found = |key: &[u8]| keys.push(|out| put_slice(out, key));
+            let found = (keys, self.doubts.as_mut());
             if !expansion.number_misses((self.engine, self.layout), &mut self.cache, next, found)? {
                 full = true;
                 break;

@@ -36,6 +36,41 @@ impl Visited {
     pub(super) fn new(engine: &Engine) -> Visited {
         Visited { parts: vec![Tape::default(); engine.fan_out().0], count: 0 }
     }
+
+    /// Takes in the rest of the `states`, and finds which `candidates` are new. If `lists_lowest`, it also answers each
+    /// of the others with the lowest number that has its key, on a tape for each part.
+    pub(super) fn compare(
+        self,
+        engine: &Engine,
+        states: &mut Writer,
+        candidates: &Tape,
+        lists_lowest: bool,
+    ) -> Result<(Visited, Numbering, Vec<Tape>)> {
+        let keys = states.snapshot()?;
+        let base = states.items();
+        let unsorted = vec![Tape::default(); self.parts.len()];
+        // The construction may hold most of the budget.
+        let block_size = ((engine.capacity() / 8).min(engine.available() / 3) / self.parts.len())
+            .clamp(1, engine.block_size);
+        let jobs = [(&keys, self.count, 0, self.parts), (candidates, 0, base, unsorted)];
+        let mut scattered = engine
+            .run(jobs, |(keys, skip, base, parts)| scatter(engine, block_size, keys, skip, base, parts))?;
+        let parts = scattered.remove(1);
+        let old = scattered.remove(0);
+
+        let duplicates = Bits::new(engine, candidates.items(), "the candidates of a search")?;
+        let room = engine.available() / engine.threads * 3 / 4;
+        let answers = engine.run(old.iter().zip(parts), |(old, candidates)| {
+            match_part(engine, room, [old, &candidates], lists_lowest.then_some(block_size), |candidate| {
+                duplicates.insert(candidate - base)
+            })
+        })?;
+        Ok((
+            Visited { parts: old, count: base },
+            Numbering { base, duplicates: duplicates.ranked() },
+            answers,
+        ))
+    }
 }
 
 /// A wave that is being filled.
@@ -112,43 +147,26 @@ impl Wave {
 impl SavedWave {
     /// Adds the wave's new states and rows to `found`.
     pub(super) fn resolve(self, engine: &Engine, visited: Visited, found: &mut Numbered) -> Result<Visited> {
-        let keys = found.keys.snapshot()?;
-        let base = found.keys.items();
-        let unsorted = vec![Tape::default(); visited.parts.len()];
-        let jobs = [(&keys, visited.count, 0, visited.parts), (&self.candidates, 0, base, unsorted)];
-        let mut scattered =
-            engine.run(jobs, |(keys, skip, base, parts)| scatter(engine, keys, skip, base, parts))?;
-        let candidates = scattered.remove(1);
-        let old = scattered.remove(0);
-
-        let duplicates = Bits::new(engine, self.candidates.items(), "the candidates of a search")?;
-        let room = engine.available() / engine.threads * 3 / 4;
-        let answers = engine.run(old.iter().zip(candidates), |(old, candidates)| {
-            match_part(engine, room, old, &candidates, |candidate| duplicates.insert(candidate - base))
-        })?;
-        let numbering = Numbering { base, duplicates: duplicates.ranked() };
-
         let Numbered { keys, table, flagged } = found;
-        let mut keep_keys = || {
-            let mut numbers = base..;
-            self.candidates.scan(engine, |bytes| match take_slice(bytes) {
-                key if numbers.next().is_some_and(|number| numbering.is_state(number)) => {
-                    keys.push(|out| put_slice(out, key))
-                }
-                _ => Ok(()),
-            })
-        };
+        let (visited, numbering, answers) = visited.compare(engine, keys, &self.candidates, true)?;
+        let mut keep_keys = || numbering.keep_keys(engine, &self.candidates, keys);
         let mut keep_rows =
             || numbering.renumber(engine, &self.epochs, &answers, table).map(|more| *flagged += more);
         let jobs: [&mut (dyn FnMut() -> Result<()> + Send); 2] = [&mut keep_rows, &mut keep_keys];
         engine.run(jobs, |job| job())?;
-        Ok(Visited { parts: old, count: base })
+        Ok(visited)
     }
 }
 
 /// Appends the keys from record `skip` on to `parts`, by hash, each with its position plus `base`.
-fn scatter(engine: &Engine, keys: &Tape, skip: u64, base: u64, parts: Vec<Tape>) -> Result<Vec<Tape>> {
-    let block_size = (engine.capacity() / 8 / parts.len()).min(engine.block_size);
+fn scatter(
+    engine: &Engine,
+    block_size: usize,
+    keys: &Tape,
+    skip: u64,
+    base: u64,
+    parts: Vec<Tape>,
+) -> Result<Vec<Tape>> {
     let _buffers = engine.reserve(parts.len() * block_size, "the buffers of a search")?;
     let mut writers: Vec<_> =
         parts.into_iter().map(|part| (Writer::extending(engine, part), false)).collect();
@@ -201,16 +219,16 @@ fn probe_all(
     })
 }
 
-/// Finds the candidates of one part whose key has a lower number, and lists each with the lowest.
+/// Marks the candidates of one part whose key has a lower number. Given a size for `answer_blocks`, it lists each with the lowest.
 /// If they do not fit in `room` bytes, it takes as many blocks of them at a time as do.
 fn match_part(
     engine: &Engine,
     room: usize,
-    old: &Tape,
-    candidates: &Tape,
+    [old, candidates]: [&Tape; 2],
+    answer_blocks: Option<usize>,
     mark: impl Fn(u64),
 ) -> Result<Tape> {
-    let mut answers = Writer::new(engine).with_block_size(engine.fan_out().1);
+    let mut answers = Writer::new(engine).with_block_size(answer_blocks.unwrap_or(0));
     let mut start = 0;
     while start < candidates.blocks.len() {
         let mut footprint = 0;
@@ -226,24 +244,30 @@ fn match_part(
         }
         let mut matched = false;
         probe_all(engine, &mut cache, &piece, |cache, number, hash, key| {
-            matched |= cache.find_or_insert(hash, key, number) != number;
-            Ok(())
-        })?;
-        let earlier = Tape::join([old.clone(), Tape { blocks: candidates.blocks[..start].to_vec() }]);
-        probe_all(engine, &mut cache, &earlier, |cache, number, hash, key| {
-            if let Ok(entry) = cache.find(hash, key) {
-                cache.lower(entry, number);
+            if cache.find_or_insert(hash, key, number) != number {
+                mark(number);
                 matched = true;
             }
             Ok(())
         })?;
-        if matched {
+        let earlier = Tape::join([old.clone(), Tape { blocks: candidates.blocks[..start].to_vec() }]);
+        // Numbers rise along these, so an entry is lowered only once, from its candidate's.
+        probe_all(engine, &mut cache, &earlier, |cache, number, hash, key| {
+            if let Ok(entry) = cache.find(hash, key)
+                && number < cache.number(entry)
+            {
+                mark(cache.number(entry));
+                cache.renumber(entry, number);
+                matched = true;
+            }
+            Ok(())
+        })?;
+        if matched && answer_blocks.is_some() {
             probe_all(engine, &mut cache, &piece, |cache, number, hash, key| {
                 let lowest = cache.find_or_insert(hash, key, number);
                 if lowest == number {
                     return Ok(());
                 }
-                mark(number);
                 answers.push(|out| {
                     put_varint(out, number);
                     put_varint(out, lowest);
@@ -256,7 +280,7 @@ fn match_part(
 }
 
 /// From provisional numbers, in which candidates follow the `base` old states, to final ones.
-struct Numbering {
+pub(super) struct Numbering {
     base: u64,
     duplicates: RankedBits,
 }
@@ -269,6 +293,17 @@ impl Numbering {
     fn state(&self, provisional: u64) -> u64 {
         provisional
             - provisional.checked_sub(self.base).map_or(0, |candidate| self.duplicates.rank(candidate))
+    }
+
+    /// Appends the new ones among the `candidates` to `keys`.
+    pub(super) fn keep_keys(&self, engine: &Engine, candidates: &Tape, keys: &mut Writer) -> Result<()> {
+        let mut numbers = self.base..;
+        candidates.scan(engine, |bytes| match take_slice(bytes) {
+            key if numbers.next().is_some_and(|number| self.is_state(number)) => {
+                keys.push(|out| put_slice(out, key))
+            }
+            _ => Ok(()),
+        })
     }
 
     /// Appends the epochs' rows to `table` with their final targets, and returns how many are flagged.
