@@ -72,3 +72,11 @@ impl Error {
         matches!(self, Error::Memory { .. } | Error::Stopped(_))
     }
 }
+
+/// The value of work that runs no steps, or nothing if it does not fit the budget, so that another way can be tried.
+pub(crate) fn unless_too_large<T>(outcome: Result<T>) -> Result<Option<T>> {
+    match outcome {
+        Err(Error::Memory { .. }) => Ok(None),
+        outcome => outcome.map(Some),
+    }
+}

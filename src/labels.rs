@@ -116,6 +116,11 @@ labels! {
     LEG = "leg",
     NGP_STATES = "building NGP",
     GP = "GP",
+    FACTORED_PROOF = "proof with no tables",
+    FACTORED_NGP = "factored NGP",
+    CORNER_ROWS = "rows of the corners",
+    GP_BESIDE_ALL = "GP beside all pairs",
+    NGP_COUNT = "states of NGP",
     ALL_PAIRS = "building all pairs",
     // `fsa` jobs.
     READ = "read",

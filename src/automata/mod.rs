@@ -30,6 +30,7 @@ pub use determinise::{Nfa, determinise, minimal};
 pub use equal::{same_table, separating_words};
 pub use lists::Lists;
 pub use minimise::{Difference, Method, compare, minimise, minimise_with};
+pub use nfa_rows::NfaRows;
 pub use paging::Needs;
 pub use pair_graph::{PairEdge, PairGraph};
 pub use relabel::{project_first, relabel, transpose};

@@ -133,9 +133,17 @@ impl SubsetBuilder {
     /// Emits the subsets in order of letter, each after `adjust` has had its say, and starts afresh.
     #[inline]
     pub fn emit(&mut self, keys: SubsetKeys, out: &mut Successors, mut adjust: impl FnMut(&mut Vec<u64>)) {
-        let mut emit = |letter: u32, members: &mut Vec<u64>| {
+        self.drain(|letter, members| {
             adjust(members);
             out.push_with(letter, |bytes| keys.write(members, bytes));
+        });
+    }
+
+    /// Gives `visit` each letter in order, with its members as they came, and starts afresh.
+    #[inline(always)]
+    pub fn drain(&mut self, mut visit: impl FnMut(u32, &mut Vec<u64>)) {
+        let mut emit = |letter: u32, members: &mut Vec<u64>| {
+            visit(letter, members);
             members.clear();
         };
         for (index, flags) in self.used.as_chunks_mut::<8>().0.iter_mut().enumerate() {

@@ -218,7 +218,8 @@ impl TableWriter {
         TableWriter::extending(store, Table::empty(layout))
     }
 
-    pub(super) fn extending(store: &Arc<Store>, table: Table) -> TableWriter {
+    /// Continues a table.
+    pub fn extending(store: &Arc<Store>, table: Table) -> TableWriter {
         let Table { layout, tape, transitions } = table;
         TableWriter { layout, writer: Writer::extending(store, tape), transitions, edges: Vec::new() }
     }

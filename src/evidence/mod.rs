@@ -31,7 +31,7 @@ mod triangle_of_groups;
 
 use serde_json::Value;
 
-use crate::error::{Error, Result};
+use crate::error::{Result, unless_too_large};
 use crate::group::{Presentation, Recipe};
 use crate::store::{Loader, mismatch};
 pub use bigons::{measure_fully, retest, write_bigons};
@@ -114,12 +114,4 @@ pub trait Kind: Sync {
 /// The kind with some name.
 fn named(name: &str) -> Option<&'static dyn Kind> {
     KINDS.iter().copied().find(|kind| kind.name() == name)
-}
-
-/// The value of a search that runs no steps, or nothing if it does not fit the budget. The other searches then go on.
-fn unless_too_large<T>(outcome: Result<T>) -> Result<Option<T>> {
-    match outcome {
-        Err(Error::Memory { .. }) => Ok(None),
-        outcome => outcome.map(Some),
-    }
 }

@@ -176,6 +176,15 @@ impl Store {
         })
     }
 
+    /// Whether the next step on record has this label, be it finished or under way.
+    pub fn is_next(&self, label: Label) -> bool {
+        let finished = self.journal.as_ref().map(locked).and_then(|journal| {
+            let frame = &journal.frames[journal.depth];
+            frame.finished.get(frame.replayed).map(|(name, _)| name.label == label.to_string())
+        });
+        finished.unwrap_or_else(|| self.is_under_way(label))
+    }
+
     /// The state that the running step saved before the restart.
     pub fn restore<T: Persist>(&self) -> Result<Option<T>> {
         let state = self.journal.as_ref().and_then(|journal| {
@@ -302,6 +311,17 @@ mod tests {
         assert!(stopped.is_err());
         store.checkpoint().unwrap();
         (result, handed)
+    }
+
+    #[test]
+    fn the_next_step_is_known_before_it_is_entered() {
+        let folder = tempfile::tempdir().unwrap();
+        stop_inside(folder.path(), 1, 1, 10);
+        let store = Store::new(Home::Durable(folder.path().into()), &Limits::memory(1 << 20), Arc::default());
+        store.recover().unwrap();
+        assert_eq!([TRIM, EXPLORE].map(|label| store.is_next(label)), [true, false]);
+        store.step(TRIM, &[&1u32], || Ok(0u32)).unwrap();
+        assert_eq!([TRIM, EXPLORE].map(|label| store.is_next(label)), [false, true]);
     }
 
     #[test]

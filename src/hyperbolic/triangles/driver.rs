@@ -5,7 +5,9 @@ use super::corners::{A, AcceptingTriples, Corners, Sides, SmallTriangles};
 use super::differences::TriangleDifferences;
 use super::proofs::count::Count;
 use super::proofs::count::least_missing::Bound;
-use super::proofs::{Complete, Coverage, determinise};
+use super::proofs::determinise::{self, Determinised};
+use super::proofs::factored::Factored;
+use super::proofs::{Complete, Coverage};
 use super::search::sampling::{Effort, Sampler};
 use super::search::{exits, shortfall};
 use crate::automata::Word;
@@ -55,6 +57,20 @@ persist_struct!(Round {
     gp_transitions,
     gp_minimal_states
 });
+
+impl Round {
+    /// The whole row, once NGP is determinised, and what that has shown.
+    fn determinised(self, ngp_states: u64, gp: Determinised) -> (Round, Coverage) {
+        let round = Round {
+            ngp_states: Some(ngp_states),
+            gp_states: Some(gp.states),
+            gp_transitions: Some(gp.transitions),
+            gp_minimal_states: Some(gp.minimal_states),
+            ..self
+        };
+        (round, gp.coverage)
+    }
+}
 
 /// What the search has so far.
 #[derive(Clone, Default)]
@@ -200,13 +216,30 @@ impl<'a> Prover<'a> {
                 Ok((self.survey(elements, triples)?, self.count(elements, triples)?))
             });
         }
-        let (mut round, ngp) = self.ngp(elements)?;
-        let gp = determinise::compare(self.engine, self.sides, &ngp)?;
-        round.ngp_states = Some(ngp.states());
-        round.gp_states = Some(gp.states);
-        round.gp_transitions = Some(gp.transitions);
-        round.gp_minimal_states = Some(gp.minimal_states);
-        Ok((round, gp.coverage))
+        // A folder from before there was a factored proof goes on with the tables that it began.
+        if !self.engine.is_next(labels::SURVEYED_NGP)
+            && let Some(proved) = self.attempt_factored(elements)?
+        {
+            return Ok(proved);
+        }
+        let (round, ngp) = self.ngp(elements)?;
+        Ok(round.determinised(ngp.states(), determinise::compare(self.engine, self.sides, &ngp)?))
+    }
+
+    /// The paper's proof with no tables, unless it fails or does not fit.
+    fn attempt_factored(&self, elements: &Elements) -> Result<Option<(Round, Coverage)>> {
+        let Prover { engine, group, sides, .. } = *self;
+        let build = |triples: &AcceptingTriples| {
+            Ok((self.survey(elements, triples)?, Factored::new(engine, triples.readers, triples.small)?))
+        };
+        engine.step(labels::FACTORED_PROOF, &[sides, elements], || {
+            let (round, ngp) = engine
+                .step(labels::FACTORED_NGP, &[sides, elements], || self.with_triples(elements, build))?;
+            let Some(ngp) = ngp else { return Ok(None) };
+            let proved =
+                ngp.prove(engine, group.generators.pairs(), &determinise::all_pairs(engine, sides)?)?;
+            Ok(proved.map(|(ngp_states, gp)| round.determinised(ngp_states, gp)))
+        })
     }
 
     /// A count that fails names no triangle, so a search for a shortfall follows it. For small readers the first search

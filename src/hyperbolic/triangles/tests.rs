@@ -4,10 +4,14 @@ use super::corners::{A, AcceptingTriples, B, C, Corner, in_some_triple};
 use super::proofs::Coverage;
 use super::proofs::count::Count;
 use super::proofs::count::least_missing::Bound;
+use super::proofs::determinise::{all_pairs, compare};
+use super::proofs::factored::Factored;
 use super::{Effort, Findings, Method, Prover, Sides, Thin, Triangle};
 use crate::automata::State;
 use crate::counting::{Lanes, Residues, lane_primes};
-use crate::engine::Engine;
+use crate::engine::testing::Plain;
+use crate::engine::{Engine, Table};
+use crate::error::unless_too_large;
 use crate::group::{Elements, Group, Random};
 use crate::hyperbolic::oracle::{geodesics, with_balls, with_group, words};
 
@@ -135,4 +139,77 @@ fn every_proof_fails_when_one_difference_is_removed() {
     for text in ["<a,b | a^2, b^3, (ab)^4>", "<a,b | a^3, b^4, (ab)^4>"] {
         with_group(text, |engine, group| reject_each_removal(engine, &both_sides(engine, group)[1]));
     }
+}
+
+/// The NGP of a complete set of differences, in both forms.
+fn complete_ngp(engine: &Engine, sides: &Sides) -> (Table, Factored) {
+    let thin = complete(engine, sides, Method::Count, Effort::default());
+    let elements = &thin.findings().known.elements;
+    let geodesics = geodesics(engine, sides.group);
+    let prover = Prover::new(engine, sides, &geodesics, 0);
+    let factored =
+        prover.with_triples(elements, |triples| Factored::new(engine, triples.readers, triples.small));
+    (prover.ngp(elements).unwrap().1, factored.unwrap().unwrap())
+}
+
+#[test]
+fn gp_is_the_same_from_the_legs_as_from_the_table() {
+    for text in
+        ["<a,b | a^2, b^3, (ab)^4>", "<a,b | a^3, b^4, (ab)^4>", "<a,b | a^2, b^3, (ab)^7>", "<a,b | >"]
+    {
+        with_group(text, |engine, group| {
+            for sides in &both_sides(engine, group) {
+                let (table, factored) = complete_ngp(engine, sides);
+                let stored = compare(engine, sides, &table).unwrap();
+                let all = &all_pairs(engine, sides).unwrap();
+                let pairs = group.generators.pairs();
+                // In about the least memory that will do the corners are paged, or the sets spill.
+                let in_least = |engine: fn(usize) -> Engine| {
+                    let prove = |power: u32| factored.prove(&engine(1 << power), pairs, all);
+                    (15..23).find_map(|power| unless_too_large(prove(power)).unwrap().flatten())
+                };
+                let proofs = [
+                    factored.prove(engine, pairs, all).unwrap(),
+                    in_least(|bytes| Engine::for_test(12 * bytes, 2)),
+                    in_least(|bytes| Engine::roomy().spilling(bytes)),
+                ];
+                for (ngp_states, gp) in proofs.map(Option::unwrap) {
+                    assert_eq!(
+                        [ngp_states, gp.states, gp.transitions, gp.minimal_states],
+                        [table.states(), stored.states, stored.transitions, stored.minimal_states],
+                        "{text}"
+                    );
+                }
+                let crowded = &Engine::roomy();
+                let _memory = crowded.reserve(crowded.available() - 64, "a test").unwrap();
+                assert!(factored.prove(crowded, pairs, all).unwrap().is_none());
+            }
+        });
+    }
+}
+
+#[test]
+fn gp_differs_from_all_pairs_with_any_change() {
+    with_group("<a,b | a^3, b^4, (ab)^4>", |engine, group| {
+        let sides = &Sides::new(engine, group, None).unwrap();
+        let (_, factored) = complete_ngp(engine, sides);
+        let all = Plain::of(engine, &all_pairs(engine, sides).unwrap());
+        let spilling = &Engine::roomy().spilling(32 << 10);
+        for seed in 0..80 {
+            let random = &mut Random::new(seed, 0);
+            let mut changed = all.clone();
+            let (label, edges) = &mut changed.rows[random.below(all.rows.len())];
+            let letter = random.below(all.letters as usize) as u32;
+            let target = random.below(all.rows.len()) as u64;
+            match edges.binary_search_by_key(&letter, |edge| edge.0) {
+                _ if seed % 8 == 0 => *label = 0,
+                Ok(at) if seed % 2 == 0 || edges[at].1 == target => drop(edges.remove(at)),
+                Ok(at) => edges[at].1 = target,
+                Err(at) => edges.insert(at, (letter, target)),
+            }
+            let engine = if seed % 3 == 0 { spilling } else { engine };
+            let proved = factored.prove(engine, group.generators.pairs(), &changed.table(engine));
+            assert!(proved.unwrap().is_none(), "{seed}");
+        }
+    });
 }

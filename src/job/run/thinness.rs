@@ -12,8 +12,8 @@ use crate::labels;
 use crate::results::{Partial, TriangleRound};
 use crate::store::Persist;
 
-/// [`Proof::Auto`] determinises up to this many triples. Just below it that takes about a minute and some gigabytes
-/// of disk, where the count takes seconds.
+/// [`Proof::Auto`] determinises up to this many triples. Just below it that takes over ten times as long as the
+/// count, and may spill.
 const MOST_TRIPLES_TO_DETERMINISE: u64 = if cfg!(test) { 20_000 } else { 10_000_000 };
 
 /// A triple costs about this many times more to determinise when the sides may be any geodesics.

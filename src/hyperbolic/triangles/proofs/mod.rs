@@ -1,9 +1,11 @@
-//! The proofs that a set of differences is complete: the exact [`count`], and the paper's, which has to [`determinise`].
-//! They share the corner reader and the small triangles, and nothing else. A [`certificate`] repeats the first.
+//! The proofs that a set of differences is complete: the exact [`count`], and the paper's, which has to [`determinise`]
+//! an automaton, stored or [`factored`]. They share the corner reader and the small triangles, and nothing else. A [`certificate`] repeats the first.
 
 pub mod certificate;
 pub mod count;
 pub mod determinise;
+pub mod factored;
+mod legs;
 
 use crate::automata::Word;
 use crate::error::Result;
