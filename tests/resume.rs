@@ -125,3 +125,17 @@ fn an_fsa_job_resumes_with_another_budget() {
     );
     sandbox.shell("cmp clean.tfsa resumed.tfsa; ! ls job/state/*.tchunk");
 }
+
+#[test]
+fn a_disk_that_is_too_short_is_foreseen() {
+    let sandbox = Sandbox::new();
+    let edges: String = (1..21).map(|state| format!("{state} {0} 1\n{state} {0} 2\n", state + 1)).collect();
+    sandbox.write("b.att", format!("0 0 1\n0 0 2\n0 1 1\n{edges}21\n"));
+    let job = ["fsa", "determinise", "b.att", "-o", "out.tfsa", "--work-dir", "job", "--memory", "32M", "-q"];
+    let stopped = sandbox.run(3, &[&job[..], &["--disk", "30M"]].concat());
+    assert_eq!(stopped.err.matches("more of the disk, and only").count(), 1, "{}", stopped.err);
+    assert!(sandbox.json(0, &["status", "job"])["expected_disk_bytes"].as_u64().unwrap() > 30 << 20);
+    assert!(sandbox.run(0, &["status", "job"]).out.contains("likely to need"));
+    assert!(!sandbox.run(0, &["resume", "job"]).err.contains("warning"));
+    assert!(sandbox.json(0, &["status", "job"])["expected_disk_bytes"].is_null());
+}

@@ -5,6 +5,7 @@ use std::time::{Duration, Instant, SystemTime};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use crate::results::show_bytes;
 use crate::store::{Monitor, Note};
 
 /// The time between lines in a log, when nothing else is said.
@@ -43,7 +44,14 @@ pub(super) fn show<T>(monitor: &Monitor, quiet: bool, work: impl FnOnce() -> T) 
         let (done, waiting) = monitor.counts();
         let counts = [(done, "done"), (waiting, "waiting")].into_iter().filter(|&(count, _)| count > 0);
         let counts: String = counts.map(|(count, what)| format!(", {count} {what}")).collect();
-        let line = format!("{stage}{}{task}{counts}", if task.is_empty() { "" } else { ": " });
+        let disk = monitor
+            .expected_disk()
+            .map(|bytes| format!(", likely to need {} or more of disk", show_bytes(bytes)));
+        let line = format!(
+            "{stage}{}{task}{counts}{}",
+            if task.is_empty() { "" } else { ": " },
+            disk.unwrap_or_default()
+        );
         if let Some(bar) = &bar {
             bar.set_length(if waiting == 0 { u64::MAX } else { done + waiting });
             bar.set_position(done);

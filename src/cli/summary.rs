@@ -76,9 +76,12 @@ pub(super) fn status(status: &Status) -> String {
     let caveat = status.rests_on.as_str().map_or(String::new(), |it| format!("\nrests on:         {it}"));
     let unchecked =
         if status.verdict.is_null() || status.checked { "" } else { " (its proof is not checked)" };
+    let expected = status.expected_disk_bytes.map_or(String::new(), |bytes| {
+        format!("; this task is likely to need {} or more", show_bytes(bytes))
+    });
     format!(
         "job:              {}\nstatus:           {}{reason}\nverdict:          {}{unchecked}{caveat}\nstage:            {}\nprogress:         {}, {} done, {} waiting\n\
-         time so far:      {:.0} s\ndisk used:        {}\nlast checkpoint:  {}\n",
+         time so far:      {:.0} s\ndisk used:        {}{expected}\nlast checkpoint:  {}\n",
         status.job,
         status.status,
         status.verdict.as_str().unwrap_or("none yet"),

@@ -206,7 +206,7 @@ impl Table {
 /// Builds a table row by row.
 pub struct TableWriter {
     layout: Layout,
-    pub(super) writer: Writer,
+    writer: Writer,
     transitions: u64,
     /// The packed edges of the row being built.
     edges: Vec<u64>,
@@ -256,6 +256,11 @@ impl TableWriter {
     /// The number of rows so far.
     pub fn states(&self) -> u64 {
         self.writer.items()
+    }
+
+    /// The bytes of the rows so far.
+    pub fn bytes(&self) -> u64 {
+        self.writer.bytes()
     }
 
     /// The table so far.

@@ -36,6 +36,7 @@ pub struct Status {
     pub progress: TaskCounts,
     pub seconds: f64,
     pub disk_bytes: u64,
+    pub expected_disk_bytes: Option<u64>,
     pub last_checkpoint: Option<String>,
     pub result: Option<Value>,
 }
@@ -59,7 +60,7 @@ pub fn status(path: &Path, monitor: &Arc<Monitor>) -> Result<Status> {
         Err(_) if is_live => String::new(),
         Err(error) => return Err(error),
     };
-    let Live { stage, task, done, waiting, .. } = read_live(&state);
+    let Live { stage, task, done, waiting, expected_disk, .. } = read_live(&state);
     let mut result: Option<Value> =
         std::fs::read(path.join("result.json")).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
     if let Some(result) = &mut result {
@@ -92,6 +93,7 @@ pub fn status(path: &Path, monitor: &Arc<Monitor>) -> Result<Status> {
         progress: TaskCounts { done, waiting },
         seconds: seconds_spent(path),
         disk_bytes: size(path) + size(&state),
+        expected_disk_bytes: expected_disk,
         last_checkpoint: last_checkpoint(&state)
             .map(|time| humantime::format_rfc3339_seconds(time).to_string()),
         result,

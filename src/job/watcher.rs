@@ -27,6 +27,7 @@ pub(super) struct Live {
     pub(super) task: String,
     pub(super) done: u64,
     pub(super) waiting: u64,
+    pub(super) expected_disk: Option<u64>,
     samples: Vec<Sample>,
 }
 
@@ -78,6 +79,7 @@ impl<'a> Watcher<'a> {
                 task: task.into(),
                 done,
                 waiting,
+                expected_disk: monitor.expected_disk(),
                 samples: std::mem::take(&mut live.samples),
             };
         }

@@ -14,14 +14,4 @@ pub use outcome::{
 };
 pub use unchecked::Unchecked;
 
-/// A number of bytes as `--memory` takes it, to three figures or so.
-pub fn show_bytes(bytes: u64) -> String {
-    let units = [("T", 40), ("G", 30), ("M", 20), ("K", 10)];
-    let (unit, shift) = units.into_iter().find(|&(_, shift)| bytes >> shift > 0).unwrap_or(("", 0));
-    let value = bytes as f64 / (1u64 << shift) as f64;
-    if value >= 100.0 || value.fract() == 0.0 {
-        format!("{value:.0}{unit}")
-    } else {
-        format!("{value:.1}{unit}")
-    }
-}
+pub use crate::store::bytes::show_bytes;

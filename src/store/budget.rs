@@ -132,6 +132,11 @@ impl Store {
         self.budget.usable.saturating_sub(self.budget.firm.load(Relaxed) + self.budget.stray.load(Relaxed))
     }
 
+    /// What neither reservations nor blocks are using.
+    pub fn unused(&self) -> usize {
+        self.budget.usable.saturating_sub(self.budget.used())
+    }
+
     /// Reserves memory that cannot spill, and spills blocks to make room. `what` names it in the error.
     pub fn reserve(&self, bytes: usize, what: &'static str) -> Result<Reservation> {
         let mut reservation = Reservation { budget: self.budget.clone(), bytes: 0, firm: true, what };

@@ -96,3 +96,15 @@ pub fn mix(mut value: u64) -> u64 {
 pub fn scale(hash: u64, range: usize) -> usize {
     ((u128::from(hash) * range as u128) >> 64) as usize
 }
+
+/// A number of bytes as `--memory` takes it, to three figures or so.
+pub fn show_bytes(bytes: u64) -> String {
+    let units = [("T", 40), ("G", 30), ("M", 20), ("K", 10)];
+    let (unit, shift) = units.into_iter().find(|&(_, shift)| bytes >> shift > 0).unwrap_or(("", 0));
+    let value = bytes as f64 / (1u64 << shift) as f64;
+    if value >= 100.0 || value.fract() == 0.0 {
+        format!("{value:.0}{unit}")
+    } else {
+        format!("{value:.1}{unit}")
+    }
+}

@@ -47,6 +47,8 @@ pub struct Monitor {
     activity: Mutex<(&'static str, &'static str)>,
     done: AtomicU64,
     waiting: AtomicU64,
+    /// The bytes of disk that the task is likely to need, or 0.
+    expected_disk: AtomicU64,
     notes: Mutex<Vec<Note>>,
     /// In tests, a clock that advances only when it is read, so that checkpoints and stops fall at fixed points.
     #[cfg(test)]
@@ -69,6 +71,7 @@ impl Default for Monitor {
             activity: Mutex::default(),
             done: AtomicU64::new(0),
             waiting: AtomicU64::new(0),
+            expected_disk: AtomicU64::new(0),
             notes: Mutex::default(),
             #[cfg(test)]
             ticks: Default::default(),
@@ -180,13 +183,14 @@ impl Monitor {
     /// Names the stage that starts now.
     pub fn begin_stage(&self, stage: &'static str) {
         *locked(&self.activity) = (stage, "");
-        self.progress(0, 0);
+        self.begin_task("");
     }
 
     /// Names the task that starts now.
     pub fn begin_task(&self, task: &'static str) {
         locked(&self.activity).1 = task;
         self.progress(0, 0);
+        self.expect_disk(0);
     }
 
     /// The current stage and task.
@@ -203,6 +207,16 @@ impl Monitor {
     /// The counts last given to [`Monitor::progress`].
     pub fn counts(&self) -> (u64, u64) {
         (self.done.load(Relaxed), self.waiting.load(Relaxed))
+    }
+
+    /// Sets the bytes of chunk files that the job is likely to have by the end of its task.
+    pub fn expect_disk(&self, bytes: u64) {
+        self.expected_disk.store(bytes, Relaxed);
+    }
+
+    /// Those bytes, if the task has said.
+    pub fn expected_disk(&self) -> Option<u64> {
+        Some(self.expected_disk.load(Relaxed)).filter(|&bytes| bytes > 0)
     }
 
     /// Queues a line for the log.

@@ -12,6 +12,7 @@
 mod batch;
 mod cache;
 mod doubts;
+mod forecast;
 mod key;
 mod queue;
 mod search;

@@ -5,6 +5,7 @@ use std::time::Instant;
 use super::batch::{Expansion, ONE_STATE, Shared, Worker};
 use super::cache::Cache;
 use super::doubts::{Doubts, SavedDoubts};
+use super::forecast::Forecast;
 use super::key::Key;
 use super::queue::{Keys, Queue};
 use super::wave::{Numbered, SavedWave, Visited, Wave};
@@ -65,6 +66,7 @@ pub(super) struct Search<'e, C: Construction> {
     /// What a state of the previous batch took.
     bytes_per_state: usize,
     seconds_per_state: f64,
+    forecast: Forecast,
     _buffers: Reservation,
 }
 
@@ -129,6 +131,7 @@ impl<'e, C: Construction> Search<'e, C> {
             queue_room,
             bytes_per_state: 1024,
             seconds_per_state: 1e-6,
+            forecast: Forecast::default(),
             _buffers: buffers,
         };
         if search.spilled.is_none() && search.doubts.is_none() && !search.fill_cache(&saved.keys)? {
@@ -173,6 +176,9 @@ impl<'e, C: Construction> Search<'e, C> {
         loop {
             let states = self.found.keys.items();
             engine.monitor.progress(self.expanded.min(states), states.saturating_sub(self.expanded));
+            let doubts = self.doubts.as_ref();
+            let visited = self.spilled.as_ref().map(|(visited, _)| visited).or(doubts.map(|it| &it.visited));
+            self.forecast.update(engine, &self.found, visited, || doubts.map_or(0, Doubts::bytes));
             engine.safe_point(|| self.snapshot())?;
             let bounds =
                 if self.time_left() > 0.0 { Bounds { states: u64::MAX, ..self.bounds } } else { self.bounds };
@@ -261,6 +267,7 @@ impl<'e, C: Construction> Search<'e, C> {
         engine.save(&saved)?;
         if let Some((visited, wave)) = saved.spilled {
             self.spilled = None;
+            self.forecast.see_wave(wave.bytes());
             let visited = wave.resolve(engine, visited, &mut self.found)?;
             self.spilled = Some((visited, Wave::new(engine, self.layout)));
         }

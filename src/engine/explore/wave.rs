@@ -37,6 +37,10 @@ impl Visited {
         Visited { parts: vec![Tape::default(); engine.fan_out().0], count: 0 }
     }
 
+    pub(super) fn bytes(&self) -> u64 {
+        self.parts.iter().map(Tape::bytes).sum()
+    }
+
     /// Takes in the rest of the `states`, and finds which `candidates` are new. If `lists_lowest`, it also answers each
     /// of the others with the lowest number that has its key, on a tape for each part.
     pub(super) fn compare(
@@ -145,6 +149,11 @@ impl Wave {
 }
 
 impl SavedWave {
+    /// What it takes while it is resolved, with its candidates copied into their parts.
+    pub(super) fn bytes(&self) -> u64 {
+        2 * self.candidates.bytes() + self.epochs.iter().map(|(rows, _)| rows.tape.bytes()).sum::<u64>()
+    }
+
     /// Adds the wave's new states and rows to `found`.
     pub(super) fn resolve(self, engine: &Engine, visited: Visited, found: &mut Numbered) -> Result<Visited> {
         let Numbered { keys, table, flagged } = found;
