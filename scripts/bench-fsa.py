@@ -75,7 +75,7 @@ def plot(path, points):
     top = 10 * math.ceil(max(seconds for _, seconds in points) / 10)
     places = [(70 + 70 * math.log2(memory / 64), 220 - 190 * seconds / top) for memory, seconds in points]
     marks = "".join(
-        f'<circle cx="{x:.0f}" cy="{y:.0f}" r="3" fill="#2f6db5"/><text x="{x:.0f}" y="{y - 9:.0f}">{seconds:.1f} s</text>'
+        f'<circle cx="{x:.0f}" cy="{y:.0f}" r="3" fill="#2f6db5"/><text x="{x + 16:.0f}" y="{y - 9:.0f}">{seconds:.1f} s</text>'
         f'<text x="{x:.0f}" y="238">{size(memory << 20)}</text>\n'
         for (x, y), (memory, seconds) in zip(places, points)
     )
