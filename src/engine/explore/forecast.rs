@@ -6,7 +6,7 @@
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::Engine;
-use super::wave::{Numbered, Visited};
+use super::wave::{Numbered, Visited, Wave};
 use crate::store::bytes::show_bytes;
 
 /// The bytes of a state's number, in the copy of its key that is kept by hash.
@@ -14,8 +14,11 @@ const NUMBER_BYTES: f64 = 4.0;
 
 #[derive(Default)]
 pub(super) struct Forecast {
-    /// The states that were expanded and found at the last forecast.
+    /// The rows at the last forecast, with those of its wave.
+    rows: u64,
+    /// The states that were expanded and found when the `total` was last estimated.
     last: (u64, u64),
+    total: f64,
     /// The most that a wave has needed beside the states.
     wave_bytes: u64,
     has_warned: bool,
@@ -29,25 +32,28 @@ fn total(before: (u64, u64), (expanded, found): (u64, u64)) -> f64 {
 }
 
 impl Forecast {
-    /// Notes the bytes of a wave that is about to be resolved.
-    pub(super) fn see_wave(&mut self, bytes: u64) {
-        self.wave_bytes = self.wave_bytes.max(bytes);
-    }
-
-    /// Tells the monitor, whenever a sixteenth more of the states have their rows, and warns once if the disk looks too short.
-    /// Once the cache has overflowed, there are `visited` keys, and perhaps so many bytes of `doubts`.
+    /// Tells the monitor, whenever there are a sixteenth more rows, and warns once if the disk looks too short.
+    /// Once the cache has overflowed, there are `visited` keys, and either a `wave` or so many bytes of `doubts`.
     pub(super) fn update(
         &mut self,
         engine: &Engine,
         found: &Numbered,
         visited: Option<&Visited>,
+        wave: Option<&Wave>,
         doubts: impl Fn() -> u64,
     ) {
         let now = (found.table.states(), found.keys.items());
-        if now.0 <= self.last.0 + self.last.0 / 16 {
+        let rows = now.0 + wave.map_or(0, Wave::rows);
+        if now.0 == 0 || rows <= self.rows + self.rows / 16 {
             return;
         }
-        let total = total(std::mem::replace(&mut self.last, now), now);
+        self.rows = rows;
+        self.wave_bytes = self.wave_bytes.max(wave.map_or(0, Wave::bytes));
+        // A wave adds no states until it ends.
+        if now.0 > self.last.0 + self.last.0 / 16 {
+            self.total = total(std::mem::replace(&mut self.last, now), now);
+        }
+        let total = self.total.max(now.1 as f64);
         let growth = total / now.1 as f64;
         let [rows, keys, doubts] =
             [found.table.bytes(), found.keys.bytes(), doubts()].map(|bytes| bytes as f64);

@@ -178,7 +178,8 @@ impl<'e, C: Construction> Search<'e, C> {
             engine.monitor.progress(self.expanded.min(states), states.saturating_sub(self.expanded));
             let doubts = self.doubts.as_ref();
             let visited = self.spilled.as_ref().map(|(visited, _)| visited).or(doubts.map(|it| &it.visited));
-            self.forecast.update(engine, &self.found, visited, || doubts.map_or(0, Doubts::bytes));
+            let wave = self.spilled.as_ref().map(|(_, wave)| wave);
+            self.forecast.update(engine, &self.found, visited, wave, || doubts.map_or(0, Doubts::bytes));
             engine.safe_point(|| self.snapshot())?;
             let bounds =
                 if self.time_left() > 0.0 { Bounds { states: u64::MAX, ..self.bounds } } else { self.bounds };
@@ -267,7 +268,6 @@ impl<'e, C: Construction> Search<'e, C> {
         engine.save(&saved)?;
         if let Some((visited, wave)) = saved.spilled {
             self.spilled = None;
-            self.forecast.see_wave(wave.bytes());
             let visited = wave.resolve(engine, visited, &mut self.found)?;
             self.spilled = Some((visited, Wave::new(engine, self.layout)));
         }

@@ -146,14 +146,15 @@ impl Wave {
         epochs.push((self.epoch.snapshot()?, self.candidates.items()));
         Ok(SavedWave { candidates: self.candidates.snapshot()?, epochs })
     }
+
+    /// What it takes while it is resolved, with its candidates copied into their parts.
+    pub(super) fn bytes(&self) -> u64 {
+        let earlier: u64 = self.earlier.iter().map(|(rows, _)| rows.tape.bytes()).sum();
+        2 * self.candidates.bytes() + earlier + self.epoch.bytes()
+    }
 }
 
 impl SavedWave {
-    /// What it takes while it is resolved, with its candidates copied into their parts.
-    pub(super) fn bytes(&self) -> u64 {
-        2 * self.candidates.bytes() + self.epochs.iter().map(|(rows, _)| rows.tape.bytes()).sum::<u64>()
-    }
-
     /// Adds the wave's new states and rows to `found`.
     pub(super) fn resolve(self, engine: &Engine, visited: Visited, found: &mut Numbered) -> Result<Visited> {
         let Numbered { keys, table, flagged } = found;
