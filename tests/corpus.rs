@@ -231,12 +231,15 @@ fn a_stopped_race_goes_on_under_either_goal() {
     for goals in [["verdict", "delta"], ["delta", "verdict"]] {
         sandbox.shell(&format!("rm -rf stopped; tar xf '{}/pasted/other/race-stopped.tar.xz'", corpus()));
         for until in goals {
-            let result = sandbox.json(3, &["resume", "stopped", "--until", until, "--time-limit", "2s"]);
-            assert!(
-                result["verdict"].is_null()
-                    && result["automatic"].is_null()
-                    && result["stopped_by"] == "time"
-            );
+            let (code, limit) = if until == "verdict" { (0, "10m") } else { (3, "2s") };
+            let result = sandbox.json(code, &["resume", "stopped", "--until", until, "--time-limit", limit]);
+            assert!(result["automatic"].is_null() && result["triangles"].is_null(), "{result}");
+            if until == "delta" && goals[0] == "delta" {
+                assert!(result["verdict"].is_null() && result["stopped_by"] == "time", "{result}");
+            } else {
+                assert!(result["verdict"] == "not hyperbolic" && result["evidence"]["kind"] == "distortion");
+                sandbox.assert_proved("stopped", &result);
+            }
         }
     }
 }
