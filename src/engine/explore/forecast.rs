@@ -55,11 +55,11 @@ impl Forecast {
         }
         let total = self.total.max(now.1 as f64);
         let growth = total / now.1 as f64;
-        let [rows, keys, doubts] =
+        let [table, keys, doubts] =
             [found.table.bytes(), found.keys.bytes(), doubts()].map(|bytes| bytes as f64);
         let by_hash = visited.map_or(0.0, |it| keys * growth + NUMBER_BYTES * total - it.bytes() as f64);
         let passing = (self.wave_bytes as f64).max(2.0 * doubts * growth) - doubts;
-        let more = rows * (total / now.0 as f64 - 1.0) + keys * (growth - 1.0) + by_hash + passing;
+        let more = table * (total / now.0 as f64 - 1.0) + keys * (growth - 1.0) + by_hash + passing;
         let more = (more as u64).saturating_sub(engine.unused() as u64);
         if more == 0 {
             return;
