@@ -108,6 +108,9 @@ pub struct SubsetBuilder {
 }
 
 impl SubsetBuilder {
+    /// The most bytes that an edge of a member takes while a subset is expanded.
+    pub const EDGE_BYTES: usize = 24;
+
     /// Adds a member to the subset for `letter`.
     #[inline(always)]
     pub fn add(&mut self, letter: u32, member: u64) {

@@ -129,9 +129,6 @@ impl<'a> InnerLoop<'a> {
 /// The share of the memory for all rows of the automaton, or else for a page of them.
 const ROWS_PERCENT: [usize; 2] = [60, 40];
 
-/// The most bytes that an edge of a member takes while a subset is expanded.
-const EDGE_BYTES: usize = 24;
-
 /// From this many members on, a set is sorted through a bit vector if that has no more words than it has members.
 const LARGE_SET: usize = 24;
 
@@ -207,7 +204,8 @@ impl Construction for Subsets<'_> {
                 .count();
             for row in places[..count].iter().map(|&place| self.rows.row(place)) {
                 edges += row.edges().len();
-                let bytes = edges * EDGE_BYTES + edges.min(letters as usize) * Successors::BYTES;
+                let bytes =
+                    edges * SubsetBuilder::EDGE_BYTES + edges.min(letters as usize) * Successors::BYTES;
                 if out.make_room(self.engine, bytes).is_none() {
                     return 0;
                 }

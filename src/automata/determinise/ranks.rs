@@ -3,7 +3,7 @@
 //! Sorting a few edges into a few letters is mostly mispredicted branches. Here an edge is one 32-bit number, with its
 //! letter above its target, and its place in the order is the count of those below it. Vectors find that without a branch.
 
-use super::{EDGE_BYTES, Nfa};
+use super::Nfa;
 use crate::automata::{SubsetBuilder, SubsetKeys};
 use crate::engine::{Construction, Engine, Keys, Successors};
 use crate::error::Result;
@@ -157,7 +157,7 @@ impl<'a> RankedSubsets<'a> {
             count += end - start;
             label |= own;
         }
-        let bytes = count * EDGE_BYTES + count.min(self.letters as usize) * Successors::BYTES;
+        let bytes = count * SubsetBuilder::EDGE_BYTES + count.min(self.letters as usize) * Successors::BYTES;
         if out.make_room(self.engine, bytes).is_some() {
             for (start, end, _) in self.encoding.members(key).map(|state| self.row(state)) {
                 for &edge in &self.edges[start..end] {

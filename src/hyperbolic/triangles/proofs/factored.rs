@@ -20,9 +20,6 @@ use crate::store::{Reservation, persist_struct};
 
 const WHAT: &str = "the legs and corners of NGP";
 
-/// The most bytes that an edge of a member takes while a set is expanded.
-const EDGE_BYTES: usize = 24;
-
 /// The corners whose rows are made together, for each thread.
 const CORNERS_AT_ONCE: usize = 32;
 
@@ -274,7 +271,7 @@ impl Construction for Beside<'_, '_> {
     fn expand(&self, key: &[u8], builder: &mut SubsetBuilder, out: &mut Successors) -> u32 {
         let partner = self.all.row((load(key, 0) & mask_of(self.width)) as usize);
         let add = |_: &mut Successors, letter, target| builder.add(letter, target);
-        if self.ngp.gather(&key[self.width..], EDGE_BYTES, out, add).is_none() {
+        if self.ngp.gather(&key[self.width..], SubsetBuilder::EDGE_BYTES, out, add).is_none() {
             return FLAGGED;
         }
         let mut expected = partner.edges();
