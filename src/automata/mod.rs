@@ -35,6 +35,6 @@ pub use minimise::{Difference, Method, compare, minimise, minimise_with};
 pub use nfa_rows::NfaRows;
 pub use paging::Needs;
 pub use pair_graph::{PairEdge, PairGraph};
-pub use relabel::{project_first, relabel, transpose};
+pub use relabel::{copy, project_first, relabel, transpose};
 pub use reverse::Reversed;
 pub use subsets::{SubsetBuilder, SubsetKeys};

@@ -23,6 +23,13 @@ pub fn relabel(
     out.snapshot()
 }
 
+/// The same table on tapes of its own, which outlast the folder that it was read from.
+pub fn copy(engine: &Engine, table: &Table) -> Result<Table> {
+    let mut out = TableWriter::new(engine, table.layout);
+    out.append(engine, table, |label| label)?;
+    out.snapshot()
+}
+
 /// The nondeterministic automaton for the first words of the pairs that `table` accepts.
 pub fn project_first(engine: &Engine, table: &Table, pairs: Pairs) -> Result<Table> {
     relabel(

@@ -215,11 +215,19 @@ impl<'a> Group<'a> {
 
     /// The word-difference machine associated with some elements.
     pub fn machine(&self, engine: &Engine, elements: &Elements) -> Result<DifferenceMachine> {
-        DifferenceMachine::new(
-            engine,
-            self.generators.pairs(),
-            elements.count(),
-            self.moves(engine, elements)?,
-        )
+        self.reducer().machine(engine, self.generators, elements)
+    }
+}
+
+impl Reducer<'_> {
+    /// The word-difference machine associated with some elements.
+    pub fn machine(
+        self,
+        engine: &Engine,
+        generators: &Generators,
+        elements: &Elements,
+    ) -> Result<DifferenceMachine> {
+        let moves = DifferenceMachine::closure(engine, generators, elements, || self.function())?;
+        DifferenceMachine::new(engine, generators.pairs(), elements.count(), moves)
     }
 }

@@ -74,14 +74,16 @@ fn ready_for_conjugacy(
     go_on_to: impl Fn(Until) -> Result<()>,
 ) -> Result<Stored> {
     let mut stored = read()?;
+    let mut lacking = stored.lacks_for_conjugacy()?;
     for stage in [Until::Verdict, Until::Delta] {
-        if stored.lacks_for_conjugacy()? == Some(stage) {
+        if lacking == Some(stage) {
             drop(stored);
             go_on_to(stage)?;
             stored = read()?;
+            lacking = stored.lacks_for_conjugacy()?;
         }
     }
-    stored.lacks_for_conjugacy().map(|_| stored)
+    Ok(stored)
 }
 
 /// A folder that has been opened, and what it then held.

@@ -1,8 +1,8 @@
 //! What is known of an infinite group once it has a δ.
 
 use super::Solved;
-use crate::automata::{Acceptor, Word};
-use crate::engine::{Engine, Table, TableWriter};
+use crate::automata::{Acceptor, Word, copy};
+use crate::engine::{Engine, Table};
 use crate::error::Result;
 use crate::evidence::View;
 use crate::group::{DifferenceMachine, Elements, GeneratingSet, Reducer};
@@ -20,12 +20,6 @@ pub struct Geometry {
     pub(super) multiplier: Table,
     /// The acceptor of all geodesics, GW.
     pub(super) geodesics: Table,
-}
-
-fn copy(engine: &Engine, table: &Table) -> Result<Table> {
-    let mut out = TableWriter::new(engine, table.layout);
-    out.append(engine, table, |label| label)?;
-    out.snapshot()
 }
 
 impl Geometry {
@@ -46,9 +40,8 @@ impl Geometry {
         for element in differences.all() {
             differences.add_inverse(generators, element, |word: &mut Word| reduction.reduce(word));
         }
-        let moves = DifferenceMachine::closure(engine, generators, &differences, || reducer.function())?;
         Ok(Some(Geometry {
-            machine: DifferenceMachine::new(engine, generators.pairs(), differences.count(), moves)?,
+            machine: reducer.machine(engine, generators, &differences)?,
             differences,
             multiplier: copy(engine, &structure.multiplier)?,
             geodesics: copy(engine, hyperbolic.geodesics.acceptor())?,
@@ -69,10 +62,7 @@ impl Geometry {
     }
 
     /// All moves among some elements.
-    pub(super) fn machine_of(&self, elements: &Elements) -> Result<DifferenceMachine> {
-        let generators = self.solved.set.generators();
-        let moves =
-            DifferenceMachine::closure(self.engine(), generators, elements, || self.reducer().function())?;
-        DifferenceMachine::new(self.engine(), generators.pairs(), elements.count(), moves)
+    pub(super) fn machine_of(&self, engine: &Engine, elements: &Elements) -> Result<DifferenceMachine> {
+        self.reducer().machine(engine, self.solved.set.generators(), elements)
     }
 }

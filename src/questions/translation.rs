@@ -5,6 +5,7 @@ use std::fmt;
 use super::Group;
 use super::calculator::Calculator;
 use crate::error::Result;
+use crate::evidence::Verdict;
 
 /// The limit of |uⁿ|/n for an element u, as a fraction in its lowest terms. It is shown as `3/2`, or as `4`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,7 +32,9 @@ impl Group {
     pub fn translation_length(&self, word: &str) -> Result<TranslationLength> {
         let asked = self.ask()?;
         let word = asked.word(word)?;
-        self.hyperbolic()?;
+        if self.verdict() != Some(Verdict::Hyperbolic) {
+            self.hyperbolic()?;
+        }
         let length = |calculator: &mut Calculator, word: &[_]| {
             let word = calculator.product(&[word])?;
             Ok(calculator.motion(&word)?.translation_length())

@@ -172,7 +172,8 @@ impl Geometry {
                 near.add(&calculator.inverse(self.differences.word(difference))?)?;
             }
         }
-        let moves = &self.machine_of(&*quotients(calculator, self.differences.words(), &meetings)?)?;
+        let moves =
+            &self.machine_of(engine, &*quotients(calculator, self.differences.words(), &meetings)?)?;
         let pairs =
             SideBySide { acceptors: [words, words], moves, directions }.explore(engine, Bounds::NONE)?;
         Ok((engine.refine(&endless_part(engine, &pairs.table, directions)?)?, near))
@@ -189,10 +190,10 @@ impl Geometry {
         let engine = self.engine();
         let words = &self.solved.words;
         let directions = Directions::Both;
-        let moves = &self.machine_of(near)?;
+        let moves = &self.machine_of(engine, near)?;
         let meetings = SideBySide { acceptors: [words, geodesics], moves, directions }.meetings(engine)?;
         let differences = quotients(calculator, near.words(), &meetings)?;
-        let moves = &self.machine_of(&differences)?;
+        let moves = &self.machine_of(engine, &differences)?;
         let table =
             SideBySide { acceptors: [words, words], moves, directions }.explore(engine, Bounds::NONE)?.table;
         let table =
