@@ -100,7 +100,7 @@ class Group:
             weakref.finalize(self, scratch.cleanup)
             self.folder = Path(scratch.name).absolute()
             for name, contents in files.items():
-                (self.folder / name).parent.mkdir(exist_ok=True)
+                (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (self.folder / name).write_bytes(contents)
 
     @property

@@ -6,6 +6,7 @@
 //!
 //! Every table they make is numbered breadth-first, so it is the same for any budget and thread count.
 
+mod annex;
 pub mod edge_sort;
 mod explore;
 mod paths;
@@ -22,6 +23,7 @@ use std::ops::Deref;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicIsize};
 
+pub use annex::Afterwards;
 pub use explore::{Bounds, Construction, Exhaustive, Explored, FLAGGED, Keys, Successors};
 pub use paths::{Check, LeastPaths};
 pub use table::{Layout, ResidentRows, Row, Table, TableWriter};

@@ -4,7 +4,7 @@ use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::folder::describe;
+use super::folder::{describe, state_folder};
 use super::settings::{GeneratorChoice, Goal, Resources, Until};
 use super::stored::{Stored, lacking};
 use super::{Description, run};
@@ -131,6 +131,10 @@ impl Archive for Opened {
             None => Ok(()),
         })?;
         self.geometry_in(scratch.path(), engine, resources)
+    }
+
+    fn annex(&self, name: &str) -> Option<PathBuf> {
+        self.is_there().then(|| state_folder(&self.opening.folder).join("questions").join(name))
     }
 
     fn show(&self, engine: &Engine, section: &Section) {

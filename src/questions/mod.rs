@@ -22,6 +22,7 @@ mod word_set;
 mod words;
 
 use std::panic::RefUnwindSafe;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::engine::Engine;
@@ -46,6 +47,9 @@ pub use words::{Language, Words};
 pub trait Archive: Send + Sync + RefUnwindSafe {
     /// Takes the run on to δ if it lacks that, and loads the result into `engine`. The group must be infinite.
     fn geometry(&self, engine: &Engine) -> Result<Geometry>;
+
+    /// The folder in which a question with some name keeps its checkpoints, if the run's folder is still there.
+    fn annex(&self, name: &str) -> Option<PathBuf>;
 
     /// Puts a section into the report, if the folder is still there. A failure is only a warning.
     fn show(&self, engine: &Engine, section: &Section);

@@ -129,7 +129,16 @@ impl Solved {
 
     /// Runs `work` with the arithmetic of [`Solved::set`].
     pub(super) fn calculate<T>(&self, work: impl FnOnce(&mut Calculator) -> Result<T>) -> Result<T> {
-        let Solved { engine, set, words, .. } = self;
+        self.calculate_on(&self.engine, work)
+    }
+
+    /// The same with another engine, in the same budget.
+    pub(super) fn calculate_on<T>(
+        &self,
+        engine: &Engine,
+        work: impl FnOnce(&mut Calculator) -> Result<T>,
+    ) -> Result<T> {
+        let Solved { set, words, .. } = self;
         self.with_reduction(|reduce| {
             work(&mut Calculator { engine, generators: set.generators(), words, reduce })
         })

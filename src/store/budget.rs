@@ -177,9 +177,9 @@ impl Store {
     /// Spills the oldest blocks until the budget holds.
     fn evict(&self) -> Result<()> {
         while self.budget.is_crowded() {
-            let Some(oldest) = locked(&self.resident).pop_front() else { break };
+            let Some((oldest, disk)) = locked(&self.resident).pop_front() else { break };
             if let Some(block) = oldest.upgrade() {
-                block.evict(self)?;
+                block.evict(self, &disk)?;
             }
         }
         self.budget.settle();

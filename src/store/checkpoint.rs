@@ -195,7 +195,7 @@ impl Store {
         let pack = Sink::keeping_open();
         let mut entry = |record: &Record| -> Result<RecordEntry> {
             let mut block = |block: &Arc<Block>| {
-                let Place { chunk, offset, stored, compressed, checksum } = block.place(self, &pack)?;
+                let Place { chunk, offset, stored, compressed, checksum } = block.place(&self.disk, &pack)?;
                 let id = chunk.id;
                 chunks.insert(id, chunk);
                 let length = block.length as u64;

@@ -86,6 +86,9 @@ impl Limits {
     }
 }
 
+/// A block, and the disk that it would spill to.
+type Spillable = (Weak<Block>, Arc<Disk>);
+
 /// The budget, the chunk files and the journal of one job.
 pub struct Store {
     budget: Arc<Budget>,
@@ -96,7 +99,7 @@ pub struct Store {
     /// The usual size of a block, in bytes.
     pub block_size: usize,
     /// Blocks that are held in memory, oldest first.
-    resident: Arc<Mutex<VecDeque<Weak<Block>>>>,
+    resident: Arc<Mutex<VecDeque<Spillable>>>,
     /// Absent in a scratch store.
     journal: Option<Mutex<Journal>>,
     /// Set when the work of a [`Store::branch`] is no longer wanted.
@@ -115,6 +118,19 @@ impl Store {
             block_size: (limits.memory / 512).clamp(128, 1 << 20),
             resident: Arc::default(),
             abandoned: Arc::default(),
+        })
+    }
+
+    /// A durable store in `folder` that shares this one's budget and monitor. It must save no tape of this one's.
+    pub fn beside(&self, folder: PathBuf) -> Arc<Store> {
+        Arc::new(Store {
+            budget: self.budget.clone(),
+            journal: Some(Mutex::default()),
+            disk: Arc::new(Disk::new(Home::Durable(folder), self.disk.limit)),
+            monitor: self.monitor.clone(),
+            block_size: self.block_size,
+            resident: self.resident.clone(),
+            abandoned: self.abandoned.clone(),
         })
     }
 }

@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::bytes::{load, mask_of, take_varint};
 use super::chunk::{Place, Sink};
 use super::packing::pack_records;
-use super::{Reservation, Store, locked};
+use super::{Disk, Reservation, Store, locked};
 use crate::error::Result;
 
 /// The bytes of a block while it is in memory.
@@ -77,34 +77,34 @@ impl Block {
     }
 
     /// The block's place on disk. One that has none is written to `sink`.
-    pub(super) fn place(&self, store: &Store, sink: &Sink) -> Result<Place> {
+    pub(super) fn place(&self, disk: &Arc<Disk>, sink: &Sink) -> Result<Place> {
         let mut copies = locked(&self.copies);
         let place = match &*copies {
             (_, Some(place)) => return Ok(place.clone()),
             (resident, None) => {
-                sink.write(&store.disk, &resident.as_ref().expect("a block is somewhere").bytes, self.cold)?
+                sink.write(disk, &resident.as_ref().expect("a block is somewhere").bytes, self.cold)?
             }
         };
         Ok(copies.1.insert(place).clone())
     }
 
-    pub(super) fn evict(&self, store: &Store) -> Result<()> {
-        if store.disk.is_durable() {
+    pub(super) fn evict(&self, store: &Store, disk: &Arc<Disk>) -> Result<()> {
+        if disk.is_durable() {
             self.crc()?;
         }
-        store.note_spill(&self.place(store, &self.sink)?);
+        store.note_spill(disk, &self.place(disk, &self.sink)?);
         locked(&self.copies).0 = None;
         Ok(())
     }
 }
 
 impl Store {
-    fn note_spill(&self, place: &Place) {
-        let usage = &self.disk.usage;
+    fn note_spill(&self, disk: &Disk, place: &Place) {
+        let usage = &disk.usage;
         usage.spilled.fetch_add(place.stored as u64, Relaxed);
         // Stop while the limit still has room for a checkpoint, which writes out the blocks now in memory.
-        if let Some(limit) = self.disk.limit
-            && self.disk.is_durable()
+        if let Some(limit) = disk.limit
+            && disk.is_durable()
             && usage.current.load(Relaxed) + (self.budget.cached() as u64).min(limit / 4) > limit - limit / 16
         {
             self.monitor.stop_for_disk();
@@ -124,7 +124,7 @@ impl Store {
         };
         let Some(memory) = self.budget.try_cache(bytes.len() + size_of::<Block>()) else {
             let place = sink.write(&self.disk, bytes, cold)?;
-            self.note_spill(&place);
+            self.note_spill(&self.disk, &place);
             let block = block((None, Some(place)));
             if self.disk.is_durable() {
                 block.crc.get_or_init(|| crc32fast::hash(bytes));
@@ -134,11 +134,11 @@ impl Store {
         let block = block((Some(Arc::new(Resident { bytes: bytes.into(), _memory: memory })), None));
         let mut resident = locked(&self.resident);
         if resident.len() == resident.capacity() {
-            resident.retain(|block| block.strong_count() > 0);
+            resident.retain(|(block, _)| block.strong_count() > 0);
             let live = resident.len();
             resident.reserve(live);
         }
-        resident.push_back(Arc::downgrade(&block));
+        resident.push_back((Arc::downgrade(&block), self.disk.clone()));
         Ok(block)
     }
 }
@@ -207,7 +207,7 @@ impl Tape {
                 Some(packed) => {
                     patience += 1;
                     let place = sink.write_as(&store.disk, &packed, true)?;
-                    store.note_spill(&place);
+                    store.note_spill(&store.disk, &place);
                     *block =
                         Arc::new(Block::stored(block.length, block.items, place, crc32fast::hash(&bytes)));
                 }

@@ -17,7 +17,7 @@ use super::{Geometry, Group};
 use crate::automata::{
     Acceptor, Directions, Endless, Nfa, PairGraph, State, Word, endless_part, minimal, relabel,
 };
-use crate::engine::{Bounds, Table};
+use crate::engine::{Afterwards, Bounds, Engine, Table};
 use crate::error::{Error, Result};
 use crate::formats::automaton::{Alphabet, Automaton, StateNames, write_record};
 use crate::formats::presentation::exportable;
@@ -75,8 +75,20 @@ impl Group {
         };
         let folder = folder.as_ref();
         std::fs::create_dir_all(folder).map_err(Error::io("make the folder", folder))?;
-        let engine = &group.engine;
-        engine.monitor.begin_stage("boundary");
+        group.engine.monitor.begin_stage("boundary");
+        group.engine.in_annex(self.archive.annex("boundary").as_deref(), Afterwards::Clear, |engine| {
+            group.calculate_on(engine, |calculator| self.write_automata(calculator, geometry, folder))
+        })
+    }
+
+    fn write_automata(
+        &self,
+        calculator: &mut Calculator,
+        geometry: &Geometry,
+        folder: &Path,
+    ) -> Result<Boundary> {
+        let engine = calculator.engine;
+        let group = &geometry.solved;
         let generators = exportable(group.set.generators());
         let write = |suffix: &str, nfa: Nfa, alphabet: fn(Vec<String>) -> Alphabet, names: StateNames| {
             let states = nfa.table.states();
@@ -93,17 +105,16 @@ impl Group {
             )
             .map(|()| states)
         };
-        let line_states = write("lines", geometry.lines()?.into(), Alphabet::Named, StateNames::None)?;
+        let line_states = write("lines", geometry.lines(engine)?.into(), Alphabet::Named, StateNames::None)?;
 
         let geodesics = geometry.geodesic_acceptor()?;
-        let (asymptotic, near) = group.calculate(|calculator| geometry.asymptotic(calculator, geodesics))?;
+        let (asymptotic, near) = geometry.asymptotic(calculator, geodesics)?;
         let asymptotic_states =
             write("asymptotic", asymptotic.clone().into(), Alphabet::Pairs, StateNames::None)?;
         let section = Section::of_boundary(&geometry.cylinders(&asymptotic)?, &group.proofs.shown_order);
         self.archive.show(engine, &section);
 
-        let (parallel, names) =
-            group.calculate(|calculator| geometry.parallel(calculator, geodesics, &near))?;
+        let (parallel, names) = geometry.parallel(calculator, geodesics, &near)?;
         let names = StateNames::Labels(names.iter().map(|word| vec![generators.spell(word)]).collect());
         Ok(Boundary {
             line_states,
@@ -147,11 +158,8 @@ fn quotients(
 
 impl Geometry {
     /// The minimal acceptor of the finite parts of geodesics that are infinite in both directions.
-    pub(super) fn lines(&self) -> Result<Table> {
-        minimal(
-            self.engine(),
-            &from_anywhere(endless_part(self.engine(), &self.geodesics, Directions::Both)?),
-        )
+    fn lines(&self, engine: &Engine) -> Result<Table> {
+        minimal(engine, &from_anywhere(endless_part(engine, &self.geodesics, Directions::Both)?))
     }
 
     /// The minimal automaton of the asymptotic pairs of short-lex rays; and the differences, with their inverses, that a
@@ -161,7 +169,7 @@ impl Geometry {
         calculator: &mut Calculator,
         geodesics: &Acceptor,
     ) -> Result<(Table, WordSet)> {
-        let engine = self.engine();
+        let engine = calculator.engine;
         let words = &self.solved.words;
         let directions = Directions::Forwards;
         let meetings = SideBySide { acceptors: [words, geodesics], moves: &self.machine, directions }
@@ -181,13 +189,13 @@ impl Geometry {
 
     /// An automaton whose paths that are infinite in both directions read parallel short-lex lines, and the difference for each
     /// label from 1.
-    pub(super) fn parallel(
+    fn parallel(
         &self,
         calculator: &mut Calculator,
         geodesics: &Acceptor,
         near: &WordSet,
     ) -> Result<(Table, Vec<Word>)> {
-        let engine = self.engine();
+        let engine = calculator.engine;
         let words = &self.solved.words;
         let directions = Directions::Both;
         let moves = &self.machine_of(engine, near)?;
