@@ -128,6 +128,7 @@ labels! {
     // Questions.
     BESIDE_A_DIAGONAL = "beside a diagonal",
     SIDE_BY_SIDE = "side by side",
+    WITHOUT_ADDED = "structure without the added generators",
     // `fsa` jobs.
     READ = "read",
     DETERMINISED = "determinised",

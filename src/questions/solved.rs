@@ -1,12 +1,13 @@
 //! What questions are answered from.
 
+use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
 use hashbrown::HashMap;
 
 use super::calculator::Calculator;
 use crate::automata::{Acceptor, Letter, Word};
-use crate::engine::{Engine, Table};
+use crate::engine::{Afterwards, Engine, Table};
 use crate::error::Result;
 use crate::evidence::{Verdict, View};
 use crate::formats::presentation::parse_word;
@@ -14,6 +15,7 @@ use crate::group::{
     DifferenceMachine, GeneratingSet, Group, Learnt, Order, Presentation, Reducer, Rewriter, automatic,
 };
 use crate::hyperbolic::bigons::{BigonSearch, Patience};
+use crate::labels;
 use crate::results::Proofs;
 use crate::store::locked;
 
@@ -144,19 +146,30 @@ impl Solved {
         })
     }
 
-    /// The same on the user's own generators, whose structure is sought when it is first wanted. The group must be hyperbolic, so
-    /// that there is one.
+    /// The same on the user's own generators, whose structure is sought when it is first wanted, and kept in `annex`. The group
+    /// must be hyperbolic, so that there is one.
     pub(super) fn calculate_without_added<T>(
         &self,
+        annex: Option<&Path>,
         work: impl FnOnce(&mut Calculator) -> Result<T>,
     ) -> Result<T> {
         let Solved { engine, given, .. } = self;
         let generators = &given.generators;
         if self.without_added.get().is_none() {
             engine.monitor.begin_stage("automatic structure on the given generators");
-            let structure = automatic::find(engine, given)?;
-            let Group { words, rules, .. } = Group::new(engine, generators, &structure)?;
-            let _ = self.without_added.set((words, rules));
+            let found = engine.in_annex(annex, Afterwards::Keep, |engine| {
+                let structure = engine.step(labels::WITHOUT_ADDED, &[given], || {
+                    engine.monitor.note(
+                        "a translation length needs a structure on the given generators; the search for one goes on, and is kept"
+                            .into(),
+                    );
+                    let mut structure = automatic::find(engine, given)?;
+                    structure.composites = None;
+                    Ok(structure)
+                })?;
+                Group::new(engine, generators, &structure).map(|group| (group.words, group.rules))
+            })?;
+            let _ = self.without_added.set(found);
         }
         let (words, moves) = self.without_added.get().expect("it has just been found");
         let reduce = &mut Reducer { moves, acceptor: words }.polling(engine);

@@ -28,7 +28,8 @@ impl fmt::Display for TranslationLength {
 
 impl Group {
     /// The exact translation length of a word, with lengths taken in the presentation's own generators. The group must be
-    /// hyperbolic. If the run has added generators, this first finds a structure without them, which is not kept in the folder.
+    /// hyperbolic. If the run has added generators, this first finds a structure without them, which can take far longer than
+    /// the run did. That work is kept in the folder, and goes on after a stop.
     pub fn translation_length(&self, word: &str) -> Result<TranslationLength> {
         let asked = self.ask()?;
         let word = asked.word(word)?;
@@ -41,8 +42,10 @@ impl Group {
         };
         let mut found = asked.calculate(|calculator| length(calculator, &word))?;
         if !asked.set.recipe.added.is_empty() && *found.numer() > 0 {
-            found =
-                asked.calculate_without_added(|calculator| length(calculator, &asked.set.to_given(&word)))?;
+            let annex = self.archive.annex("given");
+            found = asked.calculate_without_added(annex.as_deref(), |calculator| {
+                length(calculator, &asked.set.to_given(&word))
+            })?;
         }
         Ok(TranslationLength { numerator: *found.numer(), denominator: *found.denom() })
     }

@@ -138,3 +138,17 @@ fn answers_are_in_the_given_generators_though_others_were_added() {
     let partial = sandbox.json(3, &["centraliser", "g", "a^3", "--time-limit", "3s"]);
     assert_eq!((&partial["exponent"], &partial["translation_length"]), (&json!(3), &Value::Null));
 }
+
+#[test]
+fn a_translation_length_is_in_the_given_generators_and_their_structure_is_kept() {
+    let group = "<a,b | (ab)^5, (abb)^5, (ababb)^5>";
+    let sandbox = Sandbox::new();
+    let run = sandbox.json(0, &["run", group, "--generators", "any", "--proof", "count", "--work-dir", "g"]);
+    assert_ne!(run["added_generators"], json!({}));
+    let own = open(group);
+    for (word, is_first) in [("a", true), ("aBab^3", false), ("[a,b]", false)] {
+        let answer = sandbox.run(0, &["centraliser", "g", word]);
+        assert!(answer.out.ends_with(&format!("length: {}\n", own.translation_length(word).unwrap())));
+        assert_eq!(answer.err.contains("needs a structure"), is_first);
+    }
+}
