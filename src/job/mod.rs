@@ -19,6 +19,8 @@ mod fsa_fault_tests;
 mod machine;
 #[cfg(test)]
 mod proof_tests;
+#[cfg(test)]
+pub mod question_tests;
 pub mod run;
 pub mod settings;
 pub mod status;

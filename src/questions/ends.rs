@@ -144,3 +144,22 @@ fn all_join_siblings(
     }
     Ok(true)
 }
+
+#[test]
+fn ends_that_do_not_fit_are_left_open() {
+    use crate::job::{Purpose, question_tests};
+
+    let folder = tempfile::tempdir().unwrap();
+    question_tests::begin(folder.path(), include_str!("../../configs/groups/g3.group"));
+    let group = question_tests::opening(folder.path(), None).open(Purpose::Conjugacy, |work| work()).unwrap();
+    let (solved, geometry) = group.hyperbolic().unwrap();
+    let engine = &solved.engine;
+    let with_room = |step| {
+        let _crowd =
+            engine.reserve(engine.available() - (4096.0 * 1.1f64.powi(step)) as usize, "a test").unwrap();
+        unless_too_large(solved.calculate(|it| geometry.unwrap().ends(it))).unwrap()
+    };
+    let mut found = Vec::from_iter((0..80).filter_map(with_room));
+    found.dedup();
+    assert_eq!(found, [None, Some(Ends::One)]);
+}

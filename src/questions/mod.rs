@@ -174,3 +174,18 @@ impl Group {
         to_json(&self.solved.proofs)
     }
 }
+
+#[cfg(test)]
+impl Group {
+    pub(crate) fn engine(&self) -> &Engine {
+        &self.solved.engine
+    }
+
+    /// The same group, with blocks that all spill, and keys that do beyond `bytes` of them. No question may have been asked yet.
+    pub(crate) fn spilling(mut self, bytes: usize) -> Group {
+        let solved = Arc::get_mut(&mut self.solved).unwrap();
+        solved.engine = solved.engine.clone().spilling(bytes);
+        solved.engine.limit_blocks(0);
+        self
+    }
+}
