@@ -29,12 +29,18 @@ impl WordSet {
     /// Adds a word, and returns whether it is new.
     pub(super) fn add(&mut self, word: &[Letter]) -> Result<bool> {
         let count = self.count();
-        let is_new = self.elements.insert(word).index() == count;
-        self.bytes += if is_new { Elements::footprint_of(word) } else { 0 };
+        self.number(word).map(|number| number.index() == count)
+    }
+
+    /// The number of a word, which is added if it is new.
+    pub(super) fn number(&mut self, word: &[Letter]) -> Result<Element> {
+        let count = self.count();
+        let number = self.elements.insert(word);
+        self.bytes += if number.index() == count { Elements::footprint_of(word) } else { 0 };
         if self.bytes > self.memory.bytes() {
             self.engine.resize(&mut self.memory, self.bytes + STEP.max(self.bytes / 16))?;
         }
-        Ok(is_new)
+        Ok(number)
     }
 
     pub(super) fn contains(&self, word: &[Letter]) -> bool {

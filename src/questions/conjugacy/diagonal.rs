@@ -5,25 +5,23 @@
 //! beside z and then h, and in the other beside g and then g·z. So the prefixes of z, short of a tail that runs beside h, are
 //! read by a finite automaton that depends only on g.
 
-use hashbrown::HashSet;
+use std::collections::BTreeMap;
+
+use hashbrown::HashMap;
 
 use crate::automata::{Acceptor, Letter, State, Word, pack, unpack};
-use crate::engine::{Bounds, Construction, Successors};
+use crate::engine::{Bounds, Construction, Successors, Table};
 use crate::error::Result;
 use crate::group::{DifferenceMachine, Element};
 use crate::labels;
 use crate::questions::Geometry;
 use crate::questions::calculator::Calculator;
 use crate::questions::word_set::WordSet;
-use crate::store::bytes::take_slice;
 
 const WHAT: &str = "the conjugates of an element";
 
 /// About the bytes of a track or a key, beside its letters.
 const TRACK_BYTES: usize = 128;
-
-/// How many keys are remembered, to spare working out their conjugate again.
-const RECENT: usize = 1 << 14;
 
 /// Prefixes of z and Y of the same length.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -36,11 +34,13 @@ struct Abreast {
 
 /// The prefixes of z and Y while Y runs beside both z and g·z.
 ///
-/// States: an [`Abreast`], the difference from g·z to Y, and the letters of z by which that lags. The empty key leads to the starts.
+/// States: an [`Abreast`], the difference from g·z to Y, and the letters of z by which that lags. An edge reads the next
+/// letter of z. The empty key leads to the starts, by one more letter for each.
 struct Diagonal<'a> {
     acceptors: [&'a Acceptor; 2],
     moves: &'a DifferenceMachine,
-    starts: Vec<Vec<u8>>,
+    /// The key of each start, with the conjugate of g by its prefix of z.
+    starts: BTreeMap<Vec<u8>, Element>,
 }
 
 fn write_key(bytes: &mut Vec<u8>, at: Abreast, lagging: Element, lag: impl IntoIterator<Item = Letter>) {
@@ -71,7 +71,7 @@ impl Construction for Diagonal<'_> {
     type Scratch = ();
 
     fn letters(&self) -> u32 {
-        1
+        u32::from(self.moves.pairs.letters) + self.starts.len() as u32
     }
 
     fn start(&self) -> Vec<u8> {
@@ -80,14 +80,16 @@ impl Construction for Diagonal<'_> {
 
     fn expand(&self, key: &[u8], (): &mut (), out: &mut Successors) -> u32 {
         if key.is_empty() {
-            self.starts.iter().for_each(|start| out.push(0, start));
+            (self.moves.pairs.letters.into()..)
+                .zip(self.starts.keys())
+                .for_each(|(letter, start)| out.push(letter, start));
             return 1;
         }
         let (at, lagging, lag) = read_key(key);
         for (x, y, next) in self.steps(at) {
             let mut lag = lag.clone().chain([x]);
             if let Some(lagging) = lag.next().and_then(|oldest| self.moves.step(lagging, oldest, y)) {
-                out.push_with(0, |bytes| write_key(bytes, next, lagging, lag));
+                out.push_with(x.0.into(), |bytes| write_key(bytes, next, lagging, lag));
             }
         }
         1
@@ -103,7 +105,7 @@ impl Geometry {
         let mut diagonal = Diagonal {
             acceptors: [&self.solved.words, self.geodesic_acceptor()?],
             moves: &self.machine,
-            starts: Vec::new(),
+            starts: BTreeMap::new(),
         };
         let mut memory = engine.reserve(0, WHAT)?;
 
@@ -131,7 +133,7 @@ impl Geometry {
             for same in tracks.chunk_by(|a, b| a.0 == b.0) {
                 let z = &same[0].0;
                 let conjugate = calculator.conjugate(g, z)?;
-                conjugates.add(&conjugate)?;
+                let number = conjugates.number(&conjugate)?;
                 // Y comes beside g·z after (|g| + lag)/2 letters, rounded up.
                 for lag in
                     [g.len(), g.len() + 1].into_iter().filter_map(|less| (2 * length).checked_sub(less))
@@ -143,7 +145,7 @@ impl Geometry {
                         diagonal.starts.extend(self.differences.find(&lagging).map(|lagging| {
                             let mut key = Vec::new();
                             write_key(&mut key, at, lagging, lag.iter().copied());
-                            key
+                            (key, number)
                         }));
                     }
                 }
@@ -151,28 +153,11 @@ impl Geometry {
         }
         drop(tracks);
 
+        let starts = Vec::from_iter(diagonal.starts.values().copied());
         let task = "following conjugators";
-        let keys = engine
-            .explore(labels::BESIDE_A_DIAGONAL, &[&g.to_vec()], task, diagonal, Bounds::KEEP_KEYS)?
-            .keys;
-        engine.resize(&mut memory, RECENT * (TRACK_BYTES + 2 * g.len()))?;
-        let mut recent = HashSet::new();
-        keys.scan(engine, |bytes| {
-            let key = take_slice(bytes);
-            if key.is_empty() || recent.contains(&key[8..]) {
-                return Ok(());
-            }
-            if recent.len() == RECENT {
-                recent.clear();
-            }
-            recent.insert(key[8..].to_vec());
-            let (at, lagging, lag) = read_key(key);
-            let back = calculator.generators.invert(self.differences.word(lagging));
-            let conjugate =
-                calculator.product(&[self.differences.word(at.difference), &back, &Word::from_iter(lag)])?;
-            conjugates.add(&conjugate).map(drop)
-        })?;
-        Ok(conjugates)
+        let table =
+            engine.explore(labels::BESIDE_A_DIAGONAL, &[&g.to_vec()], task, diagonal, Bounds::NONE)?.table;
+        follow(calculator, &table, &starts, &mut conjugates).map(|()| conjugates)
     }
 
     /// The conjugates t·h·t⁻¹, for each tail t that can run beside h, and for one letter more. They reach back to the departures.
@@ -200,4 +185,44 @@ impl Geometry {
         }
         Ok(conjugates)
     }
+}
+
+/// Adds the conjugate at each state of a [`Diagonal`]. A state fixes it, so it follows from the first edge into the state.
+fn follow(
+    calculator: &mut Calculator,
+    table: &Table,
+    starts: &[Element],
+    conjugates: &mut WordSet,
+) -> Result<()> {
+    let engine = calculator.engine;
+    let letters = calculator.generators.names.len() as u32;
+    let _states = engine.reserve(table.states() as usize * size_of::<Element>(), WHAT)?;
+    let mut at_state = Vec::with_capacity(table.states() as usize);
+    at_state.push(Element::IDENTITY);
+    let mut memory = engine.reserve(0, WHAT)?;
+    let mut moves = HashMap::new();
+    let mut edges = Vec::new();
+    table.scan(engine, |state, row| {
+        let from = at_state[state as usize];
+        // Edges with the same letter need not be in the order in which their targets were numbered.
+        edges.extend(row.edges().filter(|&(_, target)| target as usize >= at_state.len()));
+        edges.sort_unstable_by_key(|&(_, target)| target);
+        for (letter, target) in edges.drain(..) {
+            if target as usize != at_state.len() {
+                continue;
+            }
+            let known = letter.checked_sub(letters).map(|start| &starts[start as usize]);
+            at_state.push(match known.or_else(|| moves.get(&(from, letter))) {
+                Some(&known) => known,
+                None => {
+                    let conjugate = calculator.conjugate(conjugates.word(from), &[Letter(letter as u16)])?;
+                    let number = conjugates.number(&conjugate)?;
+                    engine.resize(&mut memory, 48 * moves.len().next_multiple_of(256))?;
+                    moves.insert((from, letter), number);
+                    number
+                }
+            });
+        }
+        Ok(())
+    })
 }
