@@ -166,6 +166,9 @@ pub(super) enum Command {
         run: HyperbolicRun,
         /// The element
         word: String,
+        /// Leave out the translation length, which can be slow if the run has added generators
+        #[arg(long)]
+        no_length: bool,
     },
     /// List the least word of each conjugacy class, up to a length
     #[command(after_help = format!("{NEEDS_DELTA}\n\nExample:\n  thintri classes g2.thintri --length 8"))]

@@ -67,7 +67,7 @@ impl Console {
                 self.growth(&self.open(&dir, limits, Purpose::Words)?, terms.into())?
             }
             Command::Conjugate { run, u, v } => self.conjugate(run, u.zip(v))?,
-            Command::Centraliser { run, word } => return self.centraliser(run, &word),
+            Command::Centraliser { run, word, no_length } => return self.centraliser(run, &word, no_length),
             Command::Classes { run, length } => self.classes(run, length)?,
             Command::Describe { run } => return self.describe(run),
             Command::Boundary { run, out } => self.boundary(run, out)?,

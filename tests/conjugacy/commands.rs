@@ -137,6 +137,7 @@ fn answers_are_in_the_given_generators_though_others_were_added() {
     // A length in the added generators is never passed off as one in the given ones.
     let partial = sandbox.json(3, &["centraliser", "g", "a^3", "--time-limit", "3s"]);
     assert_eq!((&partial["exponent"], &partial["translation_length"]), (&json!(3), &Value::Null));
+    assert_eq!(sandbox.json(0, &["centraliser", "g", "a^3", "--no-length"])["exponent"], 3);
 }
 
 #[test]
