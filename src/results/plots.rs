@@ -188,7 +188,7 @@ pub(super) fn cylinders(Cylinders { words, touching, .. }: &Cylinders) -> Markup
     let contents = html! {
         @for &(u, v) in touching { (line([points[u], points[v]], FAINT, 1)) }
         @for ((word, letter), &(x, y)) in words.iter().zip(&points) {
-            circle cx=(format!("{x:.1}")) cy=(format!("{y:.1}")) r="4.5" fill=(format!("hsl({} 70% 42%)", 360 * letter / letters)) {
+            circle cx=(format!("{x:.1}")) cy=(format!("{y:.1}")) r="4.5" fill=(format!("hsl({}, 70%, 42%)", 360 * letter / letters)) {
                 title { (word) }
             }
         }
