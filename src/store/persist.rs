@@ -254,10 +254,10 @@ impl<A: Persist, B: Persist> Persist for (A, B) {
 }
 
 /// Implements [`Persist`] for a struct, as its fields in the order listed. Those after `; since N:` were added in
-/// version N, and take their defaults in an older record.
+/// version N, and take their defaults in an older record. The parameters of a generic struct come first, as `@[T: Persist]`.
 macro_rules! persist_struct {
-    ($name:ty { $($field:tt),* $(,)? $(; since $version:literal: $($added:tt),+ $(,)?)* }) => {
-        impl $crate::store::Persist for $name {
+    ($(@[$($bounds:tt)*])? $name:ty { $($field:tt),* $(,)? $(; since $version:literal: $($added:tt),+ $(,)?)* }) => {
+        impl<$($($bounds)*)?> $crate::store::Persist for $name {
             fn save(&self, out: &mut $crate::store::Saver) -> $crate::error::Result<()> {
                 $($crate::store::Persist::save(&self.$field, out)?;)*
                 $($($crate::store::Persist::save(&self.$added, out)?;)+)*

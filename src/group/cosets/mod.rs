@@ -1,10 +1,11 @@
-//! Coset enumeration over a cyclic subgroup, which gives the order of the group.
+//! Coset enumeration. Over a cyclic subgroup it gives the order of the group.
 //!
 //! Each new entry is followed round the short relators at once, as in Felsch's method. Most cosets are made where one more
 //! would close a relator. Some fill the first gap of the table, and some close all relators at the next row, as in the method of
 //! Haselgrove, Leech and Trotter. Neither the budget nor a stop changes a step, so an enumeration keeps no record. To write a
 //! proof it is run again.
 
+mod labels;
 mod table;
 
 use num_bigint::BigUint;
@@ -14,9 +15,10 @@ use super::{Order, Presentation, root};
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::labels;
 use crate::store::{Parked, Reservation, persist_struct};
-use table::Table;
+pub use labels::Labels;
+use labels::Powers;
+pub use table::Table;
 
 const WHAT: &str = "the coset table";
 
@@ -81,30 +83,33 @@ impl Closed {
 }
 
 /// An enumeration under way.
-pub struct Enumeration<'a> {
+pub struct Enumeration<'a, L: Labels = Powers> {
     engine: &'a Engine,
-    subgroup: Word,
+    /// The subgroup's generators, with their labels.
+    subgroup: Vec<(Word, L::Label)>,
     /// Each x·x⁻¹ and each relator, written out twice so that every shift is a part.
     doubled: Vec<Word>,
     /// For each letter, the equations and shifts that start with it and are followed.
     followed: Vec<Vec<(usize, usize)>>,
     follows_all: bool,
-    table: Table,
+    table: Table<L>,
     /// The most cosets that one row can add, and the rows that `memory` is for.
     most_new: usize,
     room: usize,
     memory: Reservation,
     /// The most bytes for the table.
-    ceiling: usize,
+    pub ceiling: usize,
 }
 
-impl<'a> Enumeration<'a> {
-    /// Over the subgroup that one word generates, which may be empty.
-    pub fn new(
+impl<'a, L: Labels> Enumeration<'a, L> {
+    /// Over the subgroup that some words generate, each with its label.
+    pub fn over(
         engine: &'a Engine,
         presentation: &Presentation,
-        subgroup: &[Letter],
-    ) -> Result<Enumeration<'a>> {
+        labels: L,
+        subgroup: Vec<(Word, L::Label)>,
+    ) -> Result<Enumeration<'a, L>> {
+        let length: usize = subgroup.iter().map(|(word, _)| word.len()).sum();
         let generators = &presentation.generators;
         let letters = generators.names.len();
         let cancellations = generators.pairs().singles().map(|x| vec![x, generators.inverse(x)]);
@@ -118,12 +123,12 @@ impl<'a> Enumeration<'a> {
         }
         Ok(Enumeration {
             engine,
-            subgroup: subgroup.into(),
             follows_all: doubled.iter().all(|it| it.len() <= 2 * LONGEST_FOLLOWED),
             doubled,
             followed,
-            memory: engine.reserve(Table::bytes(letters, subgroup.len() + 1), WHAT)?,
-            table: Table::new(&generators.inverses, subgroup),
+            memory: engine.reserve(Table::<L>::bytes(letters, length + 1), WHAT)?,
+            table: Table::new(&generators.inverses, labels, &subgroup),
+            subgroup,
             most_new: letters + presentation.length(),
             room: 0,
             ceiling: usize::MAX,
@@ -131,7 +136,7 @@ impl<'a> Enumeration<'a> {
     }
 
     /// The work so far, in letters rewritten.
-    fn work(&self) -> u64 {
+    pub fn work(&self) -> u64 {
         self.table.work / ENTRIES_PER_LETTER
     }
 
@@ -149,7 +154,7 @@ impl<'a> Enumeration<'a> {
         match self.table.is_live(row).then(|| self.table.gap(row, relator)).flatten() {
             Some(gap) if gap <= widest => {
                 record([self.table.births[row as usize] as usize, number, shift])?;
-                self.table.close((row, 0), relator, (row, 0));
+                self.table.close(Table::<L>::at(row), relator, Table::<L>::at(row));
             }
             Some(2) => {
                 if self.table.nearly.len() == 2 * MOST_NEARLY {
@@ -182,7 +187,7 @@ impl<'a> Enumeration<'a> {
         self.table.compact();
         let wanted = (self.table.rows() + self.most_new) / 2 * 3 + 2;
         if wanted > self.room {
-            let bytes = Table::bytes(self.followed.len(), wanted);
+            let bytes = Table::<L>::bytes(self.followed.len(), wanted);
             if bytes > self.ceiling {
                 return Err(self.engine.no_room(bytes, WHAT));
             }
@@ -194,8 +199,8 @@ impl<'a> Enumeration<'a> {
     }
 
     /// Whether it can go no further, with any budget.
-    fn is_stuck(&self) -> bool {
-        self.table.has_overflowed || self.table.made + self.most_new as u64 >= MOST_COSETS
+    pub fn is_stuck(&self) -> bool {
+        self.table.labels.has_overflowed() || self.table.made + self.most_new as u64 >= MOST_COSETS
     }
 
     /// Makes some cosets in the way that has had less than its share.
@@ -220,25 +225,20 @@ impl<'a> Enumeration<'a> {
                     table.by_rows += 1;
                     (row, (x.index(), 0))
                 });
-                let (row, _) = table.find((row, 0));
+                let (row, _) = table.find(Table::<L>::at(row));
                 self.scan(row, equation, 2, record)?;
             }
         }
         self.follow_up(record)
     }
 
-    /// Goes on until the table closes, or the work in all has reached so many `letters`. `pause` is called now and then, at
-    /// a point from which it can go on.
-    fn advance(
-        &mut self,
-        letters: u64,
-        record: Record,
-        pause: impl Fn(&Enumeration) -> Result<()>,
-    ) -> Result<Option<Closed>> {
+    /// Goes on until the work in all has reached so many `letters`, and returns whether the table has closed. `pause` is called
+    /// now and then, at a point from which it can go on.
+    fn advance(&mut self, letters: u64, record: Record, pause: impl Fn(&Self) -> Result<()>) -> Result<bool> {
         let mut next_pause = self.table.work + ENTRIES_PER_POLL;
         while (self.table.cursor as usize) < self.table.rows() {
             if self.work() >= letters || self.is_stuck() {
-                return Ok(None);
+                return Ok(false);
             }
             self.follow_up(record)?;
             self.make_room()?;
@@ -252,8 +252,8 @@ impl<'a> Enumeration<'a> {
         self.conclude()
     }
 
-    /// Tests the table afresh, and gathers the powers of h that its loops show to be 1.
-    fn conclude(&mut self) -> Result<Option<Closed>> {
+    /// Tests the table afresh, and tells the labels what its loops show to be 1.
+    fn conclude(&mut self) -> Result<bool> {
         self.table.compact();
         for row in 0..self.table.rows() as u32 {
             self.engine.poll_for_stop()?;
@@ -263,21 +263,46 @@ impl<'a> Enumeration<'a> {
                         "internal error: a coset table is not closed; please report this".into(),
                     ));
                 }
-                self.table.close((row, 0), relator, (row, 0));
+                if L::LEARNS {
+                    self.table.close(Table::<L>::at(row), relator, Table::<L>::at(row));
+                }
             }
         }
-        self.table.close((0, 0), &self.subgroup, (0, 1));
-        let Table { modulus, has_overflowed, live: index, .. } = self.table;
-        Ok((!has_overflowed).then(|| Closed {
-            subgroup: self.subgroup.clone(),
-            index,
-            modulus: modulus as u64,
-        }))
+        self.subgroup.iter().for_each(|(word, label)| self.table.close(Table::<L>::at(0), word, (0, *label)));
+        Ok(!self.table.labels.has_overflowed())
+    }
+
+    /// Takes up a table that was saved from the same enumeration, and that takes so many `bytes`.
+    pub fn go_on_from(&mut self, bytes: usize, table: &Parked<Table<L>>) -> Result<()> {
+        // Vectors may double as they are read.
+        self.engine.resize(&mut self.memory, 2 * bytes)?;
+        self.table = table.open()?;
+        Ok(())
+    }
+}
+
+impl<'a> Enumeration<'a> {
+    /// Over the subgroup that one word generates, which may be empty.
+    pub fn new(
+        engine: &'a Engine,
+        presentation: &Presentation,
+        subgroup: &[Letter],
+    ) -> Result<Enumeration<'a>> {
+        Enumeration::over(engine, presentation, Powers::default(), vec![(subgroup.into(), 1)])
+    }
+
+    /// What the table shows, once it has closed.
+    fn closed(&self) -> Closed {
+        Closed {
+            subgroup: self.subgroup[0].0.clone(),
+            index: self.table.live,
+            modulus: self.table.labels.modulus as u64,
+        }
     }
 
     /// Runs with no checkpoint until the table closes, or for so many `letters`.
     pub fn run(&mut self, letters: u64, record: Record) -> Result<Option<Closed>> {
-        self.advance(letters, record, |it| it.engine.poll_for_stop())
+        Ok(self.advance(letters, record, |it| it.engine.poll_for_stop())?.then(|| self.closed()))
     }
 
     /// The action on the cosets, once the table has closed.
@@ -293,7 +318,7 @@ impl<'a> Enumeration<'a> {
 #[derive(Clone, Default)]
 pub struct CosetSearch {
     /// The table, and its rows.
-    state: Option<Parked<Table>>,
+    state: Option<Parked<Table<Powers>>>,
     rows: usize,
     /// Whether the powers of the subgroup's generator grew too large, so that it has begun again with the trivial subgroup.
     is_plain: bool,
@@ -320,7 +345,7 @@ impl CosetSearch {
         presentation: &Presentation,
         letters: u64,
     ) -> Result<(CosetSearch, Option<Closed>)> {
-        engine.step(labels::COSETS, &[presentation, self], || {
+        engine.step(crate::labels::COSETS, &[presentation, self], || {
             engine.monitor.begin_task("enumerating cosets");
             let search = engine.restore()?.unwrap_or_else(|| self.clone());
             match search.go_on(engine, presentation, letters) {
@@ -340,10 +365,7 @@ impl CosetSearch {
         let mut enumeration = Enumeration::new(engine, presentation, &subgroup)?;
         enumeration.ceiling = engine.capacity() / MEMORY_SHARE;
         if let Some(parked) = &self.state {
-            // Vectors may double as they are read.
-            engine
-                .resize(&mut enumeration.memory, 2 * Table::bytes(enumeration.followed.len(), self.rows))?;
-            enumeration.table = parked.open()?;
+            enumeration.go_on_from(Table::<Powers>::bytes(enumeration.followed.len(), self.rows), parked)?;
         }
         let park = |it: &Enumeration| {
             let state = Some(Parked::new(engine, &it.table)?);
@@ -351,12 +373,12 @@ impl CosetSearch {
         };
         let work = enumeration.work();
         match enumeration.advance(letters, &mut |_| Ok(()), |it| engine.safe_point(|| park(it))) {
-            Ok(Some(closed)) => Ok((CosetSearch::default(), Some(closed))),
-            Ok(None) if enumeration.table.has_overflowed => {
+            Ok(true) => Ok((CosetSearch::default(), Some(enumeration.closed()))),
+            Ok(false) if enumeration.table.labels.has_overflowed() => {
                 Ok((CosetSearch { is_plain: true, ..Default::default() }, None))
             }
-            Ok(None) | Err(Error::Memory { .. }) if enumeration.work() == work => Ok((self.clone(), None)),
-            Ok(None) | Err(Error::Memory { .. }) => Ok((park(&enumeration)?, None)),
+            Ok(false) | Err(Error::Memory { .. }) if enumeration.work() == work => Ok((self.clone(), None)),
+            Ok(false) | Err(Error::Memory { .. }) => Ok((park(&enumeration)?, None)),
             Err(error) => Err(error),
         }
     }
@@ -376,7 +398,8 @@ fn neither_turns_nor_a_full_table_change_a_step() {
     for letters in (1..whole.work() / 8).step_by(997) {
         search = search.take_turn(roomy, &given, letters).unwrap().0;
     }
-    let crowded = roomy.reserve(roomy.available() - 3 * Table::bytes(4, search.rows), "a test").unwrap();
+    let crowded =
+        roomy.reserve(roomy.available() - 3 * Table::<Powers>::bytes(4, search.rows), "a test").unwrap();
     let (search, closed) = search.take_turn(roomy, &given, u64::MAX).unwrap();
     assert!(closed.is_none() && search.made > 0);
     drop(crowded);

@@ -1,39 +1,32 @@
-//! A coset table over a cyclic subgroup ⟨h⟩, whose entries carry powers of h.
+//! A coset table whose entries carry elements of the subgroup.
 //!
-//! Each coset c stands for an element g(c), and each entry is a true equation g(c)·x = hᵏ·g(d). A loop in the table then gives
-//! a power of h that is 1, so a closed table shows the order of h as well as its index.
+//! Each coset c stands for an element g(c), and each entry is a true equation g(c)·x = h·g(d), with h in the subgroup.
 
-use num_integer::Integer;
-
+use super::Labels;
 use crate::automata::{Letter, Word};
 use crate::store::persist_struct;
 
 const UNKNOWN: u32 = u32::MAX;
 
-/// Exponents stay below this. The checker has room for their 2.5th power.
-const LARGEST_EXPONENT: i64 = 1 << 50;
-
-/// The element hᵏ·g(c), as the row of c and k.
-type Place = (u32, i64);
+/// The element h·g(c), as the row of c and the label of h.
+type Place<L> = (u32, <L as Labels>::Label);
 
 /// The table. Row 0 is the subgroup.
 #[derive(Clone)]
-pub(super) struct Table {
+pub struct Table<L: Labels> {
     inverses: Word,
-    /// For each row and letter, the next row and the power of h.
+    /// For each row and letter, the next row and the label.
     next: Vec<u32>,
-    powers: Vec<i64>,
+    carried: Vec<L::Label>,
     /// For each row: itself while it is live, and then an earlier place that it equals.
-    equals: Vec<Place>,
+    equals: Vec<Place<L>>,
     /// For each row, the number of cosets that were made before it.
     pub(super) births: Vec<u32>,
     /// The cosets that were ever made, and those that are live.
     pub(super) made: u64,
     pub(super) live: usize,
-    /// The least positive power of h that is known to be 1, or 0.
-    pub(super) modulus: i64,
-    /// Whether an exponent has been lost, after which the table shows nothing.
-    pub(super) has_overflowed: bool,
+    /// What the labels stand for.
+    pub labels: L,
     /// The entries that have been made, and not yet followed up.
     pub(super) fresh: Vec<(u32, Letter)>,
     /// The first row at which the relators have not been closed.
@@ -48,16 +41,15 @@ pub(super) struct Table {
     /// The entries that have been read or written.
     pub(super) work: u64,
 }
-persist_struct!(Table {
+persist_struct!(@[L: Labels] Table<L> {
     inverses,
     next,
-    powers,
+    carried,
     equals,
     births,
     made,
     live,
-    modulus,
-    has_overflowed,
+    labels,
     fresh,
     cursor,
     full,
@@ -67,19 +59,18 @@ persist_struct!(Table {
     work
 });
 
-impl Table {
-    /// The table in which `h` leads from the subgroup to itself.
-    pub(super) fn new(inverses: &[Letter], h: &[Letter]) -> Table {
+impl<L: Labels> Table<L> {
+    /// The table in which each of the subgroup's `generators`, with its label, leads from the subgroup to itself.
+    pub fn new(inverses: &[Letter], labels: L, generators: &[(Word, L::Label)]) -> Table<L> {
         let mut table = Table {
             inverses: inverses.into(),
             next: Vec::new(),
-            powers: Vec::new(),
+            carried: Vec::new(),
             equals: Vec::new(),
             births: Vec::new(),
             made: 0,
             live: 0,
-            modulus: 0,
-            has_overflowed: false,
+            labels,
             fresh: Vec::new(),
             cursor: 0,
             full: 0,
@@ -89,13 +80,19 @@ impl Table {
             work: 0,
         };
         table.define();
-        table.close((0, 0), h, (0, 1));
+        generators.iter().for_each(|(word, label)| table.close(Self::at(0), word, (0, *label)));
         table
     }
 
+    /// The element that a row stands for.
+    #[inline(always)]
+    pub(super) fn at(row: u32) -> Place<L> {
+        (row, L::Label::default())
+    }
+
     /// The memory for so many rows, with a list of them while they collapse.
-    pub(super) fn bytes(letters: usize, rows: usize) -> usize {
-        rows * (12 * letters + 32)
+    pub fn bytes(letters: usize, rows: usize) -> usize {
+        rows * ((4 + size_of::<L::Label>()) * letters + 32)
     }
 
     pub(super) fn rows(&self) -> usize {
@@ -110,7 +107,7 @@ impl Table {
     pub(super) fn make_room(&mut self, rows: usize) {
         let more = rows - self.rows();
         self.next.reserve_exact(more * self.inverses.len());
-        self.powers.reserve_exact(more * self.inverses.len());
+        self.carried.reserve_exact(more * self.inverses.len());
         self.equals.reserve_exact(more);
         self.births.reserve_exact(more);
     }
@@ -120,87 +117,76 @@ impl Table {
         row as usize * self.inverses.len() + x.index()
     }
 
-    #[inline(always)]
-    fn add(&mut self, a: i64, b: i64) -> i64 {
-        match a + b {
-            sum if self.modulus > 0 && sum.abs() >= self.modulus => sum % self.modulus,
-            sum if sum.abs() < LARGEST_EXPONENT => sum,
-            _ => {
-                self.has_overflowed = true;
-                0
-            }
-        }
-    }
-
-    fn define(&mut self) -> Place {
+    fn define(&mut self) -> Place<L> {
         let row = self.rows() as u32;
         self.next.extend(self.inverses.iter().map(|_| UNKNOWN));
-        self.powers.resize(self.next.len(), 0);
-        self.equals.push((row, 0));
+        self.carried.resize(self.next.len(), L::Label::default());
+        self.equals.push(Self::at(row));
         self.births.push(self.made as u32);
         self.made += 1;
         self.live += 1;
         self.work += 8 + 2 * self.inverses.len() as u64;
-        (row, 0)
+        Self::at(row)
     }
 
     /// An element times a letter, if the table has that.
     #[inline(always)]
-    fn step(&mut self, (row, power): Place, x: Letter) -> Option<Place> {
+    fn step(&mut self, (row, label): Place<L>, x: Letter) -> Option<Place<L>> {
         let entry = self.entry(row, x);
         self.work += 2;
-        (self.next[entry] != UNKNOWN).then(|| (self.next[entry], self.add(power, self.powers[entry])))
+        (self.next[entry] != UNKNOWN)
+            .then(|| (self.next[entry], self.labels.product(label, self.carried[entry])))
     }
 
     /// Records that `from`·x = `to`.
-    fn join(&mut self, from: Place, x: Letter, to: Place) {
-        let power = self.add(to.1, -from.1);
+    fn join(&mut self, from: Place<L>, x: Letter, to: Place<L>) {
+        let label = self.labels.product(L::inverse(from.1), to.1);
         let there = self.entry(from.0, x);
         let back = self.entry(to.0, self.inverses[x]);
-        (self.next[there], self.powers[there]) = (to.0, power);
-        (self.next[back], self.powers[back]) = (from.0, -power);
+        (self.next[there], self.carried[there]) = (to.0, label);
+        (self.next[back], self.carried[back]) = (from.0, L::inverse(label));
         self.fresh.push((from.0, x));
     }
 
-    pub(super) fn find(&mut self, (mut row, mut power): Place) -> Place {
+    pub(super) fn find(&mut self, (mut row, mut label): Place<L>) -> Place<L> {
         while !self.is_live(row) {
             let (parent, one) = self.equals[row as usize];
             let (further, two) = self.equals[parent as usize];
-            let both = self.add(one, two);
+            let both = self.labels.product(one, two);
             self.equals[row as usize] = (further, both);
-            power = self.add(power, both);
+            label = self.labels.product(label, both);
             row = further;
         }
-        (row, power)
+        (row, label)
     }
 
     /// Records that two elements are equal. The later row, if they have two, joins the `dead`.
-    fn merge(&mut self, one: Place, other: Place, dead: &mut Vec<u32>) {
+    fn merge(&mut self, one: Place<L>, other: Place<L>, dead: &mut Vec<u32>) {
         let one = self.find(one);
         let other = self.find(other);
         let (kept, dropped) = (one.min(other), one.max(other));
-        let power = self.add(kept.1, -dropped.1);
+        let label = self.labels.product(L::inverse(dropped.1), kept.1);
         if kept.0 != dropped.0 {
-            self.equals[dropped.0 as usize] = (kept.0, power);
+            self.equals[dropped.0 as usize] = (kept.0, label);
             self.live -= 1;
             dead.push(dropped.0);
-        } else if power != 0 {
-            self.modulus = self.modulus.gcd(&power);
+        } else {
+            self.labels.is_trivial(label);
         }
     }
 
     /// The same with all its consequences, after which no entry leads to a dead row.
-    fn equate(&mut self, one: Place, other: Place) {
+    fn equate(&mut self, one: Place<L>, other: Place<L>) {
         let mut dead = Vec::new();
         self.merge(one, other, &mut dead);
         let mut done = 0;
         while let Some(&row) = dead.get(done) {
             done += 1;
             for x in (0..self.inverses.len() as u16).map(Letter) {
-                let Some(image) = self.step((row, 0), x) else { continue };
+                let Some(image) = self.step(Self::at(row), x) else { continue };
                 let back = self.entry(image.0, self.inverses[x]);
                 self.next[back] = UNKNOWN;
-                let from = self.find((row, 0));
+                let from = self.find(Self::at(row));
                 let to = self.find(image);
                 self.work += 8;
                 if let Some(known) = self.step(from, x) {
@@ -239,7 +225,7 @@ impl Table {
     }
 
     /// Records that `front`·`word` = `back`, with new cosets from the front where both ends get no further.
-    pub(super) fn close(&mut self, mut front: Place, mut word: &[Letter], mut back: Place) {
+    pub(super) fn close(&mut self, mut front: Place<L>, mut word: &[Letter], mut back: Place<L>) {
         loop {
             while let [x, later @ ..] = word
                 && let Some(next) = self.step(front, *x)
@@ -258,14 +244,14 @@ impl Table {
                 [x] => return self.join(front, x, back),
                 [x, ..] => {
                     let new = self.define();
-                    self.join((front.0, 0), x, new);
+                    self.join(Self::at(front.0), x, new);
                 }
             }
         }
     }
 
     /// The row that a letter leads to, if that is known.
-    pub(super) fn image(&self, row: u32, x: Letter) -> Option<u32> {
+    pub fn image(&self, row: u32, x: Letter) -> Option<u32> {
         Some(self.next[self.entry(row, x)]).filter(|&next| next != UNKNOWN)
     }
 
@@ -290,7 +276,7 @@ impl Table {
         let live = Vec::from_iter((0..self.rows() as u32).filter(|&row| self.is_live(row)));
         // A dead row stands for the live one that it equals, so that compacting changes no later step.
         for at in 0..self.nearly.len() {
-            let (row, _) = self.find((self.nearly[at].0, 0));
+            let (row, _) = self.find(Self::at(self.nearly[at].0));
             self.nearly[at].0 = live.partition_point(|&old| old < row) as u32;
         }
         live.iter().zip(0..).for_each(|(&old, new)| self.equals[old as usize].0 = new);
@@ -299,14 +285,14 @@ impl Table {
             self.births[new] = self.births[old as usize];
             for (to, from) in (new * letters..).zip(old as usize * letters..).take(letters) {
                 self.next[to] = self.equals.get(self.next[from] as usize).map_or(UNKNOWN, |place| place.0);
-                self.powers[to] = self.powers[from];
+                self.carried[to] = self.carried[from];
             }
         }
         self.next.truncate(live.len() * letters);
-        self.powers.truncate(live.len() * letters);
+        self.carried.truncate(live.len() * letters);
         self.births.truncate(live.len());
         self.equals.clear();
-        self.equals.extend((0..live.len() as u32).map(|row| (row, 0)));
+        self.equals.extend((0..live.len() as u32).map(Self::at));
         [self.cursor, self.full] =
             [self.cursor, self.full].map(|row| live.partition_point(|&old| old < row) as u32);
     }
