@@ -15,6 +15,7 @@ mod output;
 mod printed;
 mod record;
 mod script;
+mod subgroup;
 #[cfg(test)]
 mod tests;
 mod tietze;
@@ -27,6 +28,7 @@ use std::str::FromStr;
 
 pub use draft::checked_generators;
 pub use record::{Ordering, exportable, to_record};
+pub use subgroup::{Listed, parse_subgroup};
 
 use super::text::{decode, read_at_most};
 use crate::automata::Word;

@@ -9,8 +9,8 @@ use crate::error::Result;
 use crate::formats::text::is_gap_name;
 use crate::group::{Generators, Presentation, inverse_name};
 
-const SUBGROUP: &str =
-    "this is KBMAG's file for a subgroup or its cosets, and not a presentation; give the group's own file";
+const SUBGROUP: &str = "this is KBMAG's file for a subgroup or its cosets, and not a presentation; give the group's own file, and this one to \
+    `thintri subgroup --file`";
 
 /// Which orderings a record may ask for.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +30,7 @@ pub(super) fn is_next(tokens: &mut Tokens) -> bool {
 }
 
 /// Takes all up to `rec(`, and returns the variable that the record is assigned to.
-fn head(tokens: &mut Tokens) -> Option<String> {
+pub(super) fn head(tokens: &mut Tokens) -> Option<String> {
     let mut variable = String::new();
     tokens.eat_name("return");
     if *tokens.ahead(1) != Kind::Symbol('(') {
@@ -136,7 +136,7 @@ fn check_ordering(tokens: &mut Tokens, ordering: Ordering) -> Result<()> {
 
 /// KBMAG reads nothing after the record's `;`, so people keep notes there. GAP would run them, so they must not
 /// assign or touch the record.
-fn notes_after(tokens: &mut Tokens, variable: &str) -> Result<()> {
+pub(super) fn notes_after(tokens: &mut Tokens, variable: &str) -> Result<()> {
     if !tokens.is_at(';') {
         return tokens.expect_end("the record");
     }
@@ -175,7 +175,7 @@ fn skip_value(tokens: &mut Tokens) -> Result<usize> {
 }
 
 /// A list of names, in which a gap is an empty name. A name may end in `^-1`.
-fn name_list(tokens: &mut Tokens) -> Result<Vec<(String, Place)>> {
+pub(super) fn name_list(tokens: &mut Tokens) -> Result<Vec<(String, Place)>> {
     tokens.expect('[')?;
     let mut names = Vec::new();
     while !tokens.eat(']') {
