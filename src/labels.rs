@@ -129,6 +129,7 @@ labels! {
     BESIDE_A_DIAGONAL = "beside a diagonal",
     SIDE_BY_SIDE = "side by side",
     WITHOUT_ADDED = "structure without the added generators",
+    ACCEPTED_LOOPS = "accepted loops",
     // `fsa` jobs.
     READ = "read",
     DETERMINISED = "determinised",

@@ -2,7 +2,7 @@
 //! algorithms of Epstein and Holt, on an engine for automata that are larger than memory.
 //!
 //! - [`run`] takes a [`Presentation`] to a [`Report`], as the `thintri` program does. [`Options`] has its limits and goal.
-//! - [`Group`] opens a run's folder and answers questions, and [`check`] checks a certificate.
+//! - [`Group`] opens a run's folder and answers questions, as a [`Subgroup`] does, and [`check`] checks a certificate.
 //! - [`Engine`] explores your own [`Implicit`] automaton, and determinises, minimises and compares automata.
 //!
 //! The default feature `cli` adds the command line. Inside, each module uses only those before it: `store`, `engine`,
@@ -42,7 +42,8 @@ pub use evidence::Verdict;
 pub use group::Presentation;
 pub use job::settings::{GeneratorChoice, Proof, TriangleChoice, Until};
 pub use questions::{
-    Acceptor, Boundary, Centraliser, ElementOrder, Group, Language, Rate, Series, TranslationLength, Words,
+    Acceptor, Boundary, Centraliser, ElementOrder, Group, Language, Rate, Series, Subgroup,
+    TranslationLength, Words,
 };
 pub use results::{Ends, Properties, Status, TorsionClass};
 #[cfg(feature = "cli")]

@@ -1,11 +1,14 @@
 //! Opening a run's folder for questions.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use super::Options;
 use crate::error::Result;
+use crate::job::settings::Resources;
 use crate::job::{Opening, Purpose};
-use crate::questions::Group;
+use crate::questions::{Group, Subgroup};
+use crate::store::Monitor;
 
 impl Group {
     /// Reads the newest checkpoint in a run's folder. The run may still be going. A time limit then holds for each
@@ -15,19 +18,41 @@ impl Group {
     /// there, within the limits of `options`. Some groups have none, and then only a limit or a cancellation ends it.
     pub fn open(folder: impl AsRef<Path>, options: &Options) -> Result<Group> {
         options.watch(|resources, monitor| {
-            let attendant = {
-                let options = options.clone();
-                let monitor = monitor.clone();
-                Box::new(move |work: &dyn Fn() -> Result<()>| options.attend(&monitor, work))
-            };
-            let opening = Opening {
-                folder: folder.as_ref().into(),
-                resources: resources.clone(),
-                spill: options.spill.clone(),
-                monitor: monitor.clone(),
-                attendant,
-            };
-            opening.open(Purpose::Words, |work| work())
+            options.opening(folder.as_ref(), resources, monitor).open(Purpose::Words, |work| work())
         })
+    }
+}
+
+impl Subgroup {
+    /// The subgroup that some words generate, in the group of a run's folder. They get the names `h1`, `h2`, ….
+    ///
+    /// Unlike [`Group::subgroup`] this needs no solution of the word problem. The search for one goes on in the folder, in turns with
+    /// coset enumeration, which can find a finite index by itself.
+    pub fn open(
+        folder: impl AsRef<Path>,
+        generators: &[impl AsRef<str>],
+        options: &Options,
+    ) -> Result<Subgroup> {
+        let host = options
+            .watch(|resources, monitor| options.opening(folder.as_ref(), resources, monitor).host())?;
+        host.subgroup(host.list("generator", generators)?)
+    }
+}
+
+impl Options {
+    fn opening(&self, folder: &Path, resources: &Resources, monitor: &Arc<Monitor>) -> Opening {
+        let attendant = {
+            let options = self.clone();
+            let monitor = monitor.clone();
+            Box::new(move |work: &dyn Fn() -> Result<()>| options.attend(&monitor, work))
+        };
+        let spill = self.spill.clone();
+        Opening {
+            folder: folder.into(),
+            resources: resources.clone(),
+            spill,
+            monitor: monitor.clone(),
+            attendant,
+        }
     }
 }

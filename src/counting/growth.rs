@@ -11,6 +11,15 @@ use crate::store::{Reservation, Store};
 
 /// The number of words, or `None` if there are infinitely many.
 pub fn language_size(store: &Store, acceptor: &Acceptor) -> Result<Option<BigUint>> {
+    words_that_end_at(store, acceptor, |_| true)
+}
+
+/// The same for only the words that end at some of the states. All states must lead to those.
+pub fn words_that_end_at(
+    store: &Store,
+    acceptor: &Acceptor,
+    is_end: impl Fn(State) -> bool,
+) -> Result<Option<BigUint>> {
     const WHAT: &str = "the count of a language";
     let fixed = acceptor.size() * (size_of::<usize>() + size_of::<BigUint>() + size_of::<State>());
     let mut memory = store.reserve(fixed, WHAT)?;
@@ -20,6 +29,7 @@ pub fn language_size(store: &Store, acceptor: &Acceptor) -> Result<Option<BigUin
     words[State::START] = BigUint::one();
     let mut ready = Vec::from_iter(acceptor.states().filter(|&state| waiting[state] == 0));
     let mut total = BigUint::zero();
+    let mut ending = BigUint::zero();
     // The counts that are begun and not yet passed on. None is more than a word longer than the total.
     let mut open = 1;
     while let Some(state) = ready.pop() {
@@ -30,11 +40,12 @@ pub fn language_size(store: &Store, acceptor: &Acceptor) -> Result<Option<BigUin
             waiting[target] -= 1;
             ready.extend((waiting[target] == 0).then_some(target));
         }
+        ending += if is_end(state) { &count } else { &BigUint::ZERO };
         total += count;
         store.resize(&mut memory, fixed + open * (32 + total.bits() as usize / 8))?;
         open -= 1;
     }
-    Ok(waiting.iter().all(|&edges| edges == 0).then_some(total))
+    Ok(waiting.iter().all(|&edges| edges == 0).then_some(ending))
 }
 
 /// The length at which words are counted to bound their growth rate. The bound is then within a few per cent.

@@ -22,10 +22,10 @@ mod tests;
 mod walks;
 
 pub use digits::Digits;
-pub use growth::{Growth, language_size, point_of_convergence};
+pub use growth::{Growth, language_size, point_of_convergence, words_that_end_at};
 pub use lane_walks::Recurrence;
 pub use lanes::{Lanes, PRIME_BITS, PRODUCTS_PER_REDUCTION, Residues, combine_residues, lane_primes};
 pub use listing::{Counts, Listing};
 pub use modular::{Modulus, primes};
-pub use rate::{RATE_UNIT, growth_rate};
+pub use rate::{RATE_UNIT, growth_rate, strongly_connected_parts};
 pub use walks::Walks;

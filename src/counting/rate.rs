@@ -15,7 +15,7 @@ const STEPS: usize = 32;
 const MOST_LOOKS: usize = 256;
 
 /// The strongly connected part of each state, by Kosaraju's two searches.
-fn parts(acceptor: &Acceptor) -> Vec<State> {
+pub fn strongly_connected_parts(acceptor: &Acceptor) -> Vec<State> {
     let mut sources = vec![Vec::new(); acceptor.size()];
     let mut finished = Vec::new();
     let mut path = vec![(State::START, acceptor.edges(State::START))];
@@ -48,7 +48,7 @@ fn parts(acceptor: &Acceptor) -> Vec<State> {
 pub fn growth_rate(store: &Store, acceptor: &Acceptor) -> Result<[u128; 2]> {
     let size = acceptor.size();
     let _memory = store.reserve(size * (128 + 8 * usize::from(acceptor.letters())), "the growth rate")?;
-    let parts = &parts(acceptor);
+    let parts = &strongly_connected_parts(acceptor);
     let inner =
         |state: State| acceptor.edges(state).map(|(_, to)| to).filter(move |&to| parts[to] == parts[state]);
     let mut vector = vec![1f64; size];

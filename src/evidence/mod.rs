@@ -37,6 +37,7 @@ use crate::store::{Loader, mismatch};
 pub use bigons::{measure_fully, retest, write_bigons};
 pub use claim::{Claim, Setting, rejected, with_structure};
 pub use finding::{Finding, Verdict, View};
+pub use matrices::search::Examiner;
 use proof::{Text, Written};
 pub use proved::{Doubts, Hyperbolic, Origin, Proved, Stages, on_set};
 pub use rays::ray_of;

@@ -3,17 +3,21 @@
 use std::panic::RefUnwindSafe;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use super::folder::{describe, state_folder};
 use super::settings::{GeneratorChoice, Goal, Resources, Until};
 use super::stored::{Stored, lacking};
-use super::{Description, run};
+use super::{Description, run, seconds_spent};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::group::Presentation;
-use crate::questions::{Archive, Geometry, Group};
+use crate::questions::{Archive, Geometry, Group, Host, Solved};
 use crate::results::sections::Section;
 use crate::store::Monitor;
+
+/// The seconds of work up to which a run is young.
+const YOUTH: f64 = 2.0;
 
 /// Long work, to be run with whatever shows its progress.
 pub type Work<'a> = &'a dyn Fn() -> Result<()>;
@@ -46,10 +50,10 @@ pub struct Opening {
 
 impl Opening {
     /// The group in the folder. If the run must go further for `purpose`, `attend` is given that work.
-    pub fn open(mut self, purpose: Purpose, attend: impl Fn(Work) -> Result<()>) -> Result<Group> {
+    pub fn open(self, purpose: Purpose, attend: impl Fn(Work) -> Result<()>) -> Result<Group> {
         let Opening { folder, resources, spill, monitor, .. } = &self;
         let read = || Stored::read(folder, resources, spill, monitor);
-        let go_on_to = |until| attend(&|| run::go_on_to(until, folder, resources, monitor));
+        let go_on_to = |until| attend(&|| run::go_on_to(until, false, folder, resources, monitor));
         let mut stored =
             if purpose == Purpose::Conjugacy { ready_for_conjugacy(read, go_on_to)? } else { read()? };
         let mut solved = stored.solved()?;
@@ -61,10 +65,27 @@ impl Opening {
         }
         let solved = solved.ok_or_else(|| lacking(folder))?;
         let renews_time_limit = resources.embedded;
+        Ok(Group::new(solved, self.archive(&stored), renews_time_limit))
+    }
+
+    /// The group in the folder as it is, for questions on subgroups.
+    pub fn host(self) -> Result<Host> {
+        let stored = Stored::read(&self.folder, &self.resources, &self.spill, &self.monitor)?;
+        let solved = stored.structured()?.map(Arc::new);
+        let renews_time_limit = self.resources.embedded;
+        Ok(Host::new(
+            stored.engine.clone(),
+            stored.given.clone(),
+            solved,
+            self.archive(&stored),
+            renews_time_limit,
+        ))
+    }
+
+    fn archive(mut self, stored: &Stored) -> Arc<dyn Archive> {
         // The process may change its working folder before the next question.
         self.folder = std::path::absolute(&self.folder).unwrap_or(self.folder);
-        let archive = Opened { opening: self, given: stored.given, any: stored.any };
-        Ok(Group::new(solved, Arc::new(archive), renews_time_limit))
+        Arc::new(Opened { opening: self, given: stored.given.clone(), any: stored.any })
     }
 }
 
@@ -101,11 +122,20 @@ impl Opened {
         presentation.parse::<Presentation>().is_ok_and(|held| held.is_same_as(&self.given))
     }
 
+    /// The limits of a run beside `engine`.
+    fn left_by(&self, engine: &Engine) -> Resources {
+        let resources = &self.opening.resources;
+        // A budget for the whole process counts the group's own memory by itself.
+        let held = (engine.capacity() - engine.unused()) as u64;
+        let memory = resources.embedded.then(|| resources.budget() - held).or(resources.memory);
+        Resources { memory, ..resources.clone() }
+    }
+
     fn geometry_in(&self, folder: &Path, engine: &Engine, resources: &Resources) -> Result<Geometry> {
         let Opening { monitor, attendant, .. } = &self.opening;
         let read = || Stored::read_into(engine.clone(), folder);
         let stored = ready_for_conjugacy(read, |until| {
-            attendant(&|| run::go_on_to(until, folder, resources, monitor))
+            attendant(&|| run::go_on_to(until, false, folder, resources, monitor))
         })?;
         let geometry = stored.geometry()?.filter(|_| stored.given.is_same_as(&self.given));
         geometry
@@ -115,11 +145,8 @@ impl Opened {
 
 impl Archive for Opened {
     fn geometry(&self, engine: &Engine) -> Result<Geometry> {
-        let Opening { folder, resources, spill, monitor, attendant } = &self.opening;
-        // A budget for the whole process counts the group's own memory by itself.
-        let held = (engine.capacity() - engine.unused()) as u64;
-        let memory = resources.embedded.then(|| resources.budget() - held).or(resources.memory);
-        let resources = &Resources { memory, ..resources.clone() };
+        let Opening { folder, spill, monitor, attendant, .. } = &self.opening;
+        let resources = &self.left_by(engine);
         if self.is_there() {
             return self.geometry_in(folder, engine, resources);
         }
@@ -131,6 +158,34 @@ impl Archive for Opened {
             None => Ok(()),
         })?;
         self.geometry_in(scratch.path(), engine, resources)
+    }
+
+    fn structure(&self, engine: &Engine, time: Duration, needs_a_multiplier: bool) -> Result<Option<Solved>> {
+        let Opening { folder, monitor, .. } = &self.opening;
+        let gone = || Error::Input(format!("{} no longer holds this group", folder.display()));
+        if !self.is_there() {
+            return Err(gone());
+        }
+        let read = || {
+            let stored = Stored::read_into(engine.clone(), folder)?;
+            if stored.given.is_same_as(&self.given) { stored.structured() } else { Err(gone()) }
+        };
+        if let Some(solved) = read()?.filter(|solved| solved.has_a_multiplier() || !needs_a_multiplier) {
+            return Ok(Some(solved));
+        }
+        let resources = &self.left_by(engine);
+        monitor.within(time, || {
+            run::go_on_to(Until::Automatic, needs_a_multiplier, folder, resources, monitor)
+        })?;
+        read()
+    }
+
+    fn is_young(&self) -> bool {
+        seconds_spent(&self.opening.folder) < YOUTH
+    }
+
+    fn attend(&self, work: Work) -> Result<()> {
+        (self.opening.attendant)(work)
     }
 
     fn annex(&self, name: &str) -> Option<PathBuf> {

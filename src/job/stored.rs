@@ -17,7 +17,7 @@ use crate::store::{Home, Monitor};
 
 /// What a run's folder holds, read without its lock.
 pub(super) struct Stored {
-    engine: Engine,
+    pub(super) engine: Engine,
     pub(super) given: Presentation,
     proved: Proved,
     /// Whether the last command could use any generators.
@@ -57,6 +57,15 @@ impl Stored {
         let Proved { own, finite, .. } = &self.proved;
         let own_finite = finite.as_ref().is_some_and(|(recipe, _)| *recipe == own.recipe);
         let view = self.claims(own.structure.is_none() && !own_finite);
+        Solved::new(&view, view.set()?, view.proofs()?)
+    }
+
+    /// The same, but on any set that has a structure, if the user's own has only the rules of a finite group.
+    pub(super) fn structured(&self) -> Result<Option<Solved>> {
+        if self.proved.own.structure.is_some() || !self.proved.has_a_structure() {
+            return self.solved();
+        }
+        let view = self.claims(true);
         Solved::new(&view, view.set()?, view.proofs()?)
     }
 

@@ -27,7 +27,8 @@ impl Geometry {
     /// The number of ends, unless the graphs outgrow their bound or the budget before they show it.
     pub(super) fn ends(&self, calculator: &mut Calculator) -> Result<Option<Ends>> {
         let engine = self.engine();
-        let table = endless_part(engine, &self.multiplier, Directions::Forwards)?;
+        let multiplier = self.solved.multiplier.as_ref().expect("a set with a δ has a structure");
+        let table = endless_part(engine, multiplier, Directions::Forwards)?;
         let graph = &PairGraph::load(engine, &table, self.machine.pairs, "the multiplier")?;
         let diagonal = diagonal_states(graph);
         // Finitely many rays leave 1 unless a ray can branch after any number of letters.

@@ -16,8 +16,6 @@ pub struct Geometry {
     pub(super) differences: Elements,
     /// All moves among those.
     pub(super) machine: DifferenceMachine,
-    /// The general multiplier, M.
-    pub(super) multiplier: Table,
     /// The acceptor of all geodesics, GW.
     pub(super) geodesics: Table,
 }
@@ -27,8 +25,7 @@ impl Geometry {
     pub fn new(view: &View, set: GeneratingSet, proofs: Proofs) -> Result<Option<Geometry>> {
         let engine = view.engine;
         let stages = view.proved.stages(view.any);
-        let (Some((structure, _)), Some(hyperbolic), Some(thin), Some(_)) =
-            (&stages.structure, &stages.hyperbolic, &stages.thin, &proofs.triangles)
+        let (Some(hyperbolic), Some(thin), Some(_)) = (&stages.hyperbolic, &stages.thin, &proofs.triangles)
         else {
             return Ok(None);
         };
@@ -43,7 +40,6 @@ impl Geometry {
         Ok(Some(Geometry {
             machine: reducer.machine(engine, generators, &differences)?,
             differences,
-            multiplier: copy(engine, &structure.multiplier)?,
             geodesics: copy(engine, hyperbolic.geodesics.acceptor())?,
             solved,
         }))

@@ -16,6 +16,7 @@ mod levels;
 mod order;
 mod reduce;
 mod solved;
+mod subgroup;
 mod torsion;
 mod translation;
 mod word_set;
@@ -24,6 +25,7 @@ mod words;
 use std::panic::RefUnwindSafe;
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, OnceLock};
+use std::time::Duration;
 
 use crate::engine::Engine;
 use crate::error::{Error, Result};
@@ -40,6 +42,7 @@ pub use geometry::Geometry;
 pub use growth::{Rate, Series};
 pub use order::ElementOrder;
 pub use solved::Solved;
+pub use subgroup::{Host, Subgroup};
 pub use translation::TranslationLength;
 pub use words::{Language, Words};
 
@@ -47,6 +50,16 @@ pub use words::{Language, Words};
 pub trait Archive: Send + Sync + RefUnwindSafe {
     /// Takes the run on to δ if it lacks that, and loads the result into `engine`. The group must be infinite.
     fn geometry(&self, engine: &Engine) -> Result<Geometry>;
+
+    /// Lets the run seek a structure for some `time`, unless it has one, and returns the best solution of the word problem that it
+    /// then has. The rules of a finite group will do unless the question `needs_a_multiplier`.
+    fn structure(&self, engine: &Engine, time: Duration, needs_a_multiplier: bool) -> Result<Option<Solved>>;
+
+    /// Whether the run has had no more than a moment's work.
+    fn is_young(&self) -> bool;
+
+    /// Runs long work with whatever shows its progress.
+    fn attend(&self, work: &dyn Fn() -> Result<()>) -> Result<()>;
 
     /// The folder in which a question with some name keeps its checkpoints, if the run's folder is still there.
     fn annex(&self, name: &str) -> Option<PathBuf>;

@@ -6,13 +6,15 @@ use std::sync::{Mutex, OnceLock};
 use hashbrown::HashMap;
 
 use super::calculator::Calculator;
-use crate::automata::{Acceptor, Letter, Word};
+use super::subgroup::Multiplier;
+use crate::automata::{Acceptor, Letter, PairGraph, Word, copy};
 use crate::engine::{Afterwards, Engine, Table};
 use crate::error::Result;
 use crate::evidence::{Verdict, View};
 use crate::formats::presentation::parse_word;
 use crate::group::{
-    DifferenceMachine, GeneratingSet, Group, Learnt, Order, Presentation, Reducer, Rewriter, automatic,
+    DifferenceMachine, GeneratingSet, Group, Learnt, MultiplierLabel, Order, Presentation, Reducer, Rewriter,
+    automatic,
 };
 use crate::hyperbolic::bigons::{BigonSearch, Patience};
 use crate::labels;
@@ -32,7 +34,7 @@ pub struct Solved {
     /// Its budget and limits.
     pub(super) engine: Engine,
     /// The user's presentation.
-    given: Presentation,
+    pub(super) given: Presentation,
     /// The set that its words are on: the user's own if that has a solution.
     pub(super) set: GeneratingSet,
     /// What is proved, with the constants of that set.
@@ -43,6 +45,9 @@ pub struct Solved {
     geodesics: OnceLock<Option<Acceptor>>,
     pub(super) order: Order,
     rules: Rules,
+    /// The general multiplier, M, if there is a structure; and the same in memory, once that has been wanted.
+    pub(super) multiplier: Option<Table>,
+    loaded: OnceLock<Multiplier>,
     /// The letter of `set` for the name of each of the user's.
     letters: HashMap<Vec<u8>, Letter>,
     /// It makes later reductions many times faster.
@@ -86,6 +91,8 @@ impl Solved {
             set,
             words,
             rules,
+            multiplier: stages.structure.as_ref().map(|(it, _)| copy(engine, &it.multiplier)).transpose()?,
+            loaded: OnceLock::new(),
             learnt: Mutex::default(),
             without_added: OnceLock::new(),
         }))
@@ -104,6 +111,28 @@ impl Solved {
                 .set(found.map(|it| Acceptor::load(engine, it.acceptor(), "an acceptor")).transpose()?);
         }
         Ok(self.geodesics.get().and_then(Option::as_ref))
+    }
+
+    /// Whether it has a structure, and not only the rules of a finite group.
+    pub fn has_a_multiplier(&self) -> bool {
+        self.multiplier.is_some()
+    }
+
+    /// The general multiplier in memory, if there is one.
+    pub(super) fn multiplier(&self) -> Result<Option<&Multiplier>> {
+        if let (Some(table), Some(reducer), None) = (&self.multiplier, self.reducer(), self.loaded.get()) {
+            let generators = self.set.generators();
+            let _ = self.loaded.set(Multiplier {
+                pairs: PairGraph::load(&self.engine, table, generators.pairs(), "the multiplier")?,
+                labels: MultiplierLabel::of_letters(generators, reducer.function()),
+            });
+        }
+        Ok(self.loaded.get())
+    }
+
+    /// The short-lex word, on [`Solved::set`], of a word in the user's letters.
+    pub(super) fn form_of_given(&self, word: &[Letter]) -> Result<Word> {
+        self.calculate(|calculator| calculator.product(&[&self.set.rename_given(word)]))
     }
 
     /// Runs `work` with a function that reduces words on [`Solved::set`].

@@ -131,6 +131,19 @@ impl Monitor {
         self.deadline.store(self.now().saturating_add(self.limit.load(Relaxed)), Relaxed);
     }
 
+    /// Runs `work` as if the time limit came after `time`. It gives `None` if that alone has stopped it.
+    pub fn within<T>(&self, time: Duration, work: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
+        let deadline = self.deadline.fetch_min(self.now().saturating_add(micros(time)), Relaxed);
+        let outcome = work();
+        self.deadline.store(deadline, Relaxed);
+        match outcome {
+            Err(error) if error.to_string() == Stop::Time.error().to_string() && self.stop().is_none() => {
+                Ok(None)
+            }
+            outcome => outcome.map(Some),
+        }
+    }
+
     /// Has the working threads themselves ask `listener`, many times a second, whether to give up what they are doing.
     pub fn listen(&self, listener: impl Fn() -> bool + Send + Sync + 'static) {
         self.listener.get_or_init(|| AssertUnwindSafe(Box::new(listener)));

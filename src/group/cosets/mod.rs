@@ -272,6 +272,17 @@ impl<'a, L: Labels> Enumeration<'a, L> {
         Ok(!self.table.labels.has_overflowed())
     }
 
+    /// Runs with no checkpoint until the work in all has reached so many `letters`, and returns whether the table has closed.
+    /// Even after an error it can go on.
+    pub fn close_within(&mut self, letters: u64) -> Result<bool> {
+        self.advance(letters, &mut |_| Ok(()), |it| it.engine.poll_for_stop())
+    }
+
+    /// The table so far.
+    pub fn table(&self) -> &Table<L> {
+        &self.table
+    }
+
     /// Takes up a table that was saved from the same enumeration, and that takes so many `bytes`.
     pub fn go_on_from(&mut self, bytes: usize, table: &Parked<Table<L>>) -> Result<()> {
         // Vectors may double as they are read.

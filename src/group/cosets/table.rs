@@ -99,6 +99,16 @@ impl<L: Labels> Table<L> {
         self.equals.len()
     }
 
+    /// The number of live rows.
+    pub fn size(&self) -> usize {
+        self.live
+    }
+
+    /// [`Table::bytes`] for the rows that it has.
+    pub fn footprint(&self) -> usize {
+        Self::bytes(self.inverses.len(), self.rows())
+    }
+
     pub(super) fn is_live(&self, row: u32) -> bool {
         self.equals[row as usize].0 == row
     }
@@ -253,6 +263,32 @@ impl<L: Labels> Table<L> {
     /// The row that a letter leads to, if that is known.
     pub fn image(&self, row: u32, x: Letter) -> Option<u32> {
         Some(self.next[self.entry(row, x)]).filter(|&next| next != UNKNOWN)
+    }
+
+    /// The label of an entry that is known.
+    pub fn label(&self, row: u32, x: Letter) -> L::Label {
+        self.carried[self.entry(row, x)]
+    }
+
+    /// The row that a word leads to from the subgroup, if that is known.
+    pub fn walk(&self, word: &[Letter]) -> Option<u32> {
+        word.iter().try_fold(0, |row, &x| self.image(row, x))
+    }
+
+    /// Records that `word` is the same element as a `path` from the subgroup.
+    pub fn identify(&mut self, path: &[Letter], word: &[Letter]) {
+        if self.walk(path) != self.walk(word) {
+            let end = path.iter().try_fold(Self::at(0), |place, &x| self.step(place, x));
+            self.close(Self::at(0), word, end.expect("it is a path"));
+        }
+    }
+
+    /// Tidies a table that no enumeration follows up.
+    pub fn settle(&mut self) {
+        self.fresh.clear();
+        if self.rows() > 2 * self.live {
+            self.compact();
+        }
     }
 
     /// The first live row at which the relators have not been closed.

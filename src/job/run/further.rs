@@ -12,9 +12,11 @@ use crate::job::settings::{GeneratorChoice, Goal, Proof, Resources, TriangleChoi
 use crate::job::watcher::Watcher;
 use crate::store::Monitor;
 
-/// Goes on to a stage that a question needs. The folder keeps its own flags and, if this is stopped, its result.
+/// Goes on to a stage that a question needs. The folder keeps its own flags and, if this is stopped, its result. After a run for the
+/// verdict, the rules of a finite group count as a structure unless the question `needs_a_multiplier`.
 pub(in crate::job) fn go_on_to(
     until: Until,
+    needs_a_multiplier: bool,
     path: &Path,
     resources: &Resources,
     monitor: &Arc<Monitor>,
@@ -36,10 +38,12 @@ pub(in crate::job) fn go_on_to(
     };
     let watcher = &Watcher::new(folder);
     let mut run = Run::new(folder, given, &goal, Effort::default(), watcher)?;
-    run.rules_will_do = until == Until::Automatic && own_goal.until == Some(Until::Verdict);
+    run.rules_will_do =
+        until == Until::Automatic && own_goal.until == Some(Until::Verdict) && !needs_a_multiplier;
     folder.recover()?;
     folder.assign(&description)?;
     let lack = match until {
+        Until::Automatic if needs_a_multiplier => "this question may need a structure; the search for one",
         Until::Automatic => "the verdict needed no structure, but questions do; the search for one",
         Until::Verdict => "this question needs a verdict; the search for one",
         _ => "this question needs δ; the work on it",
@@ -58,7 +62,7 @@ pub(in crate::job) fn go_on_to(
     match own_goal.until.unwrap_or_default() {
         _ if has_given_up => ending.describe(&mut outcome),
         Until::Automatic if run.proofs.automatic.is_some() => Ending::Reached.describe(&mut outcome),
-        Until::Verdict => Ending::Reached.describe(&mut outcome),
+        Until::Verdict if run.proofs.verdict.is_some() => Ending::Reached.describe(&mut outcome),
         Until::Hyperbolic | Until::Delta if run.is_not_hyperbolic() => {
             Ending::NotHyperbolic.describe(&mut outcome)
         }
