@@ -31,6 +31,7 @@ mod rewriting;
 mod simplification;
 mod structure;
 mod symmetry;
+mod tidying;
 
 pub use abelianisation::Abelianisation;
 pub use chords::Chords;
@@ -50,3 +51,4 @@ pub use rewriting::{FiniteGroup, Rewriter};
 pub use simplification::{Elimination, FreeFactor, Splitting};
 pub use structure::{Differences, Group, Structure};
 pub use symmetry::Symmetry;
+pub use tidying::tidy;
