@@ -43,7 +43,7 @@ pub use group::Presentation;
 pub use job::settings::{GeneratorChoice, Proof, TriangleChoice, Until};
 pub use questions::{
     Acceptor, Boundary, Centraliser, ElementOrder, Group, Language, Rate, Series, Subgroup,
-    TranslationLength, Words,
+    SubgroupPresentation, TranslationLength, Words,
 };
 pub use results::{Ends, Properties, Status, TorsionClass};
 #[cfg(feature = "cli")]

@@ -42,7 +42,7 @@ pub use geometry::Geometry;
 pub use growth::{Rate, Series};
 pub use order::ElementOrder;
 pub use solved::Solved;
-pub use subgroup::{Host, Subgroup};
+pub use subgroup::{Host, Subgroup, SubgroupPresentation, is_a_refusal};
 pub use translation::TranslationLength;
 pub use words::{Language, Words};
 

@@ -1,11 +1,12 @@
 //! The group that subgroups lie in, and the search for one of them from start to end.
 
-use std::sync::{Arc, Mutex};
+use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use super::graph::{Graph, Vertex};
 use super::language::Language;
 use super::search::{Found, Search};
+use super::symbols::MOST_GENERATORS;
 use super::{Listed, Subgroup};
 use crate::automata::hash_word;
 use crate::engine::{Afterwards, Engine};
@@ -14,9 +15,6 @@ use crate::formats::presentation::parse_word;
 use crate::group::Presentation;
 use crate::questions::{Archive, Solved};
 use crate::store::locked;
-
-/// The most generators of a subgroup.
-const MOST_GENERATORS: usize = 10_000;
 
 /// A search keeps no checkpoint up to the round of this much work, some tens of milliseconds.
 const QUICK: u64 = if cfg!(test) { 1 << 9 } else { 1 << 20 };
@@ -105,7 +103,7 @@ impl Host {
                 Err(error) => Err(error),
             }
         })?;
-        Ok(Subgroup { host: self.clone(), listed, found, acceptor, stop })
+        Ok(Subgroup { host: self.clone(), listed, found, acceptor, stop, dictionary: OnceLock::new() })
     }
 
     fn seek(&self, time: Duration, needs_a_multiplier: bool) -> Result<Option<Arc<Solved>>> {

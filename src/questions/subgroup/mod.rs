@@ -4,15 +4,22 @@
 //! with proofs of [`infinite`] index. Each edge carries a term of a [`program`] in the subgroup's generators, from which the
 //! [`dictionary`] makes a presentation.
 
+mod ball;
+mod dictionary;
 mod folding;
 mod graph;
 mod host;
 mod infinite;
 mod language;
 mod program;
+mod schreier;
 mod search;
+mod symbols;
 mod triples;
+mod values;
+mod wording;
 
+use std::sync::OnceLock;
 
 use super::Group;
 use crate::automata::{Letter, Word};
@@ -20,11 +27,14 @@ use crate::error::{Error, Result};
 pub use crate::formats::presentation::Listed;
 use crate::formats::presentation::parse_word;
 use crate::group::Order;
+use dictionary::Dictionary;
 use graph::Graph;
 pub use host::Host;
 use language::Language;
 use search::{Found, Index};
+pub use symbols::is_a_refusal;
 pub use triples::Multiplier;
+pub use wording::SubgroupPresentation;
 
 /// A finitely generated subgroup, with all that has been proved of it.
 ///
@@ -39,6 +49,8 @@ pub use triples::Multiplier;
 /// let subgroup = thintri::Group::open(folder.path(), &options)?.subgroup(&["b", "aba"])?;
 ///
 /// assert_eq!(subgroup.index().as_deref(), Some("2"));
+/// assert_eq!(subgroup.presentation()?.relators, ["h1^3", "h2^3"]);
+/// assert_eq!(subgroup.expression("abaB")?.as_deref(), Some("h2*h1^-1"));
 /// assert!(!subgroup.contains("ab")?);
 /// # Ok::<(), thintri::Error>(())
 /// ```
@@ -50,6 +62,8 @@ pub struct Subgroup {
     acceptor: Option<Language>,
     /// Why the search ended early, and what its state suggests.
     stop: Option<(String, String)>,
+    /// It is made when it is first wanted. If it is too large, this has the refusal.
+    dictionary: OnceLock<std::result::Result<Dictionary, String>>,
 }
 
 impl Group {
