@@ -11,6 +11,7 @@ mod graph;
 mod host;
 mod infinite;
 mod language;
+mod meet;
 mod program;
 mod schreier;
 mod search;
