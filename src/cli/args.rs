@@ -54,6 +54,16 @@ The files are in KBMAG's format:
   group.asymptotic  the pairs of short-lex rays from the identity that have the same end point
   group.parallel    the pairs of short-lex lines that have the same two end points, after a shift";
 
+const SUBGROUP_HELP: &str = "\
+Every answer is proved, by coset enumeration or from the group's automatic structure. That proof is
+thintri's own, and no part of proof.txt. A subgroup that is not quasiconvex runs to a limit or Ctrl-C, and
+the exit code is then 3. The same command goes on from there.
+
+Examples:
+  thintri subgroup g2.thintri '[a,b]' 'b*[a,b]*b^-1' --contains '[a,b^-1]'
+  thintri subgroup f28.thintri --file f28.sub --time-limit 10m
+  thintri subgroup f2.thintri 'a^2' 'b' --meet 'a^3' 'b'";
+
 /// Decide whether a finitely presented group is word-hyperbolic, and compute its thinness constant
 #[derive(Parser)]
 #[command(name = "thintri", version, after_help = EXAMPLES, max_term_width = 110)]
@@ -194,6 +204,9 @@ pub(super) enum Command {
         #[arg(long, short, value_name = "DIR")]
         out: Option<PathBuf>,
     },
+    /// Give the index, a presentation and the members of a subgroup
+    #[command(after_help = SUBGROUP_HELP)]
+    Subgroup(SubgroupArguments),
     /// Run many groups; --time-limit (default 10m) and --disk are for each, --memory and --threads for all
     #[command(
         after_help = "Examples:\n  thintri batch groups/ --out sweep --time-limit 1m\n  thintri batch list.txt --out sweep --shard 2/8"
@@ -265,6 +278,34 @@ pub(super) struct HyperbolicRun {
     /// The run's folder
     pub(super) dir: PathBuf,
     #[command(flatten, next_help_heading = "Limits")]
+    pub(super) limits: LimitFlags,
+}
+
+#[derive(Args)]
+pub(super) struct SubgroupArguments {
+    /// The run's folder. If it has no structure, the search for one takes turns with coset enumeration
+    pub(super) dir: PathBuf,
+    /// The subgroup's generators, which get the names h1, h2, …
+    pub(super) words: Vec<String>,
+    /// Read them from KBMAG's file for a subgroup
+    #[arg(long, value_name = "NAME.sub", conflicts_with = "words")]
+    pub(super) file: Option<PathBuf>,
+    /// Ask whether a word is in the subgroup, and for a word in its generators; may be repeated
+    #[arg(long, value_name = "WORD")]
+    pub(super) contains: Vec<String>,
+    /// The generators of a second subgroup; all answers are then about the intersection
+    #[arg(long, value_name = "WORD", num_args = 1..)]
+    pub(super) meet: Vec<String>,
+    /// Read those from a file
+    #[arg(long, value_name = "NAME.sub", conflicts_with = "meet")]
+    pub(super) meet_file: Option<PathBuf>,
+    /// List the least word of each right coset, if the index is finite
+    #[arg(long)]
+    pub(super) cosets: bool,
+    /// Where to write the acceptor and the presentation [default: the run's folder]
+    #[arg(long, short, value_name = "DIR")]
+    pub(super) out: Option<PathBuf>,
+    #[command(flatten)]
     pub(super) limits: LimitFlags,
 }
 

@@ -71,6 +71,7 @@ impl Console {
             Command::Classes { run, length } => self.classes(run, length)?,
             Command::Describe { run } => return self.describe(run),
             Command::Boundary { run, out } => self.boundary(run, out)?,
+            Command::Subgroup(arguments) => return self.subgroup(arguments),
             Command::Batch { list, out, shard, jobs, limits, goal } => {
                 let Settings { goal, resources, .. } =
                     Settings::new(AllFlags { limits, goal, ..AllFlags::default() })?;

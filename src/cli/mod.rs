@@ -6,6 +6,7 @@ mod config;
 mod conjugacy;
 mod progress;
 mod questions;
+mod subgroup;
 mod summary;
 mod values;
 

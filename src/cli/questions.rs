@@ -29,16 +29,19 @@ pub(super) struct GroupGrowth {
 }
 
 impl Console {
-    /// The group in a folder. What its answers assume is said at once.
-    pub(super) fn open(&self, folder: &Path, limits: LimitFlags, purpose: Purpose) -> Result<Group> {
-        let opening = Opening {
+    pub(super) fn opening(&self, folder: &Path, limits: LimitFlags) -> Result<Opening> {
+        Ok(Opening {
             folder: folder.into(),
             resources: Settings::limits(limits, None)?.resources,
             spill: std::env::temp_dir(),
             monitor: self.monitor.clone(),
             attendant: Box::new(|work| work()),
-        };
-        let group = opening.open(purpose, |work| {
+        })
+    }
+
+    /// The group in a folder. What its answers assume is said at once.
+    pub(super) fn open(&self, folder: &Path, limits: LimitFlags, purpose: Purpose) -> Result<Group> {
+        let group = self.opening(folder, limits)?.open(purpose, |work| {
             self.watch(|_| work())?;
             // For conjugacy more work may follow.
             if purpose == Purpose::Words {

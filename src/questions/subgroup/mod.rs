@@ -6,6 +6,7 @@
 
 mod ball;
 mod dictionary;
+mod files;
 mod folding;
 mod graph;
 mod host;
