@@ -265,3 +265,30 @@ fn the_published_certificates_and_proofs_are_accepted() {
         sandbox.assert_proved("proof.txt", &result);
     }
 }
+
+#[test]
+#[ignore = "needs THINTRI_CORPUS"]
+fn kbmags_subgroups() {
+    let corpus = corpus();
+    let sandbox = Sandbox::new();
+    for row in rows(&format!("{corpus}/subgroups/expected.tsv")).iter().filter(|row| row[1..3] != ["-", "-"])
+    {
+        let (group, _) = row[0].split_once('.').unwrap();
+        sandbox.run(
+            0,
+            &["run", &format!("{corpus}/subgroups/{group}"), "--until", "automatic", "--work-dir", group],
+        );
+        let (code, limit) = if row[1] == "-" { (3, "2s") } else { (0, "10m") };
+        let file = format!("{corpus}/subgroups/{}", row[0]);
+        let found = sandbox.json(code, &["subgroup", group, "--file", &file, "--time-limit", limit]);
+        assert!(
+            row[1] == "-" || found["acceptor_states"] == row[1].parse::<u64>().unwrap(),
+            "{row:?}: {found}"
+        );
+        assert!(row[2] == "-" || found["index"] == row[2], "{row:?}: {found}");
+        assert!(
+            !row.last().unwrap().starts_with("free of rank") || found["free"] == true,
+            "{row:?}: {found}"
+        );
+    }
+}

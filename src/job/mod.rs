@@ -25,6 +25,8 @@ pub mod run;
 pub mod settings;
 pub mod status;
 mod stored;
+#[cfg(test)]
+mod subgroup_tests;
 mod upgrade;
 mod watcher;
 
