@@ -10,6 +10,7 @@ use thintri::{Cancel, GeneratorChoice, Options, Proof, TriangleChoice, Until};
 
 use crate::engine::Engine;
 use crate::group::Group;
+use crate::subgroup::Subgroup;
 use crate::{InputError, is_interrupted, raise};
 
 fn size(text: &str) -> Option<u64> {
@@ -122,6 +123,12 @@ impl Job {
         let group = py.detach(|| thintri::Group::open(folder, &self.options)).map_err(raise)?;
         group.interrupt_when(is_interrupted);
         Ok(Group(group))
+    }
+
+    fn subgroup(&self, py: Python, folder: PathBuf, generators: Vec<String>) -> PyResult<Subgroup> {
+        let subgroup = py.detach(|| thintri::Subgroup::open(folder, &generators, &self.options)).map_err(raise)?;
+        subgroup.interrupt_when(is_interrupted);
+        Ok(Subgroup(subgroup))
     }
 
     fn engine(&self) -> PyResult<Engine> {

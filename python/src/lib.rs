@@ -3,6 +3,7 @@
 mod engine;
 mod group;
 mod job;
+mod subgroup;
 
 use std::cell::Cell;
 
@@ -51,6 +52,7 @@ mod _native {
         engine::{Automaton, Engine},
         group::{Group, Words},
         job::{Job, Presentation},
+        subgroup::Subgroup,
     };
 
     #[pymodule_export]

@@ -11,10 +11,11 @@ checkpoint and raise `KeyboardInterrupt`.
 """
 
 from . import fsa
-from ._answers import Centraliser, Growth, Properties, TorsionClass
+from ._answers import Centraliser, Growth, Properties, SubgroupPresentation, TorsionClass
 from ._group import Group
 from ._native import VERSION, Error, InputError, Rejected, Stopped
 from ._runs import check, decide, open, run
+from ._subgroup import Subgroup
 
 __version__ = VERSION
 
@@ -27,6 +28,8 @@ __all__ = [
     "Properties",
     "Rejected",
     "Stopped",
+    "Subgroup",
+    "SubgroupPresentation",
     "TorsionClass",
     "check",
     "decide",

@@ -1,7 +1,15 @@
 """Answers that have several parts."""
 
+import math
 from dataclasses import dataclass
 from decimal import Decimal
+
+
+def size_of(text: str | None) -> int | float | None:
+    """An order or an index, as the library writes it."""
+    if text is None or text == "unknown":
+        return None
+    return math.inf if text == "infinite" else int(text)
 
 
 @dataclass(frozen=True)
@@ -47,3 +55,14 @@ class Properties:
     torsion_classes: list[TorsionClass]
     #: Every trivial word but the empty one has a part of at most so many letters that is not geodesic.
     dehn_length: int
+
+
+@dataclass(frozen=True)
+class SubgroupPresentation:
+    """A presentation of a subgroup on its own generators."""
+
+    relators: list[str]
+    #: Where words would be too long to write out, relators and expressions use these names. Mostly there are none.
+    abbreviations: dict[str, str]
+    #: Whether the subgroup is free on the generators. Only abbreviations can leave that open.
+    free: bool | None

@@ -3,7 +3,6 @@
 import html
 import itertools
 import json
-import math
 import os
 import tempfile
 import weakref
@@ -14,17 +13,12 @@ from pathlib import Path
 from typing import Any
 
 from . import _native
-from ._answers import Centraliser, Growth, Properties, TorsionClass
+from ._answers import Centraliser, Growth, Properties, TorsionClass, size_of
+from ._subgroup import Subgroup
 from ._waiting import Setting, attend
 
 NO_GEODESICS = "the geodesics are known only once the bigons are proved thin"
 NOT_HYPERBOLIC = "the group is proved not hyperbolic, and this question is answered only for hyperbolic groups"
-
-
-def _order(text: str | None) -> int | float | None:
-    if text is None or text == "unknown":
-        return None
-    return math.inf if text == "infinite" else int(text)
 
 
 def _ends(length: int | range) -> tuple[int, int]:
@@ -69,7 +63,7 @@ class Group:
         #: Its `kind`, and for a flat the commuting `elements`.
         self.evidence: dict[str, Any] | None = result["evidence"]
         #: An integer, or `math.inf`.
-        self.order = _order(result["order"])
+        self.order = size_of(result["order"])
         #: The orders of its cyclic factors, each a divisor of the next, with 0 for Z.
         self.abelianisation: list[int] | None = None
         if (orders := result.get("abelianisation")) is not None:
@@ -126,7 +120,7 @@ class Group:
 
     def element_order(self, word: str) -> int | float | None:
         """An integer; `math.inf`, which is proved; or `None` if neither could be shown."""
-        return _order(self._solved.element_order(word))
+        return size_of(self._solved.element_order(word))
 
     def words(self, length: int | range, *, geodesic: bool = False) -> Iterator[str]:
         """The short-lex words, or all geodesics, of some lengths. They come in order, as they are asked for."""
@@ -176,7 +170,7 @@ class Group:
         found = json.loads(self._hyperbolic.describe())
         return Properties(
             abelianisation=[int(order) for order in found["abelianisation"]],
-            ends=_order(found["ends"]),
+            ends=size_of(found["ends"]),
             torsion_free=found["torsion_free"],
             torsion_classes=[TorsionClass(**each) for each in found["torsion_classes"]],
             dehn_length=found["dehn_length"],
@@ -186,6 +180,15 @@ class Group:
         """Does what `thintri boundary` does, by default into the run's folder, and returns its JSON."""
         written: dict[str, Any] = json.loads(self._hyperbolic.write_boundary(Path(folder or self.folder)))
         return written
+
+    def subgroup(self, *generators: str, time_limit: Setting = None) -> Subgroup:
+        """The subgroup that some words generate. They get the names h1, h2, ….
+
+        The search may never end if it is not quasiconvex. After a `time_limit` the subgroup has what is proved so far, and
+        the same call goes on from there.
+        """
+        flags = self._flags if time_limit is None else {**self._flags, "time_limit": time_limit}
+        return Subgroup(attend(lambda job: job.subgroup(self.folder, list(generators)), flags, quiet=False), self)
 
     def __repr__(self) -> str:
         delta = "" if self.delta is None else f", δ = {self.delta}"
