@@ -5,6 +5,7 @@ mod commands;
 mod common;
 mod finite_index;
 mod free;
+mod gap_package;
 mod infinite_index;
 
 use thintri::{Group, Options, Subgroup, Until};

@@ -105,8 +105,14 @@ fn with_a_way_out(error: Error, dialect: Dialect) -> Error {
         ),
         Dialect::Paper => return error,
     };
+    let package = match dialect {
+        Dialect::Gap => {
+            "thintri's GAP package takes the group from your session, however it was made; see docs/gap.md.\n"
+        }
+        _ => "",
+    };
     Error::Input(format!(
-        "{error}\nFor a group G, run this in {program}, and give thintri what it prints:\n  {line}"
+        "{error}\n{package}For a group G, run this in {program}, and give thintri what it prints:\n  {line}"
     ))
 }
 

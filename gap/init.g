@@ -1,0 +1,5 @@
+# Level 1 shows the program's log.
+DeclareInfoClass("InfoThintri");
+
+# All that is not for users.
+BindGlobal("THINTRI", rec());
