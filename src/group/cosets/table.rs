@@ -95,7 +95,8 @@ impl<L: Labels> Table<L> {
         rows * ((4 + size_of::<L::Label>()) * letters + 32)
     }
 
-    pub(super) fn rows(&self) -> usize {
+    /// The number of rows, live or not.
+    pub fn rows(&self) -> usize {
         self.equals.len()
     }
 

@@ -44,32 +44,9 @@ impl Graph {
         base: T,
         image: impl Fn(T, Letter) -> Option<T>,
     ) -> Result<(Graph, Vec<T>)> {
-        let kept = size_of::<Vertex>() * generators.names.len() + size_of::<(Vertex, Letter)>();
-        let mut memory = engine.reserve(0, WHAT)?;
         let mut numbers = HashMap::<_, _>::from([(base, Vertex::BASE)]);
-        let mut meanings = vec![base];
-        let mut tree = vec![(Vertex::BASE, Letter(0))];
-        let mut next = Vec::new();
-        let mut vertex = Vertex::BASE;
-        while let Some(&from) = meanings.get(vertex.index()) {
-            if vertex.0.is_multiple_of(256) {
-                engine.poll_for_stop()?;
-                let most = meanings.len() + 256 * generators.names.len();
-                engine.resize(&mut memory, most * (2 * kept + 6 * size_of::<(T, Vertex)>()))?;
-            }
-            next.extend(generators.pairs().singles().map(|x| {
-                image(from, x).map_or(Vertex::OUTSIDE, |to| {
-                    *numbers.entry(to).or_insert_with(|| {
-                        meanings.push(to);
-                        tree.push((vertex, x));
-                        Vertex(tree.len() as u32 - 1)
-                    })
-                })
-            }));
-            vertex.0 += 1;
-        }
-        engine.resize(&mut memory, tree.len() * (kept + size_of::<T>()))?;
-        Ok((Graph { generators: generators.clone(), next, tree, _memory: memory }, meanings))
+        let number = |place, new| *numbers.entry(place).or_insert(new);
+        Graph::number(engine, generators, base, image, (number, 4 * size_of::<(T, Vertex)>()))
     }
 
     /// That of a table, and the row of each vertex.
@@ -78,7 +55,49 @@ impl Graph {
         generators: &Generators,
         table: &Table<L>,
     ) -> Result<(Graph, Vec<u32>)> {
-        Graph::explore(engine, generators, 0, |row, x| table.image(row, x))
+        let _memory = engine.reserve(table.rows() * size_of::<Option<Vertex>>(), WHAT)?;
+        let mut numbers = vec![None; table.rows()];
+        numbers[0] = Some(Vertex::BASE);
+        let number = |row: u32, new| *numbers[row as usize].get_or_insert(new);
+        Graph::number(engine, generators, 0, |row, x| table.image(row, x), (number, 0))
+    }
+
+    /// `number` gives the vertex of a place, which is the new one that it is offered if there is none yet. It takes so many
+    /// `bytes` for each.
+    fn number<T: Copy>(
+        engine: &Engine,
+        generators: &Generators,
+        base: T,
+        image: impl Fn(T, Letter) -> Option<T>,
+        (mut number, bytes): (impl FnMut(T, Vertex) -> Vertex, usize),
+    ) -> Result<(Graph, Vec<T>)> {
+        let kept =
+            size_of::<Vertex>() * generators.names.len() + size_of::<(Vertex, Letter)>() + size_of::<T>();
+        let mut memory = engine.reserve(0, WHAT)?;
+        let mut meanings = vec![base];
+        let mut tree = vec![(Vertex::BASE, Letter(0))];
+        let mut next = Vec::new();
+        let mut vertex = Vertex::BASE;
+        while let Some(&from) = meanings.get(vertex.index()) {
+            if vertex.0.is_multiple_of(256) {
+                engine.poll_for_stop()?;
+                let most = meanings.len() + 256 * generators.names.len();
+                engine.resize(&mut memory, most * (kept + kept / 2 + bytes))?;
+            }
+            next.extend(generators.pairs().singles().map(|x| {
+                image(from, x).map_or(Vertex::OUTSIDE, |to| {
+                    let found = number(to, Vertex(tree.len() as u32));
+                    if found.index() == tree.len() {
+                        meanings.push(to);
+                        tree.push((vertex, x));
+                    }
+                    found
+                })
+            }));
+            vertex.0 += 1;
+        }
+        engine.resize(&mut memory, tree.len() * kept)?;
+        Ok((Graph { generators: generators.clone(), next, tree, _memory: memory }, meanings))
     }
 
     /// The number of vertices.
