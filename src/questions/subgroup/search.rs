@@ -288,9 +288,9 @@ impl<'a> Search<'a> {
         self.engine.monitor.begin_task("enumerating cosets");
         while let Some(enumeration) = &mut self.enumeration {
             if enumeration.close_within(self.work.min(enumeration.work() + SLICE))? {
-                let (cosets, _) = Graph::of(self.engine, &self.given.generators, enumeration.table())?;
-                self.found.index = Some(Index::Finite(cosets.size().into()));
-                self.found.cosets = Some(cosets);
+                self.found.index = Some(Index::Finite(enumeration.table().size().into()));
+                self.found.cosets =
+                    Some(Graph::of(self.engine, &self.given.generators, enumeration.table())?.0);
                 break;
             }
             if enumeration.is_stuck() {
@@ -346,6 +346,9 @@ impl<'a> Search<'a> {
 
     /// What the state of the searches suggests, after a stop.
     pub(super) fn suggestion(&self) -> String {
+        if let Some(Index::Finite(_)) = self.found.index {
+            return "The index is finite, so the search is bound to end.".into();
+        }
         let cosets = self.enumeration.as_ref().map_or(String::new(), |enumeration| {
             format!(" The coset table has {} rows, and is not closed.", enumeration.table().size())
         });
