@@ -2,8 +2,8 @@
 """Times `thintri subgroup` on KBMAG's subgroup files, beside KBMAG if KBMAG_BIN names its programs, and prints Markdown.
 
 The group of NAME.sub is the file NAME beside it. KBMAG runs `autcos` and then `gpsubwa`, after `autgroup`, which is not
-timed. A program that fails is run again with -l, and only that run counts. KBMAG's acceptor is compared with thintri's. thintri's time includes the index and the presentation, and its run to the
-structure is shown apart.
+timed. A program that fails or is cut off is run again with -l, and only that run counts. KBMAG's acceptor is compared with
+thintri's. thintri's time includes the index and the presentation, and its run to the structure is shown apart.
 """
 
 import argparse
@@ -29,7 +29,7 @@ def kbmag(file: Path, folder: Path, limit: float) -> tuple[float | None, str]:
         for size in [[], ["-l"]]:
             names = [file.stem] if program == "autgroup" else [file.stem, file.suffix[1:]]
             run = measure([programs / program, "-silent", *size, *names], limit, folder)
-            if run.code in (0, None):
+            if run.code == 0:
                 break
         if run.code != 0:
             return None, f"`{program}` {run.time()}"
