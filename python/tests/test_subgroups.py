@@ -5,8 +5,17 @@ from pathlib import Path
 
 import pytest
 import snappy
+import sympy
+from sympy.matrices.normalforms import invariant_factors
 
 import thintri
+
+
+def finite_homology(subgroup: thintri.Subgroup) -> str:
+    """As SnapPy writes it. SymPy's symbols commute, so a relator becomes its exponent sums."""
+    sums = [sympy.expand(relator).as_powers_dict() for relator in subgroup.presentation().relators]
+    matrix = sympy.Matrix([[row[sympy.Symbol(name)] for name in subgroup.generators] for row in sums])
+    return " + ".join(f"Z/{abs(order)}" for order in invariant_factors(matrix, domain=sympy.ZZ) if abs(order) != 1)
 
 
 def test_covers_have_their_degree_and_their_homology() -> None:
@@ -18,10 +27,7 @@ def test_covers_have_their_degree_and_their_homology() -> None:
     for t, u in [("b", "a"), *(("a", f"b*a^-{k}") for k in range(5))]:
         subgroup = group.subgroup(f"{t}^5", *(f"({u})^({t}^{k})" for k in range(5)))
         assert subgroup.index == 5 and t not in subgroup and len(subgroup.coset_representatives()) == 5
-        text = f"<{', '.join(subgroup.generators)} | {', '.join(subgroup.presentation().relators)}>"
-        orders = thintri.run(text, until="automatic", time_limit="300ms", quiet=True).abelianisation
-        assert orders is not None
-        found.append(" + ".join(f"Z/{order}" for order in orders))
+        found.append(finite_homology(subgroup))
     assert sorted(found) == covers
 
 
