@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
-"""Times `thintri subgroup` on KBMAG's subgroup files, beside KBMAG if KBMAG_BIN names its programs, and prints Markdown.
+"""Times `thintri subgroup` on KBMAG's subgroup files, beside KBMAG if KBMAG_BIN names its programs. Prints Markdown.
 
 The group of NAME.sub is the file NAME beside it. KBMAG runs `autcos` and then `gpsubwa`, after `autgroup`, which is not
-timed. A program that fails or is cut off is run again with -l, and only that run counts. KBMAG's acceptor is compared with
-thintri's. thintri's time includes the index and the presentation, and its run to the structure is shown apart.
+timed. A program that fails or is cut off is run again with -l, and only that run counts. KBMAG's acceptor is compared
+with thintri's. thintri's time includes the index and the presentation, and its run to the structure is shown apart.
 """
 
 import argparse
@@ -38,7 +38,7 @@ def kbmag(file: Path, folder: Path, limit: float) -> tuple[float | None, str]:
 
 
 def bench(file: Path, scratch: Path, limit: float, patience: float) -> tuple[float, float] | None:
-    """Prints a row. Returns KBMAG's time over thintri's, without and with the structure, if KBMAG took over a second."""
+    """Prints a row. If KBMAG took over a second, returns its time over thintri's, without and with the structure."""
     folder = scratch / "run"
     limits = ["--time-limit", limit]
     first = measure([PROGRAM, "run", file.with_suffix(""), "--until", "automatic", "--work-dir", folder, *limits])
@@ -76,8 +76,8 @@ def main() -> None:
                 ratios.append(ratio)
     if ratios:
         alone, whole = (statistics.geometric_mean(column) for column in zip(*ratios, strict=True))
-        print(f"\nOn the {len(ratios)} that take KBMAG over a second and that both finish, thintri is {alone:.0f} times")
-        print(f"as fast in the geometric mean, and {whole:.0f} times with its structure counted too.")
+        print(f"\nOn the {len(ratios)} that take KBMAG over a second and that both finish, thintri is {alone:.0f}")
+        print(f"times as fast in the geometric mean, and {whole:.0f} times with its structure counted too.")
 
 
 if __name__ == "__main__":

@@ -126,7 +126,8 @@ impl Job {
     }
 
     fn subgroup(&self, py: Python, folder: PathBuf, generators: Vec<String>) -> PyResult<Subgroup> {
-        let subgroup = py.detach(|| thintri::Subgroup::open(folder, &generators, &self.options)).map_err(raise)?;
+        let subgroup =
+            py.detach(|| thintri::Subgroup::open(folder, &generators, &self.options)).map_err(raise)?;
         subgroup.interrupt_when(is_interrupted);
         Ok(Subgroup(subgroup))
     }

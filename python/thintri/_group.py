@@ -184,8 +184,8 @@ class Group:
     def subgroup(self, *generators: str, time_limit: Setting = None) -> Subgroup:
         """The subgroup that some words generate. They get the names h1, h2, ….
 
-        The search may never end if it is not quasiconvex. After a `time_limit` the subgroup has what is proved so far, and
-        the same call goes on from there.
+        The search may never end if it is not quasiconvex. After a `time_limit` the subgroup has what is proved so
+        far, and the same call goes on from there.
         """
         flags = self._flags if time_limit is None else {**self._flags, "time_limit": time_limit}
         return Subgroup(attend(lambda job: job.subgroup(self.folder, list(generators)), flags, quiet=False), self)
