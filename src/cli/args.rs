@@ -21,7 +21,7 @@ Examples:
   thintri batch groups.txt --out sweep --time-limit 1m
   thintri fsa determinise big.att -o small.tfsa --minimise
 
-Each verdict comes with a proof.txt, which the separate program thintri-check verifies. Of δ that file
+Each verdict comes with a proof.txt, which the separate program thintri-check verifies. Of δ that file \
 proves only the lower bound. The upper bound rests on thintri's count and its second proof.
 
 Exit codes: 0 done; 1 failed, rejected or different; 2 bad usage or input;
@@ -36,8 +36,8 @@ Examples:
 const DECIDE_EXAMPLES: &str = "\
 This is `run --until verdict --generators any`. It exits with 0 on either verdict.
 
-It proves a group hyperbolic by thin bigons, a finite order, small cancellation, Moussong's criterion, a
-triangle of finite groups or a free product, and not hyperbolic by a subgroup Z^2 or a distorted element.
+It proves a group hyperbolic by thin bigons, a finite order, small cancellation, Moussong's criterion, a \
+triangle of finite groups or a free product, and not hyperbolic by a subgroup Z^2 or a distorted element. \
 With no verdict it gives the abelianisation, proves the group infinite if it can, and says what it tried.
 
 Examples:
@@ -45,7 +45,7 @@ Examples:
   thintri decide group.g --time-limit 10m --json";
 
 const NEEDS_DELTA: &str = "\
-The group must be hyperbolic. Unless it is finite, the answer needs the word differences behind δ, and a
+The group must be hyperbolic. Unless it is finite, the answer needs the word differences behind δ, and a \
 folder that lacks them gets them now. That they are complete rests on thintri's count, not on proof.txt.";
 
 const BOUNDARY_FILES: &str = "\
@@ -55,8 +55,8 @@ The files are in KBMAG's format:
   group.parallel    the pairs of short-lex lines that have the same two end points, after a shift";
 
 const SUBGROUP_HELP: &str = "\
-Every answer is proved, by coset enumeration or from the group's automatic structure. That proof is
-thintri's own, and no part of proof.txt. A subgroup that is not quasiconvex runs to a limit or Ctrl-C, and
+Every answer is proved, by coset enumeration or from the group's automatic structure. That proof is \
+thintri's own, and no part of proof.txt. A subgroup that is not quasiconvex runs to a limit or Ctrl-C, and \
 the exit code is then 3. The same command goes on from there.
 
 Examples:
@@ -330,7 +330,7 @@ pub(super) struct WordsArguments {
 }
 
 const FSA_HELP: &str = "\
-Input is recognised by its contents. The output's extension chooses its format: .att for AT&T text,
+Input is recognised by its contents. The output's extension chooses its format: .att for AT&T text, \
 .ba, .mata, .tfsa for the native table, .dot for Graphviz, and any other for a KBMAG record.
 
 Examples:
