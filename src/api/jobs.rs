@@ -22,7 +22,9 @@ use crate::results::{Outcome, Status};
 /// # Ok::<(), thintri::Error>(())
 /// ```
 pub fn read(origin: &str, bytes: &[u8], options: &Options) -> Result<(Presentation, Vec<String>)> {
-    parse_bytes(origin, 1, bytes, options.goal.ordering()).map(|parsed| (parsed.presentation, parsed.notes))
+    let presentation = parse_bytes(origin, 1, bytes, options.goal.choices())?;
+    let notes = presentation.notes().into();
+    Ok((presentation, notes))
 }
 
 /// What a [`run`] proved.

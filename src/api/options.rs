@@ -87,6 +87,12 @@ impl Options {
         self
     }
 
+    /// Names the variable that holds the group, for a script that [`read`](crate::read) finds to make several.
+    pub fn group_name(mut self, name: impl Into<String>) -> Options {
+        self.goal.group = Some(name.into());
+        self
+    }
+
     /// Sets where a run stops. The default is [`Until::Delta`].
     pub fn until(mut self, until: Until) -> Options {
         self.goal.until = Some(until);

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use hashbrown::{HashMap, HashSet};
 
 use crate::error::{Error, Result};
-use crate::formats::presentation::{Ordering, parse_bytes, read_file};
+use crate::formats::presentation::{Choices, parse_bytes, read_file};
 use crate::formats::text::{decode, error_at, read_at_most};
 use crate::group::Presentation;
 use crate::results::show_bytes;
@@ -20,7 +20,7 @@ const MAX_BYTES: u64 = 256 << 20;
 /// One group.
 pub(super) struct Item {
     pub(super) name: String,
-    /// A name that is safe for a file, and changes when the group's text does.
+    /// A name that is safe for a file, and changes when the group's text or its chosen variable does.
     pub(super) key: String,
     source: Source,
 }
@@ -33,17 +33,20 @@ enum Source {
 
 /// The groups in order, each with a name of its own.
 pub(super) struct List {
+    /// The variable that holds the group in each script.
+    group: Option<String>,
     origin: String,
     pub(super) items: Vec<Item>,
     /// The bytes of the list's file.
     pub(super) bytes: u64,
 }
 
-fn key(name: &str, text: &[u8]) -> String {
+fn key(name: &str, text: &[u8], group: Option<&str>) -> String {
     let safe = String::from_iter(
         name.chars().take(60).map(|c| if c.is_ascii_alphanumeric() || c == '-' { c } else { '_' }),
     );
-    let hash = xxhash_rust::xxh3::xxh3_64(&[name.as_bytes(), &[0], text].concat());
+    let chosen = group.map_or(Vec::new(), |group| [&[0], group.as_bytes()].concat());
+    let hash = xxhash_rust::xxh3::xxh3_64(&[name.as_bytes(), &[0], text, &chosen].concat());
     format!("{safe}-{:012x}", hash >> 16).trim_start_matches('-').into()
 }
 
@@ -66,7 +69,9 @@ pub(super) fn make_unique<'a>(names: impl Iterator<Item = &'a mut String>) {
 /// Splits `name: presentation` or `name<tab>presentation`.
 fn split_name(line: &str) -> Option<(&str, &str)> {
     let opens = |name: &str| {
-        let unclosed = name.contains('<') && !name.contains('>');
+        let unclosed = [('<', '>'), ('(', ')'), ('{', '}')]
+            .iter()
+            .any(|&(open, close)| name.contains(open) && !name.contains(close));
         name.contains(['⟨', '|', '\\'])
             || name.trim_start().starts_with('<')
             || unclosed
@@ -125,9 +130,9 @@ fn significant_lines(origin: &str, text: &str) -> Result<Vec<(usize, String)>> {
 }
 
 impl List {
-    /// Reads a list that may take up to `memory`.
-    pub(super) fn read(path: &Path, memory: u64) -> Result<List> {
-        let mut list = List { origin: path.display().to_string(), items: Vec::new(), bytes: 0 };
+    /// Reads a list that may take up to `memory`. In each of its scripts the variable `group` may be chosen.
+    pub(super) fn read(path: &Path, memory: u64, group: Option<String>) -> Result<List> {
+        let mut list = List { group, origin: path.display().to_string(), items: Vec::new(), bytes: 0 };
         if path.is_dir() { list.read_folder(path) } else { list.read_lines(path, memory) }?;
         if list.items.is_empty() {
             Err(Error::Input(format!("{} lists no group", list.origin)))
@@ -150,7 +155,7 @@ impl List {
         make_unique(names.iter_mut());
         for (name, path) in names.into_iter().zip(paths) {
             self.items.push(Item {
-                key: key(&name, &regular_file(&path).unwrap_or_default()),
+                key: key(&name, &regular_file(&path).unwrap_or_default(), self.group.as_deref()),
                 name,
                 source: Source::File(path),
             });
@@ -189,7 +194,7 @@ impl List {
             // A variable names its line only if it is the one use of that name, unlike a `G :=` on every line.
             let variable = assigned_name(&text)
                 .filter(|variable| uses[*variable] == 1 && name == format!("line-{number}"));
-            let key = key(&name, text.trim().as_bytes());
+            let key = key(&name, text.trim().as_bytes(), self.group.as_deref());
             self.items.push(Item {
                 name: variable.map_or(name, str::to_owned),
                 key,
@@ -199,14 +204,13 @@ impl List {
         Ok(())
     }
 
-    pub(super) fn presentation(&self, item: &Item, ordering: Ordering) -> Result<Presentation> {
-        let parsed = match &item.source {
-            Source::File(path) => parse_bytes(&path.display().to_string(), 1, &regular_file(path)?, ordering),
-            Source::Line(number, text) => {
-                parse_bytes(&self.origin, *number as u32, text.as_bytes(), ordering)
-            }
+    /// The text of an item, and the group that it presents.
+    pub(super) fn presentation(&self, item: &Item, choices: Choices) -> Result<(Vec<u8>, Presentation)> {
+        let (origin, line, text) = match &item.source {
+            Source::File(path) => (path.display().to_string(), 1, regular_file(path)?),
+            Source::Line(number, text) => (self.origin.clone(), *number as u32, text.clone().into_bytes()),
         };
-        Ok(parsed?.presentation)
+        parse_bytes(&origin, line, &text, choices).map(|presentation| (text, presentation))
     }
 }
 

@@ -13,10 +13,10 @@ use super::entry::{self, Allowance, Clock, Entry, GroupStatus, Places, Roster, S
 use super::list::{Item, List, MEMORY_PER_BYTE};
 use super::tables::{self, Tally};
 use crate::error::{Error, Result};
-use crate::formats::presentation::to_record;
+use crate::group::Presentation;
 use crate::job::settings::{Goal, Resources};
 use crate::job::status::{has_withdrawn, is_in_doubt};
-use crate::job::{MIN_MEMORY, seconds_spent};
+use crate::job::{Description, MIN_MEMORY, describe, seconds_spent};
 use crate::results::{StoppedBy, show_bytes};
 use crate::store::{FolderLock, Monitor};
 
@@ -76,7 +76,7 @@ impl Drop for Running {
 impl Batch {
     /// Reads the list, which may take up to a quarter of the budget.
     pub fn read_list(&self) -> Result<Groups> {
-        List::read(&self.list, self.resources.budget() / 4).map(Groups)
+        List::read(&self.list, self.resources.budget() / 4, self.goal.group.clone()).map(Groups)
     }
 
     /// Runs the groups that could get further than they have, and returns the tally of this shard.
@@ -155,8 +155,10 @@ impl Supervisor<'_> {
         let monitor = self.monitor;
         let (shard, shards) = self.batch.shard;
         let mine = || (0..self.list.items.len()).filter(|index| (index + 1) % shards == shard % shards);
-        let is_due =
-            |&index: &usize| self.entry(index).is_none_or(|entry| self.allowance.improves_on(&entry));
+        let is_due = |&index: &usize| {
+            self.entry(index)
+                .is_none_or(|entry| self.allowance.improves_on(&entry) || self.was_misread(index, &entry))
+        };
         let mut waiting = Vec::from_iter(mine().filter(is_due).rev());
         let total = waiting.len();
         let mut running = Vec::<Running>::new();
@@ -196,6 +198,32 @@ impl Supervisor<'_> {
         Ok(tally)
     }
 
+    /// Whether an entry is from a release that kept no notes, and read another group than this one does, if any.
+    fn was_misread(&self, index: usize, entry: &Entry) -> bool {
+        let Some(earlier) = entry.result["presentation"].as_str().filter(|_| entry.result["notes"].is_null())
+        else {
+            return false;
+        };
+        let now = self.list.presentation(&self.list.items[index], self.batch.goal.choices());
+        !now.is_ok_and(|(_, presentation)| presentation.to_string() == earlier)
+    }
+
+    /// Moves aside the folder that such a release has left for an item.
+    fn clear_the_way(&self, item: &Item, presentation: &Presentation) -> Result<()> {
+        let folder = self.places.run(&item.key);
+        let Ok(Description::Run { group, .. }) = describe(&folder) else { return Ok(()) };
+        if group.presentation()?.is_same_as(presentation) {
+            return Ok(());
+        }
+        let aside = folder.with_added_extension("misread");
+        self.monitor.warn(format!(
+            "{}: AN EARLIER THINTRI READ ANOTHER GROUP, so its result is withdrawn, and its folder is now {}",
+            item.name.escape_debug(),
+            aside.display()
+        ));
+        fs::rename(&folder, aside).map_err(Error::io("rename", &folder))
+    }
+
     /// The time that a group has left. An interrupted batch has not given it its time back.
     fn time_left(&self, item: &Item) -> Result<Duration> {
         let path = self.places.clock(&item.key);
@@ -217,7 +245,8 @@ impl Supervisor<'_> {
         let Batch { program, goal, resources, jobs, .. } = self.batch;
         let item = &self.list.items[index];
         let allowance = &self.allowance;
-        let presentation = self.list.presentation(item, goal.ordering())?;
+        let (text, presentation) = self.list.presentation(item, goal.choices())?;
+        self.clear_the_way(item, &presentation)?;
         let time_left = self.time_left(item)?;
         let log = self.places.log(&item.key);
         let name = |value: Value| value.as_str().unwrap_or_default().to_owned();
@@ -233,6 +262,7 @@ impl Supervisor<'_> {
             ("--proof", Some(name(json!(allowance.proof)))),
             ("--triangles", Some(name(json!(allowance.triangles)))),
             ("--no-check", goal.no_check.then(|| "true".into())),
+            ("--group", goal.group.clone()),
             ("--seed", goal.seed.map(|seed| seed.to_string())),
             ("--max-bigon-width", allowance.max_bigon_width.map(|width| width.to_string())),
         ];
@@ -246,8 +276,7 @@ impl Supervisor<'_> {
             .spawn()
             .map_err(Error::io("start", program))?;
         // A process that has not taken its input has failed, and is reported as that when it is reaped.
-        let record = to_record(&presentation, &presentation.generators);
-        let _ = child.stdin.take().map(|mut input| input.write_all(record.as_bytes()));
+        let _ = child.stdin.take().map(|mut input| input.write_all(&text));
         Ok(Running {
             index,
             child,

@@ -12,7 +12,7 @@ use crate::evidence::Verdict;
 use crate::store::Disk;
 
 /// Scripts may count columns, so new ones go last. The very last is left out unless some result has it.
-const COLUMNS: [&str; 30] = [
+const COLUMNS: [&str; 31] = [
     "name",
     "status",
     "reason",
@@ -42,6 +42,7 @@ const COLUMNS: [&str; 30] = [
     "added_generators",
     "checked",
     "abelianisation",
+    "notes",
     "rests_on",
 ];
 
@@ -90,8 +91,10 @@ fn cell(value: &Value) -> String {
         Value::Null => return String::new(),
         Value::String(text) => text.clone(),
         Value::Array(items) => {
-            Vec::from_iter(items.iter().map(|it| it.as_str().map_or_else(|| it.to_string(), str::to_owned)))
-                .join(" ")
+            let items = Vec::from_iter(
+                items.iter().map(|it| it.as_str().map_or_else(|| it.to_string(), str::to_owned)),
+            );
+            items.join(if items.iter().any(|item| item.contains(' ')) { "; " } else { " " })
         }
         Value::Object(fields) => {
             Vec::from_iter(fields.iter().map(|(name, word)| format!("{name}={}", cell(word)))).join(" ")

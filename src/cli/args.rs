@@ -42,7 +42,7 @@ With no verdict it gives the abelianisation, proves the group infinite if it can
 
 Examples:
   thintri decide '<a,b | a^2, b^3, (ab)^6>'
-  thintri decide group.g --time-limit 10m --json";
+  thintri decide script.g --group G --time-limit 10m --json";
 
 const NEEDS_DELTA: &str = "\
 The group must be hyperbolic. Unless it is finite, the answer needs the word differences behind δ, and a \
@@ -223,6 +223,9 @@ pub(super) enum Command {
         /// How many groups to run at once
         #[arg(long, short, value_name = "N", value_parser = values::count, default_value = "1")]
         jobs: usize,
+        /// The variable that holds the group, in each script
+        #[arg(long = "group", value_name = "NAME")]
+        variable: Option<String>,
         #[command(flatten)]
         limits: LimitFlags,
         #[command(flatten)]
@@ -461,6 +464,9 @@ pub(super) struct AllFlags {
     /// The folder for checkpoints, spill and results [default: ./NAME.thintri]
     #[arg(long, value_name = "DIR")]
     pub(super) work_dir: Option<PathBuf>,
+    /// The variable that holds the group, in a script that goes on to make others
+    #[arg(long = "group", value_name = "NAME")]
+    pub(super) variable: Option<String>,
     /// The short-lex order, such as a,A,c,C [default: as listed, each generator followed by its inverse]
     #[arg(long, value_name = "LETTERS")]
     pub(super) order: Option<String>,

@@ -40,8 +40,8 @@ impl Console {
                     Description::Fsa { task, resources, .. } => {
                         self.fsa(&task, Some(&dir), &given.resources.or(resources))
                     }
-                    Description::Run { presentation, goal, resources } => self.run(
-                        &presentation.parse()?,
+                    Description::Run { group, goal, resources } => self.run(
+                        &group.presentation()?,
                         &dir,
                         &given.goal.or(goal),
                         &given.resources.or(resources),
@@ -72,9 +72,9 @@ impl Console {
             Command::Describe { run } => return self.describe(run),
             Command::Boundary { run, out } => self.boundary(run, out)?,
             Command::Subgroup(arguments) => return self.subgroup(arguments),
-            Command::Batch { list, out, shard, jobs, limits, goal } => {
+            Command::Batch { list, out, shard, jobs, variable, limits, goal } => {
                 let Settings { goal, resources, .. } =
-                    Settings::new(AllFlags { limits, goal, ..AllFlags::default() })?;
+                    Settings::new(AllFlags { variable, limits, goal, ..AllFlags::default() })?;
                 let program = self
                     .program
                     .clone()
@@ -152,26 +152,29 @@ impl Console {
     fn presentation(&self, group: &Path, settings: &Settings) -> Result<(Presentation, PathBuf)> {
         let text = group.to_string_lossy();
         let order = settings.order.as_deref();
-        let ordering = settings.goal.ordering();
+        let choices = settings.goal.choices();
         let inline = !group.exists()
             && (text.contains(['<', '>', '|', '⟨', '\n'])
-                || ["[[", "langle", "rec(", "Group(", "free_group("].iter().any(|mark| text.contains(mark)));
+                || ["[[", "langle", "\\{", "\\mid", "rec(", "Group(", "free_group("]
+                    .iter()
+                    .any(|mark| text.contains(mark)));
         let parsed = match inline {
-            true => parse_bytes("presentation", 1, text.as_bytes(), ordering)?,
+            true => parse_bytes("presentation", 1, text.as_bytes(), choices)?,
             false => parse_bytes(
                 if text == "-" { "standard input" } else { &text },
                 1,
                 &read_file(group)?,
-                ordering,
+                choices,
             )?,
         };
-        parsed.notes.iter().for_each(|note| self.monitor.note(format!("note: {note}")));
+        parsed.notes().iter().for_each(|note| self.monitor.note(format!("note: {note}")));
         let letters = |order: &str| {
             Vec::from_iter(order.split([',', ' ']).filter(|name| !name.is_empty()).map(str::to_owned))
         };
-        let presentation = order.map_or(Ok(parsed.presentation.clone()), |order| {
-            parsed.presentation.reordered(&letters(order))
-        })?;
+        let presentation = match order {
+            Some(order) => parsed.reordered(&letters(order))?,
+            None => parsed,
+        };
         let name =
             match group.file_stem().filter(|_| !inline && group.is_file() && !group.starts_with("/dev")) {
                 Some(stem) => stem.to_string_lossy().into_owned(),

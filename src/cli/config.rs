@@ -25,6 +25,7 @@ impl Settings {
     fn of(flags: AllFlags) -> Settings {
         let AllFlags {
             work_dir,
+            variable,
             order,
             save_ngp,
             limits,
@@ -45,6 +46,7 @@ impl Settings {
                 save_ngp,
                 structure: None,
                 no_check,
+                group: variable,
             },
             work_dir,
             order,

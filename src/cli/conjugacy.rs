@@ -71,6 +71,9 @@ impl Console {
                     (1..).zip(text::lines("standard input", std::io::stdin().lock(), MAX_TEXT))
                 {
                     let line = line?;
+                    if line.trim().is_empty() {
+                        continue;
+                    }
                     let Ok(pair) = <[&str; 2]>::try_from(Vec::from_iter(line.split(';').map(str::trim)))
                     else {
                         return Err(Error::Input(format!(

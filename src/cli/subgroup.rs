@@ -8,7 +8,7 @@ use serde_json::{Map, Value};
 use super::args::SubgroupArguments;
 use super::progress::say;
 use super::{Console, Exit};
-use crate::formats::presentation::{Listed, parse_subgroup, parse_word, read_file};
+use crate::formats::presentation::{Listed, parse_subgroup, read_file};
 use crate::questions::{Host, is_a_refusal};
 use crate::results::definitions;
 use crate::{Error, Result, Subgroup};
@@ -49,9 +49,7 @@ fn as_map(pairs: Vec<(String, String)>) -> Map<String, Value> {
 
 fn listed(host: &Host, what: &str, words: &[String], file: Option<&Path>) -> Result<Listed> {
     match file {
-        Some(file) => {
-            parse_subgroup(&file.display().to_string(), &read_file(file)?, &host.given().generators)
-        }
+        Some(file) => parse_subgroup(&file.display().to_string(), &read_file(file)?, host.vocabulary()),
         None => host.list(what, words),
     }
 }
@@ -196,7 +194,7 @@ impl Console {
         let is_met = !meet.is_empty() || meet_file.is_some();
         let second = is_met.then(|| listed(host, "--meet word", &meet, meet_file.as_deref())).transpose()?;
         for (number, word) in (1..).zip(&contains) {
-            parse_word(&format!("--contains word {number}"), word, &host.given().generators)?;
+            host.vocabulary().word(&format!("--contains word {number}"), word)?;
         }
         out.iter()
             .try_for_each(|out| std::fs::create_dir_all(out).map_err(Error::io("make the folder", out)))?;

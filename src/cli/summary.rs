@@ -47,6 +47,7 @@ fn usage(usage: &Usage) -> String {
 pub(super) fn run(outcome: &Outcome, folder: &Path) -> String {
     let proofs = &outcome.proofs;
     let mut text = format!("Presentation: {}\n", proofs.presentation);
+    text.extend(proofs.notes.iter().map(|note| format!("Note: {note}.\n")));
     if !proofs.added_generators.is_empty() {
         text += &format!("Added generators: {}\n", definitions(&proofs.added_generators));
     }

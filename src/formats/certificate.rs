@@ -179,7 +179,7 @@ impl Certificate {
             &file.presentation.inverses,
         )?;
         let relators = reader.words("relator", &file.presentation.relators, &generators)?;
-        let presentation = Presentation { generators, relators };
+        let presentation = Presentation::new(generators, relators);
         let set = reader.set(&presentation, &file)?;
         let verdict = file.verdict;
         let claim = reader.claim(&set, file)?;

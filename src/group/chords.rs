@@ -87,10 +87,10 @@ impl<'a> Chords<'a> {
     pub fn stabiliser(&self) -> Presentation {
         let inverses = Word::from_iter((0..2 * self.count() as u16).map(|letter| Letter(letter ^ 1)));
         let generators = Generators { names: vec![String::new(); inverses.len()], inverses };
-        Presentation {
+        Presentation::new(
             generators,
-            relators: self.relators().map(|it| it.into_iter().map(letter).collect()).collect(),
-        }
+            self.relators().map(|it| it.into_iter().map(letter).collect()).collect(),
+        )
     }
 
     /// The group's action on the cosets of a subgroup of the stabiliser, from the action of [`Chords::stabiliser`] on them.

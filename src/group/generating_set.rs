@@ -101,7 +101,7 @@ impl GeneratingSet {
         });
         let pieces: Vec<Vec<Piece>> = respelt.chain(relators.into_iter().map(Ok)).collect::<Result<_>>()?;
         let (relators, flipped) = pieces.into_iter().map(|relator| relator.into_iter().unzip()).unzip();
-        let mut presentation = Presentation { generators, relators };
+        let mut presentation = Presentation::new(generators, relators);
         if !recipe.order.is_empty() {
             let natural = presentation.generators.names.clone();
             presentation = presentation.reordered(&recipe.order)?;

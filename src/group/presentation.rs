@@ -1,7 +1,9 @@
 //! Generators, words in them, and presentations.
 
 use std::fmt;
+use std::sync::Arc;
 
+use super::Reading;
 use crate::automata::{Letter, Pairs, Word};
 use crate::error::{Error, Result};
 use crate::store::input_struct;
@@ -16,14 +18,20 @@ pub struct Generators {
 }
 input_struct!(Generators { inverses });
 
-/// A name for the inverse of `name`: its first letter in the other case, or else with `_inv` added.
-pub fn inverse_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
+/// The name with its first letter in the other case, if that gives a name.
+pub fn other_case(name: &str) -> String {
     let mut rest = name.chars();
     let first = rest.next().unwrap_or('_');
     let swapped: String =
         if first.is_lowercase() { first.to_uppercase().collect() } else { first.to_lowercase().collect() };
-    let mut inverse = format!("{swapped}{}", rest.as_str());
-    if is_taken(&inverse) || !swapped.chars().all(char::is_alphabetic) || inverse == "IdWord" {
+    let other = format!("{swapped}{}", rest.as_str());
+    if swapped.chars().all(char::is_alphabetic) && other != "IdWord" { other } else { name.to_owned() }
+}
+
+/// A name for the inverse of `name`: its first letter in the other case, or else with `_inv` added.
+pub fn inverse_name(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let mut inverse = other_case(name);
+    if is_taken(&inverse) {
         inverse = name.to_owned();
     }
     while is_taken(&inverse) {
@@ -56,13 +64,19 @@ impl Generators {
         self.pairs().singles().filter(|&x| x <= self.inverse(x))
     }
 
-    /// The listed letters whose inverses do not have the names that a reader of the list would give them.
+    /// The listed letters whose inverses have names that a reader of the list could mistake. Only a change of case is safe,
+    /// and only in a name with one Latin letter: `Ab` could be A·b, and a capital α looks like A.
     fn with_surprising_inverses(&self) -> impl Iterator<Item = Letter> {
         let expected =
             Generators::with_inverses(&Vec::from_iter(self.listed().map(|x| self.names[x].as_str())));
+        let is_safe = |name: &str| {
+            name.strip_prefix(|c: char| c.is_ascii_alphabetic())
+                .is_some_and(|rest| !rest.contains(char::is_alphabetic))
+        };
         let pairs = self.listed().zip(expected.names.into_iter().skip(1).step_by(2));
         pairs
-            .filter(|(x, name)| *x != self.inverse(*x) && *name != self.names[self.inverse(*x)])
+            .filter(|(x, _)| *x != self.inverse(*x))
+            .filter(move |(x, name)| *name != self.names[self.inverse(*x)] || !is_safe(name))
             .map(|(x, _)| x)
     }
 
@@ -170,8 +184,9 @@ impl Generators {
         if period == 1 {
             return power(word[0], word.len());
         }
-        let runs = word[..period].chunk_by(|a, b| a == b).map(|run| power(run[0], run.len()));
-        let base = runs.collect::<Vec<_>>().join("*");
+        let runs = word[..period].chunk_by(|a, b| a == b).map(|run| power(run[0], run.len()) + "*");
+        let mut base = String::from_iter(runs);
+        base.pop();
         if period == word.len() { base } else { format!("({base})^{}", word.len() / period) }
     }
 }
@@ -186,14 +201,33 @@ impl Generators {
 /// assert_eq!(group.to_string(), "<a, b | a^2, b^3, (a*b)^7>");
 /// # Ok::<(), thintri::Error>(())
 /// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Presentation {
     pub(crate) generators: Generators,
     pub(crate) relators: Vec<Word>,
+    pub(crate) reading: Arc<Reading>,
 }
 input_struct!(Presentation { generators, relators });
 
+/// The text that each was read from makes no difference.
+impl PartialEq for Presentation {
+    fn eq(&self, other: &Presentation) -> bool {
+        self.generators == other.generators && self.relators == other.relators
+    }
+}
+
+impl Eq for Presentation {}
+
 impl Presentation {
+    pub(crate) fn new(generators: Generators, relators: Vec<Word>) -> Presentation {
+        Presentation { generators, relators, reading: Arc::default() }
+    }
+
+    /// A note on each convention that was applied in reading it.
+    pub fn notes(&self) -> &[String] {
+        &self.reading.notes
+    }
+
     /// The generators and their inverses, in short-lex order.
     pub fn generators(&self) -> &[String] {
         &self.generators.names
@@ -264,7 +298,7 @@ impl Presentation {
         };
         let relators =
             self.relators.iter().map(|word| word.iter().map(|&letter| place[letter]).collect()).collect();
-        Ok(Presentation { generators, relators })
+        Ok(Presentation { generators, relators, reading: self.reading.clone() })
     }
 
     /// Whether the two have the same letters in the same order, and the same relators up to order, inversion and
@@ -332,12 +366,24 @@ impl fmt::Display for Presentation {
         let generators = &self.generators;
         // The text must read back as the same group, so it uses an inverse's own name only where a reader would.
         let negated = Vec::from_iter(generators.with_surprising_inverses());
-        let names = generators.listed().map(|x| generators.names[x].as_str());
+        let listed = Vec::from_iter(generators.listed().map(|x| generators.names[x].as_str()));
+        let names = listed.iter().map(|&name| {
+            match listed.contains(&other_case(name).as_str()) && other_case(name) != name {
+                true => format!("\"{name}\""),
+                false => name.to_owned(),
+            }
+        });
         let squares = generators.listed().filter(|&x| x == generators.inverse(x)).map(|x| vec![x, x]);
-        let relators =
-            squares.filter(|square| !self.relators.contains(square)).chain(self.relators.iter().cloned());
-        let relators: Vec<String> =
-            relators.map(|word| generators.spell_with_inverses(&word, &negated)).collect();
-        write!(out, "<{} | {}>", names.collect::<Vec<_>>().join(", "), relators.join(", "))
+        let squares = Vec::from_iter(squares.filter(|square| !self.relators.contains(square)));
+        write!(out, "<{} | ", Vec::from_iter(names).join(", "))?;
+        for (index, word) in squares.iter().chain(&self.relators).enumerate() {
+            write!(
+                out,
+                "{}{}",
+                if index == 0 { "" } else { ", " },
+                generators.spell_with_inverses(word, &negated)
+            )?;
+        }
+        out.write_str(">")
     }
 }

@@ -37,7 +37,7 @@ impl FreeFactor {
         };
         let relators =
             self.relators.iter().map(|relator| relator.iter().map(|&x| own(x)).collect()).collect();
-        Presentation { generators, relators }
+        Presentation::new(generators, relators)
     }
 }
 

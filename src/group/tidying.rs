@@ -63,7 +63,7 @@ fn pass<'a>(
     relators: &[Word],
 ) -> Result<(Vec<Word>, System<'a>)> {
     let mut system = System::new(engine, generators, Rules::default())?;
-    system.add_relations(&Presentation { generators: generators.clone(), relators: Vec::new() })?;
+    system.add_relations(&Presentation::new(generators.clone(), Vec::new()))?;
     let mut sweep = Sweep::default();
     let mut buffers = Buffers::default();
     let mut kept = Vec::new();

@@ -118,8 +118,8 @@ struct Opened {
 impl Opened {
     /// Whether the folder still holds a run on the same presentation.
     fn is_there(&self) -> bool {
-        let Ok(Description::Run { presentation, .. }) = describe(&self.opening.folder) else { return false };
-        presentation.parse::<Presentation>().is_ok_and(|held| held.is_same_as(&self.given))
+        let Ok(Description::Run { group, .. }) = describe(&self.opening.folder) else { return false };
+        group.presentation().is_ok_and(|held| held.is_same_as(&self.given))
     }
 
     /// The limits of a run beside `engine`.

@@ -42,6 +42,7 @@ impl View<'_> {
             abelianisation: self.proved.abelianisation.clone(),
             rests_on: self.proved.own.rests_on(),
             presentation: self.given.to_string(),
+            notes: self.given.notes().into(),
             generators: set.generators().names.clone(),
             added_generators: set.definitions().map(|(name, word)| (name, word.into())).collect(),
             shown_order: set.generators().show_order(", "),

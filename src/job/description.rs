@@ -7,7 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::settings::{Goal, Resources};
 use crate::automata::Method;
+use crate::error::Result;
 use crate::formats::automaton::Labels;
+use crate::formats::presentation::to_record;
+use crate::group::{Presentation, Reading};
 
 /// The job that a folder belongs to. Every manifest carries it, as JSON.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -15,8 +18,9 @@ use crate::formats::automaton::Labels;
 pub enum Description {
     /// A run on a presentation.
     Run {
-        /// The presentation, as a KBMAG record.
-        presentation: String,
+        /// The group.
+        #[serde(flatten)]
+        group: Recorded,
         /// What was last asked for.
         goal: Goal,
         /// The limits last given.
@@ -31,6 +35,34 @@ pub enum Description {
         /// The limits last given.
         resources: Resources,
     },
+}
+
+/// A presentation as a folder keeps it.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub struct Recorded {
+    /// As a KBMAG record.
+    presentation: String,
+    /// How the last command that gave it was read.
+    #[serde(default)]
+    reading: Reading,
+}
+
+impl Recorded {
+    /// The record of a presentation.
+    pub fn new(presentation: &Presentation) -> Recorded {
+        let record = to_record(presentation, &presentation.generators);
+        Recorded { presentation: record, reading: Reading::clone(&presentation.reading) }
+    }
+
+    /// For a record of which nothing more is known.
+    pub(super) fn bare(presentation: String) -> Recorded {
+        Recorded { presentation, reading: Reading::default() }
+    }
+
+    /// The presentation again.
+    pub fn presentation(&self) -> Result<Presentation> {
+        Ok(Presentation { reading: self.reading.clone().into(), ..self.presentation.parse()? })
+    }
 }
 
 /// What to do with the inputs.

@@ -41,6 +41,7 @@ fn random_goal(random: &mut Random, exported: Option<&Path>) -> Goal {
     let until =
         any_of(random, [Until::Verdict, Until::Automatic, Until::Hyperbolic, Until::Delta, Until::Delta]);
     Goal {
+        group: None,
         until: Some(until),
         generators: any_of(random, [None, Some(GeneratorChoice::Given), Some(GeneratorChoice::Any)]),
         proof: Some(any_of(random, [Proof::Count, Proof::Determinise, Proof::Both, Proof::Auto])),

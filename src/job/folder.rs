@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::Description;
+use super::description::{Description, Recorded};
 use super::exports::{Exported, GIVEN, PROOF};
 use super::settings::{Goal, Resources};
 use crate::engine::Engine;
@@ -44,7 +44,11 @@ fn stored(folder: &Path) -> Result<Option<Description>> {
     let from_group = || {
         let read = |name| std::fs::read_to_string(folder.join(name)).ok();
         let presentation = read(GIVEN).or_else(|| read("group")).filter(|_| FolderLock::marks(&state))?;
-        Some(Description::Run { presentation, goal: Goal::default(), resources: Resources::default() })
+        Some(Description::Run {
+            group: Recorded::bare(presentation),
+            goal: Goal::default(),
+            resources: Resources::default(),
+        })
     };
     match stored_job(&state) {
         Ok(Some(text)) => serde_json::from_str(&text).map_err(|error| {

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::machine;
 use crate::engine::Engine;
-use crate::formats::presentation::Ordering;
+use crate::formats::presentation::{Choices, Ordering};
 use crate::store::{Home, Limits, Monitor, Store};
 
 /// The time between checkpoints when none is given.
@@ -166,15 +166,18 @@ pub struct Goal {
     /// Whether to leave the proof unchecked. A folder does not remember this.
     #[serde(skip)]
     pub no_check: bool,
+    /// The variable of a script that holds the group. It matters only in reading.
+    #[serde(skip)]
+    pub group: Option<String>,
 }
 
 impl Goal {
-    /// The orderings that a record may ask for.
-    pub fn ordering(&self) -> Ordering {
-        if self.until == Some(Until::Verdict) || self.any_generators() {
-            Ordering::Any
-        } else {
-            Ordering::ShortLex
+    /// How to read the presentation.
+    pub fn choices(&self) -> Choices<'_> {
+        let is_free = self.until == Some(Until::Verdict) || self.any_generators();
+        Choices {
+            ordering: if is_free { Ordering::Any } else { Ordering::ShortLex },
+            group: self.group.as_deref(),
         }
     }
 
@@ -195,6 +198,7 @@ impl Goal {
             save_ngp: self.save_ngp.or(other.save_ngp),
             structure: self.structure.or(other.structure),
             no_check: self.no_check || other.no_check,
+            group: self.group.or(other.group),
         }
     }
 }

@@ -55,7 +55,7 @@ pub fn status(path: &Path, monitor: &Arc<Monitor>) -> Result<Status> {
     let state = state_folder(path);
     let is_live = FolderLock::is_held(&state);
     let job = match folder::describe(path) {
-        Ok(Description::Run { presentation, .. }) => presentation.parse::<crate::Presentation>()?.to_string(),
+        Ok(Description::Run { group, .. }) => group.presentation()?.to_string(),
         Ok(Description::Fsa { task, .. }) => task.to_string(),
         // A live job may not have written its first manifest, or may just have replaced the ones listed.
         Err(_) if is_live => String::new(),

@@ -38,10 +38,10 @@ impl Stored {
 
     /// The same, with an engine that has no journal.
     pub(super) fn read_into(engine: Engine, folder: &Path) -> Result<Stored> {
-        let Description::Run { presentation, goal, .. } = describe(folder)? else {
+        let Description::Run { group, goal, .. } = describe(folder)? else {
             return Err(lacking(folder));
         };
-        let given = presentation.parse()?;
+        let given = group.presentation()?;
         let mut proved = engine.peek(&state_folder(folder))?.unwrap_or_default();
         let upgrade = upgrade::settle(&engine, &given, &mut proved, Persistence::Bounded)?;
         Ok(Stored { engine, given, proved, any: goal.any_generators(), upgrade })

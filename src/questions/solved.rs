@@ -3,15 +3,13 @@
 use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
-use hashbrown::HashMap;
-
 use super::calculator::Calculator;
 use super::subgroup::Multiplier;
 use crate::automata::{Acceptor, Letter, PairGraph, Word, copy};
 use crate::engine::{Afterwards, Engine, Table};
 use crate::error::Result;
 use crate::evidence::{Verdict, View};
-use crate::formats::presentation::parse_word;
+use crate::formats::presentation::Vocabulary;
 use crate::group::{
     DifferenceMachine, GeneratingSet, Group, Learnt, MultiplierLabel, Order, Presentation, Reducer, Rewriter,
     automatic,
@@ -48,8 +46,8 @@ pub struct Solved {
     /// The general multiplier, M, if there is a structure; and the same in memory, once that has been wanted.
     pub(super) multiplier: Option<Table>,
     loaded: OnceLock<Multiplier>,
-    /// The letter of `set` for the name of each of the user's.
-    letters: HashMap<Vec<u8>, Letter>,
+    /// The names in the user's words.
+    vocabulary: Vocabulary,
     /// It makes later reductions many times faster.
     learnt: Mutex<Option<Learnt>>,
     /// See [`Solved::calculate_without_added`].
@@ -80,9 +78,8 @@ impl Solved {
             }
             None => None.into(),
         };
-        let own = set.rename_given(&Word::from_iter(set.given.pairs().singles()));
         Ok(Some(Solved {
-            letters: set.given.names.iter().map(|name| name.clone().into_bytes()).zip(own).collect(),
+            vocabulary: Vocabulary::new(view.given),
             engine: engine.clone(),
             given: view.given.clone(),
             order,
@@ -222,12 +219,7 @@ impl Solved {
 
     /// A word in the user's generators, on [`Solved::set`]. Errors start with `word`.
     pub(super) fn word(&self, text: &str) -> Result<Word> {
-        // Programs send words as they are printed, which need none of the parser.
-        let plain =
-            text.as_bytes().split(|&byte| byte == b'*').map(|name| self.letters.get(name).copied()).collect();
-        match plain {
-            Some(word) => Ok(word),
-            None => Ok(self.set.rename_given(&parse_word("word", text, &self.set.given)?)),
-        }
+        let word = self.vocabulary.word("word", text)?;
+        Ok(if self.proofs.other_set { self.set.rename_given(&word) } else { word })
     }
 }

@@ -101,6 +101,7 @@ pub struct Proofs {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub rests_on: Option<&'static str>,
     pub presentation: String,
+    pub notes: Vec<String>,
     pub generators: Vec<String>,
     pub added_generators: Map<String, Value>,
     pub automatic: Option<Automatic>,

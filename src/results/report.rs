@@ -181,6 +181,7 @@ pub fn page(outcome: &Outcome, samples: &[Sample]) -> String {
                     code { (proofs.presentation) }
                     @if !proofs.added_generators.is_empty() { br; "Added generators: " code { (definitions(&proofs.added_generators)) } }
                     br; "Short-lex order: " code { (proofs.shown_order) }
+                    @for note in &proofs.notes { br; "Note: " (note) "." }
                 }
                 @if let Some(reason) = &outcome.reason {
                     p.notice { b { (ending) } " " (reason) ". " (outcome.advice.as_deref().unwrap_or_default()) }

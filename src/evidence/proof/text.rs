@@ -86,7 +86,7 @@ impl<'a> Text<'a> {
 
     /// The user's presentation, after the first line.
     pub(super) fn presentation(&mut self) -> Result<()> {
-        let Presentation { generators, relators } = self.given;
+        let Presentation { generators, relators, .. } = self.given;
         self.letters(generators)?;
         self.list("relators", relators, |line, relator: &Word| _ = line.token(&generators.spell(relator)))
     }

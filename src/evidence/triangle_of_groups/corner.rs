@@ -41,7 +41,7 @@ pub(super) fn generators(given: &Presentation) -> Option<[Letter; 3]> {
 pub(super) fn presentation(given: &Presentation, third: Letter) -> Presentation {
     let leaves_out = |word: &&Word| word.iter().all(|&x| given.generators.generator(x) != third);
     let relators = given.relators.iter().filter(leaves_out).cloned().chain([vec![third]]).collect();
-    Presentation { generators: given.generators.clone(), relators }
+    Presentation::new(given.generators.clone(), relators)
 }
 
 impl Corner {

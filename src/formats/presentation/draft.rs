@@ -1,12 +1,12 @@
 //! From a list of generators to an alphabet: naming the inverses, and finding the involutions.
 
 use super::MAX_GENERATORS;
-use super::lexer::{Dialect, Place};
+use super::lexer::Place;
 use super::tokens::Tokens;
 use super::words::Scope;
 use crate::automata::{Letter, Word};
 use crate::error::Result;
-use crate::group::{Generators, Presentation};
+use crate::group::{Dialect, Generators, Presentation, other_case};
 
 /// The longest name, in bytes.
 const MAX_NAME: usize = 100;
@@ -37,18 +37,37 @@ pub(super) fn check_names(tokens: &Tokens, names: &[(String, Place)], most: usiz
 }
 
 /// The scope in which each listed generator is followed by its inverse.
-pub(super) fn scope(tokens: &mut Tokens, listed: &[(String, Place)]) -> Result<Scope> {
+pub(super) fn scope(tokens: &Tokens, listed: &[(String, Place)]) -> Result<Scope> {
     check_names(tokens, listed, MAX_GENERATORS)?;
-    for (name, _) in listed {
-        let twin =
-            listed.iter().find(|(other, _)| other > name && other.to_lowercase() == name.to_lowercase());
-        if let Some((twin, _)) = twin {
-            tokens.note(format!(
-                "`{twin}` and `{name}` are both listed, so they are independent; list only one if they are inverses"
-            ));
+    Ok(Scope::new(Generators::with_inverses(&Vec::from_iter(listed.iter().map(|(name, _)| name.as_str())))))
+}
+
+/// Refuses a list with both `a` and `A`, which on paper may be inverses or not. It means one thing if a name is `quoted`, or if
+/// a relator makes the two inverse.
+pub(super) fn refuse_twins(
+    tokens: &Tokens,
+    listed: &[(String, Place)],
+    quoted: &[String],
+    relators: &[Word],
+) -> Result<()> {
+    for (second, (twin, place)) in listed.iter().enumerate() {
+        let is_twin = |(name, _): &(String, Place)| other_case(name) == *twin || other_case(twin) == *name;
+        let Some(first) = listed[..second].iter().position(is_twin) else { continue };
+        let name = &listed[first].0;
+        let pair = [first, second].map(|index| Letter(2 * index as u16));
+        let cancels = |relator: &Word| {
+            let [x, y] = relator[..] else { return false };
+            [[x, y], [y, x]].iter().any(|both| *both == pair || both.map(|it| Letter(it.0 ^ 1)) == pair)
+        };
+        if !(quoted.contains(name) || quoted.contains(twin) || relators.iter().any(cancels)) {
+            let problem = format!(
+                "`{twin}` may be the inverse of `{name}` or a generator of its own. For the inverse, list only `{name}`. For two \
+                 generators, list them in quotes, as \"{name}\", \"{twin}\""
+            );
+            return Err(tokens.error_at(*place, problem));
         }
     }
-    Ok(Scope::new(Generators::with_inverses(&Vec::from_iter(listed.iter().map(|(name, _)| name.as_str())))))
+    Ok(())
 }
 
 /// The letters `order`, each with the inverse that `inverses` names. `missing` is where to report one that it lacks.
@@ -98,8 +117,14 @@ pub fn checked_generators(origin: &str, names: &[String], inverses: &[String]) -
     Ok(Generators { names: names.to_vec(), inverses })
 }
 
+/// Keeps the order of the generators, for a text that can refer to them by number.
+pub(super) fn keep_numbers(tokens: &mut Tokens, scope: &Scope, dialect: Dialect) {
+    tokens.reading.dialect = dialect;
+    tokens.reading.generators = scope.generators.names.iter().step_by(2).cloned().collect();
+}
+
 /// The presentation in which each generator that has its square as a relator is its own inverse.
-pub(super) fn finish(scope: Scope, relators: Vec<Word>) -> Presentation {
+pub(super) fn finish(scope: Scope, mut relators: Vec<Word>) -> Presentation {
     let mut generators = Generators { names: Vec::new(), inverses: Vec::new() };
     let mut letter_of = Word::new();
     let mut involution = vec![false; scope.generators.names.len() / 2];
@@ -115,7 +140,6 @@ pub(super) fn finish(scope: Scope, relators: Vec<Word>) -> Presentation {
         generators.names.extend_from_slice(&names[..count]);
         generators.inverses.extend_from_slice(&[inverse, letter][..count]);
     }
-    let relators =
-        relators.iter().map(|word| word.iter().map(|&letter| letter_of[letter]).collect()).collect();
-    Presentation { generators, relators }
+    relators.iter_mut().flatten().for_each(|letter| *letter = letter_of[*letter]);
+    Presentation::new(generators, relators)
 }

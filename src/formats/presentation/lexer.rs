@@ -6,9 +6,11 @@
 use std::fmt::Display;
 use std::rc::Rc;
 
-use hashbrown::HashSet;
+use hashbrown::HashMap;
 
 use super::MAX_NESTING;
+use super::tex::{self, Command};
+use crate::group::Dialect;
 
 /// Stands for `\{`, which may only open a whole list of generators or relators.
 pub(super) const OPEN_SET: char = '⦃';
@@ -18,30 +20,7 @@ pub(super) const CLOSE_SET: char = '⦄';
 
 const DOTS: &str = "dots cannot be expanded; write every generator and relator out";
 
-/// The language of a text, as far as it decides what the characters mean.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Dialect {
-    /// Mathematics as it is written, in ASCII, Unicode or LaTeX.
-    Paper,
-    Gap,
-    Magma,
-    Sage,
-    SymPy,
-    Oscar,
-}
-
-impl Dialect {
-    pub(super) fn is_python(self) -> bool {
-        matches!(self, Dialect::Sage | Dialect::SymPy)
-    }
-
-    /// Whether a statement ends with its line, and `=` assigns.
-    pub(super) fn is_by_lines(self) -> bool {
-        self.is_python() || self == Dialect::Oscar
-    }
-}
-
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
     Name(Rc<String>),
     /// A number, or `u64::MAX` for any larger one.
@@ -50,6 +29,8 @@ pub(super) enum Kind {
     Symbol(char),
     /// `:=`
     Assign,
+    /// A TeX command that is not known, or a word of prose inside `\text`. It may only be part of the group's name.
+    Label(Rc<String>),
     /// Why this cannot be read.
     Bad(Rc<String>),
     End,
@@ -76,6 +57,10 @@ impl Display for Kind {
             Kind::Symbol('\'') => write!(out, "`'`"),
             Kind::Symbol(symbol) => write!(out, "`{}`", symbol.escape_debug()),
             Kind::Assign => write!(out, "`:=`"),
+            Kind::Label(name) if name.starts_with('\\') => {
+                write!(out, "the unknown TeX command `{name:.40}`")
+            }
+            Kind::Label(word) => write!(out, "the text `{word:.40}`"),
             Kind::Bad(problem) => write!(out, "{problem}"),
             Kind::End => write!(out, "the end of the input"),
         }
@@ -85,26 +70,59 @@ impl Display for Kind {
 /// A line and a column.
 pub(super) type Place = (u32, u32);
 
-#[derive(Clone)]
-pub(super) struct Token {
-    pub(super) kind: Kind,
-    pub(super) place: Place,
+/// The bits for each number in a [`Token`], which are enough for the longest presentation.
+const BITS: u32 = 21;
+const MOST: u32 = (1 << BITS) - 1;
+
+/// A text can have a token for each byte, so a token is packed: the number of its kind, its line counted from the first, its
+/// column, and one bit.
+#[derive(Clone, Copy)]
+pub(super) struct Token(u64);
+
+impl Token {
+    fn new(fields: [u32; 4]) -> Token {
+        Token(fields.iter().rev().fold(0, |packed, &field| packed << BITS | u64::from(field.min(MOST))))
+    }
+
+    fn field(self, index: u32) -> u32 {
+        (self.0 >> (BITS * index)) as u32 & MOST
+    }
+
+    /// Its place in [`Lexed::kinds`].
+    pub(super) fn kind(self) -> usize {
+        self.field(0) as usize
+    }
+
+    pub(super) fn place(self, first_line: u32) -> Place {
+        (first_line + self.field(1), self.field(2))
+    }
+
     /// Whether a line break, or in LaTeX `\\` or a wide space, comes between it and the token before.
-    pub(super) after_break: bool,
+    pub(super) fn after_break(self) -> bool {
+        self.field(3) == 1
+    }
 }
 
 /// The tokens of a text, the last of them [`Kind::End`].
-pub(super) fn lex(text: &str, dialect: Dialect, first_line: u32) -> Vec<Token> {
+#[derive(Default)]
+pub(super) struct Lexed {
+    pub(super) tokens: Vec<Token>,
+    /// Each kind that they have, once.
+    pub(super) kinds: Vec<Kind>,
+}
+
+pub(super) fn lex(text: &str, dialect: Dialect) -> Lexed {
     let mut lexer = Lexer {
         rest: text,
-        place: (first_line, 1),
+        place: (0, 1),
         dialect,
         latex: text.contains('$')
             || text.split('\\').skip(1).any(|rest| rest.starts_with(char::is_alphabetic)),
         aligned: text.contains("\\begin"),
-        tokens: Vec::new(),
-        names: HashSet::new(),
+        lexed: Lexed::default(),
+        numbers: HashMap::new(),
         depth: 0,
+        prose_depth: None,
         after_break: false,
     };
     while lexer.peek().is_some() {
@@ -113,9 +131,9 @@ pub(super) fn lex(text: &str, dialect: Dialect, first_line: u32) -> Vec<Token> {
             lexer.push(kind, place);
         }
     }
-    let end = lexer.tokens.last().map_or((first_line, 1), |last| (last.place.0, last.place.1 + 1));
+    let end = lexer.lexed.tokens.last().map_or((0, 1), |last| (last.field(1), last.field(2) + 1));
     lexer.push(Kind::End, end);
-    lexer.tokens
+    lexer.lexed
 }
 
 struct Lexer<'a> {
@@ -125,10 +143,12 @@ struct Lexer<'a> {
     /// Whether the text has any LaTeX, in which `~` is a space, and any environment, in which `&` is.
     latex: bool,
     aligned: bool,
-    tokens: Vec<Token>,
-    names: HashSet<Rc<String>>,
-    /// The brackets that are open.
+    lexed: Lexed,
+    /// The number of each kind so far.
+    numbers: HashMap<Kind, u32>,
+    /// The brackets that are open, and those that were at a `\text` whose argument has not ended.
     depth: usize,
+    prose_depth: Option<usize>,
     after_break: bool,
 }
 
@@ -186,18 +206,33 @@ impl Lexer<'_> {
                 self.rest = "";
             }
             Kind::Symbol('(' | '[' | '{') => self.depth += 1,
-            Kind::Symbol(')' | ']' | '}') => self.depth = self.depth.saturating_sub(1),
+            Kind::Symbol(')' | ']' | '}') => {
+                self.depth = self.depth.saturating_sub(1);
+                self.prose_depth.take_if(|outside| *outside >= self.depth);
+            }
+            Kind::Name(ref word)
+                if self.prose_depth.is_some() && word.chars().filter(|c| c.is_alphabetic()).count() > 1 =>
+            {
+                kind = Kind::Label(word.clone())
+            }
             _ => {}
         }
-        self.tokens.push(Token { kind, place, after_break: std::mem::take(&mut self.after_break) });
+        let kinds = &mut self.lexed.kinds;
+        if kinds.len() + 2 == MOST as usize && kind != Kind::End {
+            kind = Kind::Bad(Rc::new("the text is too long".into()));
+            self.rest = "";
+        }
+        let number = *self.numbers.entry(kind).or_insert_with_key(|kind| {
+            kinds.push(kind.clone());
+            kinds.len() as u32 - 1
+        });
+        let after_break = std::mem::take(&mut self.after_break);
+        self.lexed.tokens.push(Token::new([number, place.0, place.1, after_break.into()]));
     }
 
     fn follows(&self, symbols: &str) -> bool {
-        self.tokens.last().is_some_and(|last| matches!(last.kind, Kind::Symbol(c) if symbols.contains(c)))
-    }
-
-    fn intern(&mut self, name: String) -> Kind {
-        Kind::Name(self.names.get_or_insert(Rc::new(name)).clone())
+        let last = self.lexed.tokens.last().map(|last| &self.lexed.kinds[last.kind()]);
+        matches!(last, Some(&Kind::Symbol(c)) if symbols.contains(c))
     }
 
     /// The rest of a name. `x_1`, `x_{1}` and `x₁` all give `x_1`, and `F.1` is one name.
@@ -214,7 +249,7 @@ impl Lexer<'_> {
             } else if self.has_index() {
                 name.extend(self.next());
             } else {
-                return Some(self.intern(name));
+                return Some(Kind::Name(Rc::new(name)));
             }
         }
     }
@@ -241,7 +276,7 @@ impl Lexer<'_> {
                 let (line, rest) = self.rest.split_at(self.rest.find('\n').unwrap_or(self.rest.len()));
                 // Magma's `#` counts. It can be taken for a comment only between statements, on a line that ends none.
                 // Before the first statement there is nothing to count, so there only an assignment could be hidden.
-                let is_comment = match self.tokens.is_empty() {
+                let is_comment = match self.lexed.tokens.is_empty() {
                     true => !line.contains(';') || !line.contains(":="),
                     false => self.follows(";") && !line.contains(';'),
                 };
@@ -292,7 +327,7 @@ impl Lexer<'_> {
                 self.after_break = true;
                 return None;
             }
-            '$' if self.has_index() && self.dialect == Dialect::Magma => return self.name("$".into()),
+            '$' if self.has_index() => return self.name("$".into()),
             c if c.is_whitespace() || matches!(c, '$' | '\u{feff}' | '\u{200b}' | '\u{1a}') => return None,
             '&' if self.aligned => return None,
             '~' if self.dialect == Dialect::Paper => return self.tilde(),
@@ -355,44 +390,34 @@ impl Lexer<'_> {
 
     /// What follows a backslash.
     fn latex(&mut self) -> Option<Kind> {
-        let command = self.take(|c| c.is_ascii_alphabetic().then_some(c));
-        let size = command.to_lowercase();
-        Some(match command.as_str() {
-            "" => match self.next()? {
-                '|' => Kind::Symbol('|'),
-                '{' => Kind::Symbol(OPEN_SET),
-                '}' => Kind::Symbol(CLOSE_SET),
-                ',' | ';' | ':' | '!' | '>' | ' ' | '(' | ')' | '[' | ']' => return None,
-                other => return bad(format!("cannot read `\\{}`", other.escape_debug())),
-            },
-            "langle" | "lang" => Kind::Symbol('<'),
-            "rangle" | "rang" => Kind::Symbol('>'),
-            "mid" | "vert" | "myvert" | "colon" => Kind::Symbol('|'),
-            "cdot" | "ast" | "times" => Kind::Symbol('*'),
-            "cong" | "simeq" | "approx" => Kind::Symbol('≅'),
-            "coloneqq" => Kind::Assign,
-            "dots" | "ldots" | "cdots" => return bad(DOTS),
-            "begin" | "end" => {
+        let mut command = self.take(|c| c.is_ascii_alphabetic().then_some(c));
+        if command.is_empty() {
+            command.push(self.next()?);
+        }
+        match tex::command(&command) {
+            Some(Command::Symbol(symbol)) => return Some(Kind::Symbol(symbol)),
+            Some(Command::Assign) => return Some(Kind::Assign),
+            Some(Command::Dots) => return bad(DOTS),
+            // Its subscript belongs to it, but no further letter.
+            Some(Command::Letter) if self.peek() == Some('_') => return self.name(format!("\\{command}")),
+            Some(Command::Letter) => return Some(Kind::Name(Rc::new(format!("\\{command}")))),
+            Some(Command::Layout) => {}
+            Some(Command::LayoutWithArgument) => {
                 // These environments have their columns as a second argument.
                 if matches!(self.argument().as_str(), "array" | "tabular" | "alignedat") && command == "begin"
                 {
                     self.argument();
                 }
-                return None;
             }
-            "left" | "right" => {
-                self.skip(".");
-                return None;
+            Some(Command::Delimiter) => _ = self.skip("."),
+            Some(Command::Break) => self.after_break = true,
+            Some(Command::Prose) if self.rest.trim_start().starts_with('{') => {
+                self.prose_depth.get_or_insert(self.depth);
             }
-            "quad" | "qquad" => {
-                self.after_break = true;
-                return None;
+            Some(Command::Prose) | None => {
+                return Some(Kind::Label(Rc::new(format!("\\{}", command.escape_debug()))));
             }
-            "middle" | "displaystyle" | "mathrm" | "text" | "mathbb" | "operatorname" => return None,
-            _ if matches!(size.trim_end_matches(['l', 'r', 'm']), "big" | "bigg") => return None,
-            // Any other command is a letter, such as \alpha. Its subscript belongs to it, but no further letter.
-            _ if self.peek() == Some('_') => return self.name(format!("\\{command}")),
-            _ => self.intern(format!("\\{command}")),
-        })
+        }
+        None
     }
 }

@@ -1,11 +1,11 @@
 //! Reading presentations, in the forms that people and their programs write.
 //!
 //! A misread presentation gives a theorem about the wrong group. So every token is used, or is of a kind known to be
-//! harmless, or the text is refused at that token.
+//! harmless, or the text is refused at that token. A note may state a convention, and never excuses a guess.
 //!
 //! [`transcript`] takes the prompts and the [`output`] out of a session. What is left is a KBMAG [`record`], a [`script`],
 //! a form that a program has [`printed`], or [`angle`] brackets. All but scripts share one parser of [`words`]. There are
-//! also the lists of integers of [`tietze`].
+//! also the lists of integers of [`tietze`]. The words of questions are read by the presentation's [`vocabulary`].
 
 mod angle;
 mod draft;
@@ -18,9 +18,11 @@ mod script;
 mod subgroup;
 #[cfg(test)]
 mod tests;
+mod tex;
 mod tietze;
 mod tokens;
 mod transcript;
+mod vocabulary;
 mod words;
 
 use std::path::Path;
@@ -29,15 +31,13 @@ use std::str::FromStr;
 pub use draft::checked_generators;
 pub use record::{Ordering, exportable, to_record};
 pub use subgroup::{Listed, parse_subgroup};
+pub use vocabulary::{Vocabulary, parse_word};
 
 use super::text::{decode, read_at_most};
-use crate::automata::Word;
 use crate::error::{Error, Result};
-use crate::group::{Generators, Presentation};
-use lexer::Dialect;
+use crate::group::{Dialect, Presentation};
 use tokens::Tokens;
 use transcript::{Output, Transcript, without_colours};
-use words::Scope;
 
 /// The most bytes in a presentation.
 pub const MAX_TEXT: usize = 2 << 20;
@@ -64,12 +64,13 @@ const MONOIDS: [&str; 10] = [
     "free_semigroup",
 ];
 
-/// A presentation, with remarks on each choice that was made in reading it.
-pub struct Parsed {
-    /// What was understood.
-    pub presentation: Presentation,
-    /// The remarks.
-    pub notes: Vec<String>,
+/// What the user has chosen about reading.
+#[derive(Clone, Copy, Default)]
+pub struct Choices<'a> {
+    /// The orderings that a record may ask for.
+    pub ordering: Ordering,
+    /// The variable of a script that holds the group.
+    pub group: Option<&'a str>,
 }
 
 /// The bytes of a presentation's file, or of standard input for `-`, up to just past the limit.
@@ -78,7 +79,7 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
 }
 
 /// Reads a presentation from bytes that start on `line` of a file. Errors start with `origin`, the line and the column.
-pub fn parse_bytes(origin: &str, line: u32, bytes: &[u8], ordering: Ordering) -> Result<Parsed> {
+pub fn parse_bytes(origin: &str, line: u32, bytes: &[u8], choices: Choices) -> Result<Presentation> {
     if bytes.len() > MAX_TEXT {
         return Err(Error::Input(format!(
             "{origin}: the presentation is longer than the limit of {MAX_TEXT} bytes"
@@ -86,49 +87,52 @@ pub fn parse_bytes(origin: &str, line: u32, bytes: &[u8], ordering: Ordering) ->
     }
     let transcript = Transcript::new(origin, line, &without_colours(&decode(origin, bytes)?))?;
     let mut tokens = Tokens::from_line(origin, &transcript.input, Dialect::Paper, line);
-    if record::is_next(&mut tokens) {
-        return record::parse(&mut tokens, ordering).map(|found| parsed(found, tokens));
+    let is_record = record::is_next(&mut tokens);
+    let dialect = script::dialect(&tokens, transcript.dialect).filter(|_| !is_record);
+    if let (Some(name), None) = (choices.group, dialect) {
+        return Err(
+            tokens.error(format!("--group {name:.40} names a script's variable, and this is not a script"))
+        );
+    }
+    if is_record {
+        return record::parse(&mut tokens, choices.ordering).map(|found| with_reading(found, tokens));
     }
     if let Some(place) = tokens.find(&MONOIDS, '(').or(tokens.find(&MONOIDS, '<')) {
         let problem = "this presents a monoid or semigroup; thintri needs a group, so present it as one";
         return Err(tokens.error_at(place, problem));
     }
-    if let Some(dialect) = script::dialect(&tokens, transcript.dialect) {
+    if let Some(dialect) = dialect {
         drop(tokens);
         let mut tokens = Tokens::from_line(origin, &transcript.script(line), dialect, line);
-        return script::parse(&mut tokens, dialect).map(|found| parsed(found, tokens));
+        return script::parse(&mut tokens, dialect, choices.group).map(|found| with_reading(found, tokens));
     }
     match &transcript.outputs[..] {
-        [] => written(origin, &transcript.input, line),
+        [] => written(tokens),
         outputs if !transcript.ends_with_command => last_output(origin, outputs),
         _ => Err(tokens.error("this session neither makes a free group nor ends by printing a presentation")),
     }
 }
 
-fn parsed(presentation: Presentation, tokens: Tokens) -> Parsed {
-    Parsed { presentation, notes: tokens.notes }
+fn with_reading(presentation: Presentation, tokens: Tokens) -> Presentation {
+    Presentation { reading: tokens.reading.into(), ..presentation }
 }
 
-/// A text from `line` on that is a presentation as someone, or some program, wrote it out.
-fn written(origin: &str, text: &str, line: u32) -> Result<Parsed> {
-    let mut tokens = Tokens::from_line(origin, text, Dialect::Paper, line);
+/// A presentation as someone, or some program, wrote it out.
+fn written(mut tokens: Tokens) -> Result<Presentation> {
     if tokens.is_at_end() {
         let problem = "there is no presentation here; expected one such as <a,b | a^2, b^3, (ab)^7>";
         return Err(tokens.error(problem));
-    }
-    if printed::is_magma_group(&mut tokens) {
-        tokens = Tokens::from_line(origin, text, Dialect::Magma, line);
     }
     let presentation = match printed::parse(&mut tokens)? {
         Some(presentation) => presentation,
         None if tietze::is_next(&tokens) => tietze::parse(&mut tokens)?,
         None => angle::parse(&mut tokens)?,
     };
-    Ok(parsed(presentation, tokens))
+    Ok(with_reading(presentation, tokens))
 }
 
 /// The presentation that a session ends by printing. The commands are harmless, whatever they are: they made it.
-fn last_output(origin: &str, outputs: &[Output]) -> Result<Parsed> {
+fn last_output(origin: &str, outputs: &[Output]) -> Result<Presentation> {
     let (mut earlier, mut line, mut text) = match outputs {
         [earlier @ .., last] => (earlier, last.line, last.text.clone()),
         [] => (outputs, 1, String::new()),
@@ -141,10 +145,9 @@ fn last_output(origin: &str, outputs: &[Output]) -> Result<Parsed> {
         earlier = before;
         line = group.line;
     }
-    let last = written(origin, &text, line)?;
-    let is_other = |output: &&Output| {
-        written(origin, &output.text, output.line).is_ok_and(|other| other.presentation != last.presentation)
-    };
+    let read = |text: &str, line| written(Tokens::from_line(origin, text, Dialect::Paper, line));
+    let last = read(&text, line)?;
+    let is_other = |output: &&Output| read(&output.text, output.line).is_ok_and(|other| other != last);
     match earlier.iter().find(is_other) {
         Some(other) => Err(super::text::error_at(origin, (other.line.into(), 1), script::SECOND_GROUP)),
         None => Ok(last),
@@ -159,21 +162,10 @@ fn lists_relators_of(command: &str, before: &str) -> bool {
     gap.or(command.strip_suffix(".relators")) == Some(shown) && before.matches(';').count() <= 1
 }
 
-/// Reads one word in the given generators.
-pub fn parse_word(origin: &str, text: &str, generators: &Generators) -> Result<Word> {
-    let mut tokens = Tokens::new(origin, text, Dialect::Paper);
-    if tokens.is_at_end() {
-        return Ok(Word::new());
-    }
-    let word = Scope::new(generators.clone()).word(&mut tokens)?;
-    tokens.expect_end("the word")?;
-    Ok(word)
-}
-
 impl FromStr for Presentation {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Presentation> {
-        Ok(parse_bytes("presentation", 1, text.as_bytes(), Ordering::ShortLex)?.presentation)
+        parse_bytes("presentation", 1, text.as_bytes(), Choices::default())
     }
 }

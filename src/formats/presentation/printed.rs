@@ -6,7 +6,7 @@ use super::words::{Lines, Scope};
 use super::{MAX_GENERATORS, angle, draft};
 use crate::automata::{Letter, Word};
 use crate::error::Result;
-use crate::group::Presentation;
+use crate::group::{Dialect, Meaning, Presentation};
 
 /// Reads a printed form, if the text starts like one.
 pub(super) fn parse(tokens: &mut Tokens) -> Result<Option<Presentation>> {
@@ -38,7 +38,7 @@ pub(super) fn is_gap_group(tokens: &mut Tokens) -> bool {
 }
 
 /// Whether Magma's heading for a group is next.
-pub(super) fn is_magma_group(tokens: &mut Tokens) -> bool {
+fn is_magma_group(tokens: &mut Tokens) -> bool {
     tokens.is_at_phrase("finitely presented group")
         && (3..5).any(|at| tokens.ahead(at).as_name() == Some("on"))
         && !tokens.has(&Kind::Symbol('<'))
@@ -46,7 +46,8 @@ pub(super) fn is_magma_group(tokens: &mut Tokens) -> bool {
 
 /// SnapPy's and Regina's generators, and then a relator on each line.
 fn listing(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
-    let listed = angle::generators(tokens, |tokens| *tokens.ahead(1) == Kind::Symbol(':'))?;
+    let mut quoted = Vec::new();
+    let listed = angle::generators(tokens, |tokens| *tokens.ahead(1) == Kind::Symbol(':'), &mut quoted)?;
     if listed.is_empty() {
         tokens.eat_phrase("( none )");
     }
@@ -55,6 +56,7 @@ fn listing(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
         return Err(tokens.unexpected("`Relators:`"));
     }
     let relators = if tokens.eat_phrase("( none )") { Vec::new() } else { by_lines(tokens, &mut scope)? };
+    draft::refuse_twins(tokens, &listed, &quoted, &relators)?;
     Ok((scope, relators))
 }
 
@@ -71,7 +73,7 @@ fn by_lines(tokens: &mut Tokens, scope: &mut Scope) -> Result<Vec<Word>> {
 
 fn bracketed_generators(tokens: &mut Tokens) -> Result<Scope> {
     let close = if tokens.eat('(') { ')' } else { tokens.expect('[').map(|()| ']')? };
-    let listed = angle::names(tokens, |_| false)?;
+    let listed = angle::names(tokens)?;
     tokens.expect(close)?;
     let mut scope = draft::scope(tokens, &listed)?;
     scope.juxtaposed = false;
@@ -87,7 +89,7 @@ fn bracketed_relators(tokens: &mut Tokens, scope: &mut Scope) -> Result<Vec<Word
             return Err(tokens.unexpected("a relator"));
         }
         if !(tokens.eat_phrase("< identity . . . >") || tokens.eat_phrase("< identity >")) {
-            relators.extend(scope.chain(tokens, Lines::Ignored)?);
+            relators.extend(scope.chain(tokens, Lines::Doubtful)?);
         }
         if !tokens.eat(',') && !tokens.is_at(']') {
             return Err(tokens.unexpected("`,` or `]`"));
@@ -167,6 +169,8 @@ fn magma(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
         scope.names = (0..rank as u16)
             .map(|index| (format!("{stem}.{}", index + 1), vec![Letter(2 * index)]))
             .collect();
+        draft::keep_numbers(tokens, &scope, Dialect::Magma);
+        tokens.reading.names.insert(stem, Meaning::Group);
     }
     let relators = by_lines(tokens, &mut scope)?;
     Ok((scope, relators))
@@ -174,19 +178,14 @@ fn magma(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
 
 /// The names in the rest of the text, but for those in `Id(G)`, each once and in order.
 fn names_in_relations(tokens: &Tokens) -> Vec<(String, Place)> {
-    let rest = tokens.rest();
-    let is_identity =
-        |at: usize| rest[at].kind.as_name() == Some("Id") && rest[at + 1].kind == Kind::Symbol('(');
+    let is_identity = |at: usize| tokens.name_at(at) == Some("Id") && tokens.symbol_at(at + 1, "(");
+    let mut seen = hashbrown::HashSet::new();
     let mut names = Vec::new();
-    for (at, token) in rest.iter().enumerate() {
-        if let Some(name) = token.kind.as_name()
-            && !is_identity(at)
-            && !at.checked_sub(2).is_some_and(is_identity)
-        {
-            names.push((name.to_owned(), token.place));
+    for at in (tokens.at..tokens.end()).filter(|&at| !is_identity(at) && !is_identity(at - 2)) {
+        if let Some(name) = tokens.name_at(at).filter(|&name| seen.insert(name)) {
+            names.push((name.to_owned(), tokens.place_at(at)));
         }
     }
     names.sort_by(|a, b| (a.0.len(), a).cmp(&(b.0.len(), b)));
-    names.dedup_by(|a, b| a.0 == b.0);
     names
 }

@@ -2,7 +2,7 @@
 
 use super::lexer::{Kind, Place};
 use super::tokens::Tokens;
-use super::words::Scope;
+use super::words::{Lines, Scope};
 use super::{MAX_GENERATORS, draft};
 use crate::automata::Word;
 use crate::error::Result;
@@ -13,9 +13,10 @@ const SUBGROUP: &str = "this is KBMAG's file for a subgroup or its cosets, and n
     `thintri subgroup --file`";
 
 /// Which orderings a record may ask for.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub enum Ordering {
     /// Only short-lex, because the results depend on it.
+    #[default]
     ShortLex,
     /// Any, because only the group matters.
     Any,
@@ -115,7 +116,7 @@ pub(super) fn parse(tokens: &mut Tokens, ordering: Ordering) -> Result<Presentat
     if tokens.at != equations.end {
         return Err(tokens.unexpected("`,` or `)` after the equations"));
     }
-    Ok(Presentation { generators: scope.generators, relators })
+    Ok(Presentation::new(scope.generators, relators))
 }
 
 fn check_ordering(tokens: &mut Tokens, ordering: Ordering) -> Result<()> {
@@ -229,9 +230,9 @@ fn relators(tokens: &mut Tokens, scope: &mut Scope) -> Result<Vec<Word>> {
     let mut relators = Vec::new();
     while !tokens.eat(']') {
         tokens.expect('[')?;
-        let left = scope.word(tokens)?;
+        let left = scope.word(tokens, Lines::Ignored)?;
         tokens.expect(',')?;
-        let right = scope.word(tokens)?;
+        let right = scope.word(tokens, Lines::Ignored)?;
         tokens.expect(']')?;
         relators.push(scope.keep(tokens, [left, scope.generators.invert(&right)].concat())?);
         if !tokens.eat(',') && !tokens.is_at(']') {

@@ -1,14 +1,14 @@
 //! KBMAG's subgroup files.
 
-use super::lexer::{Dialect, Place};
+use super::lexer::Place;
 use super::record::{head, name_list, notes_after};
 use super::tokens::Tokens;
-use super::words::Scope;
-use super::{MAX_TEXT, draft};
+use super::words::{Lines, Scope};
+use super::{MAX_TEXT, Vocabulary, draft};
 use crate::automata::Word;
 use crate::error::{Error, Result};
 use crate::formats::text::decode;
-use crate::group::Generators;
+use crate::group::Dialect;
 
 /// The generators of a subgroup.
 pub struct Listed {
@@ -28,7 +28,7 @@ impl Listed {
 /// Reads a record with `subGenerators`, and perhaps their names. Errors start with `origin`, the line and the column.
 ///
 /// Each word is a generator of its own, so what `subGeneratorInverseNames` says of them changes nothing.
-pub fn parse_subgroup(origin: &str, bytes: &[u8], generators: &Generators) -> Result<Listed> {
+pub fn parse_subgroup(origin: &str, bytes: &[u8], vocabulary: &Vocabulary) -> Result<Listed> {
     if bytes.len() > MAX_TEXT {
         return Err(Error::Input(format!("{origin}: the file is longer than the limit of {MAX_TEXT} bytes")));
     }
@@ -39,7 +39,7 @@ pub fn parse_subgroup(origin: &str, bytes: &[u8], generators: &Generators) -> Re
             tokens.error_at(start, "expected a record such as _RWS_Sub := rec(subGenerators := [a, b^2]);")
         );
     };
-    let mut scope = Scope::new(generators.clone());
+    let mut scope = vocabulary.scope_for(tokens)?;
     scope.juxtaposed = false;
     let mut words = None;
     let mut names = None;
@@ -74,7 +74,7 @@ fn word_list(tokens: &mut Tokens, scope: &mut Scope) -> Result<Vec<Word>> {
     tokens.expect('[')?;
     let mut words = Vec::new();
     while !tokens.eat(']') {
-        let word = scope.word(tokens)?;
+        let word = scope.word(tokens, Lines::Doubtful)?;
         words.push(scope.keep(tokens, word)?);
         if !tokens.eat(',') && !tokens.is_at(']') {
             return Err(tokens.unexpected("`,` or `]`"));
@@ -102,8 +102,9 @@ fn checked(
 fn a_damaged_file_is_read_or_refused_with_no_panic() {
     let whole = "_RWS_Sub := rec(subGenerators := [a^2*b, (a*B)^-3, IdWord], subGeneratorNames := [x, x^-1, y],\n\
                  subGeneratorInverseNames := [x^-1, x]); # done";
-    let generators = Generators::with_inverses(&["a", "b"]);
-    let listed = parse_subgroup("a test", whole.as_bytes(), &generators).unwrap();
+    let group: crate::Presentation = "<a, b | >".parse().unwrap();
+    let (generators, vocabulary) = (&group.generators, &Vocabulary::new(&group));
+    let listed = parse_subgroup("a test", whole.as_bytes(), vocabulary).unwrap();
     assert_eq!(listed.names, ["x", "x_inv", "y"]);
     assert_eq!(
         Vec::from_iter(listed.words.iter().map(|word| generators.spell(word))),
@@ -119,7 +120,7 @@ fn a_damaged_file_is_read_or_refused_with_no_panic() {
                 (0..random.below(3)).map(|_| whole.as_bytes()[random.below(whole.len())]),
             );
         }
-        parse_subgroup("a test", &bytes, &generators).is_ok_and(|it| it.names.len() == it.words.len())
+        parse_subgroup("a test", &bytes, vocabulary).is_ok_and(|it| it.names.len() == it.words.len())
     });
     assert!((1000..10_000).contains(&read.count()));
 }

@@ -1,11 +1,11 @@
 //! Each form of input gives its clean twin, and each fault its place.
 
-use super::{Ordering, Parsed, to_record};
+use super::{Choices, Vocabulary, to_record};
 use crate::automata::Letter;
 use crate::group::{Generators, Presentation, Random};
 
-fn parse_bytes(origin: &str, bytes: &[u8]) -> crate::Result<Parsed> {
-    super::parse_bytes(origin, 1, bytes, Ordering::ShortLex)
+fn parse_bytes(origin: &str, bytes: &[u8]) -> crate::Result<Presentation> {
+    super::parse_bytes(origin, 1, bytes, Choices::default())
 }
 
 fn read(text: &str) -> Presentation {
@@ -30,7 +30,7 @@ const FORMS: &[&str] = &[
     "<a,b | aa, bbb, (~b*~a)^7 = 1>",
     "<a,b | a = a', b''bb, (ab)'^7>",
     "n := 3;; F := FreeGroup(\"a\",\"b\");; A := 2*n + 1;; G := F/[[a^2, One(F)], [b^(n-1), b^-1], (F.1*F.2)^A];",
-    "F := FreeGroup(\"a\",\"b\"); r := [a^2, a, b^3, b]; G := F / Concatenation(r{[1,3]}, [(a*b)^7]);",
+    "F := FreeGroup(\"a\",\"b\"); r := [a^2, (a*b)^7, b^3]; G := F / Concatenation(r{[1,3]}, [r[2]]);",
     "F := FreeGroup(\"a\",\"b\"); G := F/[a^2]; G := FactorGroupFpGroupByRels(G, [G.2^3, (G.1*G.2)^7]); IsFinite(G); quit;",
     "F := FreeGroup(\"a\",\"b\");;\nG := F / ParseRelators(GeneratorsOfGroup(F), \"a2, B3, (aB-1)7\");",
     "gap> F := FreeGroup(\"a\",\"b\");\n<free group on the generators [ a, b ]>\ngap> G := F/[F.1^2,\n> F.2^3, (F.1*F.2)^7];\n<fp group on the generators [ a, b ]>\ngap> Size(G);\ninfinity",
@@ -50,9 +50,18 @@ const FORMS: &[&str] = &[
     "gap> F := FreeGroup(\"a\",\"b\");\n<free group on the generators [ a, b ]>\nr := [F.1^2,\n F.2^3, (F.1*F.2)^7];\n[ a^2, b^3,\n  (a*b)^7 ]\nF /\n r;",
     "In [1]: F.<a,b> = FreeGroup()\nr = [a^2, b^3, (a*b)^7]\n# the group\nF / r\nOut[1]:\nanything at all\n[1 0]\n[0 1]\n\nIn [2]: r\n[a^2, b^3, (a*b)^7]",
     "\u{1b}[1m\u{1b}[34mgap> \u{1b}[0m\u{1b}[31mF := FreeGroup(\"a\",\"b\");; G := F/[a^2, b^3, (a*b)^7];\u{1b}[0m\n\u{1b}[0m<fp group on the generators [ a, b ]>\u{1b}[K\ngap> Print(\"it is\");\nit is",
-    "F := FreeGroup(\"a\",\"b\"); G := F/[a^2, b^3, (a*b)^7]; Size(Center(G)); n := Mine(G, x -> x^2 : max := 5); L := LowIndexSubgroupsFpGroup(G, 7);",
+    "F := FreeGroup(\"a\",\"b\"); G := F/[a^2, b^3, (a*b)^7]; Size(Center(G)); Mine(G, x -> x^2 : max := 5); L := LowIndexSubgroupsFpGroup(G, 7);",
     "F<a,b> := FreeGroup(2); G := quo<F | a^2 = F!1, b^3, (a*b)^7>; W<p,q> := AutomaticGroup(G);",
     "F, a, b = free_group('a b')\nG = FpGroup(F, [a**2, b**3, (a*b)**7])\nC = coset_enumeration_r(G, [a], max_cosets=9)\nC.compress()",
+    r"\langle a, b \;\lvert\; a^2 = b^3 = (ab)^7 = 1 \rangle",
+    r"\text{Let } \Triangle(2,3,7) = \left\{ a, b \ | \ a^2 = b^3 = (ab)^7 = e \right\}.",
+    "G(2,3) = gp(a, b; a^2, b^3, (ab)^7 = e)",
+    "{a, b : a^2, b^3,\n (abab\nababababab)}",
+    "<\"a\", \"b\" | a^2, b^3, (a*b)^6 *\n a*b>",
+    "F := FreeGroup(\"a\",\"b\"); G := F/[a^2, b^3, (a*b)^7]; K := GF(7); S := SymmetricGroup(7); w := a*b;\n\
+     h := GroupHomomorphismByImages(G, S, [G.1, G.2], [(1,2)(3,4), (2,5,6)]); Order(w); n := List([1..3], i -> Order(a/b^i)); G.1^2 = One(G);",
+    "F<a,b> := FreeGroup(2); G := quo<F | a^2, b^3, (a*b)^7>; K<z> := CyclotomicField(7); h := hom<G -> Sym(3) | G.1 -> (1,2), G.2 -> (1,2,3)>;",
+    "F := FreeGroup(\"a\",\"b\"); Print(\"order \", Size(F/[a^2, b^3, (a*b)^7]));",
 ];
 
 #[test]
@@ -75,7 +84,6 @@ fn forms_of_one_group() {
             assert!(
                 parse_bytes("test", &bytes)
                     .unwrap_or_else(|error| panic!("{text}: {error}"))
-                    .presentation
                     .is_same_as(&clean),
                 "{text}"
             );
@@ -141,8 +149,41 @@ fn faults_are_named_with_their_place() {
         ("the derived subgroup of H = <a | a^2>", "1:13", "expected a presentation"),
         ("G<a> := PolycyclicGroup< a | a^2 >;", "1:9", "cannot follow `PolycyclicGroup`"),
         ("<a,b | a^2 & b^3>", "1:12", "found `&`"),
-        ("<a,b | a^2\n b^3>", "2:2", "put `,` or `*`"),
-        (r"\langle a,b,r | \bar a \rangle", "1:17", "unknown generator `bar`"),
+        ("<a,b | a^2\n b^3>", "2:2", "put `,` before it"),
+        (r"\langle a,b,r | \bar a \rangle", "1:17", "unknown TeX command `\\bar`"),
+        (r"\langle a,b \suchthat ab \rangle", "1:13", "unknown TeX command `\\suchthat`"),
+        (r"\langle a,d,n | a^2 \text{ and } d^3 \rangle", "1:28", "the text `and`"),
+        ("<a,b abAB>", "1:6", "comma"),
+        ("<a,b,abAB>", "1:6", "a generator or a relator"),
+        ("<a,b | a^2, b^3\n (ab)^6>", "2:2", "put `,` before it"),
+        ("<a,b,c | [a,b\n c]>", "2:2", "put `,` before it"),
+        ("generators = [a, b] relators = [a^2, b^3\n a*b]", "2:2", "put `,` before it"),
+        ("<a,A,b,B | abAB>", "1:4", "list only `a`. For two generators, list them in quotes"),
+        ("Generators: a, A\nRelators:\n aaA", "1:16", "list only `a`"),
+        ("<a,b,ab | ab, ba>", "1:11", "the generator of that name or a product"),
+        ("<a,b,ab | Ab^3>", "1:11", "the inverse of `ab` or a product"),
+        ("<x_12, x1_2 | x12>", "1:15", "unknown generator"),
+        ("(a, b)", "1:1", "expected a presentation"),
+        ("Z * (a | a^2)", "1:1", "another group"),
+        ("W := FreeGroup(1); W.relators := [W.1^2];", "1:21", "GAP 3"),
+        ("F := FreeGroup(1); r := [F.1^2];", "1:26", "takes no quotient"),
+        ("F := FreeGroup(1); r := [F.1]; Print(r);", "1:26", "takes no quotient"),
+        ("F := FreeGroup(1); r := [F.1^2, F.1^3]; G := F/r{[1]};", "1:33", "a word that reaches neither"),
+        ("F := FreeGroup(1); r := [F.1^2]; r := [F.1^3]; G := F/r;", "1:26", "a word that reaches neither"),
+        ("F := FreeGroup(1); G := F/[F.1^4]; w := F.1^2; w;", "1:41", "`--group G`"),
+        ("F := FreeGroup(1); G := F/[F.1^4]; [F.1^2];", "1:37", "a word that reaches neither"),
+        ("F := FreeGroup(\"a\"); r := \"a2\"; G := F/[];", "1:27", "a string that reaches neither"),
+        ("F.<a> = FreeGroup()\nr = [[1,1], [1,1,1]]\nG = F/[r[0]]", "2:13", "a list that reaches neither"),
+        (
+            "F<a> := FreeGroup(1); e := a^2 = 1; G := quo<F | a^4>;",
+            "1:28",
+            "an equation that reaches neither",
+        ),
+        ("F := FreeGroup(1); G := F/[F.1^4]; Gamma := Mine(G);", "1:45", "`--group G`"),
+        ("F := FreeGroup(1); G := F/[F.1^4]; Kill(G, [G.1^2]);", "1:36", "cannot follow `Kill`"),
+        ("F := FreeGroup(1); G := F/[F.1^4]; Size(Kill(G, \"a2\"));", "1:41", "cannot follow `Kill`"),
+        ("F := FreeGroup(1); G := F/[F.1^4]; r := List([2..3], i -> G.1^i);", "1:41", "cannot follow `List`"),
+        ("F.<a> = FreeGroup()\nG = F/[a^4]\nG.kill(G.gen(0)).order()", "3:3", "cannot follow `kill`"),
         (r"\langle a,b | \{a,b\}^3 \rangle", "1:22", "expected `>`"),
         (r"\langle a,b | a*~b \rangle", "1:17", "space or an inverse"),
         ("<a,b | ~ab>", "1:11", "ambiguous"),
@@ -233,10 +274,7 @@ fn mangled_input_is_refused_or_reads_back() {
             donor[from..].iter().copied().take(random.below(8)),
         );
         if let Ok(parsed) = parse_bytes("test", &bytes) {
-            assert!(
-                read(&to_record(&parsed.presentation, &parsed.presentation.generators))
-                    .is_same_as(&parsed.presentation)
-            );
+            assert!(read(&to_record(&parsed, &parsed.generators)).is_same_as(&parsed));
         }
     }
 }
@@ -253,6 +291,15 @@ fn each_dialect_keeps_its_own_meanings() {
             "<a, b | a^3, b^3>",
         ),
         ("F := FreeGroup(2); F / [F.1];", "<f1, f2 | f1>"),
+        (
+            "_xg := FreeGroup(2);\n_x1 := _xg.1;\n_x2 := _xg.2;\n_x_relators:=[\n_x1*_x2^-2,\n];",
+            "<f1, f2 | f1*F2^2>",
+        ),
+        ("F := FreeGroup(\"a\", \"A\"); F / [a/A];", "<\"a\", \"A\" | a*A^-1>"),
+        ("G<a,A> := Group<a, A | a^3*A>;", "<\"a\", \"A\" | a^3*A>"),
+        ("<a,A | aA, a^3>", "<\"a\", \"A\" | a*A, a^3>"),
+        ("<a,b,ab | a*b = ab>", "<a, b, ab | a*b*ab^-1>"),
+        (r"\langle \alpha, \beta_1 | \alpha\beta_1^{-2} \rangle", "<alpha, beta_1 | alpha*beta_1^-2>"),
         ("Generators: a .. c\nRelations:\n    a b c^-1\n", "<a, b, c | a*b*C>"),
         ("<regina.GroupPresentation: < g0 .. g2 | g0^3, g2^2 g1 >>", "<g0, g1, g2 | g0^3, g2^2*g1>"),
         (r"\langle g0, \cdots, g2 | g_{0}g_{2}^{-1}, e \rangle", "<g_0, g_1, g_2 | g_0*G_2>"),
@@ -275,9 +322,9 @@ fn each_dialect_keeps_its_own_meanings() {
 /// Whatever the letters are called and however they are paired, the printed text has the same relators in the listed ones.
 #[test]
 fn what_is_printed_reads_back_as_the_same_group() {
-    const NAMES: [&str; 16] = [
+    const NAMES: [&str; 19] = [
         "a", "A", "b", "B", "ab", "a_inv", "x_1", "x1", "X1", "e", "_g1", "_g2", "relators", "Comm", "rec",
-        "F.1",
+        "F.1", "Ab", "α", "Α",
     ];
     for seed in 0..3000 {
         let mut random = Random::new(seed, 0);
@@ -295,7 +342,7 @@ fn what_is_printed_reads_back_as_the_same_group() {
         let word =
             |_| Vec::from_iter((0..3 + random.below(4)).map(|_| Letter(random.below(names.len()) as u16)));
         let relators = Vec::from_iter((0..3).map(word));
-        let original = Presentation { generators: Generators { names, inverses }, relators };
+        let original = Presentation::new(Generators { names, inverses }, relators);
 
         let signed = |presentation: &Presentation| {
             let generators = &presentation.generators;
@@ -313,4 +360,93 @@ fn what_is_printed_reads_back_as_the_same_group() {
         assert_eq!(signed(&read(&original.to_string())), signed(&original), "{original}");
         assert_eq!(read(&to_record(&original, &original.generators)), original);
     }
+}
+
+fn chosen(text: &str, name: &str) -> crate::Result<Presentation> {
+    super::parse_bytes("file", 1, text.as_bytes(), Choices { group: Some(name), ..Choices::default() })
+}
+
+#[test]
+fn a_variable_chooses_among_the_groups_of_a_script() {
+    let gap = "F := FreeGroup(\"a\");; r := [F.1^2, F.1^6];; G := F/r{[1]};; H := F/r{[2]};; S := Subgroup(H, [H.1^2]);;\n\
+               Q := H/[H.1^3];; F := FreeGroup(\"b\");; K := F/[F.1^5];;\n\
+               for L in LowIndexSubgroupsFpGroup(K, 5) do n := Index(K, L); Add(all, Mine(K, L)); od;";
+    let magma = "G<a> := Group<a | a^2>; n := 3; H<a> := Group<a | a^n>; S := sub<H | a>;";
+    let sage = "F.<a> = FreeGroup()\nG = F/[a^2]\nH = G.simplified()\nif G == H: print(G)";
+    for (text, name, expected) in [
+        (gap, "G", "<a | a^2>"),
+        (gap, "H", "<a | a^6>"),
+        (gap, "Q", "<a | a^6, a^3>"),
+        (gap, "F", "<b | >"),
+        (gap, "K", "<b | b^5>"),
+        (magma, "G", "<a | a^2>"),
+        (magma, "H", "<a | a^3>"),
+        (sage, "G", "<a | a^2>"),
+    ] {
+        assert_eq!(
+            chosen(text, name).unwrap_or_else(|error| panic!("{name}: {error}")).to_string(),
+            expected
+        );
+    }
+
+    let start = "F := FreeGroup(1); r := [F.1^4]; s := r;";
+    for (rest, cause) in [
+        ("H := F/r;", "never assigns `G`"),
+        ("G := r;", "does not hold a presented group"),
+        ("G := F/r; G := Subgroup(G, [G.1^2]);", "cannot follow `Subgroup`"),
+        ("Add(s, F.1^2); G := F/r;", "cannot follow `Add`"),
+        ("n := Mend(s); G := F/r;", "cannot follow `Mend`"),
+        ("s[1] := F.1; G := F/r;", "the end of the statement"),
+        ("if false then n := 1; G := F/r; fi;", "`if`"),
+        ("G := F/r; for i in [1..2] do G := G/[G.1^i]; od;", "may change `G`"),
+        ("G := F/r; List([1], function(i) G := F; end);", "may change `G`"),
+        ("G := F/r; H := G; H.relators := [];", "may change `G`"),
+        ("G := F/r; Read(\"more.g\");", "may change `G`"),
+    ] {
+        let error = chosen(&format!("{start} {rest}"), "G").expect_err(rest).to_string();
+        assert!(error.contains(cause), "{rest}: {error}");
+    }
+    for rest in ["G /= [a]", "G.relators.append(a)", "for i in [1]: H, G = 1, F"] {
+        let error =
+            chosen(&format!("F.<a> = FreeGroup()\nG = F/[a^2]\n{rest}"), "G").expect_err(rest).to_string();
+        assert!(error.contains("may change `G`"), "{rest}: {error}");
+    }
+    assert!(chosen("<a | a^2>", "G").unwrap_err().to_string().contains("not a script"));
+}
+
+#[test]
+fn a_question_reads_any_word_that_the_presentation_could_have_held() {
+    let gap = "n := 3;; F := FreeGroup(2);; x := F.1;; g := GeneratorsOfGroup(F);; w := x*g[2];; G := F/[x^2, w^n];;";
+    let sage = "F.<a,b> = FreeGroup()\nG = F/[a^2]";
+    let swapped = "F := FreeGroup(\"a\",\"b\");; A := F.1*F.2;; G := F/[A^3];;";
+    for (text, word, expected) in [
+        ("<a,b | a^2>", "AbA^-1", "a*b*a"),
+        ("<x_1 | x1^2>", "X1 X_1", "x_1*x_1"),
+        ("Generators:\n a,b\nRelators:\n AA\n", "aAB", "a*a*B"),
+        (gap, "F.2*G.1^-1", "f2*f1"),
+        (gap, "xf2 w^(n-2) F1", "f1*f2*f1*f2*f1"),
+        (gap, "LeftQuotient(g[2], x)", "F2*f1"),
+        (sage, "F.1*F([1,-2])*b.inverse()", "b*a*B*B"),
+        (swapped, "F.1^-1*B", "A*B"),
+        ("F<a,b> := FreeGroup(2); G<x,y> := quo<F | a^2>;", "(x,y)*G!1", "a*B*a*b"),
+        ("Finitely presented group on 2 generators\nRelations\n $.1^2 = Id($)", "$.2*$.1", "f2*f1"),
+        ("[[1,1], [2,2,2]]", "[2, -1, -2]", "b*a*B"),
+        ("[[1,1], [2,2,2]]", "[1, 1]", "a*a"),
+    ] {
+        let group = read(text);
+        let reversed = group.reordered(&Vec::from_iter(group.generators().iter().rev().cloned())).unwrap();
+        for group in [group, reversed] {
+            let found =
+                Vocabulary::new(&group).word("word", word).unwrap_or_else(|error| panic!("{word}: {error}"));
+            assert_eq!(group.generators.spell(&found), expected, "{word}");
+        }
+    }
+    let error = Vocabulary::new(&read(swapped)).word("word", "b*A").unwrap_err().to_string();
+    assert!(error.starts_with("word:1:3: `A` may be the script's variable"), "{error}");
+
+    let later =
+        chosen("F := FreeGroup(2); G := F/[F.1^2]; S := Subgroup(G, [G.1]); y := G.2; z := S.1;", "G")
+            .unwrap();
+    assert_eq!(Vocabulary::new(&later).word("word", "y").unwrap(), [Letter(1)]);
+    assert!(Vocabulary::new(&later).word("word", "z").is_err());
 }

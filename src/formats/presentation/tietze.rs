@@ -8,15 +8,16 @@ use super::tokens::Tokens;
 use super::{MAX_GENERATORS, MAX_LENGTH, draft};
 use crate::automata::{Letter, Word};
 use crate::error::Result;
-use crate::group::Presentation;
+use crate::group::{Dialect, Presentation};
+
+const EXPECTED: &str = "a list of integers in brackets";
 
 /// Whether the text has nothing but numbers, brackets and punctuation, and has some bracket.
 pub(super) fn is_next(tokens: &Tokens) -> bool {
     let is_plain = |kind: &Kind| {
         matches!(kind, Kind::Number(_) | Kind::End | Kind::Symbol('[' | ']' | '(' | ')' | ',' | '-' | ';'))
     };
-    tokens.rest().iter().all(|token| is_plain(&token.kind))
-        && ['[', '('].iter().any(|&it| tokens.has(&Kind::Symbol(it)))
+    tokens.kinds().iter().all(is_plain) && ['[', '('].iter().any(|&it| tokens.has(&Kind::Symbol(it)))
 }
 
 /// Takes an opening bracket, if one is next, and returns the one that closes it.
@@ -40,16 +41,32 @@ fn items<T>(
     Ok(items)
 }
 
-/// A generator or its inverse, of so many generators.
+/// The letter for a signed generator number, where each generator is followed by its inverse.
+pub(super) fn letter_of(number: i16) -> Letter {
+    Letter(2 * (number.unsigned_abs() - 1) + u16::from(number < 0))
+}
+
+/// The converse of [`letter_of`].
+pub(super) fn number_of(letter: Letter) -> i16 {
+    (letter.0 / 2 + 1) as i16 * if letter.0.is_multiple_of(2) { 1 } else { -1 }
+}
+
+/// A generator or its inverse, among `rank` generators.
 fn letter(tokens: &mut Tokens, rank: usize) -> Result<Letter> {
     let is_inverse = tokens.eat('-');
     match *tokens.peek() {
         Kind::Number(number) if (1..=rank as u64).contains(&number) => {
             tokens.next();
-            Ok(Letter(2 * (number as u16 - 1) + u16::from(is_inverse)))
+            Ok(letter_of(if is_inverse { -(number as i16) } else { number as i16 }))
         }
         _ => Err(tokens.unexpected(format!("a generator from 1 to {rank}, or its negative"))),
     }
+}
+
+/// Reads one list as a word in `rank` generators.
+pub(super) fn word(tokens: &mut Tokens, rank: usize) -> Result<Word> {
+    let closing = open(tokens).ok_or_else(|| tokens.unexpected(EXPECTED))?;
+    items(tokens, closing, |tokens| letter(tokens, rank))
 }
 
 /// Reads a list of relators, or one relator, perhaps after the number of generators.
@@ -65,14 +82,11 @@ pub(super) fn parse(tokens: &mut Tokens) -> Result<Presentation> {
         tokens.eat(',');
     }
     let most = rank.unwrap_or(MAX_GENERATORS);
-    let expected = "a list of integers in brackets";
-    let closing = open(tokens).ok_or_else(|| tokens.unexpected(expected))?;
-    let relators: Vec<Word> = match tokens.peek() {
-        Kind::Number(_) | Kind::Symbol('-') => vec![items(tokens, closing, |tokens| letter(tokens, most))?],
-        _ => items(tokens, closing, |tokens| {
-            let closing = open(tokens).ok_or_else(|| tokens.unexpected(expected))?;
-            items(tokens, closing, |tokens| letter(tokens, most))
-        })?,
+    let relators = if matches!(tokens.ahead(1), Kind::Number(_) | Kind::Symbol('-')) {
+        vec![word(tokens, most)?]
+    } else {
+        let closing = open(tokens).ok_or_else(|| tokens.unexpected(EXPECTED))?;
+        items(tokens, closing, |tokens| word(tokens, most))?
     };
     tokens.expect_end("the relators")?;
     if relators.iter().map(Vec::len).sum::<usize>() > MAX_LENGTH {
@@ -81,8 +95,8 @@ pub(super) fn parse(tokens: &mut Tokens) -> Result<Presentation> {
         );
     }
 
-    let used =
-        std::collections::BTreeSet::from_iter(relators.iter().flatten().map(|letter| letter.index() / 2));
+    let mut used = std::collections::BTreeSet::new();
+    used.extend(relators.iter().flatten().map(|letter| letter.index() / 2));
     if rank.is_none() && used.last().is_none_or(|last| last + 1 != used.len()) {
         let missing = (0..).find(|number| !used.contains(number)).unwrap_or_default() + 1;
         let problem = format!(
@@ -98,5 +112,7 @@ pub(super) fn parse(tokens: &mut Tokens) -> Result<Presentation> {
     if rank.is_none() {
         tokens.note(format!("the list is read on the {count} generators that it uses; if there are more, put their number first"));
     }
-    Ok(draft::finish(draft::scope(tokens, &names)?, relators))
+    let scope = draft::scope(tokens, &names)?;
+    draft::keep_numbers(tokens, &scope, Dialect::Lists);
+    Ok(draft::finish(scope, relators))
 }

@@ -2,9 +2,10 @@
 
 use std::fmt::Display;
 
-use super::lexer::{Dialect, Kind, Place, Token, lex};
+use super::lexer::{Kind, Lexed, Place, Token, lex};
 use crate::error::{Error, Result};
 use crate::formats::text::error_at;
+use crate::group::{Dialect, Reading};
 
 /// The most notes that one text gives.
 const MAX_NOTES: usize = 20;
@@ -13,9 +14,13 @@ const MAX_NOTES: usize = 20;
 pub(super) struct Tokens {
     origin: String,
     list: Vec<Token>,
+    kinds: Vec<Kind>,
+    first_line: u32,
+    /// The place of every token, if they are from inside a string.
+    string_place: Option<Place>,
     pub(super) at: usize,
-    /// Remarks on how the text was read.
-    pub(super) notes: Vec<String>,
+    /// What is to be kept of how the text was read.
+    pub(super) reading: Reading,
 }
 
 impl Tokens {
@@ -25,18 +30,45 @@ impl Tokens {
 
     /// For a text that starts on `line` of its file.
     pub(super) fn from_line(origin: &str, text: &str, dialect: Dialect, line: u32) -> Tokens {
-        Tokens { origin: origin.into(), list: lex(text, dialect, line), at: 0, notes: Vec::new() }
+        let Lexed { tokens: list, kinds } = lex(text, dialect);
+        let reading = Reading::default();
+        Tokens { origin: origin.into(), list, kinds, first_line: line, string_place: None, at: 0, reading }
     }
 
     /// Tokens for the contents of a string at `place`. All of them have its place.
     pub(super) fn inside_string(&self, text: &str, place: Place) -> Tokens {
-        let mut inner = Tokens::new(&self.origin, text, Dialect::Paper);
-        inner.list.iter_mut().for_each(|token| token.place = place);
-        inner
+        Tokens { string_place: Some(place), ..Tokens::new(&self.origin, text, Dialect::Paper) }
     }
 
-    fn token(&self, distance: usize) -> &Token {
-        &self.list[(self.at + distance).min(self.list.len() - 1)]
+    fn token(&self, index: usize) -> Token {
+        self.list[index.min(self.end())]
+    }
+
+    /// The index of the last token, which is [`Kind::End`].
+    pub(super) fn end(&self) -> usize {
+        self.list.len() - 1
+    }
+
+    pub(super) fn kind_at(&self, index: usize) -> &Kind {
+        &self.kinds[self.token(index).kind()]
+    }
+
+    pub(super) fn name_at(&self, index: usize) -> Option<&str> {
+        self.kind_at(index).as_name()
+    }
+
+    /// Whether the token with some index is one of `symbols`.
+    pub(super) fn symbol_at(&self, index: usize, symbols: &str) -> bool {
+        matches!(*self.kind_at(index), Kind::Symbol(symbol) if symbols.contains(symbol))
+    }
+
+    pub(super) fn place_at(&self, index: usize) -> Place {
+        self.string_place.unwrap_or(self.token(index).place(self.first_line))
+    }
+
+    /// Whether the token with some index starts a line.
+    pub(super) fn break_at(&self, index: usize) -> bool {
+        self.token(index).after_break()
     }
 
     pub(super) fn peek(&self) -> &Kind {
@@ -44,21 +76,21 @@ impl Tokens {
     }
 
     pub(super) fn ahead(&self, distance: usize) -> &Kind {
-        &self.token(distance).kind
-    }
-
-    /// The tokens from the cursor on.
-    pub(super) fn rest(&self) -> &[Token] {
-        &self.list[self.at.min(self.list.len() - 1)..]
+        self.kind_at(self.at + distance)
     }
 
     pub(super) fn place(&self) -> Place {
-        self.token(0).place
+        self.place_at(self.at)
     }
 
     /// Whether the next token starts a line.
     pub(super) fn after_break(&self) -> bool {
-        self.token(0).after_break
+        self.break_at(self.at)
+    }
+
+    /// Each kind of token that the text has.
+    pub(super) fn kinds(&self) -> &[Kind] {
+        &self.kinds
     }
 
     pub(super) fn is_at(&self, symbol: char) -> bool {
@@ -71,7 +103,7 @@ impl Tokens {
 
     pub(super) fn next(&mut self) -> Kind {
         let kind = self.peek().clone();
-        self.at = (self.at + 1).min(self.list.len() - 1);
+        self.at = (self.at + 1).min(self.end());
         kind
     }
 
@@ -128,21 +160,22 @@ impl Tokens {
 
     /// Where the first of `names` that is followed by `symbol` is.
     pub(super) fn find(&self, names: &[&str], symbol: char) -> Option<Place> {
-        let pair = self.list.windows(2).find(|pair| {
-            pair[0].kind.as_name().is_some_and(|name| names.contains(&name))
-                && pair[1].kind == Kind::Symbol(symbol)
-        });
-        pair.map(|pair| pair[0].place)
+        let is_wanted = |kind: &Kind| kind.as_name().is_some_and(|name| names.contains(&name));
+        let searched = if self.kinds.iter().any(is_wanted) { self.end() } else { 0 };
+        let found = (0..searched)
+            .find(|&at| is_wanted(self.kind_at(at)) && *self.kind_at(at + 1) == Kind::Symbol(symbol));
+        found.map(|at| self.place_at(at))
     }
 
     pub(super) fn has(&self, kind: &Kind) -> bool {
-        self.list.iter().any(|token| token.kind == *kind)
+        self.kinds.contains(kind)
     }
 
+    /// Records a convention that was applied. A note never excuses a guess: what could be meant in two ways is refused.
     pub(super) fn note(&mut self, note: impl Into<String>) {
-        let note = note.into();
-        if self.notes.len() < MAX_NOTES && !self.notes.contains(&note) {
-            self.notes.push(note);
+        let (note, notes) = (note.into(), &mut self.reading.notes);
+        if notes.len() < MAX_NOTES && !notes.contains(&note) {
+            notes.push(note);
         }
     }
 

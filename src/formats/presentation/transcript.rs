@@ -1,9 +1,9 @@
 //! Sessions as they are copied from a terminal: commands after prompts, and between them what was printed.
 
-use super::lexer::Dialect;
 use super::output;
 use crate::error::Result;
 use crate::formats::text::error_at;
+use crate::group::Dialect;
 
 /// Prompts that start a command, with the language that each implies.
 const PROMPTS: [(&str, Option<Dialect>); 5] = [

@@ -6,7 +6,7 @@ use super::lexer::{CLOSE_SET, Kind, Place};
 use super::tokens::Tokens;
 use super::{MAX_LENGTH, exponents};
 use crate::automata::{Letter, Word};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::group::Generators;
 
 /// The most letters that reading one text may write, so that no input can keep the parser busy.
@@ -15,43 +15,58 @@ const MAX_WORK: usize = 64 * MAX_LENGTH;
 /// What a line break between two factors means.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Lines {
-    /// Nothing.
+    /// Nothing, since no comma could stand there.
     Ignored,
+    /// Perhaps a comma that is missing, so it is refused.
+    Doubtful,
     /// The end of the word.
     EndWords,
 }
 
 /// The names that words may use.
+#[derive(Clone)]
 pub(super) struct Scope {
     pub(super) generators: Generators,
     /// The letters, under each of their spellings.
     pub(super) names: HashMap<String, Word>,
+    /// The most bytes in a name that can be part of a run.
+    longest: usize,
     /// A script's parameters, for exponents.
     pub(super) integers: HashMap<String, i64>,
     /// Whether `ab` may stand for `a*b`.
     pub(super) juxtaposed: bool,
-    /// The first place where only a line break, outside all brackets, stood between two factors.
+    /// Whether a name always stands for itself, as it must in words that thintri has printed. In a presentation, one that is also
+    /// a run of other names may be in doubt.
+    pub(super) names_are_whole: bool,
+    /// The first such name that was read as a generator, and whether any name has been read as a run.
+    whole_name: Option<(String, Place)>,
+    has_runs: bool,
+    /// The first place since the last bracket where only a line break stood between two factors.
     broken: Option<Place>,
     /// Letters that finished words and the open brackets hold.
-    held: usize,
+    pub(super) held: usize,
     work: usize,
 }
 
 impl Scope {
     pub(super) fn new(generators: Generators) -> Scope {
         let mut names: HashMap<String, Word> = HashMap::new();
-        // `x_1` may also be typed `x1`, unless that names something else.
-        for plain in [true, false] {
-            for (name, letter) in generators.names.iter().zip(generators.pairs().singles()) {
-                let name = if plain && !name.starts_with('_') { name.replace('_', "") } else { name.clone() };
-                names.insert(name, vec![letter]);
-            }
+        let letters = || generators.names.iter().zip(generators.pairs().singles());
+        // `x_1` may also be typed `x1`, unless that could be something else.
+        for (name, letter) in letters().filter(|(name, _)| !name.starts_with('_') && name.contains('_')) {
+            names.entry(name.replace('_', "")).or_default().push(letter);
         }
+        names.retain(|_, letters| letters.len() == 1);
+        names.extend(letters().map(|(name, letter)| (name.clone(), vec![letter])));
         Scope {
+            longest: generators.names.iter().map(String::len).max().unwrap_or(0),
             generators,
             names,
             integers: HashMap::new(),
             juxtaposed: true,
+            names_are_whole: false,
+            whole_name: None,
+            has_runs: false,
             broken: None,
             held: 0,
             work: 0,
@@ -122,14 +137,7 @@ impl Scope {
     }
 
     /// A product of factors.
-    pub(super) fn word(&mut self, tokens: &mut Tokens) -> Result<Word> {
-        let broken = self.broken;
-        let word = self.product(tokens, Lines::Ignored);
-        self.broken = broken;
-        word
-    }
-
-    fn product(&mut self, tokens: &mut Tokens, lines: Lines) -> Result<Word> {
+    pub(super) fn word(&mut self, tokens: &mut Tokens, lines: Lines) -> Result<Word> {
         let held = self.held;
         let mut word = Word::new();
         let mut divide = false;
@@ -155,6 +163,9 @@ impl Scope {
                 return Ok(word);
             }
             if tokens.after_break() {
+                if lines == Lines::Doubtful {
+                    return Err(doubtful_break(tokens, tokens.place()));
+                }
                 self.broken.get_or_insert(tokens.place());
             }
         }
@@ -227,14 +238,20 @@ impl Scope {
             Kind::Symbol('[') => ']',
             _ => '}',
         };
-        let mut word = self.word(tokens)?;
+        let outside = self.broken.take();
+        let mut word = self.word(tokens, Lines::Ignored)?;
         let commutes = close != '}' && tokens.is_at(',');
         while commutes && tokens.eat(',') {
             let place = tokens.place();
             self.held += word.len();
-            let other = self.word(tokens)?;
+            let other = self.word(tokens, Lines::Ignored)?;
             self.held -= word.len();
             word = self.commutator(tokens, place, &word, &other)?;
+        }
+        // Round brackets with no comma hold one word. The others may hold a list.
+        if let Some(place) = std::mem::replace(&mut self.broken, outside).filter(|_| commutes || close != ')')
+        {
+            return Err(doubtful_break(tokens, place));
         }
         tokens.expect(close).map(|()| (word, commutes))
     }
@@ -253,7 +270,7 @@ impl Scope {
         if !inverts && !matches!(name, "Comm" | "comm") {
             return Ok(None);
         }
-        if self.juxtaposed && self.splittings(name).ways > 0 {
+        if self.juxtaposed && self.is_a_run(name) {
             return Err(
                 tokens.error_at(place, format!("`{name}` is ambiguous: it is also a run of generators"))
             );
@@ -270,12 +287,12 @@ impl Scope {
         if self.integers.contains_key(name) {
             return Err(tokens.error_at(place, format!("`{name:.40}` is an integer, where a word should be")));
         }
-        // A LaTeX command is one letter or none: `\bar` is not b·a·r.
+        // A LaTeX command is one letter: `\beta` is not b·e·t·a.
         let splits = self.juxtaposed && !name.starts_with('\\');
         let name = name.trim_start_matches('\\');
         if let Some(word) = self.names.get(name).cloned() {
-            if splits && self.splittings(name).ways > 1 {
-                tokens.note(format!("`{name}` is read as one generator; write `*` where a product is meant"));
+            if splits && !self.names_are_whole && self.is_also_a_run(name) {
+                self.take_whole(tokens, name, place)?;
             }
             return Ok((Word::new(), word));
         }
@@ -294,6 +311,8 @@ impl Scope {
                 Err(tokens.error_at((place.0, place.1 + known.chars().count() as u32), problem))
             }
             1 => {
+                self.has_runs = true;
+                self.refuse_a_name_among_runs(tokens)?;
                 let last = letters.split_off(letters.len() - 1);
                 Ok((letters, last))
             }
@@ -304,14 +323,54 @@ impl Scope {
         }
     }
 
+    /// Whether a text is some of the names, side by side.
+    pub(super) fn is_a_run(&self, text: &str) -> bool {
+        self.splittings(text).ways > 0
+    }
+
+    /// Whether one of the names could also be several others, side by side.
+    pub(super) fn is_also_a_run(&self, name: &str) -> bool {
+        name.len() > 1 && self.splittings(name).ways > 1
+    }
+
+    /// Takes such a name for the generator that is listed under it. That is sure only in a text with no runs.
+    fn take_whole(&mut self, tokens: &mut Tokens, name: &str, place: Place) -> Result<()> {
+        if let [letter] = self.names[name][..]
+            && letter != self.generators.generator(letter)
+        {
+            let generator = &self.generators.names[self.generators.generator(letter)];
+            let problem = format!(
+                "`{name}` may be the inverse of `{generator}` or a product; write {generator}^-1, or put `*` between the factors"
+            );
+            return Err(tokens.error_at(place, problem));
+        }
+        tokens.note(format!("`{name}` is listed as a generator, so it is that and not a product"));
+        self.whole_name.get_or_insert((name.into(), place));
+        self.refuse_a_name_among_runs(tokens)
+    }
+
+    fn refuse_a_name_among_runs(&self, tokens: &Tokens) -> Result<()> {
+        let Some((name, place)) = self.whole_name.as_ref().filter(|_| self.has_runs) else { return Ok(()) };
+        let problem = format!(
+            "`{name}` may be the generator of that name or a product, since other products here have no `*`; write `*` in every \
+             product, and `{name}` is then the generator"
+        );
+        Err(tokens.error_at(*place, problem))
+    }
+
+    /// Adds a name for a word.
+    pub(super) fn define(&mut self, name: String, word: Word) {
+        self.longest = self.longest.max(name.len().min(u8::MAX.into()));
+        self.names.insert(name, word);
+    }
+
     fn splittings(&self, text: &str) -> Splittings {
-        let longest = self.generators.names.iter().map(String::len).max().unwrap_or(0);
         // For each prefix: its number of ways, and the length and the letter of the last name in one of them.
         let mut reached: Vec<(u8, u8, Letter)> = vec![(0, 0, Letter(0)); text.len() + 1];
         reached[0].0 = 1;
         for start in 0..text.len() {
             let ways = reached[start].0;
-            for end in (start + 1..=text.len().min(start + longest)).take_while(|_| ways > 0) {
+            for end in (start + 1..=text.len().min(start + self.longest)).take_while(|_| ways > 0) {
                 if let Some([letter]) =
                     text.get(start..end).and_then(|name| self.names.get(name)).map(Vec::as_slice)
                 {
@@ -335,11 +394,12 @@ impl Scope {
         let mut sides = Vec::new();
         while sides.is_empty() || tokens.eat('=') {
             // After `=`, a lone `e` or `id` that is no generator is the identity.
-            let alone = matches!(tokens.ahead(1), Kind::Symbol(',' | ';' | '>' | CLOSE_SET) | Kind::End);
+            let alone =
+                matches!(tokens.ahead(1), Kind::Symbol(',' | ';' | '>' | ')' | '}' | CLOSE_SET) | Kind::End);
             let identity = alone
                 && !sides.is_empty()
-                && ["e", "id"].iter().any(|name| self.splittings(name).ways == 0 && tokens.eat_name(name));
-            let side = if identity { Word::new() } else { self.product(tokens, lines)? };
+                && ["e", "id"].iter().any(|name| !self.is_a_run(name) && tokens.eat_name(name));
+            let side = if identity { Word::new() } else { self.word(tokens, lines)? };
             sides.push(self.keep(tokens, side)?);
         }
         Ok(sides)
@@ -362,27 +422,19 @@ impl Scope {
     /// Chains separated by commas, up to `close`, which stays.
     pub(super) fn relators(&mut self, tokens: &mut Tokens, close: &Kind) -> Result<Vec<Word>> {
         let mut relators = Vec::new();
-        let mut commas = false;
         while tokens.peek() != close {
-            relators.extend(self.chain(tokens, Lines::Ignored)?);
-            if tokens.eat(',') || tokens.eat(';') {
-                commas = true;
-            } else if tokens.peek() != close {
+            relators.extend(self.chain(tokens, Lines::Doubtful)?);
+            if !(tokens.eat(',') || tokens.eat(';') || tokens.peek() == close) {
                 return Err(tokens.unexpected(format!("`,` or {close}")));
             }
         }
-        match self.broken.take() {
-            Some(place) if !commas => {
-                let problem = "this may start a new relator or go on with the last; put `,` or `*` before it";
-                return Err(tokens.error_at(place, problem));
-            }
-            Some((line, _)) => {
-                tokens.note(format!("line {line} goes on with the relator before it, as no comma ends that"))
-            }
-            None => {}
-        }
         Ok(relators)
     }
+}
+
+fn doubtful_break(tokens: &Tokens, place: Place) -> Error {
+    let problem = "this may start a new word or go on with the last; put `,` before it for a new one, or `*` for a product";
+    tokens.error_at(place, problem)
 }
 
 /// How a text is a run of names.

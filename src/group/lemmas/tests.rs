@@ -36,7 +36,7 @@ fn random_sets_lead_from_the_presentation_and_back() {
         let mixed =
             [word(3), generators.invert(&added[0]), word(3), added[1].clone(), added[0].clone()].concat();
         let relators = vec![added[0].repeat(2), word(12), mixed, generators.invert(&added[2]).repeat(2)];
-        let given = Presentation { generators, relators };
+        let given = Presentation::new(generators, relators);
         let mut recipe = Recipe::default();
         added.into_iter().take(seed as usize % 4).for_each(|word| _ = recipe.add(&given.generators, word));
         recipe.order = GeneratingSet::new(engine, &given, &recipe).unwrap().generators().names.clone();

@@ -95,7 +95,7 @@ fn cayley_graph(permutations: &[Vec<usize>]) -> (Vec<Vec<usize>>, Presentation) 
             number
         })));
     }
-    (neighbours, Presentation { generators, relators })
+    (neighbours, Presentation::new(generators, relators))
 }
 
 /// Twice Papasoglu's constant by its definition, in the graph with each edge cut into `parts`.

@@ -22,11 +22,11 @@ pub(in crate::job) fn go_on_to(
     monitor: &Arc<Monitor>,
 ) -> Result<()> {
     let description = describe(path)?;
-    let Description::Run { presentation, goal: own_goal, resources: own_resources } = &description else {
+    let Description::Run { group, goal: own_goal, resources: own_resources } = &description else {
         return Err(not_ours(path));
     };
     let folder = &Folder::claim(path, &resources.clone().or(own_resources.clone()), monitor)?;
-    let given = &own_presentation(folder, &presentation.parse()?)?;
+    let given = &own_presentation(folder, &group.presentation()?)?;
     let generators = if own_goal.any_generators() { GeneratorChoice::Any } else { GeneratorChoice::Given };
     let goal = Goal {
         until: Some(until),

@@ -11,6 +11,7 @@ mod verdict;
 use std::path::Path;
 use std::sync::Arc;
 
+use super::description::Recorded;
 use super::folder::Folder;
 use super::settings::{Goal, Resources, Until};
 use super::upgrade::{self, Upgrade};
@@ -20,7 +21,6 @@ use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::evidence::proof::Checker;
 use crate::evidence::{Proved, Verdict, View};
-use crate::formats::presentation::to_record;
 use crate::formats::text::to_json;
 use crate::group::{GeneratingSet, Group, Persistence, Presentation};
 use crate::hyperbolic::triangles::Effort;
@@ -65,9 +65,8 @@ pub(super) fn run_in(
     let watcher = &Watcher::new(folder);
     let mut run = Run::new(folder, given, goal, effort, watcher)?;
     folder.recover()?;
-    let record = to_record(given, &given.generators);
     folder.assign(&Description::Run {
-        presentation: record,
+        group: Recorded::new(given),
         goal: goal.clone(),
         resources: resources.clone(),
     })?;
@@ -124,8 +123,8 @@ fn own_presentation(folder: &Folder, given: &Presentation) -> Result<Presentatio
     match &folder.previous {
         None => Ok(given.clone()),
         Some(Description::Fsa { .. }) => Err(refuse("an `fsa` job".into())),
-        Some(Description::Run { presentation, .. }) => match presentation.parse::<Presentation>()? {
-            own if own.is_same_as(given) => Ok(own),
+        Some(Description::Run { group, .. }) => match group.presentation()? {
+            own if own.is_same_as(given) => Ok(Presentation { reading: given.reading.clone(), ..own }),
             own => Err(refuse(format!(
                 "another presentation, {:.200} in the order {:.100}",
                 own.to_string(),

@@ -14,6 +14,7 @@ use super::calculator::Calculator;
 use super::{Geometry, Group};
 use crate::automata::{Letter, Word};
 use crate::error::{Error, Result};
+use crate::formats::presentation::parse_word;
 pub use centraliser::Centraliser;
 pub(super) use classes::{Classes, each_element};
 use orbit::{Neighbourhood, Orbit};
@@ -44,7 +45,7 @@ impl Group {
         })?;
         let Some(found) = found else { return Ok(None) };
         let text = asked.spell(asked.word_of(group, &found))?;
-        let printed = asked.word(&text)?;
+        let printed = asked.set.rename_given(&parse_word("the conjugator", &text, &asked.set.given)?);
         if asked.calculate(|it| Ok(it.conjugate(&given_u, &printed)? != it.product(&[&given_v])?))? {
             return Err(Error::Rejected(format!(
                 "internal error: the conjugator {text:.200} failed its check"

@@ -11,7 +11,7 @@ use super::{Listed, Subgroup};
 use crate::automata::hash_word;
 use crate::engine::{Afterwards, Engine};
 use crate::error::{Error, Result, unless_too_large};
-use crate::formats::presentation::parse_word;
+use crate::formats::presentation::Vocabulary;
 use crate::group::Presentation;
 use crate::questions::{Archive, Solved};
 use crate::store::locked;
@@ -30,6 +30,7 @@ const MOST_STATES: u64 = 1 << 22;
 pub struct Host {
     pub(super) engine: Engine,
     pub(super) given: Arc<Presentation>,
+    vocabulary: Arc<Vocabulary>,
     /// The best solution of the word problem so far.
     solved: Arc<Mutex<Option<Arc<Solved>>>>,
     archive: Arc<dyn Archive>,
@@ -47,6 +48,7 @@ impl Host {
     ) -> Host {
         Host {
             engine,
+            vocabulary: Arc::new(Vocabulary::new(&given)),
             given: Arc::new(given),
             solved: Arc::new(Mutex::new(solved)),
             archive,
@@ -57,6 +59,11 @@ impl Host {
     /// The presentation.
     pub fn given(&self) -> &Presentation {
         &self.given
+    }
+
+    /// The names that its words may use.
+    pub fn vocabulary(&self) -> &Vocabulary {
+        &self.vocabulary
     }
 
     /// Begins a question.
@@ -76,9 +83,7 @@ impl Host {
 
     /// Reads generators, which get the names h1, h2, …. An error starts with `what` and the number of the word.
     pub fn list(&self, what: &str, words: &[impl AsRef<str>]) -> Result<Listed> {
-        let read = |(number, text): (usize, _)| {
-            parse_word(&format!("{what} {number}"), text, &self.given.generators)
-        };
+        let read = |(number, text): (usize, _)| self.vocabulary.word(&format!("{what} {number}"), text);
         (1..).zip(words.iter().map(AsRef::as_ref)).map(read).collect::<Result<_>>().map(Listed::numbered)
     }
 

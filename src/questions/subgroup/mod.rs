@@ -27,7 +27,6 @@ use super::Group;
 use crate::automata::{Letter, Word};
 use crate::error::{Error, Result};
 pub use crate::formats::presentation::Listed;
-use crate::formats::presentation::parse_word;
 use crate::group::Order;
 use dictionary::Dictionary;
 use graph::Graph;
@@ -162,7 +161,7 @@ impl Subgroup {
     }
 
     fn read(&self, word: &str) -> Result<Word> {
-        parse_word("word", word, &self.host.given.generators)
+        self.host.vocabulary().word("word", word)
     }
 
     /// A loop for the same element, or `None` if it is proved that there is none. It is in the closed graph if there is one.

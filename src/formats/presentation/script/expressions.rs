@@ -2,11 +2,13 @@
 //! in GAP and two relators in Magma, `(u,v)` is a commutator in Magma and a pair in Python, and Python counts from 0.
 
 use super::Script;
-use super::value::{GroupId, Value};
+use super::calls::Effect;
+use super::value::{GroupId, Item, Value};
 use crate::automata::{Letter, Word};
 use crate::error::{Error, Result};
-use crate::formats::presentation::lexer::{Dialect, Kind, Place};
-use crate::formats::presentation::{angle, exponents};
+use crate::formats::presentation::lexer::{Kind, Place};
+use crate::formats::presentation::{angle, exponents, tietze};
+use crate::group::Dialect;
 
 /// The deepest nesting of lists, and of Magma's constructors. No presentation needs more than three.
 const MAX_DEPTH: usize = 8;
@@ -36,7 +38,7 @@ impl Script<'_> {
         result.map(Value::Integer).ok_or_else(|| self.tokens.error_at(place, problem))
     }
 
-    pub(super) fn list(&mut self, items: Vec<Value>, place: Place) -> Result<Value> {
+    pub(super) fn list(&mut self, items: Vec<Item>, place: Place) -> Result<Value> {
         let list = Value::List(items);
         if list.depth() > MAX_DEPTH {
             return Err(self.tokens.error_at(place, format!("lists are nested deeper than {MAX_DEPTH}")));
@@ -45,25 +47,41 @@ impl Script<'_> {
         Ok(list)
     }
 
+    /// A list of values that have just been made, each at some place.
+    pub(super) fn new_list(
+        &mut self,
+        values: impl IntoIterator<Item = (Value, Place)>,
+        place: Place,
+    ) -> Result<Value> {
+        let items = values.into_iter().map(|(value, place)| self.debts.store(value, place)).collect();
+        self.list(items, place)
+    }
+
     /// Expressions with commas between them, as a list unless there is no comma.
     pub(super) fn tuple(&mut self) -> Result<Value> {
         let place = self.tokens.place();
-        let mut items = vec![self.expression()?];
-        let mut size = 0;
-        while self.tokens.eat(',') {
-            if self.tokens.is_at(')') || self.tokens.is_at(';') || self.tokens.is_at_end() {
-                return self.list(items, place);
-            }
-            let item = self.expression()?;
-            size += item.size();
-            self.scope.fits(self.tokens, place, size)?;
-            items.push(item);
+        let first = self.expression()?;
+        if !self.tokens.is_at(',') {
+            return Ok(first);
         }
-        if items.len() == 1 { Ok(items.remove(0)) } else { self.list(items, place) }
+        let mut values = vec![(first, place)];
+        let mut size = 0;
+        while self.tokens.eat(',')
+            && !(self.tokens.is_at(')') || self.tokens.is_at(';') || self.tokens.is_at_end())
+        {
+            let place = self.tokens.place();
+            let value = self.expression()?;
+            size += value.size();
+            self.scope.fits(self.tokens, place, size)?;
+            values.push((value, place));
+        }
+        // `a, b = F.0, F.1` only names the generators.
+        let items = values.into_iter().map(|(value, place)| self.debts.bind(value, place)).collect();
+        self.list(items, place)
     }
 
-    /// Expressions up to `close`, which is taken. A range among them is written out.
-    pub(super) fn items(&mut self, close: char) -> Result<Vec<Value>> {
+    /// Expressions with their places, up to `close`, which is taken. A range among them is written out.
+    pub(super) fn items(&mut self, close: char) -> Result<Vec<(Value, Place)>> {
         let mut items = Vec::new();
         let mut size = 0;
         while !self.tokens.eat(close) {
@@ -76,9 +94,10 @@ impl Script<'_> {
                     return Err(self.tokens.error_at(place, "a range must run between two integers"));
                 };
                 self.scope.allow(self.tokens, place, last.saturating_sub(first).max(0) as usize)?;
-                return self.tokens.expect(close).map(|()| (first..=last).map(Value::Integer).collect());
+                self.tokens.expect(close)?;
+                return Ok((first..=last).map(|number| (Value::Integer(number), place)).collect());
             }
-            items.push(item);
+            items.push((item, place));
             if !self.tokens.eat(',') && !self.tokens.is_at(close) {
                 return Err(self.tokens.unexpected(format!("`,` or `{close}`")));
             }
@@ -165,7 +184,10 @@ impl Script<'_> {
         let place = self.tokens.place();
         if self.dialect == Dialect::Magma && self.tokens.eat('#') {
             return Ok(match self.postfix(false)? {
-                Value::List(items) => Value::Integer(items.len() as i64),
+                Value::List(items) => {
+                    items.iter().for_each(|item| self.debts.use_up(item));
+                    Value::Integer(items.len() as i64)
+                }
                 _ => Value::Unknown,
             });
         }
@@ -220,7 +242,12 @@ impl Script<'_> {
         let place = self.tokens.place();
         let Kind::Name(name) = self.tokens.peek().clone() else { return Ok(None) };
         let more = matches!(self.tokens.ahead(1), Kind::Symbol('(' | '[' | '<' | '.'));
-        if more || self.groups.is_empty() || self.lookup(&name).is_some() || name.contains('.') {
+        if more
+            || self.groups.is_empty()
+            || self.variables.contains_key(&*name)
+            || self.built_in(&name).is_some()
+            || name.contains('.')
+        {
             return Ok(None);
         }
         self.tokens.next();
@@ -230,11 +257,8 @@ impl Script<'_> {
         Ok(Some(run))
     }
 
-    /// A variable, or a generator by the name that it prints with.
-    fn lookup(&self, name: &str) -> Option<Value> {
-        if let Some(value) = self.variables.get(name) {
-            return Some(value.clone());
-        }
+    /// A constant, or a generator by the name that it prints with.
+    fn built_in(&self, name: &str) -> Option<Value> {
         if let Some(index) = self.scope.generators.names.iter().step_by(2).position(|own| own == name) {
             return Some(Value::Word(vec![Letter(2 * index as u16)]));
         }
@@ -265,15 +289,15 @@ impl Script<'_> {
                     return Err(self.tokens.error_at(place, "expected a list of positions"));
                 };
                 self.tokens.expect('}')?;
-                let mut items = Vec::new();
+                let mut values = Vec::new();
                 let mut size = 0;
                 for index in &indices {
-                    let item = self.index(&value, index, place)?;
-                    size += item.size();
+                    let chosen = self.index(&value, &index.value, place)?;
+                    size += chosen.size();
                     self.scope.fits(self.tokens, place, size)?;
-                    items.push(item);
+                    values.push((chosen, place));
                 }
-                self.list(items, place)?
+                self.new_list(values, place)?
             } else if self.dialect == Dialect::Sage
                 && matches!(value, Value::Group(_))
                 && self.tokens.eat('(')
@@ -286,14 +310,16 @@ impl Script<'_> {
                 && self.tokens.ahead(1).as_name().is_some()
             {
                 self.tokens.next();
-                self.method(value)?
+                let (name, place) = self.tokens.expect_name("a method")?;
+                let is_open = self.tokens.eat('(');
+                self.call(&name, place, Some(value), is_open)?
             } else {
                 return Ok(value);
             };
         }
     }
 
-    pub(super) fn index(&self, value: &Value, index: &Value, place: Place) -> Result<Value> {
+    pub(super) fn index(&mut self, value: &Value, index: &Value, place: Place) -> Result<Value> {
         if self.is_mixed {
             let problem = "this assigns with `=`, as Sage does, and is otherwise GAP; one counts from 0 and the other \
                            from 1, so write `:=` if it is GAP";
@@ -303,7 +329,7 @@ impl Script<'_> {
         let items = match value {
             Value::List(items) => items,
             Value::Group(_) => {
-                generators = self.generators();
+                generators = Vec::from_iter(self.generators().into_iter().map(Item::from));
                 &generators
             }
             other => return Err(self.mismatch(place, "a list", other)),
@@ -312,17 +338,18 @@ impl Script<'_> {
         let first = i64::from(!self.dialect.is_python());
         let item = usize::try_from(index.saturating_sub(first)).ok().and_then(|index| items.get(index));
         let problem = || format!("there is no item {index}: there are {}, counted from {first}", items.len());
-        item.cloned().ok_or_else(|| self.tokens.error_at(place, problem()))
+        let item = item.ok_or_else(|| self.tokens.error_at(place, problem()))?;
+        Ok(self.debts.take(item.clone()))
     }
 
     /// Sage's word for a list of signed generator numbers.
     fn tietze(&self, value: Value, place: Place) -> Result<Word> {
         let Value::List(items) = value else { return self.word(value, place) };
-        let letter = |item: &Value| match *item {
+        let letter = |item: &Item| match item.value {
             Value::Integer(number) if (1..=self.rank() as u64).contains(&number.unsigned_abs()) => {
-                Ok(Letter(2 * (number.unsigned_abs() as u16 - 1) + u16::from(number < 0)))
+                Ok(tietze::letter_of(number as i16))
             }
-            _ => Err(self.mismatch(place, "the number of a generator", item)),
+            _ => Err(self.mismatch(place, "the number of a generator", &item.value)),
         };
         items.iter().map(letter).collect()
     }
@@ -341,6 +368,10 @@ impl Script<'_> {
             return self.magma_quotient(place);
         }
         let start = self.tokens.at;
+        if let Some(call) = self.call_at(start).filter(|call| constructs && call.effect == Effect::Asks) {
+            self.tokens.at += 2;
+            return self.pass_over(call, None, Some('>'));
+        }
         match self.tokens.next() {
             Kind::Number(number) => self.integer(i64::try_from(number).ok(), place),
             Kind::Text(text) => Ok(Value::Text(text.to_string())),
@@ -348,19 +379,19 @@ impl Script<'_> {
                 Ok(Value::Text(self.tokens.expect_name("a name")?.0))
             }
             Kind::Symbol('@') if self.dialect == Dialect::Oscar && self.tokens.eat_phrase("free_group (") => {
-                let group = self.call("free_group", place)?;
+                let group = self.call("free_group", place, None, true)?;
                 self.bind_own_names();
                 Ok(group)
             }
-            Kind::Symbol('[') => self.items(']').and_then(|items| self.list(items, place)),
-            Kind::Symbol('{') if magma => self.items('}').and_then(|items| self.list(items, place)),
+            Kind::Symbol('[') => self.items(']').and_then(|values| self.new_list(values, place)),
+            Kind::Symbol('{') if magma => self.items('}').and_then(|values| self.new_list(values, place)),
             Kind::Symbol('(') if self.dialect.is_by_lines() => {
                 let value = self.tuple()?;
                 self.tokens.expect(')').map(|()| value)
             }
             Kind::Symbol('(') => match self.items(')')? {
-                mut items if items.len() == 1 => Ok(items.remove(0)),
-                items => self.commutator(items, place),
+                mut values if values.len() == 1 => Ok(values.remove(0).0),
+                values => self.commutator(values.into_iter().map(|(value, _)| value).collect(), place),
             },
             Kind::Name(name) => self.named(&name, place),
             _ => {
@@ -373,17 +404,21 @@ impl Script<'_> {
     fn named(&mut self, name: &str, place: Place) -> Result<Value> {
         if self.tokens.is_at('(') && !self.variables.contains_key(name) {
             self.tokens.next();
-            return self.call(name, place);
+            return self.call(name, place, None, true);
         }
         if let Some((stem, index)) = name.split_once('.')
-            && let (Some(group @ Value::Group(_)), Ok(index)) = (self.variables.get(stem), index.parse())
+            && let (Some(&Item { value: Value::Group(group), .. }), Ok(index)) =
+                (self.variables.get(stem), index.parse())
         {
             if self.dialect == Dialect::Sage {
                 self.tokens.note(format!("`{stem:.40}.0` is the first generator, as Sage counts"));
             }
-            return self.index(group, &Value::Integer(index), place);
+            return self.index(&Value::Group(group), &Value::Integer(index), place);
         }
-        let Some(value) = self.lookup(name).or_else(|| self.unassigned_free_group(name)) else {
+        let variable = self.variables.get(name).map(|item| self.debts.take(item.clone()));
+        let Some(value) =
+            variable.or_else(|| self.built_in(name)).or_else(|| self.unassigned_free_group(name))
+        else {
             return Err(match self.tokens.is_at('<') {
                 true => self.cannot_follow(name, place),
                 false => self.tokens.error_at(place, format!("`{name:.40}` has no value here")),
@@ -394,10 +429,10 @@ impl Script<'_> {
     }
 
     /// `F` and `F.1` after a `FreeGroup(…)` that no variable took.
-    fn unassigned_free_group(&self, name: &str) -> Option<Value> {
+    fn unassigned_free_group(&mut self, name: &str) -> Option<Value> {
         let group = Value::Group(GroupId(0));
         if self.groups.is_empty()
-            || self.variables.values().any(|value| value.has_group(&|group| group.0 == 0))
+            || self.variables.values().any(|item| item.value.has_group(&|group| group.0 == 0))
         {
             return None;
         }
@@ -419,11 +454,11 @@ impl Script<'_> {
 
     /// Magma's `Group<a, b | …>`, whose inside is as in a paper.
     fn presented_group(&mut self, place: Place) -> Result<Value> {
-        let integers = self.variables.iter().filter_map(|(name, value)| match value {
-            Value::Integer(number) => Some((name.clone(), *number)),
+        let integers = self.variables.iter().filter_map(|(name, item)| match item.value {
+            Value::Integer(number) => Some((name.clone(), number)),
             _ => None,
         });
-        let (scope, relators) = angle::brackets(self.tokens, integers.collect())?;
+        let (scope, relators) = angle::brackets(self.tokens, Some(integers.collect()))?;
         let free = self.start_group(scope, place)?;
         self.quotient(free, relators, place)
     }
@@ -439,9 +474,9 @@ impl Script<'_> {
             other => return Err(self.mismatch(place, "a group", &other)),
         };
         self.tokens.expect('|')?;
-        let items = self.items('>')?;
+        let values = self.items('>')?.into_iter().map(|(value, _)| value);
         self.nesting -= 1;
-        let relators = self.relators(Value::List(items), place)?;
+        let relators = self.relators(Value::list_of(values), place)?;
         self.quotient(group, relators, place)
     }
 
@@ -451,12 +486,12 @@ impl Script<'_> {
             return Err(self.mismatch(place, "a list of relators", &value));
         };
         let mut relators = Vec::new();
-        for item in items {
+        for item in self.debts.take_all(items) {
             match (item, self.dialect) {
                 (Value::Relation(words), _) => relators.extend(words),
                 (Value::List(sides), Dialect::Gap) if sides.len() == 2 => {
                     self.tokens.note("a pair [u,v] is read as the equation u = v, as GAP reads it");
-                    let sides = sides.into_iter().map(|side| self.word(side, place));
+                    let sides = self.debts.take_all(sides).into_iter().map(|side| self.word(side, place));
                     relators.extend(self.scope.equate(sides.collect::<Result<_>>()?));
                 }
                 (list @ Value::List(_), Dialect::Magma) => {

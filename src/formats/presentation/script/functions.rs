@@ -1,55 +1,40 @@
-//! The functions and methods that a script may call: those that make the group, and questions that change nothing.
+//! The functions and methods that the interpreter carries out: those that make the group and its words.
 
 use super::Script;
-use super::value::Value;
+use super::calls::{Effect, Function};
+use super::later::Call;
+use super::value::{Item, Value};
 use crate::automata::Word;
-use crate::error::{Error, Result};
-use crate::formats::presentation::lexer::{Dialect, Kind, Place};
+use crate::error::Result;
+use crate::formats::presentation::lexer::{Kind, Place};
 use crate::formats::presentation::words::{Lines, Scope};
 use crate::formats::presentation::{MAX_GENERATORS, draft};
-
-/// Calls that neither change a group or a list, nor make another group. Those that start `Is` or `is_` are so too.
-const HARMLESS: &str = "\
-    AbelianInvariants AbelianQuotientInvariants AQInvariants AutomaticGroup AutomaticStructure Display \
-    EnumerateReducedWords Exponent FirstWordDifferenceAutomaton GeneralMultiplier GrowthFunction \
-    KBMAGRewritingSystem KnuthBendix KnuthBendixRewritingSystem Length LoadPackage MakeConfluent NrMovedPoints \
-    OptionsRecordOfKBMAGRewritingSystem Order OrderingOfKBMAGRewritingSystem Print Relations \
-    RequirePackage ResetRewritingSystem RelatorsOfFpGroup RSymTest Rules Runtime RWSGroup \
-    SecondWordDifferenceAutomaton SetInfoLevel SetName SetOrderingOfKBMAGRewritingSystem SetReducedMultiplication \
-    SetVerbose Size StructureDescription View WordAcceptor WriteRWS ReducedForm ReducedWord Ngens \
-    abelian_invariants cardinality describe display gap ngens order print println relations relators \
-    rewriting_system make_confluent show structure_description";
-
-fn is_harmless(name: &str) -> bool {
-    let asks = name.strip_prefix("Is").is_some_and(|rest| rest.starts_with(char::is_uppercase));
-    asks || name.starts_with("is_") || HARMLESS.split(' ').any(|known| known == name)
-}
+use crate::group::Dialect;
 
 impl Script<'_> {
-    pub(super) fn cannot_follow(&self, name: &str, place: Place) -> Error {
-        self.tokens.error_at(
-            place,
-            format!("cannot follow `{name:.40}`, which may change the group or make another"),
-        )
-    }
-
-    /// Calls a function whose `(` has been taken.
-    pub(super) fn call(&mut self, name: &str, place: Place) -> Result<Value> {
-        let Some(function) = Function::named(name) else { return self.pass_over(name, place, true) };
-        let arguments = self.items(')')?;
-        self.apply(function, name, arguments, place)
-    }
-
-    /// Calls the Python method, or reads the attribute, whose name is next.
-    pub(super) fn method(&mut self, object: Value) -> Result<Value> {
-        let (name, place) = self.tokens.expect_name("a method")?;
-        let is_called = self.tokens.eat('(');
-        let Some(function) = Function::named(&name) else { return self.pass_over(&name, place, is_called) };
-        let mut arguments = vec![object];
-        if is_called {
-            arguments.extend(self.items(')')?);
+    /// Calls a function, or a method of `object`. If it `is_open`, its `(` has been taken, and otherwise it is an attribute.
+    pub(super) fn call(
+        &mut self,
+        name: &str,
+        place: Place,
+        object: Option<Value>,
+        is_open: bool,
+    ) -> Result<Value> {
+        let function = match Effect::of(name) {
+            Effect::Known(function) => function,
+            effect => {
+                return self.pass_over(
+                    Call { name: name.into(), place, effect },
+                    object,
+                    is_open.then_some(')'),
+                );
+            }
+        };
+        let mut arguments = Vec::from_iter(object);
+        if is_open {
+            arguments.extend(self.items(')')?.into_iter().map(|(value, _)| value));
         }
-        self.apply(function, &name, arguments, place)
+        self.apply(function, name, arguments, place)
     }
 
     pub(super) fn bind_own_names(&mut self) {
@@ -64,15 +49,18 @@ impl Script<'_> {
         place: Place,
     ) -> Result<Value> {
         Ok(match (function, &mut arguments[..]) {
-            (Function::Harmless, _) => Value::Unknown,
+            (Function::FreeGroup, [Value::List(names)]) => {
+                let names = Value::list_of(self.debts.take_all(std::mem::take(names)));
+                self.free_group(name, &[names], place)?
+            }
             (Function::FreeGroup, _) => self.free_group(name, &arguments, place)?,
             (Function::Quotient, [Value::Group(group), relators]) => {
                 let relators = self.relators(std::mem::replace(relators, Value::Unknown), place)?;
                 let quotient = self.quotient(*group, relators, place)?;
                 // Oscar returns the projection too.
-                if name == "quo" { Value::List(vec![quotient, Value::Unknown]) } else { quotient }
+                if name == "quo" { Value::list_of([quotient, Value::Unknown]) } else { quotient }
             }
-            (Function::Generators, [Value::Group(_)]) => Value::List(self.generators()),
+            (Function::Generators, [Value::Group(_)]) => Value::list_of(self.generators()),
             (Function::Generator, [group @ Value::Group(_), index]) => self.index(group, index, place)?,
             (Function::Bind, [Value::Group(_)]) => {
                 self.bind_own_names();
@@ -84,7 +72,10 @@ impl Script<'_> {
                 Value::Word([&self.scope.generators.invert(left)[..], right].concat())
             }
             (Function::Commutator, [_, _]) => self.commutator(arguments, place)?,
-            (Function::LeftNormed, [Value::List(items)]) => self.commutator(std::mem::take(items), place)?,
+            (Function::LeftNormed, [Value::List(items)]) => {
+                let words = self.debts.take_all(std::mem::take(items));
+                self.commutator(words, place)?
+            }
             (Function::Concatenation, [_, _, ..]) => {
                 let mut all = Vec::new();
                 for argument in arguments {
@@ -98,6 +89,7 @@ impl Script<'_> {
             (Function::ParseRelators, [generators, Value::Text(text)])
                 if self.is_all_generators(generators) =>
             {
+                self.debts.use_up(&std::mem::replace(generators, Value::Unknown).into());
                 self.parse_relators(text, place)?
             }
             _ => {
@@ -109,8 +101,7 @@ impl Script<'_> {
     }
 
     fn is_all_generators(&self, value: &Value) -> bool {
-        let same =
-            |pair: (&Value, &Value)| matches!(pair, (Value::Word(one), Value::Word(other)) if one == other);
+        let same = |(item, generator): (&Item, &Value)| matches!((&item.value, generator), (Value::Word(one), Value::Word(other)) if one == other);
         match value {
             Value::List(items) => {
                 items.len() == self.rank() && items.iter().zip(&self.generators()).all(same)
@@ -127,20 +118,17 @@ impl Script<'_> {
             (rank >= 0)
                 .then(|| (0..count).map(|index| format!("{stem}{}", index + i64::from(!sage))).collect())
         };
-        let texts = |values: &[Value]| {
-            let text = |value: &Value| if let Value::Text(text) = value { Some(text.clone()) } else { None };
-            values.iter().map(text).collect::<Option<Vec<String>>>()
-        };
+        let text = |value: &Value| if let Value::Text(text) = value { Some(text.clone()) } else { None };
         let declared = Vec::from_iter(self.declared.iter().map(|(name, _)| name.clone()));
-        let names = match arguments {
+        let names: Option<Vec<String>> = match arguments {
             [] if sage => Some(declared.clone()),
             [Value::Integer(rank)] => numbered(*rank, if sage { "x" } else { "f" }),
             [Value::Integer(rank), Value::Text(stem)] => numbered(*rank, stem),
             [Value::Text(names)] if self.dialect.is_python() => {
                 Some(names.split([',', ' ']).filter(|name| !name.is_empty()).map(str::to_owned).collect())
             }
-            [Value::List(names)] => texts(names),
-            names => texts(names),
+            [Value::List(names)] => names.iter().map(|name| text(&name.value)).collect(),
+            names => names.iter().map(text).collect(),
         };
         let problem = "expected the names or the number of the generators";
         let names = names.ok_or_else(|| self.tokens.error_at(place, problem))?;
@@ -155,9 +143,9 @@ impl Script<'_> {
         let scope = draft::scope(self.tokens, &listed)?;
         let group = Value::Group(self.start_group(scope, place)?);
         Ok(match function {
-            "xfree_group" => Value::List(vec![group, Value::List(self.generators())]),
+            "xfree_group" => Value::list_of([group, Value::list_of(self.generators())]),
             "free_group" if self.dialect == Dialect::SymPy => {
-                Value::List([vec![group], self.generators()].concat())
+                Value::list_of([vec![group], self.generators()].concat())
             }
             "vfree_group" => {
                 self.bind_own_names();
@@ -180,7 +168,7 @@ impl Script<'_> {
         let mut relators = Vec::new();
         while !inner.is_at_end() {
             // As in GAP, each side equals the one that is written shortest.
-            let sides = scope.sides(&mut inner, Lines::Ignored)?;
+            let sides = scope.sides(&mut inner, Lines::Doubtful)?;
             let mut sides = Vec::from_iter(sides.into_iter().map(|side| (lengths.next(), side)));
             sides.sort_by_key(|(length, _)| *length);
             let mut sides = Vec::from_iter(sides.into_iter().map(|(_, side)| side));
@@ -191,8 +179,8 @@ impl Script<'_> {
                 return Err(inner.unexpected("`,`"));
             }
         }
-        inner.notes.into_iter().for_each(|note| self.tokens.note(note));
-        self.list(relators, place)
+        inner.reading.notes.into_iter().for_each(|note| self.tokens.note(note));
+        self.new_list(relators.into_iter().map(|relator| (relator, place)), place)
     }
 }
 
@@ -229,43 +217,4 @@ fn spell_out(text: &str) -> Option<String> {
         last = c;
     }
     Some(out)
-}
-
-#[derive(Clone, Copy)]
-enum Function {
-    FreeGroup,
-    Quotient,
-    Generators,
-    Generator,
-    /// Makes the generators' names variables.
-    Bind,
-    Identity,
-    Inverse,
-    LeftQuotient,
-    Commutator,
-    LeftNormed,
-    Concatenation,
-    ParseRelators,
-    Harmless,
-}
-
-impl Function {
-    fn named(name: &str) -> Option<Function> {
-        Some(match name {
-            "FreeGroup" | "free_group" | "xfree_group" | "vfree_group" => Function::FreeGroup,
-            "FactorGroupFpGroupByRels" | "FpGroup" | "quo" | "quotient" => Function::Quotient,
-            "GeneratorsOfGroup" | "FreeGeneratorsOfFpGroup" | "gens" | "generators" => Function::Generators,
-            "gen" => Function::Generator,
-            "AssignGeneratorVariables" | "inject_variables" => Function::Bind,
-            "One" | "Id" | "Identity" | "one" | "identity" => Function::Identity,
-            "Inverse" | "inv" | "inverse" => Function::Inverse,
-            "LeftQuotient" => Function::LeftQuotient,
-            "Comm" | "comm" | "commutator" => Function::Commutator,
-            "LeftNormedComm" => Function::LeftNormed,
-            "Concatenation" | "vcat" => Function::Concatenation,
-            "ParseRelators" => Function::ParseRelators,
-            _ if is_harmless(name) => Function::Harmless,
-            _ => return None,
-        })
-    }
 }

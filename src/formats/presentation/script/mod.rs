@@ -1,24 +1,30 @@
 //! Scripts in GAP, Magma, Sage, SymPy and Oscar that make one free group and take a quotient of it.
 //!
 //! They are run, by a small interpreter of integers, words and lists. [`expressions`] has its operators and
-//! [`functions`] the calls that it knows. Anything else could change the group, so it is refused and not guessed at,
-//! unless it is a call that comes [`later`] than the group.
+//! [`functions`] the calls that it carries out. Anything else could change the group, so it is refused and not guessed at,
+//! unless it is among the [`calls`] that only ask, or comes [`later`] than the group. No word may be left [`unused`]. For a script
+//! that makes several groups there is a [`selection`], and questions may use any script's [`names`].
 
+mod calls;
 mod expressions;
 mod functions;
 mod later;
+mod names;
+mod selection;
+mod unused;
 mod value;
 
 use hashbrown::HashMap;
 
-use super::lexer::{Dialect, Kind, Place};
+use super::lexer::{Kind, Place};
 use super::tokens::Tokens;
 use super::words::Scope;
 use super::{angle, draft};
 use crate::automata::{Letter, Word};
 use crate::error::{Error, Result};
-use crate::group::{Generators, Presentation};
-use value::{GroupId, Value};
+use crate::group::{Dialect, Generators, Presentation};
+pub(super) use names::word;
+use value::{GroupId, Item, Value};
 
 pub(super) const SECOND_GROUP: &str =
     "there is a second group here, which is ambiguous; keep only the one to study";
@@ -28,17 +34,15 @@ pub(super) fn dialect(tokens: &Tokens, prompt: Option<Dialect>) -> Option<Dialec
     let calls = |names: &[&str], symbol| tokens.find(names, symbol).is_some();
     let assigns = tokens.has(&Kind::Assign);
     if calls(&["free_group", "xfree_group", "vfree_group"], '(') {
-        let unpacks = tokens.rest().windows(4).any(|four| {
-            four[0].kind == Kind::Symbol(',')
-                && four[3].kind.as_name().is_some_and(|name| name == "free_group")
-        });
+        let unpacks = (0..tokens.end())
+            .any(|at| tokens.symbol_at(at, ",") && tokens.name_at(at + 3) == Some("free_group"));
         let sympy =
             calls(&["FpGroup", "xfree_group", "vfree_group"], '(') || calls(&["sympy"], '.') || unpacks;
         return Some(if sympy && prompt != Some(Dialect::Oscar) { Dialect::SymPy } else { Dialect::Oscar });
     }
-    let named =
-        tokens.rest().windows(2).any(|two| two[0].kind == Kind::Symbol('>') && two[1].kind == Kind::Assign);
-    let magma = calls(&["quo"], '<') || named || (assigns && calls(&["Group", "FPGroup"], '<'));
+    let named = assigns
+        && (0..tokens.end()).any(|at| tokens.symbol_at(at, ">") && *tokens.kind_at(at + 1) == Kind::Assign);
+    let magma = calls(&["quo", "sub", "hom"], '<') || named || (assigns && calls(&["Group", "FPGroup"], '<'));
     if calls(&["FreeGroup"], '(') {
         let sage = prompt == Some(Dialect::Sage) || (!assigns && tokens.has(&Kind::Symbol('=')));
         return Some(match (sage, magma) {
@@ -54,43 +58,37 @@ pub(super) fn dialect(tokens: &Tokens, prompt: Option<Dialect>) -> Option<Dialec
 /// Whether a text has something that only GAP would take: `;;`, a string for each generator, or one of its functions.
 fn looks_like_gap(tokens: &Tokens) -> bool {
     let functions = ["AssignGeneratorVariables", "Comm", "Concatenation", "GeneratorsOfGroup", "One", "Size"];
-    let all = tokens.rest();
     // The end of a line is a semicolon too, but nothing comes after that on its line.
-    let doubled = all.windows(3).any(|three| {
-        three[..2].iter().all(|token| token.kind == Kind::Symbol(';'))
-            && three[0].place.0 == three[2].place.0
-            && three[2].kind != Kind::End
+    let doubled = (2..tokens.end()).any(|at| {
+        tokens.symbol_at(at - 2, ";")
+            && tokens.symbol_at(at - 1, ";")
+            && tokens.place_at(at - 2).0 == tokens.place_at(at).0
     });
-    let strings = all.windows(5).any(|five| {
-        five[0].kind.as_name() == Some("FreeGroup")
-            && matches!((&five[2].kind, &five[4].kind), (Kind::Text(_), Kind::Text(_)))
+    let strings = (0..tokens.end()).any(|at| {
+        tokens.name_at(at) == Some("FreeGroup")
+            && matches!((tokens.kind_at(at + 2), tokens.kind_at(at + 4)), (Kind::Text(_), Kind::Text(_)))
     });
     doubled || strings || tokens.find(&functions, '(').is_some()
 }
 
-/// Runs a script, and returns the last quotient that it takes, or else its free group.
-pub(super) fn parse(tokens: &mut Tokens, dialect: Dialect) -> Result<Presentation> {
-    let scope = Scope::new(Generators { names: Vec::new(), inverses: Vec::new() });
-    let is_mixed = dialect == Dialect::Sage && looks_like_gap(tokens);
-    let mut script = Script {
-        is_mixed,
-        tokens,
-        dialect,
-        scope,
-        variables: HashMap::new(),
-        groups: Vec::new(),
-        declared: Vec::new(),
-        nesting: 0,
-        passed_over: None,
+/// Runs a script, and returns the group in the variable `chosen`. With none, that is the last quotient that it takes, or else
+/// its free group.
+pub(super) fn parse(tokens: &mut Tokens, dialect: Dialect, chosen: Option<&str>) -> Result<Presentation> {
+    let mut script = Script::new(tokens, dialect);
+    let error = match script.read(chosen) {
+        Ok(presentation) => return Ok(presentation),
+        Err(error) => error,
     };
-    script
-        .run()
-        .and_then(|()| script.finish())
-        .map_err(|error| with_a_way_out(error, if is_mixed { Dialect::Gap } else { dialect }))
+    let program = if script.is_mixed { Dialect::Gap } else { dialect };
+    let choice = script
+        .latest_quotient()
+        .filter(|name| chosen.is_none() && Script::new(tokens, dialect).read(Some(name)).is_ok());
+    Err(with_a_way_out(error, choice, program))
 }
 
-/// Adds to a refusal the line that makes the script's own program print the group, in a form that can be read.
-fn with_a_way_out(error: Error, dialect: Dialect) -> Error {
+/// Adds to a refusal the `choice` of a variable with which the script can be read, and the line that makes its own program
+/// print a group in a form that can be.
+fn with_a_way_out(error: Error, choice: Option<String>, dialect: Dialect) -> Error {
     let (program, line) = match dialect {
         Dialect::Gap => (
             "GAP",
@@ -103,7 +101,7 @@ fn with_a_way_out(error: Error, dialect: Dialect) -> Error {
             "Oscar",
             r#"println("generators = [", join(gens(G), ", "), "] relators = [", join(relators(G), ", "), "]")"#,
         ),
-        Dialect::Paper => return error,
+        Dialect::Paper | Dialect::Lists => return error,
     };
     let package = match dialect {
         Dialect::Gap => {
@@ -111,8 +109,13 @@ fn with_a_way_out(error: Error, dialect: Dialect) -> Error {
         }
         _ => "",
     };
+    let choice = choice.map_or(String::new(), |name| {
+        format!(
+            "--group NAME chooses the variable that holds the group to study, as in `--group {name:.40}`.\n"
+        )
+    });
     Error::Input(format!(
-        "{error}\n{package}For a group G, run this in {program}, and give thintri what it prints:\n  {line}"
+        "{error}\n{choice}{package}For a group G, run this in {program}, and give thintri what it prints:\n  {line}"
     ))
 }
 
@@ -123,7 +126,8 @@ struct Script<'a> {
     is_mixed: bool,
     /// The generators, once there is a free group.
     scope: Scope,
-    variables: HashMap<String, Value>,
+    variables: HashMap<String, Item>,
+    debts: unused::Debts,
     /// The free group and then each quotient of the one before, with its further relators and its place.
     groups: Vec<(Vec<Word>, Place)>,
     /// The names in the `F<a,b> :=` or `F.<a,b> =` of the running statement.
@@ -132,6 +136,8 @@ struct Script<'a> {
     nesting: usize,
     /// The first call that was passed over.
     passed_over: Option<later::Call>,
+    /// Whether it may make no further group.
+    is_frozen: bool,
 }
 
 /// The left side of an assignment.
@@ -142,15 +148,53 @@ enum Target {
 }
 
 impl Target {
-    fn has_variable(&self, wanted: &dyn Fn(&str) -> bool) -> bool {
+    fn variables(self) -> Vec<String> {
         match self {
-            Target::Variable(name) => wanted(name),
-            Target::Tuple(targets) => targets.iter().any(|target| target.has_variable(wanted)),
+            Target::Variable(name) => vec![name],
+            Target::Tuple(targets) => targets.into_iter().flat_map(Target::variables).collect(),
         }
     }
 }
 
-impl Script<'_> {
+impl<'a> Script<'a> {
+    /// For the whole of `tokens`.
+    fn new(tokens: &'a mut Tokens, dialect: Dialect) -> Script<'a> {
+        tokens.at = 0;
+        Script {
+            is_mixed: dialect == Dialect::Sage && looks_like_gap(tokens),
+            tokens,
+            dialect,
+            scope: Scope::new(Generators { names: Vec::new(), inverses: Vec::new() }),
+            variables: HashMap::new(),
+            debts: Default::default(),
+            groups: Vec::new(),
+            declared: Vec::new(),
+            nesting: 0,
+            passed_over: None,
+            is_frozen: false,
+        }
+    }
+
+    fn read(&mut self, chosen: Option<&str>) -> Result<Presentation> {
+        let is_wrapped = self.tokens.name_at(2) == Some("CallFuncList") && self.tokens.name_at(0) == chosen;
+        let group = match chosen {
+            Some(name) if !is_wrapped => self.select(name)?,
+            _ => self.run().and_then(|()| self.only_group())?,
+        };
+        self.keep_names();
+        let relators = self.groups.drain(..=group.0).flat_map(|(relators, _)| relators);
+        Ok(draft::finish(self.scope.clone(), relators.filter(|word| !word.is_empty()).collect()))
+    }
+
+    /// The variable that holds the latest quotient so far.
+    fn latest_quotient(self) -> Option<String> {
+        let quotients = self.variables.into_iter().filter_map(|(name, item)| match item.value {
+            Value::Group(GroupId(number @ 1..)) => Some((number, name)),
+            _ => None,
+        });
+        quotients.max().map(|(_, name)| name)
+    }
+
     fn run(&mut self) -> Result<()> {
         // SnapPy and Regina wrap their GAP in a function that is called at once, and Regina names the result.
         if *self.tokens.ahead(1) == Kind::Assign && self.tokens.ahead(2).as_name() == Some("CallFuncList") {
@@ -158,7 +202,7 @@ impl Script<'_> {
         }
         if self.tokens.eat_phrase("CallFuncList ( function ( )") {
             if self.tokens.eat_name("local") {
-                angle::names(self.tokens, |_| false)?;
+                angle::names(self.tokens)?;
             }
             while !self.tokens.eat_phrase("end , [ ] )") {
                 self.statement()?;
@@ -180,24 +224,64 @@ impl Script<'_> {
         let prints =
             self.dialect == Dialect::Magma && ["print", "time"].iter().any(|word| self.tokens.eat_name(word));
         let target = self.target()?;
+        let place = self.tokens.place();
         if let Some(target) = target {
-            let place = self.tokens.place();
+            // These are the same group in Magma, on the same generators.
+            let is_same = matches!(self.tokens.peek().as_name(), Some("AutomaticGroup" | "RWSGroup"));
             let value = self.tuple()?;
-            self.refuse_a_new_group(&value, Some(&target))?;
-            self.name_generators(&value, place)?;
+            self.refuse_a_new_group(&value, true)?;
+            self.name_generators(&value, is_same, place)?;
             self.assign(target, value, place)?;
         } else if !((ends || prints) && (self.tokens.eat_phrase("( )") || self.tokens.is_at(';'))) {
-            let value = self.tuple()?;
-            self.refuse_a_new_group(&value, None)?;
+            self.show(prints)?;
         }
-        if !self.tokens.is_at_end() && !self.tokens.eat(';') && !self.tokens.eat('.') {
-            return Err(self.tokens.unexpected("the end of the statement"));
-        }
+        self.end_statement()?;
         while self.tokens.eat(';') {}
         if ends && !self.tokens.is_at_end() && self.tokens.peek().as_name() != Some("end") {
             return Err(self.tokens.error("the script has ended before this, which would never be run"));
         }
         Ok(())
+    }
+
+    /// Runs a statement that assigns nothing, so that its program shows the value. That is a question only if it `prints`, or is
+    /// GAP's test of an equation.
+    fn show(&mut self, prints: bool) -> Result<()> {
+        let place = self.tokens.place();
+        let is_variable = self.tokens.peek().as_name().is_some_and(|name| self.variables.contains_key(name));
+        if is_variable && !prints && matches!(self.tokens.ahead(1), Kind::Symbol(';') | Kind::End) {
+            self.tokens.next();
+            return Ok(());
+        }
+        let value = self.tuple()?;
+        self.refuse_a_new_group(&value, false)?;
+        let asks = prints
+            || matches!(value, Value::Text(_))
+            || (self.dialect == Dialect::Gap && matches!(value, Value::Relation(_)));
+        let item = self.debts.bind(value, place);
+        if asks {
+            self.debts.use_up(&item);
+        }
+        Ok(())
+    }
+
+    fn end_statement(&mut self) -> Result<()> {
+        if self.tokens.is_at('.') && self.tokens.ahead(1).as_name().is_some() {
+            let problem = match self.tokens.ahead(1).as_name() {
+                Some("relators") => {
+                    "this sets the relators as GAP 3 did; write the group as a quotient, such as G := F / [a^2, b^3];"
+                }
+                _ => "cannot follow the fields of a record",
+            };
+            return Err(self.tokens.error(problem));
+        }
+        // A full stop may end the whole text, as it would a sentence.
+        if self.tokens.is_at('.') {
+            return self.tokens.expect_end("the full stop");
+        }
+        match self.tokens.is_at_end() || self.tokens.eat(';') {
+            true => Ok(()),
+            false => Err(self.tokens.unexpected("the end of the statement")),
+        }
     }
 
     /// Passes over a line that loads Sage, SymPy or Oscar. Any other module could bring words of its own.
@@ -245,7 +329,7 @@ impl Script<'_> {
                 targets.push(Target::Variable(self.tokens.expect_name("a variable")?.0));
                 let declares = if self.dialect == Dialect::Sage { ". <" } else { "<" };
                 if targets.len() == 1 && self.tokens.eat_phrase(declares) {
-                    self.declared = angle::names(self.tokens, |_| false)?;
+                    self.declared = angle::names(self.tokens)?;
                     if !self.tokens.eat('>') {
                         return Ok(None);
                     }
@@ -263,15 +347,15 @@ impl Script<'_> {
         let targets = match target {
             Target::Variable(name) => {
                 self.scope.hold(self.tokens, value.size())?;
-                self.variables.insert(name, value);
+                self.variables.insert(name, self.debts.bind(value, place));
                 return Ok(());
             }
             Target::Tuple(targets) => targets,
         };
         let values = match (value, self.dialect) {
             // Magma's further results are maps.
-            (group @ Value::Group(_), Dialect::Magma) => vec![group, Value::Unknown],
-            (Value::Unknown | Value::Passed(_), _) => vec![Value::Unknown; targets.len()],
+            (group @ Value::Group(_), Dialect::Magma) => vec![group.into(), Value::Unknown.into()],
+            (Value::Unknown, _) => vec![Value::Unknown.into(); targets.len()],
             (Value::List(items), dialect) if dialect.is_by_lines() => items,
             _ => Vec::new(),
         };
@@ -279,15 +363,21 @@ impl Script<'_> {
             let problem = format!("{} variables cannot take {} values", targets.len(), values.len());
             return Err(self.tokens.error_at(place, problem));
         }
-        targets.into_iter().zip(values).try_for_each(|(target, value)| self.assign(target, value, place))
+        targets.into_iter().zip(values).try_for_each(|(target, item)| {
+            let value = self.debts.take(item);
+            self.assign(target, value, place)
+        })
     }
 
-    /// Binds the names that the statement declares to the generators.
-    fn name_generators(&mut self, value: &Value, place: Place) -> Result<()> {
+    /// Binds the names that the statement declares: to the generators if its value is the group or `is_same` as that, and to
+    /// nothing known if it is a field or the like.
+    fn name_generators(&mut self, value: &Value, is_same: bool, place: Place) -> Result<()> {
         let declared = std::mem::take(&mut self.declared);
-        // Magma's `AutomaticGroup(G)` is the same group, on the same generators.
-        let is_group =
-            matches!(value, Value::Group(_)) || (matches!(value, Value::Unknown) && self.groups.len() > 1);
+        if matches!(value, Value::Unknown) && !is_same {
+            self.variables.extend(declared.into_iter().map(|(name, _)| (name, Value::Unknown.into())));
+            return Ok(());
+        }
+        let is_group = matches!(value, Value::Group(_)) || (is_same && self.groups.len() > 1);
         if !declared.is_empty() && (!is_group || declared.len() != self.rank()) {
             let problem = format!("this is not a group on {} generators, as its names say", declared.len());
             return Err(self.tokens.error_at(place, problem));
@@ -298,7 +388,7 @@ impl Script<'_> {
 
     fn bind_generators(&mut self, names: impl IntoIterator<Item = String>) {
         let generators = self.generators();
-        self.variables.extend(names.into_iter().zip(generators));
+        self.variables.extend(names.into_iter().zip(generators.into_iter().map(Item::from)));
     }
 
     fn rank(&self) -> usize {
@@ -311,7 +401,7 @@ impl Script<'_> {
 
     /// Makes the script's one free group.
     fn start_group(&mut self, scope: Scope, place: Place) -> Result<GroupId> {
-        if !self.groups.is_empty() {
+        if !self.groups.is_empty() || self.is_frozen {
             return Err(self.tokens.error_at(place, SECOND_GROUP));
         }
         self.scope = scope;
@@ -321,7 +411,7 @@ impl Script<'_> {
 
     fn quotient(&mut self, group: GroupId, relators: Vec<Word>, place: Place) -> Result<Value> {
         self.refuse_an_earlier_call()?;
-        if group.0 + 1 != self.groups.len() {
+        if group.0 + 1 != self.groups.len() || self.is_frozen {
             return Err(self.tokens.error_at(place, SECOND_GROUP));
         }
         self.scope.hold(self.tokens, relators.iter().map(|word| word.len() + 1).sum())?;
@@ -329,19 +419,34 @@ impl Script<'_> {
         Ok(Value::Group(GroupId(group.0 + 1)))
     }
 
-    /// A quotient of a quotient is the script's group only if no variable still holds the first.
-    fn finish(self) -> Result<Presentation> {
+    /// The group of a script that has been run. A quotient of a quotient is that only if no variable still holds the first.
+    fn only_group(&mut self) -> Result<GroupId> {
+        self.take_kbmags_quotient()?;
         let Some(&(_, place)) = self.groups.last() else {
             return Err(self.tokens.error("the script makes no group"));
         };
         let last = self.groups.len() - 1;
-        if self.variables.values().any(|value| value.has_group(&|group| (1..last).contains(&group.0))) {
+        if self.variables.values().any(|item| item.value.has_group(&|group| (1..last).contains(&group.0))) {
             return Err(self.tokens.error_at(place, SECOND_GROUP));
         }
+        self.refuse_unused()?;
         if last == 0 {
-            self.tokens.note("the script takes no quotient, so the group is free");
+            self.tokens.note("the script builds no word and takes no quotient, so the group is free");
         }
-        let relators = self.groups.into_iter().flat_map(|(relators, _)| relators);
-        Ok(draft::finish(self.scope, relators.filter(|word| !word.is_empty()).collect()))
+        Ok(GroupId(last))
+    }
+
+    /// KBMAG's `gpsubpres` writes a free group `_xg` and a list `_x_relators`, as `subgroup` does, and leaves the quotient to the reader.
+    fn take_kbmags_quotient(&mut self) -> Result<()> {
+        let ([(_, place)], Some(Item { value: Value::Group(free), .. }), Some(relators)) =
+            (&self.groups[..], self.variables.get("_xg"), self.variables.get("_x_relators"))
+        else {
+            return Ok(());
+        };
+        let (place, free) = (*place, *free);
+        let relators = self.relators(relators.value.clone(), place)?;
+        self.tokens
+            .note("this is a subgroup's presentation in KBMAG's form, so the group is _xg/_x_relators");
+        self.quotient(free, relators, place).map(drop)
     }
 }
