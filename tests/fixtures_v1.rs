@@ -104,9 +104,10 @@ fn a_false_verdict_is_withdrawn() {
 #[test]
 fn an_imported_coset_graph_is_withdrawn() {
     let sandbox = fixtures();
-    assert!(sandbox.run(2, &["growth", "cosets"]).err.contains("cosets of a subgroup"));
-    let again = sandbox.run(1, &["run", "cosets/group", "--structure", "cosets/group", "--work-dir", "new"]);
-    assert!(again.err.contains("cosets of a subgroup"));
+    assert!(sandbox.run(2, &["growth", "cosets"]).err.contains("WITHDRAWN"));
+    let again = sandbox
+        .run(0, &["run", "cosets/group", "--structure", "cosets/group", "--work-dir", "new", "--json"]);
+    assert!(again.err.contains("DO NOT FOLLOW") && again.out.contains("\"order\": \"infinite\""));
     let output = sandbox.run(0, &["run", "<a,b | a^3, b^3>", "--work-dir", "cosets", "--json"]);
     assert!(output.err.contains("WITHDRAWN") && output.out.contains("\"order\": \"infinite\""));
 }

@@ -14,7 +14,7 @@ fn fixtures() -> Sandbox {
 
 /// A result without what differs from one process, or one release, to the next.
 fn claims(mut result: Value) -> Value {
-    let added = ["checked", "why_unchecked", "proof_sha256", "abelianisation"];
+    let added = ["checked", "why_unchecked", "proof_sha256", "abelianisation", "notes"];
     for field in ["resources", "format_version", "partial"].into_iter().chain(added) {
         result.as_object_mut().unwrap().remove(field);
     }
@@ -88,29 +88,29 @@ fn a_stopped_minimisation_goes_on() {
 }
 
 #[test]
-fn an_import_loses_its_caveat_only_if_it_is_derived() {
+fn an_import_is_derived_or_withdrawn() {
     let sandbox = fixtures();
-    for (folder, is_assumed) in [("imported", false), ("imported-quotient", true)] {
+    for (folder, verdict) in [("imported", json!("hyperbolic")), ("imported-quotient", json!(null))] {
         assert!(sandbox.read(&format!("{folder}/result.json")).contains("rests_on"));
-        for command in ["status", "resume", "status"] {
-            let result = sandbox.json(0, &[command, folder]);
-            assert!(
-                result["verdict"] == "hyperbolic" && result["rests_on"].is_string() == is_assumed,
-                "{folder}"
-            );
-        }
+        let status = sandbox.run(0, &["status", folder, "--json"]);
+        assert_eq!(serde_json::from_str::<Value>(&status.out).unwrap()["verdict"], verdict);
+        assert!(!status.out.contains("rests_on") && status.err.contains("WITHDRAWN") == verdict.is_null());
+        let result = sandbox.json(0, &["resume", folder]);
+        sandbox.assert_proved(folder, &result);
+        assert_eq!(result["automatic"]["imported"], !verdict.is_null());
     }
 }
 
 #[test]
 fn a_batch_is_tested_again_or_says_that_it_could_not_be() {
     let sandbox = fixtures();
-    let counts = |tally: Value| {
-        ["complete", "hyperbolic", "not_hyperbolic", "conditional"].map(|it| tally[it].clone())
-    };
+    let counts =
+        |tally: Value| ["complete", "hyperbolic", "not_hyperbolic", "unchecked"].map(|it| tally[it].clone());
     sandbox.shell("cp -r batch/out bare; rm -r bare/runs");
     assert_eq!(counts(sandbox.json(0, &["gather", "bare"])), [2, 1, 1, 2]);
-    assert_eq!(counts(sandbox.json(0, &["gather", "batch/out"])), [2, 1, 1, 0]);
+    assert!(sandbox.read("bare/results.jsonl").contains("cannot be tested again"));
+    assert_eq!(counts(sandbox.json(0, &["gather", "batch/out"])), [2, 1, 1, 2]);
+    assert!(!sandbox.read("batch/out/results.jsonl").contains("cannot be tested again"));
     let again = ["batch", "batch/list.txt", "--out", "batch/out", "--until", "verdict"];
     assert_eq!(counts(sandbox.json(0, &again)), [2, 1, 1, 0]);
     assert!(sandbox.run(0, &again).err.contains("0 of 2 groups to run"));

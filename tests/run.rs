@@ -198,38 +198,38 @@ fn an_exported_structure_can_be_imported() {
         (&own["triangles"], &json!(true))
     );
     assert!(sandbox.automata("own") == sandbox.automata("copy"));
-    assert!(imported["rests_on"].is_null() && !sandbox.read("copy/report.html").contains("rests on"));
+    sandbox.assert_proved("copy", &imported);
+    let unchecked = ["run", G2, "--structure", "own/group", "--no-check", "--until", "automatic"];
+    assert_eq!(sandbox.json(0, &unchecked)["checked"], true);
     let wrong = sandbox.run(1, &["run", "<a,b | a^2, b^3, (ab)^8>", "--structure", "own/group"]);
     assert!(wrong.err.contains("fails the axiom check"), "{}", wrong.err);
 }
 
-/// The structure of a quotient is a group's, though its own relators do not follow from those given.
+/// The structure of a quotient passes the axiom check. Completion refutes the first import here, and never ends on the others.
 #[test]
-fn an_import_that_is_not_derived_keeps_its_caveat_everywhere() {
-    const CAVEAT: &str = "the imported equations being consequences";
+fn the_import_of_a_quotient_costs_only_time() {
     let sandbox = Sandbox::new();
-    sandbox.run(0, &["run", G2, "--work-dir", "own", "--until", "automatic"]);
-    sandbox.write("list", "q: <a,b | a^2, b^3>\n");
-    sandbox.run(3, &["batch", "list", "--out", "out", "--time-limit", "0"]);
-    let folder = &sandbox.shell("ls -d out/runs/*").trim().to_owned();
-    let run = sandbox.run(0, &["run", "<a,b | a^2, b^3>", "--structure", "own/group", "--work-dir", folder]);
-    assert!(run.err.contains("DO NOT FOLLOW") && run.out.contains(CAVEAT), "{}", run.err);
-
-    let result = sandbox.json(0, &["resume", folder]);
-    assert!(result["automatic"]["acceptor_states"] == 52 && result["rests_on"].is_string());
-    assert!(sandbox.read(&format!("{folder}/report.html")).contains(CAVEAT));
-    assert!(sandbox.run(0, &["reduce", folder, "b^2", "--quiet"]).err.contains(CAVEAT));
-    for command in ["growth", "status"] {
-        assert!(sandbox.run(0, &[command, folder]).out.contains(CAVEAT), "{command}");
-        assert_eq!(sandbox.json(0, &[command, folder])["rests_on"], result["rests_on"], "{command}");
+    sandbox.run(0, &["run", "<a,b | a^2, b^3, (ab)^3>", "--work-dir", "twelve", "--until", "automatic"]);
+    for (group, until, states) in [
+        ("<a,b | a^2, b^3>", "delta", json!(3)),
+        ("<a,b | a^2, b^3, (ab)^6>", "verdict", json!(null)),
+        ("<a,b | a^2, b^3, (ab)^9>", "automatic", json!(null)),
+    ] {
+        let own = sandbox.json(0, &["run", group, "--until", until]);
+        let flags = ["run", group, "--until", until, "--structure", "twelve/group", "--work-dir", until];
+        assert!(sandbox.json(3, &[&flags[..], &["--time-limit", "0"]].concat())["verdict"].is_null());
+        let output = sandbox.run(0, &[&flags[..], &["--json"]].concat());
+        assert!(output.err.contains("warning: the imported equations"), "{}", output.err);
+        for result in [
+            serde_json::from_str(&output.out).unwrap(),
+            sandbox.json(0, &flags[..4].iter().copied().chain(["--work-dir", until]).collect::<Vec<_>>()),
+        ] {
+            sandbox.assert_proved(until, &result);
+            assert!(result["order"] == "infinite" && result["automatic"]["imported"] != true, "{result}");
+            assert!(until == "automatic" || result["verdict"] == own["verdict"], "{result}");
+            assert!(states.is_null() || result["automatic"]["acceptor_states"] == states, "{result}");
+        }
     }
-    let batch = sandbox.run(0, &["batch", "list", "--out", "out"]);
-    assert!(batch.err.contains(CAVEAT) && batch.out.contains("1 hold only under"), "{}", batch.err);
-    assert!(
-        sandbox.read("out/results.csv").contains(CAVEAT)
-            && sandbox.read("out/results.jsonl").contains(CAVEAT)
-    );
-    assert_eq!(sandbox.json(0, &["gather", "out"])["conditional"], 1);
 }
 
 #[test]

@@ -84,9 +84,6 @@ THINTRI.Ask := function(G, arguments, input, isEnough)
       Error("thintri was interrupted\nType 'return;' to ask again.");
       continue;
     fi;
-    if IsBound(ending.answer.rests_on) then
-      Info(InfoWarning, 1, "this rests on ", ending.answer.rests_on);
-    fi;
     reason := "the answer could not be settled";
     if IsBound(ending.answer.reason) and ending.answer.reason <> fail then
       reason := ending.answer.reason;

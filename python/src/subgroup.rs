@@ -18,9 +18,9 @@ impl Subgroup {
         self.0.generators()
     }
 
-    /// Why the search ended early, what that suggests, and what the answers assume.
-    fn remarks(&self) -> [Option<&str>; 3] {
-        [self.0.stopped(), self.0.suggestion(), self.0.rests_on()]
+    /// Why the search ended early, and what that suggests.
+    fn remarks(&self) -> [Option<&str>; 2] {
+        [self.0.stopped(), self.0.suggestion()]
     }
 
     /// The index, the states of the acceptor, and the constant of quasiconvexity.

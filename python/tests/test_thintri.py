@@ -122,12 +122,11 @@ def test_the_corpus_has_two_automata_that_differ_only_in_a_name() -> None:
     assert thintri.fsa.separating_names(folder / "only-a.ba", folder / "only-b.ba") == ["a"]
 
 
-def test_a_caveat_goes_with_the_verdict(tmp_path: Path) -> None:
+def test_the_import_of_another_group_is_not_used(tmp_path: Path) -> None:
     prefix = thintri.run(TRIANGLE, until="automatic", work_dir=tmp_path / "quotient").folder / "group"
     assert program("run", "<a,b | a^2, b^3>", "--structure", prefix, "--work-dir", tmp_path / "run").returncode == 0
     for group in (thintri.open(tmp_path / "run"), thintri.decide("<a,b | a^2, b^3>", work_dir=tmp_path / "run")):
-        assert "imported equations" in group.rests_on and group.rests_on in repr(group)
-    assert thintri.open(tmp_path / "quotient").rests_on is None
+        assert group.checked and group.element_order("ab") == math.inf
 
 
 #: Each would take hours, or all the memory there is.

@@ -58,8 +58,6 @@ class Group:
         self.verdict: str | None = result["verdict"]
         #: Whether the stand-alone checker has accepted `proof.txt`. If not, `result["why_unchecked"]` says why.
         self.checked: bool = result["checked"]
-        #: What the verdict and all else assume, if the structure was imported and could not be derived again.
-        self.rests_on: str | None = result.get("rests_on")
         #: Its `kind`, and for a flat the commuting `elements`.
         self.evidence: dict[str, Any] | None = result["evidence"]
         #: An integer, or `math.inf`.
@@ -193,7 +191,7 @@ class Group:
     def __repr__(self) -> str:
         delta = "" if self.delta is None else f", δ = {self.delta}"
         where = " on added generators" if delta and self.added_generators else ""
-        caveat = f", resting on {self.rests_on}" if self.rests_on else "" if self.checked else ", not checked"
+        caveat = "" if self.checked else ", not checked"
         return f"<thintri.Group {self.presentation}: {self.verdict or 'no verdict'}{delta}{where}{caveat}>"
 
     def _repr_html_(self) -> str | None:

@@ -18,12 +18,10 @@ class Subgroup:
         self._group = group
         #: The name of each generator, with its word in the group's.
         self.generators = dict(found.generators())
-        stopped, suggestion, rests_on = found.remarks()
+        stopped, suggestion = found.remarks()
         #: Why the search ended before all was settled, if it did; and what its state then suggests.
         self.stopped = stopped
         self.suggestion = suggestion
-        #: What all answers assume, if the structure was imported and could not be derived again.
-        self.rests_on = rests_on
         index, states, constant = found.numbers()
         #: An integer, or `math.inf`.
         self.index = size_of(index)

@@ -47,11 +47,6 @@ impl Report {
         self.0.proofs.checked
     }
 
-    /// What the verdict and all else assume, if the structure was imported and could not be derived again.
-    pub fn rests_on(&self) -> Option<&str> {
-        self.0.proofs.rests_on
-    }
-
     /// Whether the group is proved hyperbolic. `false` proves nothing.
     pub fn is_hyperbolic(&self) -> bool {
         self.verdict() == Some(Verdict::Hyperbolic)

@@ -143,8 +143,6 @@ pub(super) struct Summary {
     pub(super) evidence: Option<Value>,
     pub(super) checked: bool,
     pub(super) order: Option<String>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) rests_on: Option<String>,
     pub(super) automatic: Option<Value>,
     pub(super) geodesic: Option<Value>,
     pub(super) triangles: Option<Value>,

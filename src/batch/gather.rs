@@ -124,7 +124,7 @@ pub fn gather(folders: &[PathBuf], out: &Path, monitor: &Arc<Monitor>) -> Result
             Err(error) if error.is_limit() => return Some(Err(error)),
             Err(error) => {
                 result = Summary::failure(format!(
-                    "its result is from version 1, and cannot be tested again: {error}"
+                    "its result is from an earlier thintri, and cannot be tested again: {error}"
                 ));
                 monitor.warn(format!(
                     "`{}` is left as failed, since its result cannot be tested again: {error}",

@@ -144,7 +144,7 @@ impl Supervisor<'_> {
         entry::read(&self.places.entry(&self.list.items[index].key))
     }
 
-    /// Results of version 1 wait until their own shard has tested them again.
+    /// Results that are in doubt wait until their own shard has tested them again.
     fn write_tables(&self) -> Result<Tally> {
         let results =
             (0..self.list.items.len()).filter_map(|index| self.entry(index)).map(|entry| entry.result);
@@ -334,9 +334,7 @@ impl Supervisor<'_> {
         let detail =
             summary.reason.or(delta).or(verdict).map_or(String::new(), |detail| format!(", {detail}"));
         let status = outcome["status"].as_str().unwrap_or_default();
-        let caveat =
-            summary.rests_on.map_or(String::new(), |condition| format!("; this rests on {condition}"));
-        self.monitor.note(format!("{}: {status}{detail}{caveat}{unchecked}", item.name.escape_debug()));
+        self.monitor.note(format!("{}: {status}{detail}{unchecked}", item.name.escape_debug()));
 
         let interrupted = summary.stopped_by == Some(StoppedBy::Signal);
         let allowance =

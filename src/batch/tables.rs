@@ -1,6 +1,5 @@
 //! `results.jsonl` and `results.csv`, and the tally of what is in them.
 
-use std::io::Seek;
 use std::path::Path;
 
 use serde::Serialize;
@@ -11,8 +10,8 @@ use crate::error::{Error, Result};
 use crate::evidence::Verdict;
 use crate::store::Disk;
 
-/// Scripts may count columns, so new ones go last. The very last is left out unless some result has it.
-const COLUMNS: [&str; 31] = [
+/// Scripts may count columns, so new ones go last.
+const COLUMNS: [&str; 30] = [
     "name",
     "status",
     "reason",
@@ -43,7 +42,6 @@ const COLUMNS: [&str; 31] = [
     "checked",
     "abelianisation",
     "notes",
-    "rests_on",
 ];
 
 /// The groups by how they ended, and by the last stage that is proved.
@@ -60,8 +58,6 @@ pub struct Tally {
     pub delta: usize,
     pub not_hyperbolic: usize,
     pub missing: usize,
-    /// Those with a `rests_on`.
-    pub conditional: usize,
     /// Those with a claim whose proof the checker has not accepted.
     pub unchecked: usize,
 }
@@ -80,7 +76,6 @@ impl Tally {
         self.hyperbolic += usize::from(summary.verdict == Some(Verdict::Hyperbolic));
         self.not_hyperbolic += usize::from(summary.verdict == Some(Verdict::NotHyperbolic));
         self.delta += usize::from(summary.triangles.is_some());
-        self.conditional += usize::from(summary.rests_on.is_some());
         self.unchecked += usize::from(summary.is_unchecked());
     }
 }
@@ -117,30 +112,21 @@ pub(super) fn write(out: &Path, results: impl Iterator<Item = Result<Value>>) ->
     let table = out.join("results.csv");
     let unwritten = |error: csv::Error| Error::io("write", &table)(error.into());
     let mut tally = Tally::default();
-    // The columns are known only once every result has been seen, so the rows wait in a file of their own.
-    let mut waiting =
-        csv::Writer::from_writer(tempfile::tempfile_in(out).map_err(Error::io("write", &table))?);
-    waiting.write_record(COLUMNS).map_err(unwritten)?;
-    disk.replace(&lines, |lines_file| {
-        for result in results {
-            let result = result?;
-            let cells =
-                COLUMNS.map(|column| cell(column.split('.').fold(&result, |value, field| &value[field])));
-            waiting.write_record(cells).map_err(unwritten)?;
-            writeln!(lines_file, "{result}").map_err(Error::io("write", &lines))?;
-            tally.add(&result);
-        }
-        Ok(())
-    })?;
-    let mut waiting = waiting.into_inner().map_err(|error| Error::io("write", &table)(error.into_error()))?;
-    waiting.rewind().map_err(Error::io("write", &table))?;
-    let columns = COLUMNS.len() - usize::from(tally.conditional == 0);
     disk.replace(&table, |table_file| {
         // Many spreadsheets split at `;`. Calling it the comment mark gets a cell that has one quoted.
         let mut rows = csv::WriterBuilder::new().comment(Some(b';')).from_writer(table_file);
-        for row in csv::ReaderBuilder::new().has_headers(false).from_reader(waiting).records() {
-            rows.write_record(row.map_err(unwritten)?.iter().take(columns)).map_err(unwritten)?;
-        }
+        rows.write_record(COLUMNS).map_err(unwritten)?;
+        disk.replace(&lines, |lines_file| {
+            for result in results {
+                let result = result?;
+                let cells =
+                    COLUMNS.map(|column| cell(column.split('.').fold(&result, |value, field| &value[field])));
+                rows.write_record(cells).map_err(unwritten)?;
+                writeln!(lines_file, "{result}").map_err(Error::io("write", &lines))?;
+                tally.add(&result);
+            }
+            Ok(())
+        })?;
         rows.flush().map_err(Error::io("write", &table))
     })?;
     Ok(tally)

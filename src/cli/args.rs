@@ -268,7 +268,7 @@ pub(super) struct RunArguments {
     pub(super) group: PathBuf,
     #[command(flatten)]
     pub(super) flags: AllFlags,
-    /// Start from PREFIX.wa and PREFIX.gm, as KBMAG or MAF wrote them, once they pass the axiom check
+    /// Take PREFIX.wa and PREFIX.gm, as KBMAG or MAF wrote them, as a hint; it is used once it is proved
     #[arg(long, value_name = "PREFIX")]
     pub(super) structure: Option<PathBuf>,
     /// Stop when the parent process ends

@@ -24,8 +24,6 @@ pub(super) struct GroupGrowth {
     pub(super) geodesics: Option<Series>,
     pub(super) generators: Vec<String>,
     pub(super) added_generators: Map<String, Value>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(super) rests_on: Option<String>,
 }
 
 impl Console {
@@ -39,7 +37,7 @@ impl Console {
         })
     }
 
-    /// The group in a folder. What its answers assume is said at once.
+    /// The group in a folder.
     pub(super) fn open(&self, folder: &Path, limits: LimitFlags, purpose: Purpose) -> Result<Group> {
         let group = self.opening(folder, limits)?.open(purpose, |work| {
             self.watch(|_| work())?;
@@ -49,9 +47,6 @@ impl Console {
             }
             Ok(())
         })?;
-        if let Some(condition) = group.rests_on() {
-            self.monitor.warn(format!("the structure was imported, so this rests on {condition}"));
-        }
         progress::show_warnings(&self.monitor);
         Ok(group)
     }
@@ -69,7 +64,6 @@ impl Console {
     /// Prints the answer for each word, or else for each line of standard input. In JSON they are under `field`.
     fn answer_each(
         &self,
-        group: &Group,
         words: Vec<String>,
         field: &str,
         mut answer: impl FnMut(&str, &str) -> Result<String>,
@@ -87,11 +81,7 @@ impl Console {
             })?;
             if self.json { answers.push(answer) } else { print(format!("{answer}\n").as_bytes())? }
         }
-        let mut all = serde_json::json!({field: answers});
-        if let Some(condition) = group.rests_on() {
-            all["rests_on"] = condition.into();
-        }
-        self.show(&all, |_| String::new())
+        self.show(&serde_json::json!({field: answers}), |_| String::new())
     }
 
     pub(super) fn reduce(&self, group: &Group, words: Vec<String>) -> Result<()> {
@@ -99,12 +89,12 @@ impl Console {
             group,
             "equal elements get equal forms, but these are written out from words that are short-lex",
         );
-        self.answer_each(group, words, "words", |_, text| group.reduce(text))
+        self.answer_each(words, "words", |_, text| group.reduce(text))
     }
 
     pub(super) fn order(&self, group: &Group, words: Vec<String>) -> Result<Exit> {
         let mut exit = Exit::Done;
-        self.answer_each(group, words, "orders", |origin, text| {
+        self.answer_each(words, "orders", |origin, text| {
             let order = group.element_order(text)?;
             if order == ElementOrder::Unknown {
                 say(&format!(
@@ -128,7 +118,6 @@ impl Console {
                 .into_iter()
                 .map(|(name, word)| (name, word.into()))
                 .collect(),
-            rests_on: group.rests_on().map(String::from),
         };
         self.show(&growth, summary::growth)
     }
@@ -157,8 +146,7 @@ impl Console {
             };
         }
         if self.json {
-            let caveat = group.rests_on().map(|condition| format!(", \"rests_on\": \"{condition}\""));
-            written = written.and_then(|()| writeln!(out, "\n]{}}}", caveat.unwrap_or_default()));
+            written = written.and_then(|()| writeln!(out, "\n]}}"));
         }
         match written.and_then(|()| out.flush()) {
             Err(error) if error.kind() != ErrorKind::BrokenPipe => {

@@ -39,8 +39,6 @@ struct Answer {
     /// Why some words in the subgroup's generators are left out, where no limit is to blame.
     refusal: Option<String>,
     files: Vec<PathBuf>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    rests_on: Option<String>,
 }
 
 fn as_map(pairs: Vec<(String, String)>) -> Map<String, Value> {
@@ -77,7 +75,6 @@ impl Answer {
             coset_representatives: None,
             refusal: None,
             files: Vec::new(),
-            rests_on: subgroup.rests_on().map(String::from),
         }
     }
 
@@ -231,9 +228,6 @@ impl Console {
             answer.write_files(self, &subgroup, &out.as_ref().unwrap_or(&dir).join(name), out.is_some())?;
             Ok(answer)
         })?;
-        if let Some(condition) = &answer.rests_on {
-            self.monitor.warn(format!("the structure was imported, so this rests on {condition}"));
-        }
         answer.status = if answer.reason.is_some() { "stopped" } else { answer.status };
         self.show(&answer, |answer| answer.text(&contains))?;
         let Some(reason) = &answer.reason else { return Ok(Exit::Done) };

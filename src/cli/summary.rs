@@ -74,7 +74,6 @@ pub(super) fn run(outcome: &Outcome, folder: &Path) -> String {
 
 pub(super) fn status(status: &Status) -> String {
     let reason = status.reason.as_ref().map_or(String::new(), |reason| format!(" ({reason})"));
-    let caveat = status.rests_on.as_str().map_or(String::new(), |it| format!("\nrests on:         {it}"));
     let unchecked =
         if status.verdict.is_null() || status.checked { "" } else { " (its proof is not checked)" };
     let expected = status.expected_disk_bytes.map_or(String::new(), |bytes| {
@@ -82,7 +81,7 @@ pub(super) fn status(status: &Status) -> String {
     });
     let search = status.search.map_or(String::new(), |standing| format!("\nsearch:           {standing}"));
     format!(
-        "job:              {}\nstatus:           {}{reason}\nverdict:          {}{unchecked}{caveat}\nstage:            {}\nprogress:         {}, {} done, {} waiting{search}\n\
+        "job:              {}\nstatus:           {}{reason}\nverdict:          {}{unchecked}\nstage:            {}\nprogress:         {}, {} done, {} waiting{search}\n\
          time so far:      {:.0} s\ndisk used:        {}{expected}\nlast checkpoint:  {}\n",
         status.job,
         status.status,
@@ -195,15 +194,12 @@ pub(super) fn growth(growth: &GroupGrowth) -> String {
             definitions(&growth.added_generators)
         );
     }
-    text + &growth
-        .rests_on
-        .as_ref()
-        .map_or(String::new(), |condition| format!("This rests on {condition}.\n"))
+    text
 }
 
 pub(super) fn tally(tally: &Tally, out: &Path) -> String {
     format!(
-        "{} groups: {} complete, {} stopped, {} inconclusive, {} failed.{}\nProved: {} automatic, {} hyperbolic, {} not hyperbolic, {} with δ.{}{}\nResults are in {}.\n",
+        "{} groups: {} complete, {} stopped, {} inconclusive, {} failed.{}\nProved: {} automatic, {} hyperbolic, {} not hyperbolic, {} with δ.{}\nResults are in {}.\n",
         tally.groups,
         tally.complete,
         tally.stopped,
@@ -214,11 +210,6 @@ pub(super) fn tally(tally: &Tally, out: &Path) -> String {
         tally.hyperbolic,
         tally.not_hyperbolic,
         tally.delta,
-        match tally.conditional {
-            0 => String::new(),
-            count =>
-                format!("\nOf these results, {count} hold only under the assumption in their `rests_on`."),
-        },
         match tally.unchecked {
             0 => String::new(),
             count => format!(

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::{KINDS, Kind, Origin, Proved};
+use super::{KINDS, Kind, Proved};
 use crate::automata::{Acceptor, Word};
 use crate::engine::Engine;
 use crate::error::Result;
@@ -110,15 +110,14 @@ impl<'a> View<'a> {
         GeneratingSet::new(self.engine, self.given, recipe)
     }
 
-    /// The order, if the word problem is solved, with the set that shows it. One that rests on an import comes last.
+    /// The order, if the word problem is solved, with the set that shows it.
     pub fn order(&self) -> Result<Option<(&'a Recipe, Order)>> {
         if let Some((recipe, group)) = &self.proved.finite {
             return Ok(Some((recipe, Order::Finite(group.order(self.engine)?))));
         }
-        let known =
+        let mut known =
             self.proved.all_stages().filter_map(|stages| Some((&stages.recipe, stages.structure.as_ref()?)));
-        let Some((recipe, (structure, _))) = known.min_by_key(|(_, (_, origin))| *origin == Origin::Assumed)
-        else {
+        let Some((recipe, (structure, _))) = known.next() else {
             return Ok(None);
         };
         let words = Acceptor::load(self.engine, &structure.acceptor, "the word acceptor")?;

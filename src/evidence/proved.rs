@@ -1,9 +1,9 @@
 //! What a run keeps between stages: the top-level state of the journal.
 
-use super::Kind;
 use super::proof::Written;
 use super::saved::Saved;
 use super::schedule::Schedule;
+use super::{Import, Kind};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::group::{Abelianisation, FiniteGroup, Group, Recipe, Structure};
@@ -11,9 +11,6 @@ use crate::hyperbolic::bigons::{BigonSearch, Bigons, Candidate, Geodesics, Round
 use crate::hyperbolic::triangles::Thin;
 use crate::labels;
 use crate::store::{Loader, Persist, Saver, Version, mismatch, persist_struct};
-
-/// What every result from an imported structure assumes, unless its equations have been derived.
-const IMPORT_CAVEAT: &str = "the imported equations being consequences of the relators";
 
 /// All that is proved, and the searches that are waiting.
 #[derive(Default)]
@@ -32,6 +29,8 @@ pub struct Proved {
     pub(super) tried: Vec<(&'static dyn Kind, String)>,
     /// The searches that are waiting.
     pub schedule: Schedule,
+    /// A structure from another program, which claims nothing.
+    pub import: Option<Import>,
     /// The proof of all this, as far as it is written.
     pub written: Written,
     /// The state that takes the place of this one once its proof has been checked. Until then it claims nothing.
@@ -61,9 +60,9 @@ persist_struct!(Stages { recipe, structure, widening, hyperbolic, thin, all_thin
 pub enum Origin {
     /// The search found it.
     Searched,
-    /// It was imported, and its equations have not been derived from the relators. All that follows assumes them.
+    /// An earlier release imported it, and assumed its equations. That is settled on opening.
     Assumed,
-    /// It was imported, and they have been derived.
+    /// It was imported, and its equations have been derived from the relators.
     Imported,
 }
 
@@ -108,7 +107,6 @@ impl Hyperbolic {
 /// They are settled before the state is next saved, and so have no encoding of their own.
 #[derive(Default)]
 pub struct Doubts {
-    pub import: bool,
     pub geodesics: Option<(Candidate, Vec<Round>)>,
     /// Whether it is from before equations were derived again, and before steps had fingerprints.
     pub underived: bool,
@@ -129,7 +127,8 @@ impl Persist for Proved {
         self.schedule.save(out)?;
         self.written.save(out)?;
         self.pending.is_some().save(out)?;
-        self.pending.iter().try_for_each(|pending| pending.save(out))
+        self.pending.iter().try_for_each(|pending| pending.save(out))?;
+        self.import.save(out)
     }
 
     fn load(input: &mut Loader) -> Result<Proved> {
@@ -137,7 +136,6 @@ impl Persist for Proved {
             let structure: Option<(Structure, Origin)> = Persist::load(input)?;
             let geodesics: Option<(Candidate, (FirstBigons, Vec<Round>))> = Persist::load(input)?;
             let doubts = Doubts {
-                import: structure.as_ref().is_some_and(|(_, origin)| *origin == Origin::Assumed),
                 geodesics: geodesics.map(|(candidate, (_, rounds))| (candidate, rounds)),
                 underived: true,
             };
@@ -158,6 +156,7 @@ impl Persist for Proved {
             schedule: Persist::load(input)?,
             written: input.since(3)?,
             pending: input.since::<Option<Proved>>(3)?.map(Box::new),
+            import: input.since(4)?,
             doubts: Doubts { underived: input.version == Version::SECOND, ..Doubts::default() },
         })
     }
@@ -174,11 +173,6 @@ impl Stages {
 
     pub fn origin(&self) -> Option<Origin> {
         self.structure.as_ref().map(|&(_, origin)| origin)
-    }
-
-    /// What these stages assume.
-    pub fn rests_on(&self) -> Option<&'static str> {
-        (self.origin() == Some(Origin::Assumed)).then_some(IMPORT_CAVEAT)
     }
 }
 

@@ -100,6 +100,11 @@ impl Proved {
         Event::NOTHING
     }
 
+    /// Removes the proofs that have no section in the written proof.
+    pub(super) fn withdraw_unwritten(&mut self) {
+        self.saved.retain(|saved| self.written.has(saved.kind.name(), &saved.recipe));
+    }
+
     /// Removes what version 2 had proved with the structure on some set.
     pub fn withdraw_second(&mut self, recipe: &Recipe) {
         self.saved.retain(|saved| saved.recipe != *recipe || saved.get::<Rays>().is_none());

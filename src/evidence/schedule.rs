@@ -34,6 +34,8 @@ pub struct Aim {
     pub only_verdict: bool,
     /// Whether δ is wanted, which costs far less on a small structure.
     pub small: bool,
+    /// Whether an imported structure is waiting for turns of its own.
+    pub has_a_hint: bool,
     /// Whether the verdict is known already.
     pub is_decided: bool,
     /// When the search for thin bigons gives up.
@@ -48,10 +50,16 @@ impl Aim {
         any_generators: true,
         only_verdict: true,
         small: false,
+        has_a_hint: false,
         is_decided: false,
         patience: Patience::Endless,
         depth: 0,
     };
+
+    /// Whether the search for a structure on the user's own set must leave time for anything else.
+    fn has_rivals(self) -> bool {
+        self.any_generators || self.only_verdict || self.has_a_hint
+    }
 }
 
 /// What a search works with.
@@ -205,6 +213,13 @@ impl Schedule {
         self.earned = OPENING;
     }
 
+    /// Drops all that is waiting but the search on the user's own set, once something is proved.
+    pub(super) fn end_the_round(&mut self) {
+        self.field.drop_others();
+        self.agenda.clear();
+        self.waiting = Waiting::default();
+    }
+
     /// Whether a round is under way, or the leader's work after the next is `allowed`.
     pub(super) fn is_due(&self, allowed: u64) -> bool {
         self.earned == 0
@@ -214,10 +229,9 @@ impl Schedule {
 
     /// Changes the agenda, unless it starts with a turn that the aim allows. Returns whether it did.
     fn plan(&mut self, Scene { engine, given, aim, .. }: &Scene) -> Result<bool> {
-        let has_rivals = aim.any_generators || aim.only_verdict;
         match self.agenda.first().map(|turn| turn.search) {
             Some(Search::Structure(0)) => return Ok(false),
-            _ if !has_rivals => self.agenda.insert(0, Turn::ALONE),
+            _ if !aim.has_rivals() => self.agenda.insert(0, Turn::ALONE),
             Some(Search::Structure(_)) if !aim.any_generators => drop(self.agenda.remove(0)),
             Some(_) => return Ok(false),
             None if aim.only_verdict && self.earned == 0 => self.open(given),
@@ -262,11 +276,7 @@ impl Proved {
         match event {
             Event::SetAside(work @ 1..) => self.schedule.share(work),
             Event::Unfinished | Event::Hopeless => return Ok(Event::NOTHING),
-            Event::Proved if scene.solved.is_none() => {
-                self.schedule.field.drop_others();
-                self.schedule.agenda.clear();
-                self.schedule.waiting = Waiting::default();
-            }
+            Event::Proved if scene.solved.is_none() => self.schedule.end_the_round(),
             _ => {}
         }
         Ok(event)
@@ -280,7 +290,7 @@ impl Proved {
         work: u64,
         histories: &mut Histories,
     ) -> Result<Event> {
-        let Aim { any_generators, only_verdict, .. } = scene.aim;
+        let any_generators = scene.aim.any_generators;
         let finite = self.finite.is_none();
         let Schedule { field, agenda, .. } = &mut self.schedule;
         let turns = agenda.iter().map_while(Turn::for_a_structure);
@@ -290,7 +300,7 @@ impl Proved {
             structures::side_by_side(scene, field, &short, finite)?
         } else {
             let work = match work {
-                _ if !any_generators && !only_verdict => ENDLESS,
+                _ if !scene.aim.has_rivals() => ENDLESS,
                 // It now has rivals, so it only hands over the work that it has done.
                 ENDLESS => 0,
                 work => work,

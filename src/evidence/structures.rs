@@ -121,6 +121,7 @@ pub(super) fn record(proved: &mut Proved, number: usize, turn: Turn) -> bool {
             let structure = Some((structure, Origin::Searched));
             if recipe == Recipe::default() {
                 proved.own.structure = structure;
+                proved.import = None;
             } else {
                 proved.other = Some(Stages { recipe, structure, ..Stages::default() });
             }

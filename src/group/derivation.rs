@@ -4,7 +4,7 @@
 //! equation that it uses follows from the relators. The search keeps no record of its reasons. So a new completion, which
 //! sees nothing of the search and logs each step, runs until its rules prove them all.
 
-use super::automatic::RuleDifferences;
+use super::automatic::{RuleDifferences, by_multiplier};
 use super::lemmas::{Equation, Lemmas, Log, tietze};
 use super::rewriting::{Buffers, Rules, Sweep, System};
 use super::{
@@ -22,7 +22,7 @@ const FIRST_TRY: u64 = 2_000;
 
 /// The work for a result that may be false, which no completion would ever derive. It takes about a second, and is
 /// hundreds of times what any structure of KBMAG's examples needs.
-const BOUNDED_WORK: u64 = if cfg!(test) { 1_000_000 } else { 50_000_000 };
+pub const BOUNDED_WORK: u64 = if cfg!(test) { 1_000_000 } else { 50_000_000 };
 
 /// A finite group may have been a long time in collapsing, so it has this much more for each rule that was ever made.
 const WORK_PER_RULE: u64 = 2_000;
@@ -32,13 +32,19 @@ const WORK_PER_RULE: u64 = 2_000;
 pub enum Persistence {
     /// For a fixed amount of work.
     Bounded,
+    /// For this many letters rewritten.
+    For(u64),
     /// Until it ends, as it must if the equations are true, or until the run is stopped.
     Endless,
 }
 
 impl Persistence {
     fn work(self, beyond_the_usual: u64) -> u64 {
-        if self == Persistence::Bounded { BOUNDED_WORK + beyond_the_usual } else { u64::MAX }
+        match self {
+            Persistence::Bounded => BOUNDED_WORK + beyond_the_usual,
+            Persistence::For(work) => work,
+            Persistence::Endless => u64::MAX,
+        }
     }
 }
 
@@ -143,31 +149,53 @@ impl Deriver<'_> {
         if !self.set.presentation.holds_under(group.reducer().polling(engine))? {
             return Ok(Derivation::Refuted);
         }
-        let mut reduce = group.reducer().function();
-        // Reduction only names the states. A wrong name could make the derivation fail, but never pass.
         let graph = PairGraph::load(engine, &structure.multiplier, generators.pairs(), "the multiplier")?;
-        let named = Differences::of(engine, generators, &graph, &mut reduce)?;
-        let sides = |elements: &Elements, step: &Move| {
-            (generators.between(step.x, elements.word(step.from), step.y), elements.word(step.to).to_vec())
-        };
+        let labels = &MultiplierLabel::of_letters(generators, group.reducer().function());
+        let mut equations = self.of_multiplier(&graph, labels, group.reducer().function())?;
+        drop(graph);
+        let kept = equations.len();
+        let rule_moves = structure.rule_moves.iter();
+        equations.extend(rule_moves.map(|step| sides(generators, &structure.rule_differences, step)));
+        self.equations(equations, kept, persistence.work(0))
+    }
+
+    /// Derives the moves and the labels of an imported multiplier. Only then can its rules be trusted to reduce a word.
+    pub fn imported(self, structure: &Structure, persistence: Persistence) -> Result<Derivation> {
+        let generators = self.set.generators();
+        let group = Group::new(self.engine, generators, structure)?;
+        // The rules for single letters are those of the multiplier's labels, whatever it is the multiplier of.
+        let labels = &MultiplierLabel::of_letters(generators, group.reducer().function());
+        let graph =
+            PairGraph::load(self.engine, &structure.multiplier, generators.pairs(), "the multiplier")?;
+        let equations = self.of_multiplier(&graph, labels, by_multiplier(&graph, labels))?;
+        drop((graph, group));
+        self.equations(equations, 0, persistence.work(0))
+    }
+
+    /// The equations of a multiplier in which the letters have `labels`. `reduce` only names the states. A wrong name could make
+    /// the derivation fail, but never pass.
+    fn of_multiplier(
+        self,
+        graph: &PairGraph,
+        labels: &[MultiplierLabel],
+        reduce: impl FnMut(&mut Word),
+    ) -> Result<Vec<(Word, Word)>> {
+        let generators = self.set.generators();
+        let named = Differences::of(self.engine, generators, graph, reduce)?;
         let mut equations =
-            Vec::from_iter(named.moves(&graph).iter().map(|step| sides(&named.elements, step)));
+            Vec::from_iter(named.moves(graph).iter().map(|step| sides(generators, &named.elements, step)));
 
         // A state with the label of a letter stands for that letter.
         let mut ends =
             Vec::from_iter(graph.labels.iter().copied().zip(named.of_state).filter(|end| end.0 != 0));
         ends.sort_unstable();
         ends.dedup();
-        let labels = MultiplierLabel::of_letters(generators, &mut reduce);
         for (label, element) in ends {
-            let letters = generators.pairs().singles().filter(|&x| labels[x].0 == label);
+            let letters = generators.pairs().singles().filter(|x| labels[x.index()].0 == label);
             equations.extend(letters.map(|x| (named.elements.word(element).to_vec(), vec![x])));
         }
         equations.retain(|(left, right)| left != right);
-        let kept = equations.len();
-        equations.extend(structure.rule_moves.iter().map(|step| sides(&structure.rule_differences, step)));
-        drop(graph);
-        self.equations(equations, kept, persistence.work(0))
+        Ok(equations)
     }
 
     /// Derives the rules of a finite group.
@@ -306,6 +334,11 @@ impl Deriver<'_> {
             next_try: 0,
         })
     }
+}
+
+/// The two sides of the equation that a move among `elements` makes.
+fn sides(generators: &Generators, elements: &Elements, step: &Move) -> (Word, Word) {
+    (generators.between(step.x, elements.word(step.from), step.y), elements.word(step.to).to_vec())
 }
 
 /// Follows the word differences of each rule u → v, from 1 to u⁻¹·v. Where they do not end at 1, that is a new equation.

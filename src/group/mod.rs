@@ -36,7 +36,7 @@ mod tidying;
 
 pub use abelianisation::Abelianisation;
 pub use chords::Chords;
-pub use derivation::{Derivation, Deriver, Persistence};
+pub use derivation::{BOUNDED_WORK, Derivation, Deriver, Persistence};
 pub use elements::{Element, Elements, Move};
 pub use entrant::Entrant;
 pub use field::{Field, HEAD_START, LONGEST_SHORT_TURN};

@@ -32,15 +32,13 @@ impl View<'_> {
         let finding = self.finding()?.map(|(_, finding)| finding);
         let (verdict, order) = self.conclusions_of(finding.as_ref())?;
         let checked = self.proved.is_checked();
-        let why = if self.proved.is_assumed() { Unchecked::Assumed } else { Unchecked::NotYet };
         let mut proofs = Proofs {
             verdict,
             checked,
-            unchecked: (!checked && (verdict.is_some() || order.is_some())).then_some(why),
+            unchecked: (!checked && (verdict.is_some() || order.is_some())).then_some(Unchecked::NotYet),
             proof_sha256: self.proved.written.checksum()?,
             order: order.map(|order| order.to_string()),
             abelianisation: self.proved.abelianisation.clone(),
-            rests_on: self.proved.own.rests_on(),
             presentation: self.given.to_string(),
             notes: self.given.notes().into(),
             generators: set.generators().names.clone(),
@@ -72,7 +70,6 @@ impl View<'_> {
             order: Order::of(self.engine, &group.words)?.to_string(),
             multiplier_states: structure.multiplier.states(),
             imported: stages.origin() != Some(Origin::Searched),
-            rests_on: stages.rests_on(),
         });
         proofs.pictures.spheres = spheres(&group.words);
         let Some(Hyperbolic { geodesics, bigons, twice_papasoglu, rounds }) = &stages.hyperbolic else {

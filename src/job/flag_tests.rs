@@ -54,8 +54,8 @@ fn random_goal(random: &mut Random, exported: Option<&Path>) -> Goal {
     }
 }
 
-/// The claims that no flag may change. The first three hold on any generators.
-fn claims(outcome: &Outcome) -> [Value; 8] {
+/// The claims that no flag may change. The first two hold on any generators.
+fn claims(outcome: &Outcome) -> [Value; 7] {
     let mut claims = serde_json::json!(outcome.proofs);
     for name in ["proofs", "rounds", "witness", "gp_minimal_states"] {
         claims["triangles"].as_object_mut().map(|triangles| triangles.remove(name));
@@ -67,7 +67,7 @@ fn claims(outcome: &Outcome) -> [Value; 8] {
     claims["all"] = claims["geodesic_triangles"]["differences"].clone();
     claims["papasoglu"] =
         papasoglu.filter(|it| !it.is_null()).map(|it| serde_json::json!([it, rounds])).into();
-    ["verdict", "order", "rests_on", "automatic", "geodesic", "papasoglu", "triangles", "all"]
+    ["verdict", "order", "automatic", "geodesic", "papasoglu", "triangles", "all"]
         .map(|name| claims[name].take())
 }
 
@@ -94,7 +94,7 @@ fn flags_budget_and_threads_change_across_every_stop() {
             for stop in [first, random.below(40) as u64, random.below(ticks as usize) as u64] {
                 let goal = random_goal(random, Some(&exported));
                 let (outcome, _) = run(&path, group, &goal, random, Some(stop));
-                let compared = if outcome.proofs.other_set { 3 } else { usize::MAX };
+                let compared = if outcome.proofs.other_set { 2 } else { usize::MAX };
                 on_other_sets += usize::from(outcome.proofs.other_set);
                 for (claim, truth) in claims(&outcome).iter().zip(claims(&clean)).take(compared) {
                     assert!(claim.is_null() || *claim == truth, "{group} under {goal:?} claims {claim}");
@@ -106,11 +106,11 @@ fn flags_budget_and_threads_change_across_every_stop() {
                 );
             }
             let (outcome, _) = run(&path, group, &last, random, None);
-            assert_eq!(outcome.proofs.checked, outcome.proofs.rests_on.is_none());
+            assert!(outcome.proofs.checked);
             let mut expected = claims(&clean);
             // A flat that is found before the structure ends the run without it.
             if verdict == Verdict::NotHyperbolic && outcome.proofs.automatic.is_none() {
-                expected[3] = Value::Null;
+                expected[2] = Value::Null;
             }
             assert_eq!((outcome.status, claims(&outcome)), (clean.status, expected), "{group}");
             fs::remove_dir_all(&path).unwrap();

@@ -116,11 +116,11 @@ pub(super) fn run_in(
 }
 
 /// A checksum of a file's contents, by which a resumed job knows its input.
-fn checksum(path: &Path, monitor: &Monitor) -> Result<u64> {
+pub(super) fn checksum(path: &Path, monitor: &Monitor) -> Result<u64> {
     let unreadable = Error::unreadable(path);
     if path == Path::new("-") || !path.metadata().map_err(unreadable)?.is_file() {
         return Err(Error::Input(format!(
-            "{}: a job with --work-dir must read a regular file, so that it can resume",
+            "{}: a job that keeps a folder must read a regular file, so that it can resume",
             path.display()
         )));
     }

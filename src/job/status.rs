@@ -13,7 +13,6 @@ use super::stored::Stored;
 use super::upgrade::Upgrade;
 use super::watcher::{Live, read_live, seconds_spent};
 use crate::error::Result;
-use crate::results::UNTESTED_CAVEAT;
 use crate::store::{FolderLock, Monitor, Standing, file_names, last_checkpoint};
 
 /// What `thintri status` shows. `docs/usage.md` explains each field.
@@ -28,8 +27,6 @@ pub struct Status {
     pub checked: bool,
     pub order: Value,
     pub abelianisation: Value,
-    #[serde(skip_serializing_if = "Value::is_null")]
-    pub rests_on: Value,
     pub job: String,
     pub stage: String,
     pub task: String,
@@ -87,7 +84,6 @@ pub fn status(path: &Path, monitor: &Arc<Monitor>) -> Result<Status> {
         checked: copy("checked") == true,
         order: copy("order"),
         abelianisation: copy("abelianisation"),
-        rests_on: copy("rests_on"),
         job,
         stage,
         task,
@@ -102,10 +98,16 @@ pub fn status(path: &Path, monitor: &Arc<Monitor>) -> Result<Status> {
     })
 }
 
-/// Whether a result was written by version 1 or 2, and claims something that rests on a search's equations.
+/// Whether a result of an earlier release claims something from equations that were never derived: an import's, or before
+/// version 3 a search's.
 pub fn is_in_doubt(result: &Value) -> bool {
     let has_verdict = result["verdict"].is_string() && result["evidence"]["proof"] != "cover";
-    result["format_version"].is_null() && (result["automatic"].is_object() || has_verdict)
+    assumes_an_import(result)
+        || (result["format_version"].is_null() && (result["automatic"].is_object() || has_verdict))
+}
+
+fn assumes_an_import(result: &Value) -> bool {
+    result["rests_on"].is_string()
 }
 
 /// Whether a `later` result lacks the verdict or the order that an `earlier` one claimed.
@@ -118,7 +120,7 @@ pub fn has_withdrawn(earlier: &Value, later: &Value) -> bool {
 
 /// Replaces the claims in a result of an earlier version by those that its folder bears out now.
 ///
-/// If the folder cannot be read, a result of version 2 stays, with a caveat. One of version 1 is an error.
+/// If the folder cannot be read, a result of version 2 stays, as unchecked. One of version 1, or from an import, is an error.
 pub fn bring_up_to_date(folder: &Path, result: &mut Value, monitor: &Arc<Monitor>) -> Result<()> {
     if let Some(fields) = result.as_object_mut() {
         fields.entry("checked").or_insert(false.into());
@@ -127,11 +129,11 @@ pub fn bring_up_to_date(folder: &Path, result: &mut Value, monitor: &Arc<Monitor
         return Ok(());
     }
     let stored = match Stored::read(folder, &Resources::default(), &std::env::temp_dir(), monitor) {
-        Err(error) if !error.is_limit() && result.get("verdict").is_some() => {
+        Err(error) if !error.is_limit() && result.get("verdict").is_some() && !assumes_an_import(result) => {
             monitor.warn(format!("a result of an earlier thintri cannot be tested again: {error}"));
-            if result["rests_on"].is_null() {
-                result["rests_on"] = UNTESTED_CAVEAT.into();
-            }
+            result["why_unchecked"] =
+                "it is the work of an earlier thintri, which cannot be tested again without the run's folder"
+                    .into();
             return Ok(());
         }
         stored => stored?,

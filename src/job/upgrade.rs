@@ -3,12 +3,12 @@
 //! Version 1 could take a search that a changed flag had cut off for a proof of hyperbolicity, it accepted an imported
 //! coset graph as a group, and its Papasoglu constant left out some bigons. Version 2 could hand the rules of one
 //! generating set to the search on another, and so prove things of a quotient. Neither derived its equations again.
+//! Up to version 3 the equations of an imported structure could be assumed.
 
-use super::run::import;
 use crate::engine::Engine;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::evidence::{Doubts, Origin, Proved, Stages, retest};
-use crate::group::{Derivation, Deriver, GeneratingSet, Group, Persistence, Presentation, Recipe, automatic};
+use crate::group::{Derivation, Deriver, GeneratingSet, Group, Persistence, Presentation, Recipe};
 
 /// What became of the stored stages.
 #[derive(Clone, Copy, PartialEq)]
@@ -32,11 +32,22 @@ pub(super) fn settle(
     persistence: Persistence,
 ) -> Result<Upgrade> {
     let doubts = std::mem::take(&mut proved.doubts);
-    if !doubts.underived {
+    let is_assumed = proved.own.origin() == Some(Origin::Assumed);
+    if !doubts.underived && !is_assumed {
         return Ok(Upgrade::Needless);
     }
     let engine = &engine.branch(Default::default());
     engine.monitor.begin_stage("testing the stored stages again");
+    // A short time limit must not leave a false verdict in the folder.
+    let import_stands = !is_assumed || engine.monitor.shield(|| proved.derive_or_withdraw(engine, given))?;
+    if !import_stands {
+        let warning = "A STORED RESULT IS WITHDRAWN: it assumed the equations of an imported structure. Do not cite its \
+                       verdict, order or constants; `thintri resume` finds what is true";
+        engine.monitor.warn(warning.into());
+    }
+    if !doubts.underived {
+        return Ok(if import_stands { Upgrade::Confirmed } else { Upgrade::Withdrawn });
+    }
     if proved.schedule.field.forget_rules_of_others() {
         let note =
             "an earlier thintri could mix up the rules of other generating sets, so those are found again";
@@ -44,29 +55,15 @@ pub(super) fn settle(
     }
     let first_stand = engine.monitor.shield(|| settle_the_first(engine, given, &mut proved.own, doubts))?;
     let equations_stand = Audit { engine, given, persistence }.settle(proved)?;
-    Ok(if first_stand && equations_stand { Upgrade::Confirmed } else { Upgrade::Withdrawn })
+    Ok(if import_stands && first_stand && equations_stand { Upgrade::Confirmed } else { Upgrade::Withdrawn })
 }
 
 /// Settles the doubts that only version 1 leaves, and returns whether its stages stand.
 fn settle_the_first(engine: &Engine, given: &Presentation, own: &mut Stages, doubts: Doubts) -> Result<bool> {
-    let Some((structure, _)) = own.structure.clone().filter(|_| doubts.import || doubts.geodesics.is_some())
-    else {
+    let (Some((structure, _)), Some((candidate, rounds))) = (&own.structure, doubts.geodesics) else {
         return Ok(true);
     };
-    let group = &Group::new(engine, &given.generators, &structure)?;
-    if doubts.import {
-        match automatic::retest_import(engine, given, group) {
-            Err(Error::Rejected(reason)) => {
-                engine.monitor.warn(format!(
-                    "EVERY EARLIER RESULT IN THIS FOLDER IS WITHDRAWN: {reason}. Do not cite any"
-                ));
-                *own = Stages::default();
-                return Ok(false);
-            }
-            other => other?,
-        }
-    }
-    let Some((candidate, rounds)) = doubts.geodesics else { return Ok(true) };
+    let group = &Group::new(engine, &given.generators, structure)?;
     own.hyperbolic = retest(engine, group, candidate, rounds)?;
     Ok(own.hyperbolic.is_some())
 }
@@ -81,13 +78,10 @@ struct Audit<'a> {
 impl Audit<'_> {
     /// Removes what is not derived, with all that rests on it. Returns whether everything stands.
     fn settle(&self, proved: &mut Proved) -> Result<bool> {
-        let Audit { engine, given, .. } = *self;
         let mut fallen = Vec::new();
         for stages in [Some(&mut proved.own), proved.other.as_mut()].into_iter().flatten() {
-            let Some((structure, origin)) = &mut stages.structure else { continue };
-            if *origin == Origin::Assumed {
-                *origin = engine.monitor.shield(|| import::origin(engine, given, structure))?;
-            } else if !self
+            let Some((structure, Origin::Searched)) = &stages.structure else { continue };
+            if !self
                 .stands(&stages.recipe, |deriver, persistence| deriver.structure(structure, persistence))?
             {
                 fallen.push(std::mem::take(stages).recipe);
@@ -115,7 +109,6 @@ impl Audit<'_> {
         let set = &monitor.shield(|| GeneratingSet::new(self.engine, self.given, recipe))?;
         let deriver = Deriver { engine: self.engine, given: self.given, set };
         let is_own = *recipe == Recipe::default();
-        // A short time limit must not leave a false verdict in the folder.
         let mut derivation = monitor.shield(|| derive(deriver, Persistence::Bounded))?;
         if matches!(derivation, Derivation::Unfinished) && is_own && self.persistence == Persistence::Endless
         {

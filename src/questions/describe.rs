@@ -59,7 +59,6 @@ impl Group {
                 Some(known) => known.clone(),
                 None => Abelianisation::of(engine, &group.set.presentation)?.0,
             },
-            rests_on: group.proofs.rests_on,
         };
         self.archive.show(engine, &Section::of_properties(&properties));
         Ok(properties)

@@ -167,11 +167,6 @@ impl Group {
         self.solved.proofs.triangles.as_ref().map(|triangles| triangles.delta)
     }
 
-    /// What all answers assume, if the structure was imported from another program and could not be derived again.
-    pub fn rests_on(&self) -> Option<&str> {
-        self.solved.proofs.rests_on
-    }
-
     /// The letters of the automata, in short-lex order.
     pub fn generators(&self) -> &[String] {
         &self.solved.proofs.generators

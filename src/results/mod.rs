@@ -13,7 +13,7 @@ mod unchecked;
 
 pub use outcome::{
     Automatic, FORMAT_VERSION, Geodesic, GeodesicRound, GeodesicTriangles, Look, Outcome, Partial, Pictures,
-    Proofs, Sample, Status, StoppedBy, TriangleRound, Triangles, UNTESTED_CAVEAT, Usage, definitions,
+    Proofs, Sample, Status, StoppedBy, TriangleRound, Triangles, Usage, definitions,
 };
 pub use properties::{Ends, Properties, TorsionClass};
 pub use unchecked::Unchecked;

@@ -19,10 +19,6 @@ use crate::store::{Monitor, Stop, system};
 /// The version of a result. Those of versions 1 and 2 do not have the field, and their claims must be tested again.
 pub const FORMAT_VERSION: u64 = 3;
 
-/// What a result of version 2 assumes, if its folder cannot be read.
-pub const UNTESTED_CAVEAT: &str =
-    "the work of an earlier thintri, which cannot be tested again without the run's folder";
-
 /// How a run ended.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -98,8 +94,6 @@ pub struct Proofs {
     pub proof_sha256: Option<String>,
     pub order: Option<String>,
     pub abelianisation: Option<Abelianisation>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub rests_on: Option<&'static str>,
     pub presentation: String,
     pub notes: Vec<String>,
     pub generators: Vec<String>,
@@ -141,8 +135,6 @@ pub struct Automatic {
     pub order: String,
     pub multiplier_states: u64,
     pub imported: bool,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub rests_on: Option<&'static str>,
 }
 
 /// The thin bigons.
@@ -344,12 +336,8 @@ impl Outcome {
             }
             (None, None) => "Nothing is proved yet.".into(),
         };
-        let proved = match &proofs.geodesic_triangles {
+        match &proofs.geodesic_triangles {
             Some(all) => format!("{proved} All geodesic triangles on vertices are {}-thin.", all.thinness),
-            None => proved,
-        };
-        match proofs.rests_on {
-            Some(condition) => format!("{proved} This rests on {condition}."),
             None => proved,
         }
     }

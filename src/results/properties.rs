@@ -20,8 +20,6 @@ pub struct Properties {
     pub torsion_classes: Vec<TorsionClass>,
     /// Every trivial word but the empty one has a part of at most so many letters that is not geodesic. A lower number may do too.
     pub dehn_length: u64,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    pub(crate) rests_on: Option<&'static str>,
 }
 
 /// The number of ends of a group.

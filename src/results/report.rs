@@ -77,10 +77,9 @@ fn citation(proofs: &Proofs) -> Option<String> {
         None => "",
     };
     Some(format!(
-        "The group {} {verdict}. {}{}This was computed with thintri {}{source}.{}",
+        "The group {} {verdict}. {}This was computed with thintri {}{source}.{}",
         proofs.presentation,
         constants(proofs).unwrap_or_default(),
-        proofs.rests_on.map_or(String::new(), |condition| format!("This rests on {condition}. ")),
         env!("CARGO_PKG_VERSION"),
         proof_to_cite(proofs).unwrap_or_default(),
     ))
@@ -88,7 +87,7 @@ fn citation(proofs: &Proofs) -> Option<String> {
 
 /// The file that a referee can check, and what that leaves to trust.
 fn proof_to_cite(proofs: &Proofs) -> Option<String> {
-    let checksum = proofs.proof_sha256.as_ref().filter(|_| proofs.rests_on.is_none())?;
+    let checksum = proofs.proof_sha256.as_ref()?;
     let verb = if proofs.checked { "has been accepted by" } else { "has not yet been checked by" };
     let trusted = match &proofs.triangles {
         Some(_) => {

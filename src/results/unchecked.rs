@@ -15,8 +15,6 @@ pub enum Unchecked {
     Limit(String),
     /// The claim is from an earlier command or version.
     NotYet,
-    /// There can be no proof.
-    Assumed,
 }
 
 impl fmt::Display for Unchecked {
@@ -25,7 +23,6 @@ impl fmt::Display for Unchecked {
             Unchecked::Flag => "--no-check was given",
             Unchecked::Limit(limit) => limit,
             Unchecked::NotYet => "an earlier command left it unchecked",
-            Unchecked::Assumed => "an imported structure whose equations are only assumed has no proof",
         })
     }
 }
@@ -44,10 +41,9 @@ impl Proofs {
             return Some(format!("The stand-alone checker has accepted {file}.{part}"));
         }
         let why = self.unchecked.as_ref()?;
-        let later = match (why, &self.proof_sha256) {
-            (Unchecked::Assumed, _) => String::new(),
-            (_, Some(_)) => format!(" To check it later: thintri-check {file}, or thintri resume {folder}"),
-            (_, None) => format!(" To write a proof and check it: thintri resume {folder}"),
+        let later = match self.proof_sha256 {
+            Some(_) => format!(" To check it later: thintri-check {file}, or thintri resume {folder}"),
+            None => format!(" To write a proof and check it: thintri resume {folder}"),
         };
         Some(format!("NOT CHECKED by the stand-alone checker: {why}.{later}"))
     }

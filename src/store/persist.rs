@@ -28,7 +28,7 @@ impl Version {
     /// The last in which steps had no fingerprints.
     pub const SECOND: Version = Version(2);
     /// The one that is written.
-    pub const CURRENT: Version = Version(3);
+    pub const CURRENT: Version = Version(4);
 }
 
 /// A saved value: its integers first, then the tapes that it refers to.

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use super::{KINDS, Origin, Proved, Setting};
+use super::{KINDS, Proved, Setting};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::group::{GeneratingSet, Group, Presentation, Recipe};
@@ -75,7 +75,7 @@ impl Written {
         self.sections.is_empty()
     }
 
-    fn has(&self, name: &str, recipe: &Recipe) -> bool {
+    pub(super) fn has(&self, name: &str, recipe: &Recipe) -> bool {
         self.sections.iter().any(|section| section.name == name && section.recipe == *recipe)
     }
 
@@ -158,19 +158,14 @@ impl Proved {
         wanted
     }
 
-    /// Whether there is an imported structure that could not be derived.
-    pub fn is_assumed(&self) -> bool {
-        self.own.origin() == Some(Origin::Assumed)
-    }
-
     /// Whether something is not in the proof, and could be.
     pub fn is_ahead_of_proof(&self) -> bool {
-        !self.is_assumed() && self.wanted().iter().any(|(name, recipe)| !self.written.has(name, recipe))
+        self.wanted().iter().any(|(name, recipe)| !self.written.has(name, recipe))
     }
 
     /// Whether the checker has accepted a proof of everything.
     pub fn is_checked(&self) -> bool {
-        self.written.is_checked && !self.is_ahead_of_proof() && !self.is_assumed()
+        self.written.is_checked && !self.is_ahead_of_proof()
     }
 
     /// Writes the sections that the proof lacks, and drops those that it no longer needs.

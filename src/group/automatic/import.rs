@@ -1,16 +1,16 @@
 //! Taking over a structure that another program computed.
 //!
-//! The checks here show that the automata are the short-lex structure of a quotient of the group. The quotient is the
-//! group itself if the structure's equations follow from the relators, which [`Structure::derive`] then tries to show.
+//! The checks here show that the group acts on the accepted words, and that no multiplier leads to a later word. They could
+//! still be the words of a quotient, or of cosets. So the result is only a hint, and must not be used to reduce a word, until
+//! [`Deriver::imported`](crate::group::Deriver::imported) has shown that its equations follow from the relators.
 
 use std::cmp::Ordering;
 
 use super::axioms::{Action, Candidate};
-use super::regular::is_regular;
 use crate::automata::{Acceptor, Letter, PairGraph, State, Word, minimal, pack, relabel, unpack};
 use crate::engine::{Bounds, Construction, Engine, FLAGGED, Successors, Table};
 use crate::error::{Error, Result};
-use crate::group::{Group, MultiplierLabel, Presentation, Structure};
+use crate::group::{MultiplierLabel, Presentation, Structure};
 use crate::labels;
 
 fn reject(reason: &str) -> Error {
@@ -48,21 +48,18 @@ pub fn import(
         let candidate =
             Candidate { engine, generators, words: &words, multiplier: &multiplier, labels: &labels };
         let action = check(&candidate, presentation, &graph)?;
-        Structure::new(engine, action, generators, (acceptor.clone(), multiplier), reducer(&graph, &labels))
+        Structure::new(
+            engine,
+            action,
+            generators,
+            (acceptor.clone(), multiplier),
+            by_multiplier(&graph, &labels),
+        )
     })
 }
 
-/// Puts a structure that was imported under weaker checks through those of [`import`].
-pub fn retest_import(engine: &Engine, presentation: &Presentation, group: &Group) -> Result<()> {
-    let Group { generators, structure, words, .. } = group;
-    let labels = &MultiplierLabel::of_letters(generators, group.reducer().function());
-    let graph = PairGraph::load(engine, &structure.multiplier, generators.pairs(), "the multiplier")?;
-    let candidate = Candidate { engine, generators, words, multiplier: &structure.multiplier, labels };
-    check(&candidate, presentation, &graph).map(drop)
-}
-
 /// Reduction by the multiplier alone, which must be a function under each label.
-fn reducer(graph: &PairGraph, labels: &[MultiplierLabel]) -> impl FnMut(&mut Word) {
+pub fn by_multiplier(graph: &PairGraph, labels: &[MultiplierLabel]) -> impl FnMut(&mut Word) {
     let times = |u: Word, x: &Letter| graph.partner(&u, labels[x.index()].0).unwrap_or_default();
     move |word| *word = word.iter().fold(Word::new(), times)
 }
@@ -83,16 +80,9 @@ fn check(candidate: &Candidate, presentation: &Presentation, graph: &PairGraph) 
     if ordered.exhaustive().is_none() {
         return Err(reject("its words are not the short-lex least, in this order of the generators"));
     }
-    let Ok(action) = candidate.check_relators(&functions, &presentation.relators, reducer(graph, labels))?
-    else {
-        return Err(reject("the multipliers do not satisfy the relators"));
-    };
-    if !is_regular(candidate, &functions, presentation, graph, reducer(graph, labels))? {
-        return Err(reject(
-            "its words stand for the cosets of a subgroup, and not for the elements of a group",
-        ));
-    }
-    Ok(action)
+    let action =
+        candidate.check_relators(&functions, &presentation.relators, by_multiplier(graph, labels))?;
+    action.map_err(|_| reject("the multipliers do not satisfy the relators"))
 }
 
 /// Flags a pair (u, v) with a label for x unless both words are accepted, padded only once at the end, and v is

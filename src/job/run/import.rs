@@ -2,17 +2,47 @@
 
 use std::path::{Path, PathBuf};
 
+use super::Run;
 use crate::automata::minimal;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::evidence::Origin;
+use crate::evidence::{Import, Origin, Stages};
 use crate::formats::automaton::{self, Alphabet};
 use crate::formats::presentation::exportable;
-use crate::group::{Derivation, Deriver, GeneratingSet, Persistence, Presentation, Structure, automatic};
+use crate::group::{Presentation, Structure, automatic};
+use crate::job::Description;
+use crate::job::fsa::checksum;
+
+impl Run<'_> {
+    /// Takes the structure that the goal names as a hint, unless the folder has had it already.
+    pub(super) fn import(&mut self) -> Result<()> {
+        let Some(prefix) = self.unread_import.take() else { return Ok(()) };
+        let known = self.proved.import.as_ref().map(|import| &import.checksums);
+        let is_named_again = matches!(&self.folder.previous, Some(Description::Run { goal, .. }) if goal.structure == self.goal.structure);
+        // The folder has its own copy, so the files may have gone. An earlier release kept no checksums of them.
+        if is_named_again && known.is_some_and(|known| known.is_empty() || !files(prefix)[0].exists()) {
+            return Ok(());
+        }
+        let checksums = files(prefix).map(|path| checksum(&path, &self.engine.monitor));
+        let checksums = checksums.into_iter().collect::<Result<Vec<u64>>>()?;
+        if known == Some(&checksums) {
+            return Ok(());
+        }
+        // No step is replayed here, because the files may have changed since.
+        self.engine.save(&self.proved)?;
+        let structure = Some((structure(self.engine, self.given, prefix)?, Origin::Imported));
+        self.proved.import = Some(Import::new(checksums, Stages { structure, ..Stages::default() }));
+        self.engine.save(&self.proved)
+    }
+}
+
+fn files(prefix: &Path) -> [PathBuf; 2] {
+    ["wa", "gm"].map(|suffix| prefix.with_added_extension(suffix))
+}
 
 /// The structure in those files, once it has passed the axiom check.
-pub(super) fn structure(engine: &Engine, presentation: &Presentation, prefix: &Path) -> Result<Structure> {
-    let [words, pairs] = [".wa", ".gm"].map(|suffix| PathBuf::from(format!("{}{suffix}", prefix.display())));
+fn structure(engine: &Engine, presentation: &Presentation, prefix: &Path) -> Result<Structure> {
+    let [words, pairs] = files(prefix);
     let acceptor = automaton::read(engine, &words)?;
     let (multiplier, labels) = automaton::read_labelled(engine, &pairs)?;
     let generators = &presentation.generators;
@@ -43,27 +73,4 @@ pub(super) fn structure(engine: &Engine, presentation: &Presentation, prefix: &P
     let letters = names.iter().map(|name| label(name)).collect::<Result<Vec<u32>>>()?;
     let automata = (minimal(engine, &acceptor.nfa)?, minimal(engine, &multiplier.nfa)?);
     automatic::import(engine, presentation, (&automata.0, &automata.1), (label("IdWord")?, &letters))
-}
-
-/// Tries to derive an imported structure's equations from the relators, and warns if it cannot.
-pub(in crate::job) fn origin(
-    engine: &Engine,
-    presentation: &Presentation,
-    structure: &Structure,
-) -> Result<Origin> {
-    let set = &GeneratingSet::new(engine, presentation, &Default::default())?;
-    let finding =
-        match (Deriver { engine, given: presentation, set }).structure(structure, Persistence::Bounded)? {
-            Derivation::Derived(_) => return Ok(Origin::Imported),
-            Derivation::Refuted => {
-                "DO NOT FOLLOW from the relators, so every result is about a proper quotient of this group"
-            }
-            Derivation::Unfinished => {
-                "could not be derived from the relators, so the results may be about a quotient of this group"
-            }
-        };
-    engine
-        .monitor
-        .warn(format!("the imported equations {finding}; a run without --structure assumes nothing"));
-    Ok(Origin::Assumed)
 }

@@ -3,7 +3,7 @@
 //! A stage adds to what is [`Proved`] and says how it ended. Only a stop or a fault is an error.
 
 mod further;
-pub(super) mod import;
+mod import;
 mod proof;
 mod thinness;
 mod verdict;
@@ -151,6 +151,8 @@ struct Run<'a> {
     unchecked: Option<Unchecked>,
     /// Whether a structure is wanted only for the word problem, which the rules of a finite group solve too.
     rules_will_do: bool,
+    /// The start of the names of a structure's files, until this process has looked at them.
+    unread_import: Option<&'a Path>,
 }
 
 impl<'a> Run<'a> {
@@ -174,6 +176,7 @@ impl<'a> Run<'a> {
             checker: Checker::default(),
             unchecked: None,
             rules_will_do: false,
+            unread_import: goal.structure.as_deref(),
         };
         run.proofs = run.claims().proofs()?;
         Ok(run)
@@ -230,7 +233,7 @@ impl<'a> Run<'a> {
             return Ok(());
         }
         let engine = &self.engine.branch(Default::default());
-        let is_order_wanted = self.proofs.order.is_none() && self.goal.structure.is_none();
+        let is_order_wanted = self.proofs.order.is_none();
         self.proved.abelianise(engine, self.given, is_order_wanted)?;
         if is_order_wanted && self.proved.is_ahead_of_proof() {
             self.write_and_check(engine)?;

@@ -5,8 +5,8 @@
 use super::Run;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::evidence::Proved;
 use crate::evidence::proof::{Expected, Written};
+use crate::evidence::{Origin, Proved};
 use crate::job::exports::REJECTED_PROOF;
 use crate::results::{Partial, Unchecked};
 use crate::store::Stop;
@@ -35,7 +35,7 @@ impl Run<'_> {
     /// journal, so the work of a later stage is not disturbed.
     pub(super) fn catch_up(&mut self) -> Result<()> {
         let is_due = !self.proved.written.is_empty() && !self.proved.is_checked() && self.unchecked.is_none();
-        if self.proved.is_assumed() || !(is_due || self.proved.is_ahead_of_proof()) {
+        if !(is_due || self.proved.is_ahead_of_proof()) {
             return Ok(());
         }
         match self.write_and_check(&self.engine.branch(Default::default())) {
@@ -60,7 +60,8 @@ impl Run<'_> {
 
     /// Runs the checker, or else notes why not.
     fn check(&mut self, engine: &Engine) -> Result<()> {
-        let may_skip = !self.proved.written.was_rejected;
+        let is_imported = self.proved.own.origin() == Some(Origin::Imported);
+        let may_skip = !self.proved.written.was_rejected && !is_imported;
         if self.goal.no_check && may_skip {
             self.unchecked = Some(Unchecked::Flag);
             return Ok(());

@@ -1,8 +1,8 @@
 //! The first two stages, in which the searches take turns: a structure, and then thin bigons or other evidence.
 
-use super::{Ending, Run, import};
+use super::{Ending, Run};
 use crate::error::Result;
-use crate::evidence::{Aim, Event, Histories, Hyperbolic, Origin, Scene, Verdict, measure_fully, on_set};
+use crate::evidence::{Aim, Event, Histories, Hyperbolic, Scene, Verdict, measure_fully, on_set};
 use crate::group::{GeneratingSet, Group};
 use crate::hyperbolic::bigons::Patience;
 use crate::job::settings::Until;
@@ -18,16 +18,12 @@ impl Run<'_> {
             && (self.goal.until == Some(Until::Automatic) || !self.is_not_hyperbolic())
         {
             engine.monitor.begin_stage("automatic structure");
-            if let Some(prefix) = &self.goal.structure {
-                // No step is replayed here, because the files may have changed since.
-                engine.save(&self.proved)?;
-                let mut structure = import::structure(engine, self.given, prefix)?;
-                let origin = import::origin(engine, self.given, &structure)?;
-                structure.composites.take_if(|_| origin == Origin::Assumed);
-                self.proved.own.structure = Some((structure, origin));
-                return self.keep();
+            self.import()?;
+            match self.proved.work_for_the_hint() {
+                None => _ = self.take_turns(None)?,
+                Some(work) if self.proved.derive_the_hint(engine, self.given, work)? => self.keep()?,
+                Some(_) => engine.save(&self.proved)?,
             }
-            self.take_turns(None)?;
         }
         Ok(())
     }
@@ -79,7 +75,7 @@ impl Run<'_> {
         self.take_turns(Some((set, group)))
     }
 
-    /// Lets the searches take turns until one proves something or the leader gives up, and keeps what they have.
+    /// Lets the searches take turns until one proves something, the leader gives up or an import is due, and keeps what they have.
     fn take_turns(&mut self, solved: Option<(&GeneratingSet, &Group)>) -> Result<Event> {
         let scene = Scene { engine: self.engine, given: self.given, aim: self.aim(), solved };
         loop {
@@ -92,7 +88,12 @@ impl Run<'_> {
                 Some(_) => Partial::Geodesic { rounds: self.rounds() },
             });
             match event? {
-                Event::SetAside(_) => self.engine.save(&self.proved)?,
+                event @ Event::SetAside(_) => {
+                    self.engine.save(&self.proved)?;
+                    if solved.is_none() && self.proved.work_for_the_hint().is_some() {
+                        return Ok(event);
+                    }
+                }
                 event => return self.keep().map(|()| event),
             }
         }
@@ -105,6 +106,7 @@ impl Run<'_> {
             any_generators: self.goal.any_generators(),
             only_verdict: until == Until::Verdict,
             small: until == Until::Delta,
+            has_a_hint: self.proved.has_a_hint(),
             is_decided: verdict.is_some(),
             patience: match self.goal.max_bigon_width {
                 Some(width) => Patience::Width(width),

@@ -48,8 +48,6 @@ pub struct Boundary {
     /// The name of each generator among those that the run added, with its word in the presentation's.
     #[serde(serialize_with = "as_map")]
     pub added_generators: Vec<(String, String)>,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    rests_on: Option<&'static str>,
 }
 
 impl Boundary {
@@ -122,7 +120,6 @@ impl Group {
             parallel_states: write("parallel", from_anywhere(parallel), Alphabet::Pairs, names)?,
             generators: group.proofs.generators.clone(),
             added_generators: group.set.definitions().collect(),
-            rests_on: group.proofs.rests_on,
         })
     }
 }

@@ -121,11 +121,6 @@ impl Subgroup {
         }))
     }
 
-    /// What all answers assume, if the group's structure was imported and could not be derived again.
-    pub fn rests_on(&self) -> Option<&str> {
-        self.found.solved.as_ref()?.proofs.rests_on
-    }
-
     fn language(&self) -> Option<&Language> {
         self.found.closed.as_ref().map(|(_, language)| language).or(self.acceptor.as_ref())
     }
