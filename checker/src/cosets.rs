@@ -182,7 +182,7 @@ pub fn check(input: &mut Input, group: &Group, statement: &mut Statement) -> Res
     let h = group.word(input)?;
     match enumerate(input, group, &h)? {
         (0, rows) => {
-            let h = group.spell(&h);
+            let h = group.spell(input.budget, &h)?;
             statement.infinite(format!("The element {h} has infinite order."));
             statement.decide(true, format!("It generates a subgroup of index {}.", rows.len()), FINITE_INDEX);
         }

@@ -146,7 +146,7 @@ pub fn check(input: &mut Input, group: &Group, statement: &mut Statement) -> Res
     if !infinite.is_empty() {
         statement.infinite("It is an infinite Coxeter group.".into());
     }
-    let names = Vec::from_iter(among.iter().map(|&s| group.spell(&[s]))).join(" ");
+    let names = Vec::from_iter(among.iter().map(|&s| group.shown(s))).join(" ");
     let outcome = if has_flat { "fails" } else { "meets" };
     statement.decide(!has_flat, format!("Its diagram on {names} {outcome} Moussong's criterion."), MOUSSONG);
     statement.cite(DEFINITE);

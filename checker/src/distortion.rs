@@ -34,10 +34,13 @@ pub fn check(input: &mut Input, group: &Group, statement: &mut Statement) -> Res
         is_in_a_free_subgroup(group, &u)?;
         statement.cite(FREIHEITSSATZ);
     }
-    let [u, t] = [u, t].map(|word| group.spell(&word));
+    let [back, element, t] = [&group.invert(&t), &u, &t].map(|word| group.spell(input.budget, word));
+    let (back, element, t) = (back?, element?, t?);
+    let base = if element.contains(['*', '^']) { format!("({element})") } else { element.clone() };
     let sign = if is_inverted { "-" } else { "" };
-    statement.infinite(format!("The element u = {u} has infinite order."));
-    statement.decide(false, format!("With t = {t}, t^-1*u^{m}*t = u^{sign}{n}."), TRANSLATION);
+    statement.infinite(format!("The element {element} has infinite order."));
+    let fact = format!("Two of its powers are conjugate: {back}*{base}^{m}*{t} = {base}^{sign}{n}.");
+    statement.decide(false, fact, TRANSLATION);
     Ok(())
 }
 

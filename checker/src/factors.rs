@@ -74,7 +74,7 @@ pub fn check(
     if relators.is_empty() {
         // Each generator that is left is a cyclic factor.
         for &x in rest.iter().filter(|&&x| x == group.generator(x)) {
-            let name = group.spell(&[x]);
+            let name = group.shown(x);
             let is_involution = x == group.inverse(x);
             orders.push(Some(if is_involution { "2" } else { "infinite" }));
             factors.push(if is_involution { format!("<{name} | {name}^2>") } else { format!("<{name} | >") });

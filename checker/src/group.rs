@@ -1,6 +1,8 @@
 //! The group: its letters, and the equations that define it as a monoid.
 
+use crate::budget::Budget;
 use crate::input::Input;
+use crate::presentation;
 use crate::refusal::{Result, require};
 use crate::search::Map;
 
@@ -18,8 +20,8 @@ pub struct Group {
     places: Map<Vec<u8>, Letter>,
     /// Each x·x⁻¹ = 1 for the given letters, each relator = 1, and then each added letter = its word.
     pub equations: Vec<(Word, Word)>,
-    /// The added letters with their words, for people.
-    pub added: Vec<String>,
+    /// Each letter for people, in the given generators. An added letter is its word, in brackets.
+    shown: Vec<String>,
 }
 
 impl Group {
@@ -30,7 +32,7 @@ impl Group {
             let name = String::from_utf8_lossy(input.token()).into_owned();
             let is_plain = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
                 && name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '.');
-            input.budget.charge(4, name.len() + 32)?;
+            input.budget.charge(12, name.len() + 16)?;
             if is_plain && name != "IdWord" && name.len() <= 200 {
                 Ok(name)
             } else {
@@ -42,7 +44,7 @@ impl Group {
             return input.expected(&format!("different names, and at most {MOST_LETTERS}"));
         }
         let mut group =
-            Group { names, places, inverses: Vec::new(), equations: Vec::new(), added: Vec::new() };
+            Group { names, places, inverses: Vec::new(), equations: Vec::new(), shown: Vec::new() };
         input.line("inverses")?;
         group.inverses = input.exactly(group.names.len(), |input| group.letter(input))?;
         Ok(group)
@@ -54,6 +56,7 @@ impl Group {
         // Letters come in inverse pairs, or are their own inverses. So the monoid is the group that is printed.
         let are_paired = group.letters().all(|x| group.inverse(group.inverse(x)) == x);
         require(are_paired, "a letter is not the inverse of its inverse")?;
+        group.shown = group.letters().map(|x| presentation::power(&group, &[x])).collect();
         let cancellations = group.letters().map(|x| vec![x, group.inverse(x)]);
         let relators = input.list("relators", |input| group.word(input))?;
         group.equations = cancellations.chain(relators).map(|word| (word, Word::new())).collect();
@@ -65,8 +68,7 @@ impl Group {
         let mut other = Group::read_letters(input)?;
         // The old letters stay, with their equations. Each new one has one equation, which gives it as a word in the
         // old. So the monoid is the same.
-        let kept =
-            Word::from_iter(self.names.iter().filter_map(|name| other.places.get(name.as_bytes()).copied()));
+        let kept = Word::from_iter(self.names.iter().filter_map(|name| other.place(name)));
         require(kept.len() == self.names.len(), "a given letter is left out")?;
         let rename = |word: &Word| Word::from_iter(word.iter().map(|&x| kept[usize::from(x)]));
         for (left, right) in &self.equations {
@@ -76,8 +78,10 @@ impl Group {
         let definitions = input.list("definitions", |input| Ok((other.letter(input)?, self.word(input)?)))?;
         let new = other.letters().filter(|x| !kept.contains(x));
         require(new.eq(definitions.iter().map(|&(x, _)| x)), "an added letter is not defined exactly once")?;
+        other.shown = vec![String::new(); other.names.len()];
+        kept.iter().zip(&self.shown).for_each(|(&x, shown)| other.shown[usize::from(x)].clone_from(shown));
         for (x, word) in definitions {
-            other.added.push(format!("{} = {}", other.spell(&[x]), self.spell(&word)));
+            other.shown[usize::from(x)] = format!("({})", self.spell(input.budget, &word)?);
             other.equations.push((vec![x], rename(&word)));
         }
         Ok(other)
@@ -171,8 +175,19 @@ impl Group {
         letters.collect::<Option<Word>>().map_or_else(|| input.expected("a word in the letters"), Ok)
     }
 
-    pub fn spell(&self, word: &[Letter]) -> String {
-        let names = Vec::from_iter(word.iter().map(|&x| self.names[usize::from(x)].as_str()));
-        if word.is_empty() { "IdWord".into() } else { names.join("*") }
+    pub fn place(&self, name: &str) -> Option<Letter> {
+        self.places.get(name.as_bytes()).copied()
+    }
+
+    /// A letter for people.
+    pub fn shown(&self, x: Letter) -> &str {
+        &self.shown[usize::from(x)]
+    }
+
+    /// A word for people.
+    pub fn spell(&self, budget: &Budget, word: &[Letter]) -> Result<String> {
+        budget.charge(word.iter().map(|&x| self.shown(x).len() + 1).sum(), 6)?;
+        let mut text = String::from_iter(word.iter().flat_map(|&x| [self.shown(x), "*"]));
+        Ok(if text.pop().is_some() { text } else { "IdWord".into() })
     }
 }

@@ -16,6 +16,9 @@ const LONGEST_LINE: usize = 1 << 28;
 /// The most digits in an integer, since reading one takes quadratic time.
 const LONGEST_INTEGER: usize = 1 << 20;
 
+/// Some editors put this at the start of a file.
+const BYTE_ORDER_MARK: &[u8] = "\u{feff}".as_bytes();
+
 pub struct Input<'a> {
     source: &'a mut dyn BufRead,
     pub budget: &'a Budget<'a>,
@@ -62,6 +65,9 @@ impl<'a> Input<'a> {
                 }
                 Ok(_) => {}
             }
+        }
+        if self.number == 1 && self.line.starts_with(BYTE_ORDER_MARK) {
+            self.at = BYTE_ORDER_MARK.len();
         }
         self.skip(true);
         Ok(!self.line.is_empty())

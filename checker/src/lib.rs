@@ -82,18 +82,23 @@ fn proof(input: &mut Input, depth: usize) -> Result<Accepted> {
     }
     let given = Group::read(input)?;
     // The presentation is copied, and spelt out with names of any length.
-    let name = given.names.iter().map(String::len).max().unwrap_or(0);
-    input.budget.charge(given.equations.iter().map(|(word, _)| word.len() + 8).sum(), 3 * name + 48)?;
+    let name = given.letters().map(|x| given.shown(x).len()).max().unwrap_or(0);
+    input.budget.charge(given.equations.iter().map(|(word, _)| word.len() + 8).sum(), 6 * name + 16)?;
     let statement = Statement { presentation: presentation::show(&given), ..Statement::default() };
     Accepted { statement, group: given.clone(), given, structure: None, held: 0, lines: 0 }
         .sections(input, depth)
 }
 
-/// Nothing may follow what `read` takes. Adds the number of the last line that was read to a refusal.
+/// Only blank lines may follow what `read` takes. Adds the number of the last line that was read to a refusal.
 fn whole_file(input: &mut Input, read: impl FnOnce(&mut Input) -> Result<Accepted>) -> Result<Accepted> {
     let work = |input: &mut Input| {
         let accepted = read(input)?;
-        if input.try_line()? { input.expected("nothing after `end`") } else { Ok(accepted) }
+        while input.try_line()? {
+            if input.has_more() {
+                return input.expected("nothing after `end`");
+            }
+        }
+        Ok(accepted)
     };
     work(input).map_err(|refusal| match refusal {
         Refusal::Unreadable(reason) => Refusal::Unreadable(format!("line {}: {reason}", input.number)),
@@ -106,6 +111,18 @@ impl Accepted {
     /// What is proved.
     pub fn statement(&self) -> &Statement {
         &self.statement
+    }
+
+    /// Whether its presentation has exactly these letters, the inverses with these places among them, and these relators.
+    pub fn is_about(
+        &self,
+        names: &[String],
+        inverses: &[u16],
+        relators: impl Iterator<Item = Vec<u16>>,
+    ) -> bool {
+        self.given.names == names
+            && self.given.inverses == inverses
+            && self.given.relators().cloned().eq(relators)
     }
 
     /// About how many bytes of memory this takes.
@@ -149,7 +166,7 @@ impl Accepted {
         let Accepted { statement, given, group, structure, .. } = self;
         match (name, structure) {
             (b"finite", _) => statement.rules(&finite::check(input, group)?),
-            (b"cover", _) => statement.flat(group, &cover::check(input, group)?),
+            (b"cover", _) => statement.flat(input.budget, group, &cover::check(input, group)?)?,
             (b"infinite", _) => matrices::infinite(input, given, statement)?,
             (b"matrices", _) => matrices::flat(input, given, statement)?,
             (b"distortion", _) => distortion::check(input, given, statement)?,
@@ -162,7 +179,9 @@ impl Accepted {
                 factors::check(input, given, statement, nested)?
             }
             (b"bigons", Some(structure)) => statement.bigons(bigons::check(input, group, structure)?),
-            (b"rays", Some(structure)) => statement.flat(group, &rays::check(input, group, structure)?),
+            (b"rays", Some(structure)) => {
+                statement.flat(input.budget, group, &rays::check(input, group, structure)?)?
+            }
             (b"triangles", Some(structure)) => {
                 statement.triangles("δ", triangles::check(input, group, structure, true)?)
             }

@@ -122,7 +122,10 @@ pub fn infinite(input: &mut Input, group: &Group, statement: &mut Statement) -> 
     input.line("element")?;
     let element = group.word(input)?;
     Cover::check(input, group)?.logarithm(&element)?;
-    statement.infinite(format!("It is infinite, since {} has infinite order.", group.spell(&element)));
+    statement.infinite(format!(
+        "It is infinite, since {} has infinite order.",
+        group.spell(input.budget, &element)?
+    ));
     Ok(())
 }
 
@@ -137,6 +140,5 @@ pub fn flat(input: &mut Input, group: &Group, statement: &mut Statement) -> Resu
     let pairs = || one.iter().zip(&two);
     let are_independent = pairs().any(|(a, b)| pairs().any(|(c, d)| a * d != b * c));
     require(are_independent, "the logarithms of the two elements are not independent")?;
-    statement.flat(group, &[u, v]);
-    Ok(())
+    statement.flat(input.budget, group, &[u, v])
 }

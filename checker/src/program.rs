@@ -1,8 +1,9 @@
 //! The program `thintri-check`.
 
+use std::cell::Cell;
 use std::ffi::OsString;
 use std::fs::File;
-use std::io::{BufRead, BufReader, Write};
+use std::io::{BufRead, BufReader, ErrorKind, Write};
 
 use crate::{Refusal, Statement, check};
 
@@ -47,6 +48,15 @@ fn size(text: &str) -> Option<usize> {
     digits.parse::<usize>().ok()?.checked_mul(1024usize.checked_pow(power as u32)?)
 }
 
+/// Whether the system would grant `bytes` more, and a little besides. None of it is touched. Under `ulimit -v` an allocation that
+/// fails would end the program with no message, so room is sought ahead for all that is held to double.
+fn has_room(bytes: usize) -> bool {
+    let mut room = Vec::<u8>::new();
+    let is_granted = room.try_reserve_exact(bytes.saturating_add(1 << 20)).is_ok();
+    std::hint::black_box(room);
+    is_granted
+}
+
 /// What to print, or else an exit code and a message.
 fn run(arguments: &[OsString], json: bool) -> Result<String, (u8, String)> {
     let usage = |problem: &str| (2, format!("{problem}; see thintri-check --help"));
@@ -75,9 +85,21 @@ fn run(arguments: &[OsString], json: bool) -> Result<String, (u8, String)> {
             File::open(path).map_err(|error| (2, format!("cannot read {name}: {error}")))?,
         ))
     };
-    match check(&mut source, &|bytes| bytes <= most) {
+    let granted = Cell::new(0);
+    let is_limited = Cell::new(false);
+    let allows = |bytes: usize| {
+        if bytes > granted.get() && bytes <= most {
+            granted.set(bytes + bytes / 4);
+            is_limited.set(!has_room(granted.get()));
+        }
+        bytes <= most && !is_limited.get()
+    };
+    match check(&mut source, &allows) {
         Ok(accepted) => {
             Ok(if json { to_json(accepted.statement()) } else { accepted.statement().to_string() })
+        }
+        Err(Refusal::Stopped) if is_limited.get() => {
+            Err((2, format!("{name}: the proof needs more memory than the system allows; see `ulimit -v`")))
         }
         Err(Refusal::Stopped) => Err((
             2,
@@ -104,6 +126,9 @@ pub fn command_line(arguments: &[OsString]) -> u8 {
         }
     };
     let mut out = std::io::stdout();
-    // An acceptance that nobody could read is none.
-    if out.write_all(output.as_bytes()).and_then(|()| out.flush()).is_err() && code == 0 { 2 } else { code }
+    // An acceptance that could not be written is none, unless its reader has chosen to go.
+    match out.write_all(output.as_bytes()).and_then(|()| out.flush()) {
+        Err(error) if code == 0 && error.kind() != ErrorKind::BrokenPipe => 2,
+        _ => code,
+    }
 }

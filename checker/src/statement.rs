@@ -4,7 +4,9 @@ use std::fmt;
 
 use num_bigint::BigUint;
 
+use crate::budget::Budget;
 use crate::group::{Group, Word};
+use crate::refusal::Result;
 
 const PAPASOGLU: &str = "A group whose geodesic bigons are uniformly thin is hyperbolic (P. Papasoglu, Strongly \
                          geodesically automatic groups are hyperbolic, Invent. Math. 121 (1995), 323-334).";
@@ -60,13 +62,8 @@ impl Statement {
     }
 
     pub(crate) fn structure(&mut self, group: &Group, order: Option<BigUint>) {
-        let added = if group.added.is_empty() {
-            String::new()
-        } else {
-            format!(", where {}", group.added.join(", "))
-        };
-        let letters = group.names.join(" ");
-        self.facts.push(format!("It is short-lex automatic on the letters {letters}, in that order{added}."));
+        let letters = Vec::from_iter(group.letters().map(|x| group.shown(x))).join(" ");
+        self.facts.push(format!("It is short-lex automatic on the letters {letters}, in that order."));
         match order {
             Some(order) => self.finite(&order),
             None => self.infinite("It is infinite.".into()),
@@ -78,17 +75,15 @@ impl Statement {
         self.decide(true, fact, PAPASOGLU);
     }
 
-    pub(crate) fn flat(&mut self, group: &Group, elements: &[Word]) {
+    pub(crate) fn flat(&mut self, budget: &Budget, group: &Group, elements: &[Word]) -> Result<()> {
         self.order = Some("infinite".into());
-        let elements = Vec::from_iter(elements.iter().map(|word| group.spell(word))).join(" and ");
-        let added = if group.added.is_empty() {
-            String::new()
-        } else {
-            format!(" (where {})", group.added.join(", "))
-        };
-        let fact =
-            format!("The elements {elements}{added} commute, and generate a subgroup that contains Z².");
+        let elements = elements.iter().map(|word| group.spell(budget, word)).collect::<Result<Vec<_>>>()?;
+        let fact = format!(
+            "The elements {} commute, and generate a subgroup that contains Z².",
+            elements.join(" and ")
+        );
         self.decide(false, fact, NO_FLAT);
+        Ok(())
     }
 
     pub(crate) fn triangles(&mut self, constant: &str, width: usize) {

@@ -6,6 +6,7 @@ use std::io::{self, BufRead, Read};
 use thintri_checker::{Accepted, Refusal};
 
 use super::Written;
+use crate::automata::Letter;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::evidence::Verdict;
@@ -58,8 +59,14 @@ impl Checker {
         let accepted = outcome.map_err(|refusal| fault.take().unwrap_or_else(|| rejection(refusal)))?;
 
         let statement = accepted.statement();
-        let is_expected = statement.presentation == expected.given.to_string()
-            && statement.hyperbolic == expected.verdict.map(|verdict| verdict == Verdict::Hyperbolic)
+        let Presentation { generators, relators, .. } = expected.given;
+        let places = |word: &[Letter]| Vec::from_iter(word.iter().map(|letter| letter.0));
+        let is_expected = accepted.is_about(
+            &generators.names,
+            &places(&generators.inverses),
+            relators.iter().map(|it| places(it)),
+        ) && statement.hyperbolic
+            == expected.verdict.map(|verdict| verdict == Verdict::Hyperbolic)
             && expected.order.is_none_or(|order| statement.order.as_deref() == Some(order));
         if !is_expected {
             return Err(rejection(Refusal::Rejected("it proves something other than was found".into())));
