@@ -115,7 +115,7 @@ impl<'a> Paging<'a> {
                 self.ask = self.ask.max(asked + asked / 8);
                 return Ok(count);
             }
-            if count == 1 {
+            if count == 1 && !self.engine.finds_more_room() {
                 return Err(self.engine.no_room(self.engine.capacity(), "the rows of one subset"));
             }
             self.ask = asked / 2;

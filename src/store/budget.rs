@@ -1,7 +1,8 @@
 //! The memory budget. Firm reservations come first; blocks of tapes use what they leave.
 
-use std::sync::Arc;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed, Ordering::SeqCst};
+use std::sync::{Arc, Mutex};
+use std::time::Duration;
 
 use super::{Store, locked, system};
 use crate::error::{Error, Result};
@@ -13,6 +14,10 @@ const PROCESS_BASE: usize = 10 << 20;
 /// second. Jobs that stop at 32M have needed up to twelve times that.
 const HEADROOM: [u64; 2] = [16, 4];
 const SMALL_BUDGET: u64 = 2 << 30;
+
+/// The waits before each new count, while much memory is resident with no account. A thread that
+/// has given up its share may be off the processor before it has freed the memory.
+const WAITS: [Duration; 3] = [Duration::ZERO, Duration::from_millis(10), Duration::from_millis(100)];
 
 pub(super) struct Budget {
     /// The limit as the user gave it.
@@ -28,6 +33,10 @@ pub(super) struct Budget {
     stray: AtomicUsize,
     /// Bytes given back since the allocator last returned its free pages.
     freed: AtomicUsize,
+    /// All the bytes ever given back. It may wrap.
+    returned: AtomicUsize,
+    /// Held during an audit, so that an old count never replaces a newer one.
+    auditing: Mutex<()>,
 }
 
 impl Budget {
@@ -47,6 +56,8 @@ impl Budget {
             cache_limit: AtomicUsize::new(usize::MAX),
             stray: zero(),
             freed: zero(),
+            returned: zero(),
+            auditing: Mutex::default(),
         }
     }
 
@@ -61,6 +72,28 @@ impl Budget {
 
     pub(super) fn cached(&self) -> usize {
         self.cached.load(Relaxed)
+    }
+
+    /// How much of what is `resident` has no account. Other threads go on while that is read, perhaps for long, so it is set
+    /// against the most that the accounts can have held meanwhile.
+    fn unexplained(&self, resident: impl FnOnce() -> u64) -> usize {
+        let before = self.returned.load(SeqCst);
+        let resident = resident() as usize;
+        let held = self.firm.load(SeqCst) + self.cached.load(SeqCst);
+        let returned = self.returned.load(SeqCst).wrapping_sub(before);
+        resident.saturating_sub(PROCESS_BASE + held).saturating_sub(returned)
+    }
+
+    /// Counts the stray memory once the allocator has let go of all that is free. If there is any, code that has had its turn
+    /// goes too. That shows in the next count, by when the rest is back.
+    fn count_afresh(&self) -> usize {
+        self.freed.store(0, Relaxed);
+        system::release_free_memory();
+        let stray = self.unexplained(system::resident_memory);
+        if stray > 0 {
+            system::release_code();
+        }
+        stray
     }
 
     /// Freed memory stays resident until the allocator is told to let go of it.
@@ -98,7 +131,8 @@ pub struct Reservation {
 impl Reservation {
     fn shrink(&mut self, bytes: usize) {
         let counter = if self.firm { &self.budget.firm } else { &self.budget.cached };
-        counter.fetch_sub(self.bytes - bytes, Relaxed);
+        self.budget.returned.fetch_add(self.bytes - bytes, SeqCst);
+        counter.fetch_sub(self.bytes - bytes, SeqCst);
         self.budget.freed.fetch_add(self.bytes - bytes, Relaxed);
         self.bytes = bytes;
     }
@@ -151,6 +185,9 @@ impl Store {
             return Ok(());
         }
         let extra = bytes - reservation.bytes;
+        if extra > self.available() && extra <= self.available() + self.budget.stray.load(Relaxed) {
+            self.finds_more_room();
+        }
         if extra > self.available() {
             return Err(self.no_room(extra, reservation.what));
         }
@@ -161,6 +198,23 @@ impl Store {
             self.budget.freed.fetch_add(extra, Relaxed);
         }
         self.evict()
+    }
+
+    /// For work that is about to fail for lack of room: audits again, since the last count may be out of date. Returns whether
+    /// there is now clearly more room.
+    pub fn finds_more_room(&self) -> bool {
+        let budget = &self.budget;
+        let before = budget.stray.load(Relaxed);
+        for wait in WAITS.into_iter().take_while(|_| before > 0) {
+            std::thread::sleep(wait);
+            let _turn = locked(&budget.auditing);
+            let stray = budget.count_afresh();
+            budget.stray.store(stray, Relaxed);
+            if stray < budget.total / 8 {
+                break;
+            }
+        }
+        budget.stray.load(Relaxed) + budget.total / 64 < before
     }
 
     /// The error for `extra` bytes that do not fit.
@@ -192,17 +246,49 @@ impl Store {
         if !budget.whole_process {
             return Ok(());
         }
-        let unexplained = || {
-            let known = PROCESS_BASE + budget.firm.load(Relaxed) + budget.cached.load(Relaxed);
-            (system::resident_memory() as usize).saturating_sub(known)
-        };
-        let mut stray = unexplained();
-        if stray > budget.stray.load(Relaxed) + budget.total / 64 {
-            budget.freed.store(0, Relaxed);
-            system::release_free_memory();
-            stray = unexplained();
+        if let Ok(_turn) = budget.auditing.try_lock() {
+            let stray = budget.unexplained(system::resident_memory);
+            let has_leapt = stray > budget.stray.load(Relaxed) + budget.total / 64;
+            budget.stray.store(if has_leapt { budget.count_afresh() } else { stray }, Relaxed);
         }
-        budget.stray.store(stray, Relaxed);
         self.evict()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::store::{Home, Limits};
+
+    const SHARE: usize = 1 << 30;
+
+    fn store(memory: usize) -> Arc<Store> {
+        Store::new(Home::Scratch(std::env::temp_dir()), &Limits::memory(memory), Arc::default())
+    }
+
+    #[test]
+    fn memory_that_comes_or_goes_while_it_is_counted_is_not_stray() {
+        let store = store(4 * SHARE);
+        let resident = (PROCESS_BASE + SHARE + 7) as u64;
+        let reserve = || store.reserve(SHARE, "a test").unwrap();
+        let mut held = None;
+        let mut count = |change: &dyn Fn(&mut Option<Reservation>)| {
+            store.budget.unexplained(|| {
+                change(&mut held);
+                resident
+            })
+        };
+        assert_eq!(count(&|held| *held = Some(reserve())), 7);
+        assert_eq!(count(&|held| *held = None), 7);
+        assert_eq!(count(&|_| drop(reserve())), 7);
+        assert_eq!(count(&|_| ()), SHARE + 7);
+    }
+
+    #[test]
+    fn a_stale_count_refuses_nothing() {
+        let store = store(1024 * SHARE);
+        store.budget.stray.store(1024 * SHARE, Relaxed);
+        assert!(store.reserve(SHARE, "a test").is_ok());
+        assert!(store.reserve(1025 * SHARE, "a test").is_err());
     }
 }

@@ -29,6 +29,14 @@ pub fn is_unsupported(error: &io::Error) -> bool {
         || error.raw_os_error().is_some_and(|code| codes.contains(&code))
 }
 
+/// Whether the files in a folder are held in memory, where the system tells.
+pub fn is_in_memory(folder: &std::path::Path) -> bool {
+    // Linux's numbers for tmpfs and ramfs.
+    const IN_MEMORY: [u32; 2] = [0x0102_1994, 0x8584_58f6];
+    cfg!(target_os = "linux")
+        && rustix::fs::statfs(folder).is_ok_and(|it| IN_MEMORY.contains(&(it.f_type as u32)))
+}
+
 /// Whether a process is stopped by a signal, where the system tells.
 pub fn is_suspended(pid: Pid) -> bool {
     let status = fs::read_to_string(format!("/proc/{}/status", pid.as_raw_nonzero())).unwrap_or_default();
@@ -188,6 +196,39 @@ pub fn release_free_memory() {
     // SAFETY: `malloc_trim` touches only memory that is free.
     unsafe {
         libc::malloc_trim(0);
+    }
+}
+
+/// Takes this program's code and constants out of its resident memory. What is still in use comes back from the system's cache.
+///
+/// The kernel maps more of them than is touched, and how much more depends on the state of that cache.
+pub fn release_code() {
+    #[cfg(target_os = "linux")]
+    {
+        unsafe extern "C" fn visit(object: *mut libc::dl_phdr_info, _: usize, _: *mut libc::c_void) -> i32 {
+            // SAFETY: the loader passes a description of one object, with so many headers.
+            let (base, headers) = unsafe {
+                (
+                    (*object).dlpi_addr,
+                    std::slice::from_raw_parts((*object).dlpi_phdr, (*object).dlpi_phnum.into()),
+                )
+            };
+            let fixed =
+                headers.iter().filter(|it| it.p_type == libc::PT_LOAD && it.p_flags & libc::PF_W == 0);
+            let ranges =
+                fixed.map(|it| (base + it.p_vaddr) as usize..(base + it.p_vaddr + it.p_memsz) as usize);
+            let is_ours = ranges.clone().any(|range| range.contains(&(release_code as fn() as usize)));
+            let page = rustix::param::page_size();
+            for range in ranges.filter(|_| is_ours) {
+                let start = range.start.next_multiple_of(page);
+                let length = range.end.saturating_sub(start) / page * page;
+                // SAFETY: these whole pages are never written, so they read the same afterwards.
+                unsafe { libc::madvise(start as *mut _, length, libc::MADV_DONTNEED) };
+            }
+            is_ours.into()
+        }
+        // SAFETY: `visit` has the signature that the loader expects, and uses no data.
+        unsafe { libc::dl_iterate_phdr(Some(visit), std::ptr::null_mut()) };
     }
 }
 

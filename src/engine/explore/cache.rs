@@ -59,7 +59,9 @@ impl Cache {
         if slots_for(count) <= self.slots.len() && bytes <= self.entries.capacity() {
             return Ok(true);
         }
-        self.grow(engine, count, bytes)
+        // A cache that is merely full is emptied, but one that cannot even start may end the job.
+        Ok(self.grow(engine, count, bytes)?
+            || (!self.holds_memory() && engine.finds_more_room() && self.grow(engine, count, bytes)?))
     }
 
     fn grow(&mut self, engine: &Engine, count: usize, bytes: usize) -> Result<bool> {
