@@ -35,7 +35,8 @@ mod results;
 mod store;
 
 pub use api::{
-    Automaton, Cancel, Checked, Engine, Implicit, Options, Progress, Report, Successors, check, read, run,
+    Automaton, Cancel, Checked, Engine, Implicit, Options, Progress, Report, Successors, check,
+    presentation_in, read, run,
 };
 pub use error::{Error, Result};
 pub use evidence::Verdict;
@@ -46,6 +47,8 @@ pub use questions::{
     SubgroupPresentation, TranslationLength, Words,
 };
 pub use results::{Ends, Properties, Status, TorsionClass};
+#[doc(hidden)]
+pub use store::Scratch;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use {cli::main as command_line, cli::run as embedded_command_line, store::system::Allocator};

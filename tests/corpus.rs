@@ -177,19 +177,47 @@ fn published_verdicts() {
 
 #[test]
 #[ignore = "needs THINTRI_CORPUS"]
-fn pasted_inputs_are_read_rightly_or_refused() {
+fn pasted_and_misread_inputs_are_read_rightly_or_refused() {
     let corpus = corpus();
     let sandbox = Sandbox::new();
-    for row in rows(&format!("{corpus}/pasted/expected.tsv")) {
-        let [name, verdict, order, may_be_refused] = &row[..] else { panic!("{row:?}") };
-        let file = format!("{corpus}/pasted/{name}");
-        let output = sandbox.command(&["decide", &file, "--json", "--work-dir", name]).output().unwrap();
-        if output.status.code() == Some(2) {
-            assert_eq!(may_be_refused, "yes", "{name}: {}", String::from_utf8_lossy(&output.stderr));
-            continue;
+    for list in ["pasted", "misread"] {
+        for row in rows(&format!("{corpus}/{list}/expected.tsv")) {
+            let [name, verdict, order, may_be_refused] = &row[..] else { panic!("{row:?}") };
+            let file = format!("{corpus}/{list}/{name}");
+            let output = sandbox.command(&["decide", &file, "--json", "--work-dir", name]).output().unwrap();
+            if output.status.code() == Some(2) {
+                assert_eq!(may_be_refused, "yes", "{name}: {}", String::from_utf8_lossy(&output.stderr));
+                continue;
+            }
+            let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
+            assert!(result["verdict"] == **verdict && result["order"] == **order, "{name}: {result}");
+            sandbox.assert_proved(name, &result);
         }
-        let result: serde_json::Value = serde_json::from_slice(&output.stdout).unwrap();
-        assert!(result["verdict"] == **verdict && result["order"] == **order, "{name}: {result}");
+    }
+    let script = format!("{corpus}/misread/then-a-subgroup.g");
+    assert_eq!(sandbox.json(0, &["decide", &script, "--group", "W"])["order"], "60");
+}
+
+#[test]
+#[ignore = "needs THINTRI_CORPUS"]
+fn statements_that_misled_and_a_folder_that_is_replaced() {
+    let sandbox = Sandbox::new();
+    sandbox.shell(&format!("cp '{}'/misread/other/* .", corpus()));
+    for (name, sentence) in [
+        ("same-line-1", "Group: <a, A_inv | a*A_inv*a^-1*A_inv>\n"),
+        ("same-line-2", "Group: <a, A_inv | a*A_inv*A_inv^-1*A_inv>\n"),
+        ("two-meanings-of-t", "conjugate: t*a^2*T = a^3."),
+        ("unexplained-inverse", "since b^-1 has infinite order"),
+        ("one-name-like-two", "Group: <a\\u{a4f9}\\u{3164}b | >\n"),
+    ] {
+        let statement = sandbox.check_proof(0, &[&format!("{name}.proof.txt")]).out;
+        assert!(statement.contains(sentence), "{statement}");
+    }
+    if has_tool("gap") {
+        let install = format!("mkdir -p .gap/pkg; cp -R '{}' .gap/pkg/thintri", project("gap"));
+        let printed =
+            sandbox.shell(&format!("{install}; HOME=$PWD gap -q -A --bare --quitonbreak replaced-folder.g"));
+        assert!(printed.ends_with("\n7 infinity\n"), "{printed}");
     }
 }
 

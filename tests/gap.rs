@@ -199,7 +199,17 @@ fn relators_are_those_of_gap() {
     for (seed, answer) in (0..).zip(answers) {
         let script = Author::script(seed);
         let theirs: Vec<Vec<i64>> = serde_json::from_str(answer).unwrap();
-        let read: thintri::Presentation = script.parse().unwrap_or_else(|error| panic!("{script}\n{error}"));
+        let options = thintri::Options::new(64 << 20).group_name("G");
+        let (read, _) = thintri::read("test", script.as_bytes(), &options)
+            .unwrap_or_else(|error| panic!("{script}\n{error}"));
+        match script.parse::<thintri::Presentation>() {
+            Ok(unnamed) => assert_eq!(unnamed, read, "{script}"),
+            // Only a script that leaves out some of its words needs the name.
+            Err(error) => assert!(
+                error.to_string().contains("`--group G`") && !script.contains("F/rels"),
+                "{script}\n{error}"
+            ),
+        }
         let ours = signed(&read.to_string());
         let is_square = |relator: &&Vec<i64>| relator.len() == 2 && relator[0] == relator[1];
         let involutions = Vec::from_iter(ours.iter().filter(is_square).map(|square| square[0].abs()));

@@ -36,9 +36,6 @@ fn part<'a>(proof: &'a str, start: &str, end: &str) -> &'a str {
 /// A finite cover shows a flat in this before it has a structure.
 const IN_A_COVER: &str = "<a,b | a^5 b A^2 B^2 A^2 b>";
 
-/// This has a verdict far sooner on added generators.
-const ON_ADDED: &str = "<a, b | a*b*a*b*A*b^2*A*b, a*b*A*b*a^2*b*A*b*a*B*A*B>";
-
 #[test]
 fn every_kind_of_evidence_has_a_proof() {
     for (arguments, section) in [

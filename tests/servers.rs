@@ -181,3 +181,75 @@ fn the_budget_that_is_advised_is_enough() {
         sandbox.run(0, &[command, &["--memory", advised]].concat());
     }
 }
+
+#[test]
+fn many_short_calculations_hear_the_time_limit() {
+    let sandbox = Sandbox::new();
+    sandbox.run(0, &["run", "<a | a^2000>", "--until", "verdict", "--work-dir", "cyclic"]);
+    sandbox.run(0, &["reduce", "cyclic", "a"]);
+    let mut child = sandbox.spawn(&["describe", "cyclic", "--time-limit", "1s"]);
+    wait_until(|| child.try_wait().unwrap().is_some());
+    assert_eq!(child.wait().unwrap().code(), Some(3));
+    assert!(sandbox.run(2, &["classes", "cyclic", "--length", "4000000000"]).err.contains("limit"));
+}
+
+#[test]
+fn long_inputs_keep_to_the_budget() {
+    let sandbox = Sandbox::new();
+    let random = &mut Random(1);
+    let letters = Vec::from_iter((0..900_000).map(|_| ["a", "b"][random.below(2) as usize]));
+    let within = |name: &str, memory: u64| {
+        let command = format!(
+            "ulimit -d {}; $THINTRI decide {name} --memory {memory}M --time-limit 2s --json || true",
+            memory << 10
+        );
+        serde_json::from_str::<serde_json::Value>(&sandbox.shell(&command)).unwrap()
+    };
+    let short = Vec::from_iter(letters.chunks(9).map(|chunk| chunk.concat()));
+    for (name, relators) in
+        [("run", letters.concat()), ("product", letters.join("*")), ("many", short[..90_000].join(","))]
+    {
+        sandbox.write(name, format!("<a,b | {relators}>"));
+        assert!(within(name, 32)["reason"].as_str().unwrap().contains("no room for the presentation"));
+    }
+    let result = sandbox.json(3, &["decide", "product", "--memory", "48M"]);
+    assert!(
+        result["resources"]["peak_memory_bytes"].as_u64().unwrap() <= 48 << 20,
+        "{}",
+        result["resources"]
+    );
+    sandbox.run(0, &["run", G2, "--until", "automatic", "--work-dir", "g"]);
+    let lines = "ulimit -d 30000; yes b*a*b*a*B*a*b*a*b*a*B*a | head -n 1000000 | $THINTRI reduce g --json --memory 32M | wc -l";
+    assert_eq!(sandbox.shell(lines).trim(), "1000004");
+}
+
+#[test]
+fn temporary_folders_are_on_a_disk() {
+    let sandbox = Sandbox::new();
+    let kind = |folder: &str| sandbox.shell(&format!("stat -f -c %T '{folder}'")).trim().to_owned();
+    let parent = |chosen: &str| {
+        let printed = sandbox.shell(&format!("TMPDIR='{chosen}' $THINTRI scratch --json"));
+        serde_json::from_str::<serde_json::Value>(&printed).unwrap()["parent"].as_str().unwrap().to_owned()
+    };
+    let on_a_disk = env!("CARGO_TARGET_TMPDIR");
+    if kind(on_a_disk) != "tmpfs" {
+        assert_eq!(parent(on_a_disk), on_a_disk);
+        assert_ne!(kind(&parent("/dev/shm")), "tmpfs");
+    }
+}
+
+#[test]
+fn the_checker_under_a_limit_and_with_no_reader() {
+    let sandbox = Sandbox::new();
+    sandbox.run(0, &["run", &project("configs/groups/g4.group"), "--until", "hyperbolic", "--work-dir", "g"]);
+    let check = env!("CARGO_BIN_EXE_thintri-check");
+    let codes = sandbox.shell(&format!(
+        "for limit in $(seq 2000 500 20000) 200000; do (ulimit -d $limit; '{check}' g >/dev/null 2>&1 && echo 0 || echo $?); done | uniq"
+    ));
+    assert_eq!(codes, "2\n0\n");
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    assert!(
+        std::process::Command::new(check).arg(sandbox.path("g")).stdout(writer).status().unwrap().success()
+    );
+}

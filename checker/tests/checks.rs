@@ -183,6 +183,7 @@ fn the_proofs_of_format_1_are_accepted() {
         (COVER, "<a, b, c | B*a*b*A^2, B*C*b*c>", "not hyperbolic", "infinite"),
         (&finite("a", &[], "0"), "<a | a^2>", "hyperbolic", "2"),
         (&INTEGERS.replace('\n', " \r\n"), "<a | >", "hyperbolic", "infinite"),
+        (&format!("\u{feff}{INTEGERS}\n \r\n"), "<a | >", "hyperbolic", "infinite"),
         (&INTEGERS.replace('A', "b"), "<a | >", "hyperbolic", "infinite"),
     ] {
         let statement = checked(proof).unwrap();
@@ -194,6 +195,34 @@ fn the_proofs_of_format_1_are_accepted() {
         checked(&COVER.replace('B', "d")).unwrap().presentation,
         "<a, b, c | b^-1*a*b*A^2, b^-1*C*b*c>"
     );
+}
+
+#[test]
+fn no_name_in_a_statement_can_be_mistaken() {
+    let cyclic = |letters: &str, inverses: &str, relators: &str, element: &str| {
+        let count = relators.lines().count();
+        let head =
+            format!("thintri proof 1\nletters {letters}\ninverses {inverses}\nrelators {count}\n{relators}");
+        let scans = String::from_iter(
+            (0..count).map(|number| format!("scan 0 {} 0\n", letters.split(' ').count() + number)),
+        );
+        let statement = checked(&format!("{head}cosets\nsubgroup {element}\n{scans}closed\nend\n")).unwrap();
+        (
+            statement.presentation,
+            statement.facts[0].replace("The element ", "").replace(" has infinite order.", ""),
+        )
+    };
+    for (found, presentation, element) in [
+        (cyclic("a A", "A a", "", "A"), "<a | >", "A"),
+        (cyclic("a a_inv", "a_inv a", "", "a_inv"), "<a | >", "a^-1"),
+        (cyclic("ab Ab", "Ab ab", "", "Ab"), "<ab | >", "ab^-1"),
+        (cyclic("α Α", "Α α", "", "Α"), "<α | >", "α^-1"),
+        (cyclic("aꓹb Z", "Z aꓹb", "", "Z"), "<a\\u{a4f9}b | >", "a\\u{a4f9}b^-1"),
+        (cyclic("a b A", "a A b", "a\n", "A"), "<a, b | a^2, a>", "b^-1"),
+        (cyclic("a X A Y", "X a Y A", "Y\n", "a"), "<\"a\", \"A\" | A^-1>", "a"),
+    ] {
+        assert_eq!(found, (presentation.into(), element.into()));
+    }
 }
 
 #[test]

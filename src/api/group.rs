@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::Options;
 use crate::error::Result;
+use crate::group::Presentation;
 use crate::job::settings::Resources;
 use crate::job::{Opening, Purpose};
 use crate::questions::{Group, Subgroup};
@@ -21,6 +22,11 @@ impl Group {
             options.opening(folder.as_ref(), resources, monitor).open(Purpose::Words, |work| work())
         })
     }
+}
+
+/// The presentation of the run in a folder, as its report gives it.
+pub fn presentation_in(folder: impl AsRef<Path>) -> Result<Presentation> {
+    crate::job::presentation_in(folder.as_ref())
 }
 
 impl Subgroup {
@@ -49,6 +55,7 @@ impl Options {
         let spill = self.spill.clone();
         Opening {
             folder: folder.into(),
+            about: self.about.clone(),
             resources: resources.clone(),
             spill,
             monitor: monitor.clone(),

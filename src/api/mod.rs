@@ -6,5 +6,6 @@ mod jobs;
 mod options;
 
 pub use engine::{Automaton, Engine, Implicit, Successors};
+pub use group::presentation_in;
 pub use jobs::{Checked, Report, check, read, run};
 pub use options::{Cancel, Options, Progress};

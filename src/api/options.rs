@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use crate::error::{Error, Result};
 use crate::job::settings::{GeneratorChoice, Goal, Proof, Resources, TriangleChoice, Until};
-use crate::store::Monitor;
+use crate::store::{Monitor, scratch_parent};
 
 /// The time between calls of the callback, and so also the longest before a cancellation is passed on.
 const TICK: Duration = Duration::from_millis(20);
@@ -21,6 +21,7 @@ const MIN_MEMORY: u64 = 1 << 20;
 pub struct Options {
     resources: Resources,
     pub(super) spill: PathBuf,
+    pub(super) about: Option<String>,
     pub(super) goal: Goal,
     callback: Option<Callback>,
     cancel: Option<Cancel>,
@@ -38,7 +39,8 @@ impl Options {
     pub fn new(memory: u64) -> Options {
         Options {
             resources: Resources { memory: Some(memory), embedded: true, ..Resources::default() },
-            spill: std::env::temp_dir(),
+            spill: scratch_parent(),
+            about: None,
             goal: Goal::default(),
             callback: None,
             cancel: None,
@@ -81,9 +83,16 @@ impl Options {
         self
     }
 
-    /// Sets the folder below which all but a run spills. The default is the temporary folder.
+    /// Sets the folder below which all but a run spills. The default is the temporary folder or, if that is in memory, one on a disk.
     pub fn spill_in(mut self, folder: impl Into<PathBuf>) -> Options {
         self.spill = folder.into();
+        self
+    }
+
+    /// Makes opening a folder fail with [`Error::Input`] unless that holds `presentation`, as a report gives it. The folder at a
+    /// path may have been replaced since the run.
+    pub fn about(mut self, presentation: impl Into<String>) -> Options {
+        self.about = Some(presentation.into());
         self
     }
 

@@ -76,6 +76,9 @@ pub(super) struct Cli {
     /// Print no progress on standard error
     #[arg(long, short, global = true)]
     pub(super) quiet: bool,
+    /// For the GAP package: refuse a question unless the folder holds the `presentation` in this file
+    #[arg(long, global = true, hide = true, value_name = "FILE")]
+    pub(super) about: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -112,7 +115,7 @@ pub(super) enum Command {
         certificate: PathBuf,
         #[command(flatten)]
         limits: LimitFlags,
-        /// Where to spill [default: the temporary folder]
+        /// Where to spill [default: a temporary folder on a disk]
         #[arg(long, value_name = "DIR")]
         work_dir: Option<PathBuf>,
         /// Also write the proof that is made on the way, for thintri-check
@@ -174,7 +177,7 @@ pub(super) enum Command {
     Centraliser {
         #[command(flatten)]
         run: HyperbolicRun,
-        /// The element
+        /// The element, or - for a line of standard input
         word: String,
         /// Leave out the translation length, which can be slow if the run has added generators
         #[arg(long)]
@@ -244,6 +247,9 @@ pub(super) enum Command {
     /// Determinise, minimise, compare and convert automata of any size
     #[command(subcommand, after_help = FSA_HELP)]
     Fsa(FsaCommand),
+    /// With --json, tell the GAP package where temporary folders go
+    #[command(hide = true)]
+    Scratch,
     /// Print a completion script for a shell
     #[command(
         after_help = "Example:\n  thintri completions bash > ~/.local/share/bash-completion/completions/thintri"
@@ -293,7 +299,7 @@ pub(super) struct SubgroupArguments {
     /// Read them from KBMAG's file for a subgroup
     #[arg(long, value_name = "NAME.sub", conflicts_with = "words")]
     pub(super) file: Option<PathBuf>,
-    /// Ask whether a word is in the subgroup, and for a word in its generators; may be repeated
+    /// Ask whether a word is in the subgroup, and for a word in its generators; may be repeated, and - gives the lines of standard input
     #[arg(long, value_name = "WORD")]
     pub(super) contains: Vec<String>,
     /// The generators of a second subgroup; all answers are then about the intersection

@@ -19,6 +19,7 @@ use crate::job::fsa::Details;
 use crate::job::settings::{GeneratorChoice, Goal, Resources, Until};
 use crate::job::{self, Description, Operation, Purpose, Task};
 use crate::results::{Status, show_bytes};
+use crate::store::{Home, is_fit_for_spill, scratch_parent};
 
 impl Console {
     pub(super) fn execute(&self, command: Command) -> Result<Exit> {
@@ -67,7 +68,7 @@ impl Console {
                 self.growth(&self.open(&dir, limits, Purpose::Words)?, terms.into())?
             }
             Command::Conjugate { run, u, v } => self.conjugate(run, u.zip(v))?,
-            Command::Centraliser { run, word, no_length } => return self.centraliser(run, &word, no_length),
+            Command::Centraliser { run, word, no_length } => return self.centraliser(run, word, no_length),
             Command::Classes { run, length } => self.classes(run, length)?,
             Command::Describe { run } => return self.describe(run),
             Command::Boundary { run, out } => self.boundary(run, out)?,
@@ -118,6 +119,10 @@ impl Console {
                     &settings.resources,
                 );
             }
+            Command::Scratch => self
+                .show(&serde_json::json!({"parent": scratch_parent().to_string_lossy()}), |_| {
+                    String::new()
+                })?,
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "thintri", &mut script);
@@ -167,6 +172,8 @@ impl Console {
                 choices,
             )?,
         };
+        // Even its name and its line in the log are copies.
+        parsed.reserve_copies(&settings.resources.engine(Home::Scratch(scratch_parent()), &self.monitor))?;
         parsed.notes().iter().for_each(|note| self.monitor.note(format!("note: {note}")));
         let letters = |order: &str| {
             Vec::from_iter(order.split([',', ' ']).filter(|name| !name.is_empty()).map(str::to_owned))
@@ -239,7 +246,7 @@ impl Console {
     }
 
     fn check(&self, certificate: &Path, settings: Settings, request: &Request) -> Result<()> {
-        let spill = settings.work_dir.unwrap_or_else(std::env::temp_dir);
+        let spill = settings.work_dir.unwrap_or_else(scratch_parent);
         std::fs::create_dir_all(&spill).map_err(Error::io("make the folder", &spill))?;
         let checked = self
             .watch(|monitor| job::check::check(certificate, request, &settings.resources, &spill, monitor));
@@ -268,11 +275,9 @@ impl Console {
                 folder.display()
             )));
         }
-        // The temporary folder is often in memory, so unless the user has chosen one, spill goes beside the output.
-        let spill = beside.filter(|folder| {
-            folder.is_dir() && !folder.starts_with("/dev") && std::env::var_os("TMPDIR").is_none()
-        });
-        let spill = spill.unwrap_or_else(std::env::temp_dir);
+        let is_chosen = std::env::var_os("TMPDIR").is_some_and(|folder| is_fit_for_spill(folder.as_ref()));
+        let spill =
+            beside.filter(|folder| is_fit_for_spill(folder) && !is_chosen).unwrap_or_else(scratch_parent);
         let done = self
             .watch(|monitor| job::fsa::run(task, work_dir, &spill, resources, monitor))
             .inspect_err(|error| match work_dir {

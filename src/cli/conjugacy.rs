@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use serde_json::json;
 
+use super::answers::{Answers, input_lines, with_input};
 use super::args::HyperbolicRun;
 use super::progress::say;
 use super::{Console, Exit, print};
-use crate::formats::presentation::MAX_TEXT;
-use crate::formats::text;
 use crate::job::Purpose;
+use crate::questions::check_length;
 use crate::{Error, Group, Properties, Result};
 
 /// What `conjugate` prints for elements that are not conjugate.
@@ -45,24 +45,18 @@ impl Console {
     pub(super) fn conjugate(&self, run: HyperbolicRun, pair: Option<(String, String)>) -> Result<()> {
         let group = &self.open_hyperbolic(run)?;
         self.end_on_signals();
-        let mut answers = Vec::new();
+        let mut answers = Answers::new(self);
         let mut answer = |pair: [&str; 2], place: &str| {
             let found = conjugator(group, pair, place)?;
-            if self.json {
-                answers.push(found);
-                return Ok(());
-            }
             // A generator may itself be called `no`.
-            let line = found.map_or(NO.into(), |word| if word == NO { format!("{NO}^1") } else { word });
-            print(format!("{line}\n").as_bytes())
+            let line = found.as_deref().map_or(NO, |word| if word == NO { "no^1" } else { word });
+            answers.push(found.as_deref(), line)
         };
         match pair {
             Some((u, v)) => answer([&u, &v], "")?,
             None => {
-                for (number, line) in
-                    (1..).zip(text::lines("standard input", std::io::stdin().lock(), MAX_TEXT))
-                {
-                    let line = line?;
+                for line in input_lines() {
+                    let (number, line) = line?;
                     if line.trim().is_empty() {
                         continue;
                     }
@@ -76,11 +70,14 @@ impl Console {
                 }
             }
         }
-        self.show(&json!({"conjugators": answers}), |_| String::new())
+        answers.finish("conjugators")
     }
 
     /// The translation length may need a structure of its own, so the rest is shown first, and even if a limit ends that search.
-    pub(super) fn centraliser(&self, run: HyperbolicRun, word: &str, no_length: bool) -> Result<Exit> {
+    pub(super) fn centraliser(&self, run: HyperbolicRun, word: String, no_length: bool) -> Result<Exit> {
+        let [word] = &with_input(vec![word])?[..] else {
+            return Err(Error::Input("expected one word on standard input".into()));
+        };
         let group = &self.open_hyperbolic(run)?;
         let centraliser = group.centraliser(word)?;
         if !self.json {
@@ -116,6 +113,7 @@ impl Console {
     }
 
     pub(super) fn classes(&self, run: HyperbolicRun, length: usize) -> Result<()> {
+        check_length(length)?;
         let group = &self.open_hyperbolic(run)?;
         let words = self.watch(|_| group.classes(length))?;
         self.show(&json!({"words": words}), |_| words.join("\n") + "\n")

@@ -1,5 +1,6 @@
 //! The command line: flags in, progress and results out, and the exit code.
 
+mod answers;
 mod args;
 mod commands;
 mod config;
@@ -37,6 +38,8 @@ enum Exit {
 struct Console {
     json: bool,
     quiet: bool,
+    /// A file with the presentation that a question must be about.
+    about: Option<PathBuf>,
     monitor: Arc<Monitor>,
     /// What a batch is to start, if that is not this process's own executable.
     program: Option<PathBuf>,
@@ -108,8 +111,8 @@ pub fn run(arguments: Vec<OsString>, program: Option<PathBuf>) -> u8 {
         system::leave_out_the_host();
     }
     system::share_one_arena_if_limited();
-    let args::Cli { command, json, quiet } = args::Cli::parse_from(arguments);
-    let console = Console { json, quiet, monitor: Arc::default(), program };
+    let args::Cli { command, json, quiet, about } = args::Cli::parse_from(arguments);
+    let console = Console { json, quiet, about, monitor: Arc::default(), program };
     let outcome = console.execute(command);
     progress::show_warnings(&console.monitor);
     outcome.unwrap_or_else(|error| console.fail(&error)) as u8

@@ -6,14 +6,14 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+use super::answers::{Answers, input_lines};
 use super::args::{LimitFlags, WordsArguments};
 use super::config::Settings;
 use super::progress::{self, say};
-use super::{Console, Exit, print, summary};
-use crate::formats::presentation::MAX_TEXT;
-use crate::formats::text;
+use super::{Console, Exit, summary};
 use crate::job::{Opening, Purpose};
 use crate::results::definitions;
+use crate::store::scratch_parent;
 use crate::{ElementOrder, Error, Group, Language, Result, Series};
 
 /// The growth of a group on one generating set. `docs/usage.md` explains each field.
@@ -30,8 +30,13 @@ impl Console {
     pub(super) fn opening(&self, folder: &Path, limits: LimitFlags) -> Result<Opening> {
         Ok(Opening {
             folder: folder.into(),
+            about: self
+                .about
+                .as_deref()
+                .map(|file| std::fs::read_to_string(file).map_err(Error::unreadable(file)))
+                .transpose()?,
             resources: Settings::limits(limits, None)?.resources,
-            spill: std::env::temp_dir(),
+            spill: scratch_parent(),
             monitor: self.monitor.clone(),
             attendant: Box::new(|work| work()),
         })
@@ -68,20 +73,20 @@ impl Console {
         field: &str,
         mut answer: impl FnMut(&str, &str) -> Result<String>,
     ) -> Result<()> {
-        let lines = text::lines("standard input", std::io::stdin().lock(), MAX_TEXT);
-        let lines = (1..).zip(lines).map(|(number, line)| Ok((format!("word on line {number}"), line?)));
+        let lines =
+            input_lines().map(|line| line.map(|(number, word)| (format!("word on line {number}"), word)));
         let lines = lines.take(if words.is_empty() { usize::MAX } else { 0 });
         let given = (1..).zip(words).map(|(number, word)| Ok((format!("word {number}"), word)));
-        let mut answers = Vec::new();
+        let mut answers = Answers::new(self);
         for word in given.chain(lines) {
             let (origin, text): (String, String) = word?;
             let answer = answer(&origin, &text).map_err(|error| match error {
                 Error::Input(message) => Error::Input(message.replacen("word", &origin, 1)),
                 error => error,
             })?;
-            if self.json { answers.push(answer) } else { print(format!("{answer}\n").as_bytes())? }
+            answers.push(Some(&answer), &answer)?;
         }
-        self.show(&serde_json::json!({field: answers}), |_| String::new())
+        answers.finish(field)
     }
 
     pub(super) fn reduce(&self, group: &Group, words: Vec<String>) -> Result<()> {

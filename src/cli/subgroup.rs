@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
+use super::answers::with_input;
 use super::args::SubgroupArguments;
 use super::progress::say;
 use super::{Console, Exit};
@@ -100,33 +101,6 @@ impl Answer {
         Ok(())
     }
 
-    /// Writes the files whose names start with `prefix`. A folder that cannot be written is no failure unless it was named.
-    fn write_files(
-        &mut self,
-        console: &Console,
-        subgroup: &Subgroup,
-        prefix: &Path,
-        is_named: bool,
-    ) -> Result<()> {
-        for (extension, is_known) in
-            [(".wa", self.acceptor_states.is_some()), (".pres", self.relators.is_some())]
-        {
-            let mut path = prefix.as_os_str().to_owned();
-            path.push(extension);
-            let write = || match extension {
-                ".wa" => subgroup.write_acceptor(&path),
-                _ => subgroup.write_presentation(&path),
-            };
-            match is_known.then(|| console.monitor.shield(write)) {
-                None => {}
-                Some(Ok(())) => self.files.push(path.into()),
-                Some(Err(error)) if is_named => return Err(error),
-                Some(Err(error)) => console.monitor.warn(format!("{error}; --out names another folder")),
-            }
-        }
-        Ok(())
-    }
-
     fn text(&self, asked: &[String]) -> String {
         let unknown = || "not settled".to_owned();
         let mut text = String::new();
@@ -186,6 +160,7 @@ impl Console {
     pub(super) fn subgroup(&self, arguments: SubgroupArguments) -> Result<Exit> {
         let SubgroupArguments { dir, words, file, contains, meet, meet_file, cosets, out, limits } =
             arguments;
+        let contains = with_input(contains)?;
         let host = &self.opening(&dir, limits)?.host()?;
         let first = listed(host, "generator", &words, file.as_deref())?;
         let is_met = !meet.is_empty() || meet_file.is_some();
@@ -225,7 +200,12 @@ impl Console {
             if cosets && answer.why_infinite.is_none() {
                 answer.coset_representatives = answer.part(subgroup.coset_representatives())?;
             }
-            answer.write_files(self, &subgroup, &out.as_ref().unwrap_or(&dir).join(name), out.is_some())?;
+            let folder = out.as_ref().unwrap_or(&dir);
+            match monitor.shield(|| subgroup.write_files(folder, &name, answer.relators.is_some())) {
+                // A run's folder that cannot be written is no failure.
+                Err(error) if out.is_none() => monitor.warn(format!("{error}; --out names another folder")),
+                files => answer.files = files?,
+            }
             Ok(answer)
         })?;
         answer.status = if answer.reason.is_some() { "stopped" } else { answer.status };

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::Reading;
 use crate::automata::{Letter, Pairs, Word};
 use crate::error::{Error, Result};
-use crate::store::input_struct;
+use crate::store::{Reservation, Store, input_struct};
 
 /// An ordered generating set that is closed under inverses.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -252,6 +252,15 @@ impl Presentation {
     pub(crate) fn with_squares(&self) -> impl Iterator<Item = Word> {
         let involutions = self.generators.listed().filter(|&x| x == self.generators.inverse(x));
         involutions.map(|x| vec![x, x]).chain(self.reduced_relators())
+    }
+
+    /// Room for all the copies that a run makes of it, as words and as text. The factors are measured.
+    pub(crate) fn reserve_copies(&self, store: &Store) -> Result<Reservation> {
+        let text = |word: &Word| -> usize {
+            root(word).chunk_by(|x, y| x == y).map(|run| self.generators.names[run[0]].len() + 2).sum()
+        };
+        let bytes = self.relators.iter().map(|word| 400 + 16 * word.len() + 6 * text(word)).sum();
+        store.reserve(bytes, "the presentation")
     }
 
     /// The letters in all relators together.

@@ -5,16 +5,16 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::folder::{describe, state_folder};
+use super::folder::{presentation_in, replaced, state_folder};
 use super::settings::{GeneratorChoice, Goal, Resources, Until};
 use super::stored::{Stored, lacking};
-use super::{Description, run, seconds_spent};
+use super::{run, seconds_spent};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::group::Presentation;
 use crate::questions::{Archive, Geometry, Group, Host, Solved};
 use crate::results::sections::Section;
-use crate::store::Monitor;
+use crate::store::{FileSet, Home, Monitor, Scratch};
 
 /// The seconds of work up to which a run is young.
 const YOUTH: f64 = 2.0;
@@ -38,6 +38,8 @@ pub enum Purpose {
 pub struct Opening {
     /// The folder.
     pub folder: PathBuf,
+    /// The presentation that it must hold, as a result gives that, if the caller has met the folder before.
+    pub about: Option<String>,
     /// The limits of all questions.
     pub resources: Resources,
     /// Where they spill.
@@ -49,11 +51,29 @@ pub struct Opening {
 }
 
 impl Opening {
+    fn given(&self) -> Result<Presentation> {
+        let given = presentation_in(&self.folder)?;
+        if self.about.as_ref().is_none_or(|text| *text == given.to_string()) {
+            Ok(given)
+        } else {
+            Err(replaced(&self.folder))
+        }
+    }
+
+    fn read(&self, given: &Presentation) -> Result<Stored> {
+        Stored::read(
+            self.resources.engine(Home::Scratch(self.spill.clone()), &self.monitor),
+            &self.folder,
+            given,
+        )
+    }
+
     /// The group in the folder. If the run must go further for `purpose`, `attend` is given that work.
     pub fn open(self, purpose: Purpose, attend: impl Fn(Work) -> Result<()>) -> Result<Group> {
-        let Opening { folder, resources, spill, monitor, .. } = &self;
-        let read = || Stored::read(folder, resources, spill, monitor);
-        let go_on_to = |until| attend(&|| run::go_on_to(until, false, folder, resources, monitor));
+        let Opening { folder, resources, monitor, .. } = &self;
+        let given = &self.given()?;
+        let read = || self.read(given);
+        let go_on_to = |until| attend(&|| run::go_on_to(until, false, (folder, given), resources, monitor));
         let mut stored =
             if purpose == Purpose::Conjugacy { ready_for_conjugacy(read, go_on_to)? } else { read()? };
         let mut solved = stored.solved()?;
@@ -70,7 +90,7 @@ impl Opening {
 
     /// The group in the folder as it is, for questions on subgroups.
     pub fn host(self) -> Result<Host> {
-        let stored = Stored::read(&self.folder, &self.resources, &self.spill, &self.monitor)?;
+        let stored = self.read(&self.given()?)?;
         let solved = stored.structured()?.map(Arc::new);
         let renews_time_limit = self.resources.embedded;
         Ok(Host::new(
@@ -118,8 +138,7 @@ struct Opened {
 impl Opened {
     /// Whether the folder still holds a run on the same presentation.
     fn is_there(&self) -> bool {
-        let Ok(Description::Run { group, .. }) = describe(&self.opening.folder) else { return false };
-        group.presentation().is_ok_and(|held| held.is_same_as(&self.given))
+        presentation_in(&self.opening.folder).is_ok_and(|held| held.is_same_as(&self.given))
     }
 
     /// The limits of a run beside `engine`.
@@ -133,12 +152,12 @@ impl Opened {
 
     fn geometry_in(&self, folder: &Path, engine: &Engine, resources: &Resources) -> Result<Geometry> {
         let Opening { monitor, attendant, .. } = &self.opening;
-        let read = || Stored::read_into(engine.clone(), folder);
+        let read = || Stored::read(engine.clone(), folder, &self.given);
         let stored = ready_for_conjugacy(read, |until| {
-            attendant(&|| run::go_on_to(until, false, folder, resources, monitor))
+            attendant(&|| run::go_on_to(until, false, (folder, &self.given), resources, monitor))
         })?;
-        let geometry = stored.geometry()?.filter(|_| stored.given.is_same_as(&self.given));
-        geometry
+        stored
+            .geometry()?
             .ok_or_else(|| Error::Input(format!("{} has changed while it was being read", folder.display())))
     }
 }
@@ -150,7 +169,7 @@ impl Archive for Opened {
         if self.is_there() {
             return self.geometry_in(folder, engine, resources);
         }
-        let scratch = tempfile::tempdir_in(spill).map_err(Error::io("make a folder in", spill))?;
+        let scratch = Scratch::inside(spill)?;
         let generators = if self.any { GeneratorChoice::Any } else { GeneratorChoice::Given };
         let goal = &Goal { until: Some(Until::Verdict), generators: Some(generators), ..Goal::default() };
         attendant(&|| match run::run(&self.given, scratch.path(), goal, resources, monitor)?.reason {
@@ -162,20 +181,16 @@ impl Archive for Opened {
 
     fn structure(&self, engine: &Engine, time: Duration, needs_a_multiplier: bool) -> Result<Option<Solved>> {
         let Opening { folder, monitor, .. } = &self.opening;
-        let gone = || Error::Input(format!("{} no longer holds this group", folder.display()));
         if !self.is_there() {
-            return Err(gone());
+            return Err(replaced(folder));
         }
-        let read = || {
-            let stored = Stored::read_into(engine.clone(), folder)?;
-            if stored.given.is_same_as(&self.given) { stored.structured() } else { Err(gone()) }
-        };
+        let read = || Stored::read(engine.clone(), folder, &self.given)?.structured();
         if let Some(solved) = read()?.filter(|solved| solved.has_a_multiplier() || !needs_a_multiplier) {
             return Ok(Some(solved));
         }
         let resources = &self.left_by(engine);
         monitor.within(time, || {
-            run::go_on_to(Until::Automatic, needs_a_multiplier, folder, resources, monitor)
+            run::go_on_to(Until::Automatic, needs_a_multiplier, (folder, &self.given), resources, monitor)
         })?;
         read()
     }
@@ -192,11 +207,29 @@ impl Archive for Opened {
         self.is_there().then(|| state_folder(&self.opening.folder).join("questions").join(name))
     }
 
+    fn begin_files<'a>(&self, engine: &'a Engine, folder: &Path) -> Result<FileSet<'a>> {
+        if presentation_in(folder).is_ok_and(|held| !held.is_same_as(&self.given)) {
+            return Err(Error::Input(format!(
+                "{} is the folder of another group, so nothing is written there",
+                folder.display()
+            )));
+        }
+        FileSet::begin(engine, folder)
+    }
+
     fn show(&self, engine: &Engine, section: &Section) {
-        let path = self.opening.folder.join("report.html");
-        let Some(mut page) = std::fs::read_to_string(&path).ok().filter(|_| self.is_there()) else { return };
-        section.put_into(&mut page);
-        if let Err(error) = engine.disk.replace_with(&path, page) {
+        const REPORT: &str = "report.html";
+        let folder = &self.opening.folder;
+        if !self.is_there() {
+            return;
+        }
+        let outcome = self.begin_files(engine, folder).and_then(|files| {
+            let Ok(mut page) = std::fs::read_to_string(folder.join(REPORT)) else { return Ok(()) };
+            section.put_into(&mut page);
+            engine.disk.replace_with(&files.path(REPORT), page)?;
+            files.publish([])
+        });
+        if let Err(error) = outcome {
             engine.monitor.warn(format!("the report is left as it was: {error}"));
         }
     }

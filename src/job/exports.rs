@@ -15,8 +15,10 @@ use crate::formats::presentation::{exportable, to_record};
 use crate::group::{
     Differences, Element, Elements, Generators, Group, Move, MultiplierLabel, Presentation, Recipe,
 };
+use crate::questions::answer_files;
 use crate::results::Proofs;
-use crate::store::locked;
+use crate::results::sections::Section;
+use crate::store::{FileSet, locked};
 
 /// The user's presentation, while `group` is that of another generating set.
 pub(super) const GIVEN: &str = "group.given";
@@ -47,14 +49,23 @@ fn clear_the_way_for_a_proof(engine: &Engine, path: &Path) -> Result<()> {
     if BufReader::new(file).fill_buf().map_err(Error::io("read", path))?.starts_with(MAGIC) {
         return remove(path);
     }
-    let aside = path.with_added_extension("yours");
-    engine.monitor.warn(format!("{} is not thintri's, so it is now {}", path.display(), aside.display()));
-    std::fs::rename(path, aside).map_err(Error::io("rename", path))
+    engine.move_aside(path)
+}
+
+/// Removes what questions have written, in files and about the boundary in the report, once its letters or its proof have gone.
+pub(super) fn remove_answers(engine: &Engine, folder: &Path) -> Result<()> {
+    if !answer_files(folder).is_empty() {
+        FileSet::begin(engine, folder)?.publish(answer_files(folder))?;
+    }
+    let report = folder.join("report.html");
+    let shorter = std::fs::read_to_string(&report).ok().and_then(Section::without_the_boundary);
+    shorter.map_or(Ok(()), |page| engine.disk.replace_with(&report, page))
 }
 
 /// Writes the files for all that is proved on the set in use, and removes those that nothing proved stands behind.
 pub(super) fn write_all(folder: &Path, claims: &View, proofs: &Proofs, exported: &Exported) -> Result<()> {
     let engine = claims.engine;
+    engine.disk.check_home()?;
     let set = claims.set()?;
     let stages = claims.proved.stages(claims.any);
     let update = |names: &[&'static str], write: Option<&dyn Fn() -> Result<()>>| {
@@ -64,19 +75,19 @@ pub(super) fn write_all(folder: &Path, claims: &View, proofs: &Proofs, exported:
         }
         write.map_or_else(|| names.iter().try_for_each(|name| remove(&folder.join(name))), |write| write())
     };
-    let record = |name: &str, presentation: &Presentation| {
-        engine
-            .disk
-            .replace_with(&folder.join(name), to_record(presentation, &exportable(&presentation.generators)))
-    };
+    let record = |presentation: &Presentation| to_record(presentation, &exportable(&presentation.generators));
     update(
         &["group"],
         Some(&|| {
+            let (path, in_use) = (folder.join("group"), record(&set.presentation));
+            if std::fs::read(&path).is_ok_and(|earlier| earlier != in_use.as_bytes()) {
+                remove_answers(engine, folder)?;
+            }
             // In this order the user's presentation is never missing.
             if !set.is_given() {
-                record(GIVEN, claims.given)?;
+                engine.disk.replace_with(&folder.join(GIVEN), record(claims.given))?;
             }
-            record("group", &set.presentation)?;
+            engine.disk.replace_with(&path, in_use)?;
             if set.is_given() { remove(&folder.join(GIVEN)) } else { Ok(()) }
         }),
     )?;
@@ -105,7 +116,7 @@ pub(super) fn write_all(folder: &Path, claims: &View, proofs: &Proofs, exported:
     update(&["group.geowa", "group.geopairs", "group.geodiff"], geodesic.as_ref().map(|write| write as _))?;
 
     if claims.proved.all_stages().any(|stages| stages.dispute.is_some()) {
-        update(&["group.asymptotic", "group.parallel"], None)?;
+        remove_answers(engine, folder)?;
     }
 
     let earlier = std::mem::replace(&mut *locked(&exported.proof), proofs.proof_sha256.clone());

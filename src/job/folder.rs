@@ -8,7 +8,9 @@ use super::exports::{Exported, GIVEN, PROOF};
 use super::settings::{Goal, Resources};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::store::{FolderLock, Home, Monitor, stored_job};
+use crate::group::Presentation;
+use crate::questions::answer_files;
+use crate::store::{FileSet, FolderLock, Home, Monitor, stored_job};
 
 /// The files that a run writes beside `state`.
 pub(super) const OUTPUTS: [&str; 13] = [
@@ -68,6 +70,21 @@ pub fn describe(folder: &Path) -> Result<Description> {
     stored(folder)?.ok_or_else(|| not_ours(folder))
 }
 
+/// The presentation of the run in a folder.
+pub fn presentation_in(folder: &Path) -> Result<Presentation> {
+    match describe(folder)? {
+        Description::Run { group, .. } => group.presentation(),
+        Description::Fsa { .. } => {
+            Err(Error::Input(format!("{} holds an `fsa` job, and no group", folder.display())))
+        }
+    }
+}
+
+/// The error for a folder that has been replaced since it was opened.
+pub(super) fn replaced(folder: &Path) -> Error {
+    Error::Input(format!("{} no longer holds this group", folder.display()))
+}
+
 /// A folder that this process has locked, with an engine on its checkpoints.
 pub(super) struct Folder {
     pub(super) engine: Engine,
@@ -91,7 +108,8 @@ impl Folder {
         }
         if !FolderLock::marks(&state) && crate::store::last_checkpoint(&state).is_none() {
             let foreign = OUTPUTS.into_iter().find(|name| path.join(name).exists());
-            if let Some(name) = foreign.or(crate::store::file_names(&state).next().map(|_| "state")) {
+            let foreign = foreign.map(String::from).or_else(|| answer_files(path).pop());
+            if let Some(name) = foreign.or(crate::store::file_names(&state).next().map(|_| "state".into())) {
                 let path = path.display();
                 return Err(Error::Input(format!(
                     "{path} already has a `{name}` that thintri did not make; choose another --work-dir"
@@ -116,6 +134,7 @@ impl Folder {
         let engine = &self.engine;
         let recovery = engine.recover()?;
         engine.disk.remove_partial_files(&self.path);
+        FileSet::sweep(&self.path);
         for damage in &recovery.damage {
             engine.monitor.warn(format!("{damage}; going back to what is whole"));
         }

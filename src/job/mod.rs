@@ -32,6 +32,6 @@ mod watcher;
 
 pub use archive::{Opening, Purpose};
 pub use description::{Description, Operation, Task};
-pub use folder::describe;
+pub use folder::{describe, presentation_in};
 pub use machine::MIN_MEMORY;
 pub use watcher::seconds_spent;

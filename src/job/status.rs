@@ -13,7 +13,7 @@ use super::stored::Stored;
 use super::upgrade::Upgrade;
 use super::watcher::{Live, read_live, seconds_spent};
 use crate::error::Result;
-use crate::store::{FolderLock, Monitor, Standing, file_names, last_checkpoint};
+use crate::store::{FolderLock, Home, Monitor, Standing, file_names, last_checkpoint, scratch_parent};
 
 /// What `thintri status` shows. `docs/usage.md` explains each field.
 #[derive(Serialize)]
@@ -128,7 +128,9 @@ pub fn bring_up_to_date(folder: &Path, result: &mut Value, monitor: &Arc<Monitor
     if !is_in_doubt(result) {
         return Ok(());
     }
-    let stored = match Stored::read(folder, &Resources::default(), &std::env::temp_dir(), monitor) {
+    let engine = Resources::default().engine(Home::Scratch(scratch_parent()), monitor);
+    let read = |given| Stored::read(engine, folder, &given);
+    let stored = match folder::presentation_in(folder).and_then(read) {
         Err(error) if !error.is_limit() && result.get("verdict").is_some() && !assumes_an_import(result) => {
             monitor.warn(format!("a result of an earlier thintri cannot be tested again: {error}"));
             result["why_unchecked"] =

@@ -1,10 +1,9 @@
 //! Reading a run's folder without its lock. The run may still be going.
 
 use std::path::Path;
-use std::sync::Arc;
 
-use super::folder::{describe, state_folder};
-use super::settings::{Resources, Until};
+use super::folder::{describe, replaced, state_folder};
+use super::settings::Until;
 use super::upgrade::{self, Upgrade};
 use super::{Description, claims};
 use crate::engine::Engine;
@@ -13,7 +12,6 @@ use crate::evidence::{Proved, Verdict, View};
 use crate::group::{Order, Persistence, Presentation};
 use crate::questions::{Geometry, Solved, not_hyperbolic};
 use crate::results::Proofs;
-use crate::store::{Home, Monitor};
 
 /// What a run's folder holds, read without its lock.
 pub(super) struct Stored {
@@ -26,23 +24,21 @@ pub(super) struct Stored {
 }
 
 impl Stored {
-    /// Reads the newest checkpoint, and tests again whatever an earlier version left in doubt.
-    pub(super) fn read(
-        folder: &Path,
-        resources: &Resources,
-        spill: &Path,
-        monitor: &Arc<Monitor>,
-    ) -> Result<Stored> {
-        Stored::read_into(resources.engine(Home::Scratch(spill.into()), monitor), folder)
-    }
-
-    /// The same, with an engine that has no journal.
-    pub(super) fn read_into(engine: Engine, folder: &Path) -> Result<Stored> {
-        let Description::Run { group, goal, .. } = describe(folder)? else {
-            return Err(lacking(folder));
+    /// Reads the newest checkpoint into an `engine` that has no journal, and tests again whatever an earlier version left in
+    /// doubt. It fails unless the run is on `expected`.
+    pub(super) fn read(engine: Engine, folder: &Path, expected: &Presentation) -> Result<Stored> {
+        let described = || match describe(folder)? {
+            Description::Run { group, goal, .. } => Ok((group.presentation()?, goal)),
+            Description::Fsa { .. } => Err(replaced(folder)),
         };
-        let given = group.presentation()?;
+        let (before, _) = described()?;
         let mut proved = engine.peek(&state_folder(folder))?.unwrap_or_default();
+        // The folder is not locked, so it could have been replaced between any two reads.
+        let (own, goal) = described()?;
+        if own != before || !own.is_same_as(expected) {
+            return Err(replaced(folder));
+        }
+        let given = Presentation { reading: expected.reading.clone(), ..own };
         let upgrade = upgrade::settle(&engine, &given, &mut proved, Persistence::Bounded)?;
         Ok(Stored { engine, given, proved, any: goal.any_generators(), upgrade })
     }

@@ -10,6 +10,7 @@ mod conjugacy;
 mod dehn;
 mod describe;
 mod ends;
+mod files;
 mod geometry;
 mod growth;
 mod levels;
@@ -23,7 +24,7 @@ mod word_set;
 mod words;
 
 use std::panic::RefUnwindSafe;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
@@ -34,17 +35,18 @@ use crate::formats::text::to_json;
 use crate::group::Order;
 use crate::results::Proofs;
 use crate::results::sections::Section;
-use crate::store::locked;
+use crate::store::{FileSet, locked};
 pub use acceptors::Acceptor;
 pub use boundary::Boundary;
 pub use conjugacy::Centraliser;
+pub use files::answer_files;
 pub use geometry::Geometry;
 pub use growth::{Rate, Series};
 pub use order::ElementOrder;
 pub use solved::Solved;
 pub use subgroup::{Host, Subgroup, SubgroupPresentation, is_a_refusal};
 pub use translation::TranslationLength;
-pub use words::{Language, Words};
+pub use words::{Language, Words, check_length};
 
 /// The run's folder, as far as questions need it.
 pub trait Archive: Send + Sync + RefUnwindSafe {
@@ -63,6 +65,9 @@ pub trait Archive: Send + Sync + RefUnwindSafe {
 
     /// The folder in which a question with some name keeps its checkpoints, if the run's folder is still there.
     fn annex(&self, name: &str) -> Option<PathBuf>;
+
+    /// Begins some files about this group. It fails in the folder of a run on another.
+    fn begin_files<'a>(&self, engine: &'a Engine, folder: &Path) -> Result<FileSet<'a>>;
 
     /// Puts a section into the report, if the folder is still there. A failure is only a warning.
     fn show(&self, engine: &Engine, section: &Section);

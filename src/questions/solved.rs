@@ -17,7 +17,7 @@ use crate::group::{
 use crate::hyperbolic::bigons::{BigonSearch, Patience};
 use crate::labels;
 use crate::results::Proofs;
-use crate::store::locked;
+use crate::store::{Pace, locked};
 
 /// What solves the word problem.
 enum Rules {
@@ -50,6 +50,8 @@ pub struct Solved {
     vocabulary: Vocabulary,
     /// It makes later reductions many times faster.
     learnt: Mutex<Option<Learnt>>,
+    /// The letters reduced since the last poll. A question may make many calculations, each too short to poll by itself.
+    pace: Mutex<Pace>,
     /// See [`Solved::calculate_without_added`].
     without_added: OnceLock<(Acceptor, DifferenceMachine)>,
 }
@@ -91,6 +93,7 @@ impl Solved {
             multiplier: stages.structure.as_ref().map(|(it, _)| copy(engine, &it.multiplier)).transpose()?,
             loaded: OnceLock::new(),
             learnt: Mutex::default(),
+            pace: Mutex::default(),
             without_added: OnceLock::new(),
         }))
     }
@@ -137,15 +140,25 @@ impl Solved {
         &self,
         work: impl FnOnce(&mut dyn FnMut(&mut Word) -> Result<()>) -> T,
     ) -> T {
-        let moves = match &self.rules {
-            Rules::Finite(rules) => return work(&mut rules.polling(&self.engine)),
-            Rules::Machine(moves) => moves,
+        let mut pace = std::mem::take(&mut *locked(&self.pace));
+        let engine = &self.engine;
+        let value = match &self.rules {
+            Rules::Finite(rules) => {
+                let mut reduce = rules.polling(engine);
+                work(&mut |word| pace.poll(engine, word.len()).and_then(|()| reduce(word)))
+            }
+            Rules::Machine(moves) => {
+                let reducer = Reducer { moves, acceptor: &self.words };
+                let learnt = locked(&self.learnt).take();
+                let mut reduction = learnt.map_or_else(|| reducer.start(), |learnt| reducer.resume(learnt));
+                let value = work(&mut |word| {
+                    pace.poll(engine, word.len()).and_then(|()| reduction.try_reduce(engine, word))
+                });
+                *locked(&self.learnt) = Some(reduction.suspend());
+                value
+            }
         };
-        let reducer = Reducer { moves, acceptor: &self.words };
-        let learnt = locked(&self.learnt).take();
-        let mut reduction = learnt.map_or_else(|| reducer.start(), |learnt| reducer.resume(learnt));
-        let value = work(&mut |word| reduction.try_reduce(&self.engine, word));
-        *locked(&self.learnt) = Some(reduction.suspend());
+        *locked(&self.pace) = pace;
         value
     }
 

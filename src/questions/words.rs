@@ -15,6 +15,15 @@ use crate::group::{Order, Random};
 /// The most letters in a word that is listed.
 const LONGEST: usize = 1_000_000;
 
+/// Refuses a length of words that is above the limit.
+pub fn check_length(length: usize) -> Result<()> {
+    if length <= LONGEST {
+        Ok(())
+    } else {
+        Err(Error::Input(format!("the length is above the limit of {LONGEST}")))
+    }
+}
+
 /// Which words to list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -78,9 +87,11 @@ impl Words {
         let words = acceptor(&group, language)?;
         let &shortest = lengths.start();
         let &longest = lengths.end();
-        if shortest > LONGEST || (seed.is_some() && longest > LONGEST && group.order == Order::Infinite) {
-            return Err(Error::Input(format!("the length is above the limit of {LONGEST}")));
-        }
+        check_length(if seed.is_some() && group.order == Order::Infinite {
+            longest.max(shortest)
+        } else {
+            shortest
+        })?;
         let source = match seed {
             None => Source::InOrder(Listing::new(words, lengths)),
             Some(seed) => {

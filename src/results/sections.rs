@@ -95,6 +95,12 @@ impl Section {
         Section::new(NAMES[1], contents)
     }
 
+    /// A report with the boundary taken out, if it has that.
+    pub fn without_the_boundary(mut report: String) -> Option<String> {
+        report.replace_range(span(&report, NAMES[1])?, "");
+        Some(report)
+    }
+
     /// Those that a report has.
     pub fn all_in(report: &str) -> impl Iterator<Item = Section> {
         NAMES.into_iter().filter_map(|name| Some(Section { name, html: report[span(report, name)?].into() }))

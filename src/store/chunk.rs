@@ -26,6 +26,8 @@ pub(super) struct Chunk {
     tail: Mutex<Tail>,
     read_up_to: AtomicU64,
     pub(super) keep: AtomicBool,
+    /// A child that is forked has a copy of this value, and may only read the file.
+    process: u32,
 }
 
 struct Tail {
@@ -50,7 +52,15 @@ impl Chunk {
         disk.usage.grow(tail.length);
         let tail = Mutex::new(tail);
         let read_up_to = AtomicU64::new(0);
-        Arc::new(Chunk { id, path, disk: disk.clone(), tail, read_up_to, keep: AtomicBool::new(false) })
+        Arc::new(Chunk {
+            id,
+            path,
+            disk: disk.clone(),
+            tail,
+            read_up_to,
+            keep: AtomicBool::new(false),
+            process: std::process::id(),
+        })
     }
 
     fn create(disk: &Arc<Disk>, keep_open: bool) -> Result<Arc<Chunk>> {
@@ -92,7 +102,7 @@ impl Chunk {
     /// Appends and returns the offset, or `None` if the chunk takes no more.
     fn append(&self, bytes: &[u8]) -> Result<Option<u64>> {
         let mut tail = locked(&self.tail);
-        if !tail.open || tail.length >= FULL {
+        if !tail.open || tail.length >= FULL || self.process != std::process::id() {
             return Ok(None);
         }
         // After a failed write the length of the file is unknown, so nothing may follow it.
@@ -126,7 +136,7 @@ impl Chunk {
 
 impl Drop for Chunk {
     fn drop(&mut self) {
-        if !self.keep.load(Relaxed) {
+        if !self.keep.load(Relaxed) && self.process == std::process::id() {
             self.disk.remove(&self.path);
         }
         self.disk.usage.current.fetch_sub(locked(&self.tail).length, Relaxed);

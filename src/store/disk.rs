@@ -2,14 +2,12 @@
 
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufWriter, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::{MetadataExt, PermissionsExt};
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
-use tempfile::TempDir;
-
-use super::{Home, locked, system};
+use super::{Home, Scratch, locked, system};
 use crate::error::{Error, Result};
 
 /// The start of the name of a file that is still being written.
@@ -74,7 +72,9 @@ impl Usage {
 /// The folder of a store.
 pub struct Disk {
     home: Home,
-    scratch: Mutex<Option<TempDir>>,
+    /// A durable folder as it was found. While it is open no other can have its number.
+    opened: Option<File>,
+    scratch: Mutex<Option<Scratch>>,
     pub(super) limit: Option<u64>,
     pub(super) next_chunk: AtomicU64,
     /// Whether data that was written may since have been lost.
@@ -91,6 +91,7 @@ pub struct Disk {
 impl Disk {
     pub(super) fn new(home: Home, limit: Option<u64>) -> Disk {
         Disk {
+            opened: if let Home::Durable(folder) = &home { File::open(folder).ok() } else { None },
             home,
             scratch: Mutex::default(),
             limit,
@@ -116,20 +117,28 @@ impl Disk {
         Ok(())
     }
 
+    /// Fails if a durable folder's path now leads to another folder, which may be another job's.
+    pub fn check_home(&self) -> Result<()> {
+        let (Home::Durable(folder), Some(opened)) = (&self.home, &self.opened) else { return Ok(()) };
+        let identity = |data: io::Result<fs::Metadata>| data.ok().map(|data| (data.dev(), data.ino()));
+        if identity(opened.metadata()).is_some_and(|own| identity(folder.metadata()) == Some(own)) {
+            return Ok(());
+        }
+        Err(Error::Input(format!(
+            "{} has been moved, removed or replaced while this job was using it",
+            folder.display()
+        )))
+    }
+
     /// The folder for chunks and manifests.
     pub(super) fn folder(&self) -> Result<PathBuf> {
         match &self.home {
-            Home::Durable(folder) => Ok(folder.clone()),
+            Home::Durable(folder) => self.check_home().map(|()| folder.clone()),
             Home::Scratch(parent) => {
                 let mut scratch = locked(&self.scratch);
-                if let Some(folder) = &*scratch {
-                    return Ok(folder.path().to_owned());
-                }
-                let made = tempfile::Builder::new().prefix("thintri-spill-").tempdir_in(parent);
-                Ok(scratch
-                    .insert(made.map_err(Error::io("make a spill folder in", parent))?)
-                    .path()
-                    .to_owned())
+                let own =
+                    scratch.take().filter(Scratch::is_ours).map_or_else(|| Scratch::inside(parent), Ok)?;
+                Ok(scratch.insert(own).path().to_owned())
             }
         }
     }
@@ -163,6 +172,7 @@ impl Disk {
     }
 
     pub(super) fn open_to_append(&self, path: &Path, create: bool) -> Result<File> {
+        self.check_home()?;
         OpenOptions::new().append(true).create_new(create).open(path).map_err(Error::io("write", path))
     }
 
@@ -209,7 +219,9 @@ impl Disk {
 
     /// Removes a file. One that stays is swept up when the folder is next opened.
     pub(super) fn remove(&self, path: &Path) {
-        let _ = self.announce(Operation::Remove(path)).and_then(|()| fs::remove_file(path));
+        if self.check_home().is_ok() {
+            let _ = self.announce(Operation::Remove(path)).and_then(|()| fs::remove_file(path));
+        }
     }
 
     /// Removes what a killed [`Disk::replace`] left in a folder that the caller has locked.
@@ -226,6 +238,7 @@ impl Disk {
             fill(&mut out)?;
             out.flush().map_err(Error::io("write", path))
         };
+        self.check_home()?;
         let old = fs::metadata(path).ok();
         if old.as_ref().is_some_and(|old| !old.is_file()) {
             // A device or a pipe must be written to, not replaced.

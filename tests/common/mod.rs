@@ -12,6 +12,9 @@ pub const G2: &str = "<a,b | a^2, b^3, (ab)^7>";
 /// A group with no short-lex automatic structure, so that a run on it never ends by itself.
 pub const ENDLESS: &str = "<a,b | B a b = a^2>";
 
+/// This has a verdict far sooner on added generators.
+pub const ON_ADDED: &str = "<a, b | a*b*a*b*A*b^2*A*b, a*b*A*b*a^2*b*A*b*a*B*A*B>";
+
 /// The automata that a finished run exports.
 pub const AUTOMATA: [&str; 7] = ["wa", "gm", "diff1", "diff2", "geowa", "geopairs", "geodiff"];
 

@@ -14,7 +14,7 @@ fn kbmags_file_is_read_and_its_files_are_written() {
     );
     let found = sandbox.json(0, &["subgroup", "g", "--file", "g.sub7", "--contains", "abab"]);
     assert_eq!((&found["relators"], &found["expressions"]), (&json!(["w^3", "y^3"]), &json!(["y^-1*w"])));
-    assert_eq!(found["files"], json!(["g/group.sub7.wa", "g/group.sub7.pres"]));
+    assert_eq!(found["files"], json!(["g/group.sub7.wa", "g/group.sub7.pres", "g/group.sub7"]));
     // The words with an even number of a's.
     sandbox.write("even.att", "0 1 1\n0 2 2\n0 2 3\n1 3 2\n1 3 3\n2 1 1\n3 4 1\n4 2 2\n4 2 3\n0\n2\n4\n");
     sandbox.run(0, &["fsa", "convert", "g/group.sub7.wa", "-o", "ours.att", "--output-labels", "numbers"]);

@@ -17,7 +17,7 @@ pub enum StateNames {
     Labels(Vec<Vec<String>>),
 }
 
-/// Writes a record that is assigned to `variable`. `minimal` is as for [`super::write`].
+/// Writes a record that is assigned to `variable`, before which there may be lines of comment. `minimal` is as for [`super::write`].
 pub fn write_record(
     engine: &Engine,
     path: &Path,
@@ -130,6 +130,8 @@ pub(super) fn write(
     let flags = match (minimal, deterministic) {
         (true, _) => "\"DFA\",\"minimized\",\"BFS\",\"accessible\",\"trim\"",
         (false, true) => "\"DFA\"",
+        // A table with labels is deterministic but for its initial states, and KBMAG's programs for those ask for this flag.
+        (false, false) if matches!(names, StateNames::Labels(_)) => "\"MIDFA\"",
         (false, false) => "\"NFA\"",
     };
     let initial =

@@ -9,6 +9,7 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 
 use super::MAX_NESTING;
+use super::lexed::{Lexed, MAX_KINDS};
 use super::tex::{self, Command};
 use crate::group::Dialect;
 
@@ -70,47 +71,6 @@ impl Display for Kind {
 /// A line and a column.
 pub(super) type Place = (u32, u32);
 
-/// The bits for each number in a [`Token`], which are enough for the longest presentation.
-const BITS: u32 = 21;
-const MOST: u32 = (1 << BITS) - 1;
-
-/// A text can have a token for each byte, so a token is packed: the number of its kind, its line counted from the first, its
-/// column, and one bit.
-#[derive(Clone, Copy)]
-pub(super) struct Token(u64);
-
-impl Token {
-    fn new(fields: [u32; 4]) -> Token {
-        Token(fields.iter().rev().fold(0, |packed, &field| packed << BITS | u64::from(field.min(MOST))))
-    }
-
-    fn field(self, index: u32) -> u32 {
-        (self.0 >> (BITS * index)) as u32 & MOST
-    }
-
-    /// Its place in [`Lexed::kinds`].
-    pub(super) fn kind(self) -> usize {
-        self.field(0) as usize
-    }
-
-    pub(super) fn place(self, first_line: u32) -> Place {
-        (first_line + self.field(1), self.field(2))
-    }
-
-    /// Whether a line break, or in LaTeX `\\` or a wide space, comes between it and the token before.
-    pub(super) fn after_break(self) -> bool {
-        self.field(3) == 1
-    }
-}
-
-/// The tokens of a text, the last of them [`Kind::End`].
-#[derive(Default)]
-pub(super) struct Lexed {
-    pub(super) tokens: Vec<Token>,
-    /// Each kind that they have, once.
-    pub(super) kinds: Vec<Kind>,
-}
-
 pub(super) fn lex(text: &str, dialect: Dialect) -> Lexed {
     let mut lexer = Lexer {
         rest: text,
@@ -131,8 +91,8 @@ pub(super) fn lex(text: &str, dialect: Dialect) -> Lexed {
             lexer.push(kind, place);
         }
     }
-    let end = lexer.lexed.tokens.last().map_or((0, 1), |last| (last.field(1), last.field(2) + 1));
-    lexer.push(Kind::End, end);
+    let (line, column) = lexer.lexed.last().map_or((0, 0), |last| lexer.lexed.place(last));
+    lexer.push(Kind::End, (line, column + 1));
     lexer.lexed
 }
 
@@ -218,7 +178,7 @@ impl Lexer<'_> {
             _ => {}
         }
         let kinds = &mut self.lexed.kinds;
-        if kinds.len() + 2 == MOST as usize && kind != Kind::End {
+        if kinds.len() + 2 == MAX_KINDS && kind != Kind::End {
             kind = Kind::Bad(Rc::new("the text is too long".into()));
             self.rest = "";
         }
@@ -227,11 +187,11 @@ impl Lexer<'_> {
             kinds.len() as u32 - 1
         });
         let after_break = std::mem::take(&mut self.after_break);
-        self.lexed.tokens.push(Token::new([number, place.0, place.1, after_break.into()]));
+        self.lexed.push(number, place, after_break);
     }
 
     fn follows(&self, symbols: &str) -> bool {
-        let last = self.lexed.tokens.last().map(|last| &self.lexed.kinds[last.kind()]);
+        let last = self.lexed.last().map(|last| self.lexed.kind(last));
         matches!(last, Some(&Kind::Symbol(c)) if symbols.contains(c))
     }
 
@@ -276,7 +236,7 @@ impl Lexer<'_> {
                 let (line, rest) = self.rest.split_at(self.rest.find('\n').unwrap_or(self.rest.len()));
                 // Magma's `#` counts. It can be taken for a comment only between statements, on a line that ends none.
                 // Before the first statement there is nothing to count, so there only an assignment could be hidden.
-                let is_comment = match self.lexed.tokens.is_empty() {
+                let is_comment = match self.lexed.last().is_none() {
                     true => !line.contains(';') || !line.contains(":="),
                     false => self.follows(";") && !line.contains(';'),
                 };

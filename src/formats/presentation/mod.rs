@@ -10,6 +10,7 @@
 mod angle;
 mod draft;
 mod exponents;
+mod lexed;
 mod lexer;
 mod output;
 mod printed;

@@ -256,12 +256,19 @@ pub fn exportable(generators: &Generators) -> Generators {
 pub fn to_record(presentation: &Presentation, generators: &Generators) -> String {
     let inverses: Vec<&str> =
         generators.inverses.iter().map(|&letter| generators.names[letter].as_str()).collect();
-    let equation = |word: &Word| format!("\n    [{},IdWord]", generators.spell_with_powers(word));
-    format!(
+    let mut text = format!(
         "_RWS := rec(\n  isRWS := true,\n  ordering := \"shortlex\",\n  generatorOrder := [{}],\n  inverses := [{}],\n  \
-         equations := [{}\n  ]\n);\n",
+         equations := [",
         generators.names.join(","),
         inverses.join(","),
-        presentation.relators.iter().map(equation).collect::<Vec<_>>().join(","),
-    )
+    );
+    for (index, word) in presentation.relators.iter().enumerate() {
+        text.extend([
+            if index == 0 { "" } else { "," },
+            "\n    [",
+            &generators.spell_with_powers(word),
+            ",IdWord]",
+        ]);
+    }
+    text + "\n  ]\n);\n"
 }

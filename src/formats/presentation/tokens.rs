@@ -2,7 +2,8 @@
 
 use std::fmt::Display;
 
-use super::lexer::{Kind, Lexed, Place, Token, lex};
+use super::lexed::Lexed;
+use super::lexer::{Kind, Place, lex};
 use crate::error::{Error, Result};
 use crate::formats::text::error_at;
 use crate::group::{Dialect, Reading};
@@ -13,8 +14,7 @@ const MAX_NOTES: usize = 20;
 /// The tokens of a text, with a cursor.
 pub(super) struct Tokens {
     origin: String,
-    list: Vec<Token>,
-    kinds: Vec<Kind>,
+    list: Lexed,
     first_line: u32,
     /// The place of every token, if they are from inside a string.
     string_place: Option<Place>,
@@ -30,9 +30,9 @@ impl Tokens {
 
     /// For a text that starts on `line` of its file.
     pub(super) fn from_line(origin: &str, text: &str, dialect: Dialect, line: u32) -> Tokens {
-        let Lexed { tokens: list, kinds } = lex(text, dialect);
+        let list = lex(text, dialect);
         let reading = Reading::default();
-        Tokens { origin: origin.into(), list, kinds, first_line: line, string_place: None, at: 0, reading }
+        Tokens { origin: origin.into(), list, first_line: line, string_place: None, at: 0, reading }
     }
 
     /// Tokens for the contents of a string at `place`. All of them have its place.
@@ -40,17 +40,13 @@ impl Tokens {
         Tokens { string_place: Some(place), ..Tokens::new(&self.origin, text, Dialect::Paper) }
     }
 
-    fn token(&self, index: usize) -> Token {
-        self.list[index.min(self.end())]
-    }
-
     /// The index of the last token, which is [`Kind::End`].
     pub(super) fn end(&self) -> usize {
-        self.list.len() - 1
+        self.list.last().unwrap_or(0)
     }
 
     pub(super) fn kind_at(&self, index: usize) -> &Kind {
-        &self.kinds[self.token(index).kind()]
+        self.list.kind(index.min(self.end()))
     }
 
     pub(super) fn name_at(&self, index: usize) -> Option<&str> {
@@ -63,12 +59,13 @@ impl Tokens {
     }
 
     pub(super) fn place_at(&self, index: usize) -> Place {
-        self.string_place.unwrap_or(self.token(index).place(self.first_line))
+        let (line, column) = self.list.place(index.min(self.end()));
+        self.string_place.unwrap_or((self.first_line + line, column))
     }
 
     /// Whether the token with some index starts a line.
     pub(super) fn break_at(&self, index: usize) -> bool {
-        self.token(index).after_break()
+        self.list.after_break(index.min(self.end()))
     }
 
     pub(super) fn peek(&self) -> &Kind {
@@ -90,7 +87,7 @@ impl Tokens {
 
     /// Each kind of token that the text has.
     pub(super) fn kinds(&self) -> &[Kind] {
-        &self.kinds
+        &self.list.kinds
     }
 
     pub(super) fn is_at(&self, symbol: char) -> bool {
@@ -161,14 +158,14 @@ impl Tokens {
     /// Where the first of `names` that is followed by `symbol` is.
     pub(super) fn find(&self, names: &[&str], symbol: char) -> Option<Place> {
         let is_wanted = |kind: &Kind| kind.as_name().is_some_and(|name| names.contains(&name));
-        let searched = if self.kinds.iter().any(is_wanted) { self.end() } else { 0 };
+        let searched = if self.kinds().iter().any(is_wanted) { self.end() } else { 0 };
         let found = (0..searched)
             .find(|&at| is_wanted(self.kind_at(at)) && *self.kind_at(at + 1) == Kind::Symbol(symbol));
         found.map(|at| self.place_at(at))
     }
 
     pub(super) fn has(&self, kind: &Kind) -> bool {
-        self.kinds.contains(kind)
+        self.kinds().contains(kind)
     }
 
     /// Records a convention that was applied. A note never excuses a guess: what could be meant in two ways is refused.

@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use super::{Ending, Run, own_presentation};
 use crate::error::{Error, Result};
+use crate::group::Presentation;
 use crate::hyperbolic::triangles::Effort;
 use crate::job::Description;
 use crate::job::folder::{Folder, describe, not_ours};
@@ -12,21 +13,21 @@ use crate::job::settings::{GeneratorChoice, Goal, Proof, Resources, TriangleChoi
 use crate::job::watcher::Watcher;
 use crate::store::Monitor;
 
-/// Goes on to a stage that a question needs. The folder keeps its own flags and, if this is stopped, its result. After a run for the
+/// Goes on to a stage that a question about `expected` needs. The folder keeps its own flags and, if this is stopped, its result. After a run for the
 /// verdict, the rules of a finite group count as a structure unless the question `needs_a_multiplier`.
 pub(in crate::job) fn go_on_to(
     until: Until,
     needs_a_multiplier: bool,
-    path: &Path,
+    (path, expected): (&Path, &Presentation),
     resources: &Resources,
     monitor: &Arc<Monitor>,
 ) -> Result<()> {
     let description = describe(path)?;
-    let Description::Run { group, goal: own_goal, resources: own_resources } = &description else {
+    let Description::Run { goal: own_goal, resources: own_resources, .. } = &description else {
         return Err(not_ours(path));
     };
     let folder = &Folder::claim(path, &resources.clone().or(own_resources.clone()), monitor)?;
-    let given = &own_presentation(folder, &group.presentation()?)?;
+    let given = &own_presentation(folder, expected)?;
     let generators = if own_goal.any_generators() { GeneratorChoice::Any } else { GeneratorChoice::Given };
     let goal = Goal {
         until: Some(until),

@@ -60,8 +60,9 @@ pub(super) fn run_in(
     resources: &Resources,
     effort: Effort,
 ) -> Result<Outcome> {
-    let given = &own_presentation(folder, presentation)?;
     let engine = &folder.engine;
+    let _copies = presentation.reserve_copies(engine)?;
+    let given = &own_presentation(folder, presentation)?;
     let watcher = &Watcher::new(folder);
     let mut run = Run::new(folder, given, goal, effort, watcher)?;
     folder.recover()?;
@@ -219,6 +220,7 @@ impl<'a> Run<'a> {
             Upgrade::Confirmed => engine.amend(&self.proved).and_then(|()| self.export()),
             Upgrade::Withdrawn => {
                 // The claim goes from the result before it goes from the state, so that no crash leaves it unnoticed.
+                engine.monitor.shield(|| exports::remove_answers(engine, &self.folder.path))?;
                 self.export()?;
                 self.publish()?;
                 engine.save(&self.proved)?;

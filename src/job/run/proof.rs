@@ -7,7 +7,7 @@ use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::evidence::proof::{Expected, Written};
 use crate::evidence::{Origin, Proved};
-use crate::job::exports::REJECTED_PROOF;
+use crate::job::exports::{REJECTED_PROOF, remove_answers};
 use crate::results::{Partial, Unchecked};
 use crate::store::Stop;
 
@@ -89,6 +89,7 @@ impl Run<'_> {
         self.proved.written = Written::after_a_rejection();
         let work = std::mem::take(&mut self.proved);
         self.partial = None;
+        engine.monitor.shield(|| remove_answers(engine, &self.folder.path))?;
         self.export()?;
         self.write(&self.outcome(Some(reason.clone())))?;
         self.proved = work;

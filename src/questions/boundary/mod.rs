@@ -11,6 +11,7 @@ use hashbrown::{HashMap, HashSet};
 use serde::Serialize;
 
 use super::calculator::Calculator;
+use super::files::{BOUNDARY, heading};
 use super::levels::{Level, Surroundings};
 use super::word_set::WordSet;
 use super::{Geometry, Group};
@@ -88,36 +89,39 @@ impl Group {
         let engine = calculator.engine;
         let group = &geometry.solved;
         let generators = exportable(group.set.generators());
-        let write = |suffix: &str, nfa: Nfa, alphabet: fn(Vec<String>) -> Alphabet, names: StateNames| {
+        let lines = geometry.lines(engine)?;
+        let geodesics = geometry.geodesic_acceptor()?;
+        let (asymptotic, near) = geometry.asymptotic(calculator, geodesics)?;
+        let section = Section::of_boundary(&geometry.cylinders(&asymptotic)?, &group.proofs.shown_order);
+        self.archive.show(engine, &section);
+        let (parallel, names) = geometry.parallel(calculator, geodesics, &near)?;
+        let names = StateNames::Labels(names.iter().map(|word| vec![generators.spell(word)]).collect());
+
+        let files = self.archive.begin_files(engine, folder)?;
+        let write = |name: &str, nfa: Nfa, alphabet: fn(Vec<String>) -> Alphabet, names: StateNames| {
             let states = nfa.table.states();
             let automaton = Automaton::new(nfa.table.clone(), alphabet(generators.names.clone()));
-            let path = folder.join(format!("group.{suffix}"));
+            let head = heading("an automaton for the boundary", &group.given, Some(&group.set))
+                + &name.replace("group", "_RWS");
             let is_minimal = matches!(names, StateNames::None);
             write_record(
                 engine,
-                &path,
-                &format!("_RWS.{suffix}"),
+                &files.path(name),
+                &head,
                 &Automaton { nfa, ..automaton },
                 &names,
                 is_minimal,
-            )
-            .map(|()| states)
+            )?;
+            Ok::<_, Error>(states)
         };
-        let line_states = write("lines", geometry.lines(engine)?.into(), Alphabet::Named, StateNames::None)?;
-
-        let geodesics = geometry.geodesic_acceptor()?;
-        let (asymptotic, near) = geometry.asymptotic(calculator, geodesics)?;
-        let asymptotic_states =
-            write("asymptotic", asymptotic.clone().into(), Alphabet::Pairs, StateNames::None)?;
-        let section = Section::of_boundary(&geometry.cylinders(&asymptotic)?, &group.proofs.shown_order);
-        self.archive.show(engine, &section);
-
-        let (parallel, names) = geometry.parallel(calculator, geodesics, &near)?;
-        let names = StateNames::Labels(names.iter().map(|word| vec![generators.spell(word)]).collect());
+        let line_states = write(BOUNDARY[0], lines.into(), Alphabet::Named, StateNames::None)?;
+        let asymptotic_states = write(BOUNDARY[1], asymptotic.into(), Alphabet::Pairs, StateNames::None)?;
+        let parallel_states = write(BOUNDARY[2], from_anywhere(parallel), Alphabet::Pairs, names)?;
+        files.publish(BOUNDARY.map(String::from))?;
         Ok(Boundary {
             line_states,
             asymptotic_states,
-            parallel_states: write("parallel", from_anywhere(parallel), Alphabet::Pairs, names)?,
+            parallel_states,
             generators: group.proofs.generators.clone(),
             added_generators: group.set.definitions().collect(),
         })

@@ -10,7 +10,7 @@ use crate::group::{Element, GeneratingSet};
 use crate::questions::axis::Motion;
 use crate::questions::calculator::Calculator;
 use crate::questions::word_set::{Tree, WordSet};
-use crate::questions::{Geometry, Group};
+use crate::questions::{Geometry, Group, check_length};
 
 /// The classes that have been met. That of the identity counts as met from the start.
 pub(in crate::questions) struct Classes<'a> {
@@ -115,10 +115,11 @@ pub(in crate::questions) fn each_element(
 }
 
 impl Group {
-    /// The short-lex least word of each conjugacy class that has one of up to `length` letters, in order. Words, lengths and the
+    /// The short-lex least word of each conjugacy class that has one of up to `length` letters, at most a million, in order. Words, lengths and the
     /// order are those of the presentation's generators. The group must be hyperbolic, and
     /// [δ is computed](Group#questions-that-need-δ) if need be.
     pub fn classes(&self, length: usize) -> Result<Vec<String>> {
+        check_length(length)?;
         self.ask()?;
         let (group, geometry) = self.hyperbolic()?;
         let monitor = &group.engine.monitor;

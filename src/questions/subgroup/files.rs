@@ -1,17 +1,24 @@
-//! The files that KBMAG's `gpsubwa` and `gpsubpres` write.
+//! The files that KBMAG has for a subgroup: its generators, and what `gpsubwa` and `gpsubpres` write.
 
 use std::fmt::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
-use super::Subgroup;
 use super::dictionary::Dictionary;
 use super::symbols::spell;
+use super::{Listed, Subgroup};
 use crate::automata::Word;
 use crate::error::{Error, Result};
 use crate::formats::automaton::{Alphabet, Automaton, StateNames, write_record};
-use crate::formats::presentation::exportable;
+use crate::formats::presentation::{exportable, parse_subgroup, read_file};
+use crate::formats::text::is_gap_name;
+use crate::group::GeneratingSet;
+use crate::questions::files::{OF_A_SUBGROUP, heading, is_ours, list};
 
 impl Subgroup {
+    fn heading(&self, set: Option<&GeneratingSet>) -> String {
+        heading(&format!("the subgroup <{}>", list(self.generators())), &self.host.given, set)
+    }
+
     /// Writes the minimal automaton of its short-lex words, in KBMAG's format. It fails if there is
     /// [none](Subgroup::acceptor_states).
     pub fn write_acceptor(&self, path: impl AsRef<Path>) -> Result<()> {
@@ -21,7 +28,10 @@ impl Subgroup {
         };
         let letters = Alphabet::Named(exportable(solved.set.generators()).names);
         let automaton = &Automaton::new(language.table.clone(), letters);
-        write_record(&self.host.engine, path.as_ref(), "_RWS_Sub.wa", automaton, &StateNames::None, true)
+        let head = self.heading(Some(&solved.set)) + "_RWS.wa";
+        // KBMAG names states by their cosets, and `gpchecksubwa` crashes if none has a name. Those that accept stand for H.
+        let cosets = StateNames::Labels(vec![vec![solved.set.generators().spell(&[])]]);
+        write_record(&self.host.engine, path.as_ref(), &head, automaton, &cosets, true)
     }
 
     /// Writes its presentation as GAP input: the free group `_xg` on `_x1`, `_x2`, …, and the list `_x_relators`.
@@ -33,15 +43,75 @@ impl Subgroup {
             None => format!("_x{}", symbol + 1),
             Some(place) => format!("_w{}", place + 1),
         };
-        let mut text = format!("_xg := FreeGroup({count});\n");
+        let mut text = format!("{}_xg := FreeGroup({count});\n", self.heading(None));
         for (place, (_, word)) in self.generators().into_iter().enumerate() {
             let _ = writeln!(text, "{} := _xg.{}; # {word}", name(place), place + 1);
         }
-        for (symbol, word) in (count..).zip(&symbols.definitions) {
+        // An abbreviation that no relator needs would look like a relator that has been left out.
+        let is_needed = symbols.needed_by(relators);
+        for (symbol, word) in (count..).zip(&symbols.definitions).filter(|(symbol, _)| is_needed[*symbol]) {
             let _ = writeln!(text, "{} := {};", name(symbol), spell(word, name));
         }
         let lines = Vec::from_iter(relators.iter().map(|word: &Word| format!("\n  {}", spell(word, name))));
         let _ = writeln!(text, "_x_relators:=[{}\n];", lines.join(","));
         self.host.engine.disk.replace_with(path.as_ref(), text)
+    }
+
+    /// KBMAG's record of its generators, in the letters of any acceptor.
+    fn record(&self) -> String {
+        let Listed { names, words } = &self.listed;
+        let set = self.found.solved.as_ref().map(|solved| &solved.set);
+        let letters = exportable(set.map_or(&self.host.given.generators, GeneratingSet::generators));
+        let spell = |word: &Word| {
+            letters.spell_with_powers(&set.map_or_else(|| word.clone(), |set| set.rename_given(word)))
+        };
+        // KBMAG takes no empty list.
+        let spelt = if words.is_empty() {
+            letters.spell(&[])
+        } else {
+            Vec::from_iter(words.iter().map(spell)).join(",\n    ")
+        };
+        let has_own_names =
+            *names != Listed::numbered(words.clone()).names && names.iter().all(|name| is_gap_name(name));
+        let names = if has_own_names {
+            format!(",\n  subGeneratorNames := [{}]", names.join(","))
+        } else {
+            String::new()
+        };
+        format!("{}_RWS_Sub := rec(\n  subGenerators := [\n    {spelt}\n  ]{names}\n);\n", self.heading(set))
+    }
+
+    /// Puts into `folder` its generators under `name`, with its acceptor if it has one and its presentation if it `is_presented`,
+    /// in the place of all those of an earlier subgroup. Returns their paths.
+    pub(crate) fn write_files(&self, folder: &Path, name: &str, is_presented: bool) -> Result<Vec<PathBuf>> {
+        let engine = &self.host.engine;
+        let files = self.host.archive.begin_files(engine, folder)?;
+        let [acceptor, presentation] = OF_A_SUBGROUP.map(|ending| format!("{name}{ending}"));
+        let mut written = Vec::new();
+        if self.language().is_some() {
+            self.write_acceptor(files.path(&acceptor))?;
+            written.push(folder.join(&acceptor));
+        }
+        if is_presented {
+            self.write_presentation(files.path(&presentation))?;
+            written.push(folder.join(&presentation));
+        }
+        let mut earlier = vec![acceptor, presentation];
+        let path = folder.join(name);
+        let is_theirs = path.exists() && !is_ours(&path);
+        let is_the_same = || {
+            let listed =
+                read_file(&path).and_then(|bytes| parse_subgroup(name, &bytes, self.host.vocabulary()));
+            listed.is_ok_and(|listed| listed.words == self.listed.words)
+        };
+        if !written.is_empty() && !(is_theirs && is_the_same()) {
+            if is_theirs {
+                engine.move_aside(&path)?;
+            }
+            engine.disk.replace_with(&files.path(name), self.record())?;
+            written.push(path);
+        }
+        earlier.extend((!is_theirs).then(|| name.to_owned()));
+        files.publish(earlier).map(|()| written)
     }
 }

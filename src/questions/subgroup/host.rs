@@ -33,7 +33,7 @@ pub struct Host {
     vocabulary: Arc<Vocabulary>,
     /// The best solution of the word problem so far.
     solved: Arc<Mutex<Option<Arc<Solved>>>>,
-    archive: Arc<dyn Archive>,
+    pub(super) archive: Arc<dyn Archive>,
     /// Whether each question has the whole of the time limit.
     renews_time_limit: bool,
 }

@@ -85,6 +85,18 @@ impl Symbols {
         Ok(vec![Symbols::letter(self.count() - 1)])
     }
 
+    /// For each symbol, whether some words use it, directly or through abbreviations.
+    pub(super) fn needed_by(&self, words: &[Word]) -> Vec<bool> {
+        let mut is_needed = vec![false; self.count()];
+        words.iter().flatten().for_each(|x| is_needed[x.index() / 2] = true);
+        for (place, definition) in self.definitions.iter().enumerate().rev() {
+            if is_needed[self.generators + place] {
+                definition.iter().for_each(|x| is_needed[x.index() / 2] = true);
+            }
+        }
+        is_needed
+    }
+
     /// All of them as letters, with no names.
     pub(super) fn letters(&self) -> Generators {
         let inverses = Word::from_iter((0..2 * self.count() as u16).map(|letter| Letter(letter ^ 1)));

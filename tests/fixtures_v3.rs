@@ -1,0 +1,98 @@
+//! What format version 3 stored must open, whole, in every later release. Release bd09543 wrote these files: never
+//! write them again.
+
+mod common;
+
+use common::*;
+use serde_json::{Value, json};
+
+fn fixtures() -> Sandbox {
+    let sandbox = Sandbox::new();
+    sandbox.shell(&format!("cp -r '{}'/* .", project("tests/fixtures/v3")));
+    sandbox
+}
+
+/// A result without what differs from one process, or one release, to the next.
+fn claims(mut result: Value) -> Value {
+    for field in ["resources", "partial", "notes"] {
+        result.as_object_mut().unwrap().remove(field);
+    }
+    result
+}
+
+#[test]
+fn finished_runs_keep_their_results_and_files() {
+    let sandbox = fixtures();
+    for folder in ["finished", "flat", "factors", "imported"] {
+        let stored: Value = serde_json::from_str(&sandbox.read(&format!("{folder}/result.json"))).unwrap();
+        sandbox.assert_proved(folder, &stored);
+        let files =
+            || sandbox.shell(&format!("cksum {folder}/group* {folder}/certificate.json {folder}/proof.txt"));
+        let before = files();
+        assert_eq!(sandbox.json(0, &["check", folder])["verdict"], stored["verdict"], "{folder}");
+        let output = sandbox.run(0, &["resume", folder, "--json"]);
+        assert!(
+            !output.err.contains("proved") && !output.err.contains("warning"),
+            "{folder}: {}",
+            output.err
+        );
+        assert_eq!(claims(serde_json::from_str(&output.out).unwrap()), claims(stored), "{folder}");
+        assert_eq!(files(), before, "{folder}");
+    }
+    assert_eq!(sandbox.run(0, &["reduce", "finished", "A*b^2"]).out, "a*B\n");
+    assert_eq!(sandbox.json(0, &["decide", "finished/group.sub.pres"])["verdict"], "hyperbolic");
+}
+
+#[test]
+fn stopped_runs_go_on() {
+    let sandbox = fixtures();
+    for (folder, name, value) in
+        [("count", "triangles.delta", json!(12)), ("race", "verdict", json!("hyperbolic"))]
+    {
+        sandbox.run(3, &["resume", folder, "--time-limit", "0"]);
+        let output = sandbox.run(0, &["resume", folder, "--json"]);
+        let said = |text| output.err.contains(text);
+        assert!(said("continuing") && !said("warning") && !said("other inputs"), "{folder}: {}", output.err);
+        let result = serde_json::from_str(&output.out).unwrap();
+        sandbox.assert_proved(folder, &result);
+        assert_eq!(*field(&result, name), value);
+    }
+}
+
+/// That release called the (2,3,6) triangle group finite here, from the structure of its quotient of order 12.
+#[test]
+fn an_assumed_import_is_withdrawn_with_its_answers() {
+    let sandbox = fixtures();
+    assert!(sandbox.read("assumed/report.html").contains("The group is finite"));
+    let status = sandbox.run(0, &["status", "assumed", "--json"]);
+    let shown: Value = serde_json::from_str(&status.out).unwrap();
+    assert!(status.err.contains("WITHDRAWN") && shown["verdict"].is_null() && shown["order"].is_null());
+    assert!(sandbox.run(2, &["order", "assumed", "ab"]).err.contains("WITHDRAWN"));
+
+    sandbox.shell("mkdir -p out/entries");
+    let result: Value = serde_json::from_str(&sandbox.read("assumed/result.json")).unwrap();
+    sandbox
+        .write("out/entries/key.json", json!({"index": 0, "allowance": null, "result": result}).to_string());
+    assert_eq!(sandbox.json(0, &["gather", "out"])["hyperbolic"], 0);
+
+    sandbox.run(3, &["resume", "assumed", "--time-limit", "0"]);
+    assert_eq!(sandbox.shell("ls assumed"), "group\nreport.html\nresult.json\nstate\n");
+    let result = sandbox.json(0, &["resume", "assumed"]);
+    sandbox.assert_proved("assumed", &result);
+    assert_eq!(result["verdict"], "not hyperbolic");
+}
+
+/// That release took two of these three groups for free ones.
+#[test]
+fn a_batch_does_again_what_was_misread() {
+    let sandbox = fixtures();
+    let again = ["batch", "batch/list.txt", "--out", "batch/out", "--until", "verdict", "--json"];
+    let output = sandbox.run(1, &again);
+    assert!(
+        output.err.contains("2 of 3 groups to run") && output.err.contains("READ ANOTHER GROUP"),
+        "{}",
+        output.err
+    );
+    let tally: Value = serde_json::from_str(&output.out).unwrap();
+    assert_eq!(["hyperbolic", "not_hyperbolic", "failed"].map(|it| &tally[it]), [1, 1, 1]);
+}
