@@ -10,7 +10,14 @@ BindGlobal("ThintriIsHyperbolic", G -> THINTRI.Then(THINTRI.Decide(G), result ->
 
 BindGlobal("ThintriResult", G -> THINTRI.Then(THINTRI.Decide(G), StructuralCopy));
 
-BindGlobal("ThintriFolder", G -> ShallowCopy(THINTRI.Home(G).folder));
+BindGlobal("ThintriFolder", function(G)
+  local home;
+  home := THINTRI.Home(G);
+  if THINTRI.HasMoved(home) then
+    THINTRI.Run(G, home.flags, ReturnTrue : workDir := fail);
+  fi;
+  return ShallowCopy(home.folder);
+end);
 
 BindGlobal("ThintriSize", function(G)
   local result, seconds, isKnown;
@@ -84,7 +91,7 @@ BindGlobal("ThintriIsConjugate", {G, u, v} -> THINTRI.Then(ThintriConjugator(G, 
 
 BindGlobal("ThintriCentralizer", function(G, element)
   THINTRI.Home(G);
-  return THINTRI.OfHyperbolic(G, "centraliser", [THINTRI.Text(G, element), "--no-length"], [], "generators",
+  return THINTRI.OfHyperbolic(G, "centraliser", ["-", "--no-length"], [THINTRI.Text(G, element)], "generators",
     answer -> SubgroupNC(G, List(answer.generators, text -> THINTRI.Element(G, text))));
 end);
 

@@ -19,6 +19,11 @@ end;
 
 # `convert` of an answer about H that `isEnough`, or `fail`.
 THINTRI.OfSubgroup := function(H, flags, isEnough, convert)
+  return THINTRI.OfSubgroupWith(H, flags, "", isEnough, convert);
+end;
+
+# The same with some `input`.
+THINTRI.OfSubgroupWith := function(H, flags, input, isEnough, convert)
   local G, home, test;
   G := THINTRI.Whole(H);
   home := THINTRI.Home(G);
@@ -33,7 +38,7 @@ THINTRI.OfSubgroup := function(H, flags, isEnough, convert)
     return isEnough(answer);
   end;
   flags := Concatenation(["--file", THINTRI.SubgroupFile(G, H, "first"), "--out", Filename(home.scratch, "subgroup")], flags);
-  return THINTRI.Then(THINTRI.Ask(G, Concatenation(["subgroup", home.folder], flags), "", test), convert);
+  return THINTRI.Then(THINTRI.Ask(G, Concatenation(["subgroup", fail], flags), input, test), convert);
 end;
 
 # The field of the answer with some name.
@@ -71,11 +76,11 @@ BindGlobal("ThintriPresentation", H -> THINTRI.OfSubgroup(H, [], THINTRI.Has("re
   answer -> THINTRI.FreeOn(H) / THINTRI.WordsOn(H, answer, answer.relators)));
 
 BindGlobal("ThintriContains", {H, element} ->
-  THINTRI.OfSubgroup(H, ["--contains", THINTRI.Text(THINTRI.Whole(H), element)],
+  THINTRI.OfSubgroupWith(H, ["--contains", "-"], THINTRI.Text(THINTRI.Whole(H), element),
     answer -> answer.contains[1] <> fail, answer -> answer.contains[1]));
 
 BindGlobal("ThintriExpression", {H, element} ->
-  THINTRI.OfSubgroup(H, ["--contains", THINTRI.Text(THINTRI.Whole(H), element)],
+  THINTRI.OfSubgroupWith(H, ["--contains", "-"], THINTRI.Text(THINTRI.Whole(H), element),
     answer -> answer.contains[1] = false or answer.expressions[1] <> fail,
     function(answer)
       if answer.contains[1] = false then

@@ -22,7 +22,12 @@ THINTRI.Spell := function(names, word)
   if IsEmpty(powers) then
     return "IdWord";
   fi;
-  power := i -> Concatenation(names[powers[2 * i - 1]], "^", String(powers[2 * i]));
+  power := function(i)
+    if powers[2 * i] = 1 then
+      return names[powers[2 * i - 1]];
+    fi;
+    return Concatenation(names[powers[2 * i - 1]], "^", String(powers[2 * i]));
+  end;
   return JoinStringsWithSeparator(List([1 .. Length(powers) / 2], power), "*");
 end;
 

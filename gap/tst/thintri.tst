@@ -45,6 +45,24 @@ fail
 gap> ThintriIndex(Subgroup(G, [G.1]) : timeLimit := 1);
 infinity
 
+# A long word, and a folder that is replaced.
+gap> K := F / [F.1^2, F.2^3, (F.1 * F.2)^7];; long := Comm(K.1, K.2)^20000;;
+gap> ThintriContains(Subgroup(K, [Comm(K.1, K.2)]), long * K.2);
+false
+gap> Length(GeneratorsOfGroup(ThintriCentralizer(K, (K.1 * K.2)^35001))) > 0;
+true
+gap> place := DirectoryTemporary();; level := InfoLevel(InfoWarning);; SetInfoLevel(InfoWarning, 0);
+gap> ThintriIsHyperbolic(K : workDir := place) and IsExistingFile(Filename(place, "proof.txt"));
+true
+gap> RemoveDirectoryRecursively(ShallowCopy(Filename(place, "")));;
+gap> ThintriSize(F / [F.1^2, F.2^3, (F.1 * F.2)^3] : workDir := place);
+12
+gap> ThintriOrder(K, K.1 * K.2);
+7
+gap> ThintriOrder(K, K.1 * K.2 : workDir := 7);
+Error, the option workDir must be the name of a folder, or a Directory
+gap> ResetOptionsStack(); SetInfoLevel(InfoWarning, level);
+
 # Errors.
 gap> ThintriIsConjugate(G, G.1, G.2);
 Error, thintri has failed

@@ -31,6 +31,7 @@ fn with(options: Options, name: &str, value: &str) -> Option<Options> {
         ("checkpoint_every", _) => options.checkpoint_every(duration(value)?),
         ("seed", _) => options.seed(value.parse().ok()?),
         ("max_bigon_width", _) => options.max_bigon_width(value.parse().ok()?),
+        ("group_name", _) => options.group_name(value),
         ("no_check", "True") => options.no_check(),
         ("no_check", "False") => options,
         ("until", "verdict") => options.until(Until::Verdict),
@@ -51,6 +52,13 @@ fn with(options: Options, name: &str, value: &str) -> Option<Options> {
 
 #[pyclass(frozen, module = "thintri._native")]
 pub struct Presentation(thintri::Presentation);
+
+#[pymethods]
+impl Presentation {
+    fn notes(&self) -> Vec<String> {
+        self.0.notes().into()
+    }
+}
 
 /// The lines of a log that have not been taken, each with whether it is a warning.
 type Log = Arc<Mutex<Vec<(String, bool)>>>;
@@ -94,16 +102,10 @@ impl Job {
         std::mem::take(&mut self.log.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
-    fn read(
-        &self,
-        py: Python,
-        origin: &str,
-        text: &[u8],
-        order: Vec<String>,
-    ) -> PyResult<(Presentation, Vec<String>)> {
+    fn read(&self, py: Python, origin: &str, text: &[u8], order: Vec<String>) -> PyResult<Presentation> {
         let read = || {
-            let (given, notes) = thintri::read(origin, text, &self.options)?;
-            Ok((Presentation(if order.is_empty() { given } else { given.reordered(&order)? }), notes))
+            let (given, _) = thintri::read(origin, text, &self.options)?;
+            Ok(Presentation(if order.is_empty() { given } else { given.reordered(&order)? }))
         };
         py.detach(read).map_err(raise)
     }
@@ -119,15 +121,22 @@ impl Job {
             .map_err(raise)
     }
 
-    fn open(&self, py: Python, folder: PathBuf) -> PyResult<Group> {
-        let group = py.detach(|| thintri::Group::open(folder, &self.options)).map_err(raise)?;
+    fn open(&self, py: Python, folder: PathBuf, about: &str) -> PyResult<Group> {
+        let options = self.options.clone().about(about);
+        let group = py.detach(|| thintri::Group::open(folder, &options)).map_err(raise)?;
         group.interrupt_when(is_interrupted);
         Ok(Group(group))
     }
 
-    fn subgroup(&self, py: Python, folder: PathBuf, generators: Vec<String>) -> PyResult<Subgroup> {
-        let subgroup =
-            py.detach(|| thintri::Subgroup::open(folder, &generators, &self.options)).map_err(raise)?;
+    fn subgroup(
+        &self,
+        py: Python,
+        folder: PathBuf,
+        about: &str,
+        generators: Vec<String>,
+    ) -> PyResult<Subgroup> {
+        let options = self.options.clone().about(about);
+        let subgroup = py.detach(|| thintri::Subgroup::open(folder, &generators, &options)).map_err(raise)?;
         subgroup.interrupt_when(is_interrupted);
         Ok(Subgroup(subgroup))
     }

@@ -1,6 +1,7 @@
 //! `thintri._native`: the public Rust library, one call for one call. The Python beside it gives it its manners.
 
 mod engine;
+mod folder;
 mod group;
 mod job;
 mod subgroup;
@@ -50,6 +51,7 @@ mod _native {
     use super::{
         Error, InputError, Rejected, Stopped,
         engine::{Automaton, Engine},
+        folder::{Scratch, presentation_in},
         group::{Group, Words},
         job::{Job, Presentation},
         subgroup::Subgroup,

@@ -8,6 +8,7 @@ import math
 import multiprocessing
 import os
 import pickle
+import shutil
 import signal
 import subprocess
 import sys
@@ -226,3 +227,51 @@ def test_the_wheel_is_fit_to_publish() -> None:
     assert "Apache License" in (wheel.read_text("licenses/LICENSE-APACHE") or "")
     assert "Permission is hereby granted" in (wheel.read_text("licenses/LICENSE-MIT") or "")
     assert "-linux_" not in (wheel.read_text("WHEEL") or "-linux_")
+
+
+def test_a_replaced_folder_gives_no_answer_about_its_new_group(tmp_path: Path) -> None:
+    for is_opened in (False, True):
+        folder = tmp_path / str(is_opened)
+        group = thintri.decide("F := FreeGroup(2); x := F.1*F.2; F/[F.1^2, F.2^3, x^7];", work_dir=folder)
+        copy = pickle.loads(pickle.dumps(group))
+        if is_opened:
+            group.reduce("x")
+        shutil.rmtree(folder)
+        thintri.decide("<f1, f2 | f1^2, f2^3, (f1*f2)^3>", work_dir=folder)
+        assert group._repr_html_() is None
+        with pytest.warns(UserWarning, match="no longer holds"):
+            assert group.element_order("x") == 7 and group.subgroup("x").index == math.inf
+        with pytest.warns(UserWarning, match="no longer holds"):
+            assert thintri.check(copy)["order"] == "infinite"
+        assert thintri.open(folder).order == 12
+
+
+def test_a_forked_child_leaves_its_parents_folder() -> None:
+    script = f"""
+import os, sys, thintri
+group = thintri.decide({TRIANGLE!r})
+if os.fork() == 0:
+    sys.exit(group.element_order("ab"))
+print(os.waitstatus_to_exitcode(os.wait()[1]), (group.folder / "proof.txt").exists(), group.folder)
+"""
+    environment = {**os.environ, "TMPDIR": "/dev/shm"}
+    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True, env=environment)
+    code, is_there, folder = done.stdout.split()
+    assert (code, is_there) == ("7", "True") and not folder.startswith("/dev/shm") and not Path(folder).parent.exists()
+
+
+def test_names_that_differ_in_case_and_scripts_with_several_groups() -> None:
+    free, small, capital = free_group("a, A")
+    assert thintri.decide(FpGroup(free, [small**2, capital**3, (small * capital) ** 5])).order == 60
+    script = "F := FreeGroup(1); G := F/[F.1^4]; H := G/[G.1^2];"
+    assert [thintri.decide(script, group_name=name, quiet=True).order for name in "GH"] == [4, 2]
+    manifold = snappy.Manifold("m004(2,0)").fundamental_group()
+    group = thintri.decide(manifold, quiet=True)
+    assert all(group.reduce(word.swapcase()[::-1]) == "IdWord" for word in manifold.relators())
+
+
+@pytest.mark.skipif("THINTRI_CORPUS" not in os.environ, reason="needs THINTRI_CORPUS")
+def test_the_corpus_has_a_script_that_replaces_its_folder(tmp_path: Path) -> None:
+    script = Path(os.environ["THINTRI_CORPUS"]).absolute() / "misread/other/replaced-folder.py"
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True, check=True, cwd=tmp_path)
+    assert done.stdout == "<a, b | a^2, b^3, (a*b)^7> 7\ninf ['h1^7']\n"

@@ -4,9 +4,8 @@ import html
 import itertools
 import json
 import os
-import tempfile
-import weakref
-from collections.abc import Iterable, Iterator
+import warnings
+from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
@@ -14,6 +13,7 @@ from typing import Any
 
 from . import _native
 from ._answers import Centraliser, Growth, Properties, TorsionClass, size_of
+from ._request import Request, Scratch, holds
 from ._subgroup import Subgroup
 from ._waiting import Setting, attend
 
@@ -43,9 +43,9 @@ class Group:
         folder: Path,
         result: dict[str, Any],
         flags: dict[str, Setting],
-        scratch: tempfile.TemporaryDirectory[str] | None = None,
+        request: Request,
+        scratch: Scratch | None = None,
         solved: _native.Group | None = None,
-        notes: Iterable[str] = (),
     ) -> None:
         #: The run's folder, with its proof, certificate and report.
         self.folder = folder.absolute()
@@ -53,7 +53,7 @@ class Group:
         self.result = result
         self.presentation: str = result["presentation"]
         #: The conventions that were applied in reading the presentation.
-        self.notes = list(notes)
+        self.notes: list[str] = result["notes"]
         #: "hyperbolic" or "not hyperbolic".
         self.verdict: str | None = result["verdict"]
         #: Whether the stand-alone checker has accepted `proof.txt`. If not, `result["why_unchecked"]` says why.
@@ -74,31 +74,40 @@ class Group:
         self.geodesic_delta: int | None = (result["geodesic_triangles"] or {}).get("delta")
         self._flags = flags
         self._opened = solved
-        self._is_temporary = scratch is not None
-        if scratch is not None:
-            weakref.finalize(self, scratch.cleanup)
+        self._request = request
+        self._scratch = scratch
 
-    def __getstate__(self) -> tuple[dict[str, Any], dict[Path, bytes]]:
+    def __getstate__(self) -> tuple[dict[str, Any], dict[Path, bytes] | None]:
         """A temporary folder goes with this object, so a copy, or another process, gets its files."""
-        paths = self.folder.rglob("*") if self._is_temporary else ()
-        files = {path.relative_to(self.folder): path.read_bytes() for path in paths if path.is_file()}
-        return {**self.__dict__, "_opened": None}, files
+        files = None
+        if self._scratch is not None:
+            paths = self.folder.rglob("*")
+            files = {path.relative_to(self.folder): path.read_bytes() for path in paths if path.is_file()}
+        return {**self.__dict__, "_opened": None, "_scratch": None}, files
 
-    def __setstate__(self, state: tuple[dict[str, Any], dict[Path, bytes]]) -> None:
+    def __setstate__(self, state: tuple[dict[str, Any], dict[Path, bytes] | None]) -> None:
         fields, files = state
         self.__dict__.update(fields)
-        if self._is_temporary:
-            scratch = tempfile.TemporaryDirectory(suffix=".thintri")
-            weakref.finalize(self, scratch.cleanup)
-            self.folder = Path(scratch.name).absolute()
+        if files is not None:
+            self._scratch = Scratch()
+            self.folder = self._scratch.folder
             for name, contents in files.items():
                 (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (self.folder / name).write_bytes(contents)
 
+    def _home(self) -> Path:
+        """The folder. If that no longer holds this group, the run is first done again in a temporary one."""
+        if not holds(self.folder, self.presentation):
+            warnings.warn(f"{self.folder} no longer holds this group, so its run is done again elsewhere", stacklevel=3)
+            folder, result, scratch = self._request.carry_out(None, quiet=True)
+            self.__dict__.update(vars(Group(folder, result, self._flags, self._request, scratch)))
+        return self.folder
+
     @property
     def _solved(self) -> _native.Group:
         if self._opened is None:
-            self._opened = attend(lambda job: job.open(self.folder), self._flags, quiet=False)
+            folder = self._home()
+            self._opened = attend(lambda job: job.open(folder, self.presentation), self._flags, quiet=False)
         return self._opened
 
     @property
@@ -176,7 +185,8 @@ class Group:
 
     def write_boundary(self, folder: str | os.PathLike[str] | None = None) -> dict[str, Any]:
         """Does what `thintri boundary` does, by default into the run's folder, and returns its JSON."""
-        written: dict[str, Any] = json.loads(self._hyperbolic.write_boundary(Path(folder or self.folder)))
+        path = Path(folder or self._home())
+        written: dict[str, Any] = json.loads(self._hyperbolic.write_boundary(path))
         return written
 
     def subgroup(self, *generators: str, time_limit: Setting = None) -> Subgroup:
@@ -186,7 +196,9 @@ class Group:
         far, and the same call goes on from there.
         """
         flags = self._flags if time_limit is None else {**self._flags, "time_limit": time_limit}
-        return Subgroup(attend(lambda job: job.subgroup(self.folder, list(generators)), flags, quiet=False), self)
+        folder = self._home()
+        found = attend(lambda job: job.subgroup(folder, self.presentation, list(generators)), flags, quiet=False)
+        return Subgroup(found, self)
 
     def __repr__(self) -> str:
         delta = "" if self.delta is None else f", δ = {self.delta}"
@@ -198,7 +210,7 @@ class Group:
         """The report, in a frame that keeps its style apart from the notebook's."""
         report = self.folder / "report.html"
         # A report that an earlier release wrote may claim what has since been withdrawn.
-        if self.verdict is None or not report.exists():
+        if self.verdict is None or not report.exists() or not holds(self.folder, self.presentation):
             return None
         page = html.escape(report.read_text(encoding="utf-8"))
         return f'<iframe srcdoc="{page}" sandbox style="width: 100%; height: 40em; border: 0"></iframe>'

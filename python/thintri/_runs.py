@@ -2,16 +2,15 @@
 
 import json
 import os
-import sys
-import tempfile
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
 from ._group import Group
-from ._native import InputError, Stopped
+from ._native import InputError, presentation_in
+from ._request import Request
 from ._sources import presentation
-from ._waiting import Setting, attend, job_with
+from ._waiting import Setting, attend
 
 AnyPath = str | os.PathLike[str]
 
@@ -28,23 +27,12 @@ def run(
     call with the same `work_dir` continues a run. Without one, the folder is temporary and lasts as long as the result.
     A run that ends at a limit raises `Stopped`. One on a group that is not hyperbolic does not: it has a verdict and no
     δ. Unless it is `quiet`, a note on each convention that was applied in reading the group goes to standard error.
+    `group_name` is the variable that holds the group, in a script that makes several.
     """
     letters = order.replace(",", " ").split() if isinstance(order, str) else list(map(str, order))
-    given, notes = job_with(flags).read(*presentation(group), letters)
-    if not quiet:
-        sys.stderr.writelines(f"note: {note}\n" for note in notes)
-    scratch = tempfile.TemporaryDirectory(suffix=".thintri") if work_dir is None else None
-    folder = Path(scratch.name if scratch else work_dir or "")
-    try:
-        result = json.loads(attend(lambda job: job.run(given, folder), flags, quiet))
-        if result["status"] == "stopped":
-            kept = f"Call again with work_dir={str(folder)!r} to continue."
-            raise Stopped(f"{result['reason']}. {'Give a work_dir to keep the work.' if work_dir is None else kept}")
-    except BaseException:
-        if scratch:
-            scratch.cleanup()
-        raise
-    return Group(folder, result, {name: flags.get(name) for name in ("memory", "threads")}, scratch, notes=notes)
+    request = Request(presentation(group), letters, flags)
+    folder, result, scratch = request.carry_out(None if work_dir is None else Path(work_dir), quiet)
+    return Group(folder, result, {name: flags.get(name) for name in ("memory", "threads")}, request, scratch)
 
 
 def decide(
@@ -58,12 +46,16 @@ def decide(
 
 def open(folder: AnyPath, **flags: Setting) -> Group:
     """The group in a run's folder, which must have a verdict or a solved word problem. The run may still be going."""
-    solved = attend(lambda job: job.open(Path(folder)), flags, quiet=True)
-    return Group(Path(folder), json.loads(solved.to_json()), flags, solved=solved)
+    held = presentation_in(Path(folder))
+    solved = attend(lambda job: job.open(Path(folder), held), flags, quiet=True)
+    result = json.loads(solved.to_json())
+    generators = "any" if result["added_generators"] else "given"
+    goal: dict[str, Setting] = {"until": "verdict" if result["verdict"] else "automatic", "generators": generators}
+    return Group(Path(folder), result, flags, Request(("presentation", held.encode()), [], flags | goal), solved=solved)
 
 
 def check(certificate: AnyPath | Group, *, quiet: bool = False, **flags: Setting) -> dict[str, Any]:
     """Checks a certificate, or that of a folder or a group. Returns what it proves, or raises `Rejected`."""
-    path = certificate.folder if isinstance(certificate, Group) else Path(certificate)
+    path = certificate._home() if isinstance(certificate, Group) else Path(certificate)
     proved: dict[str, Any] = json.loads(attend(lambda job: job.check(path), flags, quiet))
     return proved

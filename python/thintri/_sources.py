@@ -25,7 +25,9 @@ def _from_powers(names: list[str], relators: Iterable[Iterable[tuple[object, int
         if not re.fullmatch(r"[^\W\d]\w*", name):
             raise InputError(f"cannot take {name!r} as the name of a generator")
     words = ("*".join(f"{symbol}^{power}" for symbol, power in relator) or "1" for relator in relators)
-    return f"<{', '.join(names)} | {', '.join(words)}>"
+    # In quotes, a and A are two generators.
+    listed = (f'"{name}"' for name in names)
+    return f"<{', '.join(listed)} | {', '.join(words)}>"
 
 
 def _from_sage(group: Any) -> str:  # noqa: ANN401

@@ -67,3 +67,36 @@ fn an_interrupt_enters_the_break_loop_and_return_goes_on() {
     assert_eq!(printed.matches("user interrupt").count(), 2, "{printed}");
     assert!(printed.trim_end().ends_with("false"), "{printed}");
 }
+
+#[test]
+fn sessions_from_one_workspace_have_folders_of_their_own() {
+    let Some(sandbox) = installed() else { return };
+    let start = "LoadPackage(\"thintri\");; F := FreeGroup(2);; G := F / [F.1^2, F.2^3, (F.1 * F.2)^7];; ThintriOrder(G, G.1);;";
+    let folder = "Print(ThintriOrder(G, G.2), \" \", ThintriFolder(G), \"\\n\");";
+    sandbox.write("ask.g", format!("{folder} QUIT;"));
+    // The second session runs while the first still has its folder.
+    sandbox.write(
+        "save.g",
+        format!("{start}\nSaveWorkspace(\"saved\");; Exec(\"{GAP} -L saved ask.g\"); {folder} QUIT;"),
+    );
+    let printed = sandbox.shell(&format!("HOME=$PWD {GAP} <save.g"));
+    let [other, own] = Vec::from_iter(printed.lines().filter_map(|line| line.strip_prefix("3 ")))[..] else {
+        panic!("{printed}")
+    };
+    assert!(other != own && [other, own].iter().all(|folder| !sandbox.path(folder).exists()), "{printed}");
+}
+
+#[test]
+fn a_program_that_dies_is_not_said_to_be_interrupted() {
+    let Some(sandbox) = installed() else { return };
+    sandbox.write(
+        "dies",
+        format!(
+            "#!/bin/sh\n[ $1 = scratch ] || kill -9 $$\nexec '{}' \"$@\"\n",
+            env!("CARGO_BIN_EXE_thintri")
+        ),
+    );
+    sandbox.write("ask.g", "LoadPackage(\"thintri\");; ThintriIsHyperbolic(FreeGroup(2));\nquit;\n");
+    let printed = sandbox.shell(&format!("chmod +x dies; HOME=$PWD THINTRI=$PWD/dies {GAP} <ask.g 2>&1"));
+    assert!(printed.contains("killed by signal 9") && !printed.contains("interrupted"), "{printed}");
+}
