@@ -1,8 +1,8 @@
 SetPackageInfo(rec(
   PackageName := "thintri",
   Subtitle := "Hyperbolicity, conjugacy and subgroups of finitely presented groups, by the program thintri",
-  Version := "0.1.0",
-  Date := "25/12/2026",
+  Version := "0.4.0",
+  Date := "02/01/2027",
   License := "MIT OR Apache-2.0",
   Status := "other",
   AbstractHTML := "It passes a finitely presented group to thintri, and gives the proved answers as GAP values.",
