@@ -188,10 +188,10 @@ fn a_batch_of_verdicts() {
     assert_eq!(json!([tally["hyperbolic"], tally["not_hyperbolic"]]), json!([2, 1]));
     let table = sandbox.read("out/results.csv");
     let ends = [
-        "verdict,evidence.kind,evidence.elements,order,added_generators,checked,abelianisation",
-        "hyperbolic,finite,,60,,true,",
-        ",infinite,,true,6",
-        "hyperbolic,bigons,,infinite,,true,",
+        "verdict,evidence.kind,evidence.elements,order,added_generators,checked,abelianisation,notes",
+        "hyperbolic,finite,,60,,true,,",
+        ",infinite,,true,6,",
+        "hyperbolic,bigons,,infinite,,true,,",
     ];
     assert!(
         table.lines().zip(ends).all(|(line, end)| line.ends_with(end))

@@ -96,6 +96,7 @@ fn changing_a_letter_or_an_exponent_changes_the_group() {
     }
     let random = &mut Random(0);
     let mut counts = [0; 2];
+    let mut passed_over = Vec::new();
     for (text, original) in texts.iter().filter_map(|text| Some((text, read(text)?))) {
         // A record may name and order its inverses in a way that the printed form does not show.
         let again = read(&original.to_string()).unwrap();
@@ -107,14 +108,15 @@ fn changing_a_letter_or_an_exponent_changes_the_group() {
         for _ in 0..changes.len().min(MOST_CHANGES) {
             let (place, new) = changes.swap_remove(random.below(changes.len() as u64) as usize);
             let changed = format!("{}{new}{}", &text[..place.start], &text[place.end..]);
-            assert!(
-                read(&changed).as_ref() != Some(&original),
-                "{new} at byte {} is passed over in\n{text}",
-                place.start
-            );
+            if read(&changed).as_ref() == Some(&original) {
+                let (before, after) = changed.split_at(place.start);
+                let line = [before.rsplit('\n').next(), after.lines().next()].map(Option::unwrap_or_default);
+                passed_over.push(format!("{}→{:.60}", line[0], line[1]));
+            }
             counts[1] += 1;
         }
         counts[0] += 1;
     }
+    assert!(passed_over.is_empty(), "these changes are passed over:\n{}", passed_over.join("\n"));
     assert!(counts[0] > 600 && counts[1] > 20_000, "only {counts:?} inputs and changes");
 }

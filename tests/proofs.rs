@@ -49,7 +49,7 @@ fn every_kind_of_evidence_has_a_proof() {
         (&["run", G2, "--triangles", "all", "--order", "B,a,b"], "geodesic-triangles"),
         // Long relators go by halves, and these are not cyclically reduced.
         (&["run", "<a,b | ba^31B, b^40, a(ab)^29A>", "--until", "hyperbolic"], "bigons"),
-        (&["run", "<x_1, X_1, γ | x_1 = X_1, γ^3, γ γ^-1>", "--proof", "count"], "triangles"),
+        (&["run", "<\"x_1\", \"X_1\", γ | x_1 = X_1, γ^3, γ γ^-1>", "--proof", "count"], "triangles"),
     ] {
         let (_, proof) = prove(arguments);
         assert!(proof.contains(&format!("\n{section}\n")), "{arguments:?}");

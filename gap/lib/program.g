@@ -38,6 +38,11 @@ THINTRI.Process := function()
   return 0;
 end;
 
+# Makes a folder inside another, and prints its name. GAP does not tidy up if it is killed, or quits from a file on its command
+# line, so a shell waits for its end.
+THINTRI.MAKE_FOLDER := Concatenation("d=$(mktemp -d \"$1/thintri-gap-XXXXXXXX\") || exit; echo \"$d\"; ",
+  "(trap '' INT HUP; while kill -0 $PPID; do sleep 1; done; rm -rf \"$d\") </dev/null >/dev/null 2>&1 &");
+
 # This session's own temporary folder, which is on a disk, and a count of the groups in it. A session that starts from a saved
 # workspace, or is forked, makes another.
 THINTRI.Session := function()
@@ -45,7 +50,7 @@ THINTRI.Session := function()
   if THINTRI.session = fail or THINTRI.session.process <> THINTRI.Process() then
     parent := THINTRI.FromJson(THINTRI.Printed("\"$1\" scratch --json", [THINTRI.Program()])).parent;
     THINTRI.session := rec(process := THINTRI.Process(), groups := 0,
-      folder := Chomp(THINTRI.Printed("mktemp -d \"$1/thintri-gap-XXXXXXXX\"", [parent])));
+      folder := Chomp(THINTRI.Printed(THINTRI.MAKE_FOLDER, [parent])));
   fi;
   return THINTRI.session;
 end;
@@ -54,12 +59,6 @@ THINTRI.session := fail;
 
 # This must come first, since an earlier function in that list reads the files on GAP's command line.
 Add(GAPInfo.PostRestoreFuncs, function() THINTRI.session := fail; end, 1);
-
-InstallAtExit(function()
-  if THINTRI.session <> fail and THINTRI.session.process = THINTRI.Process() then
-    RemoveDirectoryRecursively(THINTRI.session.folder);
-  fi;
-end);
 
 # Makes a folder the one for a group's run, of which nothing is known yet.
 THINTRI.MoveTo := function(home, folder)

@@ -83,7 +83,8 @@ fn sessions_from_one_workspace_have_folders_of_their_own() {
     let [other, own] = Vec::from_iter(printed.lines().filter_map(|line| line.strip_prefix("3 ")))[..] else {
         panic!("{printed}")
     };
-    assert!(other != own && [other, own].iter().all(|folder| !sandbox.path(folder).exists()), "{printed}");
+    assert_ne!(other, own);
+    wait_until(|| [other, own].iter().all(|folder| !sandbox.path(folder).exists()));
 }
 
 #[test]

@@ -6,6 +6,7 @@ use std::ops::ControlFlow;
 use super::orbit::{Neighbourhood, Orbit};
 use crate::automata::{Letter, Word};
 use crate::error::Result;
+use crate::group::Order;
 use crate::group::{Element, GeneratingSet};
 use crate::questions::axis::Motion;
 use crate::questions::calculator::Calculator;
@@ -115,12 +116,13 @@ pub(in crate::questions) fn each_element(
 }
 
 impl Group {
-    /// The short-lex least word of each conjugacy class that has one of up to `length` letters, at most a million, in order. Words, lengths and the
-    /// order are those of the presentation's generators. The group must be hyperbolic, and
+    /// The short-lex least word of each conjugacy class that has one of up to `length` letters, in order. Words, lengths and the
+    /// order are those of the presentation's generators. In an infinite group the limit is a million. It must be hyperbolic, and
     /// [δ is computed](Group#questions-that-need-δ) if need be.
     pub fn classes(&self, length: usize) -> Result<Vec<String>> {
-        check_length(length)?;
-        self.ask()?;
+        if self.ask()?.order == Order::Infinite {
+            check_length(length)?;
+        }
         let (group, geometry) = self.hyperbolic()?;
         let monitor = &group.engine.monitor;
         monitor.begin_stage("conjugacy classes");

@@ -62,14 +62,16 @@ impl Subgroup {
         let Listed { names, words } = &self.listed;
         let set = self.found.solved.as_ref().map(|solved| &solved.set);
         let letters = exportable(set.map_or(&self.host.given.generators, GeneratingSet::generators));
-        let spell = |word: &Word| {
-            letters.spell_with_powers(&set.map_or_else(|| word.clone(), |set| set.rename_given(word)))
+        // KBMAG crashes on an empty word or an empty list, so it gets a letter times its inverse.
+        let trivial = Word::from_iter(letters.listed().take(1).flat_map(|x| [x, letters.inverse(x)]));
+        let spell = |word: &Word| match set {
+            _ if word.is_empty() => letters.spell(&trivial),
+            Some(set) => letters.spell_with_powers(&set.rename_given(word)),
+            None => letters.spell_with_powers(word),
         };
-        // KBMAG takes no empty list.
-        let spelt = if words.is_empty() {
-            letters.spell(&[])
-        } else {
-            Vec::from_iter(words.iter().map(spell)).join(",\n    ")
+        let spelt = match &words[..] {
+            [] => spell(&Word::new()),
+            _ => Vec::from_iter(words.iter().map(spell)).join(",\n    "),
         };
         let has_own_names =
             *names != Listed::numbered(words.clone()).names && names.iter().all(|name| is_gap_name(name));
@@ -104,7 +106,7 @@ impl Subgroup {
                 read_file(&path).and_then(|bytes| parse_subgroup(name, &bytes, self.host.vocabulary()));
             listed.is_ok_and(|listed| listed.words == self.listed.words)
         };
-        if !written.is_empty() && !(is_theirs && is_the_same()) {
+        if !(written.is_empty() || is_theirs && is_the_same()) {
             if is_theirs {
                 engine.move_aside(&path)?;
             }

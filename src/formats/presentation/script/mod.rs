@@ -14,12 +14,12 @@ mod selection;
 mod unused;
 mod value;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::lexer::{Kind, Place};
 use super::tokens::Tokens;
 use super::words::Scope;
-use super::{angle, draft};
+use super::{MAX_GENERATORS, angle, draft};
 use crate::automata::{Letter, Word};
 use crate::error::{Error, Result};
 use crate::group::{Dialect, Generators, Presentation};
@@ -202,7 +202,8 @@ impl<'a> Script<'a> {
         }
         if self.tokens.eat_phrase("CallFuncList ( function ( )") {
             if self.tokens.eat_name("local") {
-                angle::names(self.tokens)?;
+                let locals = angle::names(self.tokens)?;
+                draft::check_names(self.tokens, &locals, 2 * MAX_GENERATORS)?;
             }
             while !self.tokens.eat_phrase("end , [ ] )") {
                 self.statement()?;
@@ -363,6 +364,15 @@ impl<'a> Script<'a> {
             let problem = format!("{} variables cannot take {} values", targets.len(), values.len());
             return Err(self.tokens.error_at(place, problem));
         }
+        let mut seen = HashSet::new();
+        for target in &targets {
+            if let Target::Variable(name) = target
+                && name != "_"
+                && !seen.insert(name.clone())
+            {
+                return Err(self.tokens.error_at(place, format!("`{name:.40}` is given two values at once")));
+            }
+        }
         targets.into_iter().zip(values).try_for_each(|(target, item)| {
             let value = self.debts.take(item);
             self.assign(target, value, place)
@@ -373,6 +383,7 @@ impl<'a> Script<'a> {
     /// nothing known if it is a field or the like.
     fn name_generators(&mut self, value: &Value, is_same: bool, place: Place) -> Result<()> {
         let declared = std::mem::take(&mut self.declared);
+        draft::check_names(self.tokens, &declared, MAX_GENERATORS)?;
         if matches!(value, Value::Unknown) && !is_same {
             self.variables.extend(declared.into_iter().map(|(name, _)| (name, Value::Unknown.into())));
             return Ok(());

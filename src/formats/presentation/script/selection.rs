@@ -92,7 +92,7 @@ impl Script<'_> {
             targets.extend(self.declared.drain(..).map(|(name, _)| name));
             let value = self.tokens.at;
             let mut depth = 0;
-            while !self.tokens.is_at_end() && !(depth <= 0 && self.tokens.eat(';')) {
+            while !(self.tokens.is_at_end() || depth <= 0 && self.tokens.eat(';')) {
                 let at = self.tokens.at;
                 depth +=
                     i32::from(self.tokens.symbol_at(at, "([{")) - i32::from(self.tokens.symbol_at(at, ")]}"));
