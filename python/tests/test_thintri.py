@@ -255,8 +255,8 @@ if os.fork() == 0:
 print(os.waitstatus_to_exitcode(os.wait()[1]), (group.folder / "proof.txt").exists(), group.folder)
 """
     environment = {**os.environ, "TMPDIR": "/dev/shm"}
-    done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True, env=environment)
-    code, is_there, folder = done.stdout.split()
+    printed = subprocess.check_output([sys.executable, "-I", "-c", script], text=True, env=environment)
+    code, is_there, folder = printed.split()
     assert (code, is_there) == ("7", "True") and not folder.startswith("/dev/shm") and not Path(folder).parent.exists()
 
 

@@ -9,7 +9,6 @@ use super::args::HyperbolicRun;
 use super::progress::say;
 use super::{Console, Exit, print};
 use crate::job::Purpose;
-use crate::job::status::{Status, status};
 use crate::questions::check_length;
 use crate::{Error, Group, Properties, Result};
 
@@ -114,11 +113,7 @@ impl Console {
     }
 
     pub(super) fn classes(&self, run: HyperbolicRun, length: usize) -> Result<()> {
-        // Opening the folder may take as long as δ does, so the refusal comes first unless the group is known to be finite.
-        let is_finite = |status: Status| status.order.as_str().is_some_and(|order| order != "infinite");
-        check_length(length).or_else(|error| {
-            status(&run.dir, &self.monitor).is_ok_and(is_finite).then_some(()).ok_or(error)
-        })?;
+        check_length(length)?;
         let group = &self.open_hyperbolic(run)?;
         let words = self.watch(|_| group.classes(length))?;
         self.show(&json!({"words": words}), |_| words.join("\n") + "\n")
