@@ -119,8 +119,10 @@ fn the_files_of_a_subgroup_come_and_go_together() {
     sandbox.write("g/group.sub", "rec(subGenerators := [a, b]);");
     sandbox.run(0, &["subgroup", "g", "--file", "g/group.sub"]);
     assert_eq!(sandbox.read("g/group.sub"), "rec(subGenerators := [a, b]);");
+    sandbox.write("g/group.sub.pres", "mine");
     assert!(sandbox.run(0, &["subgroup", "g", "ab", "ba"]).err.contains("group.sub.yours"));
-    sandbox.shell("rm g/group.sub.yours");
+    assert_eq!(sandbox.read("g/group.sub.pres.yours"), "mine");
+    sandbox.shell("rm g/*.yours");
 
     for _ in 0..5 {
         let rivals =
@@ -153,9 +155,11 @@ fn the_files_of_the_boundary_go_with_their_generators() {
     assert_ne!(added["added_generators"], json!({}));
     sandbox.run(0, &["subgroup", "h", "a"]);
     assert!(sandbox.read("h/group.sub.wa").contains("# where t1 = "));
-    sandbox.write("h/group.lines", "on those generators");
+    sandbox.write("h/group.lines", &parallel);
+    sandbox.write("h/group.parallel", "mine");
     sandbox.run(3, &["resume", "h", "--until", "automatic", "--generators", "given", "--time-limit", "0"]);
     assert_eq!(sandbox.shell("ls h | grep -c 'sub\\|lines' || true"), "0\n");
+    assert_eq!(sandbox.read("h/group.parallel"), "mine");
 }
 
 /// KBMAG's own programs, if `KBMAG_BIN` names their folder.

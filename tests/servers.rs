@@ -212,6 +212,9 @@ fn long_inputs_keep_to_the_budget() {
         sandbox.write(name, format!("<a,b | {relators}>"));
         assert!(within(name, 32)["reason"].as_str().unwrap().contains("no room for the presentation"));
     }
+    sandbox
+        .write("script", String::from_iter((0..120_000).map(|n| format!("x{n}:={n};"))) + "F:=FreeGroup(1);");
+    assert!(within("script", 48)["reason"].as_str().unwrap().contains("no room for the script"));
     let result = sandbox.json(3, &["decide", "product", "--memory", "48M"]);
     assert!(
         result["resources"]["peak_memory_bytes"].as_u64().unwrap() <= 48 << 20,

@@ -80,7 +80,7 @@ impl Statement {
         let elements = elements.iter().map(|word| group.spell(budget, word)).collect::<Result<Vec<_>>>()?;
         let fact = format!(
             "The elements {} commute, and generate a subgroup that contains Z².",
-            elements.join(" and ")
+            elements.join(if elements.len() == 2 { " and " } else { ", " })
         );
         self.decide(false, fact, NO_FLAT);
         Ok(())

@@ -27,7 +27,8 @@ impl Scratch {
     }
 }
 
+/// The presentation of the run in a folder, and the names of the last text that it was read from.
 #[pyfunction]
-pub fn presentation_in(py: Python, folder: PathBuf) -> PyResult<String> {
-    py.detach(|| thintri::presentation_in(folder)).map(|it| it.to_string()).map_err(raise)
+pub fn presentation_in(py: Python, folder: PathBuf) -> PyResult<(String, String)> {
+    py.detach(|| thintri::presentation_in(folder)).map(|it| (it.to_string(), it.names())).map_err(raise)
 }

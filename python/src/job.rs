@@ -58,6 +58,10 @@ impl Presentation {
     fn notes(&self) -> Vec<String> {
         self.0.notes().into()
     }
+
+    fn names(&self) -> String {
+        self.0.names()
+    }
 }
 
 /// The lines of a log that have not been taken, each with whether it is a warning.
@@ -121,8 +125,8 @@ impl Job {
             .map_err(raise)
     }
 
-    fn open(&self, py: Python, folder: PathBuf, about: &str) -> PyResult<Group> {
-        let options = self.options.clone().about(about);
+    fn open(&self, py: Python, folder: PathBuf, about: (String, String)) -> PyResult<Group> {
+        let options = self.about(about)?;
         let group = py.detach(|| thintri::Group::open(folder, &options)).map_err(raise)?;
         group.interrupt_when(is_interrupted);
         Ok(Group(group))
@@ -132,10 +136,10 @@ impl Job {
         &self,
         py: Python,
         folder: PathBuf,
-        about: &str,
+        about: (String, String),
         generators: Vec<String>,
     ) -> PyResult<Subgroup> {
-        let options = self.options.clone().about(about);
+        let options = self.about(about)?;
         let subgroup = py.detach(|| thintri::Subgroup::open(folder, &generators, &options)).map_err(raise)?;
         subgroup.interrupt_when(is_interrupted);
         Ok(Subgroup(subgroup))
@@ -143,5 +147,12 @@ impl Job {
 
     fn engine(&self) -> PyResult<Engine> {
         thintri::Engine::new(&self.options).map(Engine).map_err(raise)
+    }
+}
+
+impl Job {
+    /// The options for questions about a presentation, with the names of the text that it was read from.
+    fn about(&self, (presentation, names): (String, String)) -> PyResult<Options> {
+        self.options.clone().about(presentation).with_names(&names).map_err(raise)
     }
 }

@@ -260,6 +260,13 @@ print(os.waitstatus_to_exitcode(os.wait()[1]), (group.folder / "proof.txt").exis
     assert (code, is_there) == ("7", "True") and not folder.startswith("/dev/shm") and not Path(folder).parent.exists()
 
 
+def test_a_group_keeps_the_names_of_its_own_script(tmp_path: Path) -> None:
+    script = "F := FreeGroup(2); {0} := F.1; {1} := F.2; G := F/[{0}^2, {1}^3, ({0}*{1})^7];"
+    first, second = (thintri.decide(script.format(*names), work_dir=tmp_path) for names in ["xy", "yx"])
+    assert [first.element_order("x"), second.element_order("x")] == [2, 3]
+    assert "F.1" in first.subgroup("x")
+
+
 def test_names_that_differ_in_case_and_scripts_with_several_groups() -> None:
     free, small, capital = free_group("a, A")
     assert thintri.decide(FpGroup(free, [small**2, capital**3, (small * capital) ** 5])).order == 60

@@ -46,6 +46,7 @@ class Group:
         request: Request,
         scratch: Scratch | None = None,
         solved: _native.Group | None = None,
+        names: str | None = None,
     ) -> None:
         #: The run's folder, with its proof, certificate and report.
         self.folder = folder.absolute()
@@ -76,6 +77,7 @@ class Group:
         self._opened = solved
         self._request = request
         self._scratch = scratch
+        self._names = names
 
     def __getstate__(self) -> tuple[dict[str, Any], dict[Path, bytes] | None]:
         """A temporary folder goes with this object, so a copy, or another process, gets its files."""
@@ -95,19 +97,24 @@ class Group:
                 (self.folder / name).parent.mkdir(parents=True, exist_ok=True)
                 (self.folder / name).write_bytes(contents)
 
+    def _about(self) -> tuple[str, str]:
+        """The presentation, and the names of its text. The folder may since have been given another script for it."""
+        self._names = self._names or self._request.read().names()
+        return self.presentation, self._names
+
     def _home(self) -> Path:
         """The folder. If that no longer holds this group, the run is first done again in a temporary one."""
         if not holds(self.folder, self.presentation):
             warnings.warn(f"{self.folder} no longer holds this group, so its run is done again elsewhere", stacklevel=3)
             folder, result, scratch = self._request.carry_out(None, quiet=True)
-            self.__dict__.update(vars(Group(folder, result, self._flags, self._request, scratch)))
+            self.__dict__.update(vars(Group(folder, result, self._flags, self._request, scratch, names=self._names)))
         return self.folder
 
     @property
     def _solved(self) -> _native.Group:
         if self._opened is None:
             folder = self._home()
-            self._opened = attend(lambda job: job.open(folder, self.presentation), self._flags, quiet=False)
+            self._opened = attend(lambda job: job.open(folder, self._about()), self._flags, quiet=False)
         return self._opened
 
     @property
@@ -197,7 +204,7 @@ class Group:
         """
         flags = self._flags if time_limit is None else {**self._flags, "time_limit": time_limit}
         folder = self._home()
-        found = attend(lambda job: job.subgroup(folder, self.presentation, list(generators)), flags, quiet=False)
+        found = attend(lambda job: job.subgroup(folder, self._about(), list(generators)), flags, quiet=False)
         return Subgroup(found, self)
 
     def __repr__(self) -> str:

@@ -23,7 +23,7 @@ class Scratch:
 def holds(folder: Path, presentation: str) -> bool:
     """Whether a folder has a run on a presentation."""
     try:
-        return _native.presentation_in(folder) == presentation
+        return _native.presentation_in(folder)[0] == presentation
     except _native.InputError:
         return False
 
@@ -37,9 +37,13 @@ class Request:
     order: list[str]
     flags: dict[str, Setting]
 
+    def read(self) -> _native.Presentation:
+        """The group that the text presents."""
+        return job_with(self.flags).read(*self.source, self.order)
+
     def carry_out(self, work_dir: Path | None, quiet: bool) -> tuple[Path, dict[str, Any], Scratch | None]:
         """The folder and the result, and the owner of the folder if that is temporary."""
-        given = job_with(self.flags).read(*self.source, self.order)
+        given = self.read()
         if not quiet:
             sys.stderr.writelines(f"note: {note}\n" for note in given.notes())
         scratch = Scratch() if work_dir is None else None

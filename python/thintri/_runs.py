@@ -46,12 +46,13 @@ def decide(
 
 def open(folder: AnyPath, **flags: Setting) -> Group:
     """The group in a run's folder, which must have a verdict or a solved word problem. The run may still be going."""
-    held = presentation_in(Path(folder))
-    solved = attend(lambda job: job.open(Path(folder), held), flags, quiet=True)
+    held, names = presentation_in(Path(folder))
+    solved = attend(lambda job: job.open(Path(folder), (held, names)), flags, quiet=True)
     result = json.loads(solved.to_json())
     generators = "any" if result["added_generators"] else "given"
     goal: dict[str, Setting] = {"until": "verdict" if result["verdict"] else "automatic", "generators": generators}
-    return Group(Path(folder), result, flags, Request(("presentation", held.encode()), [], flags | goal), solved=solved)
+    request = Request(("presentation", held.encode()), [], flags | goal)
+    return Group(Path(folder), result, flags, request, solved=solved, names=names)
 
 
 def check(certificate: AnyPath | Group, *, quiet: bool = False, **flags: Setting) -> dict[str, Any]:

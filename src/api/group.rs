@@ -29,6 +29,14 @@ pub fn presentation_in(folder: impl AsRef<Path>) -> Result<Presentation> {
     crate::job::presentation_in(folder.as_ref())
 }
 
+impl Presentation {
+    /// The names of the text that it was read from, in a form that Python can pickle.
+    #[doc(hidden)]
+    pub fn names(&self) -> String {
+        serde_json::json!(*self.reading).to_string()
+    }
+}
+
 impl Subgroup {
     /// The subgroup that some words generate, in the group of a run's folder. They get the names `h1`, `h2`, ….
     ///
@@ -56,6 +64,7 @@ impl Options {
         Opening {
             folder: folder.into(),
             about: self.about.clone(),
+            reading: self.reading.clone(),
             resources: resources.clone(),
             spill,
             monitor: monitor.clone(),

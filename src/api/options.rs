@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use crate::error::{Error, Result};
+use crate::group::Reading;
 use crate::job::settings::{GeneratorChoice, Goal, Proof, Resources, TriangleChoice, Until};
 use crate::store::{Monitor, scratch_parent};
 
@@ -22,6 +23,7 @@ pub struct Options {
     resources: Resources,
     pub(super) spill: PathBuf,
     pub(super) about: Option<String>,
+    pub(super) reading: Option<Arc<Reading>>,
     pub(super) goal: Goal,
     callback: Option<Callback>,
     cancel: Option<Cancel>,
@@ -41,6 +43,7 @@ impl Options {
             resources: Resources { memory: Some(memory), embedded: true, ..Resources::default() },
             spill: scratch_parent(),
             about: None,
+            reading: None,
             goal: Goal::default(),
             callback: None,
             cancel: None,
@@ -94,6 +97,14 @@ impl Options {
     pub fn about(mut self, presentation: impl Into<String>) -> Options {
         self.about = Some(presentation.into());
         self
+    }
+
+    /// Makes questions use some [`names`](crate::Presentation::names), whatever text the folder was last given.
+    #[doc(hidden)]
+    pub fn with_names(mut self, names: &str) -> Result<Options> {
+        self.reading =
+            Some(Arc::new(serde_json::from_str(names).map_err(|error| Error::Input(error.to_string()))?));
+        Ok(self)
     }
 
     /// Names the variable that holds the group, for a script that [`read`](crate::read) finds to make several.

@@ -12,7 +12,7 @@ use super::{Console, Exit, print};
 use crate::batch::{Batch, Tally, gather};
 use crate::error::{Error, Result};
 use crate::evidence::Verdict;
-use crate::formats::presentation::{parse_bytes, read_file, to_record};
+use crate::formats::presentation::{Choices, parse_bytes, read_file, to_record};
 use crate::group::Presentation;
 use crate::job::check::Request;
 use crate::job::fsa::Details;
@@ -157,7 +157,8 @@ impl Console {
     fn presentation(&self, group: &Path, settings: &Settings) -> Result<(Presentation, PathBuf)> {
         let text = group.to_string_lossy();
         let order = settings.order.as_deref();
-        let choices = settings.goal.choices();
+        let engine = &settings.resources.engine(Home::Scratch(scratch_parent()), &self.monitor);
+        let choices = Choices { store: Some(engine), ..settings.goal.choices() };
         let inline = !group.exists()
             && (text.contains(['<', '>', '|', '⟨', '\n'])
                 || ["[[", "langle", "\\{", "\\mid", "rec(", "Group(", "free_group("]
@@ -173,7 +174,7 @@ impl Console {
             )?,
         };
         // Even its name and its line in the log are copies.
-        parsed.reserve_copies(&settings.resources.engine(Home::Scratch(scratch_parent()), &self.monitor))?;
+        parsed.reserve_copies(engine)?;
         parsed.notes().iter().for_each(|note| self.monitor.note(format!("note: {note}")));
         let letters = |order: &str| {
             Vec::from_iter(order.split([',', ' ']).filter(|name| !name.is_empty()).map(str::to_owned))

@@ -35,6 +35,7 @@ impl Console {
                 .as_deref()
                 .map(|file| std::fs::read_to_string(file).map_err(Error::unreadable(file)))
                 .transpose()?,
+            reading: None,
             resources: Settings::limits(limits, None)?.resources,
             spill: scratch_parent(),
             monitor: self.monitor.clone(),

@@ -259,8 +259,8 @@ impl Presentation {
         let text = |word: &Word| -> usize {
             root(word).chunk_by(|x, y| x == y).map(|run| self.generators.names[run[0]].len() + 2).sum()
         };
-        let bytes = self.relators.iter().map(|word| 400 + 16 * word.len() + 6 * text(word)).sum();
-        store.reserve(bytes, "the presentation")
+        let bytes: usize = self.relators.iter().map(|word| 400 + 16 * word.len() + 6 * text(word)).sum();
+        store.reserve(bytes + 400 * self.reading.names.len(), "the presentation")
     }
 
     /// The letters in all relators together.

@@ -11,7 +11,7 @@ use super::stored::{Stored, lacking};
 use super::{run, seconds_spent};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::group::Presentation;
+use crate::group::{Presentation, Reading};
 use crate::questions::{Archive, Geometry, Group, Host, Solved};
 use crate::results::sections::Section;
 use crate::store::{FileSet, Home, Monitor, Scratch};
@@ -40,6 +40,8 @@ pub struct Opening {
     pub folder: PathBuf,
     /// The presentation that it must hold, as a result gives that, if the caller has met the folder before.
     pub about: Option<String>,
+    /// The names that the caller's words use, if those may differ from the last that the folder was given.
+    pub reading: Option<Arc<Reading>>,
     /// The limits of all questions.
     pub resources: Resources,
     /// Where they spill.
@@ -54,7 +56,7 @@ impl Opening {
     fn given(&self) -> Result<Presentation> {
         let given = presentation_in(&self.folder)?;
         if self.about.as_ref().is_none_or(|text| *text == given.to_string()) {
-            Ok(given)
+            Ok(Presentation { reading: self.reading.clone().unwrap_or(given.reading), ..given })
         } else {
             Err(replaced(&self.folder))
         }

@@ -23,7 +23,15 @@ pub(crate) fn begin(folder: &Path, group: &str) {
 pub(crate) fn opening(folder: &Path, ticks: Option<u64>) -> Opening {
     let (resources, monitor) = counted(64 << 20, 1, ticks);
     let attendant = Box::new(|work: super::archive::Work| work());
-    Opening { about: None, folder: folder.into(), resources, spill: std::env::temp_dir(), monitor, attendant }
+    Opening {
+        about: None,
+        reading: None,
+        folder: folder.into(),
+        resources,
+        spill: std::env::temp_dir(),
+        monitor,
+        attendant,
+    }
 }
 
 /// All that is said of the group, and the files of its boundary.

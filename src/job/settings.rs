@@ -178,6 +178,7 @@ impl Goal {
         Choices {
             ordering: if is_free { Ordering::Any } else { Ordering::ShortLex },
             group: self.group.as_deref(),
+            store: None,
         }
     }
 

@@ -3,20 +3,23 @@
 use std::io::Read;
 use std::path::Path;
 
+use crate::engine::Engine;
+use crate::error::Result;
 use crate::group::{GeneratingSet, Presentation};
-use crate::store::file_names;
+use crate::store::{FileSet, file_names};
 
 /// How that comment starts.
 const MARK: &str = "# Written by thintri: ";
+
+/// What is at the start of the files that releases before 0.4.0 have left in folders, and of none of KBMAG's.
+const EARLIER_MARKS: [&str; 5] =
+    ["_RWS_Sub.wa :=", "_x1 := _xg.1; #", "_RWS.lines :=", "_RWS.asymptotic :=", "_RWS.parallel :="];
 
 /// The most characters of a presentation or a list in it.
 const WIDEST: usize = 2000;
 
 /// The automata of the boundary.
 pub(super) const BOUNDARY: [&str; 3] = ["group.lines", "group.asymptotic", "group.parallel"];
-
-/// What follows the name of a subgroup's own file in those of its acceptor and its presentation.
-pub(super) const OF_A_SUBGROUP: [&str; 2] = [".wa", ".pres"];
 
 fn shortened(text: String) -> String {
     if text.chars().count() > WIDEST { format!("{text:.WIDEST$} (and more)") } else { text }
@@ -39,18 +42,29 @@ pub(super) fn heading(subject: &str, given: &Presentation, set: Option<&Generati
     text
 }
 
-/// Whether a file starts with such a comment.
-pub(super) fn is_ours(path: &Path) -> bool {
-    let mut start = [0; MARK.len()];
-    std::fs::File::open(path).and_then(|mut file| file.read_exact(&mut start)).is_ok()
-        && start == MARK.as_bytes()
+/// Whether a file starts with such a comment, or as those of a release with none did.
+fn is_ours(path: &Path) -> bool {
+    let mut start = Vec::new();
+    let _ = std::fs::File::open(path).and_then(|file| file.take(64).read_to_end(&mut start));
+    let start = String::from_utf8_lossy(&start);
+    start.starts_with(MARK) || EARLIER_MARKS.iter().any(|mark| start.contains(mark))
 }
 
-/// The names of all such files in a folder. One that only lists a subgroup's generators may be the user's, and is then left out.
+/// Whether there is a file that is someone else's.
+pub(super) fn is_theirs(path: &Path) -> bool {
+    path.exists() && !is_ours(path)
+}
+
+/// Moves `files` into their folder, in the place of all that have the `names`. Those that are the user's are kept aside.
+pub(super) fn replace(engine: &Engine, files: FileSet, folder: &Path, names: Vec<String>) -> Result<()> {
+    for path in names.iter().map(|name| folder.join(name)).filter(|path| is_theirs(path)) {
+        engine.move_aside(&path)?;
+    }
+    files.publish(names)
+}
+
+/// The names of all files in a folder that questions have written.
 pub fn answer_files(folder: &Path) -> Vec<String> {
-    let is_of_a_subgroup = |name: &String| {
-        name.starts_with("group.sub")
-            && (OF_A_SUBGROUP.iter().any(|end| name.ends_with(end)) || is_ours(&folder.join(name)))
-    };
-    file_names(folder).filter(|name| BOUNDARY.contains(&name.as_str()) || is_of_a_subgroup(name)).collect()
+    let is_named_so = |name: &String| BOUNDARY.contains(&name.as_str()) || name.starts_with("group.sub");
+    file_names(folder).filter(|name| is_named_so(name) && is_ours(&folder.join(name))).collect()
 }

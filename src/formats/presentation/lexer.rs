@@ -9,7 +9,7 @@ use std::rc::Rc;
 use hashbrown::HashMap;
 
 use super::MAX_NESTING;
-use super::lexed::{Lexed, MAX_KINDS};
+use super::lexed::{Gap, Lexed, MAX_KINDS};
 use super::tex::{self, Command};
 use crate::group::Dialect;
 
@@ -83,7 +83,7 @@ pub(super) fn lex(text: &str, dialect: Dialect) -> Lexed {
         numbers: HashMap::new(),
         depth: 0,
         prose_depth: None,
-        after_break: false,
+        gap: Gap::None,
     };
     while lexer.peek().is_some() {
         let place = lexer.place;
@@ -109,7 +109,7 @@ struct Lexer<'a> {
     /// The brackets that are open, and those that were at a `\text` whose argument has not ended.
     depth: usize,
     prose_depth: Option<usize>,
-    after_break: bool,
+    gap: Gap,
 }
 
 fn is_letter(c: char) -> bool {
@@ -186,8 +186,7 @@ impl Lexer<'_> {
             kinds.push(kind.clone());
             kinds.len() as u32 - 1
         });
-        let after_break = std::mem::take(&mut self.after_break);
-        self.lexed.push(number, place, after_break);
+        self.lexed.push(number, place, std::mem::replace(&mut self.gap, Gap::None));
     }
 
     fn follows(&self, symbols: &str) -> bool {
@@ -266,7 +265,7 @@ impl Lexer<'_> {
         }
         // LaTeX's line break must not be taken for a backslash that joins two lines.
         if self.skip("\\\\") {
-            self.after_break = true;
+            self.gap = Gap::Break;
             return None;
         }
         let place = self.place;
@@ -284,10 +283,16 @@ impl Lexer<'_> {
                 Kind::Symbol(';')
             }
             '\n' => {
-                self.after_break = true;
+                self.gap = Gap::Break;
                 return None;
             }
             '$' if self.has_index() => return self.name("$".into()),
+            // To LaTeX a space in its source is nothing.
+            c if c.is_whitespace() && !self.latex => {
+                let is_wide = c == '\t' || self.rest.starts_with("  ");
+                self.gap = self.gap.max(if is_wide { Gap::Wide } else { Gap::Space });
+                return None;
+            }
             c if c.is_whitespace() || matches!(c, '$' | '\u{feff}' | '\u{200b}' | '\u{1a}') => return None,
             '&' if self.aligned => return None,
             '~' if self.dialect == Dialect::Paper => return self.tilde(),
@@ -370,7 +375,7 @@ impl Lexer<'_> {
                 }
             }
             Some(Command::Delimiter) => _ = self.skip("."),
-            Some(Command::Break) => self.after_break = true,
+            Some(Command::Space(gap)) => self.gap = self.gap.max(gap),
             Some(Command::Prose) if self.rest.trim_start().starts_with('{') => {
                 self.prose_depth.get_or_insert(self.depth);
             }

@@ -37,6 +37,7 @@ pub use vocabulary::{Vocabulary, parse_word};
 use super::text::{decode, read_at_most};
 use crate::error::{Error, Result};
 use crate::group::{Dialect, Presentation};
+use crate::store::Store;
 use tokens::Tokens;
 use transcript::{Output, Transcript, without_colours};
 
@@ -72,6 +73,8 @@ pub struct Choices<'a> {
     pub ordering: Ordering,
     /// The variable of a script that holds the group.
     pub group: Option<&'a str>,
+    /// The budget that a script must fit.
+    pub store: Option<&'a Store>,
 }
 
 /// The bytes of a presentation's file, or of standard input for `-`, up to just past the limit.
@@ -105,6 +108,10 @@ pub fn parse_bytes(origin: &str, line: u32, bytes: &[u8], choices: Choices) -> R
     if let Some(dialect) = dialect {
         drop(tokens);
         let mut tokens = Tokens::from_line(origin, &transcript.script(line), dialect, line);
+        let _room = choices
+            .store
+            .map(|store| store.reserve(script::memory_for(&tokens), "the script"))
+            .transpose()?;
         return script::parse(&mut tokens, dialect, choices.group).map(|found| with_reading(found, tokens));
     }
     match &transcript.outputs[..] {

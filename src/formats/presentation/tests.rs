@@ -156,6 +156,12 @@ fn faults_are_named_with_their_place() {
         ("<a,b abAB>", "1:6", "comma"),
         ("<a,b,abAB>", "1:6", "a generator or a relator"),
         ("<a,b | a^2, b^3\n (ab)^6>", "2:2", "put `,` before it"),
+        ("<r,s | r^4 = 1 s^2 = 1 srs = r^-1>", "1:16", "put `,` before it"),
+        ("<a,b | a^3=b^2 ab=ba>", "1:16", "put `,` before it"),
+        ("<a,b | a^2\tb^3>", "1:12", "put `,` before it"),
+        (r"\langle a,b \mid a^3 \; b^2 \rangle", "1:25", "put `,` before it"),
+        ("<a,b | a2 = b3>", "1:9", "a power is written with `^`"),
+        ("F := FreeGroup(1); for i in [1] do od;", "1:20", "no loop or condition"),
         ("<a,b,c | [a,b\n c]>", "2:2", "put `,` before it"),
         ("generators = [a, b] relators = [a^2, b^3\n a*b]", "2:2", "put `,` before it"),
         ("<a,A,b,B | abAB>", "1:4", "list only `a`. For two generators, list them in quotes"),
@@ -411,6 +417,14 @@ fn a_variable_chooses_among_the_groups_of_a_script() {
             chosen(&format!("F.<a> = FreeGroup()\nG = F/[a^2]\n{rest}"), "G").expect_err(rest).to_string();
         assert!(error.contains("may change `G`"), "{rest}: {error}");
     }
+    let shared = "F, a = free_group('a')\nr = [a**4]\nG = FpGroup(F, r)";
+    for rest in ["r.append(a**2)", "r += [a**2]", "r[0] = a", "for i in [1]: mend(r)"] {
+        let error = chosen(&format!("{shared}\n{rest}"), "G").expect_err(rest).to_string();
+        assert!(error.contains("may change `G`"), "{rest}: {error}");
+    }
+    assert!(chosen(&format!("{shared}\nr = [a]\nH = G.subgroup([a**2])"), "G").is_ok());
+    let dropped = chosen("F := FreeGroup(1);\nr := F.1^2;\nG := F/[F.1^4];", "G").unwrap();
+    assert!(dropped.notes().iter().any(|note| note.contains("a word on line 2 does not reach")));
     assert!(chosen("<a | a^2>", "G").unwrap_err().to_string().contains("not a script"));
 }
 
@@ -449,4 +463,16 @@ fn a_question_reads_any_word_that_the_presentation_could_have_held() {
             .unwrap();
     assert_eq!(Vocabulary::new(&later).word("word", "y").unwrap(), [Letter(1)]);
     assert!(Vocabulary::new(&later).word("word", "z").is_err());
+
+    let start = "F := FreeGroup(2); G := F/[F.1^2]; x := G.1; w := G.2; n := 2; g := [G.1, G.2]; h := g;";
+    for (rest, stale) in [
+        ("for i in [1..3] do w := w*x; od;", "w"),
+        ("for n in [1..3] do Print(x^n); od;", "x^n"),
+        ("if true then Print(1); fi; w := x;", "w"),
+        ("Remove(h, 1);", "g[1]"),
+        ("h[1] := w; y := g[1];", "y"),
+    ] {
+        let vocabulary = Vocabulary::new(&chosen(&format!("{start} {rest}"), "G").unwrap());
+        assert!(vocabulary.word("word", stale).is_err() && vocabulary.word("word", "x").is_ok(), "{rest}");
+    }
 }

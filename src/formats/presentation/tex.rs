@@ -1,5 +1,6 @@
 //! The TeX commands that are known. Any other could be an accent, an operator or someone's own macro, and is refused.
 
+use super::lexed::Gap;
 use super::lexer::{CLOSE_SET, OPEN_SET};
 
 const LETTERS: &str = "\
@@ -15,14 +16,13 @@ pub(super) enum Command {
     Dots,
     /// One letter, such as α.
     Letter,
-    /// Nothing but spacing, size or type.
+    /// Nothing but size or type.
     Layout,
     /// The same, together with its argument.
     LayoutWithArgument,
     /// `\left` or `\right`, after which a dot is no delimiter at all.
     Delimiter,
-    /// A new line or a wide space, which may be all that parts two relators.
-    Break,
+    Space(Gap),
     /// Its argument is not mathematics.
     Prose,
 }
@@ -42,12 +42,13 @@ pub(super) fn command(name: &str) -> Option<Command> {
         "cong" | "simeq" | "approx" => Command::Symbol('≅'),
         "coloneqq" => Command::Assign,
         "dots" | "ldots" | "cdots" | "dotsc" | "dotsb" => Command::Dots,
-        "," | ";" | ":" | "!" | ">" | " " | "(" | ")" | "[" | "]" | "enspace" | "thinspace" | "middle"
-        | "displaystyle" | "textstyle" | "nonumber" | "notag" | "mathrm" | "mathit" | "mathbb"
-        | "operatorname" => Command::Layout,
+        "!" | "(" | ")" | "[" | "]" | "middle" | "displaystyle" | "textstyle" | "nonumber" | "notag"
+        | "mathrm" | "mathit" | "mathbb" | "operatorname" => Command::Layout,
         "begin" | "end" | "label" => Command::LayoutWithArgument,
         "left" | "right" => Command::Delimiter,
-        "quad" | "qquad" | "newline" | "cr" => Command::Break,
+        "quad" | "qquad" | "newline" | "cr" => Command::Space(Gap::Break),
+        ";" | " " | "enspace" => Command::Space(Gap::Wide),
+        "," | ":" | ">" | "thinspace" => Command::Space(Gap::Space),
         "text" | "textrm" | "mbox" => Command::Prose,
         _ if matches!(name.trim_end_matches(['l', 'r', 'm']), "big" | "Big" | "bigg" | "Bigg") => {
             Command::Layout

@@ -2,7 +2,7 @@
 
 use std::fmt::Display;
 
-use super::lexed::Lexed;
+use super::lexed::{Gap, Lexed};
 use super::lexer::{Kind, Place, lex};
 use crate::error::{Error, Result};
 use crate::formats::text::error_at;
@@ -65,7 +65,7 @@ impl Tokens {
 
     /// Whether the token with some index starts a line.
     pub(super) fn break_at(&self, index: usize) -> bool {
-        self.list.after_break(index.min(self.end()))
+        self.list.gap(index.min(self.end())) == Gap::Break
     }
 
     pub(super) fn peek(&self) -> &Kind {
@@ -78,6 +78,11 @@ impl Tokens {
 
     pub(super) fn place(&self) -> Place {
         self.place_at(self.at)
+    }
+
+    /// What comes before the next token.
+    pub(super) fn gap(&self) -> Gap {
+        self.list.gap(self.at.min(self.end()))
     }
 
     /// Whether the next token starts a line.

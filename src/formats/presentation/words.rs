@@ -2,6 +2,7 @@
 
 use hashbrown::HashMap;
 
+use super::lexed::Gap;
 use super::lexer::{CLOSE_SET, Kind, Place};
 use super::tokens::Tokens;
 use super::{MAX_LENGTH, exponents};
@@ -43,6 +44,8 @@ pub(super) struct Scope {
     has_runs: bool,
     /// The first place since the last bracket where only a line break stood between two factors.
     broken: Option<Place>,
+    /// The last place in this side of an equation where only a space did.
+    spaced: Option<Place>,
     /// Letters that finished words and the open brackets hold.
     pub(super) held: usize,
     work: usize,
@@ -68,6 +71,7 @@ impl Scope {
             whole_name: None,
             has_runs: false,
             broken: None,
+            spaced: None,
             held: 0,
             work: 0,
         }
@@ -143,6 +147,7 @@ impl Scope {
         let mut divide = false;
         loop {
             let inverse = tokens.eat('~') != divide;
+            let is_one = *tokens.peek() == Kind::Number(1);
             let (before, last) = self.factor(tokens)?;
             if inverse && !before.is_empty() {
                 return Err(
@@ -162,11 +167,16 @@ impl Scope {
                 self.held = held;
                 return Ok(word);
             }
-            if tokens.after_break() {
-                if lines == Lines::Doubtful {
+            match (lines, tokens.gap()) {
+                (Lines::Doubtful, gap) if is_one || gap >= Gap::Wide => {
                     return Err(doubtful_break(tokens, tokens.place()));
                 }
-                self.broken.get_or_insert(tokens.place());
+                (Lines::Doubtful, Gap::Space) => {
+                    tokens.note("a space between two words stands for their product");
+                    self.spaced = Some(tokens.place());
+                }
+                (_, Gap::Break) => _ = self.broken.get_or_insert(tokens.place()),
+                _ => {}
             }
         }
     }
@@ -306,8 +316,16 @@ impl Scope {
             0 => {
                 let (known, unknown) = name.split_at(read);
                 let list = self.generators.names.join(", ");
-                let problem =
-                    format!("unknown generator `{unknown:.40}`; the generators and inverses are {list:.200}");
+                let advice = match unknown {
+                    "e" | "E" | "I" | "id" if known.is_empty() => "the identity is written 1, and ",
+                    _ if unknown.starts_with(|c: char| c.is_ascii_digit()) => {
+                        "a power is written with `^`, and "
+                    }
+                    _ => "",
+                };
+                let problem = format!(
+                    "unknown generator `{unknown:.40}`; {advice}the generators and inverses are {list:.200}"
+                );
                 Err(tokens.error_at((place.0, place.1 + known.chars().count() as u32), problem))
             }
             1 => {
@@ -399,7 +417,13 @@ impl Scope {
             let identity = alone
                 && !sides.is_empty()
                 && ["e", "id"].iter().any(|name| !self.is_a_run(name) && tokens.eat_name(name));
+            let before = tokens.gap();
             let side = if identity { Word::new() } else { self.word(tokens, lines)? };
+            // In `u=v w=x` the space parts more than the signs do.
+            let is_tight = !sides.is_empty() && tokens.is_at('=') && before.min(tokens.gap()) == Gap::None;
+            if let Some(place) = self.spaced.take().filter(|_| is_tight) {
+                return Err(doubtful_break(tokens, place));
+            }
             sides.push(self.keep(tokens, side)?);
         }
         Ok(sides)

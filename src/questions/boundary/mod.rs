@@ -11,7 +11,7 @@ use hashbrown::{HashMap, HashSet};
 use serde::Serialize;
 
 use super::calculator::Calculator;
-use super::files::{BOUNDARY, heading};
+use super::files::{BOUNDARY, heading, replace};
 use super::levels::{Level, Surroundings};
 use super::word_set::WordSet;
 use super::{Geometry, Group};
@@ -117,7 +117,7 @@ impl Group {
         let line_states = write(BOUNDARY[0], lines.into(), Alphabet::Named, StateNames::None)?;
         let asymptotic_states = write(BOUNDARY[1], asymptotic.into(), Alphabet::Pairs, StateNames::None)?;
         let parallel_states = write(BOUNDARY[2], from_anywhere(parallel), Alphabet::Pairs, names)?;
-        files.publish(BOUNDARY.map(String::from))?;
+        replace(engine, files, folder, BOUNDARY.map(String::from).into())?;
         Ok(Boundary {
             line_states,
             asymptotic_states,

@@ -12,7 +12,7 @@ use crate::formats::automaton::{Alphabet, Automaton, StateNames, write_record};
 use crate::formats::presentation::{exportable, parse_subgroup, read_file};
 use crate::formats::text::is_gap_name;
 use crate::group::GeneratingSet;
-use crate::questions::files::{OF_A_SUBGROUP, heading, is_ours, list};
+use crate::questions::files::{heading, is_theirs, list, replace};
 
 impl Subgroup {
     fn heading(&self, set: Option<&GeneratingSet>) -> String {
@@ -88,7 +88,7 @@ impl Subgroup {
     pub(crate) fn write_files(&self, folder: &Path, name: &str, is_presented: bool) -> Result<Vec<PathBuf>> {
         let engine = &self.host.engine;
         let files = self.host.archive.begin_files(engine, folder)?;
-        let [acceptor, presentation] = OF_A_SUBGROUP.map(|ending| format!("{name}{ending}"));
+        let [acceptor, presentation] = [".wa", ".pres"].map(|ending| format!("{name}{ending}"));
         let mut written = Vec::new();
         if self.language().is_some() {
             self.write_acceptor(files.path(&acceptor))?;
@@ -100,20 +100,20 @@ impl Subgroup {
         }
         let mut earlier = vec![acceptor, presentation];
         let path = folder.join(name);
-        let is_theirs = path.exists() && !is_ours(&path);
         let is_the_same = || {
             let listed =
                 read_file(&path).and_then(|bytes| parse_subgroup(name, &bytes, self.host.vocabulary()));
             listed.is_ok_and(|listed| listed.words == self.listed.words)
         };
-        if !(written.is_empty() || is_theirs && is_the_same()) {
-            if is_theirs {
-                engine.move_aside(&path)?;
-            }
+        // The user's own files stay, unless they would stand beside those of another subgroup.
+        if written.is_empty() {
+            earlier.push(name.into());
+            earlier.retain(|name| !is_theirs(&folder.join(name)));
+        } else if !(is_theirs(&path) && is_the_same()) {
             engine.disk.replace_with(&files.path(name), self.record())?;
+            earlier.push(name.into());
             written.push(path);
         }
-        earlier.extend((!is_theirs).then(|| name.to_owned()));
-        files.publish(earlier).map(|()| written)
+        replace(engine, files, folder, earlier).map(|()| written)
     }
 }

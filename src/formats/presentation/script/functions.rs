@@ -168,7 +168,7 @@ impl Script<'_> {
         let mut relators = Vec::new();
         while !inner.is_at_end() {
             // As in GAP, each side equals the one that is written shortest.
-            let sides = scope.sides(&mut inner, Lines::Doubtful)?;
+            let sides = scope.sides(&mut inner, Lines::Ignored)?;
             let mut sides = Vec::from_iter(sides.into_iter().map(|side| (lengths.next(), side)));
             sides.sort_by_key(|(length, _)| *length);
             let mut sides = Vec::from_iter(sides.into_iter().map(|(_, side)| side));

@@ -71,6 +71,11 @@ fn looks_like_gap(tokens: &Tokens) -> bool {
     doubled || strings || tokens.find(&functions, '(').is_some()
 }
 
+/// The bytes that running a script may take, apart from its letters. The factors are measured.
+pub(super) fn memory_for(tokens: &Tokens) -> usize {
+    48 * tokens.end() + 256 * tokens.kinds().len()
+}
+
 /// Runs a script, and returns the group in the variable `chosen`. With none, that is the last quotient that it takes, or else
 /// its free group.
 pub(super) fn parse(tokens: &mut Tokens, dialect: Dialect, chosen: Option<&str>) -> Result<Presentation> {
@@ -233,6 +238,16 @@ impl<'a> Script<'a> {
             self.refuse_a_new_group(&value, true)?;
             self.name_generators(&value, is_same, place)?;
             self.assign(target, value, place)?;
+        } else if self
+            .tokens
+            .peek()
+            .as_name()
+            .is_some_and(|word| selection::BLOCKS.contains(&word) && !self.variables.contains_key(word))
+        {
+            let word = self.tokens.peek();
+            return Err(self.tokens.error(format!(
+                "cannot follow {word}; only assignments and calls are run, and no loop or condition"
+            )));
         } else if !((ends || prints) && (self.tokens.eat_phrase("( )") || self.tokens.is_at(';'))) {
             self.show(prints)?;
         }

@@ -9,12 +9,14 @@ use hashbrown::HashSet;
 
 use super::Script;
 use super::calls::{Effect, Function};
+use super::later::Call;
 use super::value::{GroupId, Value};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::formats::presentation::lexer::Kind;
+use crate::group::Dialect;
 
 /// Words after which the statements are not simply run in order.
-const BLOCKS: [&str; 14] = [
+pub(super) const BLOCKS: [&str; 14] = [
     "case",
     "def",
     "del",
@@ -70,13 +72,75 @@ impl Script<'_> {
             return Err(self.tokens.error_at(place, format!("`{name:.40}` does not hold a presented group")));
         };
         later.iter().try_for_each(|statement| self.refuse_a_change(statement, name))?;
-        for statement in
-            later.iter().take_while(|statement| statement.block(self).is_none()).collect::<Vec<_>>()
-        {
-            self.try_for_names(statement);
-        }
+        let debts = self.debts.count();
+        self.follow_names(later, name)?;
         self.tokens.note(format!("the group is `{name:.40}`, as line {} makes it", place.0));
+        if let Some(((line, _), kind)) = self.debts.first_unpaid(debts) {
+            self.tokens
+                .note(format!("{kind} on line {line} does not reach `{name:.40}`, so it gives no relator"));
+        }
         Ok(group)
+    }
+
+    /// Runs what it can of the statements after the group `name`, and forgets each value that the others may change.
+    fn follow_names(&mut self, later: &[Statement], name: &str) -> Result<()> {
+        let mut is_in_order = true;
+        let mut are_lists_known = true;
+        for statement in later {
+            is_in_order &= are_lists_known && statement.block(self).is_none();
+            let written = self.written(statement);
+            let list = statement.tokens.clone().find(|&at| self.is_list_at(at));
+            let changes_a_list = written.iter().any(|&at| self.is_list_at(at))
+                || (list.is_some() && self.acting_call(statement).is_some());
+            if is_in_order && self.try_for_names(statement) {
+                continue;
+            }
+            // SymPy's group keeps the very list that it was given.
+            if let Some(at) = list.filter(|_| changes_a_list && self.dialect == Dialect::SymPy) {
+                return Err(self.may_change(at, name));
+            }
+            // Any other list could be the same one.
+            are_lists_known &= !changes_a_list;
+            for name in written.into_iter().filter_map(|at| self.tokens.name_at(at)) {
+                self.variables.remove(name);
+            }
+        }
+        self.variables.retain(|_, item| are_lists_known || !matches!(item.value, Value::List(_)));
+        Ok(())
+    }
+
+    fn is_list_at(&self, at: usize) -> bool {
+        let item = self.tokens.name_at(at).and_then(|name| self.variables.get(name));
+        item.is_some_and(|item| matches!(item.value, Value::List(_)))
+    }
+
+    /// The indices of the tokens that a statement may assign to: those on a left side, after `for`, or after Magma's `~`.
+    fn written(&self, statement: &Statement) -> Vec<usize> {
+        let tokens = &self.tokens;
+        let mut written = Vec::new();
+        let mut start = statement.tokens.start;
+        let mut is_a_loop = false;
+        for at in statement.tokens.clone() {
+            let word = tokens.name_at(at).unwrap_or_default();
+            let ends_a_left_side = self.assigns_at(at) || (is_a_loop && word == "in");
+            written.extend(if ends_a_left_side { start..at } else { 0..0 });
+            written.extend((self.dialect == Dialect::Magma && tokens.symbol_at(at - 1, "~")).then_some(at));
+            if ends_a_left_side || word == "for" || LEADS.contains(&word) || tokens.symbol_at(at, ";") {
+                (start, is_a_loop) = (at + 1, word == "for");
+            }
+        }
+        written
+    }
+
+    /// The first call in a statement that may change what it is given.
+    fn acting_call(&self, statement: &Statement) -> Option<Call> {
+        let mut calls = (statement.value..statement.tokens.end).filter_map(|at| self.call_at(at));
+        calls.find(|call| matches!(call.effect, Effect::Runs | Effect::Changes | Effect::Unknown))
+    }
+
+    fn may_change(&self, at: usize, name: &str) -> Error {
+        let problem = format!("this may change `{name:.40}`, so it cannot be passed over");
+        self.tokens.error_at(self.tokens.place_at(at), problem)
     }
 
     /// The rest of the script, cut at each `;` outside brackets.
@@ -162,9 +226,7 @@ impl Script<'_> {
                 self.cannot_follow(self.tokens.name_at(at).unwrap_or_default(), self.tokens.place_at(at))
             );
         }
-        let mut calls = (statement.value..statement.tokens.end).filter_map(|at| self.call_at(at));
-        let acts = calls.find(|call| matches!(call.effect, Effect::Runs | Effect::Changes | Effect::Unknown));
-        acts.map_or(Ok(()), |call| Err(self.refuse(&call)))
+        self.acting_call(statement).map_or(Ok(()), |call| Err(self.refuse(&call)))
     }
 
     /// Refuses a later statement that may change the variable `name` or its group.
@@ -192,8 +254,7 @@ impl Script<'_> {
                 _ => is_name(at) && (tokens.symbol_at(at - 1, "~") || tokens.name_at(at - 1) == Some("for")),
             };
             if changes {
-                let problem = format!("this may change `{name:.40}`, so it cannot be passed over");
-                return Err(tokens.error_at(tokens.place_at(at), problem));
+                return Err(self.may_change(at, name));
             }
             depth += i32::from(tokens.symbol_at(at, "([{")) - i32::from(tokens.symbol_at(at, ")]}"));
             let leads =
@@ -210,12 +271,13 @@ impl Script<'_> {
             && self.tokens.name_at(at).is_some_and(|field| FIELDS.contains(&field))
     }
 
-    /// Runs a statement if it makes no group and can be followed. Otherwise its variables have no known value.
-    fn try_for_names(&mut self, statement: &Statement) {
+    /// Runs a statement if it makes no group and can be followed, and returns whether it did. Otherwise its variables have no known value.
+    fn try_for_names(&mut self, statement: &Statement) -> bool {
         let before = (self.tokens.reading.notes.len(), self.passed_over.take(), self.scope.held);
         self.tokens.at = statement.tokens.start;
         self.is_frozen = true;
-        if self.statement().is_err() {
+        let is_run = self.statement().is_ok();
+        if !is_run {
             self.variables.extend(statement.targets.iter().map(|name| (name.clone(), Value::Unknown.into())));
             self.scope.held = before.2;
         }
@@ -223,6 +285,7 @@ impl Script<'_> {
         self.nesting = 0;
         self.tokens.reading.notes.truncate(before.0);
         self.passed_over = before.1;
+        is_run
     }
 }
 

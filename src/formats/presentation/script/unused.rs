@@ -63,6 +63,16 @@ impl Debts {
         items.into_iter().map(|item| self.take(item)).collect()
     }
 
+    /// How many have been incurred.
+    pub(super) fn count(&self) -> usize {
+        self.unpaid.len()
+    }
+
+    /// The place and the kind of the first value that is still unused, among the first `count`.
+    pub(super) fn first_unpaid(&self, count: usize) -> Option<(Place, &'static str)> {
+        self.unpaid[..count].iter().find_map(|debt| *debt)
+    }
+
     /// Counts an item as used, with all that is inside it.
     pub(super) fn use_up(&mut self, item: &Item) {
         self.pay(item);
@@ -75,17 +85,16 @@ impl Debts {
 impl Script<'_> {
     /// Refuses a script that has ended with a debt, or that builds words and yet takes no quotient.
     pub(super) fn refuse_unused(&self) -> Result<()> {
-        let Debts { unpaid, first_word } = &self.debts;
-        if let Some(place) = first_word.filter(|_| self.groups.len() == 1) {
+        if let Some(place) = self.debts.first_word.filter(|_| self.groups.len() == 1) {
             let problem = "the script builds words but takes no quotient, so its group may be free or have these as relators; \
                            take the quotient by them, or for the free group remove them";
             return Err(self.tokens.error_at(place, problem));
         }
-        let Some((place, kind)) = unpaid.iter().flatten().next() else { return Ok(()) };
+        let Some((place, kind)) = self.debts.first_unpaid(self.debts.count()) else { return Ok(()) };
         let problem = format!(
             "this is {kind} that reaches neither the group nor a question, so a relator may be missing; put it into the \
              quotient, or remove it"
         );
-        Err(self.tokens.error_at(*place, problem))
+        Err(self.tokens.error_at(place, problem))
     }
 }
