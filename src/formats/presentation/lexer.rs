@@ -4,9 +4,10 @@
 //! when it lies in a part of the text that matters.
 
 use std::fmt::Display;
+use std::hash::BuildHasher;
 use std::rc::Rc;
 
-use hashbrown::HashMap;
+use hashbrown::{DefaultHashBuilder, HashTable};
 
 use super::MAX_NESTING;
 use super::lexed::{Gap, Lexed, MAX_KINDS};
@@ -80,7 +81,8 @@ pub(super) fn lex(text: &str, dialect: Dialect) -> Lexed {
             || text.split('\\').skip(1).any(|rest| rest.starts_with(char::is_alphabetic)),
         aligned: text.contains("\\begin"),
         lexed: Lexed::default(),
-        numbers: HashMap::new(),
+        numbers: HashTable::new(),
+        hasher: DefaultHashBuilder::default(),
         depth: 0,
         prose_depth: None,
         gap: Gap::None,
@@ -105,7 +107,8 @@ struct Lexer<'a> {
     aligned: bool,
     lexed: Lexed,
     /// The number of each kind so far.
-    numbers: HashMap<Kind, u32>,
+    numbers: HashTable<u32>,
+    hasher: DefaultHashBuilder,
     /// The brackets that are open, and those that were at a `\text` whose argument has not ended.
     depth: usize,
     prose_depth: Option<usize>,
@@ -182,10 +185,14 @@ impl Lexer<'_> {
             kind = Kind::Bad(Rc::new("the text is too long".into()));
             self.rest = "";
         }
-        let number = *self.numbers.entry(kind).or_insert_with_key(|kind| {
-            kinds.push(kind.clone());
-            kinds.len() as u32 - 1
-        });
+        let hash = |kind: &Kind| self.hasher.hash_one(kind);
+        let entry = self.numbers.entry(
+            hash(&kind),
+            |&it| kinds[it as usize] == kind,
+            |&it| hash(&kinds[it as usize]),
+        );
+        let number = *entry.or_insert(kinds.len() as u32).get();
+        kinds.extend((number as usize == kinds.len()).then_some(kind));
         self.lexed.push(number, place, std::mem::replace(&mut self.gap, Gap::None));
     }
 

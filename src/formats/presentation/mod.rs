@@ -106,12 +106,12 @@ pub fn parse_bytes(origin: &str, line: u32, bytes: &[u8], choices: Choices) -> R
         return Err(tokens.error_at(place, problem));
     }
     if let Some(dialect) = dialect {
-        drop(tokens);
-        let mut tokens = Tokens::from_line(origin, &transcript.script(line), dialect, line);
         let _room = choices
             .store
             .map(|store| store.reserve(script::memory_for(&tokens), "the script"))
             .transpose()?;
+        drop(tokens);
+        let mut tokens = Tokens::from_line(origin, &transcript.script(line), dialect, line);
         return script::parse(&mut tokens, dialect, choices.group).map(|found| with_reading(found, tokens));
     }
     match &transcript.outputs[..] {
