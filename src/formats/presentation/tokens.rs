@@ -63,11 +63,6 @@ impl Tokens {
         self.string_place.unwrap_or((self.first_line + line, column))
     }
 
-    /// Whether the token with some index starts a line.
-    pub(super) fn break_at(&self, index: usize) -> bool {
-        self.list.gap(index.min(self.end())) == Gap::Break
-    }
-
     pub(super) fn peek(&self) -> &Kind {
         self.ahead(0)
     }
@@ -87,7 +82,7 @@ impl Tokens {
 
     /// Whether the next token starts a line.
     pub(super) fn after_break(&self) -> bool {
-        self.break_at(self.at)
+        self.gap() == Gap::Break
     }
 
     /// Each kind of token that the text has.
