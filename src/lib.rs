@@ -6,8 +6,8 @@
 //! - [`Engine`] explores your own [`Implicit`] automaton, and determinises, minimises and compares automata.
 //!
 //! The default feature `cli` adds the command line. Inside, each module uses only those before it: `store`, `engine`,
-//! `automata`, `counting`, `group`, `hyperbolic`, `evidence`, `formats`, `results`, `questions`,
-//! `job`, `batch`, and then `api` and `cli`.
+//! `automata`, `counting`, `words`, `rewriting`, `actions`, `automatic`, `hyperbolic`, `evidence`, `results`,
+//! `questions`, `job`, `batch`, and then `api` and `cli`.
 
 #![warn(missing_docs)]
 #![cfg_attr(
@@ -15,8 +15,10 @@
     allow(dead_code, unused_imports, reason = "only the command line uses some jobs")
 )]
 
+mod actions;
 mod api;
 mod automata;
+mod automatic;
 #[cfg(feature = "cli")]
 mod batch;
 #[cfg(feature = "cli")]
@@ -25,14 +27,15 @@ mod counting;
 mod engine;
 mod error;
 mod evidence;
-mod formats;
-mod group;
 mod hyperbolic;
 mod job;
 mod labels;
 mod questions;
 mod results;
+mod rewriting;
 mod store;
+mod text;
+mod words;
 
 pub use api::{
     Automaton, Cancel, Checked, Engine, Implicit, Options, Progress, Report, Successors, check,
@@ -40,7 +43,6 @@ pub use api::{
 };
 pub use error::{Error, Result};
 pub use evidence::Verdict;
-pub use group::Presentation;
 pub use job::settings::{GeneratorChoice, Proof, TriangleChoice, Until};
 pub use questions::{
     Acceptor, Boundary, Centraliser, ElementOrder, Group, Language, Rate, Series, Subgroup,
@@ -49,6 +51,7 @@ pub use questions::{
 pub use results::{Ends, Properties, Status, TorsionClass};
 #[doc(hidden)]
 pub use store::Scratch;
+pub use words::Presentation;
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub use {cli::main as command_line, cli::run as embedded_command_line, store::system::Allocator};

@@ -4,12 +4,12 @@ use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::Options;
-use crate::automata::{Method, determinise, minimise};
-use crate::engine::{self, Bounds, Construction, MAX_LETTERS};
+use crate::automata::files::{Alphabet, Separation};
+use crate::automata::{Method, determinise, files, minimise};
+use crate::engine::{Bounds, Construction, MAX_LETTERS};
 use crate::error::{Error, Result};
-use crate::formats::automaton::{self, Alphabet, Separation};
-use crate::labels;
 use crate::store::Home;
+use crate::{engine, labels};
 
 /// An automaton that is given by rule. Its states are byte strings, *keys*, and equal keys are the same state.
 pub trait Implicit: Sync {
@@ -21,17 +21,17 @@ pub trait Implicit: Sync {
 
     /// Gives `successors` the edges out of a state, and returns whether the state accepts.
     /// It may be called more than once for a key, from any thread, and must answer the same each time.
-    fn expand(&self, key: &[u8], successors: &mut Successors) -> bool;
+    fn expand(&self, key: &[u8], successors: &mut OutEdges) -> bool;
 }
 
 /// Collects the edges out of one state.
 #[derive(Default)]
-pub struct Successors {
+pub struct OutEdges {
     keys: Vec<u8>,
     edges: Vec<(u32, std::ops::Range<usize>)>,
 }
 
-impl Successors {
+impl OutEdges {
     /// Adds an edge. Edges may come in any order, and a letter that comes twice makes the automaton nondeterministic.
     pub fn push(&mut self, letter: u32, key: &[u8]) {
         self.edges.push((letter, self.keys.len()..self.keys.len() + key.len()));
@@ -46,7 +46,7 @@ struct Adapter<'a, I> {
 }
 
 impl<I: Implicit> Construction for Adapter<'_, I> {
-    type Scratch = Successors;
+    type Scratch = OutEdges;
 
     fn letters(&self) -> u32 {
         self.letters
@@ -56,7 +56,7 @@ impl<I: Implicit> Construction for Adapter<'_, I> {
         self.implicit.start()
     }
 
-    fn expand(&self, key: &[u8], found: &mut Successors, out: &mut engine::Successors) -> u32 {
+    fn expand(&self, key: &[u8], found: &mut OutEdges, out: &mut engine::Successors) -> u32 {
         found.keys.clear();
         let accepts = self.implicit.expand(key, found);
         found.edges.sort_by_key(|edge| edge.0);
@@ -109,20 +109,20 @@ impl<I: Implicit> Construction for Adapter<'_, I> {
 /// assert!(small.accepts(&[1, 0, 0, 1])?);
 /// # Ok::<(), thintri::Error>(())
 /// ```
-pub struct Engine(engine::Engine, Options);
+pub struct AutomatonEngine(engine::Engine, Options);
 
-/// An automaton that an [`Engine`] holds, in memory or on disk.
+/// An automaton that an [`AutomatonEngine`] holds, in memory or on disk.
 #[derive(Clone)]
 pub struct Automaton {
     engine: engine::Engine,
-    inner: automaton::Automaton,
+    inner: files::FileAutomaton,
     minimal: bool,
 }
 
-impl Engine {
+impl AutomatonEngine {
     /// An engine with nothing in it.
-    pub fn new(options: &Options) -> Result<Engine> {
-        Ok(Engine(
+    pub fn new(options: &Options) -> Result<AutomatonEngine> {
+        Ok(AutomatonEngine(
             options.checked()?.engine(Home::Scratch(options.spill.clone()), &Default::default()),
             options.clone(),
         ))
@@ -134,7 +134,7 @@ impl Engine {
 
     /// The automaton with a new table, and the letters of the one that it is made `from`.
     fn hold(&self, table: engine::Table, from: &Automaton, minimal: bool) -> Automaton {
-        let inner = automaton::Automaton { nfa: table.into(), ..from.inner.clone() };
+        let inner = files::FileAutomaton { nfa: table.into(), ..from.inner.clone() };
         Automaton { engine: self.0.clone(), inner, minimal }
     }
 
@@ -158,7 +158,7 @@ impl Engine {
         }
         Ok(Automaton {
             engine: self.0.clone(),
-            inner: automaton::Automaton::new(table, Alphabet::Numbered),
+            inner: files::FileAutomaton::new(table, Alphabet::Numbered),
             minimal: false,
         })
     }
@@ -167,7 +167,7 @@ impl Engine {
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Automaton> {
         Ok(Automaton {
             engine: self.0.clone(),
-            inner: self.attend(|| automaton::read(&self.0, path.as_ref()))?,
+            inner: self.attend(|| files::read(&self.0, path.as_ref()))?,
             minimal: false,
         })
     }
@@ -201,13 +201,13 @@ impl Engine {
         Ok(self.separation(a, b)?.map(|found| found.difference.word))
     }
 
-    /// As [`Engine::separate`], with the names of the letters. Those without one are called 1, 2 and so on.
+    /// As [`AutomatonEngine::separate`], with the names of the letters. Those without one are called 1, 2 and so on.
     pub fn separate_by_names(&self, a: &Automaton, b: &Automaton) -> Result<Option<Vec<String>>> {
         Ok(self.separation(a, b)?.map(|found| found.names))
     }
 
     fn separation(&self, a: &Automaton, b: &Automaton) -> Result<Option<Separation>> {
-        self.attend(|| automaton::separate(&self.0, &a.inner, &b.inner, Method::Auto))
+        self.attend(|| files::separate(&self.0, &a.inner, &b.inner, Method::Auto))
     }
 
     /// The bytes written to disk so far for lack of memory.
@@ -229,12 +229,12 @@ impl Automaton {
 
     /// Whether a word is accepted. An automaton that is not yet minimal is minimised for each call.
     pub fn accepts(&self, word: &[u32]) -> Result<bool> {
-        Engine(self.engine.clone(), Options::new(0)).minimise(self)?.inner.nfa.table.accepts(word)
+        AutomatonEngine(self.engine.clone(), Options::new(0)).minimise(self)?.inner.nfa.table.accepts(word)
     }
 
     /// Writes the automaton: as AT&T text for `.att`, a native table for `.tfsa`, Graphviz for `.dot`, in the
     /// formats `.ba` and `.mata`, and otherwise as a KBMAG record.
     pub fn write(&self, path: impl AsRef<Path>) -> Result<()> {
-        automaton::write(&self.engine, path.as_ref(), &self.inner, self.minimal)
+        files::write(&self.engine, path.as_ref(), &self.inner, self.minimal)
     }
 }

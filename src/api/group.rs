@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use super::Options;
 use crate::error::Result;
-use crate::group::Presentation;
 use crate::job::settings::Resources;
 use crate::job::{Opening, Purpose};
 use crate::questions::{Group, Subgroup};
 use crate::store::Monitor;
+use crate::words::Presentation;
 
 impl Group {
     /// Reads the newest checkpoint in a run's folder. The run may still be going. A time limit then holds for each

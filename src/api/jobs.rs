@@ -5,12 +5,12 @@ use std::path::Path;
 use super::Options;
 use crate::error::Result;
 use crate::evidence::Verdict;
-use crate::formats::presentation::parse_bytes;
-use crate::formats::text::to_json;
-use crate::group::Presentation;
 use crate::job;
 use crate::job::check::Request;
 use crate::results::{Outcome, Status};
+use crate::text::to_json;
+use crate::words::Presentation;
+use crate::words::readers::parse_bytes;
 
 /// Reads a presentation as the `thintri` program reads a file, for a run with these options. Also returns a note on
 /// each convention that was applied. Errors start with `origin`.
@@ -89,7 +89,7 @@ pub fn run(presentation: &Presentation, folder: impl AsRef<Path>, options: &Opti
 
 /// What an accepted certificate proves.
 #[derive(Clone, Debug)]
-pub struct Checked(job::check::Checked);
+pub struct Checked(job::check::Accepted);
 
 impl Checked {
     /// The verdict.

@@ -5,7 +5,7 @@ mod group;
 mod jobs;
 mod options;
 
-pub use engine::{Automaton, Engine, Implicit, Successors};
+pub use engine::{Automaton, AutomatonEngine as Engine, Implicit, OutEdges as Successors};
 pub use group::presentation_in;
 pub use jobs::{Checked, Report, check, read, run};
 pub use options::{Cancel, Options, Progress};

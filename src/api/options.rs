@@ -7,9 +7,9 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
 use crate::error::{Error, Result};
-use crate::group::Reading;
 use crate::job::settings::{GeneratorChoice, Goal, Proof, Resources, TriangleChoice, Until};
 use crate::store::{Monitor, scratch_parent};
+use crate::words::Reading;
 
 /// The time between calls of the callback, and so also the longest before a cancellation is passed on.
 const TICK: Duration = Duration::from_millis(20);

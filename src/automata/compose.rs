@@ -30,7 +30,7 @@ impl Input for Labelling<'_> {
     }
 }
 
-struct Product<'a> {
+struct Composition<'a> {
     first: PairGraph,
     second: PairGraph,
     labelling: &'a Labelling<'a>,
@@ -52,7 +52,7 @@ fn edges(graph: &PairGraph, state: u32) -> &[PairEdge] {
     if state & ENDED == 0 { graph.edges(State(state)) } else { &[] }
 }
 
-impl Construction for Product<'_> {
+impl Construction for Composition<'_> {
     type Scratch = Vec<(u32, [u32; 2])>;
 
     fn letters(&self) -> u32 {
@@ -109,7 +109,7 @@ pub fn composite_paths(
     let inputs: Inputs = &[first, second, labelling];
     engine.step(labels::COMPOSITE_PATHS, inputs, || {
         let load = |table| PairGraph::load(engine, table, pairs, "a factor of a composite");
-        let product = Product { first: load(first)?, second: load(second)?, labelling };
+        let product = Composition { first: load(first)?, second: load(second)?, labelling };
         engine.trim(&engine.explore(labels::PRODUCT, inputs, "composing", product, Bounds::NONE)?.table)
     })
 }

@@ -11,6 +11,7 @@ mod determinise;
 mod dominance;
 mod endless;
 mod equal;
+pub mod files;
 mod lists;
 mod minimise;
 mod nfa_rows;

@@ -298,14 +298,14 @@ mod tests {
     use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
     use super::*;
+    use crate::engine::Random;
     use crate::engine::testing::Plain;
     use crate::engine::{Bounds, Construction, Successors};
-    use crate::group::Random;
 
     /// A deterministic table, explored through its pages. It counts those that were staged and fitted, and that did not.
-    struct Walk<'a>(Paging<'a>, ResidentRows, Needs, &'a [AtomicUsize; 2]);
+    struct PagedWalk<'a>(Paging<'a>, ResidentRows, Needs, &'a [AtomicUsize; 2]);
 
-    impl Construction for Walk<'_> {
+    impl Construction for PagedWalk<'_> {
         type Scratch = ();
 
         fn letters(&self) -> u32 {
@@ -348,7 +348,7 @@ mod tests {
             let table = &plain.table(engine);
             let (paging, rows) = Paging::new(engine, table, 4 << 10).unwrap();
             let needs = Needs { offset: 0, encoding: SubsetKeys::below(5000), states: 5000 };
-            let walk = Walk(paging, rows, needs, counts);
+            let walk = PagedWalk(paging, rows, needs, counts);
             let found = engine.explore(crate::labels::EXPLORE, &[], "", walk, Bounds::NONE).unwrap();
             assert!(Plain::of(engine, &found.table) == plain.determinised(&[0]), "{seed}");
         }

@@ -2,8 +2,7 @@
 
 use super::*;
 use crate::engine::testing::Plain;
-use crate::engine::{Bounds, Engine};
-use crate::group::Random;
+use crate::engine::{Bounds, Engine, Random};
 
 /// All words up to a length, in short-lex order.
 fn words(letters: u32, longest: usize) -> Vec<Vec<u32>> {

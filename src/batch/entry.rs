@@ -25,7 +25,7 @@ pub(super) fn write(path: &Path, record: &impl Serialize) -> Result<()> {
 
 /// What one group is asked to do, and within what.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub(super) struct Allowance {
+pub(super) struct Assignment {
     pub(super) until: Until,
     #[serde(default)]
     pub(super) any_generators: bool,
@@ -42,11 +42,11 @@ pub(super) struct Allowance {
     pub(super) check: bool,
 }
 
-impl Allowance {
+impl Assignment {
     /// Whether a group with this entry could get further now.
     pub(super) fn improves_on(&self, entry: &Entry) -> bool {
         let Some(old) = entry.allowance.as_ref().filter(|_| !is_in_doubt(&entry.result)) else { return true };
-        let summary = Summary::of(&entry.result);
+        let summary = Gist::of(&entry.result);
         let more_memory =
             self.memory != old.memory && self.memory.zip(old.memory).is_none_or(|(new, old)| new > old);
         let may_fit = summary.is_unchecked() && (!old.check || more_memory);
@@ -62,7 +62,8 @@ impl Allowance {
                 || (old.any_generators && !self.any_generators);
         }
         let more_disk = old.disk.is_some_and(|old| self.disk.is_none_or(|new| new > old));
-        let goal = |it: &Allowance| (it.until, it.any_generators, it.proof, it.triangles, it.max_bigon_width);
+        let goal =
+            |it: &Assignment| (it.until, it.any_generators, it.proof, it.triangles, it.max_bigon_width);
         more_disk
             || more_memory
             || goal(self) != goal(old)
@@ -75,7 +76,7 @@ impl Allowance {
 /// so that the group's time limit does not start again.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Clock {
-    pub(super) allowance: Allowance,
+    pub(super) allowance: Assignment,
     pub(super) started_at: f64,
 }
 
@@ -92,7 +93,7 @@ pub(super) struct Entry {
     /// Its place in the list.
     pub(super) index: usize,
     /// The limits that it ran into, or finished under. Absent if it was interrupted or failed.
-    pub(super) allowance: Option<Allowance>,
+    pub(super) allowance: Option<Assignment>,
     /// A line of `results.jsonl`.
     pub(super) result: Value,
 }
@@ -135,7 +136,7 @@ pub(super) enum GroupStatus {
 /// The part of a group's result that the batch acts on.
 #[derive(Default, Serialize, Deserialize)]
 #[serde(default)]
-pub(super) struct Summary {
+pub(super) struct Gist {
     pub(super) status: GroupStatus,
     pub(super) reason: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
@@ -149,9 +150,9 @@ pub(super) struct Summary {
     pub(super) triangles: Option<Value>,
 }
 
-impl Summary {
-    pub(super) fn of(result: &Value) -> Summary {
-        Summary::deserialize(result).unwrap_or_default()
+impl Gist {
+    pub(super) fn of(result: &Value) -> Gist {
+        Gist::deserialize(result).unwrap_or_default()
     }
 
     /// Whether it claims something whose proof the checker has not accepted.
@@ -161,6 +162,6 @@ impl Summary {
 
     /// The result of a group that has no run's result.
     pub(super) fn failure(reason: String) -> Value {
-        json!(Summary { reason: Some(reason), ..Summary::default() })
+        json!(Gist { reason: Some(reason), ..Gist::default() })
     }
 }

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::SystemTime;
 
-use super::entry::{self, Entry, Places, Roster, Summary};
+use super::entry::{self, Entry, Gist, Places, Roster};
 use super::list::make_unique;
 use super::tables::{self, Tally};
 use crate::error::{Error, Result};
@@ -123,7 +123,7 @@ pub fn gather(folders: &[PathBuf], out: &Path, monitor: &Arc<Monitor>) -> Result
         match bring_up_to_date(&Places(found.folder).run(&found.key), &mut result, monitor) {
             Err(error) if error.is_limit() => return Some(Err(error)),
             Err(error) => {
-                result = Summary::failure(format!(
+                result = Gist::failure(format!(
                     "its result is from an earlier thintri, and cannot be tested again: {error}"
                 ));
                 monitor.warn(format!(

@@ -6,10 +6,10 @@ use std::path::{Path, PathBuf};
 use hashbrown::{HashMap, HashSet};
 
 use crate::error::{Error, Result};
-use crate::formats::presentation::{Choices, parse_bytes, read_file};
-use crate::formats::text::{decode, error_at, read_at_most};
-use crate::group::Presentation;
 use crate::results::show_bytes;
+use crate::text::{decode, error_at, read_at_most};
+use crate::words::Presentation;
+use crate::words::readers::{Choices, parse_bytes, read_file};
 
 /// The memory that a byte of a list takes, as text and in its items.
 pub(super) const MEMORY_PER_BYTE: u64 = 4;
@@ -18,14 +18,14 @@ pub(super) const MEMORY_PER_BYTE: u64 = 4;
 const MAX_BYTES: u64 = 256 << 20;
 
 /// One group.
-pub(super) struct Item {
+pub(super) struct ListedGroup {
     pub(super) name: String,
     /// A name that is safe for a file, and changes when the group's text or its chosen variable does.
     pub(super) key: String,
-    source: Source,
+    source: Location,
 }
 
-enum Source {
+enum Location {
     File(PathBuf),
     /// The number of the line, and its text with the name blanked out.
     Line(usize, String),
@@ -36,7 +36,7 @@ pub(super) struct List {
     /// The variable that holds the group in each script.
     group: Option<String>,
     origin: String,
-    pub(super) items: Vec<Item>,
+    pub(super) items: Vec<ListedGroup>,
     /// The bytes of the list's file.
     pub(super) bytes: u64,
 }
@@ -154,10 +154,10 @@ impl List {
         );
         make_unique(names.iter_mut());
         for (name, path) in names.into_iter().zip(paths) {
-            self.items.push(Item {
+            self.items.push(ListedGroup {
                 key: key(&name, &regular_file(&path).unwrap_or_default(), self.group.as_deref()),
                 name,
-                source: Source::File(path),
+                source: Location::File(path),
             });
         }
         Ok(())
@@ -195,20 +195,24 @@ impl List {
             let variable = assigned_name(&text)
                 .filter(|variable| uses[*variable] == 1 && name == format!("line-{number}"));
             let key = key(&name, text.trim().as_bytes(), self.group.as_deref());
-            self.items.push(Item {
+            self.items.push(ListedGroup {
                 name: variable.map_or(name, str::to_owned),
                 key,
-                source: Source::Line(number, text),
+                source: Location::Line(number, text),
             });
         }
         Ok(())
     }
 
     /// The text of an item, and the group that it presents.
-    pub(super) fn presentation(&self, item: &Item, choices: Choices) -> Result<(Vec<u8>, Presentation)> {
+    pub(super) fn presentation(
+        &self,
+        item: &ListedGroup,
+        choices: Choices,
+    ) -> Result<(Vec<u8>, Presentation)> {
         let (origin, line, text) = match &item.source {
-            Source::File(path) => (path.display().to_string(), 1, regular_file(path)?),
-            Source::Line(number, text) => (self.origin.clone(), *number as u32, text.clone().into_bytes()),
+            Location::File(path) => (path.display().to_string(), 1, regular_file(path)?),
+            Location::Line(number, text) => (self.origin.clone(), *number as u32, text.clone().into_bytes()),
         };
         parse_bytes(&origin, line, &text, choices).map(|presentation| (text, presentation))
     }

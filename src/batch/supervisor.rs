@@ -9,16 +9,17 @@ use std::time::{Duration, Instant};
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::{Value, json};
 
-use super::entry::{self, Allowance, Clock, Entry, GroupStatus, Places, Roster, Summary};
-use super::list::{Item, List, MEMORY_PER_BYTE};
-use super::tables::{self, Tally};
+use super::entry::{Assignment, Clock, Entry, Gist, GroupStatus, Places, Roster};
+use super::list::{List, ListedGroup, MEMORY_PER_BYTE};
+use super::tables::Tally;
+use super::{entry, tables};
 use crate::error::{Error, Result};
-use crate::group::Presentation;
 use crate::job::settings::{Goal, Resources};
 use crate::job::status::{correct_checked, has_withdrawn, is_in_doubt};
 use crate::job::{Description, MIN_MEMORY, describe, seconds_spent};
 use crate::results::{StoppedBy, show_bytes};
 use crate::store::{FolderLock, Monitor};
+use crate::words::Presentation;
 
 /// The time for each group when none is given.
 const DEFAULT_TIME: Duration = Duration::from_secs(600);
@@ -91,7 +92,7 @@ impl Batch {
             )));
         }
         let _lock = self.claim(list)?;
-        let allowance = Allowance {
+        let allowance = Assignment {
             until: self.goal.until.unwrap_or_default(),
             any_generators: self.goal.any_generators(),
             proof: self.goal.proof.unwrap_or_default(),
@@ -133,7 +134,7 @@ struct Supervisor<'a> {
     batch: &'a Batch,
     places: Places<'a>,
     list: &'a List,
-    allowance: Allowance,
+    allowance: Assignment,
     /// The budget of each group.
     memory: u64,
     monitor: &'a Monitor,
@@ -179,7 +180,7 @@ impl Supervisor<'_> {
             {
                 match self.start(index) {
                     Ok(started) => running.push(started),
-                    Err(Error::Input(reason)) => self.record(index, Summary::failure(reason))?,
+                    Err(Error::Input(reason)) => self.record(index, Gist::failure(reason))?,
                     Err(error) => return Err(error),
                 }
                 continue;
@@ -213,7 +214,7 @@ impl Supervisor<'_> {
     }
 
     /// Moves aside the folder that such a release has left for an item.
-    fn clear_the_way(&self, item: &Item, presentation: &Presentation) -> Result<()> {
+    fn clear_the_way(&self, item: &ListedGroup, presentation: &Presentation) -> Result<()> {
         let folder = self.places.run(&item.key);
         let Ok(Description::Run { group, .. }) = describe(&folder) else { return Ok(()) };
         if group.presentation()?.is_same_as(presentation) {
@@ -229,11 +230,11 @@ impl Supervisor<'_> {
     }
 
     /// The time that a group has left. An interrupted batch has not given it its time back.
-    fn time_left(&self, item: &Item) -> Result<Duration> {
+    fn time_left(&self, item: &ListedGroup) -> Result<Duration> {
         let path = self.places.clock(&item.key);
         let spent = seconds_spent(&self.places.run(&item.key));
         let same = |clock: &Clock| {
-            Allowance { memory: self.allowance.memory, ..clock.allowance.clone() } == self.allowance
+            Assignment { memory: self.allowance.memory, ..clock.allowance.clone() } == self.allowance
         };
         let Some(clock) = entry::read(&path).filter(same) else {
             entry::write(&path, &Clock { allowance: self.allowance.clone(), started_at: spent })?;
@@ -310,21 +311,21 @@ impl Supervisor<'_> {
                 (Some(result), _) => result,
                 (None, Err(stop)) => {
                     let stopped_by = Some(StoppedBy::Signal);
-                    json!(Summary {
+                    json!(Gist {
                         status: GroupStatus::Stopped,
                         reason: Some(stop.to_string()),
                         stopped_by,
-                        ..Summary::default()
+                        ..Gist::default()
                     })
                 }
-                (None, Ok(())) => Summary::failure(format!("{status}; {}", last_line(&self.places.log(key)))),
+                (None, Ok(())) => Gist::failure(format!("{status}; {}", last_line(&self.places.log(key)))),
             },
         ))
     }
 
     fn record(&self, index: usize, outcome: Value) -> Result<()> {
         let item = &self.list.items[index];
-        let summary = Summary::of(&outcome);
+        let summary = Gist::of(&outcome);
         let earlier = self.entry(index).filter(|entry| is_in_doubt(&entry.result));
         if earlier.is_some_and(|earlier| has_withdrawn(&earlier.result, &outcome)) {
             self.monitor.warn(format!(

@@ -5,7 +5,7 @@ use std::path::Path;
 use serde::Serialize;
 use serde_json::Value;
 
-use super::entry::{GroupStatus, Summary};
+use super::entry::{Gist, GroupStatus};
 use crate::error::{Error, Result};
 use crate::evidence::Verdict;
 use crate::store::Disk;
@@ -64,7 +64,7 @@ pub struct Tally {
 
 impl Tally {
     pub(super) fn add(&mut self, result: &Value) {
-        let summary = Summary::of(result);
+        let summary = Gist::of(result);
         self.groups += 1;
         *match summary.status {
             GroupStatus::Complete => &mut self.complete,

@@ -6,10 +6,9 @@ use std::path::Path;
 use tempfile::SpooledTempFile;
 
 use super::{Console, print};
-use crate::formats::presentation::MAX_TEXT;
-use crate::formats::text;
 use crate::store::scratch_parent;
-use crate::{Error, Result};
+use crate::words::readers::MAX_TEXT;
+use crate::{Error, Result, text};
 
 /// The bytes of JSON that wait in memory.
 const IN_MEMORY: usize = 1 << 20;

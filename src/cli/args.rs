@@ -7,7 +7,7 @@ use clap::{Args, Parser, Subcommand, ValueHint};
 
 use super::values;
 use crate::automata::Method;
-use crate::formats::automaton::Labels;
+use crate::automata::files::AttLabels;
 use crate::job::settings::{GeneratorChoice, Proof, TriangleChoice, Until};
 
 const EXAMPLES: &str = "\
@@ -405,10 +405,10 @@ pub(super) struct FsaFlags {
     pub(super) method: Method,
     /// What the labels of AT&T text are [default: symbols if any is not a number]
     #[arg(long, value_name = "KIND")]
-    pub(super) labels: Option<Labels>,
+    pub(super) labels: Option<AttLabels>,
     /// The same for the output; foma and HFST need symbols [default: symbols if the input had them]
     #[arg(long, value_name = "KIND")]
-    pub(super) output_labels: Option<Labels>,
+    pub(super) output_labels: Option<AttLabels>,
     /// Accepted as for `run`; no choice here is random
     #[arg(long, value_name = "N", hide = true)]
     pub(super) seed: Option<u64>,

@@ -7,19 +7,20 @@ use clap::CommandFactory;
 use super::args::{AllFlags, Cli, Command, Conversion, FsaCommand, FsaFlags, RunArguments};
 use super::config::Settings;
 use super::progress::say;
-use super::summary::{self, quoted};
-use super::{Console, Exit, print};
+use super::summary::quoted;
+use super::{Console, Exit, print, summary};
 use crate::batch::{Batch, Tally, gather};
 use crate::error::{Error, Result};
 use crate::evidence::Verdict;
-use crate::formats::presentation::{Choices, parse_bytes, read_file, to_record};
-use crate::group::Presentation;
+use crate::job;
 use crate::job::check::Request;
 use crate::job::fsa::Details;
 use crate::job::settings::{GeneratorChoice, Goal, Resources, Until};
-use crate::job::{self, Description, Operation, Purpose, Task};
+use crate::job::{Description, Operation, Purpose, Task};
 use crate::results::{Status, show_bytes};
 use crate::store::{Home, is_fit_for_spill, scratch_parent};
+use crate::words::Presentation;
+use crate::words::readers::{Choices, parse_bytes, read_file, to_record};
 
 impl Console {
     pub(super) fn execute(&self, command: Command) -> Result<Exit> {

@@ -8,9 +8,9 @@ use toml::{Spanned, Value};
 
 use super::args::{AllFlags, GoalFlags, LimitFlags};
 use crate::error::Result;
-use crate::formats::presentation::read_file;
-use crate::formats::text::{decode, error_at};
 use crate::job::settings::{Goal, Resources};
+use crate::text::{decode, error_at};
+use crate::words::readers::read_file;
 
 /// All that flags and the file say.
 #[derive(Default)]

@@ -22,8 +22,8 @@ use serde::Serialize;
 use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXCPU, SIGXFSZ};
 
 use crate::error::{Error, Result};
-use crate::formats::text::to_json;
 use crate::store::{Monitor, system};
+use crate::text::to_json;
 
 /// The exit codes. Users' scripts depend on them.
 #[derive(Clone, Copy)]

@@ -9,9 +9,9 @@ use super::answers::with_input;
 use super::args::SubgroupArguments;
 use super::progress::say;
 use super::{Console, Exit};
-use crate::formats::presentation::{Listed, parse_subgroup, read_file};
 use crate::questions::{Host, is_a_refusal};
 use crate::results::definitions;
+use crate::words::readers::{Listed, parse_subgroup, read_file};
 use crate::{Error, Result, Subgroup};
 
 /// The most relators, and the most letters of each, that are shown to people. The file has them all.

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::questions::GroupGrowth;
 use crate::batch::Tally;
-use crate::job::check::Checked;
+use crate::job::check::Accepted;
 use crate::job::fsa::{Details, Summary};
-use crate::job::status::Status;
+use crate::job::status::FolderStatus;
 use crate::results::tables::{self, TextTable};
 use crate::results::{Outcome, Usage, definitions, show_bytes};
 use crate::{Rate, Series};
@@ -72,7 +72,7 @@ pub(super) fn run(outcome: &Outcome, folder: &Path) -> String {
     )
 }
 
-pub(super) fn status(status: &Status) -> String {
+pub(super) fn status(status: &FolderStatus) -> String {
     let reason = status.reason.as_ref().map_or(String::new(), |reason| format!(" ({reason})"));
     let unchecked =
         if status.verdict.is_null() || status.checked { "" } else { " (its proof is not checked)" };
@@ -96,7 +96,7 @@ pub(super) fn status(status: &Status) -> String {
     )
 }
 
-pub(super) fn checked(checked: &Checked) -> String {
+pub(super) fn checked(checked: &Accepted) -> String {
     let claim = match (&checked.evidence, checked.delta) {
         (Some(finding), _) => finding
             .reason

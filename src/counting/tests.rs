@@ -4,9 +4,8 @@ use num_bigint::BigInt;
 
 use super::*;
 use crate::automata::Acceptor;
-use crate::engine::Engine;
 use crate::engine::testing::Plain;
-use crate::group::Random;
+use crate::engine::{Engine, Random};
 
 #[test]
 fn growth_series_match_the_counts() {

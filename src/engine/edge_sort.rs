@@ -9,7 +9,7 @@ use crate::store::bytes::{put_varint, take_varint};
 use crate::store::{Reader, Reservation, Tape, Writer};
 
 /// A source, a letter and a target.
-pub type Edge = (u64, u32, u64);
+pub type Transition = (u64, u32, u64);
 
 /// In place of a letter: the source accepts, or merely exists.
 pub const FINAL: u32 = u32::MAX;
@@ -22,7 +22,7 @@ const FAN_IN: usize = 32;
 /// Takes edges in any order.
 pub struct EdgeSorter<'a> {
     engine: &'a Engine,
-    buffer: Vec<Edge>,
+    buffer: Vec<Transition>,
     room: usize,
     runs: Vec<Tape>,
     /// The run being written and its last source. Edges that come in order of source go straight to it.
@@ -30,12 +30,12 @@ pub struct EdgeSorter<'a> {
     _memory: Reservation,
 }
 
-fn put(writer: &mut Writer, (source, letter, target): Edge) -> Result<()> {
+fn put(writer: &mut Writer, (source, letter, target): Transition) -> Result<()> {
     writer.push(|out| [source, letter.into(), target].into_iter().for_each(|number| put_varint(out, number)))
 }
 
 #[inline(always)]
-fn take(reader: &mut Reader) -> Result<Option<Edge>> {
+fn take(reader: &mut Reader) -> Result<Option<Transition>> {
     let edge = |bytes: &mut &[u8]| (take_varint(bytes), take_varint(bytes) as u32, take_varint(bytes));
     reader.has_more()?.then(|| reader.take(edge)).transpose()
 }
@@ -43,9 +43,9 @@ fn take(reader: &mut Reader) -> Result<Option<Edge>> {
 impl<'a> EdgeSorter<'a> {
     /// A sorter with no edge.
     pub fn new(engine: &'a Engine) -> Result<EdgeSorter<'a>> {
-        let room = (engine.available() / 4).min(64 << 20) / size_of::<Edge>() + 1;
-        let memory =
-            engine.reserve(room * size_of::<Edge>() + FAN_IN * engine.block_size, "the buffers of a file")?;
+        let room = (engine.available() / 4).min(64 << 20) / size_of::<Transition>() + 1;
+        let memory = engine
+            .reserve(room * size_of::<Transition>() + FAN_IN * engine.block_size, "the buffers of a file")?;
         Ok(EdgeSorter {
             engine,
             buffer: Vec::new(),
@@ -58,7 +58,7 @@ impl<'a> EdgeSorter<'a> {
 
     /// Adds an edge.
     #[inline]
-    pub fn push(&mut self, edge: Edge) -> Result<()> {
+    pub fn push(&mut self, edge: Transition) -> Result<()> {
         if edge.0 >= self.current.1 {
             self.current.1 = edge.0;
             return put(&mut self.current.0, edge);
@@ -91,7 +91,11 @@ impl<'a> EdgeSorter<'a> {
 }
 
 /// Visits the edges of sorted runs in order of source.
-pub fn merge(engine: &Engine, runs: Vec<Tape>, mut visit: impl FnMut(Edge) -> Result<()>) -> Result<()> {
+pub fn merge(
+    engine: &Engine,
+    runs: Vec<Tape>,
+    mut visit: impl FnMut(Transition) -> Result<()>,
+) -> Result<()> {
     let _memory = engine.reserve(runs.len() * engine.block_size, "the buffers of a file")?;
     let mut readers = Vec::from_iter(runs.into_iter().map(Tape::into_reader));
     let mut heads = BinaryHeap::new();
@@ -121,7 +125,7 @@ pub fn into_table(
     runs: Vec<Tape>,
     letters: u32,
     states: u64,
-    translate: impl Fn(Edge) -> Edge,
+    translate: impl Fn(Transition) -> Transition,
 ) -> Result<Table> {
     let layout = Layout::new(letters);
     let mut out = TableWriter::new(engine, layout);

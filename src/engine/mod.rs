@@ -10,13 +10,14 @@ mod annex;
 pub mod edge_sort;
 mod explore;
 mod paths;
+mod random;
 mod refine;
-mod scheduler;
 mod table;
 #[cfg(test)]
 pub mod testing;
 #[cfg(test)]
 mod tests;
+mod threads;
 mod trim;
 
 use std::ops::Deref;
@@ -26,6 +27,7 @@ use std::sync::atomic::{AtomicBool, AtomicIsize};
 pub use annex::Afterwards;
 pub use explore::{Bounds, Construction, Exhaustive, Explored, FLAGGED, Keys, Successors};
 pub use paths::{Check, LeastPaths};
+pub use random::Random;
 pub use table::{Layout, ResidentRows, Row, Table, TableWriter};
 
 use crate::store::Store;

@@ -2,8 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet, HashMap};
 
-use super::{Engine, Layout, Table, TableWriter};
-use crate::group::Random;
+use super::{Engine, Layout, Random, Table, TableWriter};
 use crate::store::{Home, Limits, Store};
 
 impl Engine {

@@ -6,10 +6,9 @@ use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
 use super::testing::Plain;
-use super::{Bounds, Construction, Engine, Successors, Table};
+use super::{Bounds, Construction, Engine, Random, Successors, Table};
 use crate::automata::{Nfa, determinise, unpack};
 use crate::error::Error;
-use crate::group::Random;
 use crate::labels;
 
 fn engines() -> [Engine; 5] {

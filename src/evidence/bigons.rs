@@ -5,22 +5,23 @@ use serde_json::{Value, json};
 
 use super::proof::{Text, Written};
 use super::{
-    Claim, Event, Finding, Hyperbolic, Kind, Proved, Scene, Setting, Stages, Verdict, View, on_set, rejected,
-    with_structure,
+    Claim, Event, Facts, FactsView, Finding, Hyperbolic, Kind, Problem, Setting, Stages, Verdict, on_set,
+    rejected, with_structure,
 };
 use crate::automata::{PairGraph, Word};
+use crate::automatic::{AutomaticGroup, Differences};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{Differences, GeneratingSet, Group, Order, Recipe};
 use crate::hyperbolic::bigons::{
-    BigonSearch, BigonTurn, Candidate, Geodesics, Method, Patience, Round, Tested, geodesics,
+    BigonRow, BigonSearch, BigonTurn, Candidate, Geodesics, Patience, Tested, Widening, geodesics,
 };
+use crate::words::{GeneratingSet, Order, Recipe};
 
 pub(super) struct ThinBigons;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Fields {
+struct BigonFields {
     kind: String,
     /// Those between geodesics and their short-lex forms. With them, one round is enough.
     differences: Vec<String>,
@@ -40,10 +41,12 @@ impl Kind for ThinBigons {
     }
 
     /// Once there is a structure this search leads, so it counts its own work.
-    fn take_turn(&self, scene: &Scene, proved: &mut Proved, _: u64) -> Result<Event> {
-        let Scene { engine, aim, solved: Some((set, group)), .. } = *scene else { return Ok(Event::NOTHING) };
+    fn take_turn(&self, scene: &Problem, proved: &mut Facts, _: u64) -> Result<Event> {
+        let Problem { engine, aim, solved: Some((set, group)), .. } = *scene else {
+            return Ok(Event::NOTHING);
+        };
         let stages = proved.stages_mut(aim.any_generators);
-        let method = if aim.only_verdict { Method::FixedPoint } else { Method::Paper };
+        let method = if aim.only_verdict { Widening::FixedPoint } else { Widening::Paper };
         // On the user's generators the paper's rounds start as they do there.
         let start = if set.recipe.added.is_empty() { BigonSearch::new } else { BigonSearch::with_a_guess };
         let search = stages.widening.get_or_insert_with(|| start(group));
@@ -79,11 +82,11 @@ impl Kind for ThinBigons {
         })
     }
 
-    fn finding(&self, view: &View) -> Result<Option<Finding>> {
+    fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         Ok(thin(view).map(|_| finding(None)))
     }
 
-    fn certify(&self, view: &View) -> Result<Option<(Recipe, Value)>> {
+    fn certify(&self, view: &FactsView) -> Result<Option<(Recipe, Value)>> {
         let Some(Stages { recipe, structure: Some((structure, _)), hyperbolic: Some(proof), .. }) =
             thin(view)
         else {
@@ -91,15 +94,15 @@ impl Kind for ThinBigons {
         };
         let set = view.set_of(recipe)?;
         let generators = set.generators();
-        let group = Group::new(view.engine, generators, structure)?;
+        let group = AutomaticGroup::new(view.engine, generators, structure)?;
         let graph =
             PairGraph::load(view.engine, proof.geodesics.equality(), generators.pairs(), "the automaton GE")?;
         let elements = Differences::of(view.engine, generators, &graph, group.reducer().function())?.elements;
         let differences = elements.words().iter().map(|word| generators.spell(word)).collect();
-        Ok(Some((recipe.clone(), json!(Fields { kind: "bigons".into(), differences }))))
+        Ok(Some((recipe.clone(), json!(BigonFields { kind: "bigons".into(), differences }))))
     }
 
-    fn sets(&self, proved: &Proved) -> Vec<Recipe> {
+    fn sets(&self, proved: &Facts) -> Vec<Recipe> {
         proved
             .all_stages()
             .filter(|stages| stages.hyperbolic.is_some())
@@ -107,14 +110,14 @@ impl Kind for ThinBigons {
             .collect()
     }
 
-    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+    fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
         let proof = proved.stages_on(&out.set.recipe).and_then(|stages| stages.hyperbolic.as_ref());
         proof.iter().try_for_each(|proof| out.automaton(proof.geodesics.equality()))
     }
 
     fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {
         let differences =
-            claim.words("difference", &claim.fields::<Fields>()?.differences, claim.set.generators())?;
+            claim.words("difference", &claim.fields::<BigonFields>()?.differences, claim.set.generators())?;
         let (geodesics, order) =
             with_structure(claim.setting(), proof, |group| verify(claim.engine, group, differences))?;
         write_bigons(claim.setting(), proof, &geodesics)?;
@@ -127,12 +130,12 @@ impl Kind for ThinBigons {
 pub fn measure_fully(
     engine: &Engine,
     set: &GeneratingSet,
-    group: &Group,
+    group: &AutomaticGroup,
     geodesics: Geodesics,
-    mut rounds: Vec<Round>,
+    mut rounds: Vec<BigonRow>,
 ) -> Result<Hyperbolic> {
     if set.recipe.added.is_empty() && rounds.iter().any(|round| round.fixed_point) {
-        let again = BigonSearch::new(group).finish_by(engine, group, Patience::Endless, Method::Paper)?;
+        let again = BigonSearch::new(group).finish_by(engine, group, Patience::Endless, Widening::Paper)?;
         rounds = again.map_or(rounds, |(_, rounds)| rounds);
     }
     Hyperbolic::new(engine, group, geodesics, rounds, true)
@@ -144,7 +147,7 @@ pub fn write_bigons(setting: Setting, proof: &mut Written, geodesics: &Geodesics
 }
 
 /// The stages that have thin bigons: those that are shown, if they do.
-fn thin<'a>(view: &View<'a>) -> Option<&'a Stages> {
+fn thin<'a>(view: &FactsView<'a>) -> Option<&'a Stages> {
     let mut stages = [view.proved.stages(view.any)].into_iter().chain(view.proved.all_stages());
     stages.find(|stages| stages.hyperbolic.is_some())
 }
@@ -161,14 +164,14 @@ fn finding(order: Option<Order>) -> Finding {
 }
 
 /// Proves the group hyperbolic by one round on D_M and some claimed differences, with no search.
-fn verify(engine: &Engine, group: &Group, claimed: Vec<Word>) -> Result<Geodesics> {
+fn verify(engine: &Engine, group: &AutomaticGroup, claimed: Vec<Word>) -> Result<Geodesics> {
     let mut elements = group.structure.differences.clone();
     let mut reduction = group.reducer().start();
     for mut word in claimed {
         reduction.try_reduce(engine, &mut word)?;
         elements.insert(&word);
     }
-    let round = &mut Round::default();
+    let round = &mut BigonRow::default();
     let equality = geodesics::equality(engine, group, &elements, round)?;
     let candidate = Candidate::new(engine, group, &equality, u64::MAX, round)?;
     match candidate.map(|candidate| candidate.test(engine, group, u64::MAX)).transpose()? {
@@ -180,9 +183,9 @@ fn verify(engine: &Engine, group: &Group, claimed: Vec<Word>) -> Result<Geodesic
 /// The stage, if a candidate that version 1 stored passes its test.
 pub fn retest(
     engine: &Engine,
-    group: &Group,
+    group: &AutomaticGroup,
     candidate: Candidate,
-    rounds: Vec<Round>,
+    rounds: Vec<BigonRow>,
 ) -> Result<Option<Hyperbolic>> {
     if let (Tested::Proved(geodesics), _) = candidate.test(engine, group, u64::MAX)? {
         return Hyperbolic::new(engine, group, geodesics, rounds, true).map(Some);

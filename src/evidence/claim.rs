@@ -6,11 +6,13 @@ use serde_json::{Value, json};
 
 use super::proof::{Written, sections};
 use super::schedule::OPENING;
-use super::{Aim, Event, Finding, Kind, Proved, Scene, View};
+use super::{Event, Facts, FactsView, Finding, Kind, Objective, Problem};
 use crate::automata::Word;
+use crate::automatic;
+use crate::automatic::AutomaticGroup;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::group::{GeneratingSet, Generators, Group, Order, Presentation, automatic};
+use crate::words::{GeneratingSet, Generators, Order, Presentation};
 
 /// Reads a word, which errors call by a name and a number from zero.
 pub type ReadWord<'a> = &'a dyn Fn(&str, usize, &str, &Generators) -> Result<Word>;
@@ -94,9 +96,9 @@ pub(super) fn alone(
     given: &Presentation,
     kind: &dyn Kind,
     letters: u64,
-) -> Result<Option<(Proved, Finding)>> {
-    let scene = &Scene { engine, given, aim: Aim::VERDICT, solved: None };
-    let mut proved = Proved::default();
+) -> Result<Option<(Facts, Finding)>> {
+    let scene = &Problem { engine, given, aim: Objective::VERDICT, solved: None };
+    let mut proved = Facts::default();
     proved.abelianise(engine, given, true)?;
     let mut turn = Some(OPENING);
     while let Some(work) = turn.filter(|&work| work <= letters) {
@@ -110,7 +112,7 @@ pub(super) fn alone(
         }
     }
     proved.write_proof(engine, given)?;
-    let view = View { engine, given, proved: &proved, any: true };
+    let view = FactsView { engine, given, proved: &proved, any: true };
     let Some((_, mut finding)) = view.finding()? else { return Ok(None) };
     finding.order = view.conclusions_of(Some(&finding))?.1;
     Ok(Some((proved, finding)))
@@ -125,11 +127,11 @@ pub fn rejected(reason: impl std::fmt::Display) -> Error {
 pub fn with_structure<T>(
     setting @ (engine, _, set): Setting,
     proof: &mut Written,
-    work: impl FnOnce(&Group) -> Result<T>,
+    work: impl FnOnce(&AutomaticGroup) -> Result<T>,
 ) -> Result<(T, Order)> {
     let structure = automatic::find(engine, &set.presentation)?;
     proof.add(setting, sections::STRUCTURE, |out| sections::structure(out, &structure))?;
     engine.monitor.begin_stage("checking");
-    let group = Group::new(engine, set.generators(), &structure)?;
+    let group = AutomaticGroup::new(engine, set.generators(), &structure)?;
     Ok((work(&group)?, Order::of(engine, &group.words)?))
 }

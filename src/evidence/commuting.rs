@@ -6,7 +6,7 @@ use super::conjugates::{Ball, Conjugates, Counted, ROOT, Steps};
 use crate::automata::{Letter, Word, hash_word, shortlex};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::Generators;
+use crate::words::Generators;
 
 /// The n-th element tried gets this share of all the work, divided by n. A search can then go deep on a short element,
 /// as a cusp needs, and still try thousands.

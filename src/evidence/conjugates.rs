@@ -9,7 +9,8 @@ use std::collections::BinaryHeap;
 use hashbrown::HashSet;
 
 use crate::automata::{Letter, Word};
-use crate::group::{Element, Elements, Generators};
+use crate::automatic::{Element, Elements};
+use crate::words::Generators;
 
 /// Powers up to this are compared, to pass over elements of finite order and common roots. One that slips through only
 /// wastes work.
@@ -127,7 +128,7 @@ impl Steps {
 }
 
 /// An edge: where it starts, the number of its step, and where it ends.
-pub(super) type Edge = (Element, usize, Element);
+pub(super) type Conjugating = (Element, usize, Element);
 
 /// Part of the graph of one element's conjugates.
 pub(super) struct Conjugates<'a> {
@@ -137,7 +138,7 @@ pub(super) struct Conjugates<'a> {
     parents: Vec<(Element, usize)>,
     pub(super) expanded: Vec<Element>,
     /// The edges outside that tree, each of which closes a loop.
-    pub(super) chords: Vec<Edge>,
+    pub(super) chords: Vec<Conjugating>,
 }
 
 /// The element is number 1, as a set always has the identity.
@@ -187,14 +188,14 @@ impl<'a> Conjugates<'a> {
     }
 
     /// The edges of the tree from a conjugate back to the element.
-    fn way_back(&self, conjugate: Element) -> impl Iterator<Item = Edge> {
+    fn way_back(&self, conjugate: Element) -> impl Iterator<Item = Conjugating> {
         let back = std::iter::successors(Some(conjugate), |&at| Some(self.parents[at].0));
         back.take_while(|&at| at != ROOT)
             .map(|at| (at, self.steps.0[self.parents[at].1].1, self.parents[at].0))
     }
 
     /// Those from the element to a conjugate.
-    pub(super) fn path(&self, conjugate: Element) -> Vec<Edge> {
+    pub(super) fn path(&self, conjugate: Element) -> Vec<Conjugating> {
         let mut path =
             Vec::from_iter(self.way_back(conjugate).map(|(to, back, from)| (from, self.steps.0[back].1, to)));
         path.reverse();
@@ -202,17 +203,17 @@ impl<'a> Conjugates<'a> {
     }
 
     /// The loop through a chord.
-    pub(super) fn loop_through(&self, chord: Edge) -> Vec<Edge> {
+    pub(super) fn loop_through(&self, chord: Conjugating) -> Vec<Conjugating> {
         self.path(chord.0).into_iter().chain([chord]).chain(self.way_back(chord.2)).collect()
     }
 
     /// The word of an edge's step.
-    pub(super) fn step(&self, edge: &Edge) -> &[Letter] {
+    pub(super) fn step(&self, edge: &Conjugating) -> &[Letter] {
         &self.steps.0[edge.1].0
     }
 
     /// The reduced word along some edges.
-    pub(super) fn spell<R: FnMut(&mut Word)>(&self, counted: &mut Counted<R>, edges: &[Edge]) -> Word {
+    pub(super) fn spell<R: FnMut(&mut Word)>(&self, counted: &mut Counted<R>, edges: &[Conjugating]) -> Word {
         counted.product(&Vec::from_iter(edges.iter().map(|edge| self.step(edge))))
     }
 }

@@ -3,13 +3,14 @@
 use serde_json::json;
 
 use super::proof::Text;
-use super::saved::Proof;
-use super::{Event, Finding, Kind, Proved, Scene, Verdict, View, finite};
+use super::saved::SavedProof;
+use super::{Event, Facts, FactsView, Finding, Kind, Problem, Verdict, finite};
+use crate::actions::cosets::{Closed, Enumeration};
 use crate::automata::Letter;
+use crate::automatic::HEAD_START;
 use crate::error::{Error, Result};
-use crate::group::cosets::{Closed, Enumeration};
-use crate::group::{HEAD_START, Order, Presentation};
 use crate::store::{Loader, Persist};
+use crate::words::{Order, Presentation};
 
 /// The enumeration has the leader's work divided by this, until completion sees that the group is finite.
 const SHARE: u64 = 2;
@@ -36,7 +37,7 @@ impl Kind for ByCosets {
         given.relators.iter().any(|relator| relator.len() > LONG_RELATOR).then_some(HEAD_START)
     }
 
-    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event> {
+    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
         if !scene.lacks_a_structure_for_its_verdict() {
             return Ok(Event::NOTHING);
         }
@@ -56,11 +57,11 @@ impl Kind for ByCosets {
         })
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {
+    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
         Ok(Box::new(Closed::load(input)?))
     }
 
-    fn finding(&self, view: &View) -> Result<Option<Finding>> {
+    fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         let Some((_, closed)) = view.proved.proof::<Closed>() else { return Ok(None) };
         let generator = view.given.generators.spell(closed.subgroup());
         let index = closed.index();
@@ -85,7 +86,7 @@ impl Kind for ByCosets {
         }))
     }
 
-    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+    fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
         let Some((_, closed)) = proved.proof::<Closed>() else { return Ok(()) };
         out.token("subgroup").word(closed.subgroup()).end()?;
         write_scans(out, out.given, closed.subgroup())

@@ -7,11 +7,11 @@ use super::{
     Finding, Kind, Verdict, cancellation, cosets, coxeter, factors, matrices, rays, triangle_of_groups,
 };
 use crate::automata::Word;
-use crate::engine::Engine;
+use crate::automatic::{AutomaticGroup, StructureSearch, StructureTurn, Wanted, take_turn};
+use crate::engine::{Engine, Random};
 use crate::error::Error;
-use crate::group::automatic::{StructureSearch, Turn, Wanted, take_turn};
-use crate::group::{GeneratingSet, Group, Order, Presentation, Random};
-use crate::hyperbolic::bigons::{BigonSearch, Method, Patience};
+use crate::hyperbolic::bigons::{BigonSearch, Patience, Widening};
+use crate::words::{GeneratingSet, Order, Presentation};
 
 /// The work of the search for a structure, and of that for rays.
 const LETTERS: u64 = 300_000;
@@ -37,12 +37,12 @@ fn agrees(given: &Presentation, finding: &Finding) -> bool {
     let wanted = Wanted { work: LETTERS, finite: true, notes: false };
     let (verdict, order) =
         match take_turn(engine, given, &StructureSearch::default(), wanted, &mut Vec::new()).unwrap() {
-            Turn::Paused(_) => return false,
-            Turn::Finite(group, _) => {
+            StructureTurn::Paused(_) => return false,
+            StructureTurn::Finite(group, _) => {
                 (Some(Verdict::Hyperbolic), Order::Finite(group.order(engine).unwrap()))
             }
-            Turn::Automatic(structure) => {
-                let group = &Group::new(engine, &given.generators, &structure).unwrap();
+            StructureTurn::Automatic(structure) => {
+                let group = &AutomaticGroup::new(engine, &given.generators, &structure).unwrap();
                 assert!(
                     finding.flats.is_empty() || finding.flats.iter().any(|pair| spans_a_flat(group, pair)),
                     "{given}"
@@ -52,7 +52,7 @@ fn agrees(given: &Presentation, finding: &Finding) -> bool {
                     Some(_) => Some(Verdict::NotHyperbolic),
                     None => {
                         let thin =
-                            BigonSearch::new(group).finish_by(engine, group, patience, Method::FixedPoint);
+                            BigonSearch::new(group).finish_by(engine, group, patience, Widening::FixedPoint);
                         thin.unwrap().map(|_| Verdict::Hyperbolic)
                     }
                 };
@@ -65,7 +65,7 @@ fn agrees(given: &Presentation, finding: &Finding) -> bool {
 }
 
 /// Whether two words commute, and have no small relation.
-fn spans_a_flat(group: &Group, [u, v]: &[Word; 2]) -> bool {
+fn spans_a_flat(group: &AutomaticGroup, [u, v]: &[Word; 2]) -> bool {
     let mut reduction = group.reducer().start();
     let power = |word, exponent| group.generators.power(word, exponent);
     let mut exponents = (0..=6).flat_map(|i| (-6..=6).map(move |j| (i, j))).filter(|&pair| pair != (0, 0));

@@ -6,16 +6,15 @@ use num_bigint::BigUint;
 use serde_json::{Value, json};
 
 use super::proof::Text;
-use super::saved::Proof;
+use super::saved::SavedProof;
 use super::schedule::OPENING;
-use super::{Aim, Event, Finding, Kind, Proved, Scene, Verdict, View};
+use super::{Event, Facts, FactsView, Finding, Kind, Objective, Problem, Verdict};
 use crate::automata::{Letter, Word};
+use crate::automatic::{AutomaticGroup, HEAD_START};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{
-    Elimination, FreeFactor, GeneratingSet, Group, HEAD_START, Order, Presentation, Splitting,
-};
 use crate::store::{Loader, Persist, Saver, mismatch, persist_struct};
+use crate::words::{Elimination, FreeFactor, GeneratingSet, Order, Presentation, Splitting};
 
 /// A factor may be simplified in its turn, but not a factor of that.
 const DEEPEST: u8 = 2;
@@ -27,7 +26,7 @@ pub(super) struct ByFactors;
 
 /// How the factors share the work with the user's own presentation.
 #[derive(Clone, Copy, PartialEq)]
-enum Pace {
+enum Priority {
     /// They split off with no relator made longer, so nothing else need run.
     Alone,
     /// They are far shorter, or split.
@@ -36,19 +35,22 @@ enum Pace {
     Behind,
 }
 
-impl Persist for Pace {
+impl Persist for Priority {
     fn save(&self, out: &mut Saver) -> Result<()> {
         (*self as u8).save(out)
     }
 
-    fn load(input: &mut Loader) -> Result<Pace> {
-        [Pace::Alone, Pace::Ahead, Pace::Behind].get(usize::load(input)?).copied().ok_or_else(mismatch)
+    fn load(input: &mut Loader) -> Result<Priority> {
+        [Priority::Alone, Priority::Ahead, Priority::Behind]
+            .get(usize::load(input)?)
+            .copied()
+            .ok_or_else(mismatch)
     }
 }
 
 struct Factor {
     group: FreeFactor,
-    proved: Proved,
+    proved: Facts,
     /// Whether it is hyperbolic, once that is proved and its proof is written.
     is_hyperbolic: Option<bool>,
 }
@@ -59,13 +61,13 @@ pub(super) struct Factors {
     eliminated: Vec<(Letter, usize)>,
     factors: Vec<Factor>,
     cyclic: Word,
-    pace: Pace,
+    pace: Priority,
 }
 persist_struct!(Factors { eliminated, factors, cyclic, pace });
 
 impl Factor {
     /// Takes the next turn of its own schedule.
-    fn advance(&mut self, &Scene { engine, given, aim, .. }: &Scene) -> Result<()> {
+    fn advance(&mut self, &Problem { engine, given, aim, .. }: &Problem) -> Result<()> {
         let given = &self.group.presentation(&given.generators);
         if self.proved.abelianisation.is_none() {
             self.proved.abelianise(engine, given, true)?;
@@ -77,12 +79,14 @@ impl Factor {
         let group = set
             .as_ref()
             .zip(structure.as_ref())
-            .map(|(set, (it, _))| Group::new(engine, set.generators(), it));
+            .map(|(set, (it, _))| AutomaticGroup::new(engine, set.generators(), it));
         let group = group.transpose()?;
-        let aim = Aim { depth: aim.depth + 1, any_generators: aim.any_generators, ..Aim::VERDICT };
-        let scene = Scene { engine, given, aim, solved: set.as_ref().zip(group.as_ref()) };
+        let aim =
+            Objective { depth: aim.depth + 1, any_generators: aim.any_generators, ..Objective::VERDICT };
+        let scene = Problem { engine, given, aim, solved: set.as_ref().zip(group.as_ref()) };
         if self.proved.advance(&scene, &mut Default::default())? == Event::Proved
-            && let Some((_, finding)) = (View { engine, given, proved: &self.proved, any: true }).finding()?
+            && let Some((_, finding)) =
+                (FactsView { engine, given, proved: &self.proved, any: true }).finding()?
         {
             self.proved.write_proof(engine, given)?;
             self.is_hyperbolic = Some(finding.verdict == Verdict::Hyperbolic);
@@ -91,9 +95,9 @@ impl Factor {
     }
 
     /// Its presentation, and its finding in the user's letters with all that is known of its order.
-    fn finding(&self, &View { engine, given, .. }: &View) -> Result<(String, Finding)> {
+    fn finding(&self, &FactsView { engine, given, .. }: &FactsView) -> Result<(String, Finding)> {
         let given = &self.group.presentation(&given.generators);
-        let view = View { engine, given, proved: &self.proved, any: true };
+        let view = FactsView { engine, given, proved: &self.proved, any: true };
         let (_, mut finding) = view.finding()?.ok_or_else(mismatch)?;
         finding.order = view.conclusions_of(Some(&finding))?.1;
         finding.flats.iter_mut().flatten().flatten().for_each(|x| *x = self.group.letters[*x]);
@@ -105,16 +109,16 @@ impl Factors {
     /// The factors, unless the presentation stays as it is.
     fn new(engine: &Engine, given: &Presentation) -> Result<Option<Factors>> {
         let mut splitting = Splitting::new(engine, given, Elimination::Harmless)?;
-        let mut pace = Pace::Alone;
+        let mut pace = Priority::Alone;
         if !splitting.is_proper() {
             splitting = Splitting::new(engine, given, Elimination::Thorough)?;
             let is_better = splitting.is_proper() || 2 * splitting.length() <= given.length();
-            pace = if is_better { Pace::Ahead } else { Pace::Behind };
+            pace = if is_better { Priority::Ahead } else { Priority::Behind };
         }
         let Splitting { eliminated, factors, cyclic } = splitting;
         let factors =
-            factors.into_iter().map(|group| Factor { group, proved: Proved::default(), is_hyperbolic: None });
-        Ok((pace == Pace::Alone || !eliminated.is_empty()).then(|| Factors {
+            factors.into_iter().map(|group| Factor { group, proved: Facts::default(), is_hyperbolic: None });
+        Ok((pace == Priority::Alone || !eliminated.is_empty()).then(|| Factors {
             eliminated,
             factors: factors.collect(),
             cyclic,
@@ -168,7 +172,7 @@ impl Kind for ByFactors {
         Some(OPENING)
     }
 
-    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event> {
+    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
         if scene.aim.depth >= DEEPEST || !scene.lacks_a_structure_for_its_verdict() {
             return Ok(Event::Hopeless);
         }
@@ -178,9 +182,9 @@ impl Kind for ByFactors {
         }
         let Some(all) = waiting else { return Ok(Event::Hopeless) };
         let allowed = match all.pace {
-            Pace::Alone => u64::MAX,
-            Pace::Ahead => letters.max(HEAD_START).saturating_mul(LEAD),
-            Pace::Behind => letters / LEAD,
+            Priority::Alone => u64::MAX,
+            Priority::Ahead => letters.max(HEAD_START).saturating_mul(LEAD),
+            Priority::Behind => letters / LEAD,
         };
         let mut event = Event::NOTHING;
         while all.deciding().is_none() && event == Event::NOTHING {
@@ -205,11 +209,11 @@ impl Kind for ByFactors {
         })
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {
+    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
         Ok(Box::new(Factors::load(input)?))
     }
 
-    fn finding(&self, view: &View) -> Result<Option<Finding>> {
+    fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         let Some((_, all)) = view.proved.proof::<Factors>() else { return Ok(None) };
         let generators = &view.given.generators;
         let findings = all.deciding().ok_or_else(mismatch)?.iter().map(|factor| factor.finding(view));
@@ -246,7 +250,7 @@ impl Kind for ByFactors {
         Ok(Some(finding))
     }
 
-    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+    fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
         let Some((_, all)) = proved.proof::<Factors>() else { return Ok(()) };
         let factors = all.deciding().ok_or_else(mismatch)?;
         out.list("eliminated", &all.eliminated, |line, &(x, relator)| _ = line.word(&[x]).number(relator))?;

@@ -3,11 +3,11 @@
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::{KINDS, Kind, Proved};
+use super::{Facts, KINDS, Kind};
 use crate::automata::{Acceptor, Word};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{GeneratingSet, Generators, Order, Presentation, Recipe};
+use crate::words::{GeneratingSet, Generators, Order, Presentation, Recipe};
 
 /// A verdict, under the name that JSON has for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -93,18 +93,18 @@ impl Finding {
 }
 
 /// What is proved, as seen by a run that may use `any` generators or only the user's.
-pub struct View<'a> {
+pub struct FactsView<'a> {
     /// The engine.
     pub engine: &'a Engine,
     /// The user's presentation.
     pub given: &'a Presentation,
     /// All that is proved.
-    pub proved: &'a Proved,
+    pub proved: &'a Facts,
     /// Whether stages on another generating set are shown.
     pub any: bool,
 }
 
-impl<'a> View<'a> {
+impl<'a> FactsView<'a> {
     /// The generating set that a recipe makes.
     pub fn set_of(&self, recipe: &Recipe) -> Result<GeneratingSet> {
         GeneratingSet::new(self.engine, self.given, recipe)
@@ -129,7 +129,7 @@ impl<'a> View<'a> {
         self.conclusions_of(self.finding()?.as_ref().map(|(_, finding)| finding))
     }
 
-    /// The same, where the [`View::finding`] is at hand.
+    /// The same, where the [`FactsView::finding`] is at hand.
     pub fn conclusions_of(&self, finding: Option<&Finding>) -> Result<(Option<Verdict>, Option<Order>)> {
         let order = match finding.and_then(|finding| finding.order.clone()) {
             None => {

@@ -5,16 +5,18 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::proof::{Text, Written, sections};
-use super::{Claim, Event, Finding, Kind, Proved, Scene, Verdict, View, rejected};
+use super::{Claim, Event, Facts, FactsView, Finding, Kind, Problem, Verdict, rejected};
+use crate::automatic;
+use crate::automatic::{AutomaticGroup, Persistence, StructureSearch, StructureTurn, Wanted};
 use crate::error::{Error, Result};
-use crate::group::automatic::{self, StructureSearch, Turn, Wanted};
-use crate::group::{FiniteGroup, Group, Order, Persistence, Recipe};
+use crate::rewriting::FiniteGroup;
+use crate::words::{Order, Recipe};
 
 pub(super) struct Finite;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Fields {
+struct OrderFields {
     kind: String,
     order: String,
 }
@@ -33,31 +35,31 @@ impl Kind for Finite {
     }
 
     /// It needs no search of its own.
-    fn take_turn(&self, _: &Scene, _: &mut Proved, _: u64) -> Result<Event> {
+    fn take_turn(&self, _: &Problem, _: &mut Facts, _: u64) -> Result<Event> {
         Ok(Event::NOTHING)
     }
 
-    fn finding(&self, view: &View) -> Result<Option<Finding>> {
+    fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         let Some((_, Order::Finite(order))) = view.order()? else { return Ok(None) };
         Ok(Some(finding(order)))
     }
 
-    fn certify(&self, view: &View) -> Result<Option<(Recipe, Value)>> {
+    fn certify(&self, view: &FactsView) -> Result<Option<(Recipe, Value)>> {
         let Some((recipe, Order::Finite(order))) = view.order()? else { return Ok(None) };
-        Ok(Some((recipe.clone(), json!(Fields { kind: "finite".into(), order: order.to_string() }))))
+        Ok(Some((recipe.clone(), json!(OrderFields { kind: "finite".into(), order: order.to_string() }))))
     }
 
     /// A structure shows the order by itself, and then the rules are left out.
-    fn sets(&self, proved: &Proved) -> Vec<Recipe> {
+    fn sets(&self, proved: &Facts) -> Vec<Recipe> {
         proved.finite.iter().filter(|_| !proved.has_a_structure()).map(|(recipe, _)| recipe.clone()).collect()
     }
 
-    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+    fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
         proved.finite.iter().try_for_each(|(_, group)| write(out, group))
     }
 
     fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {
-        let claimed = claim.fields::<Fields>()?.order;
+        let claimed = claim.fields::<OrderFields>()?.order;
         match order(claim, proof)? {
             Order::Finite(order) if order.to_string() == claimed => Ok(finding(order)),
             order => Err(rejected(format!(
@@ -97,14 +99,14 @@ fn order(claim: &Claim, proof: &mut Written) -> Result<Order> {
         wanted,
         &mut Vec::new(),
     )? {
-        Turn::Finite(group, _) => {
+        StructureTurn::Finite(group, _) => {
             proof.add(setting, Finite.name(), |out| write(out, &group))?;
             group.order(engine).map(Order::Finite)
         }
-        Turn::Automatic(structure) => {
+        StructureTurn::Automatic(structure) => {
             proof.add(setting, sections::STRUCTURE, |out| sections::structure(out, &structure))?;
-            Order::of(engine, &Group::new(engine, set.generators(), &structure)?.words)
+            Order::of(engine, &AutomaticGroup::new(engine, set.generators(), &structure)?.words)
         }
-        Turn::Paused(_) => Err(Error::Stopped("the order was not found".into())),
+        StructureTurn::Paused(_) => Err(Error::Stopped("the order was not found".into())),
     }
 }

@@ -3,11 +3,12 @@
 //! Its equations may never follow from the relators, and no derivation need show that. So the derivation takes turns with the
 //! run's own searches, and nothing is claimed until one of them ends.
 
-use super::{Origin, Proved, Stages};
+use super::{Facts, Origin, Stages};
+use crate::automatic::{BOUNDED_WORK, Derivation, Deriver, Persistence};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{BOUNDED_WORK, Derivation, Deriver, GeneratingSet, Persistence, Presentation};
 use crate::store::persist_struct;
+use crate::words::{GeneratingSet, Presentation};
 
 /// Each turn of the derivation starts afresh, with this many times the work that the searches have had.
 const LEAD: u64 = 4;
@@ -30,7 +31,7 @@ impl Import {
     }
 }
 
-impl Proved {
+impl Facts {
     /// Whether an import is waiting to be derived.
     pub fn has_a_hint(&self) -> bool {
         self.import.as_ref().is_some_and(|import| import.stages.is_some())

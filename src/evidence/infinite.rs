@@ -3,14 +3,16 @@
 use super::matrices::representation::Representation;
 use super::matrices::search::Examiner;
 use super::proof::{Text, Written};
-use super::saved::Proof;
-use super::{Claim, Event, Finding, Kind, Proved, Scene, View, rejected, unless_too_large};
+use super::saved::SavedProof;
+use super::{Claim, Event, Facts, FactsView, Finding, Kind, Problem, rejected, unless_too_large};
+use crate::actions::Abelianisation;
 use crate::automata::Word;
+use crate::automatic::HEAD_START;
 use crate::counting::matrix::Rationals;
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{Abelianisation, HEAD_START, Presentation, Recipe};
 use crate::store::{Loader, Persist, persist_struct};
+use crate::words::{Presentation, Recipe};
 
 /// Each source of covers takes only the leader's work divided by this, and none until that has doubled twice.
 const SHARE: u64 = 64;
@@ -43,8 +45,8 @@ impl Kind for Infinite {
         "infinite"
     }
 
-    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event> {
-        let Scene { engine, given, .. } = *scene;
+    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
+        let Problem { engine, given, .. } = *scene;
         if proved.is_infinite() || letters < FIRST_TURN || !scene.lacks_a_structure_for_its_verdict() {
             return Ok(Event::NOTHING);
         }
@@ -74,11 +76,11 @@ impl Kind for Infinite {
         Ok(Event::Learnt)
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {
+    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
         Ok(Box::new(Unbounded::load(input)?))
     }
 
-    fn finding(&self, _: &View) -> Result<Option<Finding>> {
+    fn finding(&self, _: &FactsView) -> Result<Option<Finding>> {
         Ok(None)
     }
 
@@ -87,18 +89,18 @@ impl Kind for Infinite {
     }
 
     /// A structure shows the order by itself.
-    fn sets(&self, proved: &Proved) -> Vec<Recipe> {
+    fn sets(&self, proved: &Facts) -> Vec<Recipe> {
         if proved.has_a_structure() { Vec::new() } else { proved.sets_of(self.name()) }
     }
 
-    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+    fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
         let Some((_, Unbounded { element, matrices })) = proved.proof() else { return Ok(()) };
         out.token("element").word(element).end()?;
         matrices.write(out)
     }
 }
 
-impl Proved {
+impl Facts {
     /// Whether a map onto Z is known.
     pub(super) fn is_infinite(&self) -> bool {
         self.proof::<Unbounded>().is_some()

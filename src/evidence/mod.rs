@@ -2,7 +2,7 @@
 //!
 //! Each [`Kind`] of evidence has a module, which owns its search, its check, its saved form, its part of a certificate, its
 //! section of the [`proof`] and its wording. The rest of the program sees only the list [`KINDS`], and the [`Finding`] that one of them gives. One
-//! [`schedule`] gives the searches their turns, and what they have found is kept in [`Proved`].
+//! [`schedule`] gives the searches their turns, and what they have found is kept in [`Facts`].
 
 mod bigons;
 mod cancellation;
@@ -15,13 +15,13 @@ mod coxeter;
 #[cfg(test)]
 mod differential_tests;
 mod factors;
+mod facts;
 mod finding;
 mod finite;
 mod import;
 mod infinite;
 mod matrices;
 pub mod proof;
-mod proved;
 mod rays;
 mod saved;
 mod schedule;
@@ -33,17 +33,17 @@ mod triangle_of_groups;
 use serde_json::Value;
 
 use crate::error::{Result, unless_too_large};
-use crate::group::{Presentation, Recipe};
 use crate::store::{Loader, mismatch};
+use crate::words::{Presentation, Recipe};
 pub use bigons::{measure_fully, retest, write_bigons};
 pub use claim::{Claim, Setting, rejected, with_structure};
-pub use finding::{Finding, Verdict, View};
+pub use facts::{Doubts, Facts, Hyperbolic, Origin, Stages, on_set};
+pub use finding::{FactsView, Finding, Verdict};
 pub use import::Import;
 pub use matrices::search::Examiner;
 use proof::{Text, Written};
-pub use proved::{Doubts, Hyperbolic, Origin, Proved, Stages, on_set};
 pub use rays::ray_of;
-pub use schedule::{Aim, Event, Scene};
+pub use schedule::{Event, Objective, Problem};
 pub use structures::Histories;
 
 /// Every kind of evidence, in the order of their turns. Of several that are proved, the first is shown.
@@ -86,28 +86,28 @@ pub trait Kind: Sync {
     }
 
     /// Searches by about as much work as rewriting so many `letters`, and keeps what it finds in `proved`.
-    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event>;
+    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event>;
 
-    /// Reads back a proof that its search has given to [`Proved::add`].
-    fn load(&self, _input: &mut Loader) -> Result<Box<dyn saved::Proof>> {
+    /// Reads back a proof that its search has given to [`Facts::add`].
+    fn load(&self, _input: &mut Loader) -> Result<Box<dyn saved::SavedProof>> {
         Err(mismatch())
     }
 
     /// What it shows, if it is proved.
-    fn finding(&self, view: &View) -> Result<Option<Finding>>;
+    fn finding(&self, view: &FactsView) -> Result<Option<Finding>>;
 
     /// The `evidence` of a certificate, and the generating set that this is on, if it is proved.
-    fn certify(&self, view: &View) -> Result<Option<(Recipe, Value)>> {
+    fn certify(&self, view: &FactsView) -> Result<Option<(Recipe, Value)>> {
         Ok(self.finding(view)?.map(|finding| (Recipe::default(), claim::by_name(self.name(), &finding))))
     }
 
     /// The generating sets on which it is proved, and needs a section of the proof.
-    fn sets(&self, proved: &Proved) -> Vec<Recipe> {
+    fn sets(&self, proved: &Facts) -> Vec<Recipe> {
         proved.sets_of(self.name())
     }
 
     /// Writes its section on one of those, after the line with its name.
-    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()>;
+    fn write(&self, proved: &Facts, out: &mut Text) -> Result<()>;
 
     /// Proves what a certificate claims from the presentation alone, and writes the `proof`, or rejects it.
     fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {

@@ -4,17 +4,17 @@ use std::any::Any;
 
 use super::cover::{Cover, InACover};
 use super::rays::{Rays, ThreeRays};
-use super::{Event, Kind, Proved};
+use super::{Event, Facts, Kind};
 use crate::error::Result;
-use crate::group::Recipe;
 use crate::store::{Loader, Persist, Saver, mismatch};
+use crate::words::Recipe;
 
 /// A proof that can be saved. Its [`Kind`] reads it back.
-pub trait Proof: Any {
+pub trait SavedProof: Any {
     fn write(&self, out: &mut Saver) -> Result<()>;
 }
 
-impl<T: Persist + Any> Proof for T {
+impl<T: Persist + Any> SavedProof for T {
     fn write(&self, out: &mut Saver) -> Result<()> {
         self.save(out)
     }
@@ -31,53 +31,53 @@ impl Persist for &'static dyn Kind {
 }
 
 /// A proof, with the generating set that it is on.
-pub(super) struct Saved {
+pub(super) struct Evidence {
     kind: &'static dyn Kind,
     recipe: Recipe,
-    proof: Box<dyn Proof>,
+    proof: Box<dyn SavedProof>,
 }
 
-impl Persist for Saved {
+impl Persist for Evidence {
     fn save(&self, out: &mut Saver) -> Result<()> {
         self.kind.save(out)?;
         self.recipe.save(out)?;
         self.proof.write(out)
     }
 
-    fn load(input: &mut Loader) -> Result<Saved> {
+    fn load(input: &mut Loader) -> Result<Evidence> {
         let kind: &'static dyn Kind = Persist::load(input)?;
-        Ok(Saved { kind, recipe: Persist::load(input)?, proof: kind.load(input)? })
+        Ok(Evidence { kind, recipe: Persist::load(input)?, proof: kind.load(input)? })
     }
 }
 
-impl Saved {
+impl Evidence {
     /// Version 2 had a place for rays, and one for a cover.
-    pub(super) fn load_second(input: &mut Loader) -> Result<Vec<Saved>> {
+    pub(super) fn load_second(input: &mut Loader) -> Result<Vec<Evidence>> {
         let rays: Option<(Recipe, Rays)> = Persist::load(input)?;
         let cover: Option<(Recipe, Cover)> = Persist::load(input)?;
-        let rays = rays.map(|(recipe, rays)| Saved { kind: &ThreeRays, recipe, proof: Box::new(rays) });
-        let cover = cover.map(|(recipe, cover)| Saved { kind: &InACover, recipe, proof: Box::new(cover) });
+        let rays = rays.map(|(recipe, rays)| Evidence { kind: &ThreeRays, recipe, proof: Box::new(rays) });
+        let cover = cover.map(|(recipe, cover)| Evidence { kind: &InACover, recipe, proof: Box::new(cover) });
         Ok(rays.into_iter().chain(cover).collect())
     }
 
-    fn get<T: Proof>(&self) -> Option<&T> {
+    fn get<T: SavedProof>(&self) -> Option<&T> {
         (&*self.proof as &dyn Any).downcast_ref()
     }
 }
 
-impl Proved {
+impl Facts {
     /// Keeps a proof that has passed its check.
-    pub fn add(&mut self, kind: &'static dyn Kind, recipe: Recipe, proof: impl Proof) {
-        self.saved.push(Saved { kind, recipe, proof: Box::new(proof) });
+    pub fn add(&mut self, kind: &'static dyn Kind, recipe: Recipe, proof: impl SavedProof) {
+        self.saved.push(Evidence { kind, recipe, proof: Box::new(proof) });
     }
 
     /// The proof of some type, with the set that it is on.
-    pub(super) fn proof<T: Proof>(&self) -> Option<(&Recipe, &T)> {
+    pub(super) fn proof<T: SavedProof>(&self) -> Option<(&Recipe, &T)> {
         self.saved.iter().find_map(|saved| Some((&saved.recipe, saved.get()?)))
     }
 
     /// Keeps the proof of a verdict, in the user's letters.
-    pub(super) fn decide(&mut self, kind: &'static dyn Kind, proof: impl Proof) -> Event {
+    pub(super) fn decide(&mut self, kind: &'static dyn Kind, proof: impl SavedProof) -> Event {
         self.add(kind, Recipe::default(), proof);
         Event::Proved
     }

@@ -1,20 +1,21 @@
 //! The one scheduler. Every search for a verdict runs for some counted work, and is then set aside.
 //!
 //! One search *leads*, and keeps its state between turns: the search for a structure, on each generating set of the
-//! [`Field`], and once there is a structure the search for thin bigons. After each round of the leader, every kind of evidence
+//! [`Portfolio`], and once there is a structure the search for thin bigons. After each round of the leader, every kind of evidence
 //! has a turn with the work that the round has earned. When only the verdict is wanted, the cheap kinds also have an *opening*
 //! turn before all that. The agenda is saved, and neither the threads nor the clock affect it.
 
 use super::bigons::ThinBigons;
 use super::factors::Factors;
-use super::structures::{self, Histories};
-use super::{KINDS, Kind, Proved};
+use super::structures::Histories;
+use super::{Facts, KINDS, Kind, structures};
+use crate::actions::cosets::CosetSearch;
+use crate::automatic::{AutomaticGroup, HEAD_START, LONGEST_SHORT_TURN, Portfolio};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::cosets::CosetSearch;
-use crate::group::{Field, GeneratingSet, Group, HEAD_START, LONGEST_SHORT_TURN, Presentation};
 use crate::hyperbolic::bigons::Patience;
 use crate::store::{Loader, Persist, Saver, Version, persist_struct};
+use crate::words::{GeneratingSet, Presentation};
 
 /// The work of a turn that has no rival, and so goes on until it has found something.
 const ENDLESS: u64 = u64::MAX;
@@ -27,7 +28,7 @@ const BEHIND_A_CLEAR_LEADER: u64 = 4;
 
 /// What a run wants of the searches.
 #[derive(Clone, Copy)]
-pub struct Aim {
+pub struct Objective {
     /// Whether sets other than the user's may run.
     pub any_generators: bool,
     /// Whether the verdict is all that is wanted.
@@ -44,9 +45,9 @@ pub struct Aim {
     pub depth: u8,
 }
 
-impl Aim {
+impl Objective {
     /// The verdict alone, on any generators.
-    pub(super) const VERDICT: Aim = Aim {
+    pub(super) const VERDICT: Objective = Objective {
         any_generators: true,
         only_verdict: true,
         small: false,
@@ -63,18 +64,18 @@ impl Aim {
 }
 
 /// What a search works with.
-pub struct Scene<'a> {
+pub struct Problem<'a> {
     /// The engine.
     pub engine: &'a Engine,
     /// The user's presentation.
     pub given: &'a Presentation,
     /// What is wanted.
-    pub aim: Aim,
+    pub aim: Objective,
     /// The generating set in use and its group, once that has a structure.
-    pub solved: Option<(&'a GeneratingSet, &'a Group<'a>)>,
+    pub solved: Option<(&'a GeneratingSet, &'a AutomaticGroup<'a>)>,
 }
 
-impl Scene<'_> {
+impl Problem<'_> {
     /// Whether only the verdict is wanted, and there is no structure to find it with.
     pub(super) fn lacks_a_structure_for_its_verdict(&self) -> bool {
         self.aim.only_verdict && self.solved.is_none()
@@ -90,7 +91,7 @@ pub enum Event {
     Unfinished,
     /// It does not apply, and no amount of work would help.
     Hopeless,
-    /// A structure or a verdict is in [`Proved`].
+    /// A structure or a verdict is in [`Facts`].
     Proved,
     /// Something less is, and all searches go on as before.
     Learnt,
@@ -149,7 +150,7 @@ impl Turn {
 /// The searches between turns.
 pub struct Schedule {
     /// The searches for a structure.
-    pub field: Field,
+    pub field: Portfolio,
     /// The turns that are due, in order.
     agenda: Vec<Turn>,
     /// The most work that a round has earned for other kinds. It is 0 until the opening.
@@ -168,7 +169,7 @@ persist_struct!(Waiting { cosets, factors });
 impl Default for Schedule {
     fn default() -> Schedule {
         Schedule {
-            field: Field::default(),
+            field: Portfolio::default(),
             agenda: vec![Turn::ALONE],
             earned: 0,
             waiting: Waiting::default(),
@@ -228,7 +229,7 @@ impl Schedule {
     }
 
     /// Changes the agenda, unless it starts with a turn that the aim allows. Returns whether it did.
-    fn plan(&mut self, Scene { engine, given, aim, .. }: &Scene) -> Result<bool> {
+    fn plan(&mut self, Problem { engine, given, aim, .. }: &Problem) -> Result<bool> {
         match self.agenda.first().map(|turn| turn.search) {
             Some(Search::Structure(0)) => return Ok(false),
             _ if !aim.has_rivals() => self.agenda.insert(0, Turn::ALONE),
@@ -249,11 +250,11 @@ impl Schedule {
     }
 }
 
-impl Proved {
+impl Facts {
     /// Plans some turns, or takes the next, or the next run of short ones. The caller must then save all this, so that a
     /// turn which is cut short goes on under any other aim. Even after an error, `histories` is left with what the searches
     /// for a structure have seen.
-    pub fn advance(&mut self, scene: &Scene, histories: &mut Histories) -> Result<Event> {
+    pub fn advance(&mut self, scene: &Problem, histories: &mut Histories) -> Result<Event> {
         *histories = Histories::of(&self.schedule.field, scene.aim);
         if scene.solved.is_some() {
             self.schedule.agenda.retain(|turn| turn.for_a_structure().is_none());
@@ -285,7 +286,7 @@ impl Proved {
     /// Takes the first turn of the agenda, which is on the set `number`, and any short ones that can run beside it.
     fn seek_structure(
         &mut self,
-        scene: &Scene,
+        scene: &Problem,
         number: usize,
         work: u64,
         histories: &mut Histories,

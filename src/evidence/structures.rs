@@ -3,13 +3,14 @@
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::{Aim, Origin, Proved, Scene, Stages};
-use crate::error::{Error, Result, unless_too_large};
-use crate::group::automatic::{self, Observation, StructureSearch, Turn, Wanted};
-use crate::group::{
-    Entrant, Field, GeneratingSet, Group, LONGEST_SHORT_TURN, Recipe, Structure, denser_by_a_structure,
+use super::{Facts, Objective, Origin, Problem, Stages};
+use crate::automatic::{
+    AutomaticGroup, LONGEST_SHORT_TURN, Observation, Portfolio, SetSearch, Structure, StructureSearch,
+    StructureTurn, Wanted, denser_by_a_structure,
 };
-use crate::labels;
+use crate::error::{Error, Result, unless_too_large};
+use crate::words::{GeneratingSet, Recipe};
+use crate::{automatic, labels};
 
 /// Turns run side by side only with this much memory for each, so that none spills for the sake of another.
 const MEMORY_PER_LANE: usize = if cfg!(test) { 16 << 20 } else { 128 << 20 };
@@ -30,19 +31,19 @@ pub struct Histories {
 }
 
 impl Histories {
-    pub(super) fn of(field: &Field, aim: Aim) -> Histories {
+    pub(super) fn of(field: &Portfolio, aim: Objective) -> Histories {
         let history = |number: usize| field[number].progress.history.clone();
         let leading = Some(leader(field, aim)).filter(|&number| number > 0).map_or(Vec::new(), history);
         Histories { own: history(0), leading }
     }
 }
 
-fn leader(field: &Field, aim: Aim) -> usize {
+fn leader(field: &Portfolio, aim: Objective) -> usize {
     if aim.any_generators { field.leader(aim.small) } else { 0 }
 }
 
 /// Tells whoever watches the job how the leading search stands.
-pub(super) fn report(&Scene { engine, aim, .. }: &Scene, field: &Field) {
+pub(super) fn report(&Problem { engine, aim, .. }: &Problem, field: &Portfolio) {
     if aim.depth == 0 {
         let standing = Observation::standing(&field[leader(field, aim)].progress.history);
         engine.monitor.set_standing(standing, field.is_long());
@@ -51,14 +52,14 @@ pub(super) fn report(&Scene { engine, aim, .. }: &Scene, field: &Field) {
 
 /// Brings the search on the set `number` up to so much `work`. It also ends if the group is `finite`, if that is wanted.
 pub(super) fn take_turn(
-    &Scene { engine, given, aim, .. }: &Scene,
-    field: &Field,
+    &Problem { engine, given, aim, .. }: &Problem,
+    field: &Portfolio,
     number: usize,
     work: u64,
     finite: bool,
     histories: &mut Histories,
-) -> Result<Turn> {
-    let Entrant { recipe, progress, .. } = &field[number];
+) -> Result<StructureTurn> {
+    let SetSearch { recipe, progress, .. } = &field[number];
     let leads = number == leader(field, aim);
     let notes = leads && aim.depth == 0 && (field.is_long() || !aim.any_generators);
     let wanted = Wanted { work, finite, notes };
@@ -75,29 +76,29 @@ pub(super) fn take_turn(
 /// Takes several turns, each given by its set and its work, and returns each set with how its turn ended. One that proves
 /// something cuts short those after it, which are left out. So the earliest wins, however many run at once.
 pub(super) fn side_by_side(
-    &Scene { engine, given, .. }: &Scene,
-    field: &Field,
+    &Problem { engine, given, .. }: &Problem,
+    field: &Portfolio,
     turns: &[(usize, u64)],
     finite: bool,
-) -> Result<Vec<(usize, Turn)>> {
+) -> Result<Vec<(usize, StructureTurn)>> {
     let run = |lanes: usize| {
         let abandoned = Vec::from_iter(turns.iter().map(|_| Arc::new(AtomicBool::new(false))));
         engine.run_in_lanes(lanes, turns.iter().enumerate(), |engine, (place, &(number, work))| {
             let branch = engine.branch(abandoned[place].clone());
-            let Entrant { recipe, progress, .. } = &field[number];
+            let SetSearch { recipe, progress, .. } = &field[number];
             let wanted = Wanted { work, finite, notes: false };
             let turn =
                 branch.poll().and_then(|()| GeneratingSet::new(&branch, given, recipe)).and_then(|set| {
                     automatic::take_turn(&branch, &set.presentation, progress, wanted, &mut Vec::new())
                 });
-            if matches!(turn, Ok(Turn::Automatic(_) | Turn::Finite(..))) {
+            if matches!(turn, Ok(StructureTurn::Automatic(_) | StructureTurn::Finite(..))) {
                 abandoned[place + 1..].iter().for_each(|later| later.store(true, Relaxed));
             }
             match turn {
                 _ if abandoned[place].load(Relaxed) => Ok(None),
                 // Another set that does not fit even alone loses its work, which puts it last.
                 Err(Error::Memory { .. }) if lanes == 1 && number > 0 => {
-                    Ok(Some((number, Turn::Paused(StructureSearch::default()))))
+                    Ok(Some((number, StructureTurn::Paused(StructureSearch::default()))))
                 }
                 turn => turn.map(|turn| Some((number, turn))),
             }
@@ -116,21 +117,25 @@ pub(super) fn side_by_side(
 /// The cost of δ grows at least as the square of the structure. So a large one is used to choose denser sets, and gives way to the first
 /// of those that soon has a smaller acceptor.
 fn smaller(
-    &Scene { engine, given, .. }: &Scene,
+    &Problem { engine, given, .. }: &Problem,
     recipe: Recipe,
     structure: Structure,
 ) -> Result<(Recipe, Structure)> {
     let set = &GeneratingSet::new(engine, given, &recipe)?;
     for count in DENSER_BY {
-        let denser =
-            denser_by_a_structure(engine, set, &Group::new(engine, set.generators(), &structure)?, count)?;
+        let denser = denser_by_a_structure(
+            engine,
+            set,
+            &AutomaticGroup::new(engine, set.generators(), &structure)?,
+            count,
+        )?;
         let turn = engine.step(labels::DENSER_SET, &[given, &denser], || {
             let set = GeneratingSet::new(engine, given, &denser)?;
             let wanted = Wanted { work: LONGEST_SHORT_TURN, finite: false, notes: false };
             let (branch, fresh) = (&engine.branch(Default::default()), &StructureSearch::default());
             unless_too_large(automatic::take_turn(branch, &set.presentation, fresh, wanted, &mut Vec::new()))
         })?;
-        if let Some(Turn::Automatic(other)) = turn
+        if let Some(StructureTurn::Automatic(other)) = turn
             && other.acceptor.states() < structure.acceptor.states()
         {
             return Ok((denser, other));
@@ -140,19 +145,24 @@ fn smaller(
 }
 
 /// Keeps how a turn on the set `number` has ended, and returns whether it has proved something.
-pub(super) fn record(scene: &Scene, proved: &mut Proved, number: usize, turn: Turn) -> Result<bool> {
+pub(super) fn record(
+    scene: &Problem,
+    proved: &mut Facts,
+    number: usize,
+    turn: StructureTurn,
+) -> Result<bool> {
     let entrant = &mut proved.schedule.field[number];
     let recipe = entrant.recipe.clone();
     match turn {
-        Turn::Paused(progress) => {
+        StructureTurn::Paused(progress) => {
             entrant.progress = progress;
             return Ok(false);
         }
-        Turn::Finite(group, progress) => {
+        StructureTurn::Finite(group, progress) => {
             entrant.progress = progress;
             proved.finite = Some((recipe, group));
         }
-        Turn::Automatic(structure) => {
+        StructureTurn::Automatic(structure) => {
             let is_large = scene.aim.small && number > 0 && structure.multiplier.states() > LARGE_MULTIPLIER;
             let (recipe, structure) =
                 if is_large { smaller(scene, recipe, structure)? } else { (recipe, structure) };

@@ -1,13 +1,15 @@
 //! Flats are found where there are some, never elsewhere, and a forged one fails its check.
 
 use super::conjugates::Counted;
-use super::cover::{Cover, CoverClaim, actions, search as search_covers};
-use super::rays::{self, Ray, Rays, search};
+use super::cover::{Cover, CoverClaim, search as search_covers};
+use super::rays;
+use super::rays::{Ray, Rays, search};
+use crate::actions::covers;
+use crate::automatic::{AutomaticGroup, StructureSearch, StructureTurn, Wanted, take_turn};
 use crate::engine::Engine;
-use crate::formats::presentation::parse_word;
-use crate::group::automatic::{StructureSearch, Turn, Wanted, take_turn};
-use crate::group::{GeneratingSet, Group, Presentation, Recipe};
 use crate::hyperbolic::oracle::with_group;
+use crate::words::readers::parse_word;
+use crate::words::{GeneratingSet, Presentation, Recipe};
 
 const LETTERS: u64 = 1_000_000;
 
@@ -39,7 +41,7 @@ fn rays_are_found_exactly_in_groups_with_flats() {
 }
 
 /// The true ray of an element.
-fn ray(group: &Group, element: &str) -> Ray {
+fn ray(group: &AutomaticGroup, element: &str) -> Ray {
     let mut counted = Counted::new(group.generators, group.reducer().function());
     let element = counted.product(&[&parse_word("a test", element, group.generators).unwrap()]);
     rays::ray_of(&group.words, &counted.powers(&element, 12), 6).unwrap()
@@ -47,8 +49,8 @@ fn ray(group: &Group, element: &str) -> Ray {
 
 #[test]
 fn forged_rays_are_rejected() {
-    let checked = |group: &Group, rays| Rays::checked(&Engine::roomy(), group, rays).unwrap();
-    let fault = |group: &Group, rays: [Ray; 3]| checked(group, rays.into()).unwrap_err();
+    let checked = |group: &AutomaticGroup, rays| Rays::checked(&Engine::roomy(), group, rays).unwrap();
+    let fault = |group: &AutomaticGroup, rays: [Ray; 3]| checked(group, rays.into()).unwrap_err();
     with_group("<a,b,c,t | [a,b], t^2, [t,a], [t,b]>", |_, group| {
         let [a, b, inverse] = ["a", "b", "A"].map(|element| ray(group, element));
         assert!(checked(group, vec![a.clone(), b.clone(), inverse.clone()]).is_ok());
@@ -84,11 +86,11 @@ fn cover(text: &str) -> (Presentation, GeneratingSet, Option<Cover>) {
     let wanted = Wanted { work: 2_000_000, finite: false, notes: false };
     let found =
         match take_turn(&engine, &given, &StructureSearch::default(), wanted, &mut Vec::new()).unwrap() {
-            Turn::Automatic(structure) => {
-                let group = Group::new(&engine, &given.generators, &structure).unwrap();
+            StructureTurn::Automatic(structure) => {
+                let group = AutomaticGroup::new(&engine, &given.generators, &structure).unwrap();
                 search_covers(&engine, &given, &set, group.reducer().function(), LETTERS)
             }
-            Turn::Paused(progress) | Turn::Finite(_, progress) => search_covers(
+            StructureTurn::Paused(progress) | StructureTurn::Finite(_, progress) => search_covers(
                 &engine,
                 &given,
                 &set,
@@ -130,10 +132,10 @@ fn forged_covers_are_rejected() {
 #[test]
 fn subgroups_of_low_index_are_each_met_once() {
     let mut seen = std::collections::BTreeMap::<usize, std::collections::BTreeSet<_>>::new();
-    let count = |action: &crate::group::actions::Action| {
+    let count = |action: &crate::actions::Action| {
         seen.entry(action[0].len()).or_default().insert(action.clone());
         seen.get(&6).filter(|actions| actions.len() > 10).map(drop)
     };
-    actions::search(&Engine::roomy(), &"<a,b | >".parse().unwrap(), 10 * LETTERS, count).unwrap();
+    covers::search(&Engine::roomy(), &"<a,b | >".parse().unwrap(), 10 * LETTERS, count).unwrap();
     assert_eq!([1, 2, 3, 4, 5].map(|index| seen[&index].len()), [1, 3, 7, 26, 97]);
 }

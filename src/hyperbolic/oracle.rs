@@ -4,28 +4,29 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::bigons::Geodesics;
-use super::bigons::{BigonSearch, Patience};
+use super::bigons::{BigonSearch, Geodesics, Patience};
 use crate::automata::{Letter, Word};
+use crate::automatic;
+use crate::automatic::{AutomaticGroup, Elements};
 use crate::engine::Engine;
-use crate::group::{Elements, Group, Presentation, automatic};
+use crate::words::Presentation;
 
-type Matrix = [i64; 4];
+type Sl2Matrix = [i64; 4];
 
 /// A ball in a subgroup of PSL(2, Z/modulus), or of PSL(2, Z) if the modulus is 0.
-pub struct Ball {
+pub struct CayleyBall {
     modulus: i64,
-    letters: Vec<Matrix>,
+    letters: Vec<Sl2Matrix>,
     /// The short-lex form of each element, and the elements in that order.
-    forms: HashMap<Matrix, Word>,
-    elements: Vec<Matrix>,
+    forms: HashMap<Sl2Matrix, Word>,
+    elements: Vec<Sl2Matrix>,
 }
 
-const ONE: Matrix = [1, 0, 0, 1];
+const ONE: Sl2Matrix = [1, 0, 0, 1];
 
-impl Ball {
-    fn new(presentation: &Presentation, modulus: i64, generators: &[Matrix], radius: usize) -> Ball {
-        let mut ball = Ball {
+impl CayleyBall {
+    fn new(presentation: &Presentation, modulus: i64, generators: &[Sl2Matrix], radius: usize) -> CayleyBall {
+        let mut ball = CayleyBall {
             modulus,
             letters: Vec::new(),
             forms: HashMap::from([(ONE, Word::new())]),
@@ -52,7 +53,7 @@ impl Ball {
         ball
     }
 
-    fn times(&self, [a, b, c, d]: Matrix, [e, f, g, h]: Matrix) -> Matrix {
+    fn times(&self, [a, b, c, d]: Sl2Matrix, [e, f, g, h]: Sl2Matrix) -> Sl2Matrix {
         let signed = |sign: i64| {
             [a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h].map(|entry| sign * entry)
         };
@@ -67,31 +68,31 @@ impl Ball {
     }
 
     /// p⁻¹·q.
-    fn between(&self, [a, b, c, d]: Matrix, q: Matrix) -> Matrix {
+    fn between(&self, [a, b, c, d]: Sl2Matrix, q: Sl2Matrix) -> Sl2Matrix {
         self.times([d, -b, -c, a], q)
     }
 
-    fn neighbours(&self, from: Matrix) -> Vec<Matrix> {
+    fn neighbours(&self, from: Sl2Matrix) -> Vec<Sl2Matrix> {
         self.letters.iter().map(|&letter| self.times(from, letter)).collect()
     }
 
-    fn form(&self, p: Matrix, q: Matrix) -> Word {
+    fn form(&self, p: Sl2Matrix, q: Sl2Matrix) -> Word {
         self.forms[&self.between(p, q)].clone()
     }
 
-    fn within(&self, radius: usize) -> impl Iterator<Item = Matrix> {
+    fn within(&self, radius: usize) -> impl Iterator<Item = Sl2Matrix> {
         self.elements.iter().copied().take_while(move |element| self.forms[element].len() <= radius)
     }
 
     /// The vertices of the short-lex path from p to q.
-    fn path(&self, p: Matrix, q: Matrix) -> Vec<Matrix> {
+    fn path(&self, p: Sl2Matrix, q: Sl2Matrix) -> Vec<Sl2Matrix> {
         self.form(p, q).iter().fold(vec![p], |path, &x| {
             [&path[..], &[self.times(path[path.len() - 1], self.letters[x])]].concat()
         })
     }
 
     /// The vertices at each time on the geodesics from 1 to `end`.
-    fn layers(&self, end: Matrix) -> Vec<BTreeSet<Matrix>> {
+    fn layers(&self, end: Sl2Matrix) -> Vec<BTreeSet<Sl2Matrix>> {
         let mut layers = vec![BTreeSet::from([end])];
         for length in (0..self.forms[&end].len()).rev() {
             layers.insert(
@@ -149,17 +150,17 @@ pub fn words(elements: &Elements) -> BTreeSet<Word> {
     elements.words().iter().cloned().collect()
 }
 
-pub fn with_presentation(presentation: &Presentation, work: impl FnOnce(&Engine, &Group)) {
+pub fn with_presentation(presentation: &Presentation, work: impl FnOnce(&Engine, &AutomaticGroup)) {
     let engine = Engine::roomy();
     let structure = automatic::find(&engine, presentation).unwrap();
-    work(&engine, &Group::new(&engine, &presentation.generators, &structure).unwrap());
+    work(&engine, &AutomaticGroup::new(&engine, &presentation.generators, &structure).unwrap());
 }
 
-pub fn with_group(text: &str, work: impl FnOnce(&Engine, &Group)) {
+pub fn with_group(text: &str, work: impl FnOnce(&Engine, &AutomaticGroup)) {
     with_presentation(&text.parse().unwrap(), work);
 }
 
-pub fn geodesics(engine: &Engine, group: &Group) -> Geodesics {
+pub fn geodesics(engine: &Engine, group: &AutomaticGroup) -> Geodesics {
     BigonSearch::new(group)
         .finish(engine, group, Patience::Endless)
         .unwrap()
@@ -167,11 +168,11 @@ pub fn geodesics(engine: &Engine, group: &Group) -> Geodesics {
 }
 
 /// Calls `work` on some groups, each with a ball, and a radius within which the ball has all its differences.
-pub fn with_balls(work: impl Fn(&Engine, &Group, &Ball, usize)) {
+pub fn with_balls(work: impl Fn(&Engine, &AutomaticGroup, &CayleyBall, usize)) {
     let s = [0, -1, 1, 0];
     let r = [0, -1, 1, 1];
     let t = [1, 1, 0, 1];
-    let groups: [(&str, i64, &[Matrix], usize); 7] = [
+    let groups: [(&str, i64, &[Sl2Matrix], usize); 7] = [
         ("<a | a^7>", 7, &[t], 3),
         ("<a,b | a^2, b^3, (ab)^5>", 5, &[s, r], 10),
         ("<a,b | a^2, b^3, (ab)^7, [a,b]^4>", 7, &[s, r], 14),
@@ -181,7 +182,7 @@ pub fn with_balls(work: impl Fn(&Engine, &Group, &Ball, usize)) {
         ("<x,y,z | z = xy>", 0, &[[1, 2, 0, 1], [1, 0, 2, 1], [5, 2, 2, 1]], 3),
     ];
     for (text, modulus, generators, radius) in groups {
-        let ball = Ball::new(&text.parse().unwrap(), modulus, generators, 2 * radius + 1);
+        let ball = CayleyBall::new(&text.parse().unwrap(), modulus, generators, 2 * radius + 1);
         with_group(text, |engine, group| work(engine, group, &ball, radius));
     }
 }

@@ -11,10 +11,10 @@ use super::stored::{Stored, lacking};
 use super::{run, seconds_spent};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::group::{Presentation, Reading};
 use crate::questions::{Archive, Geometry, Group, Host, Solved};
 use crate::results::sections::Section;
 use crate::store::{FileSet, Home, Monitor, Scratch};
+use crate::words::{Presentation, Reading};
 
 /// The seconds of work up to which a run is young.
 const YOUTH: f64 = 2.0;

@@ -8,18 +8,20 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 use thintri_checker::{FALLS_SHORT, Refusal};
 
+use super::certificate::{Certificate, Statement, WordReader, wrong_verdict};
 use super::settings::Resources;
+use crate::actions::Abelianisation;
+use crate::automatic::{AutomaticGroup, Elements};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
+use crate::evidence;
 use crate::evidence::proof::{Checker, Expected, MAGIC, Text, Written, sections};
-use crate::evidence::{self, Finding, Setting, Verdict, with_structure, write_bigons};
-use crate::formats::certificate::{Certificate, Claim, Reader, wrong_verdict};
-use crate::formats::text::{decode, error_at};
-use crate::group::{Abelianisation, Elements, Group};
-use crate::hyperbolic::bigons::{BigonSearch, Geodesics, Method, Patience};
+use crate::evidence::{Finding, Setting, Verdict, with_structure, write_bigons};
+use crate::hyperbolic::bigons::{BigonSearch, Geodesics, Patience, Widening};
 use crate::hyperbolic::triangles::{CountData, Sides, TriangleDifferences, Witnessed};
 use crate::results::{Unchecked, Usage};
 use crate::store::{Home, Monitor, Reservation};
+use crate::text::{decode, error_at};
 
 /// The most bytes in a certificate: hundreds of times the largest that a run has written.
 const MAX_BYTES: usize = 256 << 20;
@@ -39,7 +41,7 @@ pub struct Request {
 /// What an accepted certificate proves. `docs/verdicts.md` explains each field.
 #[derive(Clone, Debug, Serialize)]
 #[allow(missing_docs)]
-pub struct Checked {
+pub struct Accepted {
     pub status: &'static str,
     pub verdict: Verdict,
     pub evidence: Option<Finding>,
@@ -105,7 +107,7 @@ pub fn check(
     resources: &Resources,
     spill: &Path,
     monitor: &Arc<Monitor>,
-) -> Result<Checked> {
+) -> Result<Accepted> {
     let path = if path.is_dir() { path.join("certificate.json") } else { path.to_owned() };
     let is_input =
         |file: &&PathBuf| file.canonicalize().is_ok_and(|file| Some(file) == path.canonicalize().ok());
@@ -118,9 +120,9 @@ pub fn check(
     let engine = &resources.engine(Home::Scratch(spill.into()), monitor);
     let origin = &path.display().to_string();
     let (text, memory) = read(engine, &path)?;
-    let reader = Reader::new(engine, origin, memory);
+    let reader = WordReader::new(engine, origin, memory);
     let Certificate { presentation, set, claim } = Certificate::parse(&reader, &text)?;
-    let mut checked = Checked {
+    let mut checked = Accepted {
         status: "complete",
         verdict: claim.verdict(),
         evidence: None,
@@ -143,14 +145,14 @@ pub fn check(
     let proof = &mut Written::default();
     let mut checker = Checker::default();
     match claim {
-        Claim::Thin(short_lex, all) => {
+        Statement::Thin(short_lex, all) => {
             let (structure, order) = with_structure(setting, proof, |group| Ok(group.structure.clone()))?;
             let mut counter = Counter { setting, proof, checker: &mut checker };
-            let group = &Group::new(engine, set.generators(), &structure)?;
+            let group = &AutomaticGroup::new(engine, set.generators(), &structure)?;
             let differences = counter.count(group, None, &short_lex)?;
             // Once δ stands the group is hyperbolic, so the search for its geodesics will end.
             let search =
-                BigonSearch::new(group).finish_by(engine, group, Patience::Endless, Method::FixedPoint)?;
+                BigonSearch::new(group).finish_by(engine, group, Patience::Endless, Widening::FixedPoint)?;
             let (geodesics, _) =
                 search.ok_or(Error::Stopped("the acceptor of all geodesics was not found".into()))?;
             write_bigons(setting, counter.proof, &geodesics)?;
@@ -169,7 +171,7 @@ pub fn check(
             checked.witnesses = Some(short_lex.witnesses.len());
             checked.geodesic_triangles = of_all;
         }
-        Claim::Evidence(kind, verdict, text) => {
+        Statement::Evidence(kind, verdict, text) => {
             let claim = evidence::Claim {
                 engine,
                 given: &presentation,
@@ -210,7 +212,12 @@ struct Counter<'a> {
 
 impl Counter<'_> {
     /// Adds the section for δ, or for δ_G if the `geodesics` are given, and returns the number of differences.
-    fn count(&mut self, group: &Group, geodesics: Option<&Geodesics>, claim: &Witnessed) -> Result<usize> {
+    fn count(
+        &mut self,
+        group: &AutomaticGroup,
+        geodesics: Option<&Geodesics>,
+        claim: &Witnessed,
+    ) -> Result<usize> {
         let (engine, ..) = self.setting;
         let which = usize::from(geodesics.is_some());
         // The witnesses go first by themselves, since false ones could have differences of any length.

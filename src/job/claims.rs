@@ -1,15 +1,16 @@
 //! From what is proved to what is claimed: the fields of the result, and the certificate.
 
+use super::certificate::{Certificate, Statement};
 use crate::automata::{Acceptor, Letter, Word};
+use crate::automatic::AutomaticGroup;
 use crate::error::Result;
-use crate::evidence::{Hyperbolic, Origin, Stages, View};
-use crate::formats::certificate::{Certificate, Claim, SpeltTriangle};
-use crate::group::{GeneratingSet, Group, Order};
-use crate::hyperbolic::triangles::{Findings, Method, Thin, Witnessed};
+use crate::evidence::{FactsView, Hyperbolic, Origin, Stages};
+use crate::hyperbolic::triangles::{Findings, ProofMethod, Thin, Witnessed};
 use crate::results::{
-    Automatic, Geodesic, GeodesicRound, GeodesicTriangles, Pictures, Proofs, TriangleRound, Triangles,
-    Unchecked,
+    Automatic, Geodesic, GeodesicRound, GeodesicTriangles, Pictures, Proofs, SpeltTriangle, TriangleRound,
+    Triangles, Unchecked,
 };
+use crate::words::{GeneratingSet, Order};
 
 /// The picture of a flat goes this far from the identity along each of its two elements.
 const FLAT_RADIUS: i32 = 4;
@@ -17,7 +18,7 @@ const FLAT_RADIUS: i32 = 4;
 /// The spheres that the report plots.
 const SPHERES: usize = 21;
 
-impl View<'_> {
+impl FactsView<'_> {
     /// The generating set that is shown.
     pub(super) fn set(&self) -> Result<GeneratingSet> {
         let stages = self.proved.stages(self.any);
@@ -50,7 +51,7 @@ impl View<'_> {
         let group = stages
             .structure
             .as_ref()
-            .map(|(structure, _)| Group::new(self.engine, set.generators(), structure));
+            .map(|(structure, _)| AutomaticGroup::new(self.engine, set.generators(), structure));
         let group = group.transpose()?;
         if let Some(group) = &group {
             self.describe_stages(group, stages, &mut proofs)?;
@@ -60,7 +61,7 @@ impl View<'_> {
         Ok(proofs)
     }
 
-    fn describe_stages(&self, group: &Group, stages: &Stages, proofs: &mut Proofs) -> Result<()> {
+    fn describe_stages(&self, group: &AutomaticGroup, stages: &Stages, proofs: &mut Proofs) -> Result<()> {
         let structure = group.structure;
         let gamma = structure.differences.longest();
         proofs.automatic = Some(Automatic {
@@ -128,18 +129,18 @@ impl View<'_> {
         if let Some(thin) = proved_thin(stages) {
             return certificate(
                 &stages.recipe,
-                Claim::Thin(witnessed(thin), stages.all_thin.as_ref().map(witnessed)),
+                Statement::Thin(witnessed(thin), stages.all_thin.as_ref().map(witnessed)),
             );
         }
         let Some((kind, finding)) = self.finding()? else { return Ok(None) };
         let Some((recipe, fields)) = kind.certify(self)? else { return Ok(None) };
         let text = serde_json::value::to_raw_value(&fields).expect("a value is JSON");
-        certificate(&recipe, Claim::Evidence(kind, finding.verdict, text))
+        certificate(&recipe, Statement::Evidence(kind, finding.verdict, text))
     }
 }
 
 fn proof_names(thin: &Thin) -> Vec<&'static str> {
-    let methods = [(Method::Count, "count"), (Method::Determinise, "determinise")];
+    let methods = [(ProofMethod::Count, "count"), (ProofMethod::Determinise, "determinise")];
     methods.into_iter().filter(|&(method, _)| thin.has(method)).map(|(_, name)| name).collect()
 }
 
@@ -158,7 +159,11 @@ pub(super) fn proved_thin(stages: &Stages) -> Option<&Thin> {
 }
 
 /// The widest of the witnesses, which also goes into `pictures`.
-pub(super) fn widest_triangle(group: &Group, findings: &Findings, pictures: &mut Pictures) -> SpeltTriangle {
+pub(super) fn widest_triangle(
+    group: &AutomaticGroup,
+    findings: &Findings,
+    pictures: &mut Pictures,
+) -> SpeltTriangle {
     let generators = group.generators;
     let mut reduction = group.reducer().start();
     let triangle = findings.known.widest(generators, &mut reduction);
@@ -173,7 +178,7 @@ fn spheres(words: &Acceptor) -> Vec<f64> {
     counts.take(SPHERES).map(|counts| counts[0]).take_while(|&count| count > 0.0).collect()
 }
 
-fn bigon_picture(group: &Group, (one, other): &(Word, Word)) -> ([String; 2], Vec<usize>) {
+fn bigon_picture(group: &AutomaticGroup, (one, other): &(Word, Word)) -> ([String; 2], Vec<usize>) {
     let mut reduction = group.reducer().start();
     let distances = one.iter().zip(other).scan(Word::new(), |difference, (&x, &y)| {
         *difference = reduction.product(&[&group.generators.between(x, difference, y)]);
@@ -185,7 +190,7 @@ fn bigon_picture(group: &Group, (one, other): &(Word, Word)) -> ([String; 2], Ve
 /// The first pair whose lattice does not fold up. With no structure that cannot be seen, so there must be only one.
 fn flat_picture(
     set: &GeneratingSet,
-    group: Option<&Group>,
+    group: Option<&AutomaticGroup>,
     pairs: &[[Word; 2]],
 ) -> Option<([String; 2], Vec<Vec<usize>>)> {
     let Some(group) = group else {

@@ -7,10 +7,10 @@ use serde::{Deserialize, Serialize};
 
 use super::settings::{Goal, Resources};
 use crate::automata::Method;
+use crate::automata::files::AttLabels;
 use crate::error::Result;
-use crate::formats::automaton::Labels;
-use crate::formats::presentation::to_record;
-use crate::group::{Presentation, Reading};
+use crate::words::readers::to_record;
+use crate::words::{Presentation, Reading};
 
 /// The job that a folder belongs to. Every manifest carries it, as JSON.
 #[derive(Clone, Debug, Serialize, Deserialize)]
@@ -95,10 +95,10 @@ pub struct Task {
     pub method: Method,
     /// What the labels of AT&T text are: in the inputs, and in the output.
     #[serde(default)]
-    pub labels: Option<Labels>,
+    pub labels: Option<AttLabels>,
     /// See `labels`.
     #[serde(default)]
-    pub output_labels: Option<Labels>,
+    pub output_labels: Option<AttLabels>,
 }
 
 impl fmt::Display for Task {

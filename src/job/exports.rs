@@ -5,20 +5,19 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::sync::Mutex;
 
-use crate::automata::{Letter, PairGraph, Word, shortlex};
+use crate::automata::files::{Alphabet, FileAutomaton, StateNames, write_record};
+use crate::automata::{Letter, PairGraph, Word, files, shortlex};
+use crate::automatic::{AutomaticGroup, Differences, Element, Elements, Move, MultiplierLabel};
 use crate::engine::{Engine, Layout, Table, TableWriter};
 use crate::error::{Error, Result};
 use crate::evidence::proof::MAGIC;
-use crate::evidence::{Hyperbolic, View};
-use crate::formats::automaton::{self, Alphabet, Automaton, StateNames, write_record};
-use crate::formats::presentation::{exportable, to_record};
-use crate::group::{
-    Differences, Element, Elements, Generators, Group, Move, MultiplierLabel, Presentation, Recipe,
-};
+use crate::evidence::{FactsView, Hyperbolic};
 use crate::questions::answer_files;
 use crate::results::Proofs;
 use crate::results::sections::Section;
 use crate::store::{FileSet, locked};
+use crate::words::readers::{exportable, to_record};
+use crate::words::{Generators, Presentation, Recipe};
 
 /// The user's presentation, while `group` is that of another generating set.
 pub(super) const GIVEN: &str = "group.given";
@@ -63,7 +62,12 @@ pub(super) fn remove_answers(engine: &Engine, folder: &Path) -> Result<()> {
 }
 
 /// Writes the files for all that is proved on the set in use, and removes those that nothing proved stands behind.
-pub(super) fn write_all(folder: &Path, claims: &View, proofs: &Proofs, exported: &Exported) -> Result<()> {
+pub(super) fn write_all(
+    folder: &Path,
+    claims: &FactsView,
+    proofs: &Proofs,
+    exported: &Exported,
+) -> Result<()> {
     let engine = claims.engine;
     engine.disk.check_home()?;
     let set = claims.set()?;
@@ -96,7 +100,7 @@ pub(super) fn write_all(folder: &Path, claims: &View, proofs: &Proofs, exported:
     let group = stages
         .structure
         .as_ref()
-        .map(|(structure, _)| Group::new(engine, set.generators(), structure))
+        .map(|(structure, _)| AutomaticGroup::new(engine, set.generators(), structure))
         .transpose()?;
     let finite = claims
         .proved
@@ -151,7 +155,7 @@ impl Exporter<'_> {
             self.engine,
             &path,
             &format!("_RWS.{suffix}"),
-            &Automaton::new(table.clone(), alphabet),
+            &FileAutomaton::new(table.clone(), alphabet),
             &names,
             minimal,
         )
@@ -180,7 +184,7 @@ impl Exporter<'_> {
     }
 
     /// Writes `group.gm`, `group.diff1` and `group.diff2`.
-    fn automatic(&self, group: &Group) -> Result<()> {
+    fn automatic(&self, group: &AutomaticGroup) -> Result<()> {
         let engine = self.engine;
         let structure = group.structure;
         // KBMAG numbers the labels without gaps, and lists under each all the generators that it stands for.
@@ -203,7 +207,7 @@ impl Exporter<'_> {
     }
 
     /// Writes `group.geowa`, `group.geodiff` and, if the bigons are fully measured, `group.geopairs`.
-    fn geodesic(&self, group: &Group, hyperbolic: &Hyperbolic) -> Result<()> {
+    fn geodesic(&self, group: &AutomaticGroup, hyperbolic: &Hyperbolic) -> Result<()> {
         let pairs = &hyperbolic.bigons.pairs;
         self.write("geowa", hyperbolic.geodesics.acceptor(), StateNames::None)?;
         match hyperbolic.twice_papasoglu {
@@ -217,11 +221,11 @@ impl Exporter<'_> {
 }
 
 /// Writes NGP, in the format that the file's extension names.
-pub(super) fn ngp(engine: &Engine, file: &Path, group: &Group, ngp: Table) -> Result<()> {
-    automaton::write(
+pub(super) fn ngp(engine: &Engine, file: &Path, group: &AutomaticGroup, ngp: Table) -> Result<()> {
+    files::write(
         engine,
         file,
-        &Automaton::new(ngp, Alphabet::Pairs(exportable(group.generators).names)),
+        &FileAutomaton::new(ngp, Alphabet::Pairs(exportable(group.generators).names)),
         false,
     )
 }

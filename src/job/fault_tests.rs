@@ -10,12 +10,13 @@ use std::time::Duration;
 use super::folder::{Folder, OUTPUTS, state_folder};
 use super::run::run_in;
 use super::settings::{Goal, Proof, Resources};
+use crate::automatic::AutomaticGroup;
 use crate::error::{Error, Result};
-use crate::evidence::Proved;
-use crate::group::{Group, Presentation};
+use crate::evidence::Facts;
 use crate::hyperbolic::triangles::Effort;
 use crate::results::{Outcome, Status};
-use crate::store::{Monitor, Operation, file_names, locked};
+use crate::store::{FileChange, Monitor, file_names, locked};
+use crate::words::Presentation;
 
 const GROUP: &str = "<a,b | a^2, b^3, (ab)^4>";
 
@@ -43,7 +44,7 @@ pub(super) fn counted(memory: u64, threads: usize, ticks: Option<u64>) -> (Resou
 fn run(
     path: &Path,
     ticks: Option<u64>,
-    hook: impl Fn(Operation) -> std::io::Result<()> + Send + Sync + 'static,
+    hook: impl Fn(FileChange) -> std::io::Result<()> + Send + Sync + 'static,
 ) -> (Result<Outcome>, Vec<String>) {
     let (resources, monitor) = counted(2 << 20, 1, ticks);
     let outcome = Folder::claim(path, &resources, &monitor).and_then(|mut folder| {
@@ -99,14 +100,14 @@ impl Durable {
         paths.map(|path| (path.clone(), self.contents.get(&path).cloned())).collect()
     }
 
-    pub(super) fn apply(&mut self, operation: Operation) {
+    pub(super) fn apply(&mut self, operation: FileChange) {
         match operation {
-            Operation::Sync(path) if path.is_dir() => _ = self.folders.insert(path.into(), self.files(path)),
-            Operation::Sync(path) => _ = self.contents.insert(path.into(), fs::read(path).unwrap()),
-            Operation::Rename(from, to) => {
+            FileChange::Sync(path) if path.is_dir() => _ = self.folders.insert(path.into(), self.files(path)),
+            FileChange::Sync(path) => _ = self.contents.insert(path.into(), fs::read(path).unwrap()),
+            FileChange::Rename(from, to) => {
                 _ = self.contents.remove(from).map(|bytes| self.contents.insert(to.into(), bytes))
             }
-            Operation::Write(_) | Operation::Close(_) | Operation::Remove(_) => {}
+            FileChange::Write(_) | FileChange::Close(_) | FileChange::Remove(_) => {}
         }
     }
 
@@ -141,7 +142,7 @@ fn a_crash_at_every_operation() {
     let from = live.clone();
     // An image is resumed only if it differs from the one before: otherwise the outcome is known.
     let seen = Mutex::new(std::collections::HashSet::new());
-    let crash = move |operation: Operation| {
+    let crash = move |operation: FileChange| {
         let mut durable = locked(&shared);
         for lose_names in [false, true] {
             durable.image(&from, &image, lose_names);
@@ -186,7 +187,7 @@ fn fail_every_other_operation(first: usize) {
         let shared = count.clone();
         let (outcome, _) = run(&path, None, move |operation| {
             let mut count = locked(&shared);
-            *count += usize::from(!matches!(operation, Operation::Remove(_)));
+            *count += usize::from(!matches!(operation, FileChange::Remove(_)));
             let fails = *count == failing + 1 || (*count > failing && failing % 2 == 0);
             if fails { Err(std::io::ErrorKind::StorageFull.into()) } else { Ok(()) }
         });
@@ -258,8 +259,8 @@ fn a_failed_sync_is_not_tried_again() {
     let (resources, monitor) = counted(8 << 20, 1, None);
     let folder = Folder::claim(home.path(), &resources, &monitor).unwrap();
     let failed = std::sync::atomic::AtomicBool::new(false);
-    let fail_once = move |operation: Operation| match operation {
-        Operation::Sync(path) if path.is_file() && !failed.swap(true, Relaxed) => {
+    let fail_once = move |operation: FileChange| match operation {
+        FileChange::Sync(path) if path.is_file() && !failed.swap(true, Relaxed) => {
             Err(std::io::ErrorKind::QuotaExceeded.into())
         }
         _ => Ok(()),
@@ -309,9 +310,9 @@ fn proofs_that_disagree_withdraw_delta_for_good() {
         let folder = Folder::claim(home.path(), &resources, &monitor).unwrap();
         folder.recover().unwrap();
         folder.assign(folder.previous.as_ref().unwrap()).unwrap();
-        let mut proved: Proved = folder.engine.restore().unwrap().unwrap();
+        let mut proved: Facts = folder.engine.restore().unwrap().unwrap();
         let (structure, _) = proved.own.structure.clone().unwrap();
-        let group = Group::new(&folder.engine, &presentation.generators, &structure).unwrap();
+        let group = AutomaticGroup::new(&folder.engine, &presentation.generators, &structure).unwrap();
         proved.own.thin = proved.own.thin.map(|thin| thin.without_a_witness(&group));
         folder.engine.save(&proved).and_then(|()| folder.engine.final_checkpoint()).unwrap();
     }

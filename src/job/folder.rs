@@ -8,9 +8,9 @@ use super::exports::{Exported, GIVEN, PROOF};
 use super::settings::{Goal, Resources};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::group::Presentation;
 use crate::questions::answer_files;
 use crate::store::{FileSet, FolderLock, Home, Monitor, stored_job};
+use crate::words::Presentation;
 
 /// The files that a run writes beside `state`.
 pub(super) const OUTPUTS: [&str; 13] = [

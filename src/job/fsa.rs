@@ -10,14 +10,14 @@ use super::folder::Folder;
 use super::settings::Resources;
 use super::watcher::Watcher;
 use super::{Description, Operation, Task};
-use crate::automata::{Method, Nfa, determinise, minimise_with};
+use crate::automata::files::FileAutomaton;
+use crate::automata::{Method, Nfa, determinise, files, minimise_with};
 use crate::engine::{Bounds, Engine, Table};
 use crate::error::{Error, Result};
-use crate::formats::automaton::{self, Automaton};
-use crate::formats::text::to_json;
 use crate::labels;
 use crate::results::Usage;
 use crate::store::{Home, Inputs, Monitor};
+use crate::text::to_json;
 
 /// The automaton that was written, or else the first that was read. `docs/automata.md` explains each field.
 #[derive(Serialize)]
@@ -140,10 +140,10 @@ pub(super) fn checksum(path: &Path, monitor: &Monitor) -> Result<u64> {
 fn perform(engine: &Engine, task: &Task, checksums: &[u64]) -> Result<Summary> {
     let source: Inputs = &[&checksums, &task.labels.map(|labels| labels as u8)];
     let read = |index: usize| {
-        let read = || automaton::read_as(engine, &task.inputs[index], task.labels);
+        let read = || files::read_as(engine, &task.inputs[index], task.labels);
         engine.step(labels::READ, &[source, &[&index]].concat(), read)
     };
-    let made = |table, input: Automaton| Automaton { nfa: Nfa::from(table), ..input };
+    let made = |table, input: FileAutomaton| FileAutomaton { nfa: Nfa::from(table), ..input };
     let mut details = None;
     // A folder of version 1 goes on with the steps that it began.
     let is_old = task.method == Method::Auto
@@ -181,7 +181,7 @@ fn perform(engine: &Engine, task: &Task, checksums: &[u64]) -> Result<Summary> {
         Operation::Equal => {
             let first = read(0)?;
             let second = read(1)?;
-            let found = automaton::separate(engine, &first, &second, task.method)?;
+            let found = files::separate(engine, &first, &second, task.method)?;
             let accepting =
                 found.as_ref().map(|found| &task.inputs[usize::from(!found.difference.is_in_first)]);
             details = Some(Details::Equal {
@@ -194,14 +194,14 @@ fn perform(engine: &Engine, task: &Task, checksums: &[u64]) -> Result<Summary> {
     };
     if let Some(output) = &task.output {
         if let Some(labels) = task.output_labels {
-            automaton::choose_labels(&mut automaton, labels, output);
+            files::choose_labels(&mut automaton, labels, output);
         }
         if automaton.had_names {
             engine.monitor.note(
                 "note: the input's names and labels of states are not carried over; the language is".into(),
             );
         }
-        automaton::write(engine, output, &automaton, task.operation == Operation::Minimise)?;
+        files::write(engine, output, &automaton, task.operation == Operation::Minimise)?;
     }
     let table = &automaton.nfa.table;
     let initial_states = automaton.nfa.initial.len();

@@ -47,7 +47,7 @@ fn run(
     task: &Task,
     path: &Path,
     ticks: Option<u64>,
-    hook: impl Fn(store::Operation) -> std::io::Result<()> + Send + Sync + 'static,
+    hook: impl Fn(store::FileChange) -> std::io::Result<()> + Send + Sync + 'static,
 ) -> Result<Summary> {
     let (resources, monitor) = counted(2 << 20, 1, ticks);
     let mut folder = Folder::claim(path, &resources, &monitor)?;
@@ -83,7 +83,7 @@ fn a_crash_at_every_operation() {
         let from = live.clone();
         let own = task.clone();
         let expected = expected(task, home);
-        let crash = move |operation: store::Operation| {
+        let crash = move |operation: store::FileChange| {
             let mut durable = locked(&shared);
             durable.image(&from, &image, durable.operations % 2 == 0);
             assert!(finish(&own, &image) == expected, "{own:?} after a crash at {operation:?}");
@@ -106,7 +106,7 @@ fn a_failure_of_every_operation() {
             let shared = count.clone();
             let outcome = run(task, &path, None, move |operation| {
                 // A full disk still lets a file be removed.
-                match !matches!(operation, store::Operation::Remove(_))
+                match !matches!(operation, store::FileChange::Remove(_))
                     && shared.fetch_add(1, Relaxed) >= failing
                 {
                     true => Err(std::io::ErrorKind::StorageFull.into()),

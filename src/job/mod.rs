@@ -4,6 +4,7 @@
 //! certificate, and an [`Opening`] opens a run's folder for questions.
 
 mod archive;
+mod certificate;
 pub mod check;
 mod claims;
 mod description;

@@ -9,15 +9,17 @@ use super::fault_tests::{counted, scratch};
 use super::folder::Folder;
 use super::run::run_in;
 use super::settings::{Goal, Proof, Until};
+use crate::automatic;
+use crate::automatic::AutomaticGroup;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::evidence::proof::{Checker, Written};
-use crate::evidence::{Hyperbolic, Origin, Proved, Verdict};
-use crate::group::{Group, Presentation, automatic};
+use crate::evidence::{Facts, Hyperbolic, Origin, Verdict};
 use crate::hyperbolic::oracle::geodesics;
 use crate::hyperbolic::triangles::Effort;
 use crate::results::{Outcome, Partial, Status, Unchecked};
 use crate::store::Home;
+use crate::words::Presentation;
 
 /// The outcome of `decide`, and the ticks that it took.
 fn timed(
@@ -138,8 +140,8 @@ fn a_rejected_proof_withdraws_everything_for_good() {
         let engine = &folder.engine;
         let free: Presentation = "<a,b | >".parse().unwrap();
         let structure = automatic::find(engine, &free).unwrap();
-        let group = &Group::new(engine, &free.generators, &structure).unwrap();
-        let mut proved = Proved::default();
+        let group = &AutomaticGroup::new(engine, &free.generators, &structure).unwrap();
+        let mut proved = Facts::default();
         proved.own.hyperbolic =
             Some(Hyperbolic::new(engine, group, geodesics(engine, group), Vec::new(), false).unwrap());
         let own = automatic::find(engine, &flat.parse().unwrap()).unwrap();
@@ -213,7 +215,7 @@ fn a_check_goes_on_from_its_pieces_and_takes_no_others() {
     let engine = &Engine::roomy();
     let written = |group: &str| {
         let given: Presentation = group.parse().unwrap();
-        let mut proved = Proved::default();
+        let mut proved = Facts::default();
         proved.own.structure = Some((automatic::find(engine, &given).unwrap(), Origin::Searched));
         proved.write_proof(engine, &given).unwrap();
         (given, proved.written)

@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 
 use super::machine;
 use crate::engine::Engine;
-use crate::formats::presentation::{Choices, Ordering};
 use crate::store::{Home, Limits, Monitor, Store};
+use crate::words::readers::{Choices, Ordering};
 
 /// The time between checkpoints when none is given.
 const CHECKPOINT_EVERY: Duration = Duration::from_secs(300);

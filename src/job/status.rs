@@ -18,7 +18,7 @@ use crate::store::{FolderLock, Home, Monitor, Standing, file_names, last_checkpo
 /// What `thintri status` shows. `docs/usage.md` explains each field.
 #[derive(Serialize)]
 #[allow(missing_docs)]
-pub struct Status {
+pub struct FolderStatus {
     pub status: String,
     pub live: bool,
     pub reason: Option<String>,
@@ -48,7 +48,7 @@ pub struct TaskCounts {
 }
 
 /// Looks at a folder without changing it.
-pub fn status(path: &Path, monitor: &Arc<Monitor>) -> Result<Status> {
+pub fn status(path: &Path, monitor: &Arc<Monitor>) -> Result<FolderStatus> {
     let state = state_folder(path);
     let is_live = FolderLock::is_held(&state);
     let job = match folder::describe(path) {
@@ -75,7 +75,7 @@ pub fn status(path: &Path, monitor: &Arc<Monitor>) -> Result<Status> {
             .map(|data| data.len())
             .sum::<u64>()
     };
-    Ok(Status {
+    Ok(FolderStatus {
         status: field("status").unwrap_or_else(|| if is_live { "running" } else { "stopped" }.into()),
         live: is_live,
         reason: field("reason"),

@@ -4,20 +4,21 @@ use std::path::Path;
 
 use super::folder::{describe, replaced, state_folder};
 use super::settings::Until;
-use super::upgrade::{self, Upgrade};
-use super::{Description, claims};
+use super::upgrade::Upgrade;
+use super::{Description, claims, upgrade};
+use crate::automatic::Persistence;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::evidence::{Proved, Verdict, View};
-use crate::group::{Order, Persistence, Presentation};
+use crate::evidence::{Facts, FactsView, Verdict};
 use crate::questions::{Geometry, Solved, not_hyperbolic};
 use crate::results::Proofs;
+use crate::words::{Order, Presentation};
 
 /// What a run's folder holds, read without its lock.
 pub(super) struct Stored {
     pub(super) engine: Engine,
     pub(super) given: Presentation,
-    proved: Proved,
+    proved: Facts,
     /// Whether the last command could use any generators.
     pub(super) any: bool,
     pub(super) upgrade: Upgrade,
@@ -50,7 +51,7 @@ impl Stored {
 
     /// The solution of the word problem, on the user's own set if that has one.
     pub(super) fn solved(&self) -> Result<Option<Solved>> {
-        let Proved { own, finite, .. } = &self.proved;
+        let Facts { own, finite, .. } = &self.proved;
         let own_finite = finite.as_ref().is_some_and(|(recipe, _)| *recipe == own.recipe);
         let view = self.claims(own.structure.is_none() && !own_finite);
         Solved::new(&view, view.set()?, view.proofs()?)
@@ -66,8 +67,8 @@ impl Stored {
     }
 
     /// The set that has a δ, if any has.
-    fn with_delta(&self) -> Option<View<'_>> {
-        let has_delta = |view: &View| claims::proved_thin(self.proved.stages(view.any)).is_some();
+    fn with_delta(&self) -> Option<FactsView<'_>> {
+        let has_delta = |view: &FactsView| claims::proved_thin(self.proved.stages(view.any)).is_some();
         [false, true].into_iter().map(|any| self.claims(any)).find(has_delta)
     }
 
@@ -88,8 +89,8 @@ impl Stored {
         self.with_delta().map_or(Ok(None), |view| Geometry::new(&view, view.set()?, view.proofs()?))
     }
 
-    fn claims(&self, any: bool) -> View<'_> {
-        View { engine: &self.engine, given: &self.given, proved: &self.proved, any }
+    fn claims(&self, any: bool) -> FactsView<'_> {
+        FactsView { engine: &self.engine, given: &self.given, proved: &self.proved, any }
     }
 }
 

@@ -4,9 +4,9 @@ use std::path::Path;
 
 use super::fault_tests::scratch;
 use super::question_tests::{begin, opening};
-use crate::engine::Engine;
+use crate::actions::Abelianisation;
+use crate::engine::{Engine, Random};
 use crate::error::Result;
-use crate::group::{Abelianisation, Random};
 use crate::questions::Subgroup;
 
 fn subgroup(folder: &Path, words: &[impl AsRef<str>], ticks: Option<u64>) -> Result<Subgroup> {

@@ -5,10 +5,11 @@
 //! generating set to the search on another, and so prove things of a quotient. Neither derived its equations again.
 //! Up to version 3 the equations of an imported structure could be assumed.
 
+use crate::automatic::{AutomaticGroup, Derivation, Deriver, Persistence};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::evidence::{Doubts, Origin, Proved, Stages, retest};
-use crate::group::{Derivation, Deriver, GeneratingSet, Group, Persistence, Presentation, Recipe};
+use crate::evidence::{Doubts, Facts, Origin, Stages, retest};
+use crate::words::{GeneratingSet, Presentation, Recipe};
 
 /// What became of the stored stages.
 #[derive(Clone, Copy, PartialEq)]
@@ -28,7 +29,7 @@ pub(super) enum Upgrade {
 pub(super) fn settle(
     engine: &Engine,
     given: &Presentation,
-    proved: &mut Proved,
+    proved: &mut Facts,
     persistence: Persistence,
 ) -> Result<Upgrade> {
     let doubts = std::mem::take(&mut proved.doubts);
@@ -63,7 +64,7 @@ fn settle_the_first(engine: &Engine, given: &Presentation, own: &mut Stages, dou
     let (Some((structure, _)), Some((candidate, rounds))) = (&own.structure, doubts.geodesics) else {
         return Ok(true);
     };
-    let group = &Group::new(engine, &given.generators, structure)?;
+    let group = &AutomaticGroup::new(engine, &given.generators, structure)?;
     own.hyperbolic = retest(engine, group, candidate, rounds)?;
     Ok(own.hyperbolic.is_some())
 }
@@ -77,7 +78,7 @@ struct Audit<'a> {
 
 impl Audit<'_> {
     /// Removes what is not derived, with all that rests on it. Returns whether everything stands.
-    fn settle(&self, proved: &mut Proved) -> Result<bool> {
+    fn settle(&self, proved: &mut Facts) -> Result<bool> {
         let mut fallen = Vec::new();
         for stages in [Some(&mut proved.own), proved.other.as_mut()].into_iter().flatten() {
             let Some((structure, Origin::Searched)) = &stages.structure else { continue };

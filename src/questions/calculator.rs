@@ -3,7 +3,7 @@
 use crate::automata::{Acceptor, Letter, Word};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::Generators;
+use crate::words::Generators;
 
 /// One thread's arithmetic in a group. Every result is a short-lex word, and any step fails if the question should stop.
 pub(super) struct Calculator<'a> {

@@ -1,8 +1,8 @@
 //! A length k for which Dehn's algorithm works: every trivial word but the empty one has a part of at most k letters that is
 //! not geodesic. `docs/conjugacy.md` gives the arguments.
 
-use crate::group::GeneratingSet;
 use crate::results::Proofs;
+use crate::words::GeneratingSet;
 
 /// The most of the user's letters that one letter of a set stands for, λ.
 fn stretch(set: &GeneratingSet) -> u64 {

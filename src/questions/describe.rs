@@ -2,9 +2,9 @@
 
 use super::axis::Motion;
 use super::{Group, dehn};
+use crate::actions::Abelianisation;
 use crate::automata::shortlex;
 use crate::error::Result;
-use crate::group::Abelianisation;
 use crate::results::sections::Section;
 use crate::results::{Ends, Properties, TorsionClass};
 

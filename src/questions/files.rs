@@ -5,8 +5,8 @@ use std::path::Path;
 
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{GeneratingSet, Presentation};
 use crate::store::{FileSet, file_names};
+use crate::words::{GeneratingSet, Presentation};
 
 /// How that comment starts.
 const MARK: &str = "# Written by thintri: ";

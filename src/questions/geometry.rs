@@ -2,11 +2,12 @@
 
 use super::Solved;
 use crate::automata::{Acceptor, Word, copy};
+use crate::automatic::{DifferenceMachine, Elements, Reducer};
 use crate::engine::{Engine, Table};
 use crate::error::Result;
-use crate::evidence::View;
-use crate::group::{DifferenceMachine, Elements, GeneratingSet, Reducer};
+use crate::evidence::FactsView;
 use crate::results::Proofs;
+use crate::words::GeneratingSet;
 
 /// A group on a generating set that has a proved δ. Nothing in it refers to the run's folder.
 pub struct Geometry {
@@ -22,7 +23,7 @@ pub struct Geometry {
 
 impl Geometry {
     /// That of the `set` that `view` shows, if `proofs` has a δ.
-    pub fn new(view: &View, set: GeneratingSet, proofs: Proofs) -> Result<Option<Geometry>> {
+    pub fn new(view: &FactsView, set: GeneratingSet, proofs: Proofs) -> Result<Option<Geometry>> {
         let engine = view.engine;
         let stages = view.proved.stages(view.any);
         let (Some(hyperbolic), Some(thin), Some(_)) = (&stages.hyperbolic, &stages.thin, &proofs.triangles)

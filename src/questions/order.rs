@@ -10,8 +10,8 @@ use crate::automata::{Letter, Word};
 use crate::counting::linear::Span;
 use crate::error::Result;
 use crate::evidence::ray_of;
-use crate::group::{Order, Presentation};
 use crate::store::Store;
+use crate::words::{Order, Presentation};
 
 /// The letters of all the powers that are kept, about a second's work. Beyond it the order is left open.
 const MOST_LETTERS: usize = 1 << 24;

@@ -4,20 +4,19 @@ use std::path::Path;
 use std::sync::{Mutex, OnceLock};
 
 use super::calculator::Calculator;
-use super::subgroup::Multiplier;
+use super::subgroup::MultiplierGraph;
 use crate::automata::{Acceptor, Letter, PairGraph, Word, copy};
+use crate::automatic::{AutomaticGroup, DifferenceMachine, Learnt, MultiplierLabel, Reducer};
 use crate::engine::{Afterwards, Engine, Table};
 use crate::error::Result;
-use crate::evidence::{Verdict, View};
-use crate::formats::presentation::Vocabulary;
-use crate::group::{
-    DifferenceMachine, GeneratingSet, Group, Learnt, MultiplierLabel, Order, Presentation, Reducer, Rewriter,
-    automatic,
-};
+use crate::evidence::{FactsView, Verdict};
 use crate::hyperbolic::bigons::{BigonSearch, Patience};
-use crate::labels;
 use crate::results::Proofs;
+use crate::rewriting::Rewriter;
 use crate::store::{Pace, locked};
+use crate::words::readers::Vocabulary;
+use crate::words::{GeneratingSet, Order, Presentation};
+use crate::{automatic, labels};
 
 /// What solves the word problem.
 enum Rules {
@@ -45,7 +44,7 @@ pub struct Solved {
     rules: Rules,
     /// The general multiplier, M, if there is a structure; and the same in memory, once that has been wanted.
     pub(super) multiplier: Option<Table>,
-    loaded: OnceLock<Multiplier>,
+    loaded: OnceLock<MultiplierGraph>,
     /// The names in the user's words.
     vocabulary: Vocabulary,
     /// It makes later reductions many times faster.
@@ -58,13 +57,14 @@ pub struct Solved {
 
 impl Solved {
     /// The solution on the `set` that `view` shows, if it has one.
-    pub fn new(view: &View, set: GeneratingSet, proofs: Proofs) -> Result<Option<Solved>> {
-        let View { engine, proved, .. } = *view;
+    pub fn new(view: &FactsView, set: GeneratingSet, proofs: Proofs) -> Result<Option<Solved>> {
+        let FactsView { engine, proved, .. } = *view;
         let stages = proved.stages(view.any);
         let load = |table: &Table| Acceptor::load(engine, table, "an acceptor");
         let (words, rules) = match (&stages.structure, &proved.finite) {
             (Some((structure, _)), _) => {
-                let Group { words, rules, .. } = Group::new(engine, set.generators(), structure)?;
+                let AutomaticGroup { words, rules, .. } =
+                    AutomaticGroup::new(engine, set.generators(), structure)?;
                 (words, Rules::Machine(rules))
             }
             (None, Some((_, group))) => {
@@ -104,7 +104,7 @@ impl Solved {
         let Solved { engine, set, .. } = self;
         if self.geodesics.get().is_none() {
             let structure = automatic::find(engine, &set.presentation)?;
-            let group = &Group::new(engine, set.generators(), &structure)?;
+            let group = &AutomaticGroup::new(engine, set.generators(), &structure)?;
             let found = BigonSearch::new(group).finish(engine, group, Patience::Usual)?;
             let _ = self
                 .geodesics
@@ -119,10 +119,10 @@ impl Solved {
     }
 
     /// The general multiplier in memory, if there is one.
-    pub(super) fn multiplier(&self) -> Result<Option<&Multiplier>> {
+    pub(super) fn multiplier(&self) -> Result<Option<&MultiplierGraph>> {
         if let (Some(table), Some(reducer), None) = (&self.multiplier, self.reducer(), self.loaded.get()) {
             let generators = self.set.generators();
-            let _ = self.loaded.set(Multiplier {
+            let _ = self.loaded.set(MultiplierGraph {
                 pairs: PairGraph::load(&self.engine, table, generators.pairs(), "the multiplier")?,
                 labels: MultiplierLabel::of_letters(generators, reducer.function()),
             });
@@ -206,7 +206,7 @@ impl Solved {
                     structure.composites = None;
                     Ok(structure)
                 })?;
-                Group::new(engine, generators, &structure).map(|group| (group.words, group.rules))
+                AutomaticGroup::new(engine, generators, &structure).map(|group| (group.words, group.rules))
             })?;
             let _ = self.without_added.set(found);
         }

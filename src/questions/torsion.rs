@@ -12,7 +12,7 @@ use super::word_set::WordSet;
 use super::{Geometry, Solved};
 use crate::automata::{Letter, Word, shortlex};
 use crate::error::Result;
-use crate::group::Order;
+use crate::words::Order;
 
 /// The candidates in one task.
 const TASK: usize = 2048;

@@ -3,9 +3,9 @@
 use std::ops::Deref;
 
 use crate::automata::{Letter, Word};
+use crate::automatic::{Element, Elements};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{Element, Elements};
 use crate::store::Reservation;
 
 /// The least step by which the reservation grows.
@@ -62,18 +62,18 @@ impl Deref for WordSet {
 }
 
 /// Elements that have been reached from the first of them letter by letter, each with the word that led there.
-pub(super) struct Tree {
+pub(super) struct SchreierTree {
     pub(super) members: WordSet,
     root: Element,
     /// For each member after the root, the one before it and the letter between.
     parents: Vec<(Element, Letter)>,
 }
 
-impl Tree {
-    pub(super) fn new(engine: &Engine, root: &[Letter], what: &'static str) -> Result<Tree> {
+impl SchreierTree {
+    pub(super) fn new(engine: &Engine, root: &[Letter], what: &'static str) -> Result<SchreierTree> {
         let mut members = WordSet::new(engine, what)?;
         let root = Element(members.add(root)?.into());
-        Ok(Tree { members, root, parents: Vec::new() })
+        Ok(SchreierTree { members, root, parents: Vec::new() })
     }
 
     /// The member with some place in the order of arrival, in which the root has 0.

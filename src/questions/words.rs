@@ -9,8 +9,9 @@ use num_traits::Zero;
 use super::{Group, Solved};
 use crate::automata::Acceptor;
 use crate::counting::{Counts, Listing};
+use crate::engine::Random;
 use crate::error::{Error, Result};
-use crate::group::{Order, Random};
+use crate::words::Order;
 
 /// The most letters in a word that is listed.
 const LONGEST: usize = 1_000_000;
@@ -34,7 +35,7 @@ pub enum Language {
     Geodesic,
 }
 
-enum Source {
+enum WordSource {
     InOrder(Listing),
     AtRandom(Counts, BigUint, Random),
 }
@@ -43,7 +44,7 @@ enum Source {
 pub struct Words {
     group: Arc<Solved>,
     language: Language,
-    source: Source,
+    source: WordSource,
 }
 
 fn acceptor(group: &Solved, language: Language) -> Result<&Acceptor> {
@@ -93,14 +94,14 @@ impl Words {
             shortest
         })?;
         let source = match seed {
-            None => Source::InOrder(Listing::new(words, lengths)),
+            None => WordSource::InOrder(Listing::new(words, lengths)),
             Some(seed) => {
                 let counts = Counts::new(&group.engine, words, lengths)?;
                 let total = counts.total();
                 if total.is_zero() {
                     return Err(Error::Input(format!("no word has a length from {shortest} to {longest}")));
                 }
-                Source::AtRandom(counts, total, Random::new(seed, 0))
+                WordSource::AtRandom(counts, total, Random::new(seed, 0))
             }
         };
         Ok(Words { group, language, source })
@@ -120,8 +121,8 @@ impl Iterator for Words {
         let words = acceptor(&self.group, self.language).ok()?;
         let generators = self.group.set.generators();
         match &mut self.source {
-            Source::InOrder(listing) => listing.next(words).map(|word| generators.spell(word)),
-            Source::AtRandom(counts, total, random) => {
+            WordSource::InOrder(listing) => listing.next(words).map(|word| generators.spell(word)),
+            WordSource::AtRandom(counts, total, random) => {
                 counts.word(words, random.big_below(total)).map(|word| generators.spell(&word))
             }
         }

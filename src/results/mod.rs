@@ -12,8 +12,8 @@ pub mod tables;
 mod unchecked;
 
 pub use outcome::{
-    Automatic, FORMAT_VERSION, Geodesic, GeodesicRound, GeodesicTriangles, Look, Outcome, Partial, Pictures,
-    Proofs, Sample, Status, StoppedBy, TriangleRound, Triangles, Usage, definitions,
+    Automatic, FORMAT_VERSION, Geodesic, GeodesicRound, GeodesicTriangles, Outcome, Partial, Pictures,
+    Proofs, Sample, Snapshot, SpeltTriangle, Status, StoppedBy, TriangleRound, Triangles, Usage, definitions,
 };
 pub use properties::{Ends, Properties, TorsionClass};
 pub use unchecked::Unchecked;

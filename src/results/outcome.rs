@@ -6,15 +6,15 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Map, Value};
 
 use super::Unchecked;
+use crate::actions::Abelianisation;
+use crate::automatic::Observation;
 use crate::engine::Engine;
 use crate::error::Error;
 use crate::evidence::{Finding, Verdict};
-use crate::formats::certificate::SpeltTriangle;
-use crate::group::Abelianisation;
-use crate::group::automatic::Observation;
 use crate::hyperbolic::triangles::Triangle;
 use crate::hyperbolic::{bigons, triangles};
 use crate::store::{Monitor, Stop, system};
+use crate::words::Generators;
 
 /// The version of a result. Those of versions 1 and 2 do not have the field, and their claims must be tested again.
 pub const FORMAT_VERSION: u64 = 3;
@@ -199,7 +199,7 @@ macro_rules! shown {
 
 shown! {
     /// The search for a structure, at one look.
-    Look of Observation {
+    Snapshot of Observation {
         overlap_length: u32,
         rules: usize,
         differences: usize,
@@ -210,7 +210,7 @@ shown! {
 
 shown! {
     /// A row of the paper's Table 1.
-    GeodesicRound of bigons::Round {
+    GeodesicRound of bigons::BigonRow {
         differences: usize,
         width: usize,
         equality_states: u64,
@@ -225,7 +225,7 @@ shown! {
 
 shown! {
     /// A row of the paper's Table 2.
-    TriangleRound of triangles::Round {
+    TriangleRound of triangles::TriangleRow {
         differences: usize,
         longest: usize,
         frd_states: usize,
@@ -243,10 +243,10 @@ shown! {
 #[allow(missing_docs)]
 pub enum Partial {
     Automatic {
-        history: Vec<Look>,
+        history: Vec<Snapshot>,
         /// The same on the generating set that leads, if that is not the user's.
         #[serde(skip_serializing_if = "Vec::is_empty")]
-        leading: Vec<Look>,
+        leading: Vec<Snapshot>,
     },
     Geodesic {
         rounds: Vec<GeodesicRound>,
@@ -340,5 +340,20 @@ impl Outcome {
             Some(all) => format!("{proved} All geodesic triangles on vertices are {}-thin.", all.thinness),
             None => proved,
         }
+    }
+}
+
+/// A triangle, with its sides spelt out.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct SpeltTriangle {
+    /// w, u and v.
+    pub sides: [String; 3],
+}
+
+impl SpeltTriangle {
+    /// Spells a triangle.
+    pub fn new(generators: &Generators, triangle: &Triangle) -> SpeltTriangle {
+        SpeltTriangle { sides: triangle.sides.each_ref().map(|side| generators.spell(side)) }
     }
 }

@@ -4,8 +4,8 @@ use std::fmt;
 
 use serde::Serialize;
 
-use crate::formats::text::to_json;
-use crate::group::Abelianisation;
+use crate::actions::Abelianisation;
+use crate::text::to_json;
 
 /// What a hyperbolic group is like. Words and lengths are in the presentation's generators.
 #[derive(Clone, Debug, Serialize)]

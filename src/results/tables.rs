@@ -1,6 +1,6 @@
 //! An outcome as tables of text, which the terminal and the report both show.
 
-use super::{GeodesicRound, Look, Outcome, Partial, Proofs, TriangleRound};
+use super::{GeodesicRound, Outcome, Partial, Proofs, Snapshot, TriangleRound};
 
 /// A table with a title.
 pub struct TextTable {
@@ -151,8 +151,8 @@ pub fn all(outcome: &Outcome) -> Vec<TextTable> {
 }
 
 /// The last few looks of a search for a structure.
-fn looks(title: &'static str, history: &[Look]) -> TextTable {
-    let row = |seen: &Look| {
+fn looks(title: &'static str, history: &[Snapshot]) -> TextTable {
+    let row = |seen: &Snapshot| {
         let of_a_candidate =
             |count: u64| if seen.acceptor_states == 0 { "-".into() } else { count.to_string() };
         vec![

@@ -25,7 +25,7 @@ pub fn file_names(folder: &Path) -> impl Iterator<Item = String> + use<> {
 /// A change to the file system, announced before it is made.
 #[derive(Clone, Copy, Debug)]
 #[allow(dead_code, reason = "only tests look at the paths")]
-pub enum Operation<'a> {
+pub enum FileChange<'a> {
     /// Bytes are appended to this file.
     Write(&'a Path),
     /// This file or folder is made durable.
@@ -39,11 +39,11 @@ pub enum Operation<'a> {
 }
 
 #[cfg(test)]
-type Hook = Box<dyn Fn(Operation) -> io::Result<()> + Send + Sync>;
+type Hook = Box<dyn Fn(FileChange) -> io::Result<()> + Send + Sync>;
 
 /// Counts of the bytes in chunk files.
 #[derive(Default)]
-pub struct Usage {
+pub struct DiskUsage {
     /// On disk now.
     pub current: AtomicU64,
     /// The most that was on disk at once.
@@ -58,7 +58,7 @@ pub struct Usage {
     pub(super) read_nanoseconds: AtomicU64,
 }
 
-impl Usage {
+impl DiskUsage {
     /// Whether blocks have come at under 700 MB/s, below which it is quicker to unpack them than to wait for them whole.
     pub fn is_slow(&self) -> bool {
         7 * self.read_nanoseconds.load(Relaxed) > 10 * self.read.load(Relaxed)
@@ -82,7 +82,7 @@ pub struct Disk {
     /// Whether the file system has said that it cannot sync a folder.
     pub(crate) folders_unsynced: AtomicBool,
     /// Bytes held and moved.
-    pub usage: Usage,
+    pub usage: DiskUsage,
     /// Sees each operation first, and may fail it.
     #[cfg(test)]
     pub hook: std::sync::OnceLock<Hook>,
@@ -98,7 +98,7 @@ impl Disk {
             next_chunk: AtomicU64::new(0),
             in_doubt: AtomicBool::new(false),
             folders_unsynced: AtomicBool::new(false),
-            usage: Usage::default(),
+            usage: DiskUsage::default(),
             #[cfg(test)]
             hook: Default::default(),
         }
@@ -109,7 +109,7 @@ impl Disk {
         Disk::new(Home::Scratch(std::env::temp_dir()), None)
     }
 
-    fn announce(&self, _operation: Operation) -> io::Result<()> {
+    fn announce(&self, _operation: FileChange) -> io::Result<()> {
         #[cfg(test)]
         if let Some(hook) = self.hook.get() {
             return hook(_operation);
@@ -180,19 +180,23 @@ impl Disk {
         self.doubting(
             "write",
             path,
-            self.announce(Operation::Write(path)).and_then(|()| file.write_all(bytes)),
+            self.announce(FileChange::Write(path)).and_then(|()| file.write_all(bytes)),
         )
     }
 
     /// Closes a descriptor that has written to a chunk. NFS may report a full quota only now.
     pub(super) fn close(&self, file: File, path: &Path) -> Result<()> {
-        self.doubting("write", path, self.announce(Operation::Close(path)).and_then(|()| system::close(file)))
+        self.doubting(
+            "write",
+            path,
+            self.announce(FileChange::Close(path)).and_then(|()| system::close(file)),
+        )
     }
 
     fn finish_file(&self, file: File, path: &Path) -> io::Result<()> {
-        self.announce(Operation::Sync(path))?;
+        self.announce(FileChange::Sync(path))?;
         system::sync(&file)?;
-        self.announce(Operation::Close(path))?;
+        self.announce(FileChange::Close(path))?;
         system::close(file)
     }
 
@@ -205,7 +209,7 @@ impl Disk {
     /// or else recovery falls back on the manifest before.
     pub fn sync_folder(&self, path: &Path) -> Result<()> {
         let folder = File::open(path).map_err(Error::io("sync", path))?;
-        match self.announce(Operation::Sync(path)).and_then(|()| system::sync(&folder)) {
+        match self.announce(FileChange::Sync(path)).and_then(|()| system::sync(&folder)) {
             Err(error) if system::is_unsupported(&error) => {
                 self.folders_unsynced.store(true, Relaxed);
                 Ok(())
@@ -220,7 +224,7 @@ impl Disk {
     /// Removes a file. One that stays is swept up when the folder is next opened.
     pub(super) fn remove(&self, path: &Path) {
         if self.check_home().is_ok() {
-            let _ = self.announce(Operation::Remove(path)).and_then(|()| fs::remove_file(path));
+            let _ = self.announce(FileChange::Remove(path)).and_then(|()| fs::remove_file(path));
         }
     }
 
@@ -253,10 +257,10 @@ impl Disk {
             .tempfile_in(folder)
             .map_err(Error::io("write", path))?;
         let (file, temporary) = temporary.into_parts();
-        self.announce(Operation::Write(&temporary)).map_err(Error::io("write", path))?;
+        self.announce(FileChange::Write(&temporary)).map_err(Error::io("write", path))?;
         write(&file)?;
         self.finish_file(file, &temporary).map_err(Error::io("write", path))?;
-        self.announce(Operation::Rename(&temporary, &target))
+        self.announce(FileChange::Rename(&temporary, &target))
             .and_then(|()| temporary.persist(&target).map_err(|failure| failure.error))
             .map_err(Error::io("replace", path))?;
         self.sync_folder(folder)

@@ -81,8 +81,8 @@ impl Hasher {
 #[cfg(test)]
 mod tests {
     use crate::engine::Engine;
+    use crate::engine::Random;
     use crate::engine::testing::Plain;
-    use crate::group::Random;
     use crate::store::Saver;
 
     #[test]

@@ -39,7 +39,7 @@ use std::time::Duration;
 pub use bits::{Bits, RankedBits};
 pub use budget::Reservation;
 #[cfg(test)]
-pub use disk::Operation;
+pub use disk::FileChange;
 pub use disk::{Disk, file_names};
 pub use file_set::FileSet;
 pub(crate) use fingerprint::input_struct;

@@ -36,7 +36,7 @@ pub(super) struct RankedSubsets<'a> {
 }
 
 /// The edges of one set, the same in order, and what they become.
-pub(super) struct Scratch {
+pub(super) struct RankBuffers {
     edges: [u32; ROOM],
     sorted: [u32; ROOM],
     keys: [u8; 4 * ROOM + 4],
@@ -44,9 +44,9 @@ pub(super) struct Scratch {
     builder: SubsetBuilder,
 }
 
-impl Default for Scratch {
-    fn default() -> Scratch {
-        Scratch {
+impl Default for RankBuffers {
+    fn default() -> RankBuffers {
+        RankBuffers {
             edges: [0; _],
             sorted: [0; _],
             keys: [0; _],
@@ -132,7 +132,12 @@ impl<'a> RankedSubsets<'a> {
 
     /// Gives `out` the sets of the first `count` sorted edges.
     #[inline(always)]
-    fn emit(&self, Scratch { sorted, keys, ends, .. }: &mut Scratch, count: usize, out: &mut Successors) {
+    fn emit(
+        &self,
+        RankBuffers { sorted, keys, ends, .. }: &mut RankBuffers,
+        count: usize,
+        out: &mut Successors,
+    ) {
         let width = self.encoding.width();
         let mask = (1 << self.bits) - 1;
         let mut previous = u32::MAX;
@@ -172,7 +177,7 @@ impl<'a> RankedSubsets<'a> {
 
 /// Sorts the first `count` edges, and returns how many are left without repeats.
 #[inline(always)]
-fn rank(Scratch { edges, sorted, .. }: &mut Scratch, count: usize) -> usize {
+fn rank(RankBuffers { edges, sorted, .. }: &mut RankBuffers, count: usize) -> usize {
     let groups = count.div_ceil(RANKED);
     // No edge is so large, as its letter would be the empty word or beyond.
     edges[count..][..RANKED].fill(u32::MAX);
@@ -202,7 +207,7 @@ fn rank(Scratch { edges, sorted, .. }: &mut Scratch, count: usize) -> usize {
 }
 
 impl Construction for RankedSubsets<'_> {
-    type Scratch = Scratch;
+    type Scratch = RankBuffers;
 
     fn letters(&self) -> u32 {
         self.letters
@@ -222,7 +227,7 @@ impl Construction for RankedSubsets<'_> {
     }
 
     #[inline]
-    fn expand(&self, key: &[u8], scratch: &mut Scratch, out: &mut Successors) -> u32 {
+    fn expand(&self, key: &[u8], scratch: &mut RankBuffers, out: &mut Successors) -> u32 {
         let label = Vectors::Widest.run(
             #[inline(always)]
             || {

@@ -1,9 +1,9 @@
 //! Whether two automata accept the same words. [`Antichains`] take turns with the races to minimise one and then the other.
 
 use super::inclusion::{Antichains, SavedAntichains};
-use super::race::{Race, Rules};
+use super::race::{Race, Terms};
 use super::runner::Runner;
-use super::turn::{Live, TURN, Turn};
+use super::turn::{RunnerTurn, Running, TURN};
 use super::{Method, simulation};
 use crate::automata::{Nfa, separating_words};
 use crate::engine::{Engine, Layout, MAX_LETTERS, Table, TableWriter};
@@ -28,7 +28,7 @@ persist_struct!(Difference { word, is_in_first });
 pub(super) struct Rival {
     both: Runner,
     found: Parked<SavedAntichains>,
-    antichains: Live<Antichains>,
+    antichains: Running<Antichains>,
     /// The microseconds that the antichains have taken.
     time: u64,
 }
@@ -54,20 +54,20 @@ impl Rival {
         Ok(Some(Rival {
             both,
             found: Parked::new(engine, &SavedAntichains::default())?,
-            antichains: Live(None),
+            antichains: Running(None),
             time: 0,
         }))
     }
 
     /// Between turns the caller must save the rival, and poll.
-    pub(super) fn take_turn(&mut self, engine: &Engine, time: u64) -> Result<Turn<Option<Difference>>> {
-        let Rival { both, found, antichains: Live(antichains), .. } = self;
+    pub(super) fn take_turn(&mut self, engine: &Engine, time: u64) -> Result<RunnerTurn<Option<Difference>>> {
+        let Rival { both, found, antichains: Running(antichains), .. } = self;
         if !both.is_simulated && self.time >= simulation::cost(&both.nfa.table) {
             if both.simulate(engine)? {
                 *antichains = None;
                 *found = Parked::new(engine, &SavedAntichains::default())?;
             }
-            return Ok(Turn::Paused);
+            return Ok(RunnerTurn::Paused);
         }
         let start = engine.monitor.now();
         if antichains.is_none() {
@@ -75,9 +75,9 @@ impl Rival {
             let sets = both.sets(engine, room)?;
             *antichains = sets.map(|sets| Antichains::new(engine, sets, found.open()?, room)).transpose()?;
         }
-        let Some(antichains) = antichains else { return Ok(Turn::Outgrown) };
+        let Some(antichains) = antichains else { return Ok(RunnerTurn::Outgrown) };
         let turn = antichains.advance(engine, engine.monitor.now() + time)?;
-        if matches!(turn, Turn::Paused) {
+        if matches!(turn, RunnerTurn::Paused) {
             *found = Parked::new(engine, &antichains.snapshot(engine)?)?;
         }
         self.time += engine.monitor.now() - start;
@@ -113,14 +113,14 @@ pub fn compare(engine: &Engine, automata: [&Nfa; 2], method: Method) -> Result<O
             if let Some(rival) = state.rival.as_mut().filter(|rival| rival.time <= state.time) {
                 // The antichains make up what the race is ahead.
                 match rival.take_turn(engine, (state.time - rival.time).clamp(TURN.0, TURN.1))? {
-                    Turn::Finished(answer) => return Ok(answer),
-                    Turn::Outgrown => state.rival = None,
-                    Turn::Paused => {}
+                    RunnerTurn::Finished(answer) => return Ok(answer),
+                    RunnerTurn::Outgrown => state.rival = None,
+                    RunnerTurn::Paused => {}
                 }
             } else {
                 let start = engine.monitor.now();
                 if let Some(table) =
-                    state.race.take_turn(engine, Rules { method, may_run_on: state.rival.is_none() })?
+                    state.race.take_turn(engine, Terms { method, may_run_on: state.rival.is_none() })?
                 {
                     state.minimal.push(table);
                     state.race = Race::new(automata[1].clone());

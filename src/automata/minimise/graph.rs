@@ -12,7 +12,7 @@ use crate::store::Reservation;
 const EDGE_BYTES: usize = 16;
 
 /// An automaton without empty moves.
-pub(super) struct Graph {
+pub(super) struct PlainNfa {
     pub(super) states: usize,
     pub(super) letters: usize,
     pub(super) initial: Vec<u32>,
@@ -24,9 +24,9 @@ pub(super) struct Graph {
     memory: Reservation,
 }
 
-impl Graph {
+impl PlainNfa {
     /// Copies an automaton, with its empty moves followed; unless that takes over `room` bytes.
-    pub(super) fn load(engine: &Engine, nfa: &Nfa, room: usize) -> Result<Option<Graph>> {
+    pub(super) fn load(engine: &Engine, nfa: &Nfa, room: usize) -> Result<Option<PlainNfa>> {
         let table = &nfa.table;
         let states = table.states() as usize;
         let letters = table.layout.letters as usize;
@@ -75,7 +75,7 @@ impl Graph {
                 .map(|(list, to)| (to as usize * letters + list % letters, (list / letters) as u32))
         };
         let sources = Lists::grouped(states * letters, turned);
-        Ok(Some(Graph { states, letters, initial, accepting, targets, sources, memory }))
+        Ok(Some(PlainNfa { states, letters, initial, accepting, targets, sources, memory }))
     }
 
     /// The bytes that it has reserved.
@@ -105,7 +105,7 @@ impl Graph {
 
 /// A graph, an order on its states, and room to work on one set of them.
 pub(super) struct Sets {
-    pub(super) graph: Graph,
+    pub(super) graph: PlainNfa,
     pub(super) dominance: Dominance,
     /// For each state 0, or 1 while it is in the set at hand.
     marks: Vec<u8>,
@@ -113,7 +113,7 @@ pub(super) struct Sets {
 }
 
 impl Sets {
-    pub(super) fn new(graph: Graph, dominance: Dominance) -> Sets {
+    pub(super) fn new(graph: PlainNfa, dominance: Dominance) -> Sets {
         Sets { marks: vec![0; graph.states], all: vec![0; graph.states + 1], graph, dominance }
     }
 

@@ -15,7 +15,7 @@ use super::graph::Sets;
 use super::queues::{Fifo, Helping, SmallFirst};
 use super::shelf::{Set, Shelf};
 use super::sieve::{GROUP, Mask, Sieve};
-use super::turn::{Share, Turn};
+use super::turn::{RunnerTurn, Share};
 use crate::automata::each_member;
 use crate::engine::Engine;
 use crate::error::Result;
@@ -52,7 +52,7 @@ pub(super) struct SavedAntichains {
 persist_struct!(SavedAntichains { progress, debts, origins, unextended, listed, waiting });
 
 /// One search, through the words that begin with some prefix.
-struct Search {
+struct InclusionSearch {
     /// For each side of a kept word that owed anything: the other side's set, and the states that owed.
     debts: Shelf,
     /// The first word that is kept is the prefix. For each of the others, the two numbers of its extension.
@@ -64,9 +64,9 @@ struct Search {
     waiting: SmallFirst,
 }
 
-impl Search {
-    fn new(engine: &Engine, found: SavedAntichains, room: usize) -> Search {
-        Search {
+impl InclusionSearch {
+    fn new(engine: &Engine, found: SavedAntichains, room: usize) -> InclusionSearch {
+        InclusionSearch {
             debts: Shelf::new(engine, found.debts, room),
             origins: Writer::extending(engine, found.origins),
             unextended: Fifo::new(engine, found.unextended),
@@ -93,7 +93,7 @@ impl Search {
 }
 
 /// The sides of a batch of words, two lanes to a word.
-struct Sides {
+struct SideLanes {
     /// What is in or below the other side's set, and what this side's still owes.
     others: Sieve,
     owing: Sieve,
@@ -101,7 +101,7 @@ struct Sides {
     groups: Vec<u64>,
 }
 
-impl Sides {
+impl SideLanes {
     /// Lets off the states that have `owed` beside a set, wherever the other side contains that.
     #[inline(always)]
     fn excuse(&mut self, beside: Set, owed: Set) {
@@ -118,8 +118,8 @@ impl Sides {
 pub(super) struct Antichains {
     sets: Sets,
     progress: WordSoFar,
-    search: Search,
-    sides: Sides,
+    search: InclusionSearch,
+    sides: SideLanes,
     room: usize,
     share: Share,
 }
@@ -144,8 +144,12 @@ impl Antichains {
         let states = sets.graph.states;
         let mut antichains = Antichains {
             progress: found.progress.clone(),
-            search: Search::new(engine, found, room),
-            sides: Sides { others: Sieve::new(states), owing: Sieve::new(states), groups: vec![0; states] },
+            search: InclusionSearch::new(engine, found, room),
+            sides: SideLanes {
+                others: Sieve::new(states),
+                owing: Sieve::new(states),
+                groups: vec![0; states],
+            },
             share: Share::new(engine, room)?,
             room,
             sets,
@@ -166,7 +170,7 @@ impl Antichains {
     }
 
     pub(super) fn snapshot(&mut self, engine: &Engine) -> Result<SavedAntichains> {
-        let Search { debts, origins, unextended, listed, waiting } = &mut self.search;
+        let InclusionSearch { debts, origins, unextended, listed, waiting } = &mut self.search;
         Ok(SavedAntichains {
             progress: self.progress.clone(),
             debts: debts.snapshot()?,
@@ -179,7 +183,7 @@ impl Antichains {
 
     /// Begins a search after the final letters.
     fn restart(&mut self, engine: &Engine) -> Result<()> {
-        self.search = Search::new(engine, SavedAntichains::default(), self.room);
+        self.search = InclusionSearch::new(engine, SavedAntichains::default(), self.room);
         self.progress.extended = 0;
         self.progress.depth = 1;
         let mut record = Vec::new();
@@ -188,16 +192,16 @@ impl Antichains {
     }
 
     /// Goes on until the monitor's clock passes `end`.
-    pub(super) fn advance(&mut self, engine: &Engine, end: u64) -> Result<Turn<Option<Difference>>> {
+    pub(super) fn advance(&mut self, engine: &Engine, end: u64) -> Result<RunnerTurn<Option<Difference>>> {
         engine.monitor.begin_task("comparing");
         if !self.share.covers(engine, self.footprint(engine))? {
-            return Ok(Turn::Outgrown);
+            return Ok(RunnerTurn::Outgrown);
         }
         loop {
             let Antichains { sets, progress, search, .. } = self;
             let left = progress.best.as_ref().map_or(usize::MAX, |best| best.word.len() - progress.settled);
             if left == 0 {
-                return Ok(Turn::Finished(progress.best.take()));
+                return Ok(RunnerTurn::Finished(progress.best.take()));
             } else if !search.waiting.is_empty() {
                 self.offer_batch(engine)?;
             } else if search.unextended.len() > 0 {
@@ -212,7 +216,7 @@ impl Antichains {
                 progress.settled += 1;
                 self.restart(engine)?;
             } else {
-                return Ok(Turn::Finished(None));
+                return Ok(RunnerTurn::Finished(None));
             }
             if let Some(turn) = self.share.ending(engine, self.footprint(engine), end)? {
                 return Ok(turn);
@@ -309,7 +313,7 @@ impl Antichains {
 
     /// The bytes that it has beside its graph, with room for a batch.
     fn footprint(&self, engine: &Engine) -> usize {
-        let Search { debts, unextended, listed, waiting, .. } = &self.search;
+        let InclusionSearch { debts, unextended, listed, waiting, .. } = &self.search;
         let Helping { most, bytes, .. } = self.helping(engine);
         self.sets.footprint()
             + debts.footprint(engine)

@@ -16,10 +16,10 @@
 
 use super::graph::Sets;
 use super::queues::{Fifo, Helping, SmallFirst};
-use super::shelf::{Place, Set, Shelf};
+use super::shelf::{Set, SetStart, Shelf};
 use super::sieve::{GROUP, Mask, Sieve};
 use super::tree::{Node, ROOT, Splits, Tree};
-use super::turn::{Share, Turn};
+use super::turn::{RunnerTurn, Share};
 use crate::automata::{add_member, has_member};
 use crate::engine::{Engine, Table};
 use crate::error::Result;
@@ -67,13 +67,13 @@ persist_struct!(SavedMerging { splits, members, unvisited, rows, waiting, progre
 
 #[derive(Default)]
 struct Class {
-    members: Vec<Place>,
+    members: Vec<SetStart>,
     /// A bit vector of the states in or below them.
     union: Vec<u64>,
 }
 
 impl Class {
-    fn file(&mut self, sets: &Sets, place: Place, set: Set) {
+    fn file(&mut self, sets: &Sets, place: SetStart, set: Set) {
         self.members.push(place);
         self.union.resize(sets.graph.accepting.len(), 0);
         for state in set.states() {
@@ -220,7 +220,7 @@ impl Merging {
     }
 
     /// Goes on until the monitor's clock passes `end`. The table at the end is deterministic and breadth-first.
-    pub(super) fn advance(&mut self, engine: &Engine, end: u64) -> Result<Turn<Table>> {
+    pub(super) fn advance(&mut self, engine: &Engine, end: u64) -> Result<RunnerTurn<Table>> {
         loop {
             let MergingCounts { unswept, members_before, splits_before, .. } = self.progress;
             let is_stale = self.tree.splits() > splits_before;
@@ -238,7 +238,7 @@ impl Merging {
                 self.progress.members_before = self.members.len();
                 self.progress.splits_before = self.tree.splits();
             } else if self.waiting.is_empty() {
-                return self.tree.table(engine, &mut self.sets).map(Turn::Finished);
+                return self.tree.table(engine, &mut self.sets).map(RunnerTurn::Finished);
             } else {
                 self.settle_batch(engine)?;
             }
@@ -254,7 +254,7 @@ impl Merging {
         self.sets.footprint()
             + self.tree.footprint(&self.sets)
             + self.tree.nodes() * (4 * self.sets.graph.accepting.len() + 2 * size_of::<Class>())
-            + self.members.len() as usize * 2 * size_of::<Place>()
+            + self.members.len() as usize * 2 * size_of::<SetStart>()
             + self.members.footprint(engine)
             + self.unvisited.footprint()
             + self.rows.footprint()

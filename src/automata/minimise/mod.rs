@@ -30,7 +30,7 @@ use crate::error::Result;
 use crate::labels;
 use crate::store::{Inputs, Loader, Persist, Saver};
 pub use compare::{Difference, compare};
-use race::{Race, Rules};
+use race::{Race, Terms};
 
 /// A way to minimise. The numbers are the keys of steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -95,7 +95,7 @@ pub fn minimise_with<T: Persist>(
             }
         };
         let rules =
-            Rules { method: if state.is_deterministic { Method::Subsets } else { method }, may_run_on: true };
+            Terms { method: if state.is_deterministic { Method::Subsets } else { method }, may_run_on: true };
         loop {
             if let Some(table) = state.race.take_turn(engine, rules)? {
                 return Ok((table, state.rest));

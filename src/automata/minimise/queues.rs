@@ -87,12 +87,12 @@ impl Helping {
 }
 
 /// Some records from a [`SmallFirst`].
-pub(super) struct Batch {
+pub(super) struct SetBatch {
     bytes: Vec<u8>,
     records: Vec<(u64, Range<usize>)>,
 }
 
-impl Batch {
+impl SetBatch {
     /// In order of size.
     pub(super) fn records(&self) -> impl Iterator<Item = &[u8]> {
         self.records.iter().map(|(_, range)| &self.bytes[range.clone()])
@@ -128,7 +128,7 @@ impl SmallFirst {
     }
 
     /// Takes out some of the smallest records, and at least one if there is any.
-    pub(super) fn take(&mut self, helping: Helping) -> Result<Batch> {
+    pub(super) fn take(&mut self, helping: Helping) -> Result<SetBatch> {
         let mut bytes = Vec::new();
         let mut records = Vec::new();
         for queue in &mut self.queues {
@@ -142,7 +142,7 @@ impl SmallFirst {
             }
         }
         records.sort_by_key(|&(size, _)| size);
-        Ok(Batch { bytes, records })
+        Ok(SetBatch { bytes, records })
     }
 
     pub(super) fn snapshot(&mut self, engine: &Engine) -> Result<Vec<Tape>> {

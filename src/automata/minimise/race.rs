@@ -87,7 +87,7 @@ impl Persist for Race {
 
 /// What can be given a turn once the methods race.
 #[derive(Clone, Copy)]
-enum Entrant {
+enum Contender {
     /// The subset construction of a runner.
     Subsets(usize),
     /// The mergings of all runners.
@@ -96,7 +96,7 @@ enum Entrant {
 
 /// What the caller asks of a turn.
 #[derive(Clone, Copy)]
-pub(super) struct Rules {
+pub(super) struct Terms {
     pub(super) method: Method,
     /// Whether a construction with no rival in the race may run to its end in one turn.
     pub(super) may_run_on: bool,
@@ -114,7 +114,7 @@ impl Race {
     }
 
     /// One turn, and the minimal automaton if that is the end. Between turns the caller must save the race, and poll.
-    pub(super) fn take_turn(&mut self, engine: &Engine, rules: Rules) -> Result<Option<Table>> {
+    pub(super) fn take_turn(&mut self, engine: &Engine, rules: Terms) -> Result<Option<Table>> {
         let start = engine.monitor.now();
         match self.ending.clone() {
             Some((FORWARD, table)) => return engine.refine(&table).map(Some),
@@ -126,7 +126,7 @@ impl Race {
         Ok(None)
     }
 
-    fn go_on(&mut self, engine: &Engine, Rules { method, may_run_on }: Rules) -> Result<()> {
+    fn go_on(&mut self, engine: &Engine, Terms { method, may_run_on }: Terms) -> Result<()> {
         // The time for a construction that has no rival in the race.
         let unrivalled = (!may_run_on).then_some(self.time);
         match (self.phase, method) {
@@ -235,10 +235,10 @@ impl Race {
         }
         let mut entrants = Vec::new();
         if self.runners.iter().any(Runner::is_merging) {
-            entrants.push(Entrant::Merging);
+            entrants.push(Contender::Merging);
         }
         if method == Method::Auto || entrants.is_empty() {
-            entrants.extend((0..racing).map(Entrant::Subsets));
+            entrants.extend((0..racing).map(Contender::Subsets));
         }
         let behind =
             entrants.into_iter().min_by_key(|&entrant| self.time_of(entrant) / self.share_of(entrant));
@@ -247,23 +247,23 @@ impl Race {
         // A method with the best share has a quarter of the time so far.
         let time = (self.time / 4 * self.share_of(entrant) / SHARES[0]).max(shortest);
         match entrant {
-            Entrant::Subsets(at) => self.determinise(engine, at, Some(time)),
-            Entrant::Merging => {
+            Contender::Subsets(at) => self.determinise(engine, at, Some(time)),
+            Contender::Merging => {
                 self.merge(engine, time.min(longest), engine.capacity() / MERGING_SHARE / racing)
             }
         }
     }
 
-    fn time_of(&self, entrant: Entrant) -> u64 {
+    fn time_of(&self, entrant: Contender) -> u64 {
         match entrant {
-            Entrant::Subsets(at) => self.runners[at].time,
-            Entrant::Merging => self.merging_time,
+            Contender::Subsets(at) => self.runners[at].time,
+            Contender::Merging => self.merging_time,
         }
     }
 
     /// A subset construction falls by a share if the other is nearer its end, and by one if its own merging looks promising.
-    fn share_of(&self, entrant: Entrant) -> u64 {
-        let Entrant::Subsets(at) = entrant else {
+    fn share_of(&self, entrant: Contender) -> u64 {
+        let Contender::Subsets(at) = entrant else {
             return SHARES[if self.runners.iter().any(|runner| runner.is_promising) { 0 } else { 2 }];
         };
         // The reverse has a second half to come, so it must be well ahead.

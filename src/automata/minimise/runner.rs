@@ -1,9 +1,9 @@
 //! The constructions on one automaton: the input of a race, or its reverse.
 
-use super::graph::{Graph, Sets};
+use super::graph::{PlainNfa, Sets};
 use super::merging::{Merging, SavedMerging};
 use super::simulation;
-use super::turn::{Live, Turn};
+use super::turn::{RunnerTurn, Running};
 use crate::automata::Nfa;
 use crate::automata::determinise::determinise_from;
 use crate::automata::dominance::Dominance;
@@ -28,7 +28,7 @@ pub(super) struct Runner {
     pub(super) time: u64,
     /// What merging has found, unless it has left the race.
     merged: Option<Parked<SavedMerging>>,
-    merging: Live<Merging>,
+    merging: Running<Merging>,
     /// Whether merging is in the race, and did not look hopeless when it last ran.
     pub(super) is_promising: bool,
 }
@@ -44,7 +44,7 @@ impl Runner {
             so_far: None,
             time: 0,
             merged: None,
-            merging: Live(None),
+            merging: Running(None),
             is_promising: false,
         }
     }
@@ -79,7 +79,9 @@ impl Runner {
 
     /// Its automaton in memory, unless that takes over `room` bytes.
     pub(super) fn sets(&self, engine: &Engine, room: usize) -> Result<Option<Sets>> {
-        Graph::load(engine, &self.nfa, room)?.map(|graph| Ok(Sets::new(graph, self.dominance()?))).transpose()
+        PlainNfa::load(engine, &self.nfa, room)?
+            .map(|graph| Ok(Sets::new(graph, self.dominance()?)))
+            .transpose()
     }
 
     /// Takes merging on for so many microseconds, within `room` bytes. Returns the table if that has come.
@@ -94,17 +96,17 @@ impl Runner {
         let mut table = None;
         if let Some(merging) = &mut self.merging.0 {
             match merging.advance(engine, engine.monitor.now() + time)? {
-                Turn::Paused => {
+                RunnerTurn::Paused => {
                     self.merged = Some(Parked::new(engine, &merging.snapshot(engine)?)?);
                     self.is_promising = merging.is_promising();
                     return Ok(None);
                 }
-                Turn::Finished(finished) => table = Some(finished),
-                Turn::Outgrown => {}
+                RunnerTurn::Finished(finished) => table = Some(finished),
+                RunnerTurn::Outgrown => {}
             }
         }
         self.merged = None;
-        self.merging = Live(None);
+        self.merging = Running(None);
         self.is_promising = false;
         Ok(table)
     }

@@ -44,7 +44,7 @@ impl<'a> Set<'a> {
 
 /// Where a set starts.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Place {
+pub(super) struct SetStart {
     block: u32,
     offset: u32,
 }
@@ -70,9 +70,9 @@ impl Shelf {
     }
 
     /// Adds the record that `write` appends.
-    pub(super) fn push(&mut self, write: impl FnOnce(&mut Vec<u8>)) -> Result<Place> {
+    pub(super) fn push(&mut self, write: impl FnOnce(&mut Vec<u8>)) -> Result<SetStart> {
         let (blocks, tail) = self.writer.written();
-        let place = Place { block: blocks.len() as u32, offset: tail.len() as u32 };
+        let place = SetStart { block: blocks.len() as u32, offset: tail.len() as u32 };
         self.writer.push(write).map(|()| place)
     }
 
@@ -107,13 +107,17 @@ impl Shelf {
 
     /// Lets `record` take each record in turn off the front.
     #[inline]
-    pub(super) fn scan(&mut self, engine: &Engine, mut record: impl FnMut(Place, &mut &[u8])) -> Result<()> {
+    pub(super) fn scan(
+        &mut self,
+        engine: &Engine,
+        mut record: impl FnMut(SetStart, &mut &[u8]),
+    ) -> Result<()> {
         self.hold()?;
         (0..=self.writer.written().0.len() as u32).try_for_each(|block| {
             self.with_block(engine, block, |bytes| {
                 let mut rest = bytes;
                 while !rest.is_empty() {
-                    record(Place { block, offset: (bytes.len() - rest.len()) as u32 }, &mut rest);
+                    record(SetStart { block, offset: (bytes.len() - rest.len()) as u32 }, &mut rest);
                 }
             })
         })
@@ -125,8 +129,8 @@ impl Shelf {
     pub(super) fn pick(
         &mut self,
         engine: &Engine,
-        lists: &[impl AsRef<[Place]>],
-        mut visit: impl FnMut(usize, Place, Set) -> bool,
+        lists: &[impl AsRef<[SetStart]>],
+        mut visit: impl FnMut(usize, SetStart, Set) -> bool,
     ) -> Result<()> {
         self.hold()?;
         let mut open = Vec::from_iter(lists.iter().map(AsRef::as_ref).enumerate());

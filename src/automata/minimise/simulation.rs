@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeSet, VecDeque};
 
-use super::graph::Graph;
+use super::graph::PlainNfa;
 use crate::automata::Lists;
 use crate::automata::dominance::Dominance;
 use crate::automata::{Nfa, add_member, each_member, has_member};
@@ -37,7 +37,7 @@ pub(super) fn simulated(engine: &Engine, nfa: &Nfa) -> Result<Option<(Nfa, Parke
         let states = nfa.table.states() as usize;
         let room = engine.available() / 4;
         let bytes = (states + 2 * WORDS).saturating_mul(8 * states.div_ceil(64) + 64);
-        let Some(graph) = Graph::load(engine, nfa, if bytes < room { room } else { 0 })? else {
+        let Some(graph) = PlainNfa::load(engine, nfa, if bytes < room { room } else { 0 })? else {
             return Ok(None);
         };
         engine.monitor.begin_task("finding simulations");
@@ -51,7 +51,7 @@ pub(super) fn simulated(engine: &Engine, nfa: &Nfa) -> Result<Option<(Nfa, Parke
 }
 
 /// For each state, a bit vector of those that may simulate it.
-fn by_short_words(engine: &Engine, graph: &Graph) -> Result<Vec<Vec<u64>>> {
+fn by_short_words(engine: &Engine, graph: &PlainNfa) -> Result<Vec<Vec<u64>>> {
     let mut all = vec![0; graph.accepting.len()];
     (0..graph.states).for_each(|state| add_member(&mut all, state));
     let mut above = vec![all; graph.states];
@@ -78,7 +78,7 @@ fn intersect(set: &mut [u64], other: &[u64]) -> bool {
 
 /// Takes from each `above[p]` the states that cannot answer some move of p, until none is left to take.
 /// Returns whether it got that far.
-fn refine(engine: &Engine, graph: &Graph, above: &mut [Vec<u64>]) -> Result<bool> {
+fn refine(engine: &Engine, graph: &PlainNfa, above: &mut [Vec<u64>]) -> Result<bool> {
     let most = graph.states.pow(2).saturating_mul(graph.letters * MOST_WORK.0).max(MOST_WORK.1);
     let mut work = 0;
     let size = |set: &[u64]| set.iter().map(|word| word.count_ones() as usize).sum::<usize>();
@@ -113,7 +113,7 @@ fn refine(engine: &Engine, graph: &Graph, above: &mut [Vec<u64>]) -> Result<bool
 fn quotient(
     engine: &Engine,
     nfa: &Nfa,
-    graph: &Graph,
+    graph: &PlainNfa,
     above: &[Vec<u64>],
     room: usize,
 ) -> Result<Option<(Nfa, Parked<Dominance>)>> {

@@ -4,14 +4,13 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::compare::Rival;
 use super::merging::{Merging, SavedMerging};
-use super::race::{Phase, Race, Rules};
+use super::race::{Phase, Race, Terms};
 use super::runner::Runner;
-use super::turn::Turn;
+use super::turn::RunnerTurn;
 use super::{Difference, Method, compare, minimise};
 use crate::automata::Nfa;
 use crate::engine::testing::Plain;
-use crate::engine::{Engine, Table};
-use crate::group::Random;
+use crate::engine::{Engine, Random, Table};
 use crate::store::Parked;
 
 const METHODS: [Method; 4] = [Method::Auto, Method::Subsets, Method::Reversal, Method::Merging];
@@ -77,15 +76,15 @@ fn merging_can_be_rebuilt_after_any_move() {
         let mut table = None;
         for moves in 1u32.. {
             match merging.advance(engine, 0).unwrap() {
-                Turn::Finished(finished) => table = Some(finished),
-                Turn::Paused if (moves + seed as u32 % 7).is_power_of_two() => {
+                RunnerTurn::Finished(finished) => table = Some(finished),
+                RunnerTurn::Paused if (moves + seed as u32 % 7).is_power_of_two() => {
                     let parked = Parked::new(engine, &merging.snapshot(engine).unwrap()).unwrap();
                     drop(merging);
                     merging = build(parked.open().unwrap());
                     continue;
                 }
-                Turn::Paused => continue,
-                Turn::Outgrown => {}
+                RunnerTurn::Paused => continue,
+                RunnerTurn::Outgrown => {}
             }
             break;
         }
@@ -171,7 +170,7 @@ fn the_race_opens_with_subsets_alone_and_one_turn_on_the_reverse() {
     plain.rows[0].0 = 1;
     let mut race = Race::new(plain.table(engine).into());
     let mut phases = vec![race.phase];
-    while race.take_turn(engine, Rules { method: Method::Auto, may_run_on: true }).unwrap().is_none() {
+    while race.take_turn(engine, Terms { method: Method::Auto, may_run_on: true }).unwrap().is_none() {
         phases.push(race.phase);
     }
     assert_eq!(phases[..2], [Phase::Opening; 2], "the first turn is not the probe");
@@ -234,12 +233,12 @@ fn by_antichains(engine: &Engine, automata: [&Nfa; 2], time: u64) -> Option<Diff
     let mut rival = Rival::new(engine, automata).unwrap().unwrap();
     for turn in 1u32.. {
         match rival.take_turn(engine, time).unwrap() {
-            Turn::Finished(answer) => return answer,
-            Turn::Paused if turn < 8 || turn.is_power_of_two() => {
+            RunnerTurn::Finished(answer) => return answer,
+            RunnerTurn::Paused if turn < 8 || turn.is_power_of_two() => {
                 rival = Parked::new(engine, &rival).unwrap().open().unwrap();
             }
-            Turn::Paused => {}
-            Turn::Outgrown => break,
+            RunnerTurn::Paused => {}
+            RunnerTurn::Outgrown => break,
         }
     }
     panic!("the antichains gave way");
@@ -270,7 +269,7 @@ fn the_antichains_go_on_with_more_sets_than_their_share_holds() {
         ]);
         let second = Plain { letters: 2, rows }.table(engine).into();
         let mut rival = Rival::new(engine, [&first, &second]).unwrap().unwrap();
-        let Turn::Finished(answer) = rival.take_turn(engine, u64::MAX / 2).unwrap() else {
+        let RunnerTurn::Finished(answer) = rival.take_turn(engine, u64::MAX / 2).unwrap() else {
             panic!("the antichains gave way");
         };
         assert_eq!(answer, expected);

@@ -11,7 +11,7 @@ pub(super) const TURN: (u64, u64) = (if cfg!(test) { 5 } else { 2_000 }, 30_000_
 const MOST_BYTES: usize = 1 << 34;
 
 /// How a turn ended.
-pub(super) enum Turn<T> {
+pub(super) enum RunnerTurn<T> {
     /// With the answer.
     Finished(T),
     /// With its time, or with a stop that the caller's next poll will see.
@@ -43,23 +43,28 @@ impl Share {
     }
 
     /// Why a turn that holds so many bytes, and lasts until `end` on the monitor's clock, is over; if it is.
-    pub(super) fn ending<T>(&mut self, engine: &Engine, bytes: usize, end: u64) -> Result<Option<Turn<T>>> {
+    pub(super) fn ending<T>(
+        &mut self,
+        engine: &Engine,
+        bytes: usize,
+        end: u64,
+    ) -> Result<Option<RunnerTurn<T>>> {
         if !self.covers(engine, bytes)? {
-            return Ok(Some(Turn::Outgrown));
+            return Ok(Some(RunnerTurn::Outgrown));
         }
-        Ok((engine.monitor.now() >= end || engine.monitor.stop().is_some()).then_some(Turn::Paused))
+        Ok((engine.monitor.now() >= end || engine.monitor.stop().is_some()).then_some(RunnerTurn::Paused))
     }
 }
 
 /// A method as it was after its last turn. It is not saved, but rebuilt after a restart from what it had found.
-pub(super) struct Live<T>(pub(super) Option<T>);
+pub(super) struct Running<T>(pub(super) Option<T>);
 
-impl<T> Persist for Live<T> {
+impl<T> Persist for Running<T> {
     fn save(&self, _: &mut Saver) -> Result<()> {
         Ok(())
     }
 
-    fn load(_: &mut Loader) -> Result<Live<T>> {
-        Ok(Live(None))
+    fn load(_: &mut Loader) -> Result<Running<T>> {
+        Ok(Running(None))
     }
 }

@@ -100,7 +100,7 @@ impl<'a> Key<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::group::Random;
+    use crate::engine::Random;
     use crate::store::bytes::put_slice;
 
     #[test]

@@ -146,7 +146,7 @@ impl Engine {
     ) -> Result<Explored> {
         self.step(label, &[inputs, &[&bounds]].concat(), || {
             self.monitor.begin_task(task);
-            search::Search::new(self, construction, bounds, so_far)?.run()
+            search::Exploration::new(self, construction, bounds, so_far)?.run()
         })
     }
 

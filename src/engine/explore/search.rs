@@ -25,21 +25,21 @@ const WORTH_SHARING: f64 = 300e-6;
 const LONGEST: f64 = 0.2;
 
 /// A search in a checkpoint.
-struct Saved {
+struct SavedExploration {
     keys: Tape,
     table: Table,
     flagged: u64,
     spilled: Option<(Visited, SavedWave)>,
     doubts: Option<SavedDoubts>,
 }
-persist_struct!(Saved { keys, table, flagged, spilled; since 3: doubts });
+persist_struct!(SavedExploration { keys, table, flagged, spilled; since 3: doubts });
 
-enum Job<'a> {
+enum Chore<'a> {
     Expand(Keys<'a>, &'a mut Expansion),
     Write(&'a mut [Expansion], &'a mut TableWriter),
 }
 
-pub(super) struct Search<'e, C: Construction> {
+pub(super) struct Exploration<'e, C: Construction> {
     engine: &'e Engine,
     construction: C,
     bounds: Bounds,
@@ -70,7 +70,7 @@ pub(super) struct Search<'e, C: Construction> {
     _buffers: Reservation,
 }
 
-impl<'e, C: Construction> Search<'e, C> {
+impl<'e, C: Construction> Exploration<'e, C> {
     pub(super) fn new(
         engine: &'e Engine,
         construction: C,
@@ -86,19 +86,19 @@ impl<'e, C: Construction> Search<'e, C> {
         };
         let buffers =
             engine.reserve(3 * batch_room + queue_room + 6 * engine.block_size, "the buffers of a search")?;
-        let so_far = so_far.map(|Explored { keys, table, flagged, .. }| Saved {
+        let so_far = so_far.map(|Explored { keys, table, flagged, .. }| SavedExploration {
             keys,
             table,
             flagged,
             spilled: None,
             doubts: None,
         });
-        let saved = match engine.restore::<Saved>()?.or(so_far) {
+        let saved = match engine.restore::<SavedExploration>()?.or(so_far) {
             Some(saved) => saved,
             None => {
                 let mut keys = Writer::new(engine);
                 keys.push(|out| put_slice(out, &construction.start()))?;
-                Saved {
+                SavedExploration {
                     keys: keys.finish()?,
                     table: Table::empty(layout),
                     flagged: 0,
@@ -107,7 +107,7 @@ impl<'e, C: Construction> Search<'e, C> {
                 }
             }
         };
-        let mut search = Search {
+        let mut search = Exploration {
             engine,
             construction,
             bounds,
@@ -229,11 +229,11 @@ impl<'e, C: Construction> Search<'e, C> {
         self.unwritten.iter_mut().try_for_each(|expansion| expansion.write::<C>(table))
     }
 
-    fn snapshot(&mut self) -> Result<Saved> {
+    fn snapshot(&mut self) -> Result<SavedExploration> {
         self.flush()?;
         let spilled =
             self.spilled.as_mut().map(|(visited, wave)| wave.snapshot().map(|wave| (visited.clone(), wave)));
-        Ok(Saved {
+        Ok(SavedExploration {
             spilled: spilled.transpose()?,
             doubts: self.doubts.as_mut().map(Doubts::snapshot).transpose()?,
             keys: self.found.keys.snapshot()?,
@@ -315,15 +315,15 @@ impl<'e, C: Construction> Search<'e, C> {
         let cache = &self.cache;
         let shared = Shared { engine, construction, cache, layout: self.layout, room: self.piece_room };
         let table = self.spilled.as_mut().map_or(&mut self.found.table, |(_, wave)| &mut wave.epoch);
-        let mut jobs = vec![Job::Write(&mut self.unwritten, table)];
-        jobs.extend(keys.chunks(piece).zip(&mut self.current).map(|(keys, out)| Job::Expand(keys, out)));
+        let mut jobs = vec![Chore::Write(&mut self.unwritten, table)];
+        jobs.extend(keys.chunks(piece).zip(&mut self.current).map(|(keys, out)| Chore::Expand(keys, out)));
         let workers = if share { &mut self.workers[..] } else { &mut self.workers[..1] };
         let threads = workers.len();
         let failures = engine.run_on(workers, jobs, |worker, job| match job {
-            Job::Write(expansions, table) => {
+            Chore::Write(expansions, table) => {
                 expansions.iter_mut().try_for_each(|expansion| expansion.write::<C>(table)).map(|()| None)
             }
-            Job::Expand(keys, out) => Ok(worker.expand(&shared, keys, out).err()),
+            Chore::Expand(keys, out) => Ok(worker.expand(&shared, keys, out).err()),
         })?;
         if let Some(error) = failures.into_iter().flatten().next() {
             return self.retreat(error, alone);

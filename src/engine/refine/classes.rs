@@ -14,16 +14,16 @@ const ENTRY: usize = 64;
 const CACHED: usize = 1 << 17;
 
 /// The states, classed by signature.
-pub(super) struct Classes {
+pub(super) struct SignatureClasses {
     /// Each state's class: 0 if its signature is zero, and otherwise counted from 1 in order of first state.
     pub(super) column: Tape,
     /// The first state of each class but 0.
     pub(super) firsts: RankedBits,
 }
 
-impl Classes {
-    pub(super) fn new(engine: &Engine, signatures: &Tape) -> Result<Classes> {
-        if let Some(classes) = Classes::few(engine, signatures)? {
+impl SignatureClasses {
+    pub(super) fn new(engine: &Engine, signatures: &Tape) -> Result<SignatureClasses> {
+        if let Some(classes) = SignatureClasses::few(engine, signatures)? {
             return Ok(classes);
         }
         let distances = distances(engine, signatures, 0, engine.available())?;
@@ -52,11 +52,11 @@ impl Classes {
             }
             writer.push_block(&bytes, block.items)?;
         }
-        Ok(Classes { column: writer.finish()?, firsts })
+        Ok(SignatureClasses { column: writer.finish()?, firsts })
     }
 
     /// In one pass, unless there are too many for a small map.
-    fn few(engine: &Engine, signatures: &Tape) -> Result<Option<Classes>> {
+    fn few(engine: &Engine, signatures: &Tape) -> Result<Option<SignatureClasses>> {
         let limit = CACHED.min(engine.available() / 2 / ENTRY).min(signatures.items() as usize);
         let _memory = engine.reserve(limit * ENTRY, "a map of signatures")?;
         let firsts = Bits::new(engine, signatures.items(), "the first state of each class")?;
@@ -79,7 +79,7 @@ impl Classes {
             }
             writer.push_block(&bytes, block.items)?;
         }
-        Ok(Some(Classes { column: writer.finish()?, firsts: firsts.ranked() }))
+        Ok(Some(SignatureClasses { column: writer.finish()?, firsts: firsts.ranked() }))
     }
 
     /// The states that are in class 0 or share their class.

@@ -13,13 +13,13 @@ use crate::store::bytes::{fixed_values, put_fixed};
 use crate::store::{Reader, Reservation, Tape, Writer, system};
 
 /// A value in an array or on a tape.
-pub(super) trait Value: Copy + Default + Send + Sync + Into<u64> + 'static {
+pub(super) trait Packed: Copy + Default + Send + Sync + Into<u64> + 'static {
     fn narrow(value: u64) -> Self;
 }
 
 macro_rules! values {
     ($($type:ty),*) => {$(
-        impl Value for $type {
+        impl Packed for $type {
             #[inline(always)]
             fn narrow(value: u64) -> Self {
                 value as $type
@@ -36,7 +36,7 @@ pub(super) struct Targets<'a, T> {
     by_state: bool,
 }
 
-impl<'a, T: Value> Targets<'a, T> {
+impl<'a, T: Packed> Targets<'a, T> {
     /// The values of all states, if they are in memory.
     #[inline(always)]
     pub(super) fn by_state(self) -> Option<&'a [T]> {
@@ -96,7 +96,7 @@ impl<'a> Gather<'a> {
     }
 
     /// As [`Gather::pass`] over every block, with the array kept for the next call.
-    pub(super) fn repeated_pass<T: Value, S: Send>(
+    pub(super) fn repeated_pass<T: Packed, S: Send>(
         &mut self,
         source: Source,
         start: impl Fn() -> S + Sync,
@@ -109,7 +109,7 @@ impl<'a> Gather<'a> {
     }
 
     /// Calls `visit` on each `wanted` block, in order within each span, with a state that `start` makes for the span.
-    pub(super) fn pass<T: Value, S: Send>(
+    pub(super) fn pass<T: Packed, S: Send>(
         &mut self,
         source: Source,
         wanted: impl Fn(usize) -> bool + Sync,
@@ -119,7 +119,7 @@ impl<'a> Gather<'a> {
         self.pass_with(&mut None, source, wanted, start, visit)
     }
 
-    fn pass_with<T: Value, S: Send>(
+    fn pass_with<T: Packed, S: Send>(
         &mut self,
         array: &mut Option<(Vec<T>, Reservation)>,
         source: Source,
@@ -175,7 +175,7 @@ impl<'a> Gather<'a> {
     }
 
     /// Fills `values` with those of the states from `first` on.
-    fn load<T: Value>(&self, source: Source, first: u64, values: &mut [T]) -> Result<()> {
+    fn load<T: Packed>(&self, source: Source, first: u64, values: &mut [T]) -> Result<()> {
         let share = values.len().div_ceil(self.spans.len().max(1)).max(1);
         let pieces = (first..).step_by(share).zip(values.chunks_mut(share));
         self.engine.run(pieces, |(mut state, mut values)| {
@@ -233,7 +233,7 @@ impl<'a> Gather<'a> {
     }
 
     /// The width of the ranges, and the requested values for each span and range.
-    fn answers<T: Value>(&mut self, source: Source) -> Result<(u32, Vec<Vec<Tape>>)> {
+    fn answers<T: Packed>(&mut self, source: Source) -> Result<(u32, Vec<Vec<Tape>>)> {
         let engine = self.engine;
         let widest = (engine.available() / 4 * 3 / size_of::<T>()).max(1).ilog2().min(32);
         let requests = match self.requests.take().filter(|requests| requests.shift <= widest) {

@@ -1,6 +1,6 @@
 //! Hopcroft's O(m log n) refinement in memory, for partial transition functions.
 
-use super::gather::Value;
+use super::gather::Packed;
 use super::signatures::{Weights, column};
 use crate::engine::{Engine, Table};
 use crate::error::Result;
@@ -102,7 +102,7 @@ impl Part<'_> {
     }
 
     /// Each member's block in the coarsest stable refinement. Edges into a state are packed as `E`.
-    fn refine<E: Value>(&self, sorted: Vec<(u64, u32)>, states: usize) -> Result<Vec<u32>> {
+    fn refine<E: Packed>(&self, sorted: Vec<(u64, u32)>, states: usize) -> Result<Vec<u32>> {
         let layout = self.table.layout;
         let unsure = sorted.partition_point(|&(signature, _)| signature == 0);
         let mut block_of = vec![DEAD; states];
@@ -148,7 +148,7 @@ impl Part<'_> {
         let mut letters = Vec::new();
         let mut sources = Vec::new();
         let mut splitter = 0;
-        while let Some(&Block { start, end, .. }) = partition.blocks.get(splitter) {
+        while let Some(&Cell { start, end, .. }) = partition.blocks.get(splitter) {
             if splitter % 4096 == 0 {
                 self.engine.poll()?;
             }
@@ -186,7 +186,7 @@ impl Part<'_> {
 
 /// A range of [`Partition::members`], whose marked members come before `marked`.
 #[derive(Clone, Copy)]
-struct Block {
+struct Cell {
     start: u32,
     marked: u32,
     end: u32,
@@ -197,18 +197,18 @@ struct Partition {
     members: Vec<u32>,
     position: Vec<u32>,
     block_of: Vec<u32>,
-    blocks: Vec<Block>,
+    blocks: Vec<Cell>,
 }
 
 impl Partition {
     fn new(members: Vec<u32>, block_of: Vec<u32>) -> Partition {
         let mut position = vec![0; block_of.len()];
-        let mut blocks = Vec::<Block>::with_capacity(members.len());
+        let mut blocks = Vec::<Cell>::with_capacity(members.len());
         for (at, &state) in (0..).zip(&members) {
             position[state as usize] = at;
             match blocks.get_mut(block_of[state as usize] as usize) {
                 Some(block) => block.end += 1,
-                None => blocks.push(Block { start: at, marked: at, end: at + 1 }),
+                None => blocks.push(Cell { start: at, marked: at, end: at + 1 }),
             }
         }
         Partition { members, position, block_of, blocks }
@@ -229,13 +229,13 @@ impl Partition {
         for &state in states {
             let fresh = self.blocks.len() as u32;
             let block = &mut self.blocks[self.block_of[state as usize] as usize];
-            let Block { start, marked, end } = *block;
+            let Cell { start, marked, end } = *block;
             block.marked = start;
             if marked == start || marked == end {
                 continue;
             }
-            let marked_part = Block { start, marked: start, end: marked };
-            let rest = Block { start: marked, marked, end };
+            let marked_part = Cell { start, marked: start, end: marked };
+            let rest = Cell { start: marked, marked, end };
             let (smaller, larger) =
                 if marked - start <= end - marked { (marked_part, rest) } else { (rest, marked_part) };
             *block = larger;

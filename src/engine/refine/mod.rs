@@ -23,7 +23,7 @@ use super::{Engine, Table};
 use crate::error::Result;
 use crate::labels;
 use crate::store::{Tape, persist_struct};
-use classes::Classes;
+use classes::SignatureClasses;
 use gather::Gather;
 use signatures::Deepener;
 
@@ -90,7 +90,7 @@ impl Engine {
                 }
                 if ready {
                     gather.release();
-                    let classes = Classes::new(self, &rounds.signatures)?;
+                    let classes = SignatureClasses::new(self, &rounds.signatures)?;
                     if let Some(minimal) = quotient::if_stable(&mut gather, &classes)? {
                         return Ok(minimal);
                     }
@@ -115,7 +115,7 @@ impl Engine {
         gather.release();
         let mut finished = hopcroft::signatures(self, table, &rounds.signatures, None, rounds.done)?;
         if finished.is_err() {
-            let undecided = Classes::new(self, &rounds.signatures)?.undecided(self)?;
+            let undecided = SignatureClasses::new(self, &rounds.signatures)?.undecided(self)?;
             finished = hopcroft::signatures(self, table, &rounds.signatures, Some(&undecided), rounds.done)?;
         }
         match finished {

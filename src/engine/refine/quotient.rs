@@ -3,15 +3,15 @@
 use std::ops::Range;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use super::classes::Classes;
-use super::gather::{Gather, Source, Targets, Value};
+use super::classes::SignatureClasses;
+use super::gather::{Gather, Packed, Source, Targets};
 use crate::engine::{Layout, ResidentRows, Row, Table, TableWriter};
 use crate::error::Result;
 use crate::store::bytes::{fixed_values, put_slice, put_varint, take_slice, take_varint};
 use crate::store::{Tape, Writer};
 
 /// The quotient, if every state agrees with its class in its label and in the classes of its targets.
-pub(super) fn if_stable(gather: &mut Gather, classes: &Classes) -> Result<Option<Table>> {
+pub(super) fn if_stable(gather: &mut Gather, classes: &SignatureClasses) -> Result<Option<Table>> {
     match classes.firsts.count() {
         // Different signatures prove different languages, and a signature other than zero a live state.
         count if count == gather.table.states() => Ok(Some(gather.table.clone())),
@@ -21,14 +21,14 @@ pub(super) fn if_stable(gather: &mut Gather, classes: &Classes) -> Result<Option
     }
 }
 
-fn checked<T: Value>(gather: &mut Gather, classes: &Classes) -> Result<Option<Table>> {
+fn checked<T: Packed>(gather: &mut Gather, classes: &SignatureClasses) -> Result<Option<Table>> {
     let quotient = first_rows::<T>(gather, classes)?;
     Ok(agrees::<T>(gather, classes, &quotient)?.then_some(quotient))
 }
 
 /// Sets `edges` to the row's edges between live classes. `first` counts the edges of the block so far.
 #[inline(always)]
-fn map_row<T: Value>(layout: Layout, row: Row, targets: Targets<T>, first: usize, edges: &mut Vec<u64>) {
+fn map_row<T: Packed>(layout: Layout, row: Row, targets: Targets<T>, first: usize, edges: &mut Vec<u64>) {
     edges.resize(row.count, 0);
     let slots = &mut edges[..];
     let (kept, _) = row.fold((0, first), |(kept, edge), letter, target| {
@@ -40,7 +40,7 @@ fn map_row<T: Value>(layout: Layout, row: Row, targets: Targets<T>, first: usize
 }
 
 /// The row of the first state of each live class.
-fn first_rows<T: Value>(gather: &mut Gather, classes: &Classes) -> Result<Table> {
+fn first_rows<T: Packed>(gather: &mut Gather, classes: &SignatureClasses) -> Result<Table> {
     let engine = gather.engine;
     let layout = gather.table.layout;
     let starts = gather.starts.clone();
@@ -87,7 +87,7 @@ fn windows(table: &Table, room: usize) -> Vec<Range<usize>> {
 
 /// Compares every other state's row with its class's. Classes in the first window of the quotient are compared
 /// at once; the rows for each other window are set aside until it is loaded.
-fn agrees<T: Value>(gather: &mut Gather, classes: &Classes, quotient: &Table) -> Result<bool> {
+fn agrees<T: Packed>(gather: &mut Gather, classes: &SignatureClasses, quotient: &Table) -> Result<bool> {
     const WHAT: &str = "a part of the minimal automaton";
     let engine = gather.engine;
     let layout = quotient.layout;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::gather::{Gather, Source, Value};
+use super::gather::{Gather, Packed, Source};
 use crate::engine::{Engine, Layout, Row, Table};
 use crate::error::Result;
 use crate::store::bytes::{fixed_values, mix, scale};
@@ -82,7 +82,7 @@ impl Deepener {
         Ok((deeper?, rounds.end))
     }
 
-    fn run_with<T: Value>(
+    fn run_with<T: Packed>(
         &mut self,
         gather: &mut Gather,
         signatures: &Tape,
@@ -112,7 +112,7 @@ impl Deepener {
 }
 
 /// One round. Returns the signatures, if it is given those `before` with the digests since, and the next digests.
-fn round<T: Value>(
+fn round<T: Packed>(
     gather: &mut Gather,
     digests: &Tape,
     number: u64,

@@ -6,13 +6,14 @@ use hashbrown::HashSet;
 use serde_json::json;
 
 use super::proof::Text;
-use super::saved::Proof;
+use super::saved::SavedProof;
 use super::schedule::OPENING;
-use super::{Event, Finding, Kind, Proved, Scene, Verdict, View, unless_too_large};
+use super::{Event, Facts, FactsView, Finding, Kind, Problem, Verdict, unless_too_large};
+use crate::automatic::HEAD_START;
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{HEAD_START, Order, Presentation, root};
 use crate::store::{Loader, Persist, Saver};
+use crate::words::{Order, Presentation, root};
 use pieces::Shifts;
 
 /// The weakest conditions that give a hyperbolic group. None needs more than the greatest.
@@ -126,8 +127,8 @@ impl Kind for SmallCancellation {
         Some(OPENING)
     }
 
-    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event> {
-        let Scene { engine, given, aim, .. } = *scene;
+    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
+        let Problem { engine, given, aim, .. } = *scene;
         // A letter that is its own inverse stands for a relator of two pieces.
         if !aim.only_verdict || given.generators.has_involutions() || given.reduced_relators().is_empty() {
             return Ok(Event::Hopeless);
@@ -145,11 +146,11 @@ impl Kind for SmallCancellation {
         })
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {
+    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
         Ok(Box::new(Condition::load(input)?))
     }
 
-    fn finding(&self, view: &View) -> Result<Option<Finding>> {
+    fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         let Some((_, condition)) = view.proved.proof() else { return Ok(None) };
         let (name, reason, explanation, is_infinite) = match *condition {
             Condition::Power(_) => (
@@ -171,7 +172,7 @@ impl Kind for SmallCancellation {
         Ok(Some(Finding { order, ..Finding::hyperbolic(fields, reason, explanation, vec![name]) }))
     }
 
-    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+    fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
         match proved.proof() {
             Some((_, &Condition::Power(root))) => out.token("power").number(root).end(),
             Some((_, &Condition::Small((p, q), _))) => out.token("conditions").number(p).number(q).end(),

@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use crate::automata::{Letter, Word};
 use crate::error::Result;
-use crate::group::{Presentation, cyclic_form, root};
 use crate::store::Store;
+use crate::words::{Presentation, cyclic_form, root};
 
 /// The different cyclic shifts of the relators and their inverses. Each has a place, at which its first letter stands.
 pub(super) struct Shifts {

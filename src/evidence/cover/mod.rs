@@ -1,23 +1,24 @@
 //! A group that contains Z² is not hyperbolic. With only rewriting rules, the homology of a finite cover may show that two
 //! commuting elements have rank two.
 
-pub(super) mod actions;
 mod proof;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::commuting::{self, commute};
+use super::commuting::commute;
 use super::conjugates::Counted;
 use super::proof::{Text, Written};
-use super::saved::Proof;
-use super::{Claim, Event, Finding, Kind, Proved, Scene, Verdict, View, rejected};
+use super::saved::SavedProof;
+use super::{Claim, Event, Facts, FactsView, Finding, Kind, Problem, Verdict, commuting, rejected};
+use crate::actions::covers;
 use crate::automata::Word;
+use crate::automatic;
+use crate::automatic::{AutomaticGroup, StructureSearch, StructureTurn, Wanted, until_stopped};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::automatic::{self, StructureSearch, Turn, Wanted};
-use crate::group::{GeneratingSet, Group, Presentation, Recipe, until_stopped};
 use crate::store::{Loader, Persist};
+use crate::words::{GeneratingSet, Presentation, Recipe};
 pub(super) use proof::{Cover, CoverClaim};
 
 /// The search takes only the work of a leading search for a structure divided by this.
@@ -33,15 +34,15 @@ pub(super) struct InACover;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Fields {
+struct CoverFields {
     kind: String,
     elements: Vec<String>,
-    cover: Tables,
+    cover: CoverTables,
 }
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Tables {
+struct CoverTables {
     action: Vec<Vec<usize>>,
     cocycles: Vec<Vec<Vec<i64>>>,
 }
@@ -60,8 +61,8 @@ impl Kind for InACover {
     }
 
     /// It uses the rules found so far on the user's generators. With a structure, rays do better.
-    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event> {
-        let Scene { engine, given, .. } = *scene;
+    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
+        let Problem { engine, given, .. } = *scene;
         if !scene.lacks_a_structure_for_its_verdict() {
             return Ok(Event::NOTHING);
         }
@@ -74,35 +75,35 @@ impl Kind for InACover {
         Ok(Event::Proved)
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {
+    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
         Ok(Box::new(Cover::load(input)?))
     }
 
-    fn finding(&self, view: &View) -> Result<Option<Finding>> {
+    fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         Ok(view.proved.proof().map(|(_, cover)| finding(view.given, cover)))
     }
 
-    fn certify(&self, view: &View) -> Result<Option<(Recipe, Value)>> {
+    fn certify(&self, view: &FactsView) -> Result<Option<(Recipe, Value)>> {
         let Some((recipe, cover)) = view.proved.proof() else { return Ok(None) };
         let elements = finding(view.given, cover).words;
         let CoverClaim { action, cocycles, .. } = cover.claim().clone();
         Ok(Some((
             recipe.clone(),
-            json!(Fields { kind: "flat".into(), elements, cover: Tables { action, cocycles } }),
+            json!(CoverFields { kind: "flat".into(), elements, cover: CoverTables { action, cocycles } }),
         )))
     }
 
     /// The action is in the user's letters, whichever set the search was on.
-    fn sets(&self, proved: &Proved) -> Vec<Recipe> {
+    fn sets(&self, proved: &Facts) -> Vec<Recipe> {
         proved.proof::<Cover>().iter().map(|_| Recipe::default()).collect()
     }
 
-    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+    fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
         proved.proof().iter().try_for_each(|(_, cover)| write(out, cover))
     }
 
     fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {
-        let Fields { elements, cover: Tables { action, cocycles }, .. } = claim.fields()?;
+        let CoverFields { elements, cover: CoverTables { action, cocycles }, .. } = claim.fields()?;
         let elements = claim.words("element", &elements, &claim.set.given)?;
         let cover = prove(claim.engine, claim.given, claim.set, CoverClaim { elements, action, cocycles })?;
         let own = &GeneratingSet::new(claim.engine, claim.given, &Recipe::default())?;
@@ -152,7 +153,7 @@ pub(super) fn search(
     if pairs.is_empty() {
         return Ok(None);
     }
-    let claim = actions::search(engine, given, letters, |action| proof::find(given, action, &pairs))?;
+    let claim = covers::search(engine, given, letters, |action| proof::find(given, action, &pairs))?;
     Ok(claim.and_then(|claim| Cover::checked(given, set, claim, rewrite).ok()))
 }
 
@@ -163,12 +164,12 @@ fn prove(engine: &Engine, given: &Presentation, set: &GeneratingSet, claim: Cove
     let mut wanted = Wanted { work: FIRST_TURN, finite: false, notes: true };
     loop {
         match automatic::take_turn(engine, &set.presentation, &progress, wanted, &mut Vec::new())? {
-            Turn::Automatic(structure) => {
-                let group = Group::new(engine, set.generators(), &structure)?;
+            StructureTurn::Automatic(structure) => {
+                let group = AutomaticGroup::new(engine, set.generators(), &structure)?;
                 let check = |reduce: &mut dyn FnMut(&mut Word)| Cover::checked(given, set, claim, reduce);
                 return until_stopped(group.reducer().polling(engine), check)?.map_err(rejected);
             }
-            Turn::Paused(later) | Turn::Finite(_, later) => progress = later,
+            StructureTurn::Paused(later) | StructureTurn::Finite(_, later) => progress = later,
         }
         let rules = progress.rewriter(engine, set.generators())?;
         let check = |rewrite: &mut dyn FnMut(&mut Word)| Cover::checked(given, set, claim.clone(), rewrite);

@@ -6,13 +6,13 @@
 
 use num_bigint::BigInt;
 
+use crate::actions::{Action, Chords, exchange_with_first, walk, walk_loop};
 use crate::automata::Word;
 use crate::counting::linear::lift;
 use crate::counting::primes;
 use crate::evidence::commuting::commute;
-use crate::group::actions::{Action, exchange_with_first, walk, walk_loop};
-use crate::group::{Chords, GeneratingSet, Presentation};
 use crate::store::persist_struct;
+use crate::words::{GeneratingSet, Presentation};
 
 /// The claim that two elements generate Z². The loops are at point 0.
 #[derive(Clone, Debug)]

@@ -3,7 +3,7 @@
 use num_integer::Integer;
 
 use crate::automata::Word;
-use crate::group::{Generators, Presentation};
+use crate::words::{Generators, Presentation};
 
 /// The order of a product that has no relator.
 const INFINITE: usize = 0;

@@ -7,14 +7,14 @@ use hashbrown::HashSet;
 use serde_json::json;
 
 use super::proof::Text;
-use super::saved::Proof;
+use super::saved::SavedProof;
 use super::schedule::OPENING;
-use super::{Event, Finding, Kind, Proved, Scene, View, unless_too_large};
+use super::{Event, Facts, FactsView, Finding, Kind, Problem, unless_too_large};
 use crate::automata::Word;
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{Order, Presentation};
 use crate::store::{Loader, Persist, persist_struct};
+use crate::words::{Order, Presentation};
 use diagram::{Diagram, Shape};
 
 /// So many looks at the diagram take about as long as rewriting a letter.
@@ -96,7 +96,7 @@ impl Kind for Moussong {
     }
 
     /// A finite group is left to completion, which gives its order.
-    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event> {
+    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
         let is_infinite = |diagram: &Diagram| {
             diagram
                 .components((0..diagram.letters.len()).collect())
@@ -116,11 +116,11 @@ impl Kind for Moussong {
         })
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {
+    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
         Ok(Box::new(Criterion::load(input)?))
     }
 
-    fn finding(&self, view: &View) -> Result<Option<Finding>> {
+    fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         let Some((_, Criterion { among, flat })) = view.proved.proof() else { return Ok(None) };
         let generators = &view.given.generators;
         if !flat.is_empty() {
@@ -138,7 +138,7 @@ impl Kind for Moussong {
         Ok(Some(Finding { order: Some(Order::Infinite), ..finding }))
     }
 
-    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+    fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
         let Some((_, Criterion { among, .. })) = proved.proof() else { return Ok(()) };
         among.iter().fold(out.token("among"), |line, &s| line.word(&[s])).end()
     }

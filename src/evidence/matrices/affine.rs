@@ -7,12 +7,13 @@
 use hashbrown::HashMap;
 
 use super::representation::Representation;
+use crate::actions::Chords;
 use crate::counting::laurent::{Laurent, torsion};
 use crate::counting::linear::{kernel, lift};
 use crate::counting::matrix::{Arithmetic, Lifting, Matrix, Rational, Rationals};
 use crate::counting::{Modulus, primes};
+use crate::engine::Random;
 use crate::error::Result;
-use crate::group::{Chords, Random};
 use crate::store::Store;
 
 /// The greatest degree of an Alexander polynomial that is used, and the greatest value of its cocycle.
@@ -35,10 +36,10 @@ pub struct Affine<'a> {
 }
 
 /// The powers of A, as they are needed.
-struct Powers<F: Arithmetic>(F, HashMap<i64, Matrix<F::Number>>);
+struct MatrixPowers<F: Arithmetic>(F, HashMap<i64, Matrix<F::Number>>);
 
-impl<F: Arithmetic> Powers<F> {
-    fn new(field: F, polynomial: &[i64]) -> Powers<F> {
+impl<F: Arithmetic> MatrixPowers<F> {
+    fn new(field: F, polynomial: &[i64]) -> MatrixPowers<F> {
         let degree = polynomial.len() - 1;
         let over = |top: usize, bottom: usize| {
             field.times(
@@ -51,7 +52,7 @@ impl<F: Arithmetic> Powers<F> {
             |i, j| if j + 1 == degree { over(i, degree) } else { field.integer((i == j + 1).into()) };
         let backwards = |i, j| if j == 0 { over(i + 1, 0) } else { field.integer((i + 1 == j).into()) };
         let [forwards, backwards] = [Matrix::from_fn(degree, forwards), Matrix::from_fn(degree, backwards)];
-        Powers(
+        MatrixPowers(
             field,
             HashMap::from_iter([(0, Matrix::identity(field, degree)), (1, forwards), (-1, backwards)]),
         )
@@ -123,7 +124,7 @@ impl<'a> Affine<'a> {
     fn solve(&self, m: Modulus) -> Vec<u64> {
         let degree = self.degree();
         let columns = degree * self.chords.count();
-        let mut powers = Powers::new(m, &self.polynomial);
+        let mut powers = MatrixPowers::new(m, &self.polynomial);
         let rows = self.chords.relators().flat_map(|relator| {
             let mut rows = vec![vec![0; columns]; degree];
             for (chord, exponent, is_negative) in derivatives(relator, &self.cocycle) {
@@ -144,7 +145,7 @@ impl<'a> Affine<'a> {
 
     fn matrices<F: Arithmetic>(&self, field: F, solution: &[F::Number]) -> Representation<F::Number> {
         let degree = self.degree();
-        let mut powers = Powers::new(field, &self.polynomial);
+        let mut powers = MatrixPowers::new(field, &self.polynomial);
         let identity = Matrix::identity(field, degree + 1);
         let mut matrix = |edge: &Option<(usize, bool)>| {
             let Some((chord, backwards)) = *edge else { return identity.clone() };

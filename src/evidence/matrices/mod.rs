@@ -14,14 +14,16 @@ use serde_json::{Value, json};
 
 use super::conjugates::Counted;
 use super::proof::{Text, Written};
-use super::saved::Proof;
-use super::{Claim, Event, Finding, Kind, Proved, Scene, Verdict, View, rejected, unless_too_large};
+use super::saved::SavedProof;
+use super::{Claim, Event, Facts, FactsView, Finding, Kind, Problem, Verdict, rejected, unless_too_large};
+use crate::automatic::{Derivation, HEAD_START};
 use crate::counting::matrix::{Matrix, Rational};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{Derivation, Generators, HEAD_START, Order, Presentation, Recipe, Rewriter, root};
+use crate::rewriting::Rewriter;
 use crate::store::{Loader, Persist};
-use proof::{Shown, Witness};
+use crate::words::{Generators, Order, Presentation, Recipe, root};
+use proof::{MatrixProof, Witness};
 use relations::{Conjugation, Walk};
 use representation::Representation;
 use search::Examiner;
@@ -49,29 +51,29 @@ pub(super) enum ByMatrices {
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Fields {
+struct MatrixFields {
     kind: String,
     element: String,
     exponents: (i64, i64),
     steps: Vec<(String, String)>,
     /// Without them it is the Freiheitssatz.
-    matrices: Option<Tables>,
+    matrices: Option<MatrixTables>,
 }
 
 /// For each letter and point, the image, and the entries of the matrix with spaces between them.
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Tables {
+struct MatrixTables {
     action: Vec<Vec<usize>>,
     entries: Vec<Vec<String>>,
 }
 
-impl Tables {
-    fn new(Representation { action, matrices }: &Representation) -> Tables {
+impl MatrixTables {
+    fn new(Representation { action, matrices }: &Representation) -> MatrixTables {
         let spell = |matrix: &Matrix<Rational>| {
             Vec::from_iter(matrix.entries.iter().map(Rational::to_string)).join(" ")
         };
-        Tables {
+        MatrixTables {
             action: action.clone(),
             entries: matrices.iter().map(|row| row.iter().map(spell).collect()).collect(),
         }
@@ -90,15 +92,15 @@ impl Tables {
 }
 
 impl ByMatrices {
-    fn of(shown: &Shown) -> &'static ByMatrices {
+    fn of(shown: &MatrixProof) -> &'static ByMatrices {
         if shown.is_flat() { &ByMatrices::Flat } else { &ByMatrices::Distortion }
     }
 
-    fn proved<'a>(&self, proved: &'a Proved) -> Option<&'a Shown> {
+    fn proved<'a>(&self, proved: &'a Facts) -> Option<&'a MatrixProof> {
         proved.proof().map(|(_, shown)| shown).filter(|shown| ByMatrices::of(shown) == self)
     }
 
-    fn describe(&self, generators: &Generators, shown: &Shown) -> Finding {
+    fn describe(&self, generators: &Generators, shown: &MatrixProof) -> Finding {
         let Conjugation { element, exponents: (m, n), walk } = shown.relation();
         let elements = [element.clone(), walk.word(generators)];
         if shown.is_flat() {
@@ -150,7 +152,7 @@ impl Kind for ByMatrices {
     }
 
     /// The turn of the first kind is for both. With a structure, rays do better.
-    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event> {
+    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
         if *self != ByMatrices::Flat || !scene.lacks_a_structure_for_its_verdict() {
             return Ok(Event::NOTHING);
         }
@@ -163,34 +165,34 @@ impl Kind for ByMatrices {
         }
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {
-        Ok(Box::new(Shown::load(input)?))
+    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
+        Ok(Box::new(MatrixProof::load(input)?))
     }
 
-    fn finding(&self, view: &View) -> Result<Option<Finding>> {
+    fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         Ok(self.proved(view.proved).map(|shown| self.describe(&view.given.generators, shown)))
     }
 
-    fn certify(&self, view: &View) -> Result<Option<(Recipe, Value)>> {
+    fn certify(&self, view: &FactsView) -> Result<Option<(Recipe, Value)>> {
         let Some(shown) = self.proved(view.proved) else { return Ok(None) };
         let Conjugation { element, exponents, walk } = shown.relation();
         let spell = |word| view.given.generators.spell(word);
-        let fields = Fields {
+        let fields = MatrixFields {
             kind: self.mark()[0].into(),
             element: spell(element),
             exponents: *exponents,
             steps: walk.0.iter().map(|(step, conjugate)| (spell(step), spell(conjugate))).collect(),
-            matrices: shown.witness().matrices().map(Tables::new),
+            matrices: shown.witness().matrices().map(MatrixTables::new),
         };
         Ok(Some((Recipe::default(), json!(fields))))
     }
 
-    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+    fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
         self.proved(proved).iter().try_for_each(|shown| shown.write(out)?.insist().map(drop))
     }
 
     fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {
-        let Fields { element, exponents, steps, matrices, .. } = claim.fields()?;
+        let MatrixFields { element, exponents, steps, matrices, .. } = claim.fields()?;
         let setting @ (engine, given, _) = claim.in_the_given_letters()?;
         let word = |what, index, text: &String| (claim.word)(what, index, text, &given.generators);
         let element = word("element", 0, &element)?;
@@ -204,7 +206,7 @@ impl Kind for ByMatrices {
         let walk = Walk(steps.iter().enumerate().map(step).collect::<Result<_>>()?);
         let witness =
             matrices.map_or(Ok(Witness::Freiheitssatz), |tables| tables.read().map(Witness::Matrices))?;
-        let shown = Shown::checked(engine, given, Conjugation { element, exponents, walk }, witness)?
+        let shown = MatrixProof::checked(engine, given, Conjugation { element, exponents, walk }, witness)?
             .map_err(rejected)?;
         if ByMatrices::of(&shown) != self {
             return Err(rejected("its exponents are not those of its kind"));
@@ -218,13 +220,17 @@ impl Kind for ByMatrices {
 }
 
 /// A flat or a distortion, or else what was tried.
-fn search(engine: &Engine, given: &Presentation, letters: u64) -> Result<std::result::Result<Shown, String>> {
+fn search(
+    engine: &Engine,
+    given: &Presentation,
+    letters: u64,
+) -> Result<std::result::Result<MatrixProof, String>> {
     engine.monitor.begin_task("searching for a flat or a distorted element");
     let rules = Rewriter::after(engine, given, letters / RULES_SHARE)?;
     let counted = &mut Counted::new(&given.generators, rules.function());
     let relations = relations::search(engine, given, counted, letters / RELATIONS_SHARE)?;
     for relation in &relations.distorted {
-        if let Ok(shown) = Shown::checked(engine, given, relation.clone(), Witness::Freiheitssatz)? {
+        if let Ok(shown) = MatrixProof::checked(engine, given, relation.clone(), Witness::Freiheitssatz)? {
             return Ok(Ok(shown));
         }
     }

@@ -6,11 +6,12 @@
 use super::relations::Conjugation;
 use super::representation::Representation;
 use crate::automata::{Letter, Word};
+use crate::automatic::Derivation;
 use crate::counting::matrix::Rationals;
 use crate::error::Result;
 use crate::evidence::proof::Text;
-use crate::group::{Derivation, Presentation};
 use crate::store::{Loader, Persist, Saver, Store, persist_struct};
+use crate::words::Presentation;
 
 /// Why u has infinite order.
 #[derive(Clone, Debug)]
@@ -42,13 +43,13 @@ impl Witness {
     }
 }
 
-/// A flat or a distortion, of which all is checked but that each step of the walk is true. Only [`Shown::checked`] makes one.
+/// A flat or a distortion, of which all is checked but that each step of the walk is true. Only [`MatrixProof::checked`] makes one.
 #[derive(Clone, Debug)]
-pub struct Shown {
+pub struct MatrixProof {
     relation: Conjugation,
     witness: Witness,
 }
-persist_struct!(Shown { relation, witness });
+persist_struct!(MatrixProof { relation, witness });
 
 /// Whether Magnus's theorem puts a word, other than 1, in a free subgroup.
 fn is_in_a_free_subgroup(given: &Presentation, word: &[Letter]) -> bool {
@@ -59,14 +60,14 @@ fn is_in_a_free_subgroup(given: &Presentation, word: &[Letter]) -> bool {
     !generators.has_involutions() && !word.is_empty() && relator.iter().any(is_left_out)
 }
 
-impl Shown {
+impl MatrixProof {
     /// The proof, or what is wrong with the claim.
     pub fn checked(
         store: &Store,
         given: &Presentation,
         relation: Conjugation,
         witness: Witness,
-    ) -> Result<std::result::Result<Shown, &'static str>> {
+    ) -> Result<std::result::Result<MatrixProof, &'static str>> {
         let Conjugation { element, exponents: (m, n), walk } = &relation;
         let generators = &given.generators;
         let is_flat = (*m, *n) == (1, 1);
@@ -90,7 +91,7 @@ impl Shown {
                 Some(_) => None,
             },
         };
-        Ok(fault.map_or(Ok(Shown { relation, witness }), Err))
+        Ok(fault.map_or(Ok(MatrixProof { relation, witness }), Err))
     }
 
     pub fn relation(&self) -> &Conjugation {

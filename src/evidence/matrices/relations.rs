@@ -5,9 +5,9 @@ use hashbrown::HashSet;
 use crate::automata::{Letter, Word, hash_word, shortlex};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::evidence::conjugates::{Ball, Conjugates, Counted, Edge, POWERS, ROOT, Steps};
-use crate::group::{Generators, Presentation, root};
+use crate::evidence::conjugates::{Ball, Conjugates, Conjugating, Counted, POWERS, ROOT, Steps};
 use crate::store::persist_struct;
+use crate::words::{Generators, Presentation, root};
 
 /// The n-th element tried gets this share of all the work, divided by n.
 const FIRST_SHARE: u64 = 16;
@@ -32,7 +32,7 @@ pub struct Walk(pub Vec<(Word, Word)>);
 persist_struct!(Walk { 0 });
 
 impl Walk {
-    fn along(graph: &Conjugates, edges: &[Edge]) -> Walk {
+    fn along(graph: &Conjugates, edges: &[Conjugating]) -> Walk {
         Walk(
             edges
                 .iter()
@@ -62,7 +62,7 @@ impl Walk {
 }
 
 /// An element with some loops at it, which may span a flat with it.
-pub struct Centraliser {
+pub struct Commutant {
     pub element: Word,
     pub loops: Vec<Walk>,
     /// Whether every letter conjugates it to itself or its inverse, as the fibre of a Seifert space.
@@ -83,7 +83,7 @@ persist_struct!(Conjugation { element, exponents, walk });
 /// What the search has found.
 #[derive(Default)]
 pub struct Relations {
-    pub centralisers: Vec<Centraliser>,
+    pub centralisers: Vec<Commutant>,
     /// Those in which m and n differ in size.
     pub distorted: Vec<Conjugation>,
 }
@@ -222,7 +222,7 @@ fn distortion<R: FnMut(&mut Word)>(
 }
 
 /// The shortest loops, if some loop or product of two has no small power in common with the element.
-fn centraliser<R: FnMut(&mut Word)>(counted: &mut Counted<R>, graph: &Conjugates) -> Option<Centraliser> {
+fn centraliser<R: FnMut(&mut Word)>(counted: &mut Counted<R>, graph: &Conjugates) -> Option<Commutant> {
     let generators = counted.generators;
     let element = graph.elements.word(ROOT);
     let inverse = counted.inverse(element);
@@ -251,5 +251,5 @@ fn centraliser<R: FnMut(&mut Word)>(counted: &mut Counted<R>, graph: &Conjugates
     let is_normal = generators.listed().all(is_fixed);
     let kept =
         loops.iter().filter(|(word, _)| roots.contains(&word)).map(|(_, edges)| Walk::along(graph, edges));
-    Some(Centraliser { element: element.to_vec(), loops: kept.collect(), is_normal })
+    Some(Commutant { element: element.to_vec(), loops: kept.collect(), is_normal })
 }

@@ -5,13 +5,13 @@ use num_bigint::BigInt;
 use num_integer::Integer;
 use num_traits::One;
 
+use crate::actions::{Action, walk};
 use crate::automata::Letter;
 use crate::counting::matrix::{Arithmetic, Matrix, Rational, Rationals};
 use crate::error::Result;
 use crate::evidence::proof::Text;
-use crate::group::Presentation;
-use crate::group::actions::{Action, walk};
 use crate::store::{Loader, Persist, Saver, Store, mismatch, persist_struct};
+use crate::words::Presentation;
 
 /// The most rows in a matrix.
 pub const LARGEST: usize = 16;

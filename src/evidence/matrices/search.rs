@@ -1,18 +1,17 @@
 //! The search for a cover, and matrices on it, that tell some [`Relations`] to be a flat or a distortion.
 
 use super::affine::Affine;
-use super::proof::{Shown, Witness};
-use super::relations::{Centraliser, Conjugation, Relations, Walk};
+use super::proof::{MatrixProof, Witness};
+use super::relations::{Commutant, Conjugation, Relations, Walk};
 use super::representation::Representation;
+use crate::actions::{Action, Chords, covers, exchange_with_first, projective};
 use crate::automata::Word;
 use crate::counting::linear::lift;
 use crate::counting::matrix::Matrix;
 use crate::counting::{Modulus, primes};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::evidence::cover::actions;
-use crate::group::actions::{Action, exchange_with_first};
-use crate::group::{Chords, Generators, Presentation, projective};
+use crate::words::{Generators, Presentation};
 
 /// So many multiplications modulo a prime take about as long as rewriting a letter.
 const PRODUCTS_PER_LETTER: u64 = 6;
@@ -31,7 +30,7 @@ const HIGHEST_VALUE: u64 = 1 << 24;
 const LETTERS_PER_MAP: u64 = 1 << 20;
 
 /// Where covers come from.
-enum Source<'a> {
+enum CoverSource<'a> {
     /// The maps of the group, or of a quotient, to PSL(2,q).
     Projective(&'a Presentation),
     Small,
@@ -75,10 +74,10 @@ impl<'a> Examiner<'a> {
     ) -> Result<Option<T>> {
         let Examiner { engine, given, m, .. } = *self;
         let maps = 4 + (letters / LETTERS_PER_MAP) as usize;
-        for source in quotient.map(Source::Projective).into_iter().chain([
-            Source::Small,
-            Source::Projective(given),
-            Source::Towers,
+        for source in quotient.map(CoverSource::Projective).into_iter().chain([
+            CoverSource::Small,
+            CoverSource::Projective(given),
+            CoverSource::Towers,
         ]) {
             self.left = letters.saturating_mul(PRODUCTS_PER_LETTER);
             let mut examine = |action: &Action| {
@@ -97,9 +96,9 @@ impl<'a> Examiner<'a> {
             };
             let offer = |action: &Action| examine(action).transpose();
             let ending: Option<Result<_>> = match source {
-                Source::Projective(of) => projective::search(engine, of, letters, maps, offer)?,
-                Source::Small => actions::search(engine, given, letters, offer)?,
-                Source::Towers => actions::towers(engine, given, letters, offer)?,
+                CoverSource::Projective(of) => projective::search(engine, of, letters, maps, offer)?,
+                CoverSource::Small => covers::search(engine, given, letters, offer)?,
+                CoverSource::Towers => covers::towers(engine, given, letters, offer)?,
             };
             if let Some(Some(found)) = ending.transpose()? {
                 return Ok(Some(found));
@@ -109,7 +108,7 @@ impl<'a> Examiner<'a> {
     }
 
     /// Searches for a witness of one of the `relations`.
-    pub fn witness(&mut self, relations: &Relations, letters: u64) -> Result<Option<Shown>> {
+    pub fn witness(&mut self, relations: &Relations, letters: u64) -> Result<Option<MatrixProof>> {
         // A normal cyclic subgroup dies in any map onto PSL(2,q), and knowing that leaves far fewer traces to try.
         let normal = relations.centralisers.iter().filter(|it| it.is_normal).map(|it| it.element.clone());
         let mut quotient = self.given.clone();
@@ -142,7 +141,12 @@ impl<'a> Examiner<'a> {
     }
 
     /// Tests the relations modulo a prime, and the first that passes exactly.
-    fn try_form(&mut self, chords: &Chords, form: &Affine, relations: &Relations) -> Result<Option<Shown>> {
+    fn try_form(
+        &mut self,
+        chords: &Chords,
+        form: &Affine,
+        relations: &Relations,
+    ) -> Result<Option<MatrixProof>> {
         let Examiner { engine, given, m, .. } = *self;
         if !self.affords(chords, form.degree()) {
             return Ok(None);
@@ -166,7 +170,7 @@ impl<'a> Examiner<'a> {
         let Some((relation, point)) = found else { return Ok(None) };
         let Some(mut exact) = form.exact(engine)? else { return Ok(None) };
         exchange_with_first(point, &mut exact.action, std::slice::from_mut(&mut exact.matrices));
-        Ok(Shown::checked(engine, given, relation, Witness::Matrices(exact))?.ok())
+        Ok(MatrixProof::checked(engine, given, relation, Witness::Matrices(exact))?.ok())
     }
 }
 
@@ -179,7 +183,7 @@ fn flat(
     m: Modulus,
     generators: &Generators,
     matrices: &Representation<u64>,
-    Centraliser { element, loops, .. }: &Centraliser,
+    Commutant { element, loops, .. }: &Commutant,
     letters: &mut usize,
 ) -> Option<(Conjugation, usize)> {
     let walks = Vec::from_iter(loops.iter().cloned().chain([Walk(vec![(element.clone(), element.clone())])]));

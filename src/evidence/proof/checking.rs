@@ -11,9 +11,9 @@ use super::pieces::{Pieces, StoredPieces};
 use crate::automata::Letter;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::evidence::{Proved, Verdict};
-use crate::group::Presentation;
+use crate::evidence::{Facts, Verdict};
 use crate::store::{Reservation, Tape, View, locked};
+use crate::words::Presentation;
 
 /// What the checker has accepted stays in memory if it takes no more than the budget divided by this.
 const KEPT_SHARE: usize = 16;
@@ -62,9 +62,13 @@ impl Checker {
         let fault = Mutex::new(None);
         let pieces = Pieces::of(proof, &self.pieces)?;
         engine.monitor.progress(pieces.count(), 0);
-        let job =
-            Job { engine, keeper: self.keeper.as_ref(), held: Mutex::new((memory, pieces)), fault: &fault };
-        let text = Lines {
+        let job = CheckerHost {
+            engine,
+            keeper: self.keeper.as_ref(),
+            held: Mutex::new((memory, pieces)),
+            fault: &fault,
+        };
+        let text = TapeBytes {
             tape: proof.text(skipped),
             block: 0,
             view: View::Owned(Vec::new()),
@@ -128,19 +132,19 @@ fn keep(keeper: &Engine, pieces: &mut Pieces) -> Result<()> {
     if !std::mem::take(&mut pieces.has_news) {
         return Ok(());
     }
-    let saved: Proved = keeper.restore()?.unwrap_or_default();
-    keeper.amend(&Proved { pieces: pieces.store(keeper)?, ..saved })
+    let saved: Facts = keeper.restore()?.unwrap_or_default();
+    keeper.amend(&Facts { pieces: pieces.store(keeper)?, ..saved })
 }
 
 /// A job's limits, as the checker sees them. The error that ends the check goes to `fault`.
-struct Job<'a> {
+struct CheckerHost<'a> {
     engine: &'a Engine,
     keeper: Option<&'a Engine>,
     held: Mutex<(Reservation, Pieces)>,
     fault: &'a Mutex<Option<Error>>,
 }
 
-impl Host for Job<'_> {
+impl Host for CheckerHost<'_> {
     fn allows(&self, bytes: usize) -> bool {
         let (memory, pieces) = &mut *locked(&self.held);
         let polled = match self.keeper {
@@ -167,7 +171,7 @@ impl Host for Job<'_> {
 }
 
 /// The bytes of a tape. If a block cannot be read, the error goes to `fault`.
-struct Lines<'a> {
+struct TapeBytes<'a> {
     tape: Tape,
     /// The next block, and the place in the one that is in view.
     block: usize,
@@ -176,7 +180,7 @@ struct Lines<'a> {
     fault: &'a Mutex<Option<Error>>,
 }
 
-impl BufRead for Lines<'_> {
+impl BufRead for TapeBytes<'_> {
     fn fill_buf(&mut self) -> io::Result<&[u8]> {
         if let Some(block) = self.tape.blocks.get(self.block).filter(|_| self.at == self.view.len()) {
             self.view = block.view().map_err(|error| {
@@ -194,7 +198,7 @@ impl BufRead for Lines<'_> {
     }
 }
 
-impl Read for Lines<'_> {
+impl Read for TapeBytes<'_> {
     fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
         let count = self.fill_buf()?.read(out)?;
         self.consume(count);

@@ -12,12 +12,13 @@ use std::sync::Arc;
 
 use sha2::{Digest, Sha256};
 
-use super::{KINDS, Proved, Setting};
+use super::{Facts, KINDS, Setting};
+use crate::automatic::AutomaticGroup;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::group::{GeneratingSet, Group, Presentation, Recipe};
 use crate::hyperbolic::triangles::{CountData, Sides};
 use crate::store::{Tape, persist_struct};
+use crate::words::{GeneratingSet, Presentation, Recipe};
 pub use checking::{Checker, Expected, rejection};
 pub use pieces::StoredPieces;
 use sections::{DELTAS, STRUCTURE};
@@ -34,32 +35,32 @@ const END: &[u8] = b"end\n";
 const GENERATORS: &str = "generators";
 
 #[derive(Clone)]
-struct Section {
+struct ProofSection {
     /// Its first line.
     name: String,
     /// The generating set that it is on.
     recipe: Recipe,
     text: Tape,
 }
-persist_struct!(Section { name, recipe, text });
+persist_struct!(ProofSection { name, recipe, text });
 
-impl Section {
+impl ProofSection {
     fn new(
         (engine, given, set): Setting,
         name: &str,
         write: impl FnOnce(&mut Text) -> Result<()>,
-    ) -> Result<Section> {
+    ) -> Result<ProofSection> {
         let mut out = Text::new(engine, given, set);
         out.token(name).end()?;
         write(&mut out)?;
-        Ok(Section { name: name.into(), recipe: set.recipe.clone(), text: out.finish()? })
+        Ok(ProofSection { name: name.into(), recipe: set.recipe.clone(), text: out.finish()? })
     }
 }
 
 /// The sections so far, in the order of the file.
 #[derive(Clone, Default)]
 pub struct Written {
-    sections: Vec<Section>,
+    sections: Vec<ProofSection>,
     /// Whether the checker has accepted them all.
     pub is_checked: bool,
     /// Whether it has ever rejected a proof here. The next must then pass it, whatever the flags say.
@@ -100,14 +101,14 @@ impl Written {
         name: &str,
         write: impl FnOnce(&mut Text) -> Result<()>,
     ) -> Result<()> {
-        let mut new = vec![Section::new(setting, name, write)?];
+        let mut new = vec![ProofSection::new(setting, name, write)?];
         let last = self.sections.iter().rposition(|section| section.recipe == set.recipe);
         if last.is_none() && set.recipe != Recipe::default() {
-            new.insert(0, Section::new(setting, GENERATORS, |out| out.generators())?);
+            new.insert(0, ProofSection::new(setting, GENERATORS, |out| out.generators())?);
         }
         if self.is_empty() {
-            let start = Section::new(setting, START, |out| out.presentation())?;
-            new.insert(0, Section { recipe: Recipe::default(), ..start });
+            let start = ProofSection::new(setting, START, |out| out.presentation())?;
+            new.insert(0, ProofSection { recipe: Recipe::default(), ..start });
         }
         let place = last.map_or(self.sections.len(), |last| last + 1);
         self.sections.splice(place..place, new);
@@ -144,7 +145,7 @@ impl Written {
     }
 }
 
-impl Proved {
+impl Facts {
     /// The name and the set of each section that the proof should have.
     fn wanted(&self) -> Vec<(&'static str, Recipe)> {
         let mut wanted = Vec::new();
@@ -204,7 +205,7 @@ impl Proved {
         let is_all = name == DELTAS[1];
         let thin = if is_all { &stages.all_thin } else { &stages.thin };
         let known = &thin.as_ref().expect("they have triangles").findings().known;
-        let group = &Group::new(out.engine, out.set.generators(), structure)?;
+        let group = &AutomaticGroup::new(out.engine, out.set.generators(), structure)?;
         let geodesics = stages.hyperbolic.as_ref().filter(|_| is_all).map(|it| &it.geodesics);
         let data = CountData::of(out.engine, &Sides::new(out.engine, group, geodesics)?, &known.elements)?;
         sections::delta(out, geodesics, &known.witnessed_delta(group), &data)

@@ -2,11 +2,12 @@
 
 use super::Text;
 use crate::automata::PairGraph;
+use crate::automatic;
+use crate::automatic::{AutomaticGroup, Differences, MultiplierLabel, Persistence, Structure};
 use crate::error::Result;
-use crate::group::lemmas::tietze;
-use crate::group::{Differences, Group, MultiplierLabel, Persistence, Structure, automatic};
 use crate::hyperbolic::bigons::Geodesics;
 use crate::hyperbolic::triangles::{CountData, Witnessed};
+use crate::rewriting::lemmas::tietze;
 
 /// The name of the section for a structure.
 pub const STRUCTURE: &str = "structure";
@@ -22,7 +23,7 @@ pub fn structure(out: &mut Text, structure: &Structure) -> Result<()> {
     let Text { engine, given, set, .. } = *out;
     let generators = set.generators();
     let derived = out.deriver().structure(structure, Persistence::Endless)?.insist()?;
-    let group = Group::new(engine, generators, structure)?;
+    let group = AutomaticGroup::new(engine, generators, structure)?;
     let composites = automatic::composites(engine, &group, &set.presentation.relators)?;
 
     engine.monitor.begin_task("writing the proof");

@@ -1,11 +1,12 @@
 //! The lines of `proof.txt`, written to a tape. `docs/proofs.md` has the format.
 
 use crate::automata::{Letter, Word};
+use crate::automatic::Deriver;
 use crate::engine::{Engine, Table};
 use crate::error::Result;
-use crate::group::lemmas::Lemmas;
-use crate::group::{Deriver, GeneratingSet, Generators, Presentation};
+use crate::rewriting::lemmas::Lemmas;
 use crate::store::{Tape, Writer};
+use crate::words::{GeneratingSet, Generators, Presentation};
 
 /// A section being written, on some generating set.
 #[allow(missing_docs)]

@@ -5,22 +5,24 @@ pub(super) mod proof;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::commuting;
 use super::conjugates::Counted;
 use super::proof::{Text, Written};
-use super::saved::Proof;
-use super::{Claim, Event, Finding, Kind, Proved, Scene, Verdict, View, rejected, with_structure};
+use super::saved::SavedProof;
+use super::{
+    Claim, Event, Facts, FactsView, Finding, Kind, Problem, Verdict, commuting, rejected, with_structure,
+};
+use crate::automatic::{AutomaticGroup, Elements};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{Elements, GeneratingSet, Group, Recipe};
 use crate::store::{Loader, Persist};
+use crate::words::{GeneratingSet, Recipe};
 pub use proof::{Ray, Rays, ray_of};
 
 pub(super) struct ThreeRays;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Fields {
+struct RayFields {
     kind: String,
     /// In the user's generators. The rays are in those that were used.
     elements: Vec<String>,
@@ -51,7 +53,7 @@ impl Kind for ThreeRays {
     }
 
     /// The differences of bigons that keep widening are likely to lie in flats.
-    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event> {
+    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
         let Some((set, group)) = scene.solved else { return Ok(Event::NOTHING) };
         let Some(bigons) = &proved.stages(scene.aim.any_generators).widening else {
             return Ok(Event::NOTHING);
@@ -67,15 +69,15 @@ impl Kind for ThreeRays {
         Ok(Event::Proved)
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {
+    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
         Ok(Box::new(Rays::load(input)?))
     }
 
-    fn finding(&self, view: &View) -> Result<Option<Finding>> {
+    fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         view.proved.proof().map(|(recipe, rays)| Ok(finding(&view.set_of(recipe)?, rays))).transpose()
     }
 
-    fn certify(&self, view: &View) -> Result<Option<(Recipe, Value)>> {
+    fn certify(&self, view: &FactsView) -> Result<Option<(Recipe, Value)>> {
         let Some((recipe, rays)) = view.proved.proof() else { return Ok(None) };
         let set = view.set_of(recipe)?;
         let used = set.generators();
@@ -88,16 +90,16 @@ impl Kind for ThreeRays {
         };
         let elements = finding(&set, rays).words;
         let rays = rays.rays().iter().map(spell).collect();
-        Ok(Some((recipe.clone(), json!(Fields { kind: "flat".into(), elements, rays }))))
+        Ok(Some((recipe.clone(), json!(RayFields { kind: "flat".into(), elements, rays }))))
     }
 
-    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+    fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
         proved.proof().iter().try_for_each(|(_, rays)| write(out, rays))
     }
 
     fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {
         let Claim { engine, set, .. } = *claim;
-        let Fields { elements, rays, .. } = claim.fields()?;
+        let RayFields { elements, rays, .. } = claim.fields()?;
         if elements.len() != rays.len() {
             return Err(rejected("it does not have one ray for each element"));
         }
@@ -143,7 +145,7 @@ fn finding(set: &GeneratingSet, rays: &Rays) -> Finding {
 /// Searches for three rays, by reducing about so many letters. `differences` are likely to lie in flats.
 pub(super) fn search(
     engine: &Engine,
-    group: &Group,
+    group: &AutomaticGroup,
     differences: &Elements,
     letters: u64,
 ) -> Result<Option<Rays>> {

@@ -5,9 +5,9 @@
 use hashbrown::HashSet;
 
 use crate::automata::{Acceptor, Letter, Word};
+use crate::automatic::{AutomaticGroup, until_stopped};
 use crate::evidence::commuting::commute;
 use crate::evidence::conjugates::Counted;
-use crate::group::{Group, until_stopped};
 use crate::store::{Store, persist_struct};
 
 /// The most letters in a power that a check writes out.
@@ -93,11 +93,19 @@ persist_struct!(Rays { 0 });
 
 impl Rays {
     /// The proof, or what is wrong with the claim. It fails if the job should stop.
-    pub fn checked(store: &Store, group: &Group, rays: Vec<Ray>) -> crate::Result<Result<Rays, String>> {
+    pub fn checked(
+        store: &Store,
+        group: &AutomaticGroup,
+        rays: Vec<Ray>,
+    ) -> crate::Result<Result<Rays, String>> {
         until_stopped(group.reducer().polling(store), |reduce| Rays::check(group, reduce, rays))
     }
 
-    fn check(group: &Group, mut reduce: impl FnMut(&mut Word), rays: Vec<Ray>) -> Result<Rays, String> {
+    fn check(
+        group: &AutomaticGroup,
+        mut reduce: impl FnMut(&mut Word),
+        rays: Vec<Ray>,
+    ) -> Result<Rays, String> {
         if rays.len() != 3 {
             return Err(format!("a flat takes three rays, and it has {}", rays.len()));
         }

@@ -2,12 +2,12 @@
 
 use hashbrown::HashMap;
 
+use crate::actions::cosets::Enumeration;
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::Presentation;
-use crate::group::cosets::Enumeration;
 use crate::store::Reservation;
+use crate::words::Presentation;
 
 const WHAT: &str = "the relations at a corner";
 
@@ -17,7 +17,7 @@ pub(super) const SIDES: [[usize; 2]; 3] = [[1, 2], [0, 2], [0, 1]];
 /// The exponents of a corner's first generator and its second, in turns.
 pub(super) type Exponents = Vec<usize>;
 
-pub(super) struct Corner {
+pub(super) struct VertexGroup {
     /// The order of its group, and those of its two generators.
     pub(super) order: usize,
     pub(super) orders: [usize; 2],
@@ -44,7 +44,7 @@ pub(super) fn presentation(given: &Presentation, third: Letter) -> Presentation 
     Presentation::new(given.generators.clone(), relators)
 }
 
-impl Corner {
+impl VertexGroup {
     /// The corner with this `number`, if its group is enumerated within so many `letters`.
     pub(super) fn new(
         engine: &Engine,
@@ -52,7 +52,7 @@ impl Corner {
         generators: [Letter; 3],
         number: usize,
         letters: u64,
-    ) -> Result<Option<Corner>> {
+    ) -> Result<Option<VertexGroup>> {
         let mut enumeration = Enumeration::new(engine, &presentation(given, generators[number]), &[])?;
         let Some(closed) = enumeration.run(letters, &mut |_| Ok(()))? else { return Ok(None) };
         let action = enumeration.action();
@@ -96,6 +96,6 @@ impl Corner {
             }
         }
         relations.sort();
-        Ok(Some(Corner { order: closed.index(), orders, m, relations, _memory: memory }))
+        Ok(Some(VertexGroup { order: closed.index(), orders, m, relations, _memory: memory }))
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! It is a search by backtracking, always at a vertex with the fewest relations that still fit.
 
-use super::corner::Corner;
+use super::corner::VertexGroup;
 use super::tiling::{Board, Crossing};
 use crate::error::Result;
 use crate::store::Store;
@@ -11,7 +11,7 @@ use crate::store::Store;
 const LOOKS_PER_LETTER: u64 = 8;
 
 /// How a search ends.
-pub(super) enum Ending {
+pub(super) enum Labelled {
     /// With an exponent for each edge.
     Labelled(Vec<usize>),
     /// With none, and the vertex of each case in order.
@@ -28,9 +28,9 @@ struct Case {
     narrowed: usize,
 }
 
-struct Search<'a> {
+struct LabellingSearch<'a> {
     board: &'a Board,
-    corners: &'a [Corner],
+    corners: &'a [VertexGroup],
     /// The order of each side's generator.
     orders: [usize; 3],
     /// For each edge: its exponent or 0, and the vertices and places at which it is crossed.
@@ -56,10 +56,10 @@ pub(super) fn oriented(
     if is_against { orders[board.sides[edge]] - exponent } else { exponent }
 }
 
-impl Search<'_> {
+impl LabellingSearch<'_> {
     /// Puts a relation round a vertex. On a small torus it may cross an edge twice, and then no longer fits there.
     fn place(&mut self, vertex: usize, relation: u32) -> bool {
-        let Search { board, corners, orders, .. } = *self;
+        let LabellingSearch { board, corners, orders, .. } = *self;
         let own = &board.vertices[vertex];
         for (&crossing, &exponent) in
             own.crossings.iter().zip(&corners[own.corner].relations[relation as usize])
@@ -101,10 +101,10 @@ impl Search<'_> {
 pub(super) fn search(
     store: &Store,
     board: &Board,
-    corners: &[Corner],
+    corners: &[VertexGroup],
     orders: [usize; 3],
     letters: &mut u64,
-) -> Result<Ending> {
+) -> Result<Labelled> {
     let fitting = Vec::from_iter(board.vertices.iter().map(|vertex| corners[vertex.corner].relations.len()));
     let fixed = 8 * fitting.iter().sum::<usize>() + 1024 * board.ways.len();
     let mut memory = store.reserve(fixed, "labelling a plane")?;
@@ -116,7 +116,7 @@ pub(super) fn search(
             .enumerate()
             .for_each(|(place, crossing)| crossed[crossing.0].push((number, place)));
     }
-    let mut search = Search {
+    let mut search = LabellingSearch {
         board,
         corners,
         orders,
@@ -134,11 +134,11 @@ pub(super) fn search(
     loop {
         *letters = letters.saturating_sub(1 + std::mem::take(&mut search.looks) / LOOKS_PER_LETTER);
         if *letters == 0 {
-            return Ok(Ending::Unfinished);
+            return Ok(Labelled::Unfinished);
         }
         let waiting = (0..board.vertices.len()).filter(|&vertex| !search.is_open[vertex]);
         let Some(vertex) = waiting.min_by_key(|&vertex| search.fitting[vertex]) else {
-            return Ok(Ending::Labelled(search.labels));
+            return Ok(Labelled::Labelled(search.labels));
         };
         search.looks += 32 + board.vertices.len() as u64 / 2;
         cases.push(vertex);
@@ -151,7 +151,7 @@ pub(super) fn search(
         search.is_open[vertex] = true;
         open.push(Case { vertex, untried, labelled: search.labelled.len(), narrowed: search.narrowed.len() });
         loop {
-            let Some(case) = open.last_mut() else { return Ok(Ending::Refuted(cases)) };
+            let Some(case) = open.last_mut() else { return Ok(Labelled::Refuted(cases)) };
             search.undo(case);
             match case.untried.pop() {
                 Some(relation) if search.place(case.vertex, relation) => break,

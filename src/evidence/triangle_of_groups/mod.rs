@@ -12,17 +12,17 @@ use serde_json::json;
 
 use super::cosets::write_scans;
 use super::proof::Text;
-use super::saved::Proof;
+use super::saved::SavedProof;
 use super::schedule::OPENING;
-use super::{Event, Finding, Kind, Proved, Scene, View, unless_too_large};
+use super::{Event, Facts, FactsView, Finding, Kind, Problem, unless_too_large};
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{Order, Presentation};
 use crate::store::{Loader, Persist, Saver, mismatch, persist_struct};
-use corner::{Corner, SIDES};
-use labelling::{Ending, oriented};
-use tiling::{Board, Lattice, Plane};
+use crate::words::{Order, Presentation};
+use corner::{SIDES, VertexGroup};
+use labelling::{Labelled, oriented};
+use tiling::{Board, Periods, Plane};
 
 /// The enumeration of each corner takes the leader's work divided by this, since its group may be infinite.
 const SHARE: u64 = 8;
@@ -74,7 +74,7 @@ struct Decided {
 }
 persist_struct!(Decided { corners, curvature });
 
-enum Outcome {
+enum Decision {
     Decided(Decided),
     /// More work may decide it. This says how far it has got.
     Open(String),
@@ -86,13 +86,13 @@ enum Outcome {
 struct Euclidean<'a> {
     given: &'a Presentation,
     letters: [Letter; 3],
-    corners: &'a [Corner],
+    corners: &'a [VertexGroup],
     orders: [usize; 3],
     plane: Plane,
 }
 
 impl Euclidean<'_> {
-    fn torus(&self, board: &Board, [p, q, r]: Lattice, labels: &[usize]) -> Curvature {
+    fn torus(&self, board: &Board, [p, q, r]: Periods, labels: &[usize]) -> Curvature {
         let side = |&(next, crossing): &(usize, _)| {
             (next, oriented(board, self.orders, crossing, labels[crossing.0]))
         };
@@ -130,10 +130,10 @@ impl Euclidean<'_> {
                 let granted = left.min(letters / SHARE_OF_A_BOARD);
                 let mut allowed = granted;
                 match (labelling::search(engine, &board, self.corners, self.orders, &mut allowed)?, lattice) {
-                    (Ending::Labelled(labels), Some(lattice)) => {
+                    (Labelled::Labelled(labels), Some(lattice)) => {
                         return Ok(Ok(self.torus(&board, lattice, &labels)));
                     }
-                    (Ending::Refuted(cases), None) => {
+                    (Labelled::Refuted(cases), None) => {
                         let way =
                             |tile: usize| board.ways[tile].iter().map(|&side| self.letters[side]).collect();
                         let vertices = board.vertices.iter().map(|vertex| (way(vertex.tile), vertex.corner));
@@ -148,13 +148,13 @@ impl Euclidean<'_> {
     }
 }
 
-fn search(engine: &Engine, given: &Presentation, generators: [Letter; 3], letters: u64) -> Result<Outcome> {
+fn search(engine: &Engine, given: &Presentation, generators: [Letter; 3], letters: u64) -> Result<Decision> {
     engine.monitor.begin_task("testing a triangle of groups");
     let mut corners = Vec::new();
     for (number, sides) in SIDES.iter().enumerate() {
-        let Some(corner) = Corner::new(engine, given, generators, number, letters / SHARE)? else {
+        let Some(corner) = VertexGroup::new(engine, given, generators, number, letters / SHARE)? else {
             let [one, other] = sides.map(|side| &given.generators.names[generators[side]]);
-            return Ok(Outcome::Open(format!(
+            return Ok(Decision::Open(format!(
                 "the relators in {one} and {other} were not seen to give a finite group"
             )));
         };
@@ -167,7 +167,7 @@ fn search(engine: &Engine, given: &Presentation, generators: [Letter; 3], letter
         .all(|(corner, sides)| corner.m > 1 && corner.orders == sides.map(|side| orders[side]));
     let angles @ [k, l, m] = [0, 1, 2].map(|number| corners[number].m);
     if !fit || (k * l + l * m + m * k) as u128 > k as u128 * (l * m) as u128 {
-        return Ok(Outcome::Unfit);
+        return Ok(Decision::Unfit);
     }
     let curvature = match Plane::new(angles) {
         None => Ok(Curvature::Thin),
@@ -175,11 +175,11 @@ fn search(engine: &Engine, given: &Presentation, generators: [Letter; 3], letter
             .search(engine, letters.max(LEAST_TURN))?,
     };
     Ok(match curvature {
-        Ok(curvature) => Outcome::Decided(Decided {
+        Ok(curvature) => Decision::Decided(Decided {
             corners: corners.iter().map(|it| (it.order, it.m)).collect(),
             curvature,
         }),
-        Err(round) => Outcome::Open(format!(
+        Err(round) => Decision::Open(format!(
             "its angles sum to π, but neither a flat torus of up to {round} periods nor a patch with no labelling was found"
         )),
     })
@@ -194,15 +194,15 @@ impl Kind for TriangleOfGroups {
         Some(OPENING)
     }
 
-    fn take_turn(&self, scene: &Scene, proved: &mut Proved, letters: u64) -> Result<Event> {
+    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
         let Some(generators) = corner::generators(scene.given).filter(|_| scene.aim.only_verdict) else {
             return Ok(Event::Hopeless);
         };
         let outcome = unless_too_large(search(scene.engine, scene.given, generators, letters))?;
-        Ok(match outcome.unwrap_or_else(|| Outcome::Open("it does not fit the memory".into())) {
-            Outcome::Decided(decided) => proved.decide(&TriangleOfGroups, decided),
-            Outcome::Open(how_far) => proved.has_tried(self, format!("Triangle of groups: {how_far}.")),
-            Outcome::Unfit => {
+        Ok(match outcome.unwrap_or_else(|| Decision::Open("it does not fit the memory".into())) {
+            Decision::Decided(decided) => proved.decide(&TriangleOfGroups, decided),
+            Decision::Open(how_far) => proved.has_tried(self, format!("Triangle of groups: {how_far}.")),
+            Decision::Unfit => {
                 proved.has_tried(
                     self,
                     "Triangle of groups: its corners collapse, or its angles sum to more than π.".into(),
@@ -212,11 +212,11 @@ impl Kind for TriangleOfGroups {
         })
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn Proof>> {
+    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
         Ok(Box::new(Decided::load(input)?))
     }
 
-    fn finding(&self, view: &View) -> Result<Option<Finding>> {
+    fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         let Some((_, Decided { corners, curvature })) = view.proved.proof() else { return Ok(None) };
         let generators = &view.given.generators;
         let (plane, explanation) = match curvature {
@@ -250,7 +250,7 @@ impl Kind for TriangleOfGroups {
         }))
     }
 
-    fn write(&self, proved: &Proved, out: &mut Text) -> Result<()> {
+    fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
         let Some((_, Decided { curvature, .. })) = proved.proof() else { return Ok(()) };
         let given = out.given;
         given

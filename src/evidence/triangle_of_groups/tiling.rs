@@ -18,7 +18,7 @@ const MIRRORS: [([usize; 3], [Tile; 3]); 3] = [
 ];
 
 /// The lattice that (p, 0) and (q, r) span.
-pub(super) type Lattice = [i64; 3];
+pub(super) type Periods = [i64; 3];
 
 /// The tiling for some angles.
 pub(super) struct Plane {
@@ -64,7 +64,7 @@ impl Plane {
     }
 
     /// The vertices of the `most` tiles that are met first, in the plane or else in its quotient by a `lattice`.
-    pub(super) fn board(&self, lattice: Option<Lattice>, most: usize) -> Board {
+    pub(super) fn board(&self, lattice: Option<Periods>, most: usize) -> Board {
         let reduced = |mut tile: Tile| {
             if let Some([p, q, r]) = lattice {
                 tile[2] = (tile[2] - tile[5].div_euclid(r) * q).rem_euclid(p);

@@ -5,9 +5,9 @@
 
 use super::measure::differences;
 use crate::automata::{PairGraph, State, pack, unpack};
+use crate::automatic::{AutomaticGroup, Elements, MultiplierLabel};
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
-use crate::group::{Elements, Group, MultiplierLabel};
 use crate::labels;
 
 /// The pairs (w, v″) for which some v″·y is such a v′.
@@ -51,7 +51,7 @@ pub struct FixedPoint(());
 /// and the states that it took.
 pub fn extend(
     engine: &Engine,
-    group: &Group,
+    group: &AutomaticGroup,
     equality: &Table,
     elements: &mut Elements,
 ) -> Result<(Option<FixedPoint>, u64)> {

@@ -2,9 +2,9 @@
 
 use super::fixed_point::FixedPoint;
 use crate::automata::{Acceptor, PairGraph, State, Word, determinise, pack, project_first, unpack, word_of};
+use crate::automatic::{AutomaticGroup, DifferenceMachine, Element, Elements};
 use crate::engine::{Bounds, Check, Construction, Engine, FLAGGED, Successors, Table};
 use crate::error::Result;
-use crate::group::{DifferenceMachine, Element, Elements, Group};
 use crate::labels;
 use crate::store::persist_struct;
 
@@ -16,7 +16,7 @@ pub const SUBSET_COST: u64 = 4;
 
 /// A row of the paper's Table 1.
 #[derive(Clone, Debug, Default)]
-pub struct Round {
+pub struct BigonRow {
     /// The size of WD.
     pub differences: usize,
     /// The greatest length in WD.
@@ -34,7 +34,7 @@ pub struct Round {
     /// Whether it is a round towards the fixed point instead. Its product then stands for T, and only the last builds GW.
     pub fixed_point: bool,
 }
-persist_struct!(Round {
+persist_struct!(BigonRow {
     differences,
     width,
     equality_states,
@@ -45,7 +45,7 @@ persist_struct!(Round {
     since 3: fixed_point
 });
 
-impl Round {
+impl BigonRow {
     /// Its work, in states.
     pub fn cost(&self) -> u64 {
         self.equality_states + SUBSET_COST * self.acceptor_states + self.test_states
@@ -168,7 +168,12 @@ impl Construction for Test<'_> {
 }
 
 /// GE for some differences, which must include D_M. Its sizes go into `round`.
-pub fn equality(engine: &Engine, group: &Group, elements: &Elements, round: &mut Round) -> Result<Table> {
+pub fn equality(
+    engine: &Engine,
+    group: &AutomaticGroup,
+    elements: &Elements,
+    round: &mut BigonRow,
+) -> Result<Table> {
     let moves = group.machine(engine, elements)?;
     let pairs = Equality { moves: &moves, second: &group.words };
     let raw = engine.explore(labels::EQUALITY, &[group, elements], "building GE", pairs, Bounds::NONE)?.table;
@@ -182,10 +187,10 @@ impl Candidate {
     /// Builds GW from GE, unless that takes over `most` states. Its sizes go into `round`.
     pub fn new(
         engine: &Engine,
-        group: &Group,
+        group: &AutomaticGroup,
         equality: &Table,
         most: u64,
-        round: &mut Round,
+        round: &mut BigonRow,
     ) -> Result<Option<Self>> {
         let built = engine.step(labels::BOUNDED_ACCEPTOR.keyed(most), &[equality], || {
             let words = project_first(engine, equality, group.generators.pairs())?;
@@ -208,7 +213,7 @@ impl Candidate {
     }
 
     /// Searches up to `most` states of T. Also returns the states that it took.
-    pub fn test(self, engine: &Engine, group: &Group, most: u64) -> Result<(Tested, u64)> {
+    pub fn test(self, engine: &Engine, group: &AutomaticGroup, most: u64) -> Result<(Tested, u64)> {
         let bounds = Bounds { states: most, ..MISSING };
         let explored = engine.step(labels::BOUNDED_TEST.keyed(most), &[&self], || {
             let geodesics = &accepted_prefixes(engine, &self.acceptor)?;

@@ -4,9 +4,9 @@ use std::collections::VecDeque;
 
 use super::Geodesics;
 use crate::automata::{Labelling, PairGraph, State, Word, compose, composite_paths, transpose};
+use crate::automatic::{AutomaticGroup, Differences, Elements};
 use crate::engine::{Engine, LeastPaths, Table};
 use crate::error::Result;
-use crate::group::{Differences, Elements, Group};
 use crate::labels;
 use crate::store::persist_struct;
 
@@ -27,13 +27,22 @@ pub struct Bigons {
 persist_struct!(Bigons { pairs, differences, gamma_prime; since 2: widest });
 
 /// The differences of a trim, breadth-first two-tape table, and the table in memory.
-pub(super) fn differences(engine: &Engine, group: &Group, table: &Table) -> Result<(Differences, PairGraph)> {
+pub(super) fn differences(
+    engine: &Engine,
+    group: &AutomaticGroup,
+    table: &Table,
+) -> Result<(Differences, PairGraph)> {
     let graph = PairGraph::load(engine, table, group.generators.pairs(), WHAT)?;
     Ok((Differences::of(engine, group.generators, &graph, group.reducer().function())?, graph))
 }
 
 /// Measures the bigons, as one step. Unless it is to be `minimal`, their automaton is left nondeterministic.
-pub fn measure(engine: &Engine, group: &Group, geodesics: &Geodesics, minimal: bool) -> Result<Bigons> {
+pub fn measure(
+    engine: &Engine,
+    group: &AutomaticGroup,
+    geodesics: &Geodesics,
+    minimal: bool,
+) -> Result<Bigons> {
     engine.step(labels::BIGONS.keyed(minimal.into()), &[group, geodesics], || {
         let pairs = group.generators.pairs();
         let equality = geodesics.equality();

@@ -14,9 +14,11 @@ use super::{Bigons, Geodesics};
 use crate::automata::{
     Acceptor, Labelling, Letter, PairGraph, State, SubsetKeys, composite_paths, pack, relabel, unpack,
 };
+use crate::automatic::{
+    AutomaticGroup, DifferenceMachine, Element, Elements, Move, MultiplierLabel, Reduction,
+};
 use crate::engine::{Bounds, Construction, Engine, Successors, TableWriter};
 use crate::error::Result;
-use crate::group::{DifferenceMachine, Element, Elements, Group, Move, MultiplierLabel, Reduction};
 use crate::labels;
 use crate::store::Inputs;
 
@@ -29,7 +31,12 @@ struct FromVertices<'a> {
 }
 
 /// The distances between the ends of two edges, one of each side: `[i][j]` is from u's end i to v's end j.
-fn distances(group: &Group, reduction: &mut Reduction, elements: &Elements, step: &Move) -> [[usize; 2]; 2] {
+fn distances(
+    group: &AutomaticGroup,
+    reduction: &mut Reduction,
+    elements: &Elements,
+    step: &Move,
+) -> [[usize; 2]; 2] {
     let pad = group.generators.pairs().pad();
     let from = elements.word(step.from);
     let mut length = |x, y| reduction.product(&[&group.generators.between(x, from, y)]).len();
@@ -49,7 +56,7 @@ fn staggered([[before, _], [behind, after]]: [[usize; 2]; 2]) -> usize {
 /// Twice Papasoglu's constant, which may be half an odd number, as one step. The `bigons` must be minimal.
 pub fn twice_papasoglu(
     engine: &Engine,
-    group: &Group,
+    group: &AutomaticGroup,
     geodesics: &Geodesics,
     bigons: &Bigons,
 ) -> Result<usize> {
@@ -65,7 +72,7 @@ pub fn twice_papasoglu(
 
 fn widest_of_all(
     engine: &Engine,
-    group: &Group,
+    group: &AutomaticGroup,
     geodesics: &Geodesics,
     known: &FromVertices,
 ) -> Result<usize> {
@@ -112,7 +119,7 @@ fn widest_of_all(
 /// word w of x·v is as long as u and v, and each of them makes a bigon with it.
 fn inner_differences(
     engine: &Engine,
-    group: &Group,
+    group: &AutomaticGroup,
     geodesics: &Acceptor,
     known: &FromVertices,
 ) -> Result<Elements> {
@@ -138,7 +145,7 @@ fn inner_differences(
 
     let machine = group.machine(engine, &known.all.elements)?;
     let merging =
-        Merging { words: &group.words, geodesics, elements: &known.all.elements, machine: &machine };
+        Converging { words: &group.words, geodesics, elements: &known.all.elements, machine: &machine };
     let inputs: Inputs = &[group, geodesics, &known.all.elements];
     let second = engine
         .explore(labels::MIDPOINT_DIFFERENCES, inputs, "bigons inside edges", merging, Bounds::NONE)?
@@ -152,7 +159,7 @@ fn inner_differences(
 /// After (x, x), the pairs of a short-lex word from a and a geodesic from b that are equally long and end together.
 ///
 /// States: W's on the first word, GW's on the second, and the difference.
-struct Merging<'a> {
+struct Converging<'a> {
     words: &'a Acceptor,
     geodesics: &'a Acceptor,
     elements: &'a Elements,
@@ -172,7 +179,7 @@ fn move_both(acceptors: [&Acceptor; 2], machine: &DifferenceMachine, key: [u32; 
     }
 }
 
-impl Construction for Merging<'_> {
+impl Construction for Converging<'_> {
     type Scratch = ();
 
     fn letters(&self) -> u32 {
@@ -261,7 +268,7 @@ impl Construction for FromMidpoints<'_> {
 ///
 /// States: that of [`FromMidpoints`] on x·u; its state on x⁻¹·v, or with `quarters` GW's on x·v; and the difference.
 struct InnerBigons<'a> {
-    group: &'a Group<'a>,
+    group: &'a AutomaticGroup<'a>,
     elements: &'a Elements,
     machine: &'a DifferenceMachine,
     first: &'a Acceptor,

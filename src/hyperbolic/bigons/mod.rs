@@ -9,7 +9,7 @@ mod rounds;
 #[cfg(test)]
 mod tests;
 
-pub use geodesics::{Candidate, Geodesics, Round, Tested};
+pub use geodesics::{BigonRow, Candidate, Geodesics, Tested};
 pub use measure::{Bigons, measure};
 pub use midpoints::twice_papasoglu;
-pub use rounds::{BigonSearch, BigonTurn, Method, Patience};
+pub use rounds::{BigonSearch, BigonTurn, Patience, Widening};

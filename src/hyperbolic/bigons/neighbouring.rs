@@ -3,9 +3,9 @@
 use super::Geodesics;
 use super::measure::differences;
 use crate::automata::{Labelling, compose, composite_paths, relabel, transpose};
+use crate::automatic::{AutomaticGroup, Elements, Move};
 use crate::engine::{Engine, Table};
 use crate::error::Result;
-use crate::group::{Elements, Group, Move};
 
 /// All such pairs.
 pub struct Neighbouring {
@@ -17,7 +17,7 @@ pub struct Neighbouring {
 }
 
 /// Finds them, by composing GE, the multiplier and GE's transpose.
-pub fn neighbouring(engine: &Engine, group: &Group, geodesics: &Geodesics) -> Result<Neighbouring> {
+pub fn neighbouring(engine: &Engine, group: &AutomaticGroup, geodesics: &Geodesics) -> Result<Neighbouring> {
     let pairs = group.generators.pairs();
     let equality = geodesics.equality();
     let unpadded =

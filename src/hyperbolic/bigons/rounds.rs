@@ -3,15 +3,15 @@
 //! Each turn ends by saying how much work other searches have earned. Their share is small until the bigons have been seen
 //! to widen, so a hyperbolic group hardly pays.
 
-use super::fixed_point;
-use super::geodesics::{self, SUBSET_COST};
-use super::{Candidate, Geodesics, Round, Tested};
+use super::geodesics::SUBSET_COST;
+use super::{BigonRow, Candidate, Geodesics, Tested, fixed_point, geodesics};
 use crate::automata::Word;
+use crate::automatic::{AutomaticGroup, Elements};
 use crate::engine::{Engine, Table};
 use crate::error::Result;
-use crate::group::{Elements, Group, Presentation, Symmetry};
 use crate::labels;
 use crate::store::{Loader, Persist, Saver, Version, mismatch, persist_struct};
+use crate::words::{Presentation, Symmetry};
 
 /// [`Patience::Usual`] ends once differences are this much longer than 2γ. No hyperbolic group tried has come near.
 const WIDTH_MARGIN: usize = 16;
@@ -69,7 +69,7 @@ impl Persist for Patience {
 
 /// How a round finds more differences.
 #[derive(Clone, Copy, PartialEq)]
-pub enum Method {
+pub enum Widening {
     /// From GW and T, as in the paper.
     Paper,
     /// As a [`fixed_point`], which takes fewer and cheaper rounds. It counts no states against [`Patience::Usual`].
@@ -82,47 +82,47 @@ pub struct BigonSearch {
     /// WD.
     pub elements: Elements,
     /// The rounds so far.
-    pub rounds: Vec<Round>,
-    phase: Phase,
+    pub rounds: Vec<BigonRow>,
+    phase: NextTurn,
 }
 persist_struct!(BigonSearch { elements, rounds; since 3: phase });
 
 /// What the next turn starts with.
 #[derive(Clone, Default)]
-enum Phase {
+enum NextTurn {
     /// Other searches have yet to have their share before the next round.
     BetweenRounds,
     /// Building GE. Versions 1 and 2 go on from here.
     #[default]
     Equality,
     /// Building GW from GE, with at most `bound` states.
-    Acceptor { equality: Table, round: Round, bound: u64 },
+    Acceptor { equality: Table, round: BigonRow, bound: u64 },
     /// Nothing, unless the patience has changed. Other searches have had their last share.
     GivenUp(Patience),
 }
 
-impl Persist for Phase {
+impl Persist for NextTurn {
     fn save(&self, out: &mut Saver) -> Result<()> {
         match self {
-            Phase::BetweenRounds => 0u8.save(out),
-            Phase::Equality => 1u8.save(out),
-            Phase::Acceptor { equality, round, bound } => {
+            NextTurn::BetweenRounds => 0u8.save(out),
+            NextTurn::Equality => 1u8.save(out),
+            NextTurn::Acceptor { equality, round, bound } => {
                 ((2u8, equality.clone()), (round.clone(), *bound)).save(out)
             }
-            Phase::GivenUp(patience) => (3u8, *patience).save(out),
+            NextTurn::GivenUp(patience) => (3u8, *patience).save(out),
         }
     }
 
-    fn load(input: &mut Loader) -> Result<Phase> {
+    fn load(input: &mut Loader) -> Result<NextTurn> {
         Ok(match u8::load(input)? {
-            0 => Phase::BetweenRounds,
-            1 => Phase::Equality,
-            2 => Phase::Acceptor {
+            0 => NextTurn::BetweenRounds,
+            1 => NextTurn::Equality,
+            2 => NextTurn::Acceptor {
                 equality: Persist::load(input)?,
                 round: Persist::load(input)?,
                 bound: Persist::load(input)?,
             },
-            3 => Phase::GivenUp(Persist::load(input)?),
+            3 => NextTurn::GivenUp(Persist::load(input)?),
             _ => return Err(mismatch()),
         })
     }
@@ -131,13 +131,13 @@ impl Persist for Phase {
 /// How a turn ended.
 pub enum BigonTurn {
     /// With a proof of hyperbolicity.
-    Hyperbolic(Geodesics, Vec<Round>),
+    Hyperbolic(Geodesics, Vec<BigonRow>),
     /// With more to do, and with the letters that each other search may now rewrite.
     SetAside(BigonSearch, u64),
     /// With its patience.
     GaveUp,
     /// With a claim that version 1 stored, which could be false and must be tested again.
-    Untested(Candidate, Vec<Round>),
+    Untested(Candidate, Vec<BigonRow>),
 }
 
 /// The rays with which a turn of version 2 could end. They are found again.
@@ -155,7 +155,10 @@ impl Persist for BigonTurn {
 
     fn load(input: &mut Loader) -> Result<BigonTurn> {
         let between_rounds = |input: &mut Loader| {
-            Ok(BigonTurn::SetAside(BigonSearch { phase: Phase::BetweenRounds, ..Persist::load(input)? }, 0))
+            Ok(BigonTurn::SetAside(
+                BigonSearch { phase: NextTurn::BetweenRounds, ..Persist::load(input)? },
+                0,
+            ))
         };
         match if input.version == Version::FIRST { 0 } else { u8::load(input)? } {
             0 => Ok(BigonTurn::Untested(Persist::load(input)?, Persist::load(input)?)),
@@ -171,17 +174,17 @@ impl Persist for BigonTurn {
 
 impl BigonSearch {
     /// The loop before its first round.
-    pub fn new(group: &Group) -> BigonSearch {
+    pub fn new(group: &AutomaticGroup) -> BigonSearch {
         BigonSearch {
             elements: group.structure.differences.clone(),
             rounds: Vec::new(),
-            phase: Phase::BetweenRounds,
+            phase: NextTurn::BetweenRounds,
         }
     }
 
     /// As [`BigonSearch::new`], with a guess at the differences that the first rounds would find: the elements next to
     /// most of D_M. Any that are not needed do no harm. This spares rounds when the generators resemble a ball.
-    pub fn with_a_guess(group: &Group) -> BigonSearch {
+    pub fn with_a_guess(group: &AutomaticGroup) -> BigonSearch {
         let known = &group.structure.differences;
         let mut reduction = group.reducer().start();
         let mut ways = std::collections::BTreeMap::new();
@@ -206,9 +209,9 @@ impl BigonSearch {
 
     /// After a dear round towards the fixed point, adds the images of WD and of its inverses under the symmetries of the
     /// presentation. Among them are often the last few that another round would find.
-    pub fn add_images(&mut self, group: &Group, presentation: &Presentation) {
-        let is_dear = |round: &Round| round.fixed_point && round.cost() > DEAR_ROUND;
-        if !matches!(self.phase, Phase::BetweenRounds) || !self.rounds.last().is_some_and(is_dear) {
+    pub fn add_images(&mut self, group: &AutomaticGroup, presentation: &Presentation) {
+        let is_dear = |round: &BigonRow| round.fixed_point && round.cost() > DEAR_ROUND;
+        if !matches!(self.phase, NextTurn::BetweenRounds) || !self.rounds.last().is_some_and(is_dear) {
             return;
         }
         let symmetries = Symmetry::some_of(presentation);
@@ -228,16 +231,16 @@ impl BigonSearch {
     }
 
     fn spent(&self) -> u64 {
-        self.rounds.iter().map(Round::cost).sum()
+        self.rounds.iter().map(BigonRow::cost).sum()
     }
 
     /// One turn, as one step.
     pub fn take_turn(
         &self,
         engine: &Engine,
-        group: &Group,
+        group: &AutomaticGroup,
         patience: Patience,
-        method: Method,
+        method: Widening,
     ) -> Result<BigonTurn> {
         // The patience and the method only choose among true endings.
         engine.step(labels::GEODESICS, &[group, self], || {
@@ -247,18 +250,23 @@ impl BigonSearch {
     }
 
     /// Takes the paper's turns until the bigons are proved thin, or the patience has ended.
-    pub fn finish(self, engine: &Engine, group: &Group, patience: Patience) -> Result<Option<Geodesics>> {
-        Ok(self.finish_by(engine, group, patience, Method::Paper)?.map(|(geodesics, _)| geodesics))
+    pub fn finish(
+        self,
+        engine: &Engine,
+        group: &AutomaticGroup,
+        patience: Patience,
+    ) -> Result<Option<Geodesics>> {
+        Ok(self.finish_by(engine, group, patience, Widening::Paper)?.map(|(geodesics, _)| geodesics))
     }
 
     /// The same by either method. It also returns the rounds.
     pub fn finish_by(
         mut self,
         engine: &Engine,
-        group: &Group,
+        group: &AutomaticGroup,
         patience: Patience,
-        method: Method,
-    ) -> Result<Option<(Geodesics, Vec<Round>)>> {
+        method: Widening,
+    ) -> Result<Option<(Geodesics, Vec<BigonRow>)>> {
         loop {
             match self.take_turn(engine, group, patience, method)? {
                 BigonTurn::SetAside(later, _) => self = later,
@@ -271,41 +279,41 @@ impl BigonSearch {
     fn go_on(
         mut self,
         engine: &Engine,
-        group: &Group,
+        group: &AutomaticGroup,
         patience: Patience,
-        method: Method,
+        method: Widening,
     ) -> Result<BigonTurn> {
         let (widest, left) = self.limits(group, patience);
         let most_sets = left / SUBSET_COST;
         match std::mem::take(&mut self.phase) {
-            Phase::GivenUp(before) if before == patience => Ok(BigonTurn::GaveUp),
+            NextTurn::GivenUp(before) if before == patience => Ok(BigonTurn::GaveUp),
             _ if self.elements.longest() > widest => Ok(self.give_up(patience)),
-            Phase::BetweenRounds | Phase::GivenUp(_) => {
+            NextTurn::BetweenRounds | NextTurn::GivenUp(_) => {
                 let letters = self.share_before_a_round(group);
-                Ok(self.set_aside(Phase::Equality, letters))
+                Ok(self.set_aside(NextTurn::Equality, letters))
             }
-            Phase::Equality => {
-                let mut round = Round {
+            NextTurn::Equality => {
+                let mut round = BigonRow {
                     differences: self.elements.count(),
                     width: self.elements.longest(),
-                    ..Round::default()
+                    ..BigonRow::default()
                 };
                 let equality = geodesics::equality(engine, group, &self.elements, &mut round)?;
-                if method == Method::FixedPoint {
-                    return self.extend(engine, group, &equality, Round { fixed_point: true, ..round });
+                if method == Widening::FixedPoint {
+                    return self.extend(engine, group, &equality, BigonRow { fixed_point: true, ..round });
                 }
-                self.phase = Phase::Acceptor { equality, round, bound: FIRST_TURN.max(2 * self.spent()) };
+                self.phase = NextTurn::Acceptor { equality, round, bound: FIRST_TURN.max(2 * self.spent()) };
                 self.go_on(engine, group, patience, method)
             }
-            Phase::Acceptor { equality, mut round, bound } => {
+            NextTurn::Acceptor { equality, mut round, bound } => {
                 match Candidate::new(engine, group, &equality, bound.min(most_sets), &mut round)? {
                     Some(candidate) => {
                         let (tested, test_states) = candidate.test(engine, group, left)?;
-                        Ok(self.end_round(engine, group, patience, tested, Round { test_states, ..round }))
+                        Ok(self.end_round(engine, group, patience, tested, BigonRow { test_states, ..round }))
                     }
                     None if bound >= most_sets => Ok(self.give_up(patience)),
                     None => Ok(self.set_aside(
-                        Phase::Acceptor { equality, round, bound: bound.saturating_mul(4) },
+                        NextTurn::Acceptor { equality, round, bound: bound.saturating_mul(4) },
                         bound.saturating_mul(SUBSET_COST * LETTERS_PER_STATE[1]),
                     )),
                 }
@@ -317,9 +325,9 @@ impl BigonSearch {
     fn extend(
         mut self,
         engine: &Engine,
-        group: &Group,
+        group: &AutomaticGroup,
         equality: &Table,
-        mut round: Round,
+        mut round: BigonRow,
     ) -> Result<BigonTurn> {
         let (evidence, states) = fixed_point::extend(engine, group, equality, &mut self.elements)?;
         round.test_states = states;
@@ -330,12 +338,12 @@ impl BigonSearch {
         self.record(engine, round);
         Ok(match proved {
             Some((candidate, evidence)) => BigonTurn::Hyperbolic(candidate.at(evidence), self.rounds),
-            None => self.set_aside(Phase::BetweenRounds, 0),
+            None => self.set_aside(NextTurn::BetweenRounds, 0),
         })
     }
 
     /// The longest difference that the patience allows, and the states that it has left for this round.
-    fn limits(&self, group: &Group, patience: Patience) -> (usize, u64) {
+    fn limits(&self, group: &AutomaticGroup, patience: Patience) -> (usize, u64) {
         match patience {
             Patience::Usual => (
                 2 * group.structure.differences.longest() + WIDTH_MARGIN,
@@ -347,9 +355,9 @@ impl BigonSearch {
     }
 
     /// Other searches start afresh, so one long turn does more than many short ones. They get one whenever the work doubles.
-    fn share_before_a_round(&self, group: &Group) -> u64 {
+    fn share_before_a_round(&self, group: &AutomaticGroup) -> u64 {
         let spent = self.spent();
-        let last = self.rounds.last().map_or(0, Round::cost);
+        let last = self.rounds.last().map_or(0, BigonRow::cost);
         let has_doubled = (spent - last).leading_zeros() > spent.leading_zeros() || spent == 0;
         let states = spent.max(group.structure.multiplier.states());
         if has_doubled {
@@ -359,22 +367,22 @@ impl BigonSearch {
         }
     }
 
-    fn set_aside(self, phase: Phase, letters: u64) -> BigonTurn {
+    fn set_aside(self, phase: NextTurn, letters: u64) -> BigonTurn {
         BigonTurn::SetAside(BigonSearch { phase, ..self }, letters)
     }
 
     fn give_up(self, patience: Patience) -> BigonTurn {
         let letters = LAST_LETTERS.max(self.spent() * LETTERS_PER_STATE[1]);
-        self.set_aside(Phase::GivenUp(patience), letters)
+        self.set_aside(NextTurn::GivenUp(patience), letters)
     }
 
     fn end_round(
         mut self,
         engine: &Engine,
-        group: &Group,
+        group: &AutomaticGroup,
         patience: Patience,
         tested: Tested,
-        round: Round,
+        round: BigonRow,
     ) -> BigonTurn {
         match tested {
             Tested::CutShort => self.give_up(patience),
@@ -389,12 +397,12 @@ impl BigonSearch {
                     let form = reduction.product(&[&word]);
                     self.elements.add_pair(group.generators, &word, &form, |word| reduction.reduce(word));
                 }
-                self.set_aside(Phase::BetweenRounds, 0)
+                self.set_aside(NextTurn::BetweenRounds, 0)
             }
         }
     }
 
-    fn record(&mut self, engine: &Engine, round: Round) {
+    fn record(&mut self, engine: &Engine, round: BigonRow) {
         let (automaton, states) = if round.fixed_point {
             ("GE", round.equality_minimal_states)
         } else {

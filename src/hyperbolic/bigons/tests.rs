@@ -1,10 +1,11 @@
 //! Bigons against brute force, and the test's power to fail.
 
 use super::geodesics::equality;
-use super::{BigonSearch, BigonTurn, Candidate, Method, Patience, Round, Tested, measure};
+use super::{BigonRow, BigonSearch, BigonTurn, Candidate, Patience, Tested, Widening, measure};
 use crate::automata::{Letter, Word, same_table};
-use crate::group::{Generators, Presentation, Random};
+use crate::engine::Random;
 use crate::hyperbolic::oracle::{geodesics, with_balls, with_group, with_presentation, words};
+use crate::words::{Generators, Presentation};
 
 #[test]
 fn differences_agree_with_balls() {
@@ -26,13 +27,14 @@ fn differences_agree_with_balls() {
 fn the_fixed_point_gives_the_automata_of_the_paper() {
     with_balls(|engine, group, _, _| {
         let papers = geodesics(engine, group);
-        let found = BigonSearch::new(group).finish_by(engine, group, Patience::Endless, Method::FixedPoint);
+        let found = BigonSearch::new(group).finish_by(engine, group, Patience::Endless, Widening::FixedPoint);
         let (own, _) = found.unwrap().unwrap();
         assert!(same_table(engine, own.equality(), papers.equality()).unwrap());
         assert!(same_table(engine, own.acceptor(), papers.acceptor()).unwrap());
     });
     with_group("<a,b | [a,b]>", |engine, group| {
-        let found = BigonSearch::new(group).finish_by(engine, group, Patience::Width(12), Method::FixedPoint);
+        let found =
+            BigonSearch::new(group).finish_by(engine, group, Patience::Width(12), Widening::FixedPoint);
         assert!(found.unwrap().is_none());
     });
 }
@@ -44,7 +46,7 @@ fn images_under_symmetries_are_mostly_needed_and_do_not_change_the_fixed_point()
     with_presentation(&presentation, |engine, group| {
         let mut search = BigonSearch::new(group);
         while search.rounds.is_empty() {
-            let turn = search.take_turn(engine, group, Patience::Endless, Method::FixedPoint).unwrap();
+            let turn = search.take_turn(engine, group, Patience::Endless, Widening::FixedPoint).unwrap();
             let BigonTurn::SetAside(later, _) = turn else { panic!("one round is not enough") };
             search = later;
         }
@@ -52,7 +54,7 @@ fn images_under_symmetries_are_mostly_needed_and_do_not_change_the_fixed_point()
         search.add_images(group, &presentation);
         let added = search.elements.words()[known..].to_vec();
         let (own, _) =
-            search.finish_by(engine, group, Patience::Endless, Method::FixedPoint).unwrap().unwrap();
+            search.finish_by(engine, group, Patience::Endless, Widening::FixedPoint).unwrap().unwrap();
         assert!(same_table(engine, own.equality(), geodesics(engine, group).equality()).unwrap());
         let bigons = measure(engine, group, &own, false).unwrap().differences;
         let is_known = |word: &&Word| bigons.find(word).is_some();
@@ -63,7 +65,7 @@ fn images_under_symmetries_are_mostly_needed_and_do_not_change_the_fixed_point()
 #[test]
 fn a_test_that_is_cut_off_proves_nothing() {
     with_group("<a,b,c | [a,b], [a,c]>", |engine, group| {
-        let round = &mut Round::default();
+        let round = &mut BigonRow::default();
         let equality = equality(engine, group, &group.structure.differences, round).unwrap();
         assert!(Candidate::new(engine, group, &equality, 0, round).unwrap().is_none());
         let candidate = Candidate::new(engine, group, &equality, u64::MAX, round).unwrap().unwrap();
@@ -149,7 +151,7 @@ fn brute_twice_papasoglu(neighbours: &[Vec<usize>], parts: usize) -> usize {
     2 * greatest / parts
 }
 
-fn measured(engine: &crate::engine::Engine, group: &crate::group::Group) -> usize {
+fn measured(engine: &crate::engine::Engine, group: &crate::automatic::AutomaticGroup) -> usize {
     let geodesics = geodesics(engine, group);
     let bigons = measure(engine, group, &geodesics, true).unwrap();
     super::twice_papasoglu(engine, group, &geodesics, &bigons).unwrap()

@@ -1,8 +1,9 @@
 //! The set D_T, in which every element has a triangle that shows it.
 
 use super::Triangle;
-use crate::group::{Elements, Generators, Group, Reduction};
+use crate::automatic::{AutomaticGroup, Elements, Reduction};
 use crate::store::persist_struct;
+use crate::words::Generators;
 
 /// Differences of real triangles.
 #[derive(Clone, Default)]
@@ -23,7 +24,7 @@ pub struct Witnessed {
 
 impl TriangleDifferences {
     /// The greatest length of a difference, with one witness.
-    pub fn witnessed_delta(&self, group: &Group) -> Witnessed {
+    pub fn witnessed_delta(&self, group: &AutomaticGroup) -> Witnessed {
         let widest = self.widest(group.generators, &mut group.reducer().start());
         Witnessed { delta: self.elements.longest() as u64, witnesses: vec![widest] }
     }

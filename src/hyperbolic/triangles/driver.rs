@@ -3,16 +3,16 @@
 use super::Triangle;
 use super::corners::{A, AcceptingTriples, Corners, Products, Sides, SmallTriangles};
 use super::differences::TriangleDifferences;
-use super::proofs::Coverage;
 use super::proofs::count::CountData;
-use super::proofs::determinise::{self, Determinised};
+use super::proofs::determinise::Determinised;
 use super::proofs::factored::Factored;
+use super::proofs::{Coverage, determinise};
 use super::search::sampling::{Effort, Sampler};
 use super::search::{exits, shortfall};
 use crate::automata::Word;
+use crate::automatic::{AutomaticGroup, Elements};
 use crate::engine::{Engine, Table};
 use crate::error::{Error, Result};
-use crate::group::{Elements, Group};
 use crate::hyperbolic::bigons::Geodesics;
 use crate::labels;
 use crate::store::{Inputs, Loader, Persist, Saver, persist_struct};
@@ -22,7 +22,7 @@ const SMALL_READER: usize = if cfg!(test) { 300 } else { 20_000 };
 
 /// A way to prove that the differences are complete.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Method {
+pub enum ProofMethod {
     /// The count, in the stand-alone checker.
     Count,
     /// The paper's determinisation.
@@ -33,7 +33,7 @@ pub enum Method {
 #[derive(Clone, Copy)]
 pub struct SearchGoal {
     /// The proof that it leads to.
-    pub method: Method,
+    pub method: ProofMethod,
     /// How hard it samples.
     pub effort: Effort,
     /// The counts that have fallen short, and the number of differences in the last of those.
@@ -44,7 +44,7 @@ pub struct SearchGoal {
 
 /// A row of the paper's Table 2. The sizes of NGP and GP are absent from a round that only counted.
 #[derive(Clone, Debug, Default)]
-pub struct Round {
+pub struct TriangleRow {
     /// The size of D_T.
     pub differences: usize,
     /// The greatest length in it.
@@ -62,7 +62,7 @@ pub struct Round {
     /// Its states once minimised.
     pub gp_minimal_states: Option<u64>,
 }
-persist_struct!(Round {
+persist_struct!(TriangleRow {
     differences,
     longest,
     frd_states,
@@ -73,10 +73,10 @@ persist_struct!(Round {
     gp_minimal_states
 });
 
-impl Round {
+impl TriangleRow {
     /// The whole row, once NGP is determinised, and what that has shown.
-    fn determinised(self, ngp_states: u64, gp: Determinised) -> (Round, Coverage) {
-        let round = Round {
+    fn determinised(self, ngp_states: u64, gp: Determinised) -> (TriangleRow, Coverage) {
+        let round = TriangleRow {
             ngp_states: Some(ngp_states),
             gp_states: Some(gp.states),
             gp_transitions: Some(gp.transitions),
@@ -93,7 +93,7 @@ pub struct Findings {
     /// The differences, with their witnesses.
     pub known: TriangleDifferences,
     /// The rounds.
-    pub rounds: Vec<Round>,
+    pub rounds: Vec<TriangleRow>,
 }
 persist_struct!(Findings { known, rounds });
 
@@ -120,10 +120,10 @@ impl Thin {
     }
 
     /// Whether `method` has proved it.
-    pub fn has(&self, method: Method) -> bool {
+    pub fn has(&self, method: ProofMethod) -> bool {
         match method {
-            Method::Count => self.counted,
-            Method::Determinise => self.determinised,
+            ProofMethod::Count => self.counted,
+            ProofMethod::Determinise => self.determinised,
         }
     }
 
@@ -139,7 +139,7 @@ impl Thin {
 
     /// What a faulty count would leave: the claim that the set is complete without its last witness.
     #[cfg(test)]
-    pub fn without_a_witness(mut self, group: &Group) -> Thin {
+    pub fn without_a_witness(mut self, group: &AutomaticGroup) -> Thin {
         let mut witnesses = std::mem::take(&mut self.findings.known).witnesses;
         witnesses.pop();
         let mut reduction = group.reducer().start();
@@ -175,7 +175,7 @@ impl Persist for SecondProof {
 /// The machinery of one group.
 pub struct Prover<'a> {
     engine: &'a Engine,
-    group: &'a Group<'a>,
+    group: &'a AutomaticGroup<'a>,
     sides: &'a Sides<'a>,
     geodesics: &'a Geodesics,
     seed: u64,
@@ -200,13 +200,13 @@ impl<'a> Prover<'a> {
     }
 
     /// The first columns of a round. They are only for show.
-    fn survey(&self, elements: &Elements, triples: &AcceptingTriples) -> Result<Round> {
-        let round = Round {
+    fn survey(&self, elements: &Elements, triples: &AcceptingTriples) -> Result<TriangleRow> {
+        let round = TriangleRow {
             differences: elements.count(),
             longest: elements.longest(),
             frd_states: triples.readers[A].all().len(),
             triples: self.engine.step(labels::TRIPLE_COUNT, &[triples], || triples.count(self.engine))?,
-            ..Round::default()
+            ..TriangleRow::default()
         };
         self.engine.monitor.note(format!(
             "{} differences of length up to {}: {} states of FRD, {} small triangles, {} triples",
@@ -220,7 +220,7 @@ impl<'a> Prover<'a> {
     }
 
     /// The NGP of some differences.
-    pub fn ngp(&self, elements: &Elements) -> Result<(Round, Table)> {
+    pub fn ngp(&self, elements: &Elements) -> Result<(TriangleRow, Table)> {
         self.engine.step(labels::SURVEYED_NGP, &[self.sides, elements], || {
             self.with_triples((elements, Products::default()), |triples| {
                 let round = self.survey(elements, triples)?;
@@ -230,7 +230,7 @@ impl<'a> Prover<'a> {
     }
 
     /// Tries the paper's proof.
-    pub(super) fn determinise(&self, elements: &Elements) -> Result<(Round, Coverage)> {
+    pub(super) fn determinise(&self, elements: &Elements) -> Result<(TriangleRow, Coverage)> {
         // A folder from before there was a factored proof goes on with the tables that it began.
         if !self.engine.is_next(labels::SURVEYED_NGP)
             && let Some(proved) = self.attempt_factored(elements)?
@@ -242,7 +242,7 @@ impl<'a> Prover<'a> {
     }
 
     /// The paper's proof with no tables, unless it fails or does not fit.
-    fn attempt_factored(&self, elements: &Elements) -> Result<Option<(Round, Coverage)>> {
+    fn attempt_factored(&self, elements: &Elements) -> Result<Option<(TriangleRow, Coverage)>> {
         let Prover { engine, group, sides, .. } = *self;
         let build = |triples: &AcceptingTriples| {
             Ok((self.survey(elements, triples)?, Factored::new(engine, triples.readers, triples.small)?))
@@ -282,7 +282,7 @@ impl<'a> Prover<'a> {
 
     /// Finds the differences, as one step. It starts from the witnesses in `findings`, and leaves those as far as the search got.
     ///
-    /// By [`Method::Determinise`] it proves them too. For a count it ends when it finds no more, and then may leave the `data`. The step
+    /// By [`ProofMethod::Determinise`] it proves them too. For a count it ends when it finds no more, and then may leave the `data`. The step
     /// may have ended under another method before a stop, so the result says which proof it has.
     pub fn find(
         &self,
@@ -312,7 +312,7 @@ impl<'a> Prover<'a> {
             let ended = self.run_rounds(goal, &mut search, saved, data);
             *findings = search.0;
             let reverse_states = self.sides.reversed().words.size();
-            let determinised = ended.map(|()| goal.method == Method::Determinise)?;
+            let determinised = ended.map(|()| goal.method == ProofMethod::Determinise)?;
             Ok(Thin { findings: findings.clone(), reverse_states, counted: false, determinised })
         })
     }
@@ -321,7 +321,7 @@ impl<'a> Prover<'a> {
     /// The sides, which are short-lex unless `all` triangles are meant, are made within that step.
     pub fn confirm(
         engine: &Engine,
-        group: &Group,
+        group: &AutomaticGroup,
         all: bool,
         geodesics: &Geodesics,
         mut thin: Thin,
@@ -350,7 +350,7 @@ impl<'a> Prover<'a> {
         goal: SearchGoal,
         (findings, products): (&Findings, Products),
         data: &mut Option<CountData>,
-    ) -> Result<(Round, Vec<(Word, Word)>)> {
+    ) -> Result<(TriangleRow, Vec<(Word, Word)>)> {
         let elements = &findings.known.elements;
         let is_refuted = goal.refuted == elements.count();
         let work = |triples: &AcceptingTriples| {
@@ -423,8 +423,8 @@ impl<'a> Prover<'a> {
                 // A proof needs all the memory that there is.
                 let products = std::mem::take(&mut earlier.products);
                 (round, missing) = match goal.method {
-                    Method::Count => self.prepare_count(goal, (findings, products), data)?,
-                    Method::Determinise => {
+                    ProofMethod::Count => self.prepare_count(goal, (findings, products), data)?,
+                    ProofMethod::Determinise => {
                         drop(products);
                         let inputs: Inputs = &[self.sides, self.geodesics, elements];
                         match engine.step(labels::DETERMINISE_ROUND, inputs, || self.determinise(elements))? {

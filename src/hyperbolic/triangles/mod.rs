@@ -15,7 +15,7 @@ mod triangle;
 
 pub use corners::Sides;
 pub use differences::{TriangleDifferences, Witnessed};
-pub use driver::{Findings, Method, Prover, Round, SearchGoal, SecondProof, Thin};
+pub use driver::{Findings, ProofMethod, Prover, SearchGoal, SecondProof, Thin, TriangleRow};
 pub use proofs::count::CountData;
 pub use search::sampling::Effort;
 pub use triangle::Triangle;

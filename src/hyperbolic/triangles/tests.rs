@@ -10,23 +10,23 @@ use super::proofs::determinise::{all_pairs, compare};
 use super::proofs::factored::Factored;
 use super::search::exits::{Earlier, one_step_out};
 use super::search::sampling::Sampler;
-use super::{Effort, Findings, Method, Prover, SearchGoal, Sides, Thin, Triangle, TriangleDifferences};
+use super::{Effort, Findings, ProofMethod, Prover, SearchGoal, Sides, Thin, Triangle, TriangleDifferences};
 use crate::automata::{State, hash_word};
+use crate::automatic::{AutomaticGroup, Elements};
 use crate::engine::testing::Plain;
-use crate::engine::{Engine, Table};
+use crate::engine::{Engine, Random, Table};
 use crate::error::unless_too_large;
-use crate::group::{Elements, Group, Random};
 use crate::hyperbolic::oracle::{geodesics, with_balls, with_group, words};
 
 /// With this, every difference must come from a failed proof.
 const NO_SAMPLING: Effort = Effort { random: 0, contexts: 0 };
 
 /// Those of short-lex triangles, and those of all geodesic ones.
-fn both_sides<'a>(engine: &Engine, group: &'a Group) -> [Sides<'a>; 2] {
+fn both_sides<'a>(engine: &Engine, group: &'a AutomaticGroup) -> [Sides<'a>; 2] {
     [None, Some(&geodesics(engine, group))].map(|geodesics| Sides::new(engine, group, geodesics).unwrap())
 }
 
-fn complete(engine: &Engine, sides: &Sides, method: Method, effort: Effort) -> Thin {
+fn complete(engine: &Engine, sides: &Sides, method: ProofMethod, effort: Effort) -> Thin {
     let geodesics = geodesics(engine, sides.group);
     // After a failed count, every round searches for missing triangles.
     let goal = SearchGoal { method, effort, failed_counts: 1, refuted: 0 };
@@ -39,9 +39,9 @@ fn differences_agree_with_balls() {
         let expected = [ball.triangle_differences(radius), ball.geodesic_differences(radius)];
         for (sides, expected) in both_sides(engine, group).iter().zip(expected) {
             for (method, effort) in [
-                (Method::Count, Effort::default()),
-                (Method::Count, NO_SAMPLING),
-                (Method::Determinise, NO_SAMPLING),
+                (ProofMethod::Count, Effort::default()),
+                (ProofMethod::Count, NO_SAMPLING),
+                (ProofMethod::Determinise, NO_SAMPLING),
             ] {
                 assert_eq!(
                     words(&complete(engine, sides, method, effort).findings().known.elements),
@@ -85,7 +85,7 @@ fn sums_agree_with_listing_the_triples() {
     for text in ["<a,b | a^3, b^7, (ab)^2>", "<a,b | a^2, b^3, (ab)^5>", "<a,b,c,d | [a,b][c,d]>"] {
         with_group(text, |engine, group| {
             for sides in &both_sides(engine, group) {
-                let thin = complete(engine, sides, Method::Count, Effort::default());
+                let thin = complete(engine, sides, ProofMethod::Count, Effort::default());
                 let compare = |triples: &AcceptingTriples| {
                     compare_with_a_list(engine, triples);
                     Ok(())
@@ -100,7 +100,7 @@ fn sums_agree_with_listing_the_triples() {
 
 fn reject_each_removal(engine: &Engine, sides: &Sides) {
     let generators = sides.group.generators;
-    let thin = complete(engine, sides, Method::Count, Effort::default());
+    let thin = complete(engine, sides, ProofMethod::Count, Effort::default());
     let full = &thin.findings().known.elements;
     let geodesics = &geodesics(engine, sides.group);
     let prover = Prover::new(engine, sides, geodesics, 0);
@@ -143,7 +143,7 @@ fn a_triangle_is_found_missing_when_one_difference_is_removed() {
 
 /// The NGP of a complete set of differences, in both forms.
 fn complete_ngp(engine: &Engine, sides: &Sides) -> (Table, Factored) {
-    let thin = complete(engine, sides, Method::Count, Effort::default());
+    let thin = complete(engine, sides, ProofMethod::Count, Effort::default());
     let elements = &thin.findings().known.elements;
     let geodesics = geodesics(engine, sides.group);
     let prover = Prover::new(engine, sides, &geodesics, 0);
@@ -219,8 +219,12 @@ fn gp_differs_from_all_pairs_with_any_change() {
 fn kept_products_agree_with_multiplying_each_pair() {
     for text in ["<a,b | a^3, b^7, (ab)^2>", "<a,b,c,d | [a,b][c,d]>"] {
         with_group(text, |engine, group| {
-            let thin =
-                complete(engine, &Sides::new(engine, group, None).unwrap(), Method::Count, Effort::default());
+            let thin = complete(
+                engine,
+                &Sides::new(engine, group, None).unwrap(),
+                ProofMethod::Count,
+                Effort::default(),
+            );
             let mut reduction = group.reducer().start();
             let crowded = &Engine::roomy();
             let _memory = crowded.reserve(crowded.available() - 2048, "a test").unwrap();

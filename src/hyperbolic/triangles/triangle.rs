@@ -1,8 +1,9 @@
 //! One geodesic triangle, and the differences between its companions.
 
 use crate::automata::{Letter, Word};
-use crate::group::{Generators, Reduction};
+use crate::automatic::Reduction;
 use crate::store::{Loader, Persist, Saver};
+use crate::words::Generators;
 
 /// Sides w: a→b, u: b→c and v: c→a, each a geodesic word, with w·u·v the identity.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

@@ -5,13 +5,13 @@ use std::sync::Arc;
 
 use super::{Ending, Run, own_presentation};
 use crate::error::{Error, Result};
-use crate::group::Presentation;
 use crate::hyperbolic::triangles::Effort;
 use crate::job::Description;
 use crate::job::folder::{Folder, describe, not_ours};
 use crate::job::settings::{GeneratorChoice, Goal, Proof, Resources, TriangleChoice, Until};
 use crate::job::watcher::Watcher;
 use crate::store::Monitor;
+use crate::words::Presentation;
 
 /// Goes on to a stage that a question about `expected` needs. The folder keeps its own flags and, if this is stopped, its result. After a run for the
 /// verdict, the rules of a finite group count as a structure unless the question `needs_a_multiplier`.

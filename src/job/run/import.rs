@@ -3,15 +3,17 @@
 use std::path::{Path, PathBuf};
 
 use super::Run;
-use crate::automata::minimal;
+use crate::automata::files::Alphabet;
+use crate::automata::{files, minimal};
+use crate::automatic;
+use crate::automatic::Structure;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::evidence::{Import, Origin, Stages};
-use crate::formats::automaton::{self, Alphabet};
-use crate::formats::presentation::exportable;
-use crate::group::{Presentation, Structure, automatic};
 use crate::job::Description;
 use crate::job::fsa::checksum;
+use crate::words::Presentation;
+use crate::words::readers::exportable;
 
 impl Run<'_> {
     /// Takes the structure that the goal names as a hint, unless the folder has had it already.
@@ -43,8 +45,8 @@ fn files(prefix: &Path) -> [PathBuf; 2] {
 /// The structure in those files, once it has passed the axiom check.
 fn structure(engine: &Engine, presentation: &Presentation, prefix: &Path) -> Result<Structure> {
     let [words, pairs] = files(prefix);
-    let acceptor = automaton::read(engine, &words)?;
-    let (multiplier, labels) = automaton::read_labelled(engine, &pairs)?;
+    let acceptor = files::read(engine, &words)?;
+    let (multiplier, labels) = files::read_labelled(engine, &pairs)?;
     let generators = &presentation.generators;
     let fail = |path: &Path, problem: String| Error::Input(format!("{}: {problem}", path.display()));
     let (Alphabet::Named(names), Alphabet::Pairs(base)) = (&acceptor.alphabet, &multiplier.alphabet) else {

@@ -1,6 +1,6 @@
 //! A run: from a presentation through a structure and the [`verdict`] to the [`thinness`] constant.
 //!
-//! A stage adds to what is [`Proved`] and says how it ended. Only a stop or a fault is an error.
+//! A stage adds to what is [`Facts`] and says how it ended. Only a stop or a fault is an error.
 
 mod further;
 mod import;
@@ -14,15 +14,14 @@ use std::sync::Arc;
 use super::description::Recorded;
 use super::folder::Folder;
 use super::settings::{Goal, Resources, Until};
-use super::upgrade::{self, Upgrade};
+use super::upgrade::Upgrade;
 use super::watcher::Watcher;
-use super::{Description, exports};
+use super::{Description, exports, upgrade};
+use crate::automatic::{AutomaticGroup, Persistence};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::evidence::proof::Checker;
-use crate::evidence::{Proved, Verdict, View};
-use crate::formats::text::to_json;
-use crate::group::{GeneratingSet, Group, Persistence, Presentation};
+use crate::evidence::{Facts, FactsView, Verdict};
 use crate::hyperbolic::triangles::Effort;
 use crate::results::sections::Section;
 use crate::results::{
@@ -30,6 +29,8 @@ use crate::results::{
     report,
 };
 use crate::store::Monitor;
+use crate::text::to_json;
+use crate::words::{GeneratingSet, Presentation};
 pub(super) use further::go_on_to;
 
 /// How the stages ended, short of a stop or a fault.
@@ -142,7 +143,7 @@ struct Run<'a> {
     goal: &'a Goal,
     effort: Effort,
     watcher: &'a Watcher<'a>,
-    proved: Proved,
+    proved: Facts,
     /// What is claimed, as of the last stage that was kept.
     proofs: Proofs,
     /// What the running stage has seen.
@@ -171,7 +172,7 @@ impl<'a> Run<'a> {
             goal,
             effort,
             watcher,
-            proved: Proved::default(),
+            proved: Facts::default(),
             proofs: Proofs::default(),
             partial: None,
             checker: Checker::for_run(&folder.engine),
@@ -206,7 +207,7 @@ impl<'a> Run<'a> {
     /// Loads what is proved, and writes it out again, so that a lost or damaged output file comes back.
     fn open(&mut self) -> Result<()> {
         let engine = self.engine;
-        let mut proved = engine.restore::<Proved>()?.unwrap_or_default();
+        let mut proved = engine.restore::<Facts>()?.unwrap_or_default();
         let upgrade = upgrade::settle(engine, self.given, &mut proved, Persistence::Endless)?;
         let pending = proved.pending.take();
         self.checker.pieces.clone_from(&proved.pieces);
@@ -245,8 +246,13 @@ impl<'a> Run<'a> {
         self.export()
     }
 
-    fn claims(&self) -> View<'_> {
-        View { engine: self.engine, given: self.given, proved: &self.proved, any: self.goal.any_generators() }
+    fn claims(&self) -> FactsView<'_> {
+        FactsView {
+            engine: self.engine,
+            given: self.given,
+            proved: &self.proved,
+            any: self.goal.any_generators(),
+        }
     }
 
     /// Whether the verdict is all that was asked for, and is known.
@@ -261,12 +267,12 @@ impl<'a> Run<'a> {
     /// Runs `work` on the group of the set in use, which must have a structure.
     fn with_group<T>(
         &mut self,
-        work: impl FnOnce(&mut Self, &GeneratingSet, &Group) -> Result<T>,
+        work: impl FnOnce(&mut Self, &GeneratingSet, &AutomaticGroup) -> Result<T>,
     ) -> Result<T> {
         let stages = self.proved.stages(self.goal.any_generators());
         let set = GeneratingSet::new(self.engine, self.given, &stages.recipe)?;
         let (structure, _) = stages.structure.clone().expect("the first stage has ended");
-        work(self, &set, &Group::new(self.engine, set.generators(), &structure)?)
+        work(self, &set, &AutomaticGroup::new(self.engine, set.generators(), &structure)?)
     }
 
     /// Keeps a stage that has just been proved, and claims it once its proof is through.

@@ -8,11 +8,11 @@ use super::Run;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::evidence::proof::{Expected, Text, Written, rejection};
-use crate::evidence::{Origin, Proved};
-use crate::group::GeneratingSet;
+use crate::evidence::{Facts, Origin};
 use crate::job::exports::{REJECTED_PROOF, remove_answers};
 use crate::results::{Partial, Unchecked};
 use crate::store::Stop;
+use crate::words::GeneratingSet;
 
 impl Run<'_> {
     /// Saves what is proved as pending, in the state that was last saved.
@@ -21,7 +21,7 @@ impl Run<'_> {
         self.save_pending_in(claimed)
     }
 
-    fn save_pending_in(&mut self, mut claimed: Proved) -> Result<()> {
+    fn save_pending_in(&mut self, mut claimed: Facts) -> Result<()> {
         claimed.pending = Some(Box::new(std::mem::take(&mut self.proved)));
         let saved = self.engine.save(&claimed);
         self.proved = *claimed.pending.expect("it has just been put there");
@@ -142,7 +142,7 @@ impl Run<'_> {
         self.write(&self.outcome(Some(reason.clone())))?;
         self.proved = work;
         engine.forget();
-        self.save_pending_in(Proved::default())?;
+        self.save_pending_in(Facts::default())?;
         engine.final_checkpoint()?;
         Ok(Error::Rejected(reason))
     }

@@ -1,19 +1,20 @@
 //! The last stage: δ, and perhaps δ_G for geodesic triangles on vertices, by each proof that is asked for and lacking.
 
 use super::Run;
+use crate::automatic::AutomaticGroup;
 use crate::error::{Error, Result};
 use crate::evidence::proof::{Text, sections};
 use crate::evidence::{Stages, on_set};
-use crate::group::{GeneratingSet, Group};
 use crate::hyperbolic::bigons::Geodesics;
 use crate::hyperbolic::triangles::{
-    CountData, Findings, Method, Prover, SearchGoal, SecondProof, Sides, Thin,
+    CountData, Findings, ProofMethod, Prover, SearchGoal, SecondProof, Sides, Thin,
 };
 use crate::job::settings::{Proof, TriangleChoice};
 use crate::job::{claims, exports};
 use crate::labels;
 use crate::results::{Partial, TriangleRound};
 use crate::store::Persist;
+use crate::words::GeneratingSet;
 
 /// [`Proof::Auto`] determinises up to this many triples. Just below it that takes over ten times as long as the
 /// count, and may spill.
@@ -26,17 +27,17 @@ const GEODESIC_COST: u64 = 10;
 #[derive(Clone, Copy)]
 struct Subject<'a> {
     set: &'a GeneratingSet,
-    group: &'a Group<'a>,
+    group: &'a AutomaticGroup<'a>,
     triangles: TriangleChoice,
 }
 
 impl Run<'_> {
     pub(super) fn thinness(&mut self) -> Result<()> {
         let proof = self.goal.proof.unwrap_or_default();
-        let methods: &[Method] = match proof {
-            Proof::Count => &[Method::Count],
-            Proof::Determinise => &[Method::Determinise],
-            Proof::Both | Proof::Auto => &[Method::Count, Method::Determinise],
+        let methods: &[ProofMethod] = match proof {
+            Proof::Count => &[ProofMethod::Count],
+            Proof::Determinise => &[ProofMethod::Determinise],
+            Proof::Both | Proof::Auto => &[ProofMethod::Count, ProofMethod::Determinise],
         };
         let choices: &[TriangleChoice] = match self.goal.triangles.unwrap_or_default() {
             TriangleChoice::Shortlex => &[TriangleChoice::Shortlex],
@@ -50,7 +51,7 @@ impl Run<'_> {
                 let triples = thin.filter(|thin| !thin.has(method)).map_or(0, Thin::triples);
                 let cost = if triangles == TriangleChoice::All { GEODESIC_COST } else { 1 };
                 if proof == Proof::Auto
-                    && method == Method::Determinise
+                    && method == ProofMethod::Determinise
                     && triples > MOST_TRIPLES_TO_DETERMINISE / cost
                 {
                     let note = format!(
@@ -80,15 +81,17 @@ impl Run<'_> {
     }
 
     /// Ends when the differences have a proof by `method`.
-    fn prove(&mut self, subject: Subject, method: Method) -> Result<()> {
+    fn prove(&mut self, subject: Subject, method: ProofMethod) -> Result<()> {
         let engine = self.engine;
         let any = self.goal.any_generators();
         let Subject { group, triangles, .. } = subject;
         let stage = match (triangles, method) {
-            (TriangleChoice::Shortlex, Method::Count) => "thinness, by counting",
-            (TriangleChoice::Shortlex, Method::Determinise) => "thinness, by determinising",
-            (TriangleChoice::All, Method::Count) => "geodesic triangles on vertices, by counting",
-            (TriangleChoice::All, Method::Determinise) => "geodesic triangles on vertices, by determinising",
+            (TriangleChoice::Shortlex, ProofMethod::Count) => "thinness, by counting",
+            (TriangleChoice::Shortlex, ProofMethod::Determinise) => "thinness, by determinising",
+            (TriangleChoice::All, ProofMethod::Count) => "geodesic triangles on vertices, by counting",
+            (TriangleChoice::All, ProofMethod::Determinise) => {
+                "geodesic triangles on vertices, by determinising"
+            }
         };
         loop {
             let stages = self.proved.stages(any);
@@ -106,11 +109,11 @@ impl Run<'_> {
             }
             let found = match (known, method) {
                 (None, _) => SecondProof::Agrees(self.search(subject, method)?),
-                (Some(thin), Method::Count) => {
+                (Some(thin), ProofMethod::Count) => {
                     self.insist_on_the_check()?;
                     SecondProof::Agrees(thin.counted())
                 }
-                (Some(thin), Method::Determinise) => {
+                (Some(thin), ProofMethod::Determinise) => {
                     let all = triangles == TriangleChoice::All;
                     self.on_subject(subject, || Prover::confirm(engine, group, all, self.geodesics(), thin))?
                 }
@@ -132,7 +135,7 @@ impl Run<'_> {
             };
             if stages.dispute.is_some() { self.claim() } else { self.keep() }?;
             if let Some(delta) = delta {
-                let how = if method == Method::Count { "counting" } else { "determinising" };
+                let how = if method == ProofMethod::Count { "counting" } else { "determinising" };
                 let name = if triangles == TriangleChoice::All { "δ_G" } else { "δ" };
                 let folder = self.folder.path.display();
                 engine
@@ -142,7 +145,7 @@ impl Run<'_> {
         }
     }
 
-    fn search(&mut self, subject: Subject, method: Method) -> Result<Thin> {
+    fn search(&mut self, subject: Subject, method: ProofMethod) -> Result<Thin> {
         let engine = self.engine;
         let group = subject.group;
         let mut findings = Findings::default();
@@ -166,7 +169,12 @@ impl Run<'_> {
     }
 
     /// The differences, with a proof. What the search gives for a count is only a candidate, until the checker has accepted it.
-    fn search_from(&mut self, subject: Subject, method: Method, findings: &mut Findings) -> Result<Thin> {
+    fn search_from(
+        &mut self,
+        subject: Subject,
+        method: ProofMethod,
+        findings: &mut Findings,
+    ) -> Result<Thin> {
         let engine = self.engine;
         let group = subject.group;
         let geodesics = &self.geodesics().clone();
@@ -183,7 +191,7 @@ impl Run<'_> {
             if thin.is_proved() {
                 return Ok(thin);
             }
-            if method == Method::Count && !engine.is_next(labels::FAILED_COUNT) {
+            if method == ProofMethod::Count && !engine.is_next(labels::FAILED_COUNT) {
                 let known = &findings.known;
                 let section = |out: &mut Text| {
                     let unsaved = &engine.branch(Default::default());
@@ -197,14 +205,14 @@ impl Run<'_> {
                 engine.monitor.note("the count falls short, so some triangle is still missing".into());
             }
             goal.failed_counts += 1;
-            goal.refuted = if method == Method::Count { findings.known.elements.count() } else { 0 };
-            if method == Method::Count || engine.is_next(labels::FAILED_COUNT) {
+            goal.refuted = if method == ProofMethod::Count { findings.known.elements.count() } else { 0 };
+            if method == ProofMethod::Count || engine.is_next(labels::FAILED_COUNT) {
                 engine.step(labels::FAILED_COUNT, &[], || Ok(()))?;
             }
         }
     }
 
-    fn save_ngp(&self, set: &GeneratingSet, group: &Group) -> Result<()> {
+    fn save_ngp(&self, set: &GeneratingSet, group: &AutomaticGroup) -> Result<()> {
         let engine = self.engine;
         let (Some(file), Some(thin)) =
             (&self.goal.save_ngp, &self.proved.stages(self.goal.any_generators()).thin)

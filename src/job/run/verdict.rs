@@ -1,12 +1,13 @@
 //! The first two stages, in which the searches take turns: a structure, and then thin bigons or other evidence.
 
 use super::{Ending, Run};
+use crate::automatic::AutomaticGroup;
 use crate::error::Result;
-use crate::evidence::{Aim, Event, Histories, Hyperbolic, Scene, Verdict, measure_fully, on_set};
-use crate::group::{GeneratingSet, Group};
+use crate::evidence::{Event, Histories, Hyperbolic, Objective, Problem, Verdict, measure_fully, on_set};
 use crate::hyperbolic::bigons::Patience;
 use crate::job::settings::Until;
-use crate::results::{GeodesicRound, Look, Partial};
+use crate::results::{GeodesicRound, Partial, Snapshot};
+use crate::words::GeneratingSet;
 
 impl Run<'_> {
     /// Ends when the set in use has a structure, or the goal no longer needs one.
@@ -57,7 +58,7 @@ impl Run<'_> {
     }
 
     /// Adds the measurements that a run for the verdict alone has left out.
-    fn papasoglu(&mut self, set: &GeneratingSet, group: &Group) -> Result<()> {
+    fn papasoglu(&mut self, set: &GeneratingSet, group: &AutomaticGroup) -> Result<()> {
         let engine = self.engine;
         engine.monitor.begin_stage("hyperbolicity");
         if let Some(proof) = &mut self.proved.stages_mut(self.goal.any_generators()).hyperbolic {
@@ -68,7 +69,7 @@ impl Run<'_> {
         self.keep()
     }
 
-    fn bigons(&mut self, set: &GeneratingSet, group: &Group) -> Result<Event> {
+    fn bigons(&mut self, set: &GeneratingSet, group: &AutomaticGroup) -> Result<Event> {
         let monitor = &self.engine.monitor;
         monitor.note(format!("proved automatic: the word acceptor has {} states", group.words.size()));
         monitor.begin_stage("hyperbolicity");
@@ -76,15 +77,16 @@ impl Run<'_> {
     }
 
     /// Lets the searches take turns until one proves something, the leader gives up or an import is due, and keeps what they have.
-    fn take_turns(&mut self, solved: Option<(&GeneratingSet, &Group)>) -> Result<Event> {
-        let scene = Scene { engine: self.engine, given: self.given, aim: self.aim(), solved };
+    fn take_turns(&mut self, solved: Option<(&GeneratingSet, &AutomaticGroup)>) -> Result<Event> {
+        let scene = Problem { engine: self.engine, given: self.given, aim: self.aim(), solved };
         loop {
             let mut seen = Histories::default();
             let event = self.proved.advance(&scene, &mut seen);
             self.partial = Some(match solved {
-                None => {
-                    Partial::Automatic { history: Look::list(&seen.own), leading: Look::list(&seen.leading) }
-                }
+                None => Partial::Automatic {
+                    history: Snapshot::list(&seen.own),
+                    leading: Snapshot::list(&seen.leading),
+                },
                 Some(_) => Partial::Geodesic { rounds: self.rounds() },
             });
             match event? {
@@ -99,10 +101,10 @@ impl Run<'_> {
         }
     }
 
-    fn aim(&self) -> Aim {
+    fn aim(&self) -> Objective {
         let until = self.goal.until.unwrap_or_default();
         let verdict = self.proofs.verdict;
-        Aim {
+        Objective {
             any_generators: self.goal.any_generators(),
             only_verdict: until == Until::Verdict,
             small: until == Until::Delta,

@@ -15,16 +15,16 @@ use super::files::{BOUNDARY, heading, replace};
 use super::levels::{Level, Surroundings};
 use super::word_set::WordSet;
 use super::{Geometry, Group};
+use crate::automata::files::{Alphabet, FileAutomaton, StateNames, write_record};
 use crate::automata::{
     Acceptor, Directions, Endless, Nfa, PairGraph, State, Word, endless_part, minimal, relabel,
 };
+use crate::automatic::Element;
 use crate::engine::{Afterwards, Bounds, Engine, Table};
 use crate::error::{Error, Result};
-use crate::formats::automaton::{Alphabet, Automaton, StateNames, write_record};
-use crate::formats::presentation::exportable;
-use crate::formats::text::to_json;
-use crate::group::Element;
 use crate::results::sections::{Cylinders, Section};
+use crate::text::to_json;
+use crate::words::readers::exportable;
 use side_by_side::SideBySide;
 
 const WHAT: &str = "the differences between geodesics";
@@ -100,7 +100,7 @@ impl Group {
         let files = self.archive.begin_files(engine, folder)?;
         let write = |name: &str, nfa: Nfa, alphabet: fn(Vec<String>) -> Alphabet, names: StateNames| {
             let states = nfa.table.states();
-            let automaton = Automaton::new(nfa.table.clone(), alphabet(generators.names.clone()));
+            let automaton = FileAutomaton::new(nfa.table.clone(), alphabet(generators.names.clone()));
             let head = heading("an automaton for the boundary", &group.given, Some(&group.set))
                 + &name.replace("group", "_RWS");
             let is_minimal = matches!(names, StateNames::None);
@@ -108,7 +108,7 @@ impl Group {
                 engine,
                 &files.path(name),
                 &head,
-                &Automaton { nfa, ..automaton },
+                &FileAutomaton { nfa, ..automaton },
                 &names,
                 is_minimal,
             )?;

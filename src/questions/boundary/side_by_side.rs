@@ -1,9 +1,9 @@
 //! Pairs of infinite words that stay within some word differences of each other.
 
 use crate::automata::{Acceptor, Directions, Endless, State, pack, unpack};
+use crate::automatic::{DifferenceMachine, Element};
 use crate::engine::{Bounds, Construction, Engine, Explored, Successors};
 use crate::error::Result;
-use crate::group::{DifferenceMachine, Element};
 use crate::labels;
 use crate::store::Inputs;
 use crate::store::bytes::take_slice;

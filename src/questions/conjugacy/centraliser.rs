@@ -29,7 +29,7 @@ pub struct Centraliser {
 }
 
 /// The same as words, with the element conjugated by `base`.
-struct Found {
+struct CentraliserWords {
     base: Word,
     generators: Vec<Word>,
     root: Option<(Word, u64)>,
@@ -42,12 +42,12 @@ impl Group {
         let asked = self.ask()?;
         let word = asked.word(word)?;
         let (group, geometry) = self.hyperbolic()?;
-        let Found { base, generators, root } = group.calculate(|calculator| {
+        let CentraliserWords { base, generators, root } = group.calculate(|calculator| {
             let word = calculator.product(&[&group.word_of(asked, &word)])?;
             if word.is_empty() {
                 let own = group.set.rename_given(&Word::from_iter(group.set.given.listed()));
                 let generators = own.into_iter().map(|letter| vec![letter]).collect();
-                return Ok(Found { base: word, generators, root: None });
+                return Ok(CentraliserWords { base: word, generators, root: None });
             }
             centraliser(calculator, geometry, &word)
         })?;
@@ -69,7 +69,11 @@ impl Group {
     }
 }
 
-fn centraliser(calculator: &mut Calculator, geometry: Option<&Geometry>, word: &[Letter]) -> Result<Found> {
+fn centraliser(
+    calculator: &mut Calculator,
+    geometry: Option<&Geometry>,
+    word: &[Letter],
+) -> Result<CentraliserWords> {
     let (orbit, element, base) = match geometry {
         None => (Orbit::new(calculator, word, |_| true)?, word.to_vec(), Word::new()),
         Some(geometry) => match calculator.motion(word)? {
@@ -82,12 +86,16 @@ fn centraliser(calculator: &mut Calculator, geometry: Option<&Geometry>, word: &
     };
     let mut loops = orbit.loops(calculator)?;
     loops.add(&element)?;
-    Ok(Found { base, generators: fewer_generators(calculator, loops.words())?, root: None })
+    Ok(CentraliserWords { base, generators: fewer_generators(calculator, loops.words())?, root: None })
 }
 
 /// The centraliser permutes the lines beside the axis, so the moves between landmarks with the same view generate it. It maps
 /// onto Z by how far each element translates, with a finite kernel.
-fn of_a_translation(calculator: &mut Calculator, geometry: &Geometry, axis: Axis) -> Result<Found> {
+fn of_a_translation(
+    calculator: &mut Calculator,
+    geometry: &Geometry,
+    axis: Axis,
+) -> Result<CentraliserWords> {
     let landmarks = geometry.landmarks(calculator, &axis)?;
     let mut moves = WordSet::new(calculator.engine, "the generators of a centraliser")?;
     for landmark in &landmarks {
@@ -132,7 +140,7 @@ fn of_a_translation(calculator: &mut Calculator, geometry: &Geometry, axis: Axis
     }
     let mut generators = vec![coset(calculator, &step, &kernel)?.swap_remove(0)];
     generators.extend(fewer_generators(calculator, kernel.words())?);
-    Ok(Found { base: axis.base, generators, root })
+    Ok(CentraliserWords { base: axis.base, generators, root })
 }
 
 /// The products of a word and the members of a subgroup, in short-lex order.

@@ -5,12 +5,13 @@ use std::ops::ControlFlow;
 
 use super::orbit::{Neighbourhood, Orbit};
 use crate::automata::{Letter, Word};
+use crate::automatic::Element;
 use crate::error::Result;
-use crate::group::{Element, GeneratingSet, Order};
 use crate::questions::axis::Motion;
 use crate::questions::calculator::Calculator;
-use crate::questions::word_set::{Tree, WordSet};
+use crate::questions::word_set::{SchreierTree, WordSet};
 use crate::questions::{Geometry, Group, check_length};
+use crate::words::{GeneratingSet, Order};
 
 /// The classes that have been met. That of the identity counts as met from the start.
 pub(in crate::questions) struct Classes<'a> {
@@ -92,7 +93,7 @@ pub(in crate::questions) fn each_element(
 ) -> Result<()> {
     let given = Word::from_iter(set.given.pairs().singles());
     let letters = set.rename_given(&given);
-    let mut ball = Tree::new(calculator.engine, &[], "the elements of a ball")?;
+    let mut ball = SchreierTree::new(calculator.engine, &[], "the elements of a ball")?;
     let mut sphere = 0..1;
     for _ in 0..radius {
         for place in sphere.clone() {

@@ -10,9 +10,9 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 
 use crate::automata::{Acceptor, Letter, State, Word, pack, unpack};
+use crate::automatic::{DifferenceMachine, Element};
 use crate::engine::{Bounds, Construction, Successors, Table};
 use crate::error::Result;
-use crate::group::{DifferenceMachine, Element};
 use crate::labels;
 use crate::questions::Geometry;
 use crate::questions::calculator::Calculator;

@@ -5,11 +5,12 @@
 //! they look the same from such lines.
 
 use crate::automata::{Letter, State, Word, shortlex};
+use crate::automatic::Element;
 use crate::error::{Error, Result};
-use crate::group::{Element, least_shift, root};
 use crate::questions::Geometry;
 use crate::questions::axis::{Axis, is_straight};
 use crate::questions::calculator::Calculator;
+use crate::words::{least_shift, root};
 
 /// The letters that are first read on each side of the base. It doubles until what survives is proved to be lines.
 const FIRST_REACH: usize = 12;
@@ -26,7 +27,7 @@ pub(super) struct Landmark {
 
 /// A short-lex word that runs beside the axis: its difference at the base once it has passed that, its difference now, and
 /// the acceptor's state.
-type Track = (Element, Element, State);
+type Companion = (Element, Element, State);
 
 impl Geometry {
     /// The differences d such that some short-lex word goes backwards through the vertex at d from the base, and stays in E
@@ -36,7 +37,7 @@ impl Geometry {
         let words = &self.solved.words;
         let pad = self.machine.pairs.pad();
         let mut memory = engine.reserve(0, "the words beside an axis")?;
-        let mut tracks: Vec<Track> =
+        let mut tracks: Vec<Companion> =
             self.differences.all().map(|difference| (Element::IDENTITY, difference, State::START)).collect();
         let mut next = Vec::new();
         let first = backwards.len() - reach % backwards.len();
@@ -47,7 +48,7 @@ impl Geometry {
                 let moves = self.machine.on(difference, x).iter().filter(|&&(y, _)| y != pad);
                 next.extend(moves.filter_map(|&(y, to)| Some((crossing, to, words.step(state, y)?))));
             }
-            engine.resize(&mut memory, 2 * next.capacity() * size_of::<Track>())?;
+            engine.resize(&mut memory, 2 * next.capacity() * size_of::<Companion>())?;
             next.sort_unstable();
             next.dedup();
             std::mem::swap(&mut tracks, &mut next);

@@ -14,7 +14,7 @@ use super::calculator::Calculator;
 use super::{Geometry, Group};
 use crate::automata::{Letter, Word};
 use crate::error::{Error, Result};
-use crate::formats::presentation::parse_word;
+use crate::words::readers::parse_word;
 pub use centraliser::Centraliser;
 pub(super) use classes::{Classes, each_element};
 use orbit::{Neighbourhood, Orbit};

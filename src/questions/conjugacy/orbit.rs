@@ -10,7 +10,7 @@ use crate::automata::{Letter, Word, shortlex};
 use crate::error::Result;
 use crate::questions::Geometry;
 use crate::questions::calculator::Calculator;
-use crate::questions::word_set::{Tree, WordSet};
+use crate::questions::word_set::{SchreierTree, WordSet};
 
 const WHAT: &str = "the conjugates of an element";
 
@@ -19,7 +19,7 @@ const LOOKS_PER_LETTER: usize = 4;
 const LEAST_LOOKS: usize = 16;
 
 /// Conjugates of an element g. The path z to a member has z⁻¹·g·z equal to it.
-pub(super) struct Orbit(pub(super) Tree);
+pub(super) struct Orbit(pub(super) SchreierTree);
 
 impl Orbit {
     /// Those that can be reached while keeping to the words that are `allowed`.
@@ -28,7 +28,7 @@ impl Orbit {
         element: &[Letter],
         mut allowed: impl FnMut(&[Letter]) -> bool,
     ) -> Result<Orbit> {
-        let mut tree = Tree::new(calculator.engine, element, WHAT)?;
+        let mut tree = SchreierTree::new(calculator.engine, element, WHAT)?;
         let mut place = 0;
         while let Some((member, word)) = tree.get(place) {
             for x in calculator.generators.pairs().singles() {
@@ -82,7 +82,7 @@ impl Neighbourhood {
             approach.extend(head);
             word = shifted;
         }
-        let mut tree = Tree::new(calculator.engine, &word, WHAT)?;
+        let mut tree = SchreierTree::new(calculator.engine, &word, WHAT)?;
         let mut open = BinaryHeap::from([Reverse((word.len(), 0))]);
         for _ in 0..LEAST_LOOKS + LOOKS_PER_LETTER * word.len() {
             let Some((member, word)) = open.pop().and_then(|Reverse((_, place))| tree.get(place)) else {

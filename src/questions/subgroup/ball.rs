@@ -6,8 +6,8 @@ use super::symbols::append;
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::Generators;
-use crate::questions::word_set::Tree;
+use crate::questions::word_set::SchreierTree;
+use crate::words::Generators;
 
 /// The most letters in the rewritten words of its elements, for each element that is wanted.
 const LETTERS_PER_ELEMENT: usize = 64;
@@ -21,11 +21,11 @@ const MOST_LOOKED_UP: usize = if cfg!(test) { 1 << 8 } else { 1 << 23 };
 /// Rewrites a word in the letters of the subgroup's graph.
 pub(super) type Rewrite<'a> = &'a mut dyn FnMut(&mut Word) -> Result<()>;
 
-pub(super) struct Ball<'a> {
+pub(super) struct SubgroupBall<'a> {
     letters: &'a Generators,
     rewrite: Rewrite<'a>,
     /// Each element by its rewritten word, with a shortest word in the generators as its path.
-    tree: Tree,
+    tree: SchreierTree,
     /// The first products that were found to be trivial.
     pub(super) relators: Vec<Word>,
     /// The length of the longest path.
@@ -33,7 +33,7 @@ pub(super) struct Ball<'a> {
     looked_up: usize,
 }
 
-impl<'a> Ball<'a> {
+impl<'a> SubgroupBall<'a> {
     /// About so many elements.
     pub(super) fn new(
         engine: &Engine,
@@ -41,9 +41,9 @@ impl<'a> Ball<'a> {
         rewrite: Rewrite<'a>,
         generators: &[Word],
         size: usize,
-    ) -> Result<Ball<'a>> {
+    ) -> Result<SubgroupBall<'a>> {
         let factors = Vec::from_iter(generators.iter().flat_map(|word| [word.clone(), letters.invert(word)]));
-        let mut tree = Tree::new(engine, &[], "the short products of a subgroup's generators")?;
+        let mut tree = SchreierTree::new(engine, &[], "the short products of a subgroup's generators")?;
         let mut relators = Vec::new();
         let mut length = 0;
         let mut place = 0;
@@ -70,7 +70,7 @@ impl<'a> Ball<'a> {
             }
             place += 1;
         }
-        Ok(Ball { letters, rewrite, looked_up: 0, tree, relators, radius })
+        Ok(SubgroupBall { letters, rewrite, looked_up: 0, tree, relators, radius })
     }
 
     /// Whether it is worth looking up more words.

@@ -1,20 +1,22 @@
 //! The subgroup in its own generators: a presentation on them, and a word in them for each of its elements.
 
-use super::ball::{Ball, Rewrite};
+use super::ball::{Rewrite, SubgroupBall};
 use super::folding::{Folding, rose};
 use super::graph::{Graph, Vertex};
 use super::program::{Program, Term};
 use super::schreier::{Chords, Relators};
 use super::symbols::{LONGEST, Speller, Symbols, refusal, too_long};
 use super::triples::Triples;
-use super::values::{self, Equation};
+use super::values;
+use super::values::ChainValue;
+use crate::actions::cosets::Enumeration;
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::cosets::Enumeration;
-use crate::group::{Presentation, Rewriter, cyclic_form, tidy};
 use crate::questions::Solved;
+use crate::rewriting::{Rewriter, tidy};
 use crate::store::Reservation;
+use crate::words::{Presentation, cyclic_form};
 
 const WHAT: &str = "the subgroup's relators";
 
@@ -35,7 +37,7 @@ const COMPLETION: u64 = 2_000_000;
 /// How often the words of the chords are rewritten by the subgroup's own relators, and those found again.
 const ROUNDS: usize = 4;
 
-/// The fewest and the most elements of the [`Ball`].
+/// The fewest and the most elements of the [`SubgroupBall`].
 const BALL_SIZES: (usize, usize) = (1 << 8, if cfg!(test) { 1 << 8 } else { 1 << 16 });
 
 pub(super) struct Dictionary {
@@ -51,7 +53,7 @@ pub(super) struct Dictionary {
 }
 
 /// The subgroup on its chords.
-struct Source<'a> {
+struct OnChords<'a> {
     chords: Chords,
     relators: Relators,
     /// The generators, on the graph's letters.
@@ -73,7 +75,7 @@ impl Dictionary {
         drop(triples);
         let _memory = engine.reserve(folding.footprint(), WHAT)?;
         let (program, terms) = chords.terms(&folding.table, &rows);
-        let source = Source { chords, relators, generators: &folding.generators, program, terms };
+        let source = OnChords { chords, relators, generators: &folding.generators, program, terms };
         solved.with_reduction(|reduce| source.finish(engine, reduce))
     }
 
@@ -109,7 +111,7 @@ impl Dictionary {
         let (program, terms) = chords.terms(table, &rows);
         drop(enumeration);
         let relators = chords.relators_of_cosets(engine, given)?;
-        let source = Source { chords, relators, generators, program, terms };
+        let source = OnChords { chords, relators, generators, program, terms };
         match solved {
             Some(solved) => source.finish(engine, &mut |word| {
                 *word = solved.set.to_given(&solved.form_of_given(word)?);
@@ -133,7 +135,7 @@ impl Dictionary {
     }
 }
 
-fn can_multiply(equations: &[Equation], values: &[Word]) -> bool {
+fn can_multiply(equations: &[ChainValue], values: &[Word]) -> bool {
     equations.iter().map(|equation| values::length(values, equation.chain)).sum::<usize>() <= MOST_MULTIPLIED
 }
 
@@ -141,7 +143,7 @@ fn can_multiply(equations: &[Equation], values: &[Word]) -> bool {
 fn relators(
     engine: &Engine,
     symbols: &Symbols,
-    equations: &[Equation],
+    equations: &[ChainValue],
     values: &[Word],
 ) -> Result<Option<Vec<Word>>> {
     if !can_multiply(equations, values) {
@@ -166,13 +168,14 @@ fn relators(
     Ok(Some(distinct.into_iter().collect()))
 }
 
-impl Source<'_> {
+impl OnChords<'_> {
     /// Puts words for the chords into the relators, and into the equations that give the generators. That presents the subgroup,
     /// whichever true words they are.
     fn finish(self, engine: &Engine, rewrite: Rewrite) -> Result<Dictionary> {
         let loops = self.chords.of_generators(self.generators);
-        let loops = loops.iter().enumerate().map(|(place, chain)| Equation { chain, generator: Some(place) });
-        let trivial = self.relators.chains.iter().map(|chain| Equation { chain, generator: None });
+        let loops =
+            loops.iter().enumerate().map(|(place, chain)| ChainValue { chain, generator: Some(place) });
+        let trivial = self.relators.chains.iter().map(|chain| ChainValue { chain, generator: None });
         let equations = &Vec::from_iter(loops.chain(trivial));
         let mut symbols = Symbols { generators: self.generators.len(), definitions: Vec::new() };
 
@@ -208,14 +211,14 @@ impl Source<'_> {
         &self,
         engine: &Engine,
         rewrite: Rewrite,
-        equations: &[Equation],
+        equations: &[ChainValue],
         mut folded: Vec<Option<Word>>,
         symbols: &mut Symbols,
     ) -> Result<(Vec<Word>, Vec<Word>)> {
         let Chords { graph, edges, .. } = &self.chords;
         let excess: usize = folded.iter().map(|word| word.as_ref().map_or(LONGEST, Vec::len).pow(2)).sum();
         let size = excess.clamp(BALL_SIZES.0, BALL_SIZES.1);
-        let mut ball = Ball::new(engine, &graph.generators, rewrite, self.generators, size)?;
+        let mut ball = SubgroupBall::new(engine, &graph.generators, rewrite, self.generators, size)?;
         for (word, &edge) in folded.iter_mut().zip(edges) {
             if ball.has_work_left() && word.as_ref().is_none_or(|word| !word.is_empty()) {
                 *word = ball.word_of(graph.loop_through(edge))?.or(word.take());
@@ -241,7 +244,7 @@ fn length(words: &[Word]) -> usize {
 fn presented(
     engine: &Engine,
     symbols: &Symbols,
-    equations: &[Equation],
+    equations: &[ChainValue],
     values: &mut [Word],
     mut known: Vec<Word>,
 ) -> Result<Option<(Vec<Word>, Option<Rewriter>)>> {

@@ -7,12 +7,12 @@ use super::dictionary::Dictionary;
 use super::symbols::spell;
 use super::{Listed, Subgroup};
 use crate::automata::Word;
+use crate::automata::files::{Alphabet, FileAutomaton, StateNames, write_record};
 use crate::error::{Error, Result};
-use crate::formats::automaton::{Alphabet, Automaton, StateNames, write_record};
-use crate::formats::presentation::{exportable, parse_subgroup, read_file};
-use crate::formats::text::is_gap_name;
-use crate::group::GeneratingSet;
 use crate::questions::files::{heading, is_theirs, list, replace};
+use crate::text::is_gap_name;
+use crate::words::GeneratingSet;
+use crate::words::readers::{exportable, parse_subgroup, read_file};
 
 impl Subgroup {
     fn heading(&self, set: Option<&GeneratingSet>) -> String {
@@ -27,7 +27,7 @@ impl Subgroup {
             return Err(Error::Stopped("the subgroup has no acceptor yet".into()));
         };
         let letters = Alphabet::Named(exportable(solved.set.generators()).names);
-        let automaton = &Automaton::new(language.table.clone(), letters);
+        let automaton = &FileAutomaton::new(language.table.clone(), letters);
         let head = self.heading(Some(&solved.set)) + "_RWS.wa";
         // KBMAG names states by their cosets, and `gpchecksubwa` crashes if none has a name. Those that accept stand for H.
         let cosets = StateNames::Labels(vec![vec![solved.set.generators().spell(&[])]]);

@@ -2,14 +2,14 @@
 
 use super::graph::Graph;
 use super::program::{Program, Term};
-use super::triples::{Multiplier, Triples};
+use super::triples::{MultiplierGraph, Triples};
+use crate::actions::cosets::CosetTable;
 use crate::automata::Word;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::group::Generators;
-use crate::group::cosets::Table;
 use crate::questions::Solved;
 use crate::store::{Parked, Reservation};
+use crate::words::Generators;
 
 const WHAT: &str = "the graph of a subgroup";
 
@@ -17,7 +17,7 @@ const WHAT: &str = "the graph of a subgroup";
 pub(super) struct Folding {
     /// The short-lex words of those generators.
     pub(super) generators: Vec<Word>,
-    pub(super) table: Table<Program>,
+    pub(super) table: CosetTable<Program>,
     /// The work so far, in letters rewritten.
     pub(super) work: u64,
     /// The length of the longest word that was added.
@@ -37,8 +37,8 @@ impl Folding {
             generators.iter().map(|word| solved.form_of_given(word)).collect::<Result<Vec<_>>>()?;
         let letters = &solved.set.generators().inverses;
         let length = generators.iter().map(Vec::len).sum::<usize>();
-        let memory = engine.reserve(3 * Table::<Program>::bytes(letters.len(), length), WHAT)?;
-        let table = Table::new(letters, Program::new(generators.len()), &rose(&generators));
+        let memory = engine.reserve(3 * CosetTable::<Program>::bytes(letters.len(), length), WHAT)?;
+        let table = CosetTable::new(letters, Program::new(generators.len()), &rose(&generators));
         Ok(Folding { generators, table, work: 0, longest: 0, memory })
     }
 
@@ -52,7 +52,7 @@ impl Folding {
         &mut self,
         engine: &Engine,
         bytes: usize,
-        table: &Parked<Table<Program>>,
+        table: &Parked<CosetTable<Program>>,
     ) -> Result<()> {
         engine.resize(&mut self.memory, bytes)?;
         self.table = table.open()?;
@@ -64,7 +64,7 @@ impl Folding {
         if self.table.labels.size() > Program::MOST_LINES {
             return Err(Error::Stopped("the subgroup's graph has reached its limit of 2^29 products".into()));
         }
-        let bytes = self.footprint() + 3 * Table::<Program>::bytes(letters, more);
+        let bytes = self.footprint() + 3 * CosetTable::<Program>::bytes(letters, more);
         match bytes > self.memory.bytes() {
             true => engine.resize(&mut self.memory, bytes + bytes / 8),
             false => Ok(()),
@@ -76,7 +76,7 @@ impl Folding {
         &mut self,
         engine: &Engine,
         letters: &Generators,
-        multiplier: &Multiplier,
+        multiplier: &MultiplierGraph,
     ) -> Result<Option<Graph>> {
         let (graph, _) = Graph::of(engine, letters, &self.table)?;
         let triples = Triples::explore(engine, multiplier, &graph, &self.generators)?;

@@ -4,12 +4,12 @@ use std::hash::Hash;
 
 use hashbrown::HashMap;
 
+use crate::actions::cosets::{CosetTable, Labels};
 use crate::automata::{Letter, Word, index_type};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::Generators;
-use crate::group::cosets::{Labels, Table};
 use crate::store::Reservation;
+use crate::words::Generators;
 
 const WHAT: &str = "the graph of a subgroup";
 
@@ -53,7 +53,7 @@ impl Graph {
     pub fn of<L: Labels>(
         engine: &Engine,
         generators: &Generators,
-        table: &Table<L>,
+        table: &CosetTable<L>,
     ) -> Result<(Graph, Vec<u32>)> {
         let _memory = engine.reserve(table.rows() * size_of::<Option<Vertex>>(), WHAT)?;
         let mut numbers = vec![None; table.rows()];

@@ -4,17 +4,17 @@ use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
 use super::graph::{Graph, Vertex};
-use super::language::Language;
-use super::search::{Found, Search};
+use super::language::SubgroupWords;
+use super::search::{Found, SubgroupSearch};
 use super::symbols::MOST_GENERATORS;
 use super::{Listed, Subgroup};
 use crate::automata::hash_word;
 use crate::engine::{Afterwards, Engine};
 use crate::error::{Error, Result, unless_too_large};
-use crate::formats::presentation::Vocabulary;
-use crate::group::Presentation;
 use crate::questions::{Archive, Solved};
 use crate::store::locked;
+use crate::words::Presentation;
+use crate::words::readers::Vocabulary;
 
 /// A search keeps no checkpoint up to the round of this much work, some tens of milliseconds.
 const QUICK: u64 = if cfg!(test) { 1 << 9 } else { 1 << 20 };
@@ -96,7 +96,7 @@ impl Host {
         let (found, acceptor, stop) = self.attend(|| {
             self.engine.monitor.begin_stage("subgroup");
             let solved = locked(&self.solved).clone();
-            let mut search = Search::new(&self.engine, &self.given, &listed.words, solved)?;
+            let mut search = SubgroupSearch::new(&self.engine, &self.given, &listed.words, solved)?;
             let outcome =
                 self.settle(&mut search, &listed).and_then(|()| self.acceptor_of_cosets(&mut search.found));
             match outcome {
@@ -120,7 +120,7 @@ impl Host {
     }
 
     /// Searches until membership and the index are settled. A search that is not quick goes on in an annex.
-    fn settle(&self, search: &mut Search, listed: &Listed) -> Result<()> {
+    fn settle(&self, search: &mut SubgroupSearch, listed: &Listed) -> Result<()> {
         let hash = listed.words.iter().fold(0u64, |hash, word| hash.rotate_left(7) ^ hash_word(word));
         let annex = self.archive.annex(&format!("subgroup-{hash:016x}"));
         let seek = |time| self.seek(time, true);
@@ -144,7 +144,7 @@ impl Host {
     }
 
     /// The acceptor that the cosets give, if the graph has given none, and if there is a word acceptor.
-    fn acceptor_of_cosets(&self, found: &mut Found) -> Result<Option<Language>> {
+    fn acceptor_of_cosets(&self, found: &mut Found) -> Result<Option<SubgroupWords>> {
         let Some(cosets) = found.cosets.as_ref().filter(|_| found.closed.is_none()) else { return Ok(None) };
         if found.solved.is_none() && self.archive.is_young() {
             found.solved = match self.seek(FOR_AN_ACCEPTOR, false) {
@@ -156,7 +156,7 @@ impl Host {
         let build = || {
             let image = |vertex, x| cosets.walk(vertex, solved.set.meaning(x));
             let (graph, _) = Graph::explore(&self.engine, solved.set.generators(), Vertex::BASE, image)?;
-            Language::new(&self.engine, &solved.words, &graph, MOST_STATES)
+            SubgroupWords::new(&self.engine, &solved.words, &graph, MOST_STATES)
         };
         unless_too_large(build()).map(Option::flatten)
     }

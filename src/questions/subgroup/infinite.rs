@@ -2,19 +2,19 @@
 
 use hashbrown::HashSet;
 
-use super::language::Language;
+use super::language::SubgroupWords;
+use crate::actions::{Chords, walk};
 use crate::automata::{Acceptor, Letter, State, Word};
 use crate::counting::linear::{kernel, lift};
 use crate::counting::{Modulus, primes, strongly_connected_parts};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::evidence::Examiner;
-use crate::group::actions::walk;
-use crate::group::{Chords, Presentation};
+use crate::words::Presentation;
 
 /// Why the index is infinite. Only the two checks here make one.
 #[derive(Clone)]
-pub struct Infinite(Reason);
+pub struct InfiniteIndex(Reason);
 
 #[derive(Clone)]
 enum Reason {
@@ -22,7 +22,7 @@ enum Reason {
     Homology(usize),
 }
 
-impl Infinite {
+impl InfiniteIndex {
     /// The argument in a sentence. `spell` takes a word on the letters of the structure.
     pub fn explain(&self, spell: impl Fn(&[Letter]) -> String) -> String {
         match &self.0 {
@@ -41,8 +41,8 @@ impl Infinite {
     pub(super) fn by_powers(
         engine: &Engine,
         words: &Acceptor,
-        language: &Language,
-    ) -> Result<Option<Infinite>> {
+        language: &SubgroupWords,
+    ) -> Result<Option<InfiniteIndex>> {
         const WHAT: &str = "the cycles of the word acceptor";
         let _parts = engine.reserve(words.size() * (128 + 8 * usize::from(words.letters())), WHAT)?;
         let parts = &strongly_connected_parts(words);
@@ -62,7 +62,7 @@ impl Infinite {
         let run =
             |acceptor: &Acceptor, from| cycle.iter().try_fold(from, |state, &x| acceptor.step(state, x));
         let is_proved = run(words, first) == Some(first) && run(prefixes, State::START).is_none();
-        Ok(is_proved.then_some(Infinite(Reason::Powers(cycle))))
+        Ok(is_proved.then_some(InfiniteIndex(Reason::Powers(cycle))))
     }
 
     /// Seeks a finite cover with an integer cocycle that is trivial on an orbit of the subgroup, with the work of so many
@@ -72,7 +72,7 @@ impl Infinite {
         given: &Presentation,
         generators: &[Word],
         letters: u64,
-    ) -> Result<Option<Infinite>> {
+    ) -> Result<Option<InfiniteIndex>> {
         let m = primes().next().expect("there are primes");
         Examiner::new(engine, given).search(None, letters, |_, chords, cocycles| {
             let tables = Vec::from_iter(cocycles.iter().map(|cocycle| chords.spread(cocycle)));
@@ -83,7 +83,7 @@ impl Infinite {
                     let loops = loops_of_an_orbit(chords, generators, &tables, point, &mut is_seen);
                     let cocycle = vanishing_on(m, cocycles, &loops);
                     if cocycle.is_some_and(|cocycle| separates(chords, generators, &cocycle, point)) {
-                        return Ok(Some(Infinite(Reason::Homology(chords.points()))));
+                        return Ok(Some(InfiniteIndex(Reason::Homology(chords.points()))));
                     }
                 }
             }

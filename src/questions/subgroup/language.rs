@@ -35,7 +35,7 @@ impl Construction for AcceptedLoops<'_> {
 }
 
 /// The minimal automaton of a subgroup's short-lex words.
-pub struct Language {
+pub struct SubgroupWords {
     /// It has no dead state.
     pub table: Table,
     /// The same in memory. It reads the prefixes of those words.
@@ -44,7 +44,7 @@ pub struct Language {
     pub radius: usize,
 }
 
-impl Language {
+impl SubgroupWords {
     /// From a graph that has all those words as loops, unless more than `most` states have to be built. The engine must keep no
     /// journal.
     pub(super) fn new(
@@ -52,7 +52,7 @@ impl Language {
         words: &Acceptor,
         graph: &Graph,
         most: u64,
-    ) -> Result<Option<Language>> {
+    ) -> Result<Option<SubgroupWords>> {
         let loops = AcceptedLoops { words, graph };
         let task = "building the subgroup's acceptor";
         let loops = engine.explore(labels::ACCEPTED_LOOPS, &[], task, loops, Bounds::states(most))?;
@@ -70,7 +70,7 @@ impl Language {
             }
         }
         let radius = graph.path(vertices.into_iter().max().unwrap_or_default()).len();
-        Ok(Some(Language { table, prefixes, radius }))
+        Ok(Some(SubgroupWords { table, prefixes, radius }))
     }
 
     /// The number of words, which must be finite. `order` bounds it.

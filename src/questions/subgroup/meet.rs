@@ -4,7 +4,7 @@
 //! the chords of the product generate the intersection.
 
 use super::graph::{Graph, Vertex};
-use super::search::Search;
+use super::search::SubgroupSearch;
 use super::symbols::MOST_GENERATORS;
 use super::{Listed, Subgroup};
 use crate::automata::{Word, shortlex};
@@ -61,7 +61,7 @@ impl Subgroup {
         let mut chords = product.chords().peekable();
         while chords.peek().is_some() {
             let mut more = Vec::new();
-            let mut search = Search::new(engine, given, &chosen, solved.cloned())?;
+            let mut search = SubgroupSearch::new(engine, given, &chosen, solved.cloned())?;
             search.advance(THINNING, None, &|_| Ok(()))?;
             for edge in chords.by_ref() {
                 engine.poll_for_stop()?;

@@ -26,15 +26,15 @@ use std::sync::OnceLock;
 use super::Group;
 use crate::automata::{Letter, Word};
 use crate::error::{Error, Result};
-pub use crate::formats::presentation::Listed;
-use crate::group::Order;
+use crate::words::Order;
+pub use crate::words::readers::Listed;
 use dictionary::Dictionary;
 use graph::Graph;
 pub use host::Host;
-use language::Language;
-use search::{Found, Index};
+use language::SubgroupWords;
+use search::{Found, SubgroupIndex};
 pub use symbols::is_a_refusal;
-pub use triples::Multiplier;
+pub use triples::MultiplierGraph;
 pub use wording::SubgroupPresentation;
 
 /// A finitely generated subgroup, with all that has been proved of it.
@@ -60,7 +60,7 @@ pub struct Subgroup {
     listed: Listed,
     found: Found,
     /// The acceptor, if it has come from the cosets.
-    acceptor: Option<Language>,
+    acceptor: Option<SubgroupWords>,
     /// Why the search ended early, and what its state suggests.
     stop: Option<(String, String)>,
     /// It is made when it is first wanted. If it is too large, this has the refusal.
@@ -107,21 +107,21 @@ impl Subgroup {
     /// The number of cosets in decimal, or `infinite`, if that is proved.
     pub fn index(&self) -> Option<String> {
         self.found.index.as_ref().map(|index| match index {
-            Index::Finite(count) => count.to_string(),
-            Index::Infinite(_) => Order::Infinite.to_string(),
+            SubgroupIndex::Finite(count) => count.to_string(),
+            SubgroupIndex::Infinite(_) => Order::Infinite.to_string(),
         })
     }
 
     /// The argument for an infinite index, in a few words.
     pub(crate) fn why_infinite(&self) -> Option<String> {
-        let Some(Index::Infinite(infinite)) = &self.found.index else { return None };
+        let Some(SubgroupIndex::Infinite(infinite)) = &self.found.index else { return None };
         Some(infinite.explain(|word| {
             let set = &self.found.solved.as_ref().expect("only a structure gives a word").set;
             set.given.spell_with_powers(&set.to_given(word))
         }))
     }
 
-    fn language(&self) -> Option<&Language> {
+    fn language(&self) -> Option<&SubgroupWords> {
         self.found.closed.as_ref().map(|(_, language)| language).or(self.acceptor.as_ref())
     }
 
@@ -187,10 +187,10 @@ impl Subgroup {
         match (&self.found.cosets, &self.found.index) {
             (Some(cosets), _) => list(cosets),
             (_, None) => Err(self.unsettled()),
-            (_, Some(Index::Infinite(_))) => {
+            (_, Some(SubgroupIndex::Infinite(_))) => {
                 Err(Error::Input("the index is infinite, so the cosets cannot be listed".into()))
             }
-            (_, Some(Index::Finite(_))) => self.host.attend(|| {
+            (_, Some(SubgroupIndex::Finite(_))) => self.host.attend(|| {
                 let mut enumeration = search::enumeration(engine, given, self.listed.words.iter().cloned())?;
                 if !enumeration.close_within(u64::MAX)? {
                     return Err(Error::Stopped("the cosets are too many to list".into()));

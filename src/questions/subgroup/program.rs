@@ -1,6 +1,6 @@
 //! Straight-line programs: words in a subgroup's generators that may be far too long to write out.
 
-use crate::group::cosets::Labels;
+use crate::actions::cosets::Labels;
 use crate::store::persist_struct;
 
 /// A word: the empty one, a generator, a line of a [`Program`], or the inverse of either.

@@ -5,12 +5,12 @@ use hashbrown::{HashMap, HashSet};
 use super::graph::{Edge, Graph, Vertex};
 use super::program::{Program, Term};
 use super::triples::Triples;
+use crate::actions::cosets::{CosetTable, Labels};
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::cosets::{Labels, Table};
-use crate::group::{Presentation, root};
 use crate::store::Reservation;
+use crate::words::{Presentation, root};
 
 const WHAT: &str = "the subgroup's relators";
 
@@ -105,7 +105,7 @@ impl Chords {
     }
 
     /// The loop through each chord as a term, from the `table` of the graph and the row of each vertex.
-    pub(super) fn terms(&self, table: &Table<Program>, rows: &[u32]) -> (Program, Vec<Term>) {
+    pub(super) fn terms(&self, table: &CosetTable<Program>, rows: &[u32]) -> (Program, Vec<Term>) {
         let mut program = table.labels.clone();
         let mut paths = vec![Term::ONE];
         for (parent, x) in self.graph.vertices().filter_map(|vertex| self.graph.parent(vertex)) {

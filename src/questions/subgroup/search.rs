@@ -10,16 +10,16 @@ use num_bigint::BigUint;
 
 use super::folding::Folding;
 use super::graph::Graph;
-use super::infinite::Infinite;
-use super::language::Language;
+use super::infinite::InfiniteIndex;
+use super::language::SubgroupWords;
 use super::program::Program;
+use crate::actions::cosets::{CosetTable, Enumeration};
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
 use crate::error::{Error, Result, unless_too_large};
-use crate::group::cosets::{Enumeration, Table};
-use crate::group::{Order, Presentation, Recipe};
 use crate::questions::Solved;
 use crate::store::{Parked, persist_struct};
+use crate::words::{Order, Presentation, Recipe};
 
 /// The work of the first round, in letters rewritten: about a millisecond.
 const FIRST_ROUND: u64 = if cfg!(test) { 1 << 8 } else { 1 << 16 };
@@ -36,9 +36,9 @@ const MEMORY_SHARE: usize = 2;
 
 /// The number of cosets.
 #[derive(Clone)]
-pub(super) enum Index {
+pub(super) enum SubgroupIndex {
     Finite(BigUint),
-    Infinite(Infinite),
+    Infinite(InfiniteIndex),
 }
 
 /// What has been proved.
@@ -49,10 +49,10 @@ pub(super) struct Found {
     /// The graph on the letters of that, if there is a multiplier to grow it with.
     pub(super) folding: Option<Folding>,
     /// The same, once it has passed its test.
-    pub(super) closed: Option<(Graph, Language)>,
+    pub(super) closed: Option<(Graph, SubgroupWords)>,
     /// All cosets, on the user's letters.
     pub(super) cosets: Option<Graph>,
-    pub(super) index: Option<Index>,
+    pub(super) index: Option<SubgroupIndex>,
 }
 
 impl Found {
@@ -63,26 +63,26 @@ impl Found {
 }
 
 /// What a checkpoint has. Each table comes with the bytes that it takes.
-pub(super) struct Saved {
+pub(super) struct SubgroupTables {
     /// The inverses of the letters, the relators, and the subgroup's generators.
     subject: (Word, (Vec<Word>, Vec<Word>)),
     work: u64,
     covers: u64,
     is_seeded: bool,
-    cosets: Option<(usize, Parked<Table<()>>)>,
+    cosets: Option<(usize, Parked<CosetTable<()>>)>,
     /// The generating set of the graph, and the work on it.
     folding: (Recipe, u64),
-    graph: Option<(usize, Parked<Table<Program>>)>,
+    graph: Option<(usize, Parked<CosetTable<Program>>)>,
 }
-persist_struct!(Saved { subject, work, covers, is_seeded, cosets, folding, graph });
+persist_struct!(SubgroupTables { subject, work, covers, is_seeded, cosets, folding, graph });
 
 /// Goes on with the search for a structure for some time, and returns the solution of the word problem that there then is.
 pub(super) type Seek<'a> = &'a dyn Fn(Duration) -> Result<Option<Arc<Solved>>>;
 
 /// Is called now and then, at a point from which the search can go on.
-pub(super) type Pause<'a> = &'a dyn Fn(&Search) -> Result<()>;
+pub(super) type Pause<'a> = &'a dyn Fn(&SubgroupSearch) -> Result<()>;
 
-pub(super) struct Search<'a> {
+pub(super) struct SubgroupSearch<'a> {
     engine: &'a Engine,
     given: &'a Presentation,
     generators: &'a [Word],
@@ -112,14 +112,14 @@ pub(super) fn enumeration<'a>(
     Enumeration::over(engine, given, (), words.map(|word| (word, ())).collect())
 }
 
-impl<'a> Search<'a> {
+impl<'a> SubgroupSearch<'a> {
     pub(super) fn new(
         engine: &'a Engine,
         given: &'a Presentation,
         generators: &'a [Word],
         solved: Option<Arc<Solved>>,
-    ) -> Result<Search<'a>> {
-        let mut search = Search {
+    ) -> Result<SubgroupSearch<'a>> {
+        let mut search = SubgroupSearch {
             engine,
             given,
             generators,
@@ -160,12 +160,12 @@ impl<'a> Search<'a> {
     }
 
     /// Its state, on tapes of `store`.
-    pub(super) fn save(&self, store: &Engine) -> Result<Saved> {
+    pub(super) fn save(&self, store: &Engine) -> Result<SubgroupTables> {
         let folding = self.found.folding.as_ref();
         let cosets =
             self.enumeration.as_ref().map(|it| Ok((it.table().footprint(), Parked::new(store, it.table())?)));
         let graph = folding.map(|it| Ok((it.footprint(), Parked::new(store, &it.table)?)));
-        Ok(Saved {
+        Ok(SubgroupTables {
             subject: self.subject(),
             work: self.work,
             covers: self.covers,
@@ -177,7 +177,7 @@ impl<'a> Search<'a> {
     }
 
     /// Takes up what was saved for the same subgroup. A graph on other letters is left out.
-    pub(super) fn restore(&mut self, saved: Saved) -> Result<()> {
+    pub(super) fn restore(&mut self, saved: SubgroupTables) -> Result<()> {
         if saved.subject != self.subject() {
             return Ok(());
         }
@@ -260,12 +260,12 @@ impl<'a> Search<'a> {
     /// Draws the index from a graph that has passed its test, if it shows that.
     fn close(&mut self, solved: &Solved, graph: Graph) -> Result<()> {
         let engine = self.engine;
-        let language = Language::new(engine, &solved.words, &graph, u64::MAX)?.expect("it has no bound");
+        let language = SubgroupWords::new(engine, &solved.words, &graph, u64::MAX)?.expect("it has no bound");
         if self.found.index.is_none() {
             self.found.index = match &solved.order {
-                Order::Finite(order) => Some(Index::Finite(order / language.count(engine)?)),
+                Order::Finite(order) => Some(SubgroupIndex::Finite(order / language.count(engine)?)),
                 Order::Infinite => {
-                    Infinite::by_powers(engine, &solved.words, &language)?.map(Index::Infinite)
+                    InfiniteIndex::by_powers(engine, &solved.words, &language)?.map(SubgroupIndex::Infinite)
                 }
             };
         }
@@ -288,7 +288,7 @@ impl<'a> Search<'a> {
         self.engine.monitor.begin_task("enumerating cosets");
         while let Some(enumeration) = &mut self.enumeration {
             if enumeration.close_within(self.work.min(enumeration.work() + SLICE))? {
-                self.found.index = Some(Index::Finite(enumeration.table().size().into()));
+                self.found.index = Some(SubgroupIndex::Finite(enumeration.table().size().into()));
                 self.found.cosets =
                     Some(Graph::of(self.engine, &self.given.generators, enumeration.table())?.0);
                 break;
@@ -314,9 +314,10 @@ impl<'a> Search<'a> {
         // This search starts afresh each time, so one that is stopped is not tried again with the same work.
         self.covers = self.work;
         self.engine.monitor.begin_task("searching for a cover that shows infinite index");
-        let found = Infinite::by_homology(self.engine, self.given, self.generators, self.work / COVERS_SHARE);
+        let found =
+            InfiniteIndex::by_homology(self.engine, self.given, self.generators, self.work / COVERS_SHARE);
         if let Some(infinite) = unless_too_large(found)?.flatten() {
-            self.found.index = Some(Index::Infinite(infinite));
+            self.found.index = Some(SubgroupIndex::Infinite(infinite));
             self.enumeration = None;
             self.covers = 0;
         }
@@ -346,7 +347,7 @@ impl<'a> Search<'a> {
 
     /// What the state of the searches suggests, after a stop.
     pub(super) fn suggestion(&self) -> String {
-        if let Some(Index::Finite(_)) = self.found.index {
+        if let Some(SubgroupIndex::Finite(_)) = self.found.index {
             return "The index is finite, so the search is bound to end.".into();
         }
         let cosets = self.enumeration.as_ref().map_or(String::new(), |enumeration| {

@@ -7,10 +7,10 @@ use hashbrown::HashMap;
 
 use super::program::{Program, Term};
 use crate::automata::{Letter, Word};
-use crate::engine::Engine;
+use crate::engine::{Engine, Random};
 use crate::error::{Error, Result};
-use crate::group::{Generators, Random, root};
 use crate::store::Reservation;
+use crate::words::{Generators, root};
 
 /// The most generators of a subgroup.
 pub const MOST_GENERATORS: usize = 10_000;

@@ -8,9 +8,9 @@ use hashbrown::HashMap;
 
 use super::graph::{Graph, Vertex};
 use crate::automata::{Letter, PairGraph, State, Word};
+use crate::automatic::MultiplierLabel;
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::MultiplierLabel;
 use crate::store::Reservation;
 
 /// About the bytes of a triple, with its place in the index, while both double.
@@ -23,7 +23,7 @@ const STRIDE: usize = 1 << 10;
 const BEYOND_A_FAILURE: usize = 3;
 
 /// The general multiplier in memory.
-pub struct Multiplier {
+pub struct MultiplierGraph {
     pub pairs: PairGraph,
     /// The label of the pairs for each letter.
     pub labels: Vec<MultiplierLabel>,
@@ -39,7 +39,7 @@ pub(super) struct Triple {
 
 /// A pair of letters that leads to a triple.
 #[derive(Clone, Copy)]
-pub(super) struct Step {
+pub(super) struct TripleStep {
     pub(super) x: Letter,
     pub(super) y: Letter,
     pub(super) to: Triple,
@@ -47,7 +47,7 @@ pub(super) struct Step {
 
 /// The triples that have been reached, in breadth-first order.
 pub(super) struct Triples<'a> {
-    multiplier: &'a Multiplier,
+    multiplier: &'a MultiplierGraph,
     pub(super) graph: &'a Graph,
     /// The letters of the marked edges at each vertex.
     marked: Vec<Vec<Letter>>,
@@ -67,7 +67,7 @@ impl<'a> Triples<'a> {
     /// Tests a graph in which each of `generators` is a loop.
     pub(super) fn explore(
         engine: &Engine,
-        multiplier: &'a Multiplier,
+        multiplier: &'a MultiplierGraph,
         graph: &'a Graph,
         generators: &[Word],
     ) -> Result<Triples<'a>> {
@@ -99,7 +99,7 @@ impl<'a> Triples<'a> {
                 end = end.min(BEYOND_A_FAILURE * (number + 1));
             }
             steps.extend(triples.steps(triple));
-            for Step { x, y, to } in steps.drain(..) {
+            for TripleStep { x, y, to } in steps.drain(..) {
                 triples.numbers.entry(to).or_insert_with(|| {
                     triples.list.push(to);
                     triples.parents.push((number as u32, x, y));
@@ -114,7 +114,7 @@ impl<'a> Triples<'a> {
 
     /// The letters x of the marked edges at the end of the first word u for which the second word is that of u·x.
     pub(super) fn tests(&self, triple: Triple) -> impl Iterator<Item = Letter> {
-        let Multiplier { pairs, labels } = self.multiplier;
+        let MultiplierGraph { pairs, labels } = self.multiplier;
         let label = pairs.labels[triple.state];
         self.marked[triple.first].iter().copied().filter(move |x| labels[x.index()].0 == label)
     }
@@ -124,12 +124,12 @@ impl<'a> Triples<'a> {
         self.tests(triple).find(|&x| self.graph.step(triple.first, x) != Some(triple.second))
     }
 
-    pub(super) fn steps(&self, triple: Triple) -> impl Iterator<Item = Step> + use<'a> {
+    pub(super) fn steps(&self, triple: Triple) -> impl Iterator<Item = TripleStep> + use<'a> {
         let graph = self.graph;
         self.multiplier.pairs.edges(triple.state).iter().filter_map(move |edge| {
             let first = graph.step(triple.first, edge.x)?;
             let second = graph.step(triple.second, edge.y).unwrap_or(Vertex::OUTSIDE);
-            Some(Step { x: edge.x, y: edge.y, to: Triple { state: edge.target, first, second } })
+            Some(TripleStep { x: edge.x, y: edge.y, to: Triple { state: edge.target, first, second } })
         })
     }
 
@@ -166,7 +166,9 @@ impl<'a> Triples<'a> {
             let mut pairs = Vec::from_iter(back.map(|(_, x, y)| (x, y)));
             pairs.reverse();
             let mut last = self.list[number];
-            for step in std::iter::successors(exit, |step: &Step| onward[self.numbers[&step.to] as usize]) {
+            for step in
+                std::iter::successors(exit, |step: &TripleStep| onward[self.numbers[&step.to] as usize])
+            {
                 pairs.push((step.x, step.y));
                 last = step.to;
             }

@@ -13,7 +13,7 @@ use crate::engine::Engine;
 use crate::error::Result;
 
 /// The product along a chain is trivial, or is the generator in some place.
-pub(super) struct Equation<'a> {
+pub(super) struct ChainValue<'a> {
     pub(super) chain: &'a Chain,
     pub(super) generator: Option<usize>,
 }
@@ -37,7 +37,7 @@ pub(super) fn length(values: &[Word], chain: &[Passage]) -> usize {
     chain.iter().map(|&passage| values[passage as usize / 2].len()).sum()
 }
 
-impl Equation<'_> {
+impl ChainValue<'_> {
     fn right_side(&self) -> Word {
         Word::from_iter(self.generator.map(Symbols::letter))
     }
@@ -73,7 +73,7 @@ enum Offer {
 /// with none if nothing is on offer for any chord that is left, and returns its value.
 pub(super) fn choose(
     engine: &Engine,
-    equations: &[Equation],
+    equations: &[ChainValue],
     mut given: Vec<Option<Word>>,
     mut improve: impl FnMut(usize, Option<Word>) -> Result<Word>,
 ) -> Result<Vec<Word>> {
@@ -95,7 +95,7 @@ pub(super) fn choose(
     let mut first_unknown = 0;
     loop {
         for number in ready.drain(..) {
-            let Equation { chain, generator } = equations[number];
+            let ChainValue { chain, generator } = equations[number];
             let length = length(&values, chain) + usize::from(generator.is_some());
             let place = chain
                 .iter()

@@ -8,8 +8,8 @@ use super::folding::Folding;
 use super::symbols::{Speller, append, is_a_refusal, spell, too_long};
 use crate::automata::{Letter, Word};
 use crate::error::{Error, Result};
-use crate::group::Order;
 use crate::questions::calculator::Calculator;
+use crate::words::Order;
 
 /// A word is tested by reduction unless it has more than so many of the group's letters.
 const MOST_CHECKED: usize = 1 << 22;

@@ -1,7 +1,7 @@
 //! The kinds of corner.
 
 use crate::automata::index_type;
-use crate::group::Element;
+use crate::automatic::Element;
 
 index_type! {
     /// The difference at a corner's meeting vertices, and whether the perimeter is odd.

@@ -25,7 +25,7 @@ const WHAT: &str = "the weights of the triangles";
 const BAND_BYTES: usize = if cfg!(test) { 1 << 8 } else { 1 << 19 };
 
 /// The corners of one kind.
-pub(super) struct Kind<'a> {
+pub(super) struct KindCorners<'a> {
     pub(super) corners: &'a [Corner],
     pub(super) views: &'a Views,
 }
@@ -118,7 +118,7 @@ impl<const N: usize> Product<N> {
         &mut self,
         sums: &mut [Wide<N>],
         engine: &Engine,
-        kinds: &[Kind; 3],
+        kinds: &[KindCorners; 3],
         weight: impl Fn(usize, usize) -> &'w Wide<N>,
         (share, shares): (usize, usize),
     ) -> Result<()> {

@@ -6,9 +6,9 @@
 use std::sync::Mutex;
 
 use crate::automata::{Letter, State, Word, hash_word};
+use crate::automatic::{AutomaticGroup, Element, Elements, Reduction};
 use crate::engine::Engine;
 use crate::error::{Result, unless_too_large};
-use crate::group::{Element, Elements, Group, Reduction};
 use crate::store::{Reservation, locked};
 
 /// What is kept takes at most the free memory divided by this.
@@ -17,7 +17,7 @@ const KEPT_SHARE: usize = 4;
 /// A right factor, and the hash of the product.
 #[derive(Clone, Copy)]
 #[repr(C, packed(4))]
-struct Entry(Element, u64);
+struct Hashed(Element, u64);
 
 /// The short products of a set of elements that only grows.
 #[derive(Default)]
@@ -25,7 +25,7 @@ pub struct Products {
     /// The greatest length of a product in `rows`.
     limit: usize,
     /// For each of the first so many elements, its products with each of those.
-    rows: Vec<Vec<Entry>>,
+    rows: Vec<Vec<Hashed>>,
     memory: Option<Reservation>,
     /// Whether they have been found not to fit.
     is_too_large: bool,
@@ -33,7 +33,13 @@ pub struct Products {
 
 impl Products {
     /// Keeps all products of `elements` up to the length `limit`, or else none.
-    pub fn keep(&mut self, engine: &Engine, group: &Group, elements: &Elements, limit: usize) -> Result<()> {
+    pub fn keep(
+        &mut self,
+        engine: &Engine,
+        group: &AutomaticGroup,
+        elements: &Elements,
+        limit: usize,
+    ) -> Result<()> {
         if self.is_too_large {
             return Ok(());
         }
@@ -42,17 +48,17 @@ impl Products {
         let memory = Mutex::new(memory.map_or_else(|| engine.reserve(0, "the products of differences"), Ok)?);
         let most = (engine.available() + locked(&memory).bytes()) / KEPT_SHARE;
         let old = rows.len();
-        let factors = [0, old].map(|first| Factors::new(elements, first, limit));
+        let factors = [0, old].map(|first| PrefixTree::new(elements, first, limit));
         rows.resize(elements.count(), Vec::new());
         let tasks = elements.all().zip(&mut rows).collect();
         let outcome = engine.run_on(&mut group.reductions(engine), tasks, |reduction, (left, row)| {
             engine.poll()?;
             let before = row.capacity();
             factors[usize::from(left.index() < old)]
-                .multiply(reduction, left, |right, hash| row.push(Entry(right, hash)));
+                .multiply(reduction, left, |right, hash| row.push(Hashed(right, hash)));
             row.shrink_to_fit();
             let mut memory = locked(&memory);
-            let bytes = memory.bytes() + (row.capacity() - before) * size_of::<Entry>() + 64;
+            let bytes = memory.bytes() + (row.capacity() - before) * size_of::<Hashed>() + 64;
             engine.resize(&mut memory, if bytes <= most { bytes } else { usize::MAX / 2 })
         });
         *self = match unless_too_large(outcome)? {
@@ -66,34 +72,34 @@ impl Products {
     /// at most `limit` long, with the hash of that product. Longer ones may come too.
     pub fn map<T: Send>(
         &self,
-        (engine, group): (&Engine, &Group),
+        (engine, group): (&Engine, &AutomaticGroup),
         (elements, limit): (&Elements, usize),
         work: impl Fn(&mut Reduction, Element, &mut dyn Iterator<Item = (Element, u64)>) -> Result<T> + Sync,
     ) -> Result<Vec<T>> {
         let are_kept = self.rows.len() == elements.count() && self.limit >= limit;
-        let factors = Factors::new(elements, 0, limit);
+        let factors = PrefixTree::new(elements, 0, limit);
         engine.run_on(&mut group.reductions(engine), elements.all().collect(), |reduction, left| {
             engine.poll()?;
             let mut fresh = Vec::new();
             if !are_kept {
-                factors.multiply(reduction, left, |right, hash| fresh.push(Entry(right, hash)));
+                factors.multiply(reduction, left, |right, hash| fresh.push(Hashed(right, hash)));
             }
             let row = if are_kept { &self.rows[left] } else { &fresh };
-            work(reduction, left, &mut row.iter().map(|&Entry(right, hash)| (right, hash)))
+            work(reduction, left, &mut row.iter().map(|&Hashed(right, hash)| (right, hash)))
         })
     }
 }
 
 /// The tree of the prefixes of some right factors, in dictionary order.
-struct Factors<'a> {
+struct PrefixTree<'a> {
     elements: &'a Elements,
     limit: usize,
     /// The first is for the empty word.
-    nodes: Vec<Node>,
+    nodes: Vec<Prefix>,
 }
 
 #[derive(Clone, Copy)]
-struct Node {
+struct Prefix {
     depth: usize,
     letter: Letter,
     element: Option<Element>,
@@ -102,12 +108,12 @@ struct Node {
     end: usize,
 }
 
-impl<'a> Factors<'a> {
+impl<'a> PrefixTree<'a> {
     /// The elements from the number `first` on, for products up to the length `limit`.
-    fn new(elements: &'a Elements, first: usize, limit: usize) -> Factors<'a> {
+    fn new(elements: &'a Elements, first: usize, limit: usize) -> PrefixTree<'a> {
         let mut sorted = Vec::from_iter(elements.all().skip(first));
         sorted.sort_by_key(|&element| elements.word(element));
-        let root = Node { depth: 0, letter: Letter(0), element: None, longest: 0, end: 1 };
+        let root = Prefix { depth: 0, letter: Letter(0), element: None, longest: 0, end: 1 };
         let mut nodes = vec![root];
         let mut path = vec![0];
         for element in sorted {
@@ -119,7 +125,7 @@ impl<'a> Factors<'a> {
                 .count();
             path.truncate(shared + 1);
             for &letter in &word[shared..] {
-                nodes.push(Node { depth: path.len(), letter, ..root });
+                nodes.push(Prefix { depth: path.len(), letter, ..root });
                 path.push(nodes.len() - 1);
             }
             nodes[path[word.len()]].element = Some(element);
@@ -127,7 +133,7 @@ impl<'a> Factors<'a> {
                 (nodes[node].longest, nodes[node].end) = (nodes[node].longest.max(word.len()), nodes.len());
             }
         }
-        Factors { elements, limit, nodes }
+        PrefixTree { elements, limit, nodes }
     }
 
     /// Visits each factor whose product with `left` is short. It leaves a prefix once the product is too long to come back.
@@ -136,7 +142,7 @@ impl<'a> Factors<'a> {
         let mut products: Vec<(Word, State)> =
             vec![(left.to_vec(), reduction.state_of(left)); self.nodes[0].longest + 1];
         let mut next = 0;
-        while let Some(&Node { depth, letter, element, longest, end }) = self.nodes.get(next) {
+        while let Some(&Prefix { depth, letter, element, longest, end }) = self.nodes.get(next) {
             if let [.., (before, from), (word, state)] = &mut products[..=depth] {
                 word.clone_from(before);
                 *state = reduction.append(word, *from, letter);

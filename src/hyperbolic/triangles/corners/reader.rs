@@ -4,23 +4,23 @@ use std::ops::Range;
 
 use super::{CornerKind, PerCorner, Sides};
 use crate::automata::{Acceptor, Letter, PairEdge, PairGraph, Reversed, State, pack, unpack};
+use crate::automatic::{AutomaticGroup, DifferenceMachine, Elements};
 use crate::engine::{Bounds, Construction, Engine, LeastPaths, Successors, Table};
 use crate::error::Result;
-use crate::group::{DifferenceMachine, Elements, Group};
 use crate::labels;
 use crate::store::bytes::take_slice;
 use crate::store::{Reservation, input_struct, persist_struct};
 
 /// States: the acceptor's on the outgoing side, the reversed acceptor's on the incoming side, and the corner's *kind*. On (x, y) the difference g
 /// becomes x⁻¹·g·y⁻¹. The pair (x, $) makes the kind odd, and nothing follows it.
-struct Reader<'a> {
-    group: &'a Group<'a>,
+struct CornerStates<'a> {
+    group: &'a AutomaticGroup<'a>,
     words: &'a Acceptor,
     reversed: &'a Reversed,
     moves: &'a DifferenceMachine,
 }
 
-impl Construction for Reader<'_> {
+impl Construction for CornerStates<'_> {
     type Scratch = Vec<(u32, [u32; 3])>;
 
     fn letters(&self) -> u32 {
@@ -97,7 +97,7 @@ impl<'a> Corners<'a> {
 
     fn new(
         engine: &Engine,
-        group: &Group,
+        group: &AutomaticGroup,
         (words, reversed): (&'a Acceptor, &'a Reversed),
         moves: &DifferenceMachine,
     ) -> Result<Corners<'a>> {
@@ -106,7 +106,7 @@ impl<'a> Corners<'a> {
             labels::CORNER_READER,
             &[group, words, reversed, moves],
             "building FRD",
-            Reader { group, words, reversed, moves },
+            CornerStates { group, words, reversed, moves },
             Bounds::KEEP_KEYS,
         )?;
         let table = explored.table;

@@ -7,9 +7,9 @@
 use std::ops::Index;
 
 use crate::automata::{Acceptor, Reversed, Word};
+use crate::automatic::{AutomaticGroup, Reduction};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{Group, Reduction};
 use crate::hyperbolic::bigons::Geodesics;
 use crate::store::{Input, Saver};
 
@@ -56,7 +56,7 @@ impl<T> Index<usize> for PerCorner<T> {
 /// The languages of the sides, with their reverses.
 pub struct Sides<'a> {
     /// The group.
-    pub group: &'a Group<'a>,
+    pub group: &'a AutomaticGroup<'a>,
     reversed: Reversed,
     /// GW and its reverse, if w and v may be any geodesics.
     geodesics: Option<(Acceptor, Reversed)>,
@@ -72,7 +72,11 @@ impl Input for Sides<'_> {
 
 impl<'a> Sides<'a> {
     /// Those of all geodesic triangles if the `geodesics` are given, and otherwise of the short-lex ones.
-    pub fn new(engine: &Engine, group: &'a Group<'a>, geodesics: Option<&Geodesics>) -> Result<Sides<'a>> {
+    pub fn new(
+        engine: &Engine,
+        group: &'a AutomaticGroup<'a>,
+        geodesics: Option<&Geodesics>,
+    ) -> Result<Sides<'a>> {
         let reversed = Reversed::new(engine, &group.words)?;
         let load = |geodesics: &Geodesics| {
             let words = Acceptor::load(engine, geodesics.acceptor(), "the geodesic acceptor")?;

@@ -7,9 +7,9 @@ use hashbrown::HashMap;
 
 use super::{A, B, C, ConeTypes, CornerKind, Products, Readers, accepting};
 use crate::automata::hash_word;
+use crate::automatic::{AutomaticGroup, Elements};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::group::{Elements, Group};
 use crate::store::{Input, Reservation, Saver, locked};
 
 /// For each kind of corner a, the kinds of b and c with the same parity, g_c·g_b·g_a = 1, and an accepting triple.
@@ -28,7 +28,7 @@ impl SmallTriangles {
     /// Lists them for the corner readers of `elements`, whose `products` may be kept.
     pub fn new(
         engine: &Engine,
-        group: &Group,
+        group: &AutomaticGroup,
         elements: &Elements,
         readers: &Readers,
         products: &Products,

@@ -4,7 +4,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::time::{Duration, Instant};
 
-use super::product::{Kind, Product};
+use super::product::{KindCorners, Product};
 use super::views::Views;
 use super::wide::Wide;
 use super::{A, B, C, Corner, CornerKind, PerCorner, Readers, SmallTriangles};
@@ -34,7 +34,7 @@ pub struct AcceptingTriples<'a> {
 input_struct!(AcceptingTriples<'_> { readers, small });
 
 /// A kind of corner a, and a share of its triples out of so many.
-type Task = (CornerKind, (usize, usize));
+type TripleShare = (CornerKind, (usize, usize));
 
 impl<'a> AcceptingTriples<'a> {
     /// Finds the views.
@@ -137,7 +137,7 @@ impl<'a> AcceptingTriples<'a> {
         &self,
         engine: &Engine,
         weight: &impl Fn(usize, State) -> &'w Wide<N>,
-        (a, share): Task,
+        (a, share): TripleShare,
         product: &mut Product<N>,
     ) -> Result<Vec<Wide<N>>> {
         let mut sums = vec![Wide::default(); self.readers[A].range(a).len()];
@@ -145,7 +145,7 @@ impl<'a> AcceptingTriples<'a> {
             if index % 64 == 63 {
                 engine.poll_for_stop()?;
             }
-            let kinds = [(A, a), (B, b), (C, c)].map(|(at, kind)| Kind {
+            let kinds = [(A, a), (B, b), (C, c)].map(|(at, kind)| KindCorners {
                 corners: self.readers[at].of_kind(kind),
                 views: &self.views[at][kind],
             });

@@ -101,7 +101,7 @@ impl<const N: usize> Wide<N> {
 fn dot_products_agree_with_plain_arithmetic_on_every_width_of_vector() {
     use crate::store::Vectors;
 
-    let mut random = crate::group::Random::new(3, 0);
+    let mut random = crate::engine::Random::new(3, 0);
     for length in [0, 1, 17, 1000] {
         let mut value =
             || Wide([(); 2].map(|()| [u64::MAX, random.below(usize::MAX) as u64][random.below(2)]));

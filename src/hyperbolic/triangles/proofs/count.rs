@@ -4,9 +4,9 @@
 use thintri_checker::MOST_PLACES;
 
 use crate::automata::{Acceptor, State, Word};
+use crate::automatic::{AutomaticGroup, Elements};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::group::{Elements, Group};
 use crate::hyperbolic::triangles::corners::{A, B, C, Corners, Products, Readers, Sides, SmallTriangles};
 use crate::store::Reservation;
 
@@ -43,7 +43,7 @@ impl CountData {
 
     pub(in crate::hyperbolic::triangles) fn new(
         engine: &Engine,
-        group: &Group,
+        group: &AutomaticGroup,
         elements: &Elements,
         readers: &Readers,
         small: &SmallTriangles,
@@ -82,7 +82,7 @@ impl CountData {
 /// The checker's Λ: if some triangle has a difference outside `elements`, then so has one with |w| + |v| at most this.
 pub(in crate::hyperbolic::triangles) fn least_missing(
     engine: &Engine,
-    group: &Group,
+    group: &AutomaticGroup,
     elements: &Elements,
     readers: &Readers,
 ) -> Result<usize> {

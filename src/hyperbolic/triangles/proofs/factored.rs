@@ -5,7 +5,7 @@
 //! languages are equal. The second automaton is minimal, so a set then has only one partner, and the search has counted GP itself.
 
 use super::determinise::Determinised;
-use super::legs::{Legs, Move};
+use super::legs::{LegMove, Legs};
 use super::{Complete, Coverage};
 use crate::automata::{Letter, Lists, Needs, NfaRows, Pairs, State, SubsetBuilder, SubsetKeys};
 use crate::engine::{
@@ -50,7 +50,7 @@ fn corners(engine: &Engine, legs: &Legs) -> Result<Table> {
     let layout = Layout::new(graph.pairs.count());
     let [b_end, c_end] = [&legs.b, &legs.c].map(|leg| leg.table.states());
     let shift = shift(&legs.c.table);
-    let pack = |(pair, b, last): Move| {
+    let pack = |(pair, b, last): LegMove| {
         let target = |b: u32| graph.size() as u64 + (b_end.min(b.into()) << shift | c_end.min(last.into()));
         layout.edge(pair, b.map_or(last.into(), target))
     };
@@ -67,7 +67,7 @@ fn corners(engine: &Engine, legs: &Legs) -> Result<Table> {
         let moves = (!reader.corner(state).kind.is_odd()).then(|| legs.leave_corner(state, grown));
         let (moves, accepts) = moves.flatten().unwrap_or_default();
         outcome?;
-        engine.resize(&mut memory, size_of::<Move>() * moves.len())?;
+        engine.resize(&mut memory, size_of::<LegMove>() * moves.len())?;
         Ok((accepts, Vec::from_iter(moves.into_iter().map(pack)), memory))
     };
     let mut table = TableWriter::extending(engine, engine.restore()?.unwrap_or(Table::empty(layout)));

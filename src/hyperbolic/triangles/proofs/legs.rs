@@ -20,7 +20,7 @@ const EDGE_BYTES: usize = 64;
 pub(super) const ENDED: u32 = u32::MAX;
 
 /// A pair of letters, and a state of each leg; or with no first leg, a state of the corner reader.
-pub(super) type Move = (u32, Option<u32>, u32);
+pub(super) type LegMove = (u32, Option<u32>, u32);
 
 /// The words that one tape of the corner reader reads on the way to each state, backwards.
 pub(super) struct LegAutomaton {
@@ -170,7 +170,7 @@ impl<'a> Legs<'a> {
         &self,
         state: State,
         mut grown: impl FnMut(usize, usize) -> Option<()>,
-    ) -> Option<(Vec<Move>, bool)> {
+    ) -> Option<(Vec<LegMove>, bool)> {
         let graph = &self.readers[A].graph;
         let pairs = graph.pairs;
         let mut edges = HashSet::new();

@@ -8,9 +8,9 @@ use std::sync::Mutex;
 use hashbrown::HashMap;
 
 use crate::automata::{Letter, State, Word, hash_word};
+use crate::automatic::{AutomaticGroup, Element, Elements};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::group::{Element, Elements, Group};
 use crate::hyperbolic::triangles::corners::{
     A, B, C, ConeTypes, CornerKind, PerCorner, Products, Readers, accepting,
 };
@@ -29,7 +29,7 @@ const MOST_SLICES: u64 = 256;
 
 /// A move from a known difference to an unknown element.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Exit {
+struct ExitMove {
     /// The hash of that element's inverse, with the lowest bit set for the odd step. Two that are confused would only give a
     /// triangle with nothing new.
     target: u64,
@@ -62,9 +62,9 @@ pub struct Earlier {
     sizes: Vec<Vec<usize>>,
 }
 
-struct Search<'a> {
+struct ExitSearch<'a> {
     engine: &'a Engine,
-    group: &'a Group<'a>,
+    group: &'a AutomaticGroup<'a>,
     readers: &'a Readers<'a>,
     elements: &'a Elements,
     cones: PerCorner<Vec<ConeTypes>>,
@@ -82,7 +82,7 @@ struct Search<'a> {
 /// The targets are taken in as many slices as the budget calls for, and the result is the same for any number.
 pub fn one_step_out(
     engine: &Engine,
-    group: &Group,
+    group: &AutomaticGroup,
     readers: &Readers,
     elements: &Elements,
     earlier: &mut Earlier,
@@ -106,7 +106,7 @@ pub fn one_step_out(
         let before = |kind: usize| old.get(at).and_then(|sizes| sizes.get(kind));
         Vec::from_iter(sizes[at].iter().enumerate().map(|(kind, size)| before(kind) != Some(size)))
     });
-    let search = Search { engine, group, readers, elements, cones, inverses, products, limit, has_grown };
+    let search = ExitSearch { engine, group, readers, elements, cones, inverses, products, limit, has_grown };
     let mut slices = 1;
     let mut found = loop {
         match (0..slices).map(|slice| search.slice(slice, slices)).collect::<Result<Vec<_>>>() {
@@ -134,7 +134,7 @@ pub fn one_step_out(
     Ok(sides.collect())
 }
 
-impl Search<'_> {
+impl ExitSearch<'_> {
     /// The triangles for the targets whose hash is `slice` modulo `slices`.
     fn slice(&self, slice: u64, slices: u64) -> Result<Vec<ExitTriangle>> {
         let memory = Mutex::new(self.engine.reserve(0, WHAT)?);
@@ -165,8 +165,12 @@ impl Search<'_> {
     }
 
     /// The exits to the `wanted` targets, sorted.
-    fn exits(&self, memory: &Mutex<Reservation>, wanted: impl Fn(u64) -> bool + Sync) -> Result<Vec<Exit>> {
-        let Search { engine, group, ref inverses, limit, .. } = *self;
+    fn exits(
+        &self,
+        memory: &Mutex<Reservation>,
+        wanted: impl Fn(u64) -> bool + Sync,
+    ) -> Result<Vec<ExitMove>> {
+        let ExitSearch { engine, group, ref inverses, limit, .. } = *self;
         let pairs = group.generators.pairs();
         let exits =
             engine.run_on(&mut group.reductions(engine), inverses.all().collect(), |reduction, from| {
@@ -182,12 +186,12 @@ impl Search<'_> {
                         reduction.append(&mut inverse, state, x);
                         if inverse.len() <= limit && inverses.find(&inverse).is_none() {
                             let target = hash_word(&inverse) << 1 | u64::from(is_odd);
-                            exits.extend(wanted(target).then_some(Exit { target, from, pair: (x, y) }));
+                            exits.extend(wanted(target).then_some(ExitMove { target, from, pair: (x, y) }));
                         }
                     }
                 }
                 // Each is copied when the lists are joined, and its target may be a key in a map.
-                self.reserve(memory, exits.len() * (3 * size_of::<Exit>() + 64)).map(|()| exits)
+                self.reserve(memory, exits.len() * (3 * size_of::<ExitMove>() + 64)).map(|()| exits)
             })?;
         let mut exits = exits.concat();
         exits.sort_unstable();
@@ -198,11 +202,12 @@ impl Search<'_> {
     fn closing(
         &self,
         memory: &Mutex<Reservation>,
-        by_target: &[&[Exit]],
+        by_target: &[&[ExitMove]],
     ) -> Result<Vec<(u32, [CornerKind; 2])>> {
         let numbered = || by_target.iter().zip(0u32..);
-        let is_new =
-            |exits: &[Exit]| exits.iter().any(|exit| self.has_grown[A][CornerKind::new(exit.from, false)]);
+        let is_new = |exits: &[ExitMove]| {
+            exits.iter().any(|exit| self.has_grown[A][CornerKind::new(exit.from, false)])
+        };
         let all = HashMap::<_, _>::from_iter(numbered().map(|(exits, number)| (exits[0].target, number)));
         let new = HashMap::<_, _>::from_iter(
             numbered().filter(|it| is_new(it.0)).map(|(exits, number)| (exits[0].target, number)),
@@ -232,7 +237,7 @@ impl Search<'_> {
     /// A triangle with one of `exits` at corner a, over the first of `kinds` for corners b and c that has any.
     fn triangle(
         &self,
-        exits: &[Exit],
+        exits: &[ExitMove],
         mut kinds: impl Iterator<Item = [CornerKind; 2]>,
         (allowed, places): &mut (Vec<u64>, Vec<u32>),
     ) -> Option<ExitTriangle> {
@@ -257,9 +262,9 @@ impl Search<'_> {
     }
 
     /// The corners that some exits lead to.
-    fn ends(&self, exits: &[Exit]) -> impl Iterator<Item = End> {
+    fn ends(&self, exits: &[ExitMove]) -> impl Iterator<Item = End> {
         let corners = &self.readers[A];
-        exits.iter().flat_map(move |&Exit { target, from, pair: pair @ (x, y) }| {
+        exits.iter().flat_map(move |&ExitMove { target, from, pair: pair @ (x, y) }| {
             corners.of_kind(CornerKind::new(from, false)).iter().filter_map(move |corner| {
                 let forward = corners.words.step(corner.forward, x)?;
                 let backward = if target % 2 == 1 {

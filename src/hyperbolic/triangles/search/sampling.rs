@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 use hashbrown::HashMap;
 
 use crate::automata::{Letter, State, Word};
-use crate::engine::Engine;
+use crate::automatic::{AutomaticGroup, Element, Reduction};
+use crate::engine::{Engine, Random};
 use crate::error::Result;
-use crate::group::{Element, Group, Random, Reduction};
 use crate::hyperbolic::triangles::Triangle;
 use crate::hyperbolic::triangles::corners::Sides;
 use crate::hyperbolic::triangles::differences::TriangleDifferences;
@@ -75,7 +75,7 @@ impl Persist for Sampler {
 /// The hash of a triangle's middle, the same for each rotation. `step` makes the moves, and may fail.
 #[inline]
 fn middle(
-    group: &Group,
+    group: &AutomaticGroup,
     effort: Effort,
     triangle: &Triangle,
     mut step: impl FnMut(Element, Letter, Letter) -> Option<Element>,
@@ -114,7 +114,7 @@ impl Sampler {
     /// Adds a triangle's differences to `known`, and queues it if it makes a new move or is the least with its middle.
     pub fn offer(
         &mut self,
-        group: &Group,
+        group: &AutomaticGroup,
         effort: Effort,
         reduction: &mut Reduction,
         known: &mut TriangleDifferences,

@@ -12,9 +12,9 @@
 use hashbrown::HashMap;
 
 use crate::automata::{Acceptor, Letter, Lists, PairEdge, PairGraph, State, Word};
-use crate::engine::Engine;
+use crate::automatic::{AutomaticGroup, DifferenceMachine, Element};
+use crate::engine::{Engine, Random};
 use crate::error::Result;
-use crate::group::{DifferenceMachine, Element, Group, Random};
 use crate::hyperbolic::triangles::corners::wide::Wide;
 use crate::hyperbolic::triangles::corners::{A, AcceptingTriples, B, C, Corner, CornerKind, Corners};
 
@@ -26,34 +26,34 @@ const MOST_DESCENTS: usize = 64;
 
 /// A kind of corner, and a state of W.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-struct Place {
+struct KindState {
     kind: CornerKind,
     state: State,
 }
 
-impl Place {
+impl KindState {
     /// That of a corner which has nothing left to read.
-    const ENDED: Place = Place { kind: CornerKind::START, state: State::START };
+    const ENDED: KindState = KindState { kind: CornerKind::START, state: State::START };
 }
 
 /// A move of corner b, backwards, on a letter of w.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Retreat {
-    from: Place,
+    from: KindState,
     letter: Letter,
-    to: Place,
+    to: KindState,
 }
 
 /// The part of a triangle that is left: corner b's state of W and kind, then the state of W where the third side
 /// enters corner c, and that corner's kind.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Remainder {
-    c: Place,
-    b: Place,
+    c: KindState,
+    b: KindState,
 }
 
 /// A pair of prefixes. A side that has ended has no state.
-struct Node {
+struct PrefixPair {
     w: Word,
     reversed_v: Word,
     forward: Option<State>,
@@ -66,17 +66,17 @@ struct Node {
 /// It saves its state in the running step, which must be its own.
 pub fn missing(
     engine: &Engine,
-    group: &Group,
+    group: &AutomaticGroup,
     triples: &AcceptingTriples,
     moves: &DifferenceMachine,
     (bits, seed): (u32, u64),
 ) -> Result<Vec<(Word, Word)>> {
     engine.monitor.begin_task("searching for missing triangles");
     match bits {
-        ..=128 => Search::<2>::run(engine, group, triples, moves, seed),
-        129..=256 => Search::<4>::run(engine, group, triples, moves, seed),
-        257..=1024 => Search::<16>::run(engine, group, triples, moves, seed),
-        _ => Search::<{ MAX_BITS as usize / 64 }>::run(engine, group, triples, moves, seed),
+        ..=128 => ShortfallSearch::<2>::run(engine, group, triples, moves, seed),
+        129..=256 => ShortfallSearch::<4>::run(engine, group, triples, moves, seed),
+        257..=1024 => ShortfallSearch::<16>::run(engine, group, triples, moves, seed),
+        _ => ShortfallSearch::<{ MAX_BITS as usize / 64 }>::run(engine, group, triples, moves, seed),
     }
 }
 
@@ -169,9 +169,9 @@ impl<const N: usize> Split<N> {
     }
 }
 
-struct Search<'a, const N: usize> {
+struct ShortfallSearch<'a, const N: usize> {
     engine: &'a Engine,
-    group: &'a Group<'a>,
+    group: &'a AutomaticGroup<'a>,
     triples: &'a AcceptingTriples<'a>,
     moves: &'a DifferenceMachine,
     /// The weight of the words that each state of W accepts, and each state of W^R.
@@ -186,10 +186,10 @@ struct Search<'a, const N: usize> {
     retreats: Vec<Retreat>,
 }
 
-impl<'a, const N: usize> Search<'a, N> {
+impl<'a, const N: usize> ShortfallSearch<'a, N> {
     fn run(
         engine: &'a Engine,
-        group: &'a Group,
+        group: &'a AutomaticGroup,
         triples: &'a AcceptingTriples,
         moves: &'a DifferenceMachine,
         seed: u64,
@@ -226,7 +226,7 @@ impl<'a, const N: usize> Search<'a, N> {
         let by_first = split(C, |edge| edge.x);
         let place = |state| {
             let Corner { kind, forward, .. } = readers[B].corner(state);
-            Place { kind, state: forward }
+            KindState { kind, state: forward }
         };
         let retreat = |(source, edge): (State, &PairEdge)| Retreat {
             from: place(edge.target),
@@ -236,8 +236,18 @@ impl<'a, const N: usize> Search<'a, N> {
         let mut retreats = Vec::from_iter(readers[B].edges().map(retreat));
         retreats.sort_unstable();
         retreats.dedup();
-        let search =
-            Search { engine, group, triples, moves, forward, backward, rest, by_second, by_first, retreats };
+        let search = ShortfallSearch {
+            engine,
+            group,
+            triples,
+            moves,
+            forward,
+            backward,
+            rest,
+            by_second,
+            by_first,
+            retreats,
+        };
         // Different starts lead to different triangles. The first is the root, so that one is always found.
         let descents = (DESCENT_STATES / graph.size()).clamp(FEWEST_DESCENTS, MOST_DESCENTS) as u64;
         let mut randoms = Vec::from_iter((0..descents).map(|descent| Random::new(seed, descent)));
@@ -263,7 +273,7 @@ impl<'a, const N: usize> Search<'a, N> {
         let pad = self.moves.pairs.pad();
         let reversed = &corners.reversed.words;
         let mut prefix = prefix.into_iter();
-        let mut node = Node {
+        let mut node = PrefixPair {
             w: Word::new(),
             reversed_v: Word::new(),
             forward: start,
@@ -297,7 +307,7 @@ impl<'a, const N: usize> Search<'a, N> {
 
     /// A random next pair of letters after which the shortfall is not zero modulo 2^`size`. It first lowers `size`
     /// to just above the least power of 2 that there is, which keeps the descent from wandering.
-    fn choose(&self, node: &mut Node, size: &mut u32, random: &mut Random) -> Option<(Letter, Letter)> {
+    fn choose(&self, node: &mut PrefixPair, size: &mut u32, random: &mut Random) -> Option<(Letter, Letter)> {
         let pairs = self.moves.pairs;
         let read = (node.w.len() + node.reversed_v.len()) as u32;
         node.remainders.sort_unstable();
@@ -333,7 +343,8 @@ impl<'a, const N: usize> Search<'a, N> {
             for run in corners.of_kind(b).chunk_by(|one, other| one.forward == other.forward) {
                 if run.iter().any(|b| corners.reversed.joins(forward, b.backward)) {
                     let state = run[0].forward;
-                    remainders.push(Remainder { c: Place { kind: c, state }, b: Place { kind: b, state } });
+                    remainders
+                        .push(Remainder { c: KindState { kind: c, state }, b: KindState { kind: b, state } });
                 }
             }
         }
@@ -341,14 +352,14 @@ impl<'a, const N: usize> Search<'a, N> {
     }
 
     /// The remainders of the odd triangles whose corner a ends with the letter `x` of w, and the state of w after it.
-    fn odd_jump(&self, node: &Node, x: Letter) -> Option<(Vec<Remainder>, State)> {
+    fn odd_jump(&self, node: &PrefixPair, x: Letter) -> Option<(Vec<Remainder>, State)> {
         let corners = &self.triples.readers[A];
         let corner = corners.corner(corners.graph.step(node.corner?, x, self.moves.pairs.pad())?);
         Some((self.jump(corner.state), corner.forward))
     }
 
     /// The states that corner b can be in, beside a w in state `forward`.
-    fn b_corners(&self, Place { kind, state }: Place, forward: State) -> impl Iterator<Item = State> {
+    fn b_corners(&self, KindState { kind, state }: KindState, forward: State) -> impl Iterator<Item = State> {
         let corners = &self.triples.readers[B];
         let of_kind = corners.of_kind(kind);
         let run = of_kind[of_kind.partition_point(|b| b.forward < state)..]
@@ -358,7 +369,7 @@ impl<'a, const N: usize> Search<'a, N> {
     }
 
     /// Adds to `weights`, by next letter, what corner b can still read of a w in state `forward`.
-    fn b_weights(&self, b: Place, forward: Option<State>, weights: &mut [Wide<N>]) {
+    fn b_weights(&self, b: KindState, forward: Option<State>, weights: &mut [Wide<N>]) {
         match forward {
             Some(forward) => {
                 self.b_corners(b, forward).for_each(|state| self.by_second.add_to(state, weights))
@@ -368,7 +379,12 @@ impl<'a, const N: usize> Search<'a, N> {
     }
 
     /// Sets `weights`, by next letter, to what corner c can still read of a v in state `backward`.
-    fn c_weights(&self, Place { kind, state }: Place, backward: Option<State>, weights: &mut [Wide<N>]) {
+    fn c_weights(
+        &self,
+        KindState { kind, state }: KindState,
+        backward: Option<State>,
+        weights: &mut [Wide<N>],
+    ) {
         let readers = self.triples.readers;
         let joins = |at: usize, forward, backward| readers[at].reversed.joins(forward, backward);
         weights.fill(Wide::default());
@@ -381,7 +397,7 @@ impl<'a, const N: usize> Search<'a, N> {
     }
 
     /// The weight of the accepted pairs that extend `node`, by their next pair of letters.
-    fn accepted(&self, node: &Node) -> Vec<Wide<N>> {
+    fn accepted(&self, node: &PrefixPair) -> Vec<Wide<N>> {
         let pairs = self.moves.pairs;
         let zero = Wide::default();
         let width = pairs.pad().index() + 1;
@@ -419,7 +435,7 @@ impl<'a, const N: usize> Search<'a, N> {
     }
 
     /// The remainders after the pair (x, y).
-    fn advance(&self, node: &Node, x: Letter, y: Letter) -> Vec<Remainder> {
+    fn advance(&self, node: &PrefixPair, x: Letter, y: Letter) -> Vec<Remainder> {
         let odd = self.odd_jump(node, x).filter(|_| y != self.moves.pairs.pad());
         let odd = odd.map(|(remainders, _)| remainders).unwrap_or_default();
         let mut later = Vec::new();
@@ -433,17 +449,19 @@ impl<'a, const N: usize> Search<'a, N> {
     }
 
     /// Where corner b can be once it has undone the letter `x` of w.
-    fn b_after(&self, from: Place, x: Letter) -> impl Iterator<Item = Place> + Clone {
+    fn b_after(&self, from: KindState, x: Letter) -> impl Iterator<Item = KindState> + Clone {
         let pad = self.moves.pairs.pad();
         let wanted = (from, if from.kind.is_odd() { pad } else { x });
         let first = self.retreats.partition_point(|retreat| (retreat.from, retreat.letter) < wanted);
         let retreats =
             self.retreats[first..].iter().take_while(move |retreat| (retreat.from, retreat.letter) == wanted);
-        retreats.map(|retreat| retreat.to).chain((x == pad && from == Place::ENDED).then_some(Place::ENDED))
+        retreats
+            .map(|retreat| retreat.to)
+            .chain((x == pad && from == KindState::ENDED).then_some(KindState::ENDED))
     }
 
     /// Where corner c can be once it has undone a pair (y, z), in which z is the next letter of the third side.
-    fn c_after(&self, Remainder { b, c }: Remainder, y: Letter) -> impl Iterator<Item = Place> {
+    fn c_after(&self, Remainder { b, c }: Remainder, y: Letter) -> impl Iterator<Item = KindState> {
         let pad = self.moves.pairs.pad();
         let is_odd = b.kind.is_odd();
         let moves = self.moves.on(c.kind.difference(), self.group.generators.inverse(y)).iter();
@@ -451,9 +469,9 @@ impl<'a, const N: usize> Search<'a, N> {
             .filter(move |&&(z, _)| y != pad && (z == pad) == is_odd)
             .filter_map(move |&(z, to)| {
                 let state = if is_odd { c.state } else { self.group.words.step(c.state, z)? };
-                Some(Place { kind: CornerKind::new(to, false), state })
+                Some(KindState { kind: CornerKind::new(to, false), state })
             })
-            .chain((y == pad && c.kind == CornerKind::START).then_some(Place::ENDED))
+            .chain((y == pad && c.kind == CornerKind::START).then_some(KindState::ENDED))
             .filter(|c| !self.triples.readers[C].range(c.kind).is_empty())
     }
 }

@@ -1,6 +1,0 @@
-//! Reading and writing presentations and automata.
-
-pub mod automaton;
-pub mod certificate;
-pub mod presentation;
-pub mod text;

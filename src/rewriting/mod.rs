@@ -1,0 +1,16 @@
+//! Knuth–Bendix completion for groups, in the short-lex order.
+
+mod completion;
+mod finite;
+mod index;
+pub mod lemmas;
+mod orient;
+mod system;
+#[cfg(test)]
+mod tests;
+mod tidying;
+
+pub use completion::Sweep;
+pub use finite::FiniteGroup;
+pub use system::{Buffers, Rewriter, Rules, System};
+pub use tidying::tidy;
