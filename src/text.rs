@@ -1,12 +1,18 @@
 //! From bytes to text, and errors that name a place in it.
 
-use std::io::{self, BufRead, Read};
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
+
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
 use crate::error::{Error, Result};
 
-const CR: u32 = 13;
-const LF: u32 = 10;
+/// What is wrong with text that has a zero byte.
+pub const ZERO_BYTE: &str =
+    "this has a zero byte, as in UTF-32 or in UTF-16 with no byte-order mark; save the file as UTF-8";
+
+/// What is wrong with any other text that cannot be decoded.
+pub const NOT_UNICODE: &str = "this is not text in UTF-8 or UTF-16; save the file as UTF-8";
 
 /// An error at a line and column, both counted from 1.
 pub fn error_at(origin: &str, (line, column): (u64, u64), problem: impl std::fmt::Display) -> Error {
@@ -30,95 +36,79 @@ pub fn is_gap_name(name: &str) -> bool {
         && !RESERVED.split(' ').any(|word| word == stem)
 }
 
+/// A file, or standard input for `-`.
+pub fn open(path: &Path) -> Result<Box<dyn BufRead>> {
+    if path == Path::new("-") {
+        return Ok(Box::new(BufReader::new(io::stdin())));
+    }
+    Ok(Box::new(BufReader::new(std::fs::File::open(path).map_err(Error::unreadable(path))?)))
+}
+
 /// The first `limit` bytes of a file, or of standard input for `-`. The file may be endless.
 pub fn read_at_most(path: &Path, limit: u64) -> Result<Vec<u8>> {
-    let unreadable = Error::unreadable(path);
-    let input: Box<dyn Read> = if path == Path::new("-") {
-        Box::new(io::stdin())
-    } else {
-        Box::new(std::fs::File::open(path).map_err(unreadable)?)
-    };
     let mut bytes = Vec::new();
-    input.take(limit).read_to_end(&mut bytes).map_err(unreadable)?;
+    open(path)?.take(limit).read_to_end(&mut bytes).map_err(Error::unreadable(path))?;
     Ok(bytes)
 }
 
-/// The width of a code unit, and whether it is big-endian.
-type Encoding = (usize, bool);
-
-/// The encoding of some text. Without a byte-order mark, the zeros beside the first ASCII characters tell.
-pub fn encoding(bytes: &[u8]) -> Encoding {
-    let zeros =
-        |parity: usize| bytes.iter().take(64).skip(parity).step_by(2).filter(|&&byte| byte == 0).count();
-    match bytes {
-        [0xff, 0xfe, 0, 0, ..] | [1..=255, 0, 0, 0, ..] => (4, false),
-        [0, 0, 0xfe, 0xff, ..] | [0, 0, 0, 1..=255, ..] => (4, true),
-        [0xff, 0xfe, ..] => (2, false),
-        [0xfe, 0xff, ..] => (2, true),
-        _ if 4 * zeros(1) > bytes.len().min(64) => (2, false),
-        _ if 4 * zeros(0) > bytes.len().min(64) => (2, true),
-        _ => (1, false),
+/// `input` without its byte-order mark, and recoded as UTF-8 if the mark is that of UTF-16. Other bytes pass unchanged.
+pub fn as_utf8<'a>(mut input: impl BufRead + 'a) -> Box<dyn Read + 'a> {
+    // The decoder waits for three bytes, which a first line need not have. So it only gets what starts as a mark does.
+    match input.fill_buf() {
+        Ok([0xef | 0xfe | 0xff, ..]) => {
+            Box::new(DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(input))
+        }
+        _ => Box::new(input),
     }
 }
 
-/// Decodes UTF-8, UTF-16 or UTF-32, and ends every line with `\n`. What is not valid becomes U+FFFD, which is
-/// harmless in a comment and an error, with its place, anywhere else.
+/// Refuses `bytes` that start on `line` if they have zeros among their text, as ASCII has in any wider encoding.
+pub fn refuse_zeros(origin: &str, line: u64, bytes: &[u8]) -> Result<()> {
+    let first = bytes.iter().position(|&byte| byte == 0).filter(|_| bytes.iter().any(|&byte| byte != 0));
+    let Some(first) = first else { return Ok(()) };
+    let (line, before) = (line..).zip(bytes[..first].split(|&byte| byte == b'\n')).last().unwrap_or_default();
+    Err(error_at(origin, (line, before.len() as u64 + 1), ZERO_BYTE))
+}
+
+/// What is not valid becomes U+FFFD, which is harmless in a comment and an error, with its place, anywhere else.
+fn text_of(origin: &str, line: u64, utf8: &[u8]) -> Result<String> {
+    refuse_zeros(origin, line, utf8)?;
+    Ok(String::from_utf8_lossy(utf8).trim_start_matches('\u{feff}').into())
+}
+
+/// Decodes UTF-8, or UTF-16 with a byte-order mark, and ends every line with `\n`.
 pub fn decode(origin: &str, bytes: &[u8]) -> Result<String> {
     if bytes.starts_with(&[0x1f, 0x8b]) {
         return Err(Error::Input(format!("{origin}: the file is compressed with gzip; unpack it first")));
     }
-    Ok(decode_as(encoding(bytes), bytes).replace("\r\n", "\n").replace('\r', "\n"))
-}
-
-/// The number in some bytes.
-pub fn code_unit(bytes: &[u8], big_endian: bool) -> u32 {
-    let digit = |value: u32, &byte: &u8| value << 8 | u32::from(byte);
-    if big_endian { bytes.iter().fold(0, digit) } else { bytes.iter().rev().fold(0, digit) }
-}
-
-fn decode_as((width, big_endian): Encoding, bytes: &[u8]) -> String {
-    let units = bytes.chunks(width).map(|unit| code_unit(unit, big_endian));
-    let text: String = match width {
-        1 => String::from_utf8_lossy(bytes).into_owned(),
-        2 => String::from_utf16_lossy(&units.map(|unit| unit as u16).collect::<Vec<_>>()),
-        _ => units.map(|unit| char::from_u32(unit).unwrap_or(char::REPLACEMENT_CHARACTER)).collect(),
-    };
-    text.trim_start_matches('\u{feff}').into()
+    let mut utf8 = Vec::with_capacity(bytes.len());
+    as_utf8(bytes).read_to_end(&mut utf8).map_err(Error::io("read", Path::new(origin)))?;
+    let text = text_of(origin, 1, &utf8)?;
+    drop(utf8);
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
 }
 
 /// The lines of a stream, decoded as by [`decode`]. Each is given as soon as it ends, so a terminal or a pipe can
 /// wait for an answer. One of `limit` bytes is an error.
-pub fn lines(origin: &str, mut input: impl BufRead, limit: usize) -> impl Iterator<Item = Result<String>> {
-    let mut known = None;
+pub fn lines(origin: &str, input: impl BufRead, limit: usize) -> impl Iterator<Item = Result<String>> {
+    let mut bytes = std::iter::once(input).flat_map(|input| BufReader::new(as_utf8(input)).bytes());
     let mut previous = 0;
-    let mut read = move || -> io::Result<Option<(Vec<u8>, Encoding)>> {
-        let (width, big_endian) = match known {
-            Some(known) => known,
-            None => *known.insert(encoding(input.fill_buf()?)),
-        };
+    let mut read = move |number: u64| {
         let mut line = Vec::new();
-        for byte in (&mut input).bytes() {
-            line.push(byte?);
-            if line.len() % width != 0 {
-                continue;
+        for byte in &mut bytes {
+            let byte = byte.map_err(Error::io("read", Path::new(origin)))?;
+            match (std::mem::replace(&mut previous, byte), byte) {
+                (b'\r', b'\n') => {}
+                (_, b'\r' | b'\n') => return text_of(origin, number, &line).map(Some),
+                _ => line.push(byte),
             }
-            let unit = code_unit(&line[line.len() - width..], big_endian);
-            match (std::mem::replace(&mut previous, unit), unit) {
-                (CR, LF) => line.clear(),
-                (_, CR | LF) => break,
-                _ if line.len() >= limit => break,
-                _ => {}
+            if line.len() >= limit {
+                return Err(Error::Input(format!("line {number} of {origin} is longer than {limit} bytes")));
             }
         }
-        Ok((!line.is_empty()).then_some((line, (width, big_endian))))
+        (!line.is_empty()).then(|| text_of(origin, number, &line)).transpose()
     };
-    (1..).map_while(move |number| {
-        let line = read().map_err(Error::io("read", Path::new(origin))).transpose()?;
-        Some(line.and_then(|(line, encoding)| match line.len() < limit {
-            true => Ok(decode_as(encoding, &line).trim_end_matches(['\r', '\n']).into()),
-            false => Err(Error::Input(format!("line {number} of {origin} is longer than {limit} bytes"))),
-        }))
-    })
+    (1..).map_while(move |number| read(number).transpose())
 }
 
 #[cfg(test)]
@@ -137,5 +127,24 @@ mod tests {
         }
         let error = lines("a test", &b"a\nbbbbbb\n"[..], 4).nth(1).unwrap().unwrap_err();
         assert_eq!(error.to_string(), "line 2 of a test is longer than 4 bytes");
+    }
+
+    #[test]
+    fn a_line_is_given_before_any_more_is_read() {
+        for bytes in [&b"\n"[..], b"a\n", b"a\r", b"\xef\xbb\xbf\n", b"\xff\xfe\n\0", b"\xfe\xff\0a\0\n"] {
+            let (reader, mut writer) = io::pipe().unwrap();
+            io::Write::write_all(&mut writer, bytes).unwrap();
+            let line = lines("a test", BufReader::new(reader), 100).next().unwrap().unwrap();
+            assert_eq!(line, if bytes.contains(&b'a') { "a" } else { "" });
+        }
+    }
+
+    #[test]
+    fn other_wide_encodings_are_refused() {
+        for bytes in [&b"#\0\n\0"[..], b"\0#\0\n", b"\xff\xfe\0\0a\0\0\0", b"\0\0\xfe\xff\0\0\0a"] {
+            for refusal in [decode("a test", bytes), lines("a test", bytes, 100).next().unwrap()] {
+                assert!(refusal.unwrap_err().to_string().contains(ZERO_BYTE));
+            }
+        }
     }
 }

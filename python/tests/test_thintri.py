@@ -158,7 +158,7 @@ def test_what_the_program_reads_is_read(tmp_path: Path, capsys: pytest.CaptureFi
     assert group.generators == ["b", "B", "a"] and "commutator" in group.notes[0]
     assert "note: a commutator" in capsys.readouterr().err
     record = '# Möbius\nrec(ordering := "recursive", generatorOrder := [a], inverses := [a], equations := []);'
-    for encoding in ("latin-1", "utf-16-be", "utf-32"):
+    for encoding in ("latin-1", "utf-8-sig", "utf-16"):
         (tmp_path / "record").write_text(record, encoding=encoding)
         assert thintri.decide(tmp_path / "record").order == 2
     with pytest.raises(thintri.InputError, match="record:2:17: the ordering"):

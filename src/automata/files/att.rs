@@ -8,13 +8,14 @@ use serde::{Deserialize, Serialize};
 
 use super::att_line::{Fault, Field, Line};
 use super::named::{Names, check_names};
-use super::scanner::{NOT_UNICODE, Scanner};
+use super::scanner::{Scanner, exact_text};
 use super::{Alphabet, FileAutomaton, Output, att_line, put_number};
 use crate::automata::Nfa;
 use crate::engine::edge_sort::{EdgeSorter, FINAL, PRESENT, Transition, into_table, merge};
 use crate::engine::{Engine, MAX_LETTERS, MAX_STATES, Row};
 use crate::error::Result;
 use crate::store::Tape;
+use crate::text::NOT_UNICODE;
 
 /// The symbols for the empty word. The first is written.
 const EMPTY_SYMBOLS: [&str; 4] = ["@0@", "<eps>", "<epsilon>", "@_EPSILON_SYMBOL_@"];
@@ -76,7 +77,7 @@ impl LabelsSeen<'_> {
         is_plain: bool,
         place: (u64, u64),
     ) -> Result<std::result::Result<u32, String>> {
-        let Ok(text) = std::str::from_utf8(bytes) else { return Ok(Err(NOT_UNICODE.into())) };
+        let Some(text) = exact_text(bytes) else { return Ok(Err(NOT_UNICODE.into())) };
         let is_numeral = bytes.iter().all(u8::is_ascii_digit);
         Ok(Err(match self.chosen {
             _ if EMPTY_SYMBOLS.contains(&text) => {

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::scanner::{NOT_UNICODE, Scanner};
+use super::scanner::Scanner;
 use super::{Alphabet, FileAutomaton};
 use crate::automata::Nfa;
 use crate::engine::edge_sort::{EdgeSorter, FINAL, into_table};
@@ -79,7 +79,7 @@ pub(super) fn next_line(scanner: &mut Scanner) -> Result<Option<((u64, u64), Str
             scanner.error_at(place, format!("this line is longer than the limit of {LONGEST_LINE} bytes"))
         );
     }
-    let line = String::from_utf8(bytes).map_err(|_| scanner.error_at(place, NOT_UNICODE))?;
+    let line = scanner.text_at(place, &bytes)?;
     Ok(Some((place, line.trim_end().into())))
 }
 

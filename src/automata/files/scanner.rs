@@ -1,19 +1,23 @@
 //! A buffered reader of bytes that knows its line and column.
 
-use std::collections::VecDeque;
 use std::fmt::Display;
-use std::fs::File;
-use std::io::{self, Read};
+use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use crate::engine::Engine;
 use crate::error::{Error, Result};
-use crate::text::{code_unit, encoding, error_at};
+use crate::text::{self, NOT_UNICODE, error_at, refuse_zeros};
 
 const BUFFER: usize = 1 << 17;
 
-/// A name in another encoding cannot be told from others, or matched with one in another file.
-pub(super) const NOT_UNICODE: &str = "this is not text in UTF-8 or UTF-16; save the file as UTF-8";
+/// How a binary file of OpenFst starts.
+const OPENFST: &[u8] = b"\xd6\xfd\xb2\x7e";
+
+/// `bytes` as text, unless decoding has lost any of it. Such a name could not be told from others, or matched with one in
+/// another file.
+pub(super) fn exact_text(bytes: &[u8]) -> Option<&str> {
+    str::from_utf8(bytes).ok().filter(|text| text.is_ascii() || !text.contains('\u{fffd}'))
+}
 
 pub(super) struct Scanner<'a> {
     engine: &'a Engine,
@@ -31,77 +35,27 @@ pub(super) struct Scanner<'a> {
     pub(super) joins_lines: bool,
 }
 
-/// UTF-16 or UTF-32 text, as UTF-8. What is not a character becomes a byte that no UTF-8 has.
-struct Recoded<R> {
-    wide: io::BufReader<R>,
-    width: usize,
-    big_endian: bool,
-    /// The bytes of a character that have not yet been taken.
-    waiting: VecDeque<u8>,
-}
-
-impl<R: Read> Recoded<R> {
-    fn unit(&mut self) -> io::Result<Option<u32>> {
-        let unit = &mut [0; 4][..self.width];
-        match self.wide.read_exact(unit) {
-            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => Ok(None),
-            other => other.map(|()| Some(code_unit(unit, self.big_endian))),
-        }
-    }
-}
-
-impl<R: Read> Read for Recoded<R> {
-    fn read(&mut self, out: &mut [u8]) -> io::Result<usize> {
-        while self.waiting.len() < out.len()
-            && let Some(unit) = self.unit()?
-        {
-            let character = match unit {
-                0xd800..0xdc00 if self.width == 2 => {
-                    char::decode_utf16([unit as u16, self.unit()?.unwrap_or(0) as u16])
-                        .next()
-                        .and_then(|it| it.ok())
-                }
-                _ => char::from_u32(unit),
-            };
-            match character {
-                Some(character) => self.waiting.extend(character.encode_utf8(&mut [0; 4]).bytes()),
-                None => self.waiting.push_back(0xff),
-            }
-        }
-        self.waiting.read(out)
-    }
-}
-
 impl<'a> Scanner<'a> {
     /// Opens a file as text, unless it starts with `binary`.
     pub(super) fn open(engine: &'a Engine, path: &Path, binary: &[u8]) -> Result<Scanner<'a>> {
         engine.monitor.begin_task("reading");
-        let unreadable = Error::unreadable(path);
-        let mut input: Box<dyn Read> = if path == Path::new("-") {
-            Box::new(io::stdin())
-        } else {
-            Box::new(File::open(path).map_err(unreadable)?)
-        };
+        let mut input = text::as_utf8(text::open(path)?);
         let mut buffer = Vec::with_capacity(BUFFER);
-        input.by_ref().take(64).read_to_end(&mut buffer).map_err(unreadable)?;
-        if let (width @ 2.., big_endian) = encoding(&buffer)
-            && !buffer.starts_with(binary)
-        {
-            let wide = io::BufReader::new(io::Cursor::new(std::mem::take(&mut buffer)).chain(input));
-            input = Box::new(Recoded { wide, width, big_endian, waiting: VecDeque::new() });
-            input.by_ref().take(64).read_to_end(&mut buffer).map_err(unreadable)?;
+        let count =
+            input.by_ref().take(BUFFER as u64).read_to_end(&mut buffer).map_err(Error::unreadable(path))?;
+        if !buffer.starts_with(binary) && !buffer.starts_with(OPENFST) {
+            refuse_zeros(&path.display().to_string(), 1, &buffer)?;
         }
-        let at = if buffer.starts_with("\u{feff}".as_bytes()) { 3 } else { 0 };
         Ok(Scanner {
             engine,
             path: path.to_owned(),
             input,
             buffer,
-            at,
+            at: 0,
             base: 0,
             line: 1,
-            line_start: at as u64,
-            has_ended: false,
+            line_start: 0,
+            has_ended: count < BUFFER,
             joins_lines: false,
         })
     }
@@ -248,7 +202,12 @@ impl<'a> Scanner<'a> {
             bytes.extend((keep(byte) && bytes.len() < 4096).then_some(byte));
             keep(byte)
         })?;
-        String::from_utf8(bytes).map_err(|_| self.error_at(place, NOT_UNICODE))
+        self.text_at(place, &bytes)
+    }
+
+    /// The text of `bytes`, which were read at `place`.
+    pub(super) fn text_at(&self, place: (u64, u64), bytes: &[u8]) -> Result<String> {
+        exact_text(bytes).map(String::from).ok_or_else(|| self.error_at(place, NOT_UNICODE))
     }
 
     pub(super) fn place(&self) -> (u64, u64) {

@@ -235,14 +235,18 @@ fn symbols_keep_apart_in_any_encoding_or_are_refused() {
         let marked = format!("\u{feff}{text}");
         let utf16 = |bytes: fn(u16) -> [u8; 2]| Vec::from_iter(marked.encode_utf16().flat_map(bytes));
         let utf32 = Vec::from_iter(text.chars().flat_map(|c| u32::from(c).to_le_bytes()));
-        for bytes in [marked.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes), utf32] {
+        for bytes in [marked.clone().into_bytes(), utf16(u16::to_le_bytes), utf16(u16::to_be_bytes)] {
             assert_eq!(spelt(engine, bytes), ["α", "𝔸"], "{text}");
+        }
+        for unmarked in [&utf16(u16::to_le_bytes)[2..], &utf16(u16::to_be_bytes)[2..], &utf32] {
+            assert!(refusal(engine, unmarked).contains("no byte-order mark"), "{text}");
         }
     }
     let record =
         b"x := rec(alphabet := rec(type := \"strings\", size := 1, format := \"dense\", names := [\"\xe9\"]";
-    for latin in [&b"0\t1\t\xe9\n1\t2\t\xe8\n2\n"[..], b"p\n\xe9,p->q\nq\n", record] {
-        assert!(refusal(engine, latin).contains("save the file as UTF-8"));
+    let half_a_pair = b"\xff\xfe0\0 \x001\0 \0\0\xd8\n\0";
+    for invalid in [&b"0\t1\t\xe9\n1\t2\t\xe8\n2\n"[..], b"p\n\xe9,p->q\nq\n", record, half_a_pair] {
+        assert!(refusal(engine, invalid).contains("save the file as UTF-8"));
     }
 }
 

@@ -1,6 +1,6 @@
 //! The GAP syntax of KBMAG's files: records and lists, streamed, and small values kept whole.
 
-use super::scanner::{NOT_UNICODE, Scanner};
+use super::scanner::Scanner;
 use crate::error::Result;
 
 /// The deepest nesting of a value that is kept.
@@ -71,7 +71,7 @@ impl Scanner<'_> {
         let mut bytes = Vec::new();
         loop {
             let byte = match self.string_byte()? {
-                b'"' => return String::from_utf8(bytes).map_err(|_| self.error(NOT_UNICODE)),
+                b'"' => return self.text_at(self.place(), &bytes),
                 b'\\' => match self.string_byte()? {
                     b'n' => b'\n',
                     b't' => b'\t',

@@ -322,7 +322,8 @@ impl Lexer<'_> {
             '′' | '’' => TokenKind::Symbol('\''),
             '≃' | '≈' => TokenKind::Symbol('≅'),
             '…' | '⋯' => return bad(DOTS),
-            '\u{fffd}' | '\0' => return bad("this is not text in UTF-8 or UTF-16; save the file as UTF-8"),
+            '\u{fffd}' => return bad(crate::text::NOT_UNICODE),
+            '\0' => return bad(crate::text::ZERO_BYTE),
             c => TokenKind::Symbol(c),
         })
     }

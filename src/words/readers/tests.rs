@@ -78,9 +78,10 @@ fn forms_of_one_group() {
         let marked = [
             [&[0xef, 0xbb, 0xbf], text.as_bytes()].concat(),
             [&[0xff, 0xfe], &wide(false)[..]].concat(),
-            wide(true),
+            [&[0xfe, 0xff], &wide(true)[..]].concat(),
             text.into(),
         ];
+        assert!(parse_bytes("test", &wide(true)).unwrap_err().to_string().contains("no byte-order mark"));
         for bytes in marked {
             assert!(
                 parse_bytes("test", &bytes)
