@@ -7,7 +7,7 @@ use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering::Relaxed};
 use super::Engine;
 use crate::error::Result;
 use crate::store::Tape;
-use crate::store::helpers::{Job, alongside};
+use crate::store::helpers::alongside;
 
 impl Engine {
     /// Runs `work` on each task, with one thread for each of `workers`, the caller's among them.
@@ -38,10 +38,7 @@ impl Engine {
         // A thread that the system refuses only leaves more tasks for the others.
         let mut outcomes = Vec::from_iter((0..helpers).map(|_| Ok(Vec::new())));
         let drain = &drain;
-        let jobs = others
-            .iter_mut()
-            .zip(&mut outcomes)
-            .map(|(worker, out)| Box::new(move || *out = drain(worker)) as Job);
+        let jobs = others.iter_mut().zip(&mut outcomes).map(|(worker, out)| move || *out = drain(worker));
         let results = alongside(jobs, || drain(own));
         self.return_threads(helpers);
         let mut results = results?;
@@ -86,7 +83,9 @@ impl Engine {
     }
 
     fn return_threads(&self, count: usize) {
-        self.idle.iter().for_each(|idle| _ = idle.fetch_add(count as isize, Relaxed));
+        if let Some(idle) = &self.idle {
+            idle.fetch_add(count as isize, Relaxed);
+        }
     }
 
     /// Cuts a tape's blocks into runs of about equal size: one for each thread, or if the tape is small beside the budget,
