@@ -1,6 +1,7 @@
 //! The generators of a point's stabiliser: the edges of an action that lie outside a spanning tree.
 
-use super::{Action, orbit, walk_loop};
+use super::graph::{Passage, SchreierGenerators, Vertex};
+use super::{Action, orbit};
 use crate::automata::{Letter, Word};
 use crate::counting::Modulus;
 use crate::counting::linear::kernel;
@@ -12,68 +13,48 @@ pub struct Chords<'a> {
     pub presentation: &'a Presentation,
     /// Its action.
     pub action: &'a Action,
-    /// For each letter and point: the number of its edge, and whether it runs backwards.
-    pub numbers: Vec<Vec<Option<(usize, bool)>>>,
-    /// The start and the letter of each chord, and for each point but the first those of the edge that reaches it.
-    chords: Vec<(usize, Letter)>,
-    tree: Vec<Option<(usize, Letter)>>,
+    schreier: SchreierGenerators,
 }
 
-fn letter((chord, backwards): (usize, bool)) -> Letter {
-    Letter(2 * chord as u16 + u16::from(backwards))
+/// The number of a chord, and whether it is passed backwards.
+fn split(passage: Passage) -> (usize, bool) {
+    (passage as usize / 2, passage % 2 == 1)
 }
 
 impl<'a> Chords<'a> {
     /// The points of `action` must be numbered so that each but the first is the image of an earlier one.
     pub fn new(presentation: &'a Presentation, action: &'a Action) -> Chords<'a> {
-        let generators = &presentation.generators;
-        let points = action[0].len();
-        let mut numbers = vec![vec![None; points]; action.len()];
-        let mut chords = Vec::new();
-        let mut tree = vec![None; points];
-        let mut done = vec![vec![false; points]; action.len()];
-        for (point, x) in (0..points).flat_map(|point| generators.pairs().singles().map(move |x| (point, x)))
-        {
-            let image = action[x][point];
-            let back = generators.inverse(x);
-            if image > 0 && tree[image].is_none() {
-                tree[image] = Some((point, x));
-            // An edge that is its own reverse has the value zero.
-            } else if !done[x][point] && (back, image) != (x, point) {
-                numbers[x][point] = Some((chords.len(), false));
-                numbers[back][image] = Some((chords.len(), true));
-                chords.push((point, x));
-            }
-            done[back][image] = true;
+        Chords {
+            presentation,
+            action,
+            schreier: SchreierGenerators::for_homology(&presentation.generators, action),
         }
-        Chords { presentation, action, numbers, chords, tree }
     }
 
     /// The number of chords.
     pub fn count(&self) -> usize {
-        self.chords.len()
+        self.schreier.edges.len()
     }
 
     /// The number of points.
     pub fn points(&self) -> usize {
-        self.tree.len()
+        self.schreier.graph.size()
     }
 
     /// The loop at point 0 that has one chord, and keeps to the tree otherwise.
     pub fn loop_through(&self, chord: usize) -> Word {
-        let generators = &self.presentation.generators;
-        let to_root = |point: usize| {
-            let edges = std::iter::successors(self.tree[point], |&(parent, _)| self.tree[parent]);
-            Word::from_iter(edges.map(|(_, x)| generators.inverse(x)))
-        };
-        let (point, x) = self.chords[chord];
-        [generators.invert(&to_root(point)), vec![x], to_root(self.action[x][point])].concat()
+        self.schreier.graph.loop_through(self.schreier.edges[chord])
     }
 
     /// The chords on the least power of a word that is a loop at `point`, each with whether it is passed backwards.
     pub fn along(&self, word: &[Letter], point: usize) -> Vec<(usize, bool)> {
         let mut passed = Vec::new();
-        walk_loop(self.action, word, point, |x, at| passed.extend(self.numbers[x][at]));
+        let start = Vertex(point as u32);
+        let mut read = |from| self.schreier.read(from, word, |passage| passed.push(split(passage)));
+        let mut end = read(start);
+        while end != start {
+            end = read(end);
+        }
         passed
     }
 
@@ -85,6 +66,7 @@ impl<'a> Chords<'a> {
 
     /// The stabiliser's presentation, with the letters 2·k and 2·k + 1 for chord k. They have no names.
     pub fn stabiliser(&self) -> Presentation {
+        let letter = |(chord, backwards): (usize, bool)| Letter(2 * chord as u16 + u16::from(backwards));
         let inverses = Word::from_iter((0..2 * self.count() as u16).map(|letter| Letter(letter ^ 1)));
         let generators = Generators { names: vec![String::new(); inverses.len()], inverses };
         Presentation::new(
@@ -96,7 +78,8 @@ impl<'a> Chords<'a> {
     /// The group's action on the cosets of a subgroup of the stabiliser, from the action of [`Chords::stabiliser`] on them.
     pub fn induce(&self, inner: &Action) -> Action {
         orbit(self.action.len(), (0, 0), usize::MAX, |&(point, coset), x| {
-            (self.action[x][point], self.numbers[x][point].map_or(coset, |chord| inner[letter(chord)][coset]))
+            let passage = self.schreier.passage(Vertex(point as u32), x);
+            (self.action[x][point], passage.map_or(coset, |passage| inner[passage as usize][coset]))
         })
         .expect("there is no limit")
     }
@@ -117,9 +100,13 @@ impl<'a> Chords<'a> {
 
     /// For each letter and point, the value of its edge, from those of the chords.
     pub fn spread(&self, values: &[i64]) -> Vec<Vec<i64>> {
-        let value = |edge: &Option<(usize, bool)>| {
-            edge.map_or(0, |(at, back)| if back { -values[at] } else { values[at] })
-        };
-        self.numbers.iter().map(|edges| edges.iter().map(value).collect()).collect()
+        self.map_edges(|edge| edge.map_or(0, |(at, back)| if back { -values[at] } else { values[at] }))
+    }
+
+    /// For each letter and point, the `value` of its edge, given any chord that it is and whether it runs backwards.
+    pub fn map_edges<T>(&self, mut value: impl FnMut(Option<(usize, bool)>) -> T) -> Vec<Vec<T>> {
+        let points = self.schreier.graph.vertices();
+        let row = |x| points.clone().map(|point| value(self.schreier.passage(point, x).map(split))).collect();
+        self.presentation.generators.pairs().singles().map(row).collect()
     }
 }

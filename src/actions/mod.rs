@@ -7,6 +7,7 @@ mod abelianisation;
 mod chords;
 pub mod cosets;
 pub mod covers;
+pub mod graph;
 mod low_index;
 mod permutations;
 pub mod projective;

@@ -147,8 +147,8 @@ impl<'a> Affine<'a> {
         let degree = self.degree();
         let mut powers = MatrixPowers::new(field, &self.polynomial);
         let identity = Matrix::identity(field, degree + 1);
-        let mut matrix = |edge: &Option<(usize, bool)>| {
-            let Some((chord, backwards)) = *edge else { return identity.clone() };
+        let matrix = |edge: Option<(usize, bool)>| {
+            let Some((chord, backwards)) = edge else { return identity.clone() };
             let sign = if backwards { -1 } else { 1 };
             let power = powers.get(sign * self.cocycle[chord]);
             let linear = Matrix::from_fn(degree + 1, |i, j| {
@@ -160,8 +160,7 @@ impl<'a> Affine<'a> {
             });
             if backwards { linear.times(field, &translation) } else { translation.times(field, &linear) }
         };
-        let matrices =
-            self.chords.numbers.iter().map(|edges| edges.iter().map(&mut matrix).collect()).collect();
+        let matrices = self.chords.map_edges(matrix);
         Representation { action: self.chords.action.clone(), matrices }
     }
 

@@ -2,14 +2,15 @@
 
 use super::ball::{Rewrite, SubgroupBall};
 use super::folding::{Folding, rose};
-use super::graph::{Graph, Vertex};
 use super::program::{Program, Term};
-use super::schreier::{Chords, Relators};
+use super::schreier::Relators;
 use super::symbols::{LONGEST, Speller, Symbols, refusal, too_long};
 use super::triples::Triples;
 use super::values;
 use super::values::ChainValue;
 use crate::actions::cosets::Enumeration;
+use crate::actions::graph::SchreierGenerators;
+use crate::actions::graph::{Graph, Vertex};
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
 use crate::error::Result;
@@ -41,7 +42,7 @@ const ROUNDS: usize = 4;
 const BALL_SIZES: (usize, usize) = (1 << 8, if cfg!(test) { 1 << 8 } else { 1 << 16 });
 
 pub(super) struct Dictionary {
-    pub(super) chords: Chords,
+    pub(super) chords: SchreierGenerators,
     pub(super) symbols: Symbols,
     /// A word for each chord.
     values: Vec<Word>,
@@ -54,7 +55,7 @@ pub(super) struct Dictionary {
 
 /// The subgroup on its chords.
 struct OnChords<'a> {
-    chords: Chords,
+    chords: SchreierGenerators,
     relators: Relators,
     /// The generators, on the graph's letters.
     generators: &'a [Word],
@@ -68,7 +69,7 @@ impl Dictionary {
     pub(super) fn of_a_graph(engine: &Engine, solved: &Solved, folding: &Folding) -> Result<Dictionary> {
         let letters = solved.set.generators();
         let (graph, rows) = Graph::of(engine, letters, &folding.table)?;
-        let chords = Chords::new(engine, graph)?;
+        let chords = SchreierGenerators::new(engine, graph)?;
         let multiplier = solved.multiplier()?.expect("a graph grows only with a multiplier");
         let triples = Triples::explore(engine, multiplier, &chords.graph, &folding.generators)?;
         let relators = chords.relators_of_triples(engine, &triples)?;
@@ -107,7 +108,7 @@ impl Dictionary {
         let table = enumeration.table();
         engine.resize(&mut memory, table.labels.footprint() + 2 * table.footprint())?;
         let (graph, rows) = Graph::of(engine, &given.generators, table)?;
-        let chords = Chords::new(engine, graph)?;
+        let chords = SchreierGenerators::new(engine, graph)?;
         let (program, terms) = chords.terms(table, &rows);
         drop(enumeration);
         let relators = chords.relators_of_cosets(engine, given)?;
@@ -215,7 +216,7 @@ impl OnChords<'_> {
         mut folded: Vec<Option<Word>>,
         symbols: &mut Symbols,
     ) -> Result<(Vec<Word>, Vec<Word>)> {
-        let Chords { graph, edges, .. } = &self.chords;
+        let SchreierGenerators { graph, edges, .. } = &self.chords;
         let excess: usize = folded.iter().map(|word| word.as_ref().map_or(LONGEST, Vec::len).pow(2)).sum();
         let size = excess.clamp(BALL_SIZES.0, BALL_SIZES.1);
         let mut ball = SubgroupBall::new(engine, &graph.generators, rewrite, self.generators, size)?;

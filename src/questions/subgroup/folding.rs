@@ -1,9 +1,9 @@
 //! Growing a subgroup's graph until it passes the test of [`Triples`].
 
-use super::graph::Graph;
 use super::program::{Program, Term};
 use super::triples::{MultiplierGraph, Triples};
 use crate::actions::cosets::CosetTable;
+use crate::actions::graph::Graph;
 use crate::automata::Word;
 use crate::engine::Engine;
 use crate::error::{Error, Result};

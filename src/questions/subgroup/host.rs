@@ -3,11 +3,11 @@
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::Duration;
 
-use super::graph::{Graph, Vertex};
 use super::language::SubgroupWords;
 use super::search::{Found, SubgroupSearch};
 use super::symbols::MOST_GENERATORS;
 use super::{Listed, Subgroup};
+use crate::actions::graph::{Graph, Vertex};
 use crate::automata::hash_word;
 use crate::engine::{Afterwards, Engine};
 use crate::error::{Error, Result, unless_too_large};

@@ -1,6 +1,6 @@
 //! The short-lex words of a subgroup, as an automaton.
 
-use super::graph::{Graph, Vertex};
+use crate::actions::graph::{Graph, Vertex};
 use crate::automata::{Acceptor, State, pack, unpack};
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;

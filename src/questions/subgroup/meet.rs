@@ -3,10 +3,10 @@
 //! The loops of the product of two graphs lie in both subgroups, and among them is the short-lex word of each common element. So
 //! the chords of the product generate the intersection.
 
-use super::graph::{Graph, Vertex};
 use super::search::SubgroupSearch;
 use super::symbols::MOST_GENERATORS;
 use super::{Listed, Subgroup};
+use crate::actions::graph::{Graph, Vertex};
 use crate::automata::{Word, shortlex};
 use crate::error::{Error, Result};
 

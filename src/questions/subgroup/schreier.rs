@@ -2,10 +2,10 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::graph::{Edge, Graph, Vertex};
 use super::program::{Program, Term};
 use super::triples::Triples;
 use crate::actions::cosets::{CosetTable, Labels};
+use crate::actions::graph::{Edge, Passage, SchreierGenerators, Vertex};
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
 use crate::error::Result;
@@ -14,17 +14,11 @@ use crate::words::{Presentation, root};
 
 const WHAT: &str = "the subgroup's relators";
 
-/// A chord, by twice its number, and one more if it is passed backwards.
-pub(super) type Passage = u32;
-
-/// Stands for the edges that are no chords.
-const NONE: Passage = u32::MAX;
-
 /// The chords along a path.
 pub(super) type Chain = Vec<Passage>;
 
 fn push(chain: &mut Chain, passage: Passage) {
-    if passage != NONE && chain.pop_if(|last| *last == passage ^ 1).is_none() {
+    if chain.pop_if(|last| *last == passage ^ 1).is_none() {
         chain.push(passage);
     }
 }
@@ -38,14 +32,6 @@ fn between(one: &[Passage], other: &[Passage]) -> Chain {
         .chain(other.iter().copied())
         .for_each(|it| push(&mut chain, it));
     chain
-}
-
-/// The chords of a graph, numbered.
-pub(super) struct Chords {
-    pub(super) graph: Graph,
-    pub(super) edges: Vec<Edge>,
-    passages: Vec<Passage>,
-    _memory: Reservation,
 }
 
 /// Chains that are trivial, with the memory for them.
@@ -72,35 +58,11 @@ impl Relators {
     }
 }
 
-impl Chords {
-    pub(super) fn new(engine: &Engine, graph: Graph) -> Result<Chords> {
-        let places = graph.size() * graph.generators.names.len();
-        let memory = engine.reserve(places * (size_of::<Passage>() + size_of::<Edge>()), WHAT)?;
-        let edges = Vec::from_iter(graph.chords());
-        let mut passages = vec![NONE; places];
-        for (number, &Edge { from, x, to }) in (0..).zip(&edges) {
-            passages[graph.place(to, graph.generators.inverse(x))] = 2 * number + 1;
-            // An edge that is its own reverse is always passed forwards.
-            passages[graph.place(from, x)] = 2 * number;
-        }
-        Ok(Chords { graph, edges, passages, _memory: memory })
-    }
-
-    fn passage(&self, vertex: Vertex, x: Letter) -> Passage {
-        if x == self.graph.generators.pairs().pad() {
-            NONE
-        } else {
-            self.passages[self.graph.place(vertex, x)]
-        }
-    }
-
-    /// The chain of a path.
-    pub(super) fn along(&self, mut vertex: Vertex, word: &[Letter]) -> Chain {
+impl SchreierGenerators {
+    /// The freely reduced chain of a path.
+    pub(super) fn along(&self, vertex: Vertex, word: &[Letter]) -> Chain {
         let mut chain = Chain::new();
-        for &x in word {
-            push(&mut chain, self.passage(vertex, x));
-            vertex = self.graph.step(vertex, x).expect("the word is a path");
-        }
+        self.read(vertex, word, |passage| push(&mut chain, passage));
         chain
     }
 
@@ -167,9 +129,10 @@ impl Chords {
             for step in triples.steps(triple).filter(|step| step.to.second != Vertex::OUTSIDE) {
                 let to = triples.numbers[&step.to] as usize;
                 if is_live[to] {
-                    let first = Some(self.passage(triple.first, step.x)).filter(|&passage| passage != NONE);
-                    let mut chain = between(first.as_slice(), &own);
-                    push(&mut chain, self.passage(triple.second, step.y));
+                    let mut chain = between(self.passage(triple.first, step.x).as_slice(), &own);
+                    if let Some(second) = self.passage(triple.second, step.y) {
+                        push(&mut chain, second);
+                    }
                     match chains.get(&to) {
                         Some(known) => found.extend((*known != chain).then(|| between(known, &chain))),
                         None => drop(chains.insert(to, chain)),

@@ -9,11 +9,11 @@ use std::time::Duration;
 use num_bigint::BigUint;
 
 use super::folding::Folding;
-use super::graph::Graph;
 use super::infinite::InfiniteIndex;
 use super::language::SubgroupWords;
 use super::program::Program;
 use crate::actions::cosets::{CosetTable, Enumeration};
+use crate::actions::graph::Graph;
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
 use crate::error::{Error, Result, unless_too_large};

@@ -6,7 +6,7 @@
 
 use hashbrown::HashMap;
 
-use super::graph::{Graph, Vertex};
+use crate::actions::graph::{Graph, Vertex};
 use crate::automata::{Letter, PairGraph, State, Word};
 use crate::automatic::MultiplierLabel;
 use crate::engine::Engine;

@@ -6,8 +6,9 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::schreier::{Chain, Passage};
+use super::schreier::Chain;
 use super::symbols::{LONGEST, Symbols, append};
+use crate::actions::graph::Passage;
 use crate::automata::Word;
 use crate::engine::Engine;
 use crate::error::Result;

@@ -1,10 +1,13 @@
-//! A folded graph of cosets, as it stands at one moment.
+//! Graphs of cosets, whole or partial, and Schreier's generators for their loops.
+//!
+//! See Holt, Eick and O'Brien, *Handbook of Computational Group Theory*, chapter 5.
 
 use std::hash::Hash;
 
 use hashbrown::HashMap;
 
-use crate::actions::cosets::{CosetTable, Labels};
+use super::Action;
+use super::cosets::{CosetTable, Labels};
 use crate::automata::{Letter, Word, index_type};
 use crate::engine::Engine;
 use crate::error::Result;
@@ -25,19 +28,39 @@ impl Vertex {
     pub const OUTSIDE: Vertex = Vertex(u32::MAX);
 }
 
-/// A connected graph in which each vertex has at most one edge for each letter, and each edge has its reverse. The word of any
-/// loop at the base is in the subgroup. Vertices are numbered breadth-first.
+/// A folded graph of the cosets of a subgroup, with a spanning tree.
+///
+/// - Each vertex has at most one edge for each letter, and each edge has its reverse.
+/// - The word of any loop at the base is in the subgroup.
+/// - Each vertex but the base is reached from an earlier one, and the first such edge is in the tree.
+///
+/// It takes 4 bytes for each vertex and letter, and 8 more for each vertex. A step is one look-up.
 pub struct Graph {
     /// The letters.
     pub generators: Generators,
     next: Vec<Vertex>,
     /// For each vertex, the start and the letter of the edge by which it is first reached.
     tree: Vec<(Vertex, Letter)>,
-    _memory: Reservation,
+    _memory: Option<Reservation>,
 }
 
 impl Graph {
-    /// All that `image` reaches from `base`, and what each vertex stands for.
+    /// That of an `action` whose points are in such an order. It is small, and is not counted in the budget.
+    fn of_action(generators: &Generators, action: &Action) -> Graph {
+        let points = action[0].len();
+        let mut next = Vec::with_capacity(points * action.len());
+        let mut tree = vec![(Vertex::OUTSIDE, Letter(0)); points];
+        for point in 0..points {
+            for x in generators.pairs().singles() {
+                let to = Vertex(action[x][point] as u32);
+                next.push(to);
+                tree[to] = tree[to].min((Vertex(point as u32), x));
+            }
+        }
+        Graph { generators: generators.clone(), next, tree, _memory: None }
+    }
+
+    /// All that `image` reaches from `base`, numbered breadth-first, and what each vertex stands for.
     pub fn explore<T: Copy + Eq + Hash>(
         engine: &Engine,
         generators: &Generators,
@@ -62,8 +85,8 @@ impl Graph {
         Graph::number(engine, generators, 0, |row, x| table.image(row, x), (number, 0))
     }
 
-    /// `number` gives the vertex of a place, which is the new one that it is offered if there is none yet. It takes so many
-    /// `bytes` for each.
+    /// `number` gives the vertex of a place, which is the new one that it is offered if there is none yet. It takes `bytes` of
+    /// memory for each.
     fn number<T: Copy>(
         engine: &Engine,
         generators: &Generators,
@@ -97,7 +120,7 @@ impl Graph {
             vertex.0 += 1;
         }
         engine.resize(&mut memory, tree.len() * kept)?;
-        Ok((Graph { generators: generators.clone(), next, tree, _memory: memory }, meanings))
+        Ok((Graph { generators: generators.clone(), next, tree, _memory: Some(memory) }, meanings))
     }
 
     /// The number of vertices.
@@ -110,7 +133,7 @@ impl Graph {
     }
 
     /// The place of an edge among all that there could be.
-    pub fn place(&self, vertex: Vertex, x: Letter) -> usize {
+    fn place(&self, vertex: Vertex, x: Letter) -> usize {
         vertex.index() * self.generators.names.len() + x.index()
     }
 
@@ -139,7 +162,7 @@ impl Graph {
         (vertex != Vertex::BASE).then(|| self.tree[vertex])
     }
 
-    /// The short-lex least word from the base to a vertex.
+    /// The word from the base to `vertex` in the tree. If the numbers are breadth-first, it is the short-lex least.
     pub fn path(&self, vertex: Vertex) -> Word {
         let edges = std::iter::successors(self.parent(vertex), |&(parent, _)| self.parent(parent));
         let mut path = Word::from_iter(edges.map(|(_, x)| x));
@@ -158,7 +181,7 @@ impl Graph {
         })
     }
 
-    /// The loop at the base that passes an edge, and otherwise keeps to the least paths.
+    /// The loop at the base that passes an edge, and otherwise keeps to the tree.
     pub fn loop_through(&self, Edge { from, x, to }: Edge) -> Word {
         [self.path(from), vec![x], self.generators.invert(&self.path(to))].concat()
     }
@@ -170,4 +193,62 @@ pub struct Edge {
     pub from: Vertex,
     pub x: Letter,
     pub to: Vertex,
+}
+
+/// A chord, by twice its number, and one more if it is passed backwards.
+pub type Passage = u32;
+
+/// Stands for the edges that have no number.
+const NONE: Passage = u32::MAX;
+
+/// The chords of a graph, numbered in the order of [`Graph::chords`]. This takes 4 bytes for each vertex and letter, and 12 for
+/// each chord.
+pub struct SchreierGenerators {
+    pub graph: Graph,
+    pub edges: Vec<Edge>,
+    passages: Vec<Passage>,
+    _memory: Option<Reservation>,
+}
+
+impl SchreierGenerators {
+    /// All the chords of `graph`. One that is its own reverse is always passed forwards.
+    pub fn new(engine: &Engine, graph: Graph) -> Result<SchreierGenerators> {
+        let bytes = graph.next.len() * (size_of::<Passage>() + size_of::<Edge>());
+        let memory = engine.reserve(bytes, "the subgroup's relators")?;
+        Ok(SchreierGenerators::number(graph.chords().collect(), graph, Some(memory)))
+    }
+
+    /// The chords of an `action` that count for homology. One that is its own reverse has the value zero, and is left out.
+    pub(super) fn for_homology(generators: &Generators, action: &Action) -> SchreierGenerators {
+        let graph = Graph::of_action(generators, action);
+        let edges = graph.chords().filter(|&Edge { from, x, to }| (from, x) != (to, generators.inverse(x)));
+        SchreierGenerators::number(edges.collect(), graph, None)
+    }
+
+    fn number(edges: Vec<Edge>, graph: Graph, memory: Option<Reservation>) -> SchreierGenerators {
+        let mut passages = vec![NONE; graph.next.len()];
+        for (number, &Edge { from, x, to }) in (0..).zip(&edges) {
+            passages[graph.place(to, graph.generators.inverse(x))] = 2 * number + 1;
+            passages[graph.place(from, x)] = 2 * number;
+        }
+        SchreierGenerators { graph, edges, passages, _memory: memory }
+    }
+
+    /// The chord that `x` passes from `vertex`, if any. The padding symbol passes none.
+    #[inline]
+    pub fn passage(&self, vertex: Vertex, x: Letter) -> Option<Passage> {
+        let is_letter = x != self.graph.generators.pairs().pad();
+        is_letter.then(|| self.passages[self.graph.place(vertex, x)]).filter(|&passage| passage != NONE)
+    }
+
+    /// Calls `visit` on each chord of the path of `word` from `vertex`, and returns where that ends.
+    pub fn read(&self, mut vertex: Vertex, word: &[Letter], mut visit: impl FnMut(Passage)) -> Vertex {
+        for &x in word {
+            if let Some(passage) = self.passage(vertex, x) {
+                visit(passage);
+            }
+            vertex = self.graph.step(vertex, x).expect("the word is a path");
+        }
+        vertex
+    }
 }
