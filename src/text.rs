@@ -90,7 +90,11 @@ pub fn decode(origin: &str, bytes: &[u8]) -> Result<String> {
 
 /// The lines of a stream, decoded as by [`decode`]. Each is given as soon as it ends, so a terminal or a pipe can
 /// wait for an answer. One of `limit` bytes is an error.
-pub fn lines(origin: &str, input: impl BufRead, limit: usize) -> impl Iterator<Item = Result<String>> {
+pub fn lines<'a>(
+    origin: &'a str,
+    input: impl BufRead + 'a,
+    limit: usize,
+) -> impl Iterator<Item = Result<String>> {
     let mut bytes = std::iter::once(input).flat_map(|input| BufReader::new(as_utf8(input)).bytes());
     let mut previous = 0;
     let mut read = move |number: u64| {

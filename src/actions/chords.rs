@@ -1,7 +1,7 @@
 //! The generators of a point's stabiliser: the edges of an action that lie outside a spanning tree.
 
 use super::graph::{Passage, SchreierGenerators, Vertex};
-use super::{Action, orbit};
+use super::{Action, orbit, walk_loop};
 use crate::automata::{Letter, Word};
 use crate::counting::Modulus;
 use crate::counting::linear::kernel;
@@ -49,12 +49,8 @@ impl<'a> Chords<'a> {
     /// The chords on the least power of a word that is a loop at `point`, each with whether it is passed backwards.
     pub fn along(&self, word: &[Letter], point: usize) -> Vec<(usize, bool)> {
         let mut passed = Vec::new();
-        let start = Vertex(point as u32);
-        let mut read = |from| self.schreier.read(from, word, |passage| passed.push(split(passage)));
-        let mut end = read(start);
-        while end != start {
-            end = read(end);
-        }
+        let chord = |x, at: usize| self.schreier.passage(Vertex(at as u32), x).map(split);
+        walk_loop(self.action, word, point, |x, at| passed.extend(chord(x, at)));
         passed
     }
 
