@@ -41,12 +41,13 @@ pub struct SetSearch {
     pub progress: StructureSearch,
     pub(super) has_bred: bool,
     /// Whether its relators are all short. Such sets have word acceptors several times smaller.
-    is_compact: bool,
+    pub is_compact: bool,
 }
 persist_struct!(SetSearch { recipe, progress, has_bred, is_compact });
 
 impl SetSearch {
-    pub(super) fn new(set: GeneratingSet) -> SetSearch {
+    /// One that has not begun.
+    pub fn new(set: GeneratingSet) -> SetSearch {
         let is_compact = set.presentation.relators.iter().all(|it| it.len() <= COMPACT);
         SetSearch { recipe: set.recipe, is_compact, ..SetSearch::default() }
     }

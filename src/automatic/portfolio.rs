@@ -1,4 +1,4 @@
-//! The field of a race: which generating sets are in it, and how much work each gets.
+//! The portfolio of a race: which generating sets are in it, and how much work each gets.
 //!
 //! The user's own set has a head start. Then an opening field is screened with a little work each, and the best
 //! breed. From there the leaders' work doubles each round, the others get less the lower they rank, new sets join,
@@ -7,10 +7,10 @@
 use std::ops::{Index, IndexMut};
 
 use super::forecast::{Outlook, SetSearch};
-use super::{Observation, StructureSearch, proposals};
+use super::{Observation, proposals};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::store::{Loader, Persist, Saver, Version, mismatch};
+use crate::store::{persist_enum, persist_struct};
 use crate::words::{GeneratingSet, Presentation, Recipe};
 
 /// The work of the user's own set before any other starts, in letters rewritten. Most easy groups need no more.
@@ -25,8 +25,7 @@ const SCREENING: u64 = if cfg!(test) { 20_000 } else { 500_000 };
 /// New sets join in each round after this many, by when the leaders' work has doubled twice.
 const ROUNDS_BEFORE_NEWCOMERS: u32 = 5;
 
-/// Turns up to this long, some seconds, run side by side with no checkpoint inside. Longer ones go one at a time, on
-/// all threads, and can stop anywhere.
+/// Turns up to this long, some seconds, run side by side. Longer ones go one at a time, on all threads.
 pub const LONGEST_SHORT_TURN: u64 = if cfg!(test) { 20_000 } else { 30_000_000 };
 
 /// How many sets get the same work while turns are short. It does not follow the threads, which must not affect the result.
@@ -65,6 +64,7 @@ enum NextRound {
     /// The leaders' work doubles.
     Doubling,
 }
+persist_enum!(NextRound { HeadStart, Opening, Offspring, Doubling });
 
 /// A planned round.
 pub struct Plan {
@@ -116,33 +116,7 @@ pub struct Portfolio {
     work: u64,
     phase: NextRound,
 }
-
-impl Persist for Portfolio {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        self.own.save(out)?;
-        self.others.save(out)?;
-        ((self.rounds, self.work), self.phase as u8).save(out)
-    }
-
-    fn load(input: &mut Loader) -> Result<Portfolio> {
-        let own = Persist::load(input)?;
-        let others: Vec<SetSearch> = Persist::load(input)?;
-        let (rounds, work) = Persist::load(input)?;
-        let phase = match rounds {
-            // Version 2 did not save the phase.
-            _ if input.version > Version::SECOND => {
-                let phases =
-                    [NextRound::HeadStart, NextRound::Opening, NextRound::Offspring, NextRound::Doubling];
-                *phases.get(usize::load(input)?).ok_or_else(mismatch)?
-            }
-            0 => NextRound::HeadStart,
-            _ if others.is_empty() => NextRound::Opening,
-            2 => NextRound::Offspring,
-            _ => NextRound::Doubling,
-        };
-        Ok(Portfolio { own, others, rounds, work, phase })
-    }
-}
+persist_struct!(Portfolio { own, others, rounds, work; since 3: phase });
 
 impl Index<usize> for Portfolio {
     type Output = SetSearch;
@@ -159,14 +133,14 @@ impl IndexMut<usize> for Portfolio {
 }
 
 impl Portfolio {
-    /// The search on the user's own set.
-    pub fn own(&self) -> &StructureSearch {
-        &self.own.progress
+    /// The number of sets, with the user's own.
+    pub fn size(&self) -> usize {
+        self.others.len() + 1
     }
 
     /// Whether some search has seen that the group is finite, and lacks only its order.
     pub fn has_seen_finiteness(&self) -> bool {
-        (0..=self.others.len()).any(|number| self[number].progress.is_finite)
+        (0..self.size()).any(|number| self[number].progress.is_finite)
     }
 
     /// The number of the search with the best forecast.
@@ -181,7 +155,7 @@ impl Portfolio {
     /// Each search's forecast and number, best first.
     fn ranking(&self, small: bool) -> Vec<(u64, usize)> {
         let entry = |number: usize| (self[number].forecast(self.outlook(small)), number);
-        let mut ranking = Vec::from_iter((0..=self.others.len()).map(entry));
+        let mut ranking = Vec::from_iter((0..self.size()).map(entry));
         ranking.sort_unstable();
         ranking
     }
@@ -214,7 +188,7 @@ impl Portfolio {
 
     /// Makes the searches on other sets start again, in their present places. Returns whether any had begun.
     pub fn forget_rules_of_others(&mut self) -> bool {
-        self.others.iter_mut().for_each(|entrant| entrant.progress.forget_rules());
+        self.others.iter_mut().for_each(|search| search.progress.forget_rules());
         !self.others.is_empty()
     }
 
@@ -231,7 +205,7 @@ impl Portfolio {
             return Ok(self.own_alone());
         }
         let outlook = self.outlook(small);
-        self.others.sort_by_cached_key(|entrant| entrant.forecast(outlook));
+        self.others.sort_by_cached_key(|search| search.forecast(outlook));
         match self.phase {
             NextRound::HeadStart => {
                 self.phase = NextRound::Opening;
@@ -300,7 +274,7 @@ impl Portfolio {
 
     /// Denser sets from the best `count` that have not yet bred.
     fn breed(&mut self, engine: &Engine, given: &Presentation, count: usize) -> Result<Vec<Recipe>> {
-        let parents = self.others.iter_mut().filter(|entrant| !entrant.has_bred).take(count);
+        let parents = self.others.iter_mut().filter(|search| !search.has_bred).take(count);
         engine.run(parents, |parent| {
             parent.has_bred = true;
             let set = GeneratingSet::new(engine, given, &parent.recipe)?;
@@ -334,13 +308,13 @@ mod tests {
 
     /// A long race whose sets have each had some work, and had so many differences at a tenth of it and at the end.
     fn race(sets: &[(u64, usize, usize)]) -> Portfolio {
-        let entrant = |&(work, then, now): &(u64, usize, usize)| {
+        let search = |&(work, then, now): &(u64, usize, usize)| {
             let seen = |work, differences| Observation { work, differences, ..Observation::default() };
-            let mut entrant = SetSearch::default();
-            entrant.progress.history = vec![seen(work / 10, then), seen(work, now)];
-            entrant
+            let mut search = SetSearch::default();
+            search.progress.history = vec![seen(work / 10, then), seen(work, now)];
+            search
         };
-        let mut others = Vec::from_iter(sets.iter().map(entrant));
+        let mut others = Vec::from_iter(sets.iter().map(search));
         Portfolio { own: others.remove(0), others, rounds: 20, work: 1 << 30, phase: NextRound::Doubling }
     }
 

@@ -17,7 +17,7 @@ use crate::engine::{Engine, Table};
 use crate::error::{Error, Result, unless_too_large};
 use crate::labels;
 use crate::rewriting::{FiniteGroup, Rewriter, Rules, System};
-use crate::store::{Loader, Parked, Persist, Saver, Version, mismatch, persist_struct};
+use crate::store::{Loader, Migrate, Parked, Persist, Saver, Version, mismatch, persist_struct};
 use crate::words::{Generators, Presentation};
 
 /// A look is logged only with this many rules, since earlier ones come many to a second.
@@ -78,7 +78,10 @@ impl Persist for StructureTurn {
     }
 
     fn load(input: &mut Loader) -> Result<StructureTurn> {
-        match if input.version == Version::FIRST { 0 } else { u8::load(input)? } {
+        if input.version == Version::FIRST {
+            return Migrate::migrate(input);
+        }
+        match u8::load(input)? {
             0 => Structure::load(input).map(StructureTurn::Automatic),
             1 => Ok(StructureTurn::Finite(FiniteGroup::load(input)?, StructureSearch::load(input)?)),
             2 => StructureSearch::load(input).map(StructureTurn::Paused),
@@ -171,7 +174,7 @@ impl KnuthBendix<'_> {
     }
 
     fn save(&mut self) -> Result<()> {
-        if self.engine.is_durable() && !std::mem::replace(&mut self.saved, true) {
+        if self.engine.keeps_steps() && !std::mem::replace(&mut self.saved, true) {
             self.engine.save(&self.state())?;
         }
         Ok(())

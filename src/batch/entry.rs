@@ -9,8 +9,8 @@ use serde_json::{Value, json};
 
 use crate::error::Result;
 use crate::evidence::Verdict;
+use crate::job::migration::results::{is_in_doubt, lacks_the_count};
 use crate::job::settings::{Proof, TriangleChoice, Until};
-use crate::job::status::{is_in_doubt, lacks_the_count};
 use crate::results::StoppedBy;
 use crate::store::Disk;
 

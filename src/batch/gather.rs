@@ -9,7 +9,7 @@ use super::entry::{self, Entry, Gist, Places, Roster};
 use super::list::make_unique;
 use super::tables::{self, Tally};
 use crate::error::{Error, Result};
-use crate::job::status::bring_up_to_date;
+use crate::job::migration::results::bring_up_to_date;
 use crate::store::{Monitor, file_names};
 
 /// The names that a warning lists.

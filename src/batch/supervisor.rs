@@ -14,8 +14,8 @@ use super::list::{List, ListedGroup, MEMORY_PER_BYTE};
 use super::tables::Tally;
 use super::{entry, tables};
 use crate::error::{Error, Result};
+use crate::job::migration::results::{correct_checked, has_withdrawn, is_in_doubt};
 use crate::job::settings::{Goal, Resources};
-use crate::job::status::{correct_checked, has_withdrawn, is_in_doubt};
 use crate::job::{Description, MIN_MEMORY, describe, seconds_spent};
 use crate::results::{StoppedBy, show_bytes};
 use crate::store::{FolderLock, Monitor};
@@ -121,7 +121,11 @@ impl Batch {
             fs::create_dir_all(&folder).map_err(Error::io("make the folder", &folder))?;
         }
         let (shard, shards) = self.shard;
-        let lock = FolderLock::acquire(&out.join(format!("locks/{}-of-{shards}", shard % shards)))?;
+        let lock = FolderLock::acquire(
+            &out.join(format!("locks/{}-of-{shards}", shard % shards)),
+            false,
+            || Ok(()),
+        )?;
         let name = xxhash_rust::xxh3::xxh3_64(self.list.file_name().unwrap_or_default().as_encoded_bytes());
         let roster =
             Roster { groups: list.items.iter().map(|item| (item.key.clone(), item.name.clone())).collect() };

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::Engine;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::store::FolderLock;
 
 /// What an annex holds once its work has ended.
@@ -16,23 +16,23 @@ pub enum Afterwards {
 }
 
 impl Engine {
-    /// Runs `work` inside this engine's budget, with checkpoints in `folder`, from which it goes on after a stop. If there is no
-    /// folder, or that is in use or cannot be written, the work is done with none.
+    /// Runs `work` inside this engine's budget, with checkpoints in `folder`, from which it goes on after a stop. It waits for any
+    /// other process that is at work there. If there is no folder, or that cannot be written, the work keeps no checkpoints.
     pub fn in_annex<T>(
         &self,
         folder: Option<&Path>,
         afterwards: Afterwards,
         work: impl FnOnce(&Engine) -> Result<T>,
     ) -> Result<T> {
-        let Some(folder) = folder else { return work(self) };
-        let _lock = match FolderLock::acquire(folder) {
-            Ok(lock) => lock,
-            Err(error) => {
+        let Some(folder) = folder else { return work(&self.branch()) };
+        let _lock = match FolderLock::acquire(folder, true, self.patience()) {
+            Err(error @ Error::Io { .. }) => {
                 self.monitor.note(format!("this work keeps no checkpoint: {error}"));
-                return work(self);
+                return work(&self.branch());
             }
+            lock => lock?,
         };
-        let engine = &Engine { store: self.store.beside(folder.into()), ..self.clone() };
+        let engine = &self.on(self.beside(folder.into()));
         for damage in engine.recover()?.damage {
             self.monitor.warn(format!("{damage}; going back to what is whole"));
         }

@@ -12,6 +12,7 @@ mod explore;
 mod paths;
 mod random;
 mod refine;
+mod scheduler;
 mod table;
 #[cfg(test)]
 pub mod testing;
@@ -22,15 +23,17 @@ mod trim;
 
 use std::ops::Deref;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicIsize};
+use std::sync::atomic::AtomicIsize;
 
 pub use annex::Afterwards;
 pub use explore::{Bounds, Construction, Exhaustive, Explored, FLAGGED, Keys, Successors};
 pub use paths::{Check, LeastPaths};
 pub use random::Random;
+pub use scheduler::{Bid, Event, Scheduler, Turn};
 pub use table::{Layout, ResidentRows, Row, Table, TableWriter};
 
-use crate::store::Store;
+use crate::error::Result;
+use crate::store::{Inputs, Store};
 
 /// The most letters that an alphabet may have.
 pub const MAX_LETTERS: u32 = (1 << 24) - 1;
@@ -61,9 +64,24 @@ impl Engine {
         Engine { store, threads, idle: None, hash_mask: u64::MAX, origin: 0, cache_limit: usize::MAX }
     }
 
-    /// An engine on a [`Store::branch`] of this one's store.
-    pub fn branch(&self, abandoned: Arc<AtomicBool>) -> Engine {
-        Engine { store: self.store.branch(abandoned), ..self.clone() }
+    /// The same threads on another `store`, which must share this one's budget.
+    pub fn on(&self, store: Store) -> Engine {
+        Engine { store: Arc::new(store), ..self.clone() }
+    }
+
+    /// An engine on a [`Store::branch`], which keeps no steps.
+    pub fn branch(&self) -> Engine {
+        self.on(self.store.branch())
+    }
+
+    /// The engine of one search. See [`Store::for_search`].
+    pub fn for_search(&self, name: &str) -> Engine {
+        self.on(self.store.for_search(name))
+    }
+
+    /// See [`Store::for_search_on`].
+    pub fn for_search_on(&self, inputs: Inputs) -> Result<Engine> {
+        self.store.for_search_on(inputs).map(|store| self.on(store))
     }
 
     /// The memory for keys that could spill, out of the bytes that are `wanted` for them.

@@ -4,13 +4,14 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::proof::{Text, Written};
+use super::searches::LEADERS_SHARE;
 use super::{
-    Claim, Event, Facts, FactsView, Finding, Hyperbolic, Kind, Problem, Setting, Stages, Verdict, on_set,
-    rejected, with_structure,
+    Claim, Facts, FactsView, Finding, Hyperbolic, Kind, Problem, Setting, Stages, Verdict, on_set, rejected,
+    with_structure,
 };
 use crate::automata::{PairGraph, Word};
 use crate::automatic::{AutomaticGroup, Differences};
-use crate::engine::Engine;
+use crate::engine::{Bid, Engine, Event, Turn};
 use crate::error::Result;
 use crate::hyperbolic::bigons::{
     BigonRow, BigonSearch, BigonTurn, Candidate, Geodesics, Patience, Tested, Widening, geodesics,
@@ -18,6 +19,20 @@ use crate::hyperbolic::bigons::{
 use crate::words::{GeneratingSet, Order, Recipe};
 
 pub(super) struct ThinBigons;
+
+impl ThinBigons {
+    pub(super) const BID: Bid = Bid { share: LEADERS_SHARE, ..Bid::new("bigons", "thin bigons") };
+}
+
+/// The engine of the search for thin bigons on the set of `recipe`, within `engine`.
+pub fn bigons_on(engine: &Engine, recipe: &Recipe) -> Result<Engine> {
+    engine.for_search(ThinBigons.name()).for_search_on(&[recipe])
+}
+
+/// That search as it was last set aside, until it has a proof.
+pub fn bigon_search(engine: &Engine, recipe: &Recipe) -> Result<Option<BigonSearch>> {
+    bigons_on(engine, recipe)?.restore()
+}
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -29,57 +44,54 @@ struct BigonFields {
 
 impl Kind for ThinBigons {
     fn name(&self) -> &'static str {
-        "bigons"
+        ThinBigons::BID.name
     }
 
     fn verdict(&self) -> Option<Verdict> {
         Some(Verdict::Hyperbolic)
     }
 
-    fn mark(&self) -> [&'static str; 2] {
-        ["bigons", "differences"]
-    }
-
     /// Once there is a structure this search leads, so it counts its own work.
-    fn take_turn(&self, scene: &Problem, proved: &mut Facts, _: u64) -> Result<Event> {
-        let Problem { engine, aim, solved: Some((set, group)), .. } = *scene else {
-            return Ok(Event::NOTHING);
-        };
-        let stages = proved.stages_mut(aim.any_generators);
+    fn take_turn(&self, problem: &Problem, proved: &mut Facts, turn: &mut Turn) -> Result<Event> {
+        let Problem { aim, solved: Some((set, group)), .. } = *problem else { return Ok(Event::Hopeless) };
+        let engine = &turn.engine.for_search_on(&[&set.recipe])?;
         let method = if aim.only_verdict { Widening::FixedPoint } else { Widening::Paper };
         // On the user's generators the paper's rounds start as they do there.
         let start = if set.recipe.added.is_empty() { BigonSearch::new } else { BigonSearch::with_a_guess };
-        let search = stages.widening.get_or_insert_with(|| start(group));
-        let (turn, hyperbolic) = on_set(engine, &set.recipe, || {
-            let turn = search.take_turn(engine, group, aim.patience, method)?;
-            let hyperbolic = match &turn {
-                BigonTurn::Hyperbolic(geodesics, rounds) => {
-                    search.rounds.clone_from(rounds);
-                    Some(match aim.only_verdict {
-                        true => Hyperbolic::new(engine, group, geodesics.clone(), rounds.clone(), false)?,
-                        false => measure_fully(engine, set, group, geodesics.clone(), rounds.clone())?,
-                    })
-                }
+        let search = engine.restore()?.unwrap_or_else(|| start(group));
+        let (ending, hyperbolic) = on_set(engine, &set.recipe, || {
+            let ending = search.take_turn(engine, group, aim.patience, method)?;
+            let hyperbolic = match &ending {
+                BigonTurn::Hyperbolic(geodesics, rounds) => Some(match aim.only_verdict {
+                    true => Hyperbolic::new(engine, group, geodesics.clone(), rounds.clone(), false)?,
+                    false => measure_fully(engine, set, group, geodesics.clone(), rounds.clone())?,
+                }),
                 BigonTurn::Untested(candidate, rounds) => {
                     retest(engine, group, candidate.clone(), rounds.clone())?
                 }
                 BigonTurn::SetAside(..) | BigonTurn::GaveUp => None,
             };
-            Ok((turn, hyperbolic))
+            Ok((ending, hyperbolic))
         })?;
-        Ok(match turn {
-            BigonTurn::SetAside(later, letters) => {
-                *search = later;
-                search.add_images(group, &set.presentation);
-                Event::SetAside(letters)
+        turn.work = 0;
+        if hyperbolic.is_some() {
+            proved.stages_mut(aim.any_generators).hyperbolic = hyperbolic;
+            return Ok(Event::Proved);
+        }
+        let (later, event) = match ending {
+            BigonTurn::SetAside(mut later, letters) => {
+                later.add_images(group, &set.presentation);
+                turn.work = letters;
+                // The other searches must have their last turns before it gives up.
+                let event = if later.has_given_up() { Event::Stuck } else { Event::SetAside };
+                (later, event)
             }
-            BigonTurn::GaveUp => Event::GaveUp,
-            BigonTurn::Hyperbolic(..) | BigonTurn::Untested(..) => {
-                stages.widening = None;
-                stages.hyperbolic = hyperbolic;
-                if stages.hyperbolic.is_some() { Event::Proved } else { Event::NOTHING }
-            }
-        })
+            BigonTurn::GaveUp => (search, Event::Hopeless),
+            BigonTurn::Hyperbolic(..) | BigonTurn::Untested(..) => (start(group), Event::SetAside),
+        };
+        let (rounds, width) = (later.rounds.len(), later.elements.longest());
+        turn.remark = Some(format!("Thin bigons: after {rounds} rounds their width had reached {width}."));
+        engine.save(&later).map(|()| event)
     }
 
     fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
@@ -148,7 +160,7 @@ pub fn write_bigons(setting: Setting, proof: &mut Written, geodesics: &Geodesics
 
 /// The stages that have thin bigons: those that are shown, if they do.
 fn thin<'a>(view: &FactsView<'a>) -> Option<&'a Stages> {
-    let mut stages = [view.proved.stages(view.any)].into_iter().chain(view.proved.all_stages());
+    let mut stages = [view.stages].into_iter().chain(view.proved.all_stages());
     stages.find(|stages| stages.hyperbolic.is_some())
 }
 

@@ -5,12 +5,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::proof::{Written, sections};
-use super::schedule::OPENING;
-use super::{Event, Facts, FactsView, Finding, Kind, Objective, Problem};
+use super::searches::OPENING;
+use super::{Facts, Finding, Kind, Objective, Problem};
 use crate::automata::Word;
 use crate::automatic;
 use crate::automatic::AutomaticGroup;
-use crate::engine::Engine;
+use crate::engine::{Engine, Event, Scheduler, Turn};
 use crate::error::{Error, Result};
 use crate::words::{GeneratingSet, Generators, Order, Presentation};
 
@@ -62,7 +62,7 @@ impl<'a> Claim<'a> {
     pub(super) fn search_again(&self, kind: &dyn Kind, proof: &mut Written) -> Result<Finding> {
         let claimed = self.fields::<ByName>()?.order;
         let (engine, given, _) = self.in_the_given_letters()?;
-        let (proved, finding) = alone(engine, given, kind, u64::MAX)?.ok_or_else(|| {
+        let (proved, finding) = alone(engine, given, kind, u64::MAX - 1)?.ok_or_else(|| {
             Error::Stopped("its evidence was not found again; more --memory may help".into())
         })?;
         let order = finding.order.as_ref().map(Order::to_string);
@@ -90,29 +90,29 @@ impl<'a> Claim<'a> {
     }
 }
 
-/// Gives one kind ever longer turns, of up to so many `letters`. Returns what it proves, with the proof written.
+/// Gives one kind ever longer turns, of at most `letters`. Returns what it proves, with the proof written.
 pub(super) fn alone(
     engine: &Engine,
     given: &Presentation,
     kind: &dyn Kind,
     letters: u64,
 ) -> Result<Option<(Facts, Finding)>> {
-    let scene = &Problem { engine, given, aim: Objective::VERDICT, solved: None };
+    let does_not_apply = || rejected("its kind of evidence does not apply to this presentation");
+    let problem = &Problem { engine, given, aim: Objective::VERDICT, solved: None };
     let mut proved = Facts::default();
     proved.abelianise(engine, given, true)?;
-    let mut turn = Some(OPENING);
-    while let Some(work) = turn.filter(|&work| work <= letters) {
-        match kind.take_turn(scene, &mut proved, work)? {
-            Event::Proved => break,
-            Event::Unfinished => {}
-            Event::Hopeless => {
-                return Err(rejected("its kind of evidence does not apply to this presentation"));
-            }
-            _ => turn = work.checked_mul(2),
+    let mut scheduler = Scheduler::default();
+    loop {
+        let Some(bid) = kind.bid(problem, &proved) else { return Err(does_not_apply()) };
+        let search = |_, turn: &mut Turn| kind.take_turn(problem, &mut proved, turn);
+        match scheduler.take_turn(engine, &[bid], OPENING..=letters, search)? {
+            None | Some(Event::Proved) => break,
+            Some(Event::Hopeless) => return Err(does_not_apply()),
+            Some(_) => {}
         }
     }
     proved.write_proof(engine, given)?;
-    let view = FactsView { engine, given, proved: &proved, any: true };
+    let view = proved.view(engine, given, true);
     let Some((_, mut finding)) = view.finding()? else { return Ok(None) };
     finding.order = view.conclusions_of(Some(&finding))?.1;
     Ok(Some((proved, finding)))

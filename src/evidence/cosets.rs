@@ -4,16 +4,20 @@ use serde_json::json;
 
 use super::proof::Text;
 use super::saved::SavedProof;
-use super::{Event, Facts, FactsView, Finding, Kind, Problem, Verdict, finite};
-use crate::actions::cosets::{Closed, Enumeration};
+use super::{Facts, FactsView, Finding, Kind, Problem, Race, Verdict, finite};
+use crate::actions::cosets::{Closed, CosetSearch, Enumeration};
 use crate::automata::Letter;
 use crate::automatic::HEAD_START;
+use crate::engine::{Bid, Event, Turn};
 use crate::error::{Error, Result};
 use crate::store::{Loader, Persist};
 use crate::words::{Order, Presentation};
 
-/// The enumeration has the leader's work divided by this, until completion sees that the group is finite.
-const SHARE: u64 = 2;
+/// What the enumeration asks for.
+pub const COSETS: Bid = Bid { share: 8, ..Bid::new("cosets", "coset enumeration") };
+
+/// It takes the work of its turn divided by this, until completion sees that the group is finite.
+const DISCOUNT: u64 = 2;
 
 /// Completion is slow to start on a relator longer than this.
 const LONG_RELATOR: usize = 200;
@@ -25,36 +29,32 @@ pub(super) struct ByCosets;
 
 impl Kind for ByCosets {
     fn name(&self) -> &'static str {
-        "cosets"
+        COSETS.name
     }
 
     fn verdict(&self) -> Option<Verdict> {
         Some(Verdict::Hyperbolic)
     }
 
-    /// Otherwise completion goes first, since its rules also answer questions.
-    fn opening(&self, given: &Presentation) -> Option<u64> {
-        given.relators.iter().any(|relator| relator.len() > LONG_RELATOR).then_some(HEAD_START)
+    /// Of the infinite groups it could only decide those that are virtually Z, which have small structures. Unless a relator is long,
+    /// completion goes first, since its rules also answer questions.
+    fn bid(&self, problem: &Problem, proved: &Facts) -> Option<Bid> {
+        let is_long = problem.given.relators.iter().any(|relator| relator.len() > LONG_RELATOR);
+        let could_help = problem.lacks_a_structure_for_its_verdict() && !proved.is_infinite();
+        could_help.then_some(Bid { opening: is_long.then_some(HEAD_START), ..COSETS })
     }
 
-    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
-        if !scene.lacks_a_structure_for_its_verdict() {
-            return Ok(Event::NOTHING);
+    fn take_turn(&self, problem: &Problem, proved: &mut Facts, turn: &mut Turn) -> Result<Event> {
+        let is_finite = Race::open(problem.engine)?.portfolio.has_seen_finiteness();
+        let letters = if is_finite { turn.work } else { turn.work / DISCOUNT };
+        let search: CosetSearch = turn.engine.restore()?.unwrap_or_default();
+        let (later, closed) = search.take_turn(&turn.engine, problem.given, letters)?;
+        if let Some(closed) = closed {
+            return Ok(proved.decide(&ByCosets, closed));
         }
-        // Of the infinite groups it could only decide those that are virtually Z, which have small structures.
-        if proved.is_infinite() {
-            proved.schedule.waiting.cosets = Default::default();
-            proved.tried.retain(|(kind, _)| kind.name() != self.name());
-            return Ok(Event::Hopeless);
-        }
-        let letters = if proved.schedule.field.has_seen_finiteness() { letters } else { letters / SHARE };
-        let (later, closed) = proved.schedule.waiting.cosets.take_turn(scene.engine, scene.given, letters)?;
-        let tried = format!("Coset enumeration: the table was not closed after {} cosets.", later.made);
-        proved.schedule.waiting.cosets = later;
-        Ok(match closed {
-            Some(closed) => proved.decide(&ByCosets, closed),
-            None => proved.has_tried(self, tried),
-        })
+        turn.engine.save(&later)?;
+        turn.has_tried(format!("Coset enumeration: the table was not closed after {} cosets.", later.made));
+        Ok(if later.made == search.made { Event::Stuck } else { Event::SetAside })
     }
 
     fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {

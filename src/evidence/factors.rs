@@ -7,13 +7,12 @@ use serde_json::{Value, json};
 
 use super::proof::Text;
 use super::saved::SavedProof;
-use super::schedule::OPENING;
-use super::{Event, Facts, FactsView, Finding, Kind, Objective, Problem, Verdict};
+use super::{Advance, Facts, FactsView, Finding, Kind, Objective, Problem, Searches, Verdict};
 use crate::automata::{Letter, Word};
 use crate::automatic::{AutomaticGroup, HEAD_START};
-use crate::engine::Engine;
+use crate::engine::{Bid, Engine, Event, Turn};
 use crate::error::Result;
-use crate::store::{Loader, Persist, Saver, mismatch, persist_struct};
+use crate::store::{Loader, Persist, mismatch, persist_enum, persist_struct};
 use crate::words::{Elimination, FreeFactor, GeneratingSet, Order, Presentation, Splitting};
 
 /// A factor may be simplified in its turn, but not a factor of that.
@@ -22,11 +21,11 @@ const DEEPEST: u8 = 2;
 /// Of the factors and the user's own presentation, whichever leads has this many times the work of the other.
 const LEAD: u64 = 8;
 
-pub(super) struct ByFactors;
+pub struct ByFactors;
 
 /// How the factors share the work with the user's own presentation.
 #[derive(Clone, Copy, PartialEq)]
-enum Priority {
+pub enum Priority {
     /// They split off with no relator made longer, so nothing else need run.
     Alone,
     /// They are far shorter, or split.
@@ -34,43 +33,40 @@ enum Priority {
     /// They have fewer generators but longer relators, which completion often finds harder.
     Behind,
 }
+persist_enum!(Priority { Alone, Ahead, Behind });
 
-impl Persist for Priority {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        (*self as u8).save(out)
-    }
-
-    fn load(input: &mut Loader) -> Result<Priority> {
-        [Priority::Alone, Priority::Ahead, Priority::Behind]
-            .get(usize::load(input)?)
-            .copied()
-            .ok_or_else(mismatch)
-    }
-}
-
-struct Factor {
-    group: FreeFactor,
-    proved: Facts,
+/// A free factor, with what is proved of it.
+pub struct Factor {
+    pub group: FreeFactor,
+    pub proved: Facts,
     /// Whether it is hyperbolic, once that is proved and its proof is written.
-    is_hyperbolic: Option<bool>,
+    pub is_hyperbolic: Option<bool>,
 }
 persist_struct!(Factor { group, proved, is_hyperbolic });
 
-/// The factors with their searches. See [`Splitting`].
-pub(super) struct Factors {
-    eliminated: Vec<(Letter, usize)>,
-    factors: Vec<Factor>,
-    cyclic: Word,
-    pace: Priority,
+/// The factors. See [`Splitting`]. As a proof it has all their facts. As the state of the search it has none, since each factor saves
+/// its own, on the engine that its searches are within.
+pub struct Factors {
+    pub eliminated: Vec<(Letter, usize)>,
+    pub factors: Vec<Factor>,
+    pub cyclic: Word,
+    pub pace: Priority,
 }
 persist_struct!(Factors { eliminated, factors, cyclic, pace });
 
 impl Factor {
-    /// Takes the next turn of its own schedule.
-    fn advance(&mut self, &Problem { engine, given, aim, .. }: &Problem) -> Result<()> {
-        let given = &self.group.presentation(&given.generators);
+    /// The engine of the factor with some `number`, within that of the search `by_factors`.
+    pub fn within(by_factors: &Engine, number: usize) -> Engine {
+        by_factors.for_search(&number.to_string())
+    }
+
+    /// Gives one of its `searches` a turn, unless that would begin a round of over `most` work.
+    fn advance(&mut self, outer: &Problem, searches: &mut Searches, most: u64) -> Result<Advance> {
+        let Problem { engine, aim, .. } = *outer;
+        let given = &self.group.presentation(&outer.given.generators);
         if self.proved.abelianisation.is_none() {
-            self.proved.abelianise(engine, given, true)?;
+            self.proved.abelianise(&engine.branch(), given, true)?;
+            engine.save(self)?;
         }
         let stages = self.proved.stages(aim.any_generators);
         let structure = stages.structure.clone();
@@ -81,23 +77,24 @@ impl Factor {
             .zip(structure.as_ref())
             .map(|(set, (it, _))| AutomaticGroup::new(engine, set.generators(), it));
         let group = group.transpose()?;
-        let aim =
-            Objective { depth: aim.depth + 1, any_generators: aim.any_generators, ..Objective::VERDICT };
-        let scene = Problem { engine, given, aim, solved: set.as_ref().zip(group.as_ref()) };
-        if self.proved.advance(&scene, &mut Default::default())? == Event::Proved
-            && let Some((_, finding)) =
-                (FactsView { engine, given, proved: &self.proved, any: true }).finding()?
-        {
-            self.proved.write_proof(engine, given)?;
-            self.is_hyperbolic = Some(finding.verdict == Verdict::Hyperbolic);
+        let problem = Problem { engine, given, aim, solved: set.as_ref().zip(group.as_ref()) };
+        let advance = searches.advance(&problem, &mut self.proved, most)?;
+        if advance == Advance::Proved {
+            if let Some((_, finding)) = self.proved.view(engine, given, true).finding()? {
+                self.proved.write_proof(engine, given)?;
+                self.is_hyperbolic = Some(finding.verdict == Verdict::Hyperbolic);
+                engine.forget();
+            }
+            engine.save(self)?;
+            Searches::retire(engine, &self.proved, false)?;
         }
-        Ok(())
+        Ok(advance)
     }
 
     /// Its presentation, and its finding in the user's letters with all that is known of its order.
     fn finding(&self, &FactsView { engine, given, .. }: &FactsView) -> Result<(String, Finding)> {
         let given = &self.group.presentation(&given.generators);
-        let view = FactsView { engine, given, proved: &self.proved, any: true };
+        let view = self.proved.view(engine, given, true);
         let (_, mut finding) = view.finding()?.ok_or_else(mismatch)?;
         finding.order = view.conclusions_of(Some(&finding))?.1;
         finding.flats.iter_mut().flatten().flatten().for_each(|x| *x = self.group.letters[*x]);
@@ -133,22 +130,22 @@ impl Factors {
         flawed.map(std::slice::from_ref).or(are_hyperbolic.then_some(&self.factors))
     }
 
-    fn describe(&self, given: &Presentation) -> String {
-        let open = self.factors.iter().filter(|factor| factor.is_hyperbolic.is_none());
-        let open = open.map(|factor| {
-            let tried = factor.proved.tried.iter().map(|(_, sentence)| format!(" {sentence}"));
-            format!(
-                " There is no verdict yet on {:.200}.{}",
-                factor.group.presentation(&given.generators).to_string(),
-                String::from_iter(tried)
-            )
-        });
-        format!(
-            "Simplifying: {} of the generators can be eliminated, and the free factors then number {}.{}",
+    /// What has been tried, on the first factor that has no verdict.
+    fn describe(&self, by_factors: &Engine, given: &Presentation) -> Result<String> {
+        let mut text = format!(
+            "Simplifying: {} of the generators can be eliminated, and the free factors then number {}.",
             self.eliminated.len(),
             self.factors.len() + self.cyclic.len(),
-            String::from_iter(open.take(1))
-        )
+        );
+        if let Some((number, factor)) =
+            self.factors.iter().enumerate().find(|(_, it)| it.is_hyperbolic.is_none())
+        {
+            let presentation = factor.group.presentation(&given.generators).to_string();
+            let tried = Searches::tried(&Factor::within(by_factors, number), &factor.proved)?;
+            text += &format!(" There is no verdict yet on {presentation:.200}.");
+            text.extend((!tried.is_empty()).then(|| format!(" ({})", tried.join(" "))));
+        }
+        Ok(text)
     }
 }
 
@@ -168,45 +165,57 @@ impl Kind for ByFactors {
         "factors"
     }
 
-    fn opening(&self, _: &Presentation) -> Option<u64> {
-        Some(OPENING)
+    fn bid(&self, problem: &Problem, _: &Facts) -> Option<Bid> {
+        problem
+            .bid_for_a_test(self, "simplifying")
+            .filter(|_| problem.aim.depth < DEEPEST && problem.solved.is_none())
     }
 
-    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
-        if scene.aim.depth >= DEEPEST || !scene.lacks_a_structure_for_its_verdict() {
-            return Ok(Event::Hopeless);
-        }
-        let waiting = &mut proved.schedule.waiting.factors;
-        if waiting.is_none() {
-            *waiting = super::unless_too_large(Factors::new(scene.engine, scene.given))?.flatten();
-        }
-        let Some(all) = waiting else { return Ok(Event::Hopeless) };
-        let allowed = match all.pace {
-            Priority::Alone => u64::MAX,
-            Priority::Ahead => letters.max(HEAD_START).saturating_mul(LEAD),
-            Priority::Behind => letters / LEAD,
+    /// The factor that has had least work goes next, until each has had what the turn allows.
+    fn take_turn(&self, problem: &Problem, proved: &mut Facts, turn: &mut Turn) -> Result<Event> {
+        let (engine, given) = (&turn.engine.clone(), problem.given);
+        let mut all = match engine.restore()? {
+            Some(all) => all,
+            None => match super::unless_too_large(Factors::new(&engine.branch(), given))?.flatten() {
+                Some(all) => engine.save(&all).map(|()| all)?,
+                None => return Ok(Event::Hopeless),
+            },
         };
-        let mut event = Event::NOTHING;
-        while all.deciding().is_none() && event == Event::NOTHING {
-            let due = all
-                .factors
-                .iter_mut()
-                .filter(|it| it.is_hyperbolic.is_none() && it.proved.schedule.is_due(allowed));
-            let Some(factor) = due.min_by_key(|factor| factor.proved.schedule.earned) else { break };
-            // Early turns are so short that saving all the factors after each would cost more.
-            if factor.proved.schedule.earned > HEAD_START {
-                event = Event::Unfinished;
+        let most = match all.pace {
+            Priority::Alone => u64::MAX,
+            Priority::Ahead => turn.work.max(HEAD_START).saturating_mul(LEAD),
+            Priority::Behind => turn.work / LEAD,
+        };
+        let Objective { depth, any_generators, .. } = problem.aim;
+        let aim = Objective { depth: depth + 1, any_generators, ..Objective::VERDICT };
+        let mut open = Vec::new();
+        for (number, factor) in all.factors.iter_mut().enumerate() {
+            let own = Factor::within(engine, number);
+            if let Some(saved) = own.restore()? {
+                *factor = saved;
             }
-            factor.advance(scene)?;
+            open.push((number, Searches::open(&own, aim)?));
         }
-        let tried = all.describe(scene.given);
-        Ok(match waiting.take_if(|all| all.deciding().is_some()) {
-            Some(all) => proved.decide(&ByFactors, all),
-            None => {
-                proved.has_tried(self, tried);
-                event
+        open.retain(|&(number, _)| all.factors[number].is_hyperbolic.is_none());
+        while all.deciding().is_none() {
+            let Some(place) = (0..open.len()).min_by_key(|&place| open[place].1.scheduler.work) else {
+                return Ok(turn.has_tried(all.describe(engine, given)?));
+            };
+            let (number, searches) = &mut open[place];
+            let outer = Problem { engine: &Factor::within(engine, *number), given, aim, solved: None };
+            let factor = &mut all.factors[*number];
+            match factor.advance(&outer, searches, most) {
+                Ok(advance) if advance == Advance::Waits || factor.is_hyperbolic.is_some() => {
+                    drop(open.remove(place))
+                }
+                Ok(_) => {}
+                Err(error) => {
+                    turn.has_tried(all.describe(engine, given)?);
+                    return Err(error);
+                }
             }
-        })
+        }
+        Ok(proved.decide(&ByFactors, all))
     }
 
     fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {

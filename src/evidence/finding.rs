@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Value, json};
 
-use super::{Facts, KINDS, Kind};
+use super::{Facts, KINDS, Kind, Stages};
 use crate::automata::{Acceptor, Word};
 use crate::engine::Engine;
 use crate::error::Result;
@@ -102,6 +102,15 @@ pub struct FactsView<'a> {
     pub proved: &'a Facts,
     /// Whether stages on another generating set are shown.
     pub any: bool,
+    /// The stages that are shown.
+    pub stages: &'a Stages,
+}
+
+impl Facts {
+    /// How they look to a run on `given` that may use `any` generators.
+    pub fn view<'a>(&'a self, engine: &'a Engine, given: &'a Presentation, any: bool) -> FactsView<'a> {
+        FactsView { engine, given, proved: self, any, stages: self.stages(any) }
+    }
 }
 
 impl<'a> FactsView<'a> {

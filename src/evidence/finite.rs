@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::proof::{Text, Written, sections};
-use super::{Claim, Event, Facts, FactsView, Finding, Kind, Problem, Verdict, rejected};
+use super::{Claim, Facts, FactsView, Finding, Kind, Verdict, rejected};
 use crate::automatic;
 use crate::automatic::{AutomaticGroup, Persistence, StructureSearch, StructureTurn, Wanted};
 use crate::error::{Error, Result};
@@ -28,15 +28,6 @@ impl Kind for Finite {
 
     fn verdict(&self) -> Option<Verdict> {
         Some(Verdict::Hyperbolic)
-    }
-
-    fn mark(&self) -> [&'static str; 2] {
-        ["finite", "order"]
-    }
-
-    /// It needs no search of its own.
-    fn take_turn(&self, _: &Problem, _: &mut Facts, _: u64) -> Result<Event> {
-        Ok(Event::NOTHING)
     }
 
     fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {

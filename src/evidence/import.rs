@@ -1,16 +1,18 @@
 //! A structure from another program, while it is only a hint.
 //!
-//! Its equations may never follow from the relators, and no derivation need show that. So the derivation takes turns with the
-//! run's own searches, and nothing is claimed until one of them ends.
+//! Its equations may never follow from the relators, and no derivation need show that. So the derivation is one more search, and
+//! nothing is claimed until it ends.
 
-use super::{Facts, Origin, Stages};
+use super::{Facts, Origin, Problem, Stages};
 use crate::automatic::{BOUNDED_WORK, Derivation, Deriver, Persistence};
-use crate::engine::Engine;
+use crate::engine::{Bid, Engine, Event, Scheduler, Turn};
 use crate::error::Result;
 use crate::store::persist_struct;
 use crate::words::{GeneratingSet, Presentation};
 
-/// Each turn of the derivation starts afresh, with this many times the work that the searches have had.
+pub(super) const BID: Bid = Bid { opening: Some(1), ..Bid::new("import", "the imported structure") };
+
+/// Each turn of the derivation starts afresh, with this many times the work of the round.
 const LEAD: u64 = 4;
 
 /// The last structure that a folder was given.
@@ -18,7 +20,7 @@ pub struct Import {
     /// Those of its two files, unless an earlier release read them.
     pub checksums: Vec<u64>,
     /// The structure, with all that an earlier release had built on it, until it is derived or refuted.
-    stages: Option<Stages>,
+    pub stages: Option<Stages>,
     /// The letters that its last turn could rewrite.
     work: u64,
 }
@@ -29,38 +31,35 @@ impl Import {
     pub fn new(checksums: Vec<u64>, stages: Stages) -> Import {
         Import { checksums, stages: Some(stages), work: 0 }
     }
-}
 
-impl Facts {
-    /// Whether an import is waiting to be derived.
-    pub fn has_a_hint(&self) -> bool {
-        self.import.as_ref().is_some_and(|import| import.stages.is_some())
+    /// That of the run in `engine`, if it has had one.
+    pub fn open(engine: &Engine) -> Result<Option<Import>> {
+        engine.for_search(BID.name).restore()
     }
 
-    /// The work for its next turn, if that is due.
-    pub fn work_for_the_hint(&self) -> Option<u64> {
-        let work = self.schedule.earned.saturating_mul(LEAD).max(BOUNDED_WORK);
-        self.import.as_ref().filter(|import| import.stages.is_some() && import.work <= work / 2).map(|_| work)
+    /// Makes it that run's, in the place of any other, and due a turn at once.
+    pub fn enter(&self, engine: &Engine) -> Result<()> {
+        engine.for_search(BID.name).save(self)?;
+        let mut scheduler = Scheduler::open(engine)?;
+        scheduler.reopen(BID.name);
+        scheduler.save(engine)
     }
 
-    /// Gives the derivation `work`, and returns whether the import is now the structure on the user's generators.
-    pub fn derive_the_hint(&mut self, engine: &Engine, given: &Presentation, work: u64) -> Result<bool> {
-        let Some(import) = &mut self.import else { return Ok(false) };
-        let Some((structure, origin)) = import.stages.as_mut().and_then(|it| it.structure.as_mut()) else {
-            return Ok(false);
+    /// Gives the derivation `work`, and returns the stages if they now stand.
+    pub fn derive(&mut self, engine: &Engine, given: &Presentation, work: u64) -> Result<Option<Stages>> {
+        let Some(Stages { structure: Some((structure, origin)), .. }) = &mut self.stages else {
+            return Ok(None);
         };
         let set = &GeneratingSet::new(engine, given, &Default::default())?;
         let derivation = Deriver { engine, given, set }.imported(structure, Persistence::For(work))?;
-        let is_first = std::mem::replace(&mut import.work, work) == 0;
+        let is_first = std::mem::replace(&mut self.work, work) == 0;
         match derivation {
             Derivation::Derived(_) => {
                 *origin = Origin::Imported;
-                self.own = import.stages.take().unwrap_or_default();
-                self.schedule.end_the_round();
-                return Ok(true);
+                return Ok(self.stages.take());
             }
             Derivation::Refuted => {
-                import.stages = None;
+                self.stages = None;
                 engine.monitor.warn(
                     "the imported equations DO NOT FOLLOW from the relators, so that structure is another group's, and is not used"
                         .into(),
@@ -73,18 +72,22 @@ impl Facts {
             ),
             Derivation::Unfinished => {}
         }
-        Ok(false)
+        Ok(None)
     }
+}
 
-    /// Makes a hint of the import that an earlier release has assumed, and returns whether it is derived at once. If not, all
-    /// that has no proof may rest on it, and goes.
-    pub fn derive_or_withdraw(&mut self, engine: &Engine, given: &Presentation) -> Result<bool> {
-        self.import = Some(Import::new(Vec::new(), std::mem::take(&mut self.own)));
-        if self.derive_the_hint(engine, given, BOUNDED_WORK)? {
-            return Ok(true);
+/// Tries the derivation, if it now has twice the work of its last try.
+pub(super) fn take_turn(problem: &Problem, proved: &mut Facts, turn: &mut Turn) -> Result<Event> {
+    let Some(mut import) = turn.engine.restore::<Import>()?.filter(|import| import.stages.is_some()) else {
+        return Ok(Event::Hopeless);
+    };
+    let work = turn.work.saturating_mul(LEAD).max(BOUNDED_WORK);
+    if import.work <= work / 2 {
+        if let Some(stages) = import.derive(&turn.engine, problem.given, work)? {
+            proved.own = stages;
+            return Ok(Event::Proved);
         }
-        self.withdraw_unwritten();
-        self.abelianisation = None;
-        Ok(false)
+        turn.engine.save(&import)?;
     }
+    Ok(Event::SetAside)
 }

@@ -4,12 +4,12 @@ use super::matrices::representation::Representation;
 use super::matrices::search::Examiner;
 use super::proof::{Text, Written};
 use super::saved::SavedProof;
-use super::{Claim, Event, Facts, FactsView, Finding, Kind, Problem, rejected, unless_too_large};
+use super::{Claim, Facts, FactsView, Finding, Kind, Problem, rejected, unless_too_large};
 use crate::actions::Abelianisation;
 use crate::automata::Word;
 use crate::automatic::HEAD_START;
 use crate::counting::matrix::Rationals;
-use crate::engine::Engine;
+use crate::engine::{Bid, Engine, Event, Turn};
 use crate::error::Result;
 use crate::store::{Loader, Persist, persist_struct};
 use crate::words::{Presentation, Recipe};
@@ -45,10 +45,15 @@ impl Kind for Infinite {
         "infinite"
     }
 
-    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
-        let Problem { engine, given, .. } = *scene;
-        if proved.is_infinite() || letters < FIRST_TURN || !scene.lacks_a_structure_for_its_verdict() {
-            return Ok(Event::NOTHING);
+    fn bid(&self, problem: &Problem, proved: &Facts) -> Option<Bid> {
+        let could_help = problem.lacks_a_structure_for_its_verdict() && !proved.is_infinite();
+        could_help.then(|| Bid::new(self.name(), "covers"))
+    }
+
+    fn take_turn(&self, problem: &Problem, proved: &mut Facts, turn: &mut Turn) -> Result<Event> {
+        let (engine, given, letters) = (&turn.engine.clone(), problem.given, turn.work);
+        if letters < FIRST_TURN {
+            return Ok(Event::SetAside);
         }
         engine.monitor.begin_task("searching for a cover with an infinite abelianisation");
         let mut examiner = Examiner::new(engine, given);
@@ -69,11 +74,10 @@ impl Kind for Infinite {
             let tried = format!(
                 "Covers: none of {covers}, of index up to {index}, was seen to have an infinite abelianisation."
             );
-            return Ok(proved.has_tried(self, tried));
+            return Ok(turn.has_tried(tried));
         };
-        proved.add(&Infinite, Recipe::default(), unbounded);
-        proved.tried.retain(|(kind, _)| kind.name() != self.name());
-        Ok(Event::Learnt)
+        turn.remark = None;
+        Ok(proved.decide(&Infinite, unbounded))
     }
 
     fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {

@@ -1,8 +1,8 @@
 //! The reasons for a verdict. `docs/verdicts.md` gives the arguments.
 //!
 //! Each [`Kind`] of evidence has a module, which owns its search, its check, its saved form, its part of a certificate, its
-//! section of the [`proof`] and its wording. The rest of the program sees only the list [`KINDS`], and the [`Finding`] that one of them gives. One
-//! [`schedule`] gives the searches their turns, and what they have found is kept in [`Facts`].
+//! section of the [`proof`] and its wording. The rest of the program sees only the list [`KINDS`], and the [`Finding`] that one of them
+//! gives. What is proved is kept in [`Facts`]. The [`Searches`] keep their states apart from those, each in its own stack of the journal.
 
 mod bigons;
 mod cancellation;
@@ -10,11 +10,11 @@ mod claim;
 mod commuting;
 mod conjugates;
 mod cosets;
-mod cover;
+pub mod cover;
 mod coxeter;
 #[cfg(test)]
 mod differential_tests;
-mod factors;
+pub mod factors;
 mod facts;
 mod finding;
 mod finite;
@@ -22,29 +22,30 @@ mod import;
 mod infinite;
 mod matrices;
 pub mod proof;
-mod rays;
+mod race;
+pub mod rays;
 mod saved;
-mod schedule;
-mod structures;
+mod searches;
 #[cfg(test)]
 mod tests;
 mod triangle_of_groups;
 
 use serde_json::Value;
 
+use crate::engine::{Bid, Event, Turn};
 use crate::error::{Result, unless_too_large};
 use crate::store::{Loader, mismatch};
-use crate::words::{Presentation, Recipe};
-pub use bigons::{measure_fully, retest, write_bigons};
+use crate::words::Recipe;
+pub use bigons::{bigon_search, bigons_on, measure_fully, retest, write_bigons};
 pub use claim::{Claim, Setting, rejected, with_structure};
-pub use facts::{Doubts, Facts, Hyperbolic, Origin, Stages, on_set};
+pub use cosets::COSETS;
+pub use facts::{Facts, ForDelta, Hyperbolic, Origin, Stages, on_set};
 pub use finding::{FactsView, Finding, Verdict};
 pub use import::Import;
 pub use matrices::search::Examiner;
 use proof::{Text, Written};
-pub use rays::ray_of;
-pub use schedule::{Event, Objective, Problem};
-pub use structures::Histories;
+pub use race::{Race, choose_for_delta};
+pub use searches::{Advance, Objective, Problem, Searches};
 
 /// Every kind of evidence, in the order of their turns. Of several that are proved, the first is shown.
 pub static KINDS: [&dyn Kind; 12] = [
@@ -67,7 +68,7 @@ pub static KINDS: [&dyn Kind; 12] = [
 /// The defaults suit a kind that is in the user's letters, and whose search is sure to succeed again. Its certificate only
 /// names it.
 pub trait Kind: Sync {
-    /// What checkpoints and proofs call it. This never changes.
+    /// What checkpoints, certificates and proofs call it. This never changes.
     fn name(&self) -> &'static str;
 
     /// The verdict that it gives, unless it may give either.
@@ -75,18 +76,15 @@ pub trait Kind: Sync {
         None
     }
 
-    /// How a certificate's `evidence` is known to be of this kind: by its `kind`, and by a field that it has.
-    fn mark(&self) -> [&'static str; 2] {
-        [self.name(), "kind"]
-    }
-
-    /// The work of its turn before any search for a structure, if it has one.
-    fn opening(&self, _given: &Presentation) -> Option<u64> {
+    /// What its search asks of the scheduler, if it could help with the `problem`. The bid has this kind's name.
+    fn bid(&self, _problem: &Problem, _proved: &Facts) -> Option<Bid> {
         None
     }
 
-    /// Searches by about as much work as rewriting so many `letters`, and keeps what it finds in `proved`.
-    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event>;
+    /// Takes a turn that it has bid for, and adds what it finds to `proved`.
+    fn take_turn(&self, _problem: &Problem, _proved: &mut Facts, _turn: &mut Turn) -> Result<Event> {
+        Ok(Event::Hopeless)
+    }
 
     /// Reads back a proof that its search has given to [`Facts::add`].
     fn load(&self, _input: &mut Loader) -> Result<Box<dyn saved::SavedProof>> {
@@ -116,6 +114,6 @@ pub trait Kind: Sync {
 }
 
 /// The kind with some name.
-fn named(name: &str) -> Option<&'static dyn Kind> {
+pub fn named(name: &str) -> Option<&'static dyn Kind> {
     KINDS.iter().copied().find(|kind| kind.name() == name)
 }

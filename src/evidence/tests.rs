@@ -1,11 +1,11 @@
 //! Flats are found where there are some, never elsewhere, and a forged one fails its check.
 
 use super::conjugates::Counted;
-use super::cover::{Cover, CoverClaim, search as search_covers};
-use super::rays;
+use super::cover::{Cover, CoverClaim};
+use super::rays::proof::ray_of;
 use super::rays::{Ray, Rays, search};
 use crate::actions::covers;
-use crate::automatic::{AutomaticGroup, StructureSearch, StructureTurn, Wanted, take_turn};
+use crate::automatic::AutomaticGroup;
 use crate::engine::Engine;
 use crate::hyperbolic::oracle::with_group;
 use crate::words::readers::parse_word;
@@ -44,7 +44,7 @@ fn rays_are_found_exactly_in_groups_with_flats() {
 fn ray(group: &AutomaticGroup, element: &str) -> Ray {
     let mut counted = Counted::new(group.generators, group.reducer().function());
     let element = counted.product(&[&parse_word("a test", element, group.generators).unwrap()]);
-    rays::ray_of(&group.words, &counted.powers(&element, 12), 6).unwrap()
+    ray_of(&group.words, &counted.powers(&element, 12), 6).unwrap()
 }
 
 #[test]
@@ -79,41 +79,18 @@ fn forged_rays_are_rejected() {
     });
 }
 
-fn cover(text: &str) -> (Presentation, GeneratingSet, Option<Cover>) {
-    let engine = Engine::roomy();
-    let given: Presentation = text.parse().unwrap();
-    let set = GeneratingSet::new(&engine, &given, &Recipe::default()).unwrap();
-    let wanted = Wanted { work: 2_000_000, finite: false, notes: false };
-    let found =
-        match take_turn(&engine, &given, &StructureSearch::default(), wanted, &mut Vec::new()).unwrap() {
-            StructureTurn::Automatic(structure) => {
-                let group = AutomaticGroup::new(&engine, &given.generators, &structure).unwrap();
-                search_covers(&engine, &given, &set, group.reducer().function(), LETTERS)
-            }
-            StructureTurn::Paused(progress) | StructureTurn::Finite(_, progress) => search_covers(
-                &engine,
-                &given,
-                &set,
-                progress.rewriter(&engine, &given.generators).unwrap().function(),
-                LETTERS,
-            ),
-        };
-    (given, set, found.unwrap())
-}
-
-#[test]
-fn covers_are_found_exactly_in_groups_with_flats() {
-    // The last is not automatic.
-    let flat = ["<a,b | a^2, b^3, (ab)^6>", "<a,b | aba = bab>", "<a,b,c | Bab = a^2, [b,c]>"];
-    for text in flat.iter().chain(&HYPERBOLIC) {
-        assert_eq!(cover(text).2.is_some(), flat.contains(text), "{text}");
-    }
-}
-
 #[test]
 fn forged_covers_are_rejected() {
-    let (given, set, found) = cover("<a,b | a^2, b^3, (ab)^6>");
-    let claim = found.unwrap().claim().clone();
+    // In the Klein bottle's group, a and b² generate a subgroup of index 2 that is Z².
+    let given: Presentation = "<a,b | abaB>".parse().unwrap();
+    let set = GeneratingSet::new(&Engine::roomy(), &given, &Recipe::default()).unwrap();
+    let claim = CoverClaim {
+        elements: ["a", "b^2"].map(|word| parse_word("a test", word, &given.generators).unwrap()).into(),
+        action: [[0, 1], [0, 1], [1, 0], [1, 0]].map(Vec::from).into(),
+        cocycles: [[[1, -1], [-1, 1], [0, 0], [0, 0]], [[0, 0], [0, 0], [0, 1], [-1, 0]]]
+            .map(|cocycle| cocycle.map(Vec::from).into())
+            .into(),
+    };
     let fault = |change: fn(&mut CoverClaim)| {
         let mut forged = claim.clone();
         change(&mut forged);

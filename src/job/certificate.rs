@@ -1,6 +1,4 @@
 //! `certificate.json`. `docs/verdicts.md` describes its fields.
-//!
-//! A δ alone on the user's own generators is written as version 1, which every release checks. All else is version 2.
 
 use std::cell::RefCell;
 use std::collections::BTreeMap;
@@ -9,9 +7,10 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 use serde_json::{Map, Value, json};
 
+use super::migration::results::kind_of_a_flat;
 use crate::automata::Word;
 use crate::error::{Error, Result};
-use crate::evidence::{KINDS, Kind, Verdict, rejected};
+use crate::evidence::{Kind, Verdict, named, rejected};
 use crate::hyperbolic::triangles::{Triangle, Witnessed};
 use crate::results::SpeltTriangle;
 use crate::store::{Reservation, Store};
@@ -19,7 +18,7 @@ use crate::text::{error_at, to_json};
 use crate::words::readers::{checked_generators, parse_word};
 use crate::words::{GeneratingSet, Generators, Presentation, Recipe};
 
-const LATEST: u64 = 2;
+const LATEST: u64 = 3;
 
 /// What a certificate claims, in the letters of its generating set. Nothing in it is trusted.
 pub enum Statement {
@@ -118,10 +117,6 @@ impl Certificate {
                 file.witnesses = Some(spell(short_lex));
                 file.geodesic_triangles =
                     all.as_ref().map(|all| SpeltWitnessed { delta: all.delta, witnesses: spell(all) });
-                if set.is_given() && all.is_none() {
-                    file.version = 1;
-                    file.verdict = None;
-                }
                 None
             }
             Statement::Evidence(.., evidence) => Some(evidence.clone()),
@@ -258,12 +253,9 @@ impl<'a> WordReader<'a> {
     }
 }
 
-/// The kind whose mark the evidence has. That kind refuses any field of another.
+/// The kind that the evidence names. That kind refuses any field of another.
 fn kind_of(evidence: &RawValue) -> Option<&'static dyn Kind> {
     let fields: BTreeMap<String, &RawValue> = serde_json::from_str(evidence.get()).ok()?;
     let name: String = serde_json::from_str(fields.get("kind")?.get()).ok()?;
-    KINDS.iter().copied().find(|kind| {
-        let [own_name, field] = kind.mark();
-        own_name == name && fields.contains_key(field)
-    })
+    named(if name == "flat" { kind_of_a_flat(|field| fields.contains_key(field))? } else { &name })
 }

@@ -21,7 +21,7 @@ const SPHERES: usize = 21;
 impl FactsView<'_> {
     /// The generating set that is shown.
     pub(super) fn set(&self) -> Result<GeneratingSet> {
-        let stages = self.proved.stages(self.any);
+        let stages = self.stages;
         let finite = self.proved.finite.as_ref().filter(|_| self.any && stages.structure.is_none());
         self.set_of(finite.map_or(&stages.recipe, |(recipe, _)| recipe))
     }
@@ -29,7 +29,7 @@ impl FactsView<'_> {
     /// The fields of the result.
     pub(super) fn proofs(&self) -> Result<Proofs> {
         let set = self.set()?;
-        let stages = self.proved.stages(self.any);
+        let stages = self.stages;
         let finding = self.finding()?.map(|(_, finding)| finding);
         let (verdict, order) = self.conclusions_of(finding.as_ref())?;
         let checked = self.proved.is_checked();
@@ -122,7 +122,7 @@ impl FactsView<'_> {
 
     /// The certificate of δ, or else of the verdict.
     pub(super) fn certificate(&self) -> Result<Option<Certificate>> {
-        let stages = self.proved.stages(self.any);
+        let stages = self.stages;
         let certificate = |recipe, claim| {
             Ok(Some(Certificate { presentation: self.given.clone(), set: self.set_of(recipe)?, claim }))
         };

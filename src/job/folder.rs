@@ -116,17 +116,12 @@ impl Folder {
                 )));
             }
         }
-        let lock = FolderLock::acquire(&state)?;
+        let engine = resources.engine(Home::Durable(state.clone()), monitor);
+        let lock = FolderLock::acquire(&state, false, engine.patience())?;
         // With no manifest to read there is nothing to lose: recovery names the damage, and the job starts afresh.
         let previous = stored(path)
             .or_else(|error| if matches!(error, Error::Damaged { .. }) { Ok(None) } else { Err(error) })?;
-        Ok(Folder {
-            previous,
-            engine: resources.engine(Home::Durable(state), monitor),
-            path: path.into(),
-            exported: Exported::default(),
-            _lock: lock,
-        })
+        Ok(Folder { previous, engine, path: path.into(), exported: Exported::default(), _lock: lock })
     }
 
     /// Loads the best checkpoint, reports any damage, and returns whether there is work to continue.

@@ -18,6 +18,7 @@ pub mod fsa;
 #[cfg(test)]
 mod fsa_fault_tests;
 mod machine;
+pub mod migration;
 #[cfg(test)]
 mod proof_tests;
 #[cfg(test)]
@@ -28,7 +29,6 @@ pub mod status;
 mod stored;
 #[cfg(test)]
 mod subgroup_tests;
-mod upgrade;
 mod watcher;
 
 pub use archive::{Opening, Purpose};

@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use super::folder::{describe, replaced, state_folder};
+use super::migration::{RunState, Upgrade};
 use super::settings::Until;
-use super::upgrade::Upgrade;
-use super::{Description, claims, upgrade};
+use super::{Description, claims};
 use crate::automatic::Persistence;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
@@ -33,15 +33,15 @@ impl Stored {
             Description::Fsa { .. } => Err(replaced(folder)),
         };
         let (before, _) = described()?;
-        let mut proved = engine.peek(&state_folder(folder))?.unwrap_or_default();
+        let mut state: RunState = engine.peek(&state_folder(folder))?.unwrap_or_default();
         // The folder is not locked, so it could have been replaced between any two reads.
         let (own, goal) = described()?;
         if own != before || !own.is_same_as(expected) {
             return Err(replaced(folder));
         }
         let given = Presentation { reading: expected.reading.clone(), ..own };
-        let upgrade = upgrade::settle(&engine, &given, &mut proved, Persistence::Bounded)?;
-        Ok(Stored { engine, given, proved, any: goal.any_generators(), upgrade })
+        let upgrade = state.settle(&engine, &given, Persistence::Bounded)?;
+        Ok(Stored { engine, given, proved: state.facts, any: goal.any_generators(), upgrade })
     }
 
     /// What the last command would claim now.
@@ -68,7 +68,7 @@ impl Stored {
 
     /// The set that has a δ, if any has.
     fn with_delta(&self) -> Option<FactsView<'_>> {
-        let has_delta = |view: &FactsView| claims::proved_thin(self.proved.stages(view.any)).is_some();
+        let has_delta = |view: &FactsView| claims::proved_thin(view.stages).is_some();
         [false, true].into_iter().map(|any| self.claims(any)).find(has_delta)
     }
 
@@ -90,7 +90,7 @@ impl Stored {
     }
 
     fn claims(&self, any: bool) -> FactsView<'_> {
-        FactsView { engine: &self.engine, given: &self.given, proved: &self.proved, any }
+        self.proved.view(&self.engine, &self.given, any)
     }
 }
 

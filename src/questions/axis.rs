@@ -48,9 +48,14 @@ pub(super) fn is_straight(words: &Acceptor, word: &[Letter]) -> bool {
 }
 
 impl Calculator<'_> {
-    /// What the element of a short-lex word does. Either answer proves itself, and in a hyperbolic group one is found, since
-    /// the middle of the word of a high power lies on an axis.
+    /// What the element of a short-lex word does, in a hyperbolic group.
     pub(super) fn motion(&mut self, word: &[Letter]) -> Result<Motion> {
+        self.motion_within(word, usize::MAX).map(|motion| motion.expect("it has no bound"))
+    }
+
+    /// The same in any group, unless the powers that are tried have over `letters` letters in all. Either answer proves itself. In a
+    /// hyperbolic group one is found in the end, since the middle of the word of a high power lies on an axis.
+    pub(super) fn motion_within(&mut self, word: &[Letter], mut letters: usize) -> Result<Option<Motion>> {
         let mut memory = self.engine.reserve(0, "the powers of an element")?;
         let mut high_power = Word::new();
         let mut most = 1;
@@ -63,11 +68,13 @@ impl Calculator<'_> {
                 cycle.extend(&element);
                 (self.reduce)(&mut cycle)?;
                 if cycle.is_empty() {
-                    return Ok(Motion::Finite(exponent));
+                    return Ok(Some(Motion::Finite(exponent)));
                 }
                 if is_straight(self.words, &cycle) {
-                    return Ok(Motion::Translation(Axis { base, element, cycle, exponent }));
+                    return Ok(Some(Motion::Translation(Axis { base, element, cycle, exponent })));
                 }
+                let Some(left) = letters.checked_sub(cycle.len()) else { return Ok(None) };
+                letters = left;
             }
             let half = if most == 1 { word } else { &high_power };
             high_power = self.product(&[half, half])?;

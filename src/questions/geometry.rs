@@ -24,8 +24,7 @@ pub struct Geometry {
 impl Geometry {
     /// That of the `set` that `view` shows, if `proofs` has a δ.
     pub fn new(view: &FactsView, set: GeneratingSet, proofs: Proofs) -> Result<Option<Geometry>> {
-        let engine = view.engine;
-        let stages = view.proved.stages(view.any);
+        let FactsView { engine, stages, .. } = *view;
         let (Some(hyperbolic), Some(thin), Some(_)) = (&stages.hyperbolic, &stages.thin, &proofs.triangles)
         else {
             return Ok(None);

@@ -1,24 +1,24 @@
 //! The order of an element of a group with a solved word problem.
 //!
-//! It is finite if a power is the identity. It is infinite if the forms of the powers run along a ray, or if its image
-//! in the rational abelianisation is not zero.
+//! It is finite if a power is the identity. It is infinite if a power translates an axis, or if its image in the rational
+//! abelianisation is not zero.
 
 use num_bigint::BigInt;
 
+use super::axis::Motion;
 use super::{Group, Solved};
-use crate::automata::{Letter, Word};
+use crate::automata::Letter;
 use crate::counting::linear::Span;
 use crate::error::Result;
-use crate::evidence::ray_of;
 use crate::store::Store;
 use crate::words::{Order, Presentation};
 
-/// The letters of all the powers that are kept, about a second's work. Beyond it the order is left open.
-const MOST_LETTERS: usize = 1 << 24;
+/// The letters of all the powers that are tried, for each letter of the word: before the abelianisation is, and in all.
+const FIRST_TRY: usize = 1 << 9;
+const LAST_TRY: usize = 1 << 13;
 
-/// Rays are sought at this many powers, and again at each doubling up to the second.
-const FIRST_LOOK: usize = 8;
-const LAST_LOOK: usize = 1024;
+/// A short word has this many all the same, about a second's work.
+const LEAST_LETTERS: usize = 1 << 25;
 
 /// The order of an element.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -60,42 +60,28 @@ impl Group {
     pub fn element_order(&self, word: &str) -> Result<ElementOrder> {
         let group = self.ask()?;
         let word = group.word(word)?;
-        group.with_reduction(|reduce| element_order(group, reduce, word))
+        group.element_order(&word)
     }
 }
 
-fn element_order(
-    group: &Solved,
-    mut reduce: impl FnMut(&mut Word) -> Result<()>,
-    mut word: Word,
-) -> Result<ElementOrder> {
-    let Solved { engine: store, words, .. } = group;
-    let is_finite = group.order != Order::Infinite;
-    reduce(&mut word)?;
-    let mut memory = store.reserve(0, "the powers of an element")?;
-    let mut power = word.clone();
-    let mut powers = Vec::new();
-    let mut letters = 0;
-    let mut order = 1;
-    while !power.is_empty() {
-        store.poll()?;
-        letters += power.len();
-        if !is_finite && powers.len() < LAST_LOOK {
-            store.resize(&mut memory, letters * size_of::<Letter>())?;
-            powers.push(power.clone());
-            let count = powers.len();
-            if (count >= FIRST_LOOK && count.is_power_of_two() && ray_of(words, &powers, count / 2).is_some())
-                || (count == 4 * FIRST_LOOK && survives_abelianising(store, &group.set.presentation, &word)?)
-            {
-                return Ok(ElementOrder::Infinite);
-            }
-        }
-        if !is_finite && letters > MOST_LETTERS.max(64 * FIRST_LOOK * FIRST_LOOK * word.len()) {
-            return Ok(ElementOrder::Unknown);
-        }
-        power.extend(&word);
-        reduce(&mut power)?;
-        order += 1;
+impl Solved {
+    /// The order of a word on its set.
+    pub fn element_order(&self, word: &[Letter]) -> Result<ElementOrder> {
+        self.calculate(|calculator| {
+            let word = &calculator.product(&[word])?;
+            let first = if self.order == Order::Infinite { FIRST_TRY * word.len() } else { usize::MAX };
+            let motion = match calculator.motion_within(word, first)? {
+                None if survives_abelianising(&self.engine, &self.set.presentation, word)? => {
+                    return Ok(ElementOrder::Infinite);
+                }
+                None => calculator.motion_within(word, LEAST_LETTERS.max(LAST_TRY * word.len()))?,
+                known => known,
+            };
+            Ok(match motion {
+                Some(Motion::Finite(order)) => ElementOrder::Finite(order),
+                Some(Motion::Translation(_)) => ElementOrder::Infinite,
+                None => ElementOrder::Unknown,
+            })
+        })
     }
-    Ok(ElementOrder::Finite(order))
 }

@@ -58,8 +58,7 @@ pub struct Solved {
 impl Solved {
     /// The solution on the `set` that `view` shows, if it has one.
     pub fn new(view: &FactsView, set: GeneratingSet, proofs: Proofs) -> Result<Option<Solved>> {
-        let FactsView { engine, proved, .. } = *view;
-        let stages = proved.stages(view.any);
+        let FactsView { engine, proved, stages, .. } = *view;
         let load = |table: &Table| Acceptor::load(engine, table, "an acceptor");
         let (words, rules) = match (&stages.structure, &proved.finite) {
             (Some((structure, _)), _) => {

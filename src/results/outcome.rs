@@ -55,7 +55,7 @@ impl StoppedBy {
             (_, Some(Stop::Cancelled)) => StoppedBy::Cancellation,
             (_, Some(Stop::Time)) => StoppedBy::Time,
             (_, Some(Stop::Disk)) => StoppedBy::Disk,
-            (_, None) => StoppedBy::Limit,
+            (_, None | Some(Stop::Turn)) => StoppedBy::Limit,
         }
     }
 }

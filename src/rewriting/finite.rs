@@ -74,7 +74,7 @@ impl System<'_> {
 
     /// The group, if these rules prove it finite.
     pub fn finite_group(&self, presentation: &Presentation) -> Result<Option<FiniteGroup>> {
-        let engine = &self.engine.branch(Default::default());
+        let engine = &self.engine.branch();
         let letters = self.generators.pairs().letters;
         if !self.leaves_finitely_many()? || !self.is_confluent_for(presentation)? {
             return Ok(None);

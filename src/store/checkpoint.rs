@@ -2,15 +2,17 @@
 //!
 //! The two newest manifests are kept, with the chunks that they name.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
 use super::chunk::{Chunk, Place, Sink, chunk_id};
 use super::disk::file_names;
-use super::journal::{Chunks, Frame, StepName};
-use super::manifest::{BlockEntry, FrameEntry, Manifest, RecordEntry, manifest_files, manifest_path};
+use super::journal::{Chunks, Frame, Stack, StepName};
+use super::manifest::{
+    BlockEntry, FrameEntry, Manifest, RecordEntry, manifest_files, manifest_path, settled,
+};
 use super::persist::{Record, Version};
 use super::{Block, Persist, Store, Tape, locked};
 use crate::error::{Error, Result};
@@ -55,14 +57,22 @@ impl Restorer<'_> {
         })
     }
 
-    /// Fills `frames` up to the first damaged record. Any such prefix of a journal can be replayed.
-    fn frames(&mut self, manifest: &Manifest, frames: &mut Vec<Frame>) -> Result<()> {
+    /// Fills `stacks` up to the first damaged record. Any such prefix of a journal can be replayed.
+    ///
+    /// The job's own frames come first. The first frame of each later stack has the name of that stack for its label.
+    fn stacks(&mut self, manifest: &Manifest, stacks: &mut BTreeMap<String, Stack>) -> Result<()> {
+        let mut name = "";
         for entry in &manifest.frames {
             let state = entry.state.as_ref().map(|state| self.record(state)).transpose()?;
-            frames.push(Frame { name: StepName::parse(&entry.label), state, ..Frame::default() });
+            name = if entry.label.starts_with('/') { &entry.label } else { name };
+            let stack = stacks.entry(name.into()).or_insert(Stack { frames: Vec::new(), depth: 0 });
+            let frame = stack.frames.push_mut(Frame {
+                name: StepName::parse(&entry.label),
+                state,
+                ..Frame::default()
+            });
             for (label, result) in &entry.finished {
-                let result = self.record(result)?;
-                frames.last_mut().expect("just pushed").finished.push((StepName::parse(label), result));
+                frame.finished.push((StepName::parse(label), self.record(result)?));
             }
         }
         Ok(())
@@ -84,8 +94,10 @@ impl Store {
     /// The best is the newest that is whole, or else the undamaged start of the newest.
     pub fn recover(&self) -> Result<Recovery> {
         let mut recovery = Recovery::default();
-        let Some(journal) = &self.journal else { return Ok(recovery) };
-        let mut journal = locked(journal);
+        if !self.is_durable {
+            return Ok(recovery);
+        }
+        let mut journal = locked(&self.journal);
         let folder = self.disk.folder()?;
         let mut report = |error: Error| match error {
             Error::Damaged { .. } => {
@@ -126,22 +138,19 @@ impl Store {
         }
 
         let mut restorer = Restorer { store: self, chunks: &chunks, verified: HashMap::new() };
-        let mut best: Option<Vec<Frame>> = None;
+        let mut best = None;
         for (_, manifest) in &manifests {
-            let mut frames = Vec::new();
-            if let Err(error) = restorer.frames(manifest, &mut frames) {
+            let mut stacks = BTreeMap::new();
+            if let Err(error) = restorer.stacks(manifest, &mut stacks) {
                 report(error)?;
-                best.get_or_insert(frames);
+                best.get_or_insert(stacks);
                 continue;
             }
-            best = Some(frames);
+            best = Some(stacks);
             break;
         }
-        if let Some(frames) = best.filter(|frames| !frames.is_empty()) {
-            recovery.resumed =
-                frames.len() > 1 || frames[0].state.is_some() || !frames[0].finished.is_empty();
-            journal.frames = frames;
-        }
+        journal.stacks = best.unwrap_or_default();
+        recovery.resumed = !journal.stacks.values().all(Stack::is_empty);
         self.disk.remove_partial_files(&folder);
         Ok(recovery)
     }
@@ -151,7 +160,8 @@ impl Store {
     pub fn peek<T: Persist>(&self, folder: &Path) -> Result<Option<T>> {
         let read = |path: &Path| {
             let manifest = Manifest::read(path)?;
-            let Some(state) = manifest.frames.first().and_then(|frame| frame.state.as_ref()) else {
+            let own = manifest.frames.first().filter(|frame| frame.label.is_empty());
+            let Some(state) = own.and_then(|frame| frame.state.as_ref()) else {
                 return Ok(None);
             };
             let mut chunks = Chunks::new();
@@ -167,27 +177,26 @@ impl Store {
                 .open()
                 .map(Some)
         };
-        let mut outcomes = manifest_files(folder).into_iter().map(|(_, path)| read(&path));
-        outcomes
-            .next()
-            .unwrap_or(Ok(None))
-            .or_else(|error| outcomes.find(Result::is_ok).unwrap_or(Err(error)))
+        settled(folder, || {
+            let mut outcomes = manifest_files(folder).into_iter().map(|(_, path)| read(&path));
+            outcomes
+                .next()
+                .unwrap_or(Ok(None))
+                .or_else(|error| outcomes.find(Result::is_ok).unwrap_or(Err(error)))
+        })
     }
 
     /// Sets the description of the job that checkpoints carry.
     pub fn describe(&self, job: String) {
-        if let Some(journal) = &self.journal {
-            let mut journal = locked(journal);
-            journal.checkpoints.job = job;
-            journal.changed = true;
-        }
+        let mut journal = locked(&self.journal);
+        journal.checkpoints.job = job;
+        journal.is_written = false;
     }
 
     /// Makes the journal durable, if it has changed.
     pub fn checkpoint(&self) -> Result<()> {
-        let Some(journal) = &self.journal else { return Ok(()) };
-        let mut journal = locked(journal);
-        if !journal.changed {
+        let mut journal = locked(&self.journal);
+        if !self.is_durable || journal.is_written {
             return Ok(());
         }
         self.disk.check_trusted()?;
@@ -213,11 +222,14 @@ impl Store {
             Ok(RecordEntry { version: record.version.0, tapes: tapes.collect::<Result<_>>()? })
         };
         let mut frames = Vec::new();
-        for frame in &journal.frames {
+        let stacks = journal.stacks.iter().filter(|(_, stack)| !stack.is_empty());
+        for (stack, depth, frame) in stacks.flat_map(|(name, stack)| {
+            (0..).zip(&stack.frames).map(move |(depth, frame)| (name, depth, frame))
+        }) {
             let state = frame.state.as_ref().map(&mut entry).transpose()?;
             let finished = frame.finished.iter().map(|(name, result)| Ok((name.to_string(), entry(result)?)));
             frames.push(FrameEntry {
-                label: frame.name.to_string(),
+                label: if depth == 0 { stack.clone() } else { frame.name.to_string() },
                 state,
                 finished: finished.collect::<Result<_>>()?,
             });
@@ -239,16 +251,15 @@ impl Store {
             self.disk.remove(&checkpoints.kept[0].0);
             checkpoints.kept.pop_front();
         }
-        journal.changed = false;
+        journal.is_written = true;
         self.monitor.checkpointed();
         Ok(())
     }
 
     /// Writes the journal to every kept manifest, which frees all chunks that only older ones needed.
     pub fn final_checkpoint(&self) -> Result<()> {
-        let Some(journal) = &self.journal else { return Ok(()) };
         (0..KEPT).try_for_each(|_| {
-            locked(journal).changed = true;
+            locked(&self.journal).is_written = false;
             self.checkpoint()
         })
     }

@@ -9,12 +9,15 @@
 //! fingerprint it parts from the journal, and that step is done again. So no step is handed what was saved for other
 //! inputs, whatever flags have changed. To lose no work, code between steps should still depend only on saved state and
 //! on results of steps: not on the clock, the budget or the thread count.
+//!
+//! Each search has a stack of its own beside the job's ([`Store::for_search`]). So any number can be under way at once, and one
+//! that is set aside in the middle of a step goes on by replay, as it would after a restart.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use super::chunk::Chunk;
 use super::persist::Record;
@@ -90,27 +93,33 @@ pub(super) struct Frame {
     pub(super) replayed: usize,
 }
 
-pub(super) struct Journal {
+/// The steps under way of the job, or of one search. It always has a first frame, which stands for no step.
+pub(super) struct Stack {
     pub(super) frames: Vec<Frame>,
     /// The frame of the running step. Deeper frames wait to be replayed.
-    depth: usize,
-    /// Whether the frames differ from the newest checkpoint.
-    pub(super) changed: bool,
-    pub(super) checkpoints: Checkpoints,
+    pub(super) depth: usize,
 }
 
-impl Default for Journal {
-    fn default() -> Journal {
-        Journal {
-            frames: vec![Frame::default()],
-            depth: 0,
-            changed: true,
-            checkpoints: Checkpoints::default(),
-        }
+impl Default for Stack {
+    fn default() -> Stack {
+        Stack { frames: vec![Frame::default()], depth: 0 }
     }
 }
 
-impl Journal {
+#[derive(Default)]
+pub(super) struct Journal {
+    /// The job's own has the empty name. That of a search is the name of its parent's, a `/`, and its own.
+    pub(super) stacks: BTreeMap<String, Stack>,
+    /// Whether the newest checkpoint has the stacks as they are.
+    pub(super) is_written: bool,
+    pub(super) checkpoints: Checkpoints,
+}
+
+impl Stack {
+    pub(super) fn is_empty(&self) -> bool {
+        matches!(&self.frames[..], [Frame { state: None, finished, .. }] if finished.is_empty())
+    }
+
     /// Returns the step's result if it is on record, and otherwise enters its frame.
     fn enter(&mut self, name: &StepName, monitor: &Monitor) -> Option<Record> {
         let frame = &mut self.frames[self.depth];
@@ -140,11 +149,23 @@ impl Journal {
         let frame = &mut self.frames[self.depth];
         frame.finished.push((name, result));
         frame.replayed += 1;
-        self.changed = true;
     }
 }
 
 impl Store {
+    /// Looks at this store's stack, if it keeps one.
+    fn look<T>(&self, look: impl FnOnce(&mut Stack) -> T) -> Option<T> {
+        let name = self.stack.clone()?;
+        Some(look(locked(&self.journal).stacks.entry(name).or_default()))
+    }
+
+    /// The same for a change that the next checkpoint must have.
+    fn change(&self, change: impl FnOnce(&mut Stack)) {
+        if self.look(change).is_some() {
+            locked(&self.journal).is_written = false;
+        }
+    }
+
     /// Runs `work` as a step, unless its result for these `inputs` is on record.
     ///
     /// The inputs are all that the truth of its state and its result depends on. A flag that only chooses among true
@@ -157,96 +178,119 @@ impl Store {
         inputs: Inputs,
         work: impl FnOnce() -> Result<T>,
     ) -> Result<T> {
-        let Some(journal) = &self.journal else { return work() };
+        if !self.keeps_steps() {
+            return work();
+        }
         let name = StepName { label: label.to_string(), inputs: Some(Saver::fingerprint(inputs)?) };
-        let recorded = locked(journal).enter(&name, &self.monitor);
-        if let Some(result) = recorded {
+        if let Some(result) = self.look(|stack| stack.enter(&name, &self.monitor)).flatten() {
             return result.open();
         }
         let value = work()?;
         let result = Record::new(self, &value)?;
-        locked(journal).leave(name, result);
+        self.change(|stack| stack.leave(name, result));
         Ok(value)
     }
 
     /// Whether the next step, if it had this label, would go on with work from before the restart.
     pub fn is_under_way(&self, label: Label) -> bool {
-        self.journal.as_ref().map(locked).is_some_and(|journal| {
-            journal.frames.get(journal.depth + 1).is_some_and(|frame| frame.name.label == label.to_string())
-        })
+        let next = self.look(|stack| Some(stack.frames.get(stack.depth + 1)?.name.label.clone()));
+        next.flatten() == Some(label.to_string())
     }
 
-    /// Whether the next step on record has this label, be it finished or under way.
+    /// The label of the next step on record, be it finished or under way.
+    pub fn next_label(&self) -> Option<String> {
+        self.look(|Stack { frames, depth }| {
+            let finished = frames[*depth].finished.iter().skip(frames[*depth].replayed).map(|(name, _)| name);
+            let mut names = finished.chain(frames.get(*depth + 1).map(|frame| &frame.name));
+            names.find(|name| !labels::is_passed_over(&name.label)).map(|name| name.label.clone())
+        })?
+    }
+
+    /// Whether that is `label`.
     pub fn is_next(&self, label: Label) -> bool {
-        let finished = self.journal.as_ref().map(locked).and_then(|journal| {
-            let frame = &journal.frames[journal.depth];
-            frame.finished.get(frame.replayed).map(|(name, _)| name.label == label.to_string())
-        });
-        finished.unwrap_or_else(|| self.is_under_way(label))
+        self.next_label() == Some(label.to_string())
     }
 
     /// The state that the running step saved before the restart.
     pub fn restore<T: Persist>(&self) -> Result<Option<T>> {
-        let state = self.journal.as_ref().and_then(|journal| {
-            let journal = locked(journal);
-            journal.frames[journal.depth].state.clone()
-        });
-        state.map(Record::open).transpose()
+        self.look(|stack| stack.frames[stack.depth].state.clone()).flatten().map(Record::open).transpose()
     }
 
     /// Sets the state from which the running step would continue, and forgets the steps it has finished.
     pub fn save(self: &Arc<Self>, state: &impl Persist) -> Result<()> {
-        let Some(journal) = &self.journal else { return Ok(()) };
-        let state = Record::new(self, state)?;
-        let mut journal = locked(journal);
-        let depth = journal.depth;
-        journal.frames.truncate(depth + 1);
-        let frame = &mut journal.frames[depth];
-        frame.state = Some(state);
-        frame.finished.clear();
-        frame.replayed = 0;
-        journal.changed = true;
-        Ok(())
+        self.set_state(state, |stack| {
+            stack.frames.truncate(stack.depth + 1);
+            stack.frames[stack.depth].finished.clear();
+            stack.frames[stack.depth].replayed = 0;
+        })
     }
 
     /// Replaces the running step's state by one from which it would run the same steps, and so keeps them.
     pub fn amend(self: &Arc<Self>, state: &impl Persist) -> Result<()> {
-        let Some(journal) = &self.journal else { return Ok(()) };
-        let state = Record::new(self, state)?;
-        let mut journal = locked(journal);
-        let depth = journal.depth;
-        journal.frames[depth].state = Some(state);
-        journal.changed = true;
+        self.set_state(state, |_| {})
+    }
+
+    fn set_state(self: &Arc<Self>, state: &impl Persist, first: impl FnOnce(&mut Stack)) -> Result<()> {
+        let state = self.keeps_steps().then(|| Record::new(self, state)).transpose()?;
+        self.change(|stack| {
+            first(stack);
+            stack.frames[stack.depth].state = state;
+        });
         Ok(())
     }
 
-    /// A store that shares this one's budget, disk and monitor, but keeps nothing of
-    /// its steps. Several may run at once. One stops early, with an error, once `abandoned` is set.
-    pub fn branch(&self, abandoned: Arc<AtomicBool>) -> Arc<Store> {
-        Arc::new(Store {
-            budget: self.budget.clone(),
-            disk: self.disk.clone(),
-            monitor: self.monitor.clone(),
-            block_size: self.block_size,
-            resident: self.resident.clone(),
-            journal: None,
-            abandoned,
-        })
+    /// A store that shares this one's budget, disk and monitor, but keeps nothing of its steps.
+    pub fn branch(&self) -> Store {
+        Store { journal: Arc::default(), stack: None, is_durable: false, ..self.clone() }
     }
 
-    /// Empties the journal of a job that has ended.
+    /// The store of the search called `name` within this one's work. It has a stack of its own, which is replayed from the top,
+    /// so no other thread may be in a step of the same search. If this store writes no checkpoints, the stack is only in memory.
+    pub fn for_search(&self, name: &str) -> Store {
+        let store = Store {
+            stack: Some(format!("{}/{name}", self.stack.as_deref().unwrap_or_default())),
+            next_safe_point: Arc::new(AtomicU64::new(self.monitor.next_checkpoint())),
+            ..self.clone()
+        };
+        store.look(|stack| {
+            stack.depth = 0;
+            stack.frames.iter_mut().for_each(|frame| frame.replayed = 0);
+        });
+        store
+    }
+
+    /// The same for a search that is known by its `inputs`, which are all that the truth of its state depends on.
+    pub fn for_search_on(&self, inputs: Inputs) -> Result<Store> {
+        Ok(self.for_search(&format!("{:032x}", Saver::fingerprint(inputs)?)))
+    }
+
+    /// Gives the steps on record to another `search`.
+    pub fn hand_steps_to(&self, search: &Store) {
+        let mut steps = Stack::default();
+        self.change(|stack| {
+            std::mem::swap(stack, &mut steps);
+            stack.frames[0].state = steps.frames[0].state.take();
+        });
+        search.change(|stack| {
+            steps.frames[0].state = stack.frames[0].state.take();
+            *stack = steps;
+        });
+    }
+
+    /// Drops the state and the steps of this job or search, and those of all searches within it.
     pub fn forget(&self) {
-        if let Some(journal) = &self.journal {
-            let mut journal = locked(journal);
-            journal.frames = vec![Frame::default()];
-            journal.depth = 0;
-            journal.changed = true;
-        }
+        let Some(own) = &self.stack else { return };
+        let is_within =
+            |name: &str| name.strip_prefix(own).is_some_and(|rest| rest.is_empty() || rest.starts_with('/'));
+        let mut journal = locked(&self.journal);
+        let before = journal.stacks.len();
+        journal.stacks.retain(|name, _| !is_within(name));
+        journal.is_written &= journal.stacks.len() == before;
     }
 
-    /// Whether the store keeps checkpoints.
-    pub fn is_durable(&self) -> bool {
-        self.journal.is_some()
+    /// Whether the store keeps its steps, in checkpoints or in memory.
+    pub fn keeps_steps(&self) -> bool {
+        self.stack.is_some()
     }
 
     /// A safe point in a loop that runs no steps: if a checkpoint or a stop is due, saves `state` for it.
@@ -262,10 +306,13 @@ impl Store {
     /// [`Store::safe_point`] for a state that `save` stores in its own way.
     pub fn safe_point_by(&self, save: impl FnOnce() -> Result<()>) -> Result<()> {
         let now = self.monitor.now();
-        if self.is_durable() && (self.monitor.checkpoint_is_due(now) || self.monitor.check(now).is_err()) {
+        // A checkpoint that another search has written does not have this one's latest state.
+        let is_due = self.monitor.checkpoint_is_due(now) || now >= self.next_safe_point.load(Relaxed);
+        if self.keeps_steps() && ((self.is_durable && is_due) || self.check(now).is_err()) {
             save()?;
-            self.monitor.check(now)?;
+            self.check(now)?;
             self.checkpoint()?;
+            self.next_safe_point.store(self.monitor.next_checkpoint(), Relaxed);
         }
         self.watch(now)
     }
@@ -283,8 +330,12 @@ impl Store {
         self.watch(self.monitor.now())
     }
 
+    fn check(&self, now: u64) -> Result<()> {
+        self.monitor.check(now, self.end_of_turn)
+    }
+
     fn watch(&self, now: u64) -> Result<()> {
-        self.monitor.check(now)?;
+        self.check(now)?;
         if self.abandoned.load(Relaxed) || self.monitor.is_interrupted(now) {
             return Err(Stop::Cancelled.error());
         }
@@ -323,6 +374,42 @@ mod tests {
         assert_eq!([TRIM, EXPLORE].map(|label| store.is_next(label)), [true, false]);
         store.step(TRIM, &[&1u32], || Ok(0u32)).unwrap();
         assert_eq!([TRIM, EXPLORE].map(|label| store.is_next(label)), [false, true]);
+    }
+
+    #[test]
+    fn searches_keep_their_steps_apart_and_through_a_restart() {
+        let folder = tempfile::tempdir().unwrap();
+        let open = || {
+            let store =
+                Store::new(Home::Durable(folder.path().into()), &Limits::memory(1 << 20), Arc::default());
+            store.recover().map(|_| store).unwrap()
+        };
+        // Stops inside a step that has saved `mark`, and returns what that step was handed.
+        let stop = |search: Store, mark: u32| {
+            let (search, mut handed) = (Arc::new(search), None);
+            let _ = search.step(EXPLORE, &[], || {
+                handed = search.restore::<u32>()?;
+                search.save(&mark).and(Err::<(), _>(Stop::Turn.error()))
+            });
+            handed
+        };
+        let all = |store: &Store, mark| {
+            [
+                stop(store.for_search("a"), mark),
+                stop(store.for_search("a").for_search("b"), mark + 1),
+                stop(store.for_search("ab"), mark + 2),
+            ]
+        };
+        let store = open();
+        assert_eq!(all(&store, 10), [None; 3]);
+        store.save(&0u8).unwrap();
+        assert_eq!(all(&store, 20), [10, 11, 12].map(Some));
+        store.checkpoint().unwrap();
+        drop(store);
+        let store = open();
+        assert_eq!(all(&store, 30), [20, 21, 22].map(Some));
+        store.for_search("a").forget();
+        assert_eq!(all(&store, 40), [None, None, Some(32)]);
     }
 
     #[test]

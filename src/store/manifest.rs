@@ -152,15 +152,28 @@ pub fn last_checkpoint(folder: &Path) -> Option<SystemTime> {
     manifest_files(folder).first()?.1.metadata().ok()?.modified().ok()
 }
 
-/// The job description in the newest readable manifest, `None` without manifests, or the newest one's error.
-pub fn stored_job(folder: &Path) -> Result<Option<String>> {
-    let mut failure = None;
-    for (_, path) in manifest_files(folder) {
-        match Manifest::read(&path) {
-            Ok(manifest) => return Ok(Some(manifest.job)),
-            Err(error @ Error::Damaged { .. }) => failure = failure.or(Some(error)),
-            Err(error) => return Err(error),
+/// Reads a folder whose lock another process may hold. If `read` fails, and the manifests have changed meanwhile, it is tried again.
+pub(super) fn settled<T>(folder: &Path, read: impl Fn() -> Result<T>) -> Result<T> {
+    loop {
+        let before = manifest_files(folder);
+        match read() {
+            Err(error) if !error.is_limit() && manifest_files(folder) != before => {}
+            outcome => return outcome,
         }
     }
-    failure.map_or(Ok(None), Err)
+}
+
+/// The job description in the newest readable manifest, `None` without manifests, or the newest one's error.
+pub fn stored_job(folder: &Path) -> Result<Option<String>> {
+    settled(folder, || {
+        let mut failure = None;
+        for (_, path) in manifest_files(folder) {
+            match Manifest::read(&path) {
+                Ok(manifest) => return Ok(Some(manifest.job)),
+                Err(error @ Error::Damaged { .. }) => failure = failure.or(Some(error)),
+                Err(error) => return Err(error),
+            }
+        }
+        failure.map_or(Ok(None), Err)
+    })
 }

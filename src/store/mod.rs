@@ -32,7 +32,7 @@ mod vectors;
 
 use std::collections::VecDeque;
 use std::path::PathBuf;
-use std::sync::atomic::AtomicBool;
+use std::sync::atomic::{AtomicBool, AtomicU64};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 use std::time::Duration;
 
@@ -48,8 +48,8 @@ pub use lock::FolderLock;
 pub use manifest::{last_checkpoint, stored_job};
 pub use monitor::{Monitor, Note, Standing};
 pub use pace::Pace;
-pub(crate) use persist::persist_struct;
-pub use persist::{Loader, Parked, Persist, Saver, Version, mismatch};
+pub use persist::{Loader, Migrate, Parked, Persist, Saver, Version, mismatch};
+pub(crate) use persist::{persist_enum, persist_struct};
 pub use scratch::{Scratch, is_fit_for_spill, scratch_parent};
 pub use stop::Stop;
 pub use tape::{Block, Reader, Tape, View, Writer};
@@ -93,7 +93,8 @@ impl Limits {
 /// A block, and the disk that it would spill to.
 type Spillable = (Weak<Block>, Arc<Disk>);
 
-/// The budget, the chunk files and the journal of one job.
+/// The budget, the chunk files and the journal of one job. Its clones share all of those.
+#[derive(Clone)]
 pub struct Store {
     budget: Arc<Budget>,
     /// The files, and the counts of bytes moved.
@@ -104,9 +105,16 @@ pub struct Store {
     pub block_size: usize,
     /// Blocks that are held in memory, oldest first.
     resident: Arc<Mutex<VecDeque<Spillable>>>,
-    /// Absent in a scratch store.
-    journal: Option<Mutex<Journal>>,
-    /// Set when the work of a [`Store::branch`] is no longer wanted.
+    journal: Arc<Mutex<Journal>>,
+    /// The name of the journal's stack that has this store's steps, if it keeps them.
+    stack: Option<String>,
+    /// Whether the journal goes into checkpoints.
+    is_durable: bool,
+    /// When a safe point next saves its state, whatever checkpoints other searches write.
+    next_safe_point: Arc<AtomicU64>,
+    /// The time by the monitor's clock at which work fails with [`Stop::Turn`].
+    end_of_turn: u64,
+    /// Set when the work is no longer wanted.
     abandoned: Arc<AtomicBool>,
 }
 
@@ -114,9 +122,14 @@ impl Store {
     /// A store with nothing in it. A durable one goes on with [`Store::recover`].
     pub fn new(home: Home, limits: &Limits, monitor: Arc<Monitor>) -> Arc<Store> {
         monitor.set_limits(limits.time, limits.checkpoint_every);
+        let is_durable = matches!(home, Home::Durable(_));
         Arc::new(Store {
             budget: Arc::new(Budget::new(limits.memory, limits.whole_process)),
-            journal: matches!(home, Home::Durable(_)).then(Mutex::default),
+            journal: Arc::default(),
+            stack: is_durable.then(String::new),
+            is_durable,
+            next_safe_point: Arc::new(u64::MAX.into()),
+            end_of_turn: u64::MAX,
             disk: Arc::new(Disk::new(home, limits.disk)),
             monitor,
             block_size: (limits.memory / 512).clamp(128, 1 << 20),
@@ -126,16 +139,24 @@ impl Store {
     }
 
     /// A durable store in `folder` that shares this one's budget and monitor. It must save no tape of this one's.
-    pub fn beside(&self, folder: PathBuf) -> Arc<Store> {
-        Arc::new(Store {
-            budget: self.budget.clone(),
-            journal: Some(Mutex::default()),
-            disk: Arc::new(Disk::new(Home::Durable(folder), self.disk.limit)),
-            monitor: self.monitor.clone(),
-            block_size: self.block_size,
-            resident: self.resident.clone(),
-            abandoned: self.abandoned.clone(),
-        })
+    pub fn beside(&self, folder: PathBuf) -> Store {
+        let disk = Arc::new(Disk::new(Home::Durable(folder), self.disk.limit));
+        Store { disk, stack: Some(String::new()), is_durable: true, ..self.branch() }
+    }
+
+    /// Whether the store writes checkpoints.
+    pub fn is_durable(&self) -> bool {
+        self.is_durable
+    }
+
+    /// The same store, on which work fails with [`Stop::Turn`] once the monitor's clock shows `time`.
+    pub fn until(&self, time: u64) -> Store {
+        Store { end_of_turn: self.end_of_turn.min(time), ..self.clone() }
+    }
+
+    /// The same store, on which work fails once `abandoned` is set.
+    pub fn unless(&self, abandoned: Arc<AtomicBool>) -> Store {
+        Store { abandoned, ..self.clone() }
     }
 }
 

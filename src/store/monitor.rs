@@ -137,9 +137,7 @@ impl Monitor {
         let outcome = work();
         self.deadline.store(deadline, Relaxed);
         match outcome {
-            Err(error) if error.to_string() == Stop::Time.error().to_string() && self.stop().is_none() => {
-                Ok(None)
-            }
+            Err(error) if Stop::Time.has_caused(&error) && self.stop().is_none() => Ok(None),
             outcome => outcome.map(Some),
         }
     }
@@ -192,9 +190,10 @@ impl Monitor {
         self.stop_at(self.now())
     }
 
-    /// Fails if the job should stop.
-    pub(super) fn check(&self, now: u64) -> Result<()> {
-        self.stop_at(now).filter(|_| !self.shielded.load(Relaxed)).map_or(Ok(()), |stop| Err(stop.error()))
+    /// Fails if the job should stop, or if `now` is past the end of a turn.
+    pub(super) fn check(&self, now: u64, end_of_turn: u64) -> Result<()> {
+        let stop = self.stop_at(now).or((now > end_of_turn).then_some(Stop::Turn));
+        stop.filter(|_| !self.shielded.load(Relaxed)).map_or(Ok(()), |stop| Err(stop.error()))
     }
 
     /// Does some short work that no signal or time limit may interrupt.
@@ -207,11 +206,15 @@ impl Monitor {
 
     /// Fails if a stop was asked for, whatever the time.
     pub fn check_signal(&self) -> Result<()> {
-        if self.stop_flag.load(Relaxed) == 0 { Ok(()) } else { self.check(0) }
+        if self.stop_flag.load(Relaxed) == 0 { Ok(()) } else { self.check(0, 0) }
+    }
+
+    pub(super) fn next_checkpoint(&self) -> u64 {
+        self.next_checkpoint.load(Relaxed)
     }
 
     pub(super) fn checkpoint_is_due(&self, now: u64) -> bool {
-        now >= self.next_checkpoint.load(Relaxed)
+        now >= self.next_checkpoint()
     }
 
     /// Starts the wait for the next checkpoint.

@@ -18,6 +18,12 @@ pub trait Persist: Sized {
     fn load(input: &mut Loader) -> Result<Self>;
 }
 
+/// A value whose encoding has changed by more than added fields. All implementations are in `job/migration`.
+pub trait Migrate: Sized {
+    /// Reads the value as the earlier version `input.version` saved it.
+    fn migrate(input: &mut Loader) -> Result<Self>;
+}
+
 /// A version of the stored format.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Version(pub(super) u64);
@@ -27,6 +33,8 @@ impl Version {
     pub const FIRST: Version = Version(1);
     /// The last in which steps had no fingerprints.
     pub const SECOND: Version = Version(2);
+    /// The last in which facts and searches were one record.
+    pub const THIRD: Version = Version(3);
     /// The one that is written.
     pub const CURRENT: Version = Version(4);
 }
@@ -140,6 +148,23 @@ impl Loader {
     }
 }
 
+/// Implements [`Persist`] for an enum with no fields, as the place of its variant in the list.
+macro_rules! persist_enum {
+    ($name:ident { $($variant:ident),+ }) => {
+        impl $crate::store::Persist for $name {
+            fn save(&self, out: &mut $crate::store::Saver) -> $crate::error::Result<()> {
+                $crate::store::Persist::save(&(*self as u8), out)
+            }
+
+            fn load(input: &mut $crate::store::Loader) -> $crate::error::Result<Self> {
+                let place: usize = $crate::store::Persist::load(input)?;
+                [$($name::$variant),+].get(place).copied().ok_or_else($crate::store::mismatch)
+            }
+        }
+    };
+}
+pub(crate) use persist_enum;
+
 /// The error for a record that is not what its reader expects.
 pub fn mismatch() -> Error {
     Error::damaged("the checkpoint".as_ref(), "a record does not have the shape that its label promises")
@@ -242,6 +267,16 @@ impl<T: Persist> Persist for Option<T> {
     }
 }
 
+impl<T: Persist> Persist for Box<T> {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        T::save(self, out)
+    }
+
+    fn load(input: &mut Loader) -> Result<Self> {
+        T::load(input).map(Box::new)
+    }
+}
+
 impl<A: Persist, B: Persist> Persist for (A, B) {
     fn save(&self, out: &mut Saver) -> Result<()> {
         self.0.save(out)?;
@@ -254,9 +289,10 @@ impl<A: Persist, B: Persist> Persist for (A, B) {
 }
 
 /// Implements [`Persist`] for a struct, as its fields in the order listed. Those after `; since N:` were added in
-/// version N, and take their defaults in an older record. The parameters of a generic struct come first, as `@[T: Persist]`.
+/// version N, and take their defaults in an older record. With `migrated up to V` records of that version or less are read by
+/// [`Migrate`]. The parameters of a generic struct come first, as `@[T: Persist]`.
 macro_rules! persist_struct {
-    ($(@[$($bounds:tt)*])? $name:ty { $($field:tt),* $(,)? $(; since $version:literal: $($added:tt),+ $(,)?)* }) => {
+    ($(@[$($bounds:tt)*])? $name:ty { $($field:tt),* $(,)? $(; since $version:literal: $($added:tt),+ $(,)?)* } $(migrated up to $last:ident)?) => {
         impl<$($($bounds)*)?> $crate::store::Persist for $name {
             fn save(&self, out: &mut $crate::store::Saver) -> $crate::error::Result<()> {
                 $($crate::store::Persist::save(&self.$field, out)?;)*
@@ -265,6 +301,9 @@ macro_rules! persist_struct {
             }
 
             fn load(input: &mut $crate::store::Loader) -> $crate::error::Result<Self> {
+                $(if input.version <= $crate::store::Version::$last {
+                    return $crate::store::Migrate::migrate(input);
+                })?
                 Ok(Self {
                     $($field: $crate::store::Persist::load(input)?,)*
                     $($($added: input.since($version)?,)+)*

@@ -13,6 +13,8 @@ pub enum Stop {
     Time,
     /// The disk limit is near.
     Disk,
+    /// A search has overstayed its turn. Only the scheduler sees this.
+    Turn,
 }
 
 impl Stop {
@@ -25,6 +27,12 @@ impl Stop {
             Stop::Cancelled => "the run was cancelled".into(),
             Stop::Time => "the time limit was reached".into(),
             Stop::Disk => "the disk limit was reached".into(),
+            Stop::Turn => "the turn is over".into(),
         })
+    }
+
+    /// Whether `error` is that one.
+    pub fn has_caused(self, error: &Error) -> bool {
+        matches!(error, Error::Stopped(text) if *text == self.error().to_string())
     }
 }

@@ -7,10 +7,9 @@ use serde_json::json;
 
 use super::proof::Text;
 use super::saved::SavedProof;
-use super::schedule::OPENING;
-use super::{Event, Facts, FactsView, Finding, Kind, Problem, Verdict, unless_too_large};
+use super::{Facts, FactsView, Finding, Kind, Problem, Verdict, unless_too_large};
 use crate::automatic::HEAD_START;
-use crate::engine::Engine;
+use crate::engine::{Bid, Engine, Event, Turn};
 use crate::error::Result;
 use crate::store::{Loader, Persist, Saver};
 use crate::words::{Order, Presentation, root};
@@ -123,27 +122,27 @@ impl Kind for SmallCancellation {
         Some(Verdict::Hyperbolic)
     }
 
-    fn opening(&self, _: &Presentation) -> Option<u64> {
-        Some(OPENING)
+    /// A letter that is its own inverse stands for a relator of two pieces.
+    fn bid(&self, problem: &Problem, _: &Facts) -> Option<Bid> {
+        problem
+            .bid_for_a_test(self, "small cancellation")
+            .filter(|_| !problem.given.generators.has_involutions())
     }
 
-    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
-        let Problem { engine, given, aim, .. } = *scene;
-        // A letter that is its own inverse stands for a relator of two pieces.
-        if !aim.only_verdict || given.generators.has_involutions() || given.reduced_relators().is_empty() {
+    fn take_turn(&self, problem: &Problem, proved: &mut Facts, turn: &mut Turn) -> Result<Event> {
+        if problem.given.reduced_relators().is_empty() {
             return Ok(Event::Hopeless);
         }
-        Ok(match unless_too_large(test(engine, given))? {
-            None => proved.has_tried(self, "Small cancellation: the test does not fit the memory.".into()),
-            Some(Ok(Condition::Small(_, false))) if !proved.is_infinite() && letters < PATIENCE => {
-                Event::NOTHING
+        let tried = match unless_too_large(test(&turn.engine, problem.given))? {
+            None => "Small cancellation: the test does not fit the memory.".into(),
+            Some(Ok(Condition::Small(_, false))) if !proved.is_infinite() && turn.work < PATIENCE => {
+                return Ok(Event::SetAside);
             }
-            Some(Ok(condition)) => proved.decide(&SmallCancellation, condition),
-            Some(Err(tried)) => {
-                proved.has_tried(self, tried);
-                Event::Hopeless
-            }
-        })
+            Some(Ok(condition)) => return Ok(proved.decide(&SmallCancellation, condition)),
+            Some(Err(tried)) => tried,
+        };
+        turn.has_tried(tried);
+        Ok(Event::Hopeless)
     }
 
     fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {

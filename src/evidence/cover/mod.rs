@@ -1,17 +1,15 @@
-//! A group that contains Z² is not hyperbolic. With only rewriting rules, the homology of a finite cover may show that two
-//! commuting elements have rank two.
+//! A group that contains Z² is not hyperbolic, and the homology of a finite cover may show that two commuting elements have rank two.
+//!
+//! This kind has no search, since matrices decide all that one would. It is in folders and certificates of earlier releases.
 
 mod proof;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
-use super::commuting::commute;
-use super::conjugates::Counted;
 use super::proof::{Text, Written};
 use super::saved::SavedProof;
-use super::{Claim, Event, Facts, FactsView, Finding, Kind, Problem, Verdict, commuting, rejected};
-use crate::actions::covers;
+use super::{Claim, Facts, FactsView, Finding, Kind, Verdict, rejected};
 use crate::automata::Word;
 use crate::automatic;
 use crate::automatic::{AutomaticGroup, StructureSearch, StructureTurn, Wanted, until_stopped};
@@ -19,18 +17,12 @@ use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::{Loader, Persist};
 use crate::words::{GeneratingSet, Presentation, Recipe};
-pub(super) use proof::{Cover, CoverClaim};
-
-/// The search takes only the work of a leading search for a structure divided by this.
-const SHARE: u64 = 8;
-
-/// The most commuting pairs that covers are tried on. The shortest come first, and later ones mostly repeat their flats.
-const MOST_PAIRS: usize = 24;
+pub use proof::{Cover, CoverClaim};
 
 /// The work of the first turn of completion, when it has to show that two elements commute. It doubles each time.
 const FIRST_TURN: u64 = 100_000;
 
-pub(super) struct InACover;
+pub struct InACover;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -56,25 +48,6 @@ impl Kind for InACover {
         Some(Verdict::NotHyperbolic)
     }
 
-    fn mark(&self) -> [&'static str; 2] {
-        ["flat", "cover"]
-    }
-
-    /// It uses the rules found so far on the user's generators. With a structure, rays do better.
-    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
-        let Problem { engine, given, .. } = *scene;
-        if !scene.lacks_a_structure_for_its_verdict() {
-            return Ok(Event::NOTHING);
-        }
-        let rules = proved.schedule.field.own().rewriter(engine, &given.generators)?;
-        let set = GeneratingSet::new(engine, given, &Recipe::default())?;
-        let Some(cover) = search(engine, given, &set, rules.function(), letters / SHARE)? else {
-            return Ok(Event::NOTHING);
-        };
-        proved.add(&InACover, set.recipe, cover);
-        Ok(Event::Proved)
-    }
-
     fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
         Ok(Box::new(Cover::load(input)?))
     }
@@ -89,7 +62,11 @@ impl Kind for InACover {
         let CoverClaim { action, cocycles, .. } = cover.claim().clone();
         Ok(Some((
             recipe.clone(),
-            json!(CoverFields { kind: "flat".into(), elements, cover: CoverTables { action, cocycles } }),
+            json!(CoverFields {
+                kind: self.name().into(),
+                elements,
+                cover: CoverTables { action, cocycles }
+            }),
         )))
     }
 
@@ -131,30 +108,6 @@ fn finding(given: &Presentation, cover: &Cover) -> Finding {
         &cover.claim().elements,
         "These elements commute, and powers of them are independent in the homology of a finite cover:",
     )
-}
-
-/// Searches for a flat with no structure: `rewrite` need only replace words on `set` by equal ones.
-pub(super) fn search(
-    engine: &Engine,
-    given: &Presentation,
-    set: &GeneratingSet,
-    mut rewrite: impl FnMut(&mut Word),
-    letters: u64,
-) -> Result<Option<Cover>> {
-    engine.monitor.begin_task("searching for a flat");
-    let mut pairs = Vec::new();
-    let mut counted = Counted::new(set.generators(), &mut rewrite);
-    commuting::search(engine, &mut counted, &[], letters, |_, u, v| {
-        pairs.push([set.to_given(u), set.to_given(v)]);
-        (pairs.len() == MOST_PAIRS).then_some(())
-    })?;
-    pairs
-        .retain(|[u, v]| commute(set.generators(), &mut rewrite, &set.rename_given(u), &set.rename_given(v)));
-    if pairs.is_empty() {
-        return Ok(None);
-    }
-    let claim = covers::search(engine, given, letters, |action| proof::find(given, action, &pairs))?;
-    Ok(claim.and_then(|claim| Cover::checked(given, set, claim, rewrite).ok()))
 }
 
 /// Completion runs until its rules show that the elements commute, or solves the word problem and shows that they do not.

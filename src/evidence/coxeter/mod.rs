@@ -8,13 +8,12 @@ use serde_json::json;
 
 use super::proof::Text;
 use super::saved::SavedProof;
-use super::schedule::OPENING;
-use super::{Event, Facts, FactsView, Finding, Kind, Problem, unless_too_large};
+use super::{Facts, FactsView, Finding, Kind, Problem, unless_too_large};
 use crate::automata::Word;
-use crate::engine::Engine;
+use crate::engine::{Bid, Engine, Event, Turn};
 use crate::error::Result;
 use crate::store::{Loader, Persist, persist_struct};
-use crate::words::{Order, Presentation};
+use crate::words::Order;
 use diagram::{Diagram, Shape};
 
 /// So many looks at the diagram take about as long as rewriting a letter.
@@ -91,28 +90,24 @@ impl Kind for Moussong {
         "coxeter"
     }
 
-    fn opening(&self, _: &Presentation) -> Option<u64> {
-        Some(OPENING)
+    fn bid(&self, problem: &Problem, _: &Facts) -> Option<Bid> {
+        problem.bid_for_a_test(self, "Moussong's criterion")
     }
 
     /// A finite group is left to completion, which gives its order.
-    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
+    fn take_turn(&self, problem: &Problem, proved: &mut Facts, turn: &mut Turn) -> Result<Event> {
         let is_infinite = |diagram: &Diagram| {
             diagram
                 .components((0..diagram.letters.len()).collect())
                 .any(|it| diagram.shape(&it) != Shape::Spherical)
         };
-        let Some(diagram) =
-            scene.aim.only_verdict.then(|| Diagram::of(scene.given)).flatten().filter(is_infinite)
-        else {
+        let Some(diagram) = Diagram::of(problem.given).filter(is_infinite) else {
             return Ok(Event::Hopeless);
         };
-        Ok(match unless_too_large(test(scene.engine, &diagram, letters.max(LEAST_TURN)))?.flatten() {
+        Ok(match unless_too_large(test(&turn.engine, &diagram, turn.work.max(LEAST_TURN)))?.flatten() {
             Some(criterion) => proved.decide(&Moussong, criterion),
-            None => proved.has_tried(
-                self,
-                "Moussong's criterion: it is a Coxeter group, with too many subdiagrams so far.".into(),
-            ),
+            None => turn
+                .has_tried("Moussong's criterion: it is a Coxeter group, with too many subdiagrams so far."),
         })
     }
 

@@ -15,10 +15,10 @@ use serde_json::{Value, json};
 use super::conjugates::Counted;
 use super::proof::{Text, Written};
 use super::saved::SavedProof;
-use super::{Claim, Event, Facts, FactsView, Finding, Kind, Problem, Verdict, rejected, unless_too_large};
+use super::{Claim, Facts, FactsView, Finding, Kind, Problem, Verdict, rejected, unless_too_large};
 use crate::automatic::{Derivation, HEAD_START};
 use crate::counting::matrix::{Matrix, Rational};
-use crate::engine::Engine;
+use crate::engine::{Bid, Engine, Event, Turn};
 use crate::error::Result;
 use crate::rewriting::Rewriter;
 use crate::store::{Loader, Persist};
@@ -143,26 +143,26 @@ impl Kind for ByMatrices {
         Some(Verdict::NotHyperbolic)
     }
 
-    fn mark(&self) -> [&'static str; 2] {
-        [if *self == ByMatrices::Flat { "flat" } else { "distortion" }, "steps"]
+    /// The search of the first kind is for both. With a structure, rays do better.
+    fn bid(&self, problem: &Problem, _: &Facts) -> Option<Bid> {
+        let is_long = problem.given.relators.iter().any(|relator| root(relator).len() > LONG_ROOT);
+        let bid = Bid {
+            share: 32,
+            opening: is_long.then_some(4 * HEAD_START),
+            ..Bid::new(self.name(), "matrices")
+        };
+        (*self == ByMatrices::Flat && problem.lacks_a_structure_for_its_verdict()).then_some(bid)
     }
 
-    fn opening(&self, given: &Presentation) -> Option<u64> {
-        given.relators.iter().any(|relator| root(relator).len() > LONG_ROOT).then_some(4 * HEAD_START)
-    }
-
-    /// The turn of the first kind is for both. With a structure, rays do better.
-    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
-        if *self != ByMatrices::Flat || !scene.lacks_a_structure_for_its_verdict() {
-            return Ok(Event::NOTHING);
-        }
-        match unless_too_large(search(scene.engine, scene.given, letters))? {
-            Some(Ok(shown)) => Ok(proved.decide(ByMatrices::of(&shown), shown)),
-            Some(Err(tried)) => Ok(proved.has_tried(self, tried)),
+    fn take_turn(&self, problem: &Problem, proved: &mut Facts, turn: &mut Turn) -> Result<Event> {
+        Ok(match unless_too_large(search(&turn.engine, problem.given, turn.work))? {
+            Some(Ok(shown)) => proved.decide(ByMatrices::of(&shown), shown),
+            Some(Err(tried)) => turn.has_tried(tried),
             None => {
-                Ok(proved.has_tried(self, "Matrices on covers: the search does not fit the memory.".into()))
+                turn.has_tried("Matrices on covers: the search does not fit the memory.");
+                Event::Stuck
             }
-        }
+        })
     }
 
     fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
@@ -178,7 +178,7 @@ impl Kind for ByMatrices {
         let Conjugation { element, exponents, walk } = shown.relation();
         let spell = |word| view.given.generators.spell(word);
         let fields = MatrixFields {
-            kind: self.mark()[0].into(),
+            kind: self.name().into(),
             element: spell(element),
             exponents: *exponents,
             steps: walk.0.iter().map(|(step, conjugate)| (spell(step), spell(conjugate))).collect(),
@@ -226,7 +226,7 @@ fn search(
     letters: u64,
 ) -> Result<std::result::Result<MatrixProof, String>> {
     engine.monitor.begin_task("searching for a flat or a distorted element");
-    let rules = Rewriter::after(engine, given, letters / RULES_SHARE)?;
+    let rules = Rewriter::after(&engine.branch(), given, letters / RULES_SHARE)?;
     let counted = &mut Counted::new(&given.generators, rules.function());
     let relations = relations::search(engine, given, counted, letters / RELATIONS_SHARE)?;
     for relation in &relations.distorted {

@@ -11,6 +11,7 @@ use crate::counting::matrix::Matrix;
 use crate::counting::{Modulus, primes};
 use crate::engine::Engine;
 use crate::error::Result;
+use crate::store::persist_struct;
 use crate::words::{Generators, Presentation};
 
 /// So many multiplications modulo a prime take about as long as rewriting a letter.
@@ -37,7 +38,18 @@ enum CoverSource<'a> {
     Towers,
 }
 
-/// Tries covers, and counts the work of that.
+/// How far a search with some `letters` has got: the sources that it has ended, and the covers of the next that it has examined.
+#[derive(Clone, Copy, Default)]
+struct Bookmark {
+    letters: u64,
+    source: usize,
+    covers: usize,
+    left: u64,
+    tried: (usize, usize),
+}
+persist_struct!(Bookmark { letters, source, covers, left, tried });
+
+/// Tries covers, and counts the work of that. It keeps its place as the state of its engine, which must have no other.
 pub struct Examiner<'a> {
     engine: &'a Engine,
     given: &'a Presentation,
@@ -74,18 +86,25 @@ impl<'a> Examiner<'a> {
     ) -> Result<Option<T>> {
         let Examiner { engine, given, m, .. } = *self;
         let maps = 4 + (letters / LETTERS_PER_MAP) as usize;
-        for source in quotient.map(CoverSource::Projective).into_iter().chain([
-            CoverSource::Small,
-            CoverSource::Projective(given),
-            CoverSource::Towers,
-        ]) {
-            self.left = letters.saturating_mul(PRODUCTS_PER_LETTER);
+        let (mut place, mut offered) = (Bookmark { letters, ..Bookmark::default() }, 0);
+        if let Some(saved) = engine.restore::<Bookmark>()?.filter(|saved| saved.letters == letters) {
+            (place, self.tried) = (saved, saved.tried);
+        }
+        let own = [CoverSource::Small, CoverSource::Projective(given), CoverSource::Towers];
+        for source in quotient.map(CoverSource::Projective).into_iter().chain(own).skip(place.source) {
+            self.left =
+                if place.covers == 0 { letters.saturating_mul(PRODUCTS_PER_LETTER) } else { place.left };
             let mut examine = |action: &Action| {
+                offered += 1;
+                if offered <= place.covers {
+                    return Ok(None);
+                }
+                place = Bookmark { covers: offered - 1, left: self.left, tried: self.tried, ..place };
+                engine.safe_point_at(&place)?;
                 let chords = Chords::new(given, action);
                 if !self.affords(&chords, 1) {
                     return Ok(Some(None));
                 }
-                engine.poll()?;
                 let _memory = engine.reserve(16 * chords.count().pow(2), "the homology of a cover")?;
                 self.tried = (self.tried.0 + 1, self.tried.1.max(chords.points()));
                 let is_small =
@@ -95,14 +114,19 @@ impl<'a> Examiner<'a> {
                 Ok(if cocycles.is_empty() { None } else { accept(self, &chords, &cocycles)?.map(Some) })
             };
             let offer = |action: &Action| examine(action).transpose();
-            let ending: Option<Result<_>> = match source {
-                CoverSource::Projective(of) => projective::search(engine, of, letters, maps, offer)?,
-                CoverSource::Small => covers::search(engine, given, letters, offer)?,
-                CoverSource::Towers => covers::towers(engine, given, letters, offer)?,
+            let ending: Result<Option<Result<_>>> = match source {
+                CoverSource::Projective(of) => projective::search(engine, of, letters, maps, offer),
+                CoverSource::Small => covers::search(engine, given, letters, offer),
+                CoverSource::Towers => covers::towers(engine, given, letters, offer),
             };
-            if let Some(Some(found)) = ending.transpose()? {
+            // A stop while a cover is made or examined also keeps the place.
+            let ending =
+                ending.and_then(Option::transpose).or_else(|error| engine.save(&place).and(Err(error)))?;
+            if let Some(Some(found)) = ending {
                 return Ok(Some(found));
             }
+            (place, offered) =
+                (Bookmark { source: place.source + 1, covers: 0, tried: self.tried, ..place }, 0);
         }
         Ok(None)
     }

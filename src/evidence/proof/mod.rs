@@ -79,7 +79,8 @@ impl Written {
         self.sections.is_empty()
     }
 
-    pub(super) fn has(&self, name: &str, recipe: &Recipe) -> bool {
+    /// Whether it has the section called `name` on the set of `recipe`.
+    pub fn has(&self, name: &str, recipe: &Recipe) -> bool {
         self.sections.iter().any(|section| section.name == name && section.recipe == *recipe)
     }
 
@@ -187,7 +188,7 @@ impl Facts {
             written.add((engine, given, set), name, |out| self.write_section(name, out))?;
         }
         self.written = written;
-        for stages in [&mut self.own].into_iter().chain(&mut self.other) {
+        for stages in [&mut self.own].into_iter().chain(&mut self.others) {
             stages.structure.iter_mut().for_each(|(structure, _)| structure.composites = None);
         }
         Ok(())

@@ -9,16 +9,17 @@ use super::conjugates::Counted;
 use super::proof::{Text, Written};
 use super::saved::SavedProof;
 use super::{
-    Claim, Event, Facts, FactsView, Finding, Kind, Problem, Verdict, commuting, rejected, with_structure,
+    Claim, Facts, FactsView, Finding, Kind, Problem, Verdict, bigon_search, commuting, rejected,
+    with_structure,
 };
 use crate::automatic::{AutomaticGroup, Elements};
-use crate::engine::Engine;
+use crate::engine::{Bid, Engine, Event, Turn};
 use crate::error::Result;
 use crate::store::{Loader, Persist};
 use crate::words::{GeneratingSet, Recipe};
-pub use proof::{Ray, Rays, ray_of};
+pub use proof::{Ray, Rays};
 
-pub(super) struct ThreeRays;
+pub struct ThreeRays;
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -48,21 +49,18 @@ impl Kind for ThreeRays {
         Some(Verdict::NotHyperbolic)
     }
 
-    fn mark(&self) -> [&'static str; 2] {
-        ["flat", "rays"]
+    fn bid(&self, problem: &Problem, _: &Facts) -> Option<Bid> {
+        problem.solved.map(|_| Bid::new(self.name(), "flats"))
     }
 
     /// The differences of bigons that keep widening are likely to lie in flats.
-    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
-        let Some((set, group)) = scene.solved else { return Ok(Event::NOTHING) };
-        let Some(bigons) = &proved.stages(scene.aim.any_generators).widening else {
-            return Ok(Event::NOTHING);
+    fn take_turn(&self, problem: &Problem, proved: &mut Facts, turn: &mut Turn) -> Result<Event> {
+        let Some((set, group)) = problem.solved else { return Ok(Event::Hopeless) };
+        let Some(bigons) = bigon_search(problem.engine, &set.recipe)? else { return Ok(Event::Stuck) };
+        let Some(rays) = search(&turn.engine, group, &bigons.elements, turn.work)? else {
+            return Ok(turn.has_tried("Flats: no two elements were seen to generate Z²."));
         };
-        let Some(rays) = search(scene.engine, group, &bigons.elements, letters)? else {
-            return Ok(Event::NOTHING);
-        };
-        scene
-            .engine
+        turn.engine
             .monitor
             .note("proved not hyperbolic: three rays in a flat have passed their check".into());
         proved.add(&ThreeRays, set.recipe.clone(), rays);
@@ -90,7 +88,7 @@ impl Kind for ThreeRays {
         };
         let elements = finding(&set, rays).words;
         let rays = rays.rays().iter().map(spell).collect();
-        Ok(Some((recipe.clone(), json!(RayFields { kind: "flat".into(), elements, rays }))))
+        Ok(Some((recipe.clone(), json!(RayFields { kind: self.name().into(), elements, rays }))))
     }
 
     fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {

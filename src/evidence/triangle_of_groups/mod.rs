@@ -13,10 +13,9 @@ use serde_json::json;
 use super::cosets::write_scans;
 use super::proof::Text;
 use super::saved::SavedProof;
-use super::schedule::OPENING;
-use super::{Event, Facts, FactsView, Finding, Kind, Problem, unless_too_large};
+use super::{Facts, FactsView, Finding, Kind, Problem, unless_too_large};
 use crate::automata::{Letter, Word};
-use crate::engine::Engine;
+use crate::engine::{Bid, Engine, Event, Turn};
 use crate::error::Result;
 use crate::store::{Loader, Persist, Saver, mismatch, persist_struct};
 use crate::words::{Order, Presentation};
@@ -190,23 +189,18 @@ impl Kind for TriangleOfGroups {
         "triangle-of-groups"
     }
 
-    fn opening(&self, _: &Presentation) -> Option<u64> {
-        Some(OPENING)
+    fn bid(&self, problem: &Problem, _: &Facts) -> Option<Bid> {
+        problem.bid_for_a_test(self, "triangle of groups")
     }
 
-    fn take_turn(&self, scene: &Problem, proved: &mut Facts, letters: u64) -> Result<Event> {
-        let Some(generators) = corner::generators(scene.given).filter(|_| scene.aim.only_verdict) else {
-            return Ok(Event::Hopeless);
-        };
-        let outcome = unless_too_large(search(scene.engine, scene.given, generators, letters))?;
+    fn take_turn(&self, problem: &Problem, proved: &mut Facts, turn: &mut Turn) -> Result<Event> {
+        let Some(generators) = corner::generators(problem.given) else { return Ok(Event::Hopeless) };
+        let outcome = unless_too_large(search(&turn.engine.branch(), problem.given, generators, turn.work))?;
         Ok(match outcome.unwrap_or_else(|| Decision::Open("it does not fit the memory".into())) {
             Decision::Decided(decided) => proved.decide(&TriangleOfGroups, decided),
-            Decision::Open(how_far) => proved.has_tried(self, format!("Triangle of groups: {how_far}.")),
+            Decision::Open(how_far) => turn.has_tried(format!("Triangle of groups: {how_far}.")),
             Decision::Unfit => {
-                proved.has_tried(
-                    self,
-                    "Triangle of groups: its corners collapse, or its angles sum to more than π.".into(),
-                );
+                turn.has_tried("Triangle of groups: its corners collapse, or its angles sum to more than π.");
                 Event::Hopeless
             }
         })

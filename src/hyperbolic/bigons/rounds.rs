@@ -5,12 +5,11 @@
 
 use super::geodesics::SUBSET_COST;
 use super::{BigonRow, Candidate, Geodesics, Tested, fixed_point, geodesics};
-use crate::automata::Word;
 use crate::automatic::{AutomaticGroup, Elements};
 use crate::engine::{Engine, Table};
 use crate::error::Result;
 use crate::labels;
-use crate::store::{Loader, Persist, Saver, Version, mismatch, persist_struct};
+use crate::store::{Loader, Migrate, Persist, Saver, Version, mismatch, persist_struct};
 use crate::words::{Presentation, Symmetry};
 
 /// [`Patience::Usual`] ends once differences are this much longer than 2γ. No hyperbolic group tried has come near.
@@ -140,9 +139,6 @@ pub enum BigonTurn {
     Untested(Candidate, Vec<BigonRow>),
 }
 
-/// The rays with which a turn of version 2 could end. They are found again.
-type SecondRays = Vec<(((Word, Word), (Word, Word)), (usize, usize))>;
-
 impl Persist for BigonTurn {
     fn save(&self, out: &mut Saver) -> Result<()> {
         match self {
@@ -154,17 +150,12 @@ impl Persist for BigonTurn {
     }
 
     fn load(input: &mut Loader) -> Result<BigonTurn> {
-        let between_rounds = |input: &mut Loader| {
-            Ok(BigonTurn::SetAside(
-                BigonSearch { phase: NextTurn::BetweenRounds, ..Persist::load(input)? },
-                0,
-            ))
-        };
-        match if input.version == Version::FIRST { 0 } else { u8::load(input)? } {
+        if input.version <= Version::SECOND {
+            return Migrate::migrate(input);
+        }
+        match u8::load(input)? {
             0 => Ok(BigonTurn::Untested(Persist::load(input)?, Persist::load(input)?)),
             1 => Ok(BigonTurn::Hyperbolic(Persist::load(input)?, Persist::load(input)?)),
-            2 => SecondRays::load(input).and_then(|_| between_rounds(input)),
-            3 => between_rounds(input),
             4 => Ok(BigonTurn::SetAside(Persist::load(input)?, Persist::load(input)?)),
             5 => Ok(BigonTurn::GaveUp),
             _ => Err(mismatch()),
@@ -222,6 +213,16 @@ impl BigonSearch {
                 self.elements.add_inverse(group.generators, element, |word| reduction.reduce(word));
             }
         }
+    }
+
+    /// The same search at the end of a round.
+    pub fn between_rounds(self) -> BigonSearch {
+        BigonSearch { phase: NextTurn::BetweenRounds, ..self }
+    }
+
+    /// Whether its patience has ended.
+    pub fn has_given_up(&self) -> bool {
+        matches!(self.phase, NextTurn::GivenUp(_))
     }
 
     fn has_widened_twice(&self) -> bool {

@@ -19,7 +19,8 @@ impl Run<'_> {
     /// Takes the structure that the goal names as a hint, unless the folder has had it already.
     pub(super) fn import(&mut self) -> Result<()> {
         let Some(prefix) = self.unread_import.take() else { return Ok(()) };
-        let known = self.proved.import.as_ref().map(|import| &import.checksums);
+        let import = Import::open(self.engine)?;
+        let known = import.as_ref().map(|import| &import.checksums);
         let is_named_again = matches!(&self.folder.previous, Some(Description::Run { goal, .. }) if goal.structure == self.goal.structure);
         // The folder has its own copy, so the files may have gone. An earlier release kept no checksums of them.
         if is_named_again && known.is_some_and(|known| known.is_empty() || !files(prefix)[0].exists()) {
@@ -33,7 +34,7 @@ impl Run<'_> {
         // No step is replayed here, because the files may have changed since.
         self.engine.save(&self.proved)?;
         let structure = Some((structure(self.engine, self.given, prefix)?, Origin::Imported));
-        self.proved.import = Some(Import::new(checksums, Stages { structure, ..Stages::default() }));
+        Import::new(checksums, Stages { structure, ..Stages::default() }).enter(self.engine)?;
         self.engine.save(&self.proved)
     }
 }

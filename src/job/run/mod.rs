@@ -1,6 +1,6 @@
 //! A run: from a presentation through a structure and the [`verdict`] to the [`thinness`] constant.
 //!
-//! A stage adds to what is [`Facts`] and says how it ended. Only a stop or a fault is an error.
+//! A stage adds to the [`Facts`] and says how it ended. Only a stop or a fault is an error.
 
 mod further;
 mod import;
@@ -13,15 +13,15 @@ use std::sync::Arc;
 
 use super::description::Recorded;
 use super::folder::Folder;
+use super::migration::{RunState, Upgrade};
 use super::settings::{Goal, Resources, Until};
-use super::upgrade::Upgrade;
 use super::watcher::Watcher;
-use super::{Description, exports, upgrade};
+use super::{Description, exports};
 use crate::automatic::{AutomaticGroup, Persistence};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::evidence::proof::Checker;
-use crate::evidence::{Facts, FactsView, Verdict};
+use crate::evidence::{Facts, FactsView, ForDelta, Searches, Verdict};
 use crate::hyperbolic::triangles::Effort;
 use crate::results::sections::Section;
 use crate::results::{
@@ -197,6 +197,10 @@ impl<'a> Run<'a> {
         if until == Until::Automatic {
             return Ok(Ending::Reached);
         }
+        let any = self.goal.any_generators();
+        if until == Until::Delta && any && self.proved.stages(any).for_delta == ForDelta::Unweighed {
+            self.choose_for_delta()?;
+        }
         match self.verdict()? {
             Ending::Reached if until == Until::Delta => self.thinness().map(|()| Ending::Reached),
             Ending::NotHyperbolic if until == Until::Verdict => Ok(Ending::Reached),
@@ -207,28 +211,27 @@ impl<'a> Run<'a> {
     /// Loads what is proved, and writes it out again, so that a lost or damaged output file comes back.
     fn open(&mut self) -> Result<()> {
         let engine = self.engine;
-        let mut proved = engine.restore::<Facts>()?.unwrap_or_default();
-        let upgrade = upgrade::settle(engine, self.given, &mut proved, Persistence::Endless)?;
-        let pending = proved.pending.take();
-        self.checker.pieces.clone_from(&proved.pieces);
-        self.proved = proved;
-        match upgrade {
-            Upgrade::Needless => {
-                self.export()?;
-                let Some(pending) = pending else { return Ok(()) };
-                self.proved = *pending;
-                self.prove_pending().and_then(|()| self.claim())
-            }
-            Upgrade::Confirmed => engine.amend(&self.proved).and_then(|()| self.export()),
-            Upgrade::Withdrawn => {
-                // The claim goes from the result before it goes from the state, so that no crash leaves it unnoticed.
-                engine.monitor.shield(|| exports::remove_answers(engine, &self.folder.path))?;
-                self.export()?;
-                self.publish()?;
-                engine.save(&self.proved)?;
-                engine.final_checkpoint()
-            }
+        let mut state: RunState = engine.restore()?.unwrap_or_default();
+        let upgrade = state.settle(engine, self.given, Persistence::Endless)?;
+        if upgrade == Upgrade::Withdrawn {
+            // The claim goes from the result before it goes from the state, so that no crash leaves it unnoticed.
+            engine.monitor.shield(|| exports::remove_answers(engine, &self.folder.path))?;
+            std::mem::swap(&mut self.proved, &mut state.facts);
+            self.export()?;
+            self.publish()?;
+            std::mem::swap(&mut self.proved, &mut state.facts);
         }
+        self.proved = state.install(engine)?;
+        let pending = self.proved.pending.take();
+        self.checker.pieces.clone_from(&self.proved.pieces);
+        if upgrade == Upgrade::Withdrawn {
+            engine.save(&self.proved)?;
+            return engine.final_checkpoint();
+        }
+        self.export()?;
+        let Some(pending) = pending else { return Ok(()) };
+        self.proved = *pending;
+        self.prove_pending().and_then(|()| self.claim())
     }
 
     /// Finds the abelianisation, if the folder lacks it. It uses no journal, so work that is under way is not disturbed.
@@ -236,7 +239,7 @@ impl<'a> Run<'a> {
         if self.proved.abelianisation.is_some() {
             return Ok(());
         }
-        let engine = &self.engine.branch(Default::default());
+        let engine = &self.engine.branch();
         let is_order_wanted = self.proofs.order.is_none();
         self.proved.abelianise(engine, self.given, is_order_wanted)?;
         if is_order_wanted && self.proved.is_ahead_of_proof() {
@@ -247,12 +250,7 @@ impl<'a> Run<'a> {
     }
 
     fn claims(&self) -> FactsView<'_> {
-        FactsView {
-            engine: self.engine,
-            given: self.given,
-            proved: &self.proved,
-            any: self.goal.any_generators(),
-        }
+        self.proved.view(self.engine, self.given, self.goal.any_generators())
     }
 
     /// Whether the verdict is all that was asked for, and is known.
@@ -288,6 +286,8 @@ impl<'a> Run<'a> {
     fn claim(&mut self) -> Result<()> {
         self.partial = None;
         self.engine.save(&self.proved)?;
+        let is_decided = self.engine.monitor.shield(|| self.claims().finding())?.is_some();
+        Searches::retire(self.engine, &self.proved, is_decided)?;
         self.engine.checkpoint()?;
         self.export()
     }
@@ -307,13 +307,14 @@ impl<'a> Run<'a> {
         if let Some(why) = proofs.unchecked.as_mut().filter(|why| **why == Unchecked::NotYet) {
             *why = self.unchecked.clone().unwrap_or(Unchecked::NotYet);
         }
+        let tried = proofs.verdict.is_none().then(|| Searches::tried(self.engine, &self.proved).ok());
         Outcome {
             format_version: FORMAT_VERSION,
             status: Status::Stopped,
             reason,
             stopped_by: None,
             advice: None,
-            tried: if proofs.verdict.is_none() { self.proved.tried() } else { Vec::new() },
+            tried: tried.flatten().unwrap_or_default(),
             proofs,
             partial: self.partial.clone(),
             resources: Usage::of(self.engine),

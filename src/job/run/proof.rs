@@ -41,7 +41,7 @@ impl Run<'_> {
         if !(is_due || self.proved.is_ahead_of_proof()) {
             return Ok(());
         }
-        match self.write_and_check(&self.engine.branch(Default::default())) {
+        match self.write_and_check(&self.engine.branch()) {
             Err(error @ Error::Memory { .. }) => self.unchecked = Some(Unchecked::Limit(error.to_string())),
             Err(error @ Error::Stopped(_)) if self.engine.monitor.stop() == Some(Stop::Time) => {
                 self.unchecked = Some(Unchecked::Limit(error.to_string()))
@@ -58,11 +58,7 @@ impl Run<'_> {
 
     /// The count is in the checker, so for a δ that is to rest on it no flag and no budget leaves the check out.
     pub(super) fn insist_on_the_check(&mut self) -> Result<()> {
-        if self.proved.is_checked() {
-            Ok(())
-        } else {
-            self.bring_up_to_date(&self.engine.branch(Default::default()), false)
-        }
+        if self.proved.is_checked() { Ok(()) } else { self.bring_up_to_date(&self.engine.branch(), false) }
     }
 
     /// Has the checker count, with the section that `write` gives. Returns whether the count is complete, and then the proof keeps
@@ -73,7 +69,7 @@ impl Run<'_> {
         name: &str,
         write: impl FnOnce(&mut Text) -> Result<()>,
     ) -> Result<bool> {
-        let engine = &self.engine.branch(Default::default());
+        let engine = &self.engine.branch();
         // A count of an earlier release that falls short is a fault, and must not be taken for this one.
         if self.proved.is_ahead_of_proof() || self.proved.all_stages().any(|stages| stages.thin.is_some()) {
             self.insist_on_the_check()?;

@@ -194,7 +194,7 @@ impl Run<'_> {
             if method == ProofMethod::Count && !engine.is_next(labels::FAILED_COUNT) {
                 let known = &findings.known;
                 let section = |out: &mut Text| {
-                    let unsaved = &engine.branch(Default::default());
+                    let unsaved = &engine.branch();
                     let afresh =
                         || CountData::of(unsaved, &Sides::new(unsaved, group, all)?, &known.elements);
                     sections::delta(out, all, &known.witnessed_delta(group), &data.map_or_else(afresh, Ok)?)

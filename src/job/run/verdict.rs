@@ -3,7 +3,10 @@
 use super::{Ending, Run};
 use crate::automatic::AutomaticGroup;
 use crate::error::Result;
-use crate::evidence::{Event, Histories, Hyperbolic, Objective, Problem, Verdict, measure_fully, on_set};
+use crate::evidence::{
+    Advance, Hyperbolic, Import, Objective, Problem, Searches, Verdict, bigon_search, choose_for_delta,
+    measure_fully, on_set,
+};
 use crate::hyperbolic::bigons::Patience;
 use crate::job::settings::Until;
 use crate::results::{GeodesicRound, Partial, Snapshot};
@@ -20,13 +23,19 @@ impl Run<'_> {
         {
             engine.monitor.begin_stage("automatic structure");
             self.import()?;
-            match self.proved.work_for_the_hint() {
-                None => _ = self.take_turns(None)?,
-                Some(work) if self.proved.derive_the_hint(engine, self.given, work)? => self.keep()?,
-                Some(_) => engine.save(&self.proved)?,
-            }
+            self.take_turns(None)?;
         }
         Ok(())
+    }
+
+    /// Before δ on any generators, seeks a smaller structure than one that was found with no thought of δ.
+    pub(super) fn choose_for_delta(&mut self) -> Result<()> {
+        if self.is_not_hyperbolic() {
+            return Ok(());
+        }
+        self.engine.monitor.begin_stage("automatic structure");
+        choose_for_delta(self.engine, self.given, &mut self.proved)?;
+        self.keep()
     }
 
     /// Ends with thin bigons, or with a verdict if that is all that is asked for, or says why it cannot.
@@ -43,15 +52,15 @@ impl Run<'_> {
             // Someone who names a width is shown the bigons up to it, even beside a flat.
             let to_a_width = self.goal.max_bigon_width.is_some() && stages.structure.is_some();
             if self.is_not_hyperbolic() && !to_a_width {
-                self.partial = stages.widening.is_some().then(|| Partial::Geodesic { rounds: self.rounds() });
+                self.partial = self.rounds()?.map(|rounds| Partial::Geodesic { rounds });
                 return Ok(Ending::NotHyperbolic);
             }
-            if self.with_group(Run::bigons)? == Event::GaveUp {
-                self.partial = Some(Partial::Geodesic { rounds: self.rounds() });
+            if self.with_group(Run::bigons)? == Advance::GaveUp {
+                let rounds = self.rounds()?.unwrap_or_default();
                 return Ok(if self.is_not_hyperbolic() {
                     Ending::NotHyperbolic
                 } else {
-                    Ending::GaveUp(self.rounds())
+                    Ending::GaveUp(rounds)
                 });
             }
         }
@@ -69,46 +78,43 @@ impl Run<'_> {
         self.keep()
     }
 
-    fn bigons(&mut self, set: &GeneratingSet, group: &AutomaticGroup) -> Result<Event> {
+    fn bigons(&mut self, set: &GeneratingSet, group: &AutomaticGroup) -> Result<Advance> {
         let monitor = &self.engine.monitor;
         monitor.note(format!("proved automatic: the word acceptor has {} states", group.words.size()));
         monitor.begin_stage("hyperbolicity");
         self.take_turns(Some((set, group)))
     }
 
-    /// Lets the searches take turns until one proves something, the leader gives up or an import is due, and keeps what they have.
-    fn take_turns(&mut self, solved: Option<(&GeneratingSet, &AutomaticGroup)>) -> Result<Event> {
-        let scene = Problem { engine: self.engine, given: self.given, aim: self.aim(), solved };
-        loop {
-            let mut seen = Histories::default();
-            let event = self.proved.advance(&scene, &mut seen);
-            self.partial = Some(match solved {
-                None => Partial::Automatic {
-                    history: Snapshot::list(&seen.own),
-                    leading: Snapshot::list(&seen.leading),
-                },
-                Some(_) => Partial::Geodesic { rounds: self.rounds() },
-            });
-            match event? {
-                event @ Event::SetAside(_) => {
-                    self.engine.save(&self.proved)?;
-                    if solved.is_none() && self.proved.work_for_the_hint().is_some() {
-                        return Ok(event);
-                    }
-                }
-                event => return self.keep().map(|()| event),
-            }
+    /// Lets the searches take turns until one proves something, which is kept, or the leader gives up.
+    fn take_turns(&mut self, solved: Option<(&GeneratingSet, &AutomaticGroup)>) -> Result<Advance> {
+        let problem = Problem { engine: self.engine, given: self.given, aim: self.aim()?, solved };
+        let mut searches = Searches::open(self.engine, problem.aim)?;
+        let mut advance = Ok(Advance::GoesOn);
+        while let Ok(Advance::GoesOn) = advance {
+            advance = searches.advance(&problem, &mut self.proved, u64::MAX);
         }
+        if let Ok(Advance::Proved) = advance {
+            return self.keep().and(advance);
+        }
+        let seen = searches.histories;
+        self.partial = Some(match solved {
+            None => Partial::Automatic {
+                history: Snapshot::list(&seen.own),
+                leading: Snapshot::list(&seen.leading),
+            },
+            Some(_) => Partial::Geodesic { rounds: self.rounds()?.unwrap_or_default() },
+        });
+        advance
     }
 
-    fn aim(&self) -> Objective {
+    fn aim(&self) -> Result<Objective> {
         let until = self.goal.until.unwrap_or_default();
         let verdict = self.proofs.verdict;
-        Objective {
+        Ok(Objective {
             any_generators: self.goal.any_generators(),
             only_verdict: until == Until::Verdict,
             small: until == Until::Delta,
-            has_a_hint: self.proved.has_a_hint(),
+            has_a_hint: Import::open(self.engine)?.is_some_and(|import| import.stages.is_some()),
             is_decided: verdict.is_some(),
             patience: match self.goal.max_bigon_width {
                 Some(width) => Patience::Width(width),
@@ -116,12 +122,12 @@ impl Run<'_> {
                 None => Patience::Usual,
             },
             depth: 0,
-        }
+        })
     }
 
-    /// The rounds of a search for thin bigons that has not ended in a proof.
-    fn rounds(&self) -> Vec<GeodesicRound> {
-        let search = self.proved.stages(self.goal.any_generators()).widening.as_ref();
-        search.map_or(Vec::new(), |search| GeodesicRound::list(&search.rounds))
+    /// The rounds of a search for thin bigons that has begun, and has not ended in a proof.
+    fn rounds(&self) -> Result<Option<Vec<GeodesicRound>>> {
+        let search = bigon_search(self.engine, &self.proved.stages(self.goal.any_generators()).recipe)?;
+        Ok(search.map(|search| GeodesicRound::list(&search.rounds)))
     }
 }

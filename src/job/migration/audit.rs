@@ -5,15 +5,18 @@
 //! generating set to the search on another, and so prove things of a quotient. Neither derived its equations again.
 //! Up to version 3 the equations of an imported structure could be assumed.
 
-use crate::automatic::{AutomaticGroup, Derivation, Deriver, Persistence};
+use super::records::Earlier;
+use crate::automatic::{AutomaticGroup, BOUNDED_WORK, Derivation, Deriver, Persistence};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::evidence::{Doubts, Facts, Origin, Stages, retest};
+use crate::evidence::rays::ThreeRays;
+use crate::evidence::{Facts, Import, Kind, Origin, Stages, retest};
+use crate::hyperbolic::bigons::{BigonRow, Candidate};
 use crate::words::{GeneratingSet, Presentation, Recipe};
 
 /// What became of the stored stages.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Upgrade {
+pub enum Upgrade {
     /// None was in doubt.
     Needless,
     /// All have passed.
@@ -22,7 +25,7 @@ pub(super) enum Upgrade {
     Withdrawn,
 }
 
-/// Settles the doubts in `proved`. It uses no journal, so work that was under way is not disturbed.
+/// Settles the doubts that `earlier` leaves on `proved`.
 ///
 /// No fault is known to have touched a search on the user's own set, so a run can give its derivation more
 /// `persistence` than the others have.
@@ -30,38 +33,64 @@ pub(super) fn settle(
     engine: &Engine,
     given: &Presentation,
     proved: &mut Facts,
+    earlier: &mut Earlier,
     persistence: Persistence,
 ) -> Result<Upgrade> {
-    let doubts = std::mem::take(&mut proved.doubts);
     let is_assumed = proved.own.origin() == Some(Origin::Assumed);
-    if !doubts.underived && !is_assumed {
+    if !earlier.is_underived && !is_assumed {
         return Ok(Upgrade::Needless);
     }
-    let engine = &engine.branch(Default::default());
     engine.monitor.begin_stage("testing the stored stages again");
     // A short time limit must not leave a false verdict in the folder.
-    let import_stands = !is_assumed || engine.monitor.shield(|| proved.derive_or_withdraw(engine, given))?;
+    let import_stands =
+        !is_assumed || engine.monitor.shield(|| derive_or_withdraw(engine, given, proved, earlier))?;
     if !import_stands {
         let warning = "A STORED RESULT IS WITHDRAWN: it assumed the equations of an imported structure. Do not cite its \
                        verdict, order or constants; `thintri resume` finds what is true";
         engine.monitor.warn(warning.into());
     }
-    if !doubts.underived {
+    if !earlier.is_underived {
         return Ok(if import_stands { Upgrade::Confirmed } else { Upgrade::Withdrawn });
     }
-    if proved.schedule.field.forget_rules_of_others() {
+    if earlier.portfolio.forget_rules_of_others() {
         let note =
             "an earlier thintri could mix up the rules of other generating sets, so those are found again";
         engine.monitor.note(note.into());
     }
-    let first_stand = engine.monitor.shield(|| settle_the_first(engine, given, &mut proved.own, doubts))?;
+    let first_stand = engine
+        .monitor
+        .shield(|| settle_the_first(engine, given, &mut proved.own, earlier.untested.take()))?;
     let equations_stand = Audit { engine, given, persistence }.settle(proved)?;
     Ok(if import_stands && first_stand && equations_stand { Upgrade::Confirmed } else { Upgrade::Withdrawn })
 }
 
+/// Makes a hint of an import that was assumed, and returns whether it is derived at once. If not, all that has no proof may rest on
+/// it, and goes.
+fn derive_or_withdraw(
+    engine: &Engine,
+    given: &Presentation,
+    proved: &mut Facts,
+    earlier: &mut Earlier,
+) -> Result<bool> {
+    let mut import = Import::new(Vec::new(), std::mem::take(&mut proved.own));
+    if let Some(stages) = import.derive(engine, given, BOUNDED_WORK)? {
+        proved.own = stages;
+        return Ok(true);
+    }
+    earlier.import = Some(import);
+    proved.saved.retain(|saved| proved.written.has(saved.kind.name(), &saved.recipe));
+    proved.abelianisation = None;
+    Ok(false)
+}
+
 /// Settles the doubts that only version 1 leaves, and returns whether its stages stand.
-fn settle_the_first(engine: &Engine, given: &Presentation, own: &mut Stages, doubts: Doubts) -> Result<bool> {
-    let (Some((structure, _)), Some((candidate, rounds))) = (&own.structure, doubts.geodesics) else {
+fn settle_the_first(
+    engine: &Engine,
+    given: &Presentation,
+    own: &mut Stages,
+    untested: Option<(Candidate, Vec<BigonRow>)>,
+) -> Result<bool> {
+    let (Some((structure, _)), Some((candidate, rounds))) = (&own.structure, untested) else {
         return Ok(true);
     };
     let group = &AutomaticGroup::new(engine, &given.generators, structure)?;
@@ -80,7 +109,7 @@ impl Audit<'_> {
     /// Removes what is not derived, with all that rests on it. Returns whether everything stands.
     fn settle(&self, proved: &mut Facts) -> Result<bool> {
         let mut fallen = Vec::new();
-        for stages in [Some(&mut proved.own), proved.other.as_mut()].into_iter().flatten() {
+        for stages in [&mut proved.own].into_iter().chain(&mut proved.others) {
             let Some((structure, Origin::Searched)) = &stages.structure else { continue };
             if !self
                 .stands(&stages.recipe, |deriver, persistence| deriver.structure(structure, persistence))?
@@ -88,9 +117,11 @@ impl Audit<'_> {
                 fallen.push(std::mem::take(stages).recipe);
             }
         }
-        fallen.iter().for_each(|recipe| proved.withdraw_second(recipe));
+        proved
+            .saved
+            .retain(|saved| !(fallen.contains(&saved.recipe) && saved.kind.name() == ThreeRays.name()));
         let mut all_stand = fallen.is_empty();
-        proved.other.take_if(|other| other.structure.is_none());
+        proved.others.retain(|other| other.structure.is_some());
         if let Some((recipe, group)) = &proved.finite
             && !self.stands(recipe, |deriver, persistence| deriver.rules(group, persistence))?
         {
