@@ -2,7 +2,7 @@
 //! algorithms of Epstein and Holt, on an engine for automata that are larger than memory.
 //!
 //! - [`run`] takes a [`Presentation`] to a [`Report`], as the `thintri` program does. [`Options`] has its limits and goal.
-//! - [`Group`] opens a run's folder and answers questions, as a [`Subgroup`] does, and [`check`] checks a certificate.
+//! - [`Group`] answers questions on a presentation or a run's folder, as a [`Subgroup`] does, and [`check`] checks a certificate.
 //! - [`Engine`] explores your own [`Implicit`] automaton, and determinises, minimises and compares automata.
 //!
 //! The default feature `cli` adds the command line. Inside, each module uses only those before it: `store`, `engine`,
@@ -38,16 +38,13 @@ mod text;
 mod words;
 
 pub use api::{
-    Automaton, Cancel, Checked, Engine, Implicit, Options, Progress, Report, Successors, check,
-    presentation_in, read, run,
+    Acceptor, Automaton, Cancel, Checked, Engine, Group, Implicit, Options, Progress, Report, Subgroup,
+    SubgroupPresentation, Successors, check, presentation_in, read, run,
 };
 pub use error::{Error, Result};
 pub use evidence::Verdict;
 pub use job::settings::{GeneratorChoice, Proof, TriangleChoice, Until};
-pub use questions::{
-    Acceptor, Boundary, Centraliser, ElementOrder, Group, Language, Rate, Series, Subgroup,
-    SubgroupPresentation, TranslationLength, Words,
-};
+pub use questions::{Boundary, Centraliser, ElementOrder, Language, Rate, Series, TranslationLength, Words};
 pub use results::{Ends, Properties, Status, TorsionClass};
 #[doc(hidden)]
 pub use store::Scratch;

@@ -1,6 +1,6 @@
 //! A whole run on a presentation, and the check of its certificate.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use super::Options;
 use crate::error::Result;
@@ -29,7 +29,7 @@ pub fn read(origin: &str, bytes: &[u8], options: &Options) -> Result<(Presentati
 
 /// What a [`run`] proved.
 #[derive(Clone, Debug)]
-pub struct Report(Outcome);
+pub struct Report(pub(crate) Outcome);
 
 impl Report {
     /// Whether the run reached its goal.
@@ -89,7 +89,7 @@ pub fn run(presentation: &Presentation, folder: impl AsRef<Path>, options: &Opti
 
 /// What an accepted certificate proves.
 #[derive(Clone, Debug)]
-pub struct Checked(job::check::Accepted);
+pub struct Checked(pub(crate) job::check::Accepted);
 
 impl Checked {
     /// The verdict.
@@ -110,10 +110,19 @@ impl Checked {
 
 /// Checks a `certificate.json`, or that of a run's folder. One that is false gives [`Error::Rejected`](crate::Error).
 pub fn check(certificate: impl AsRef<Path>, options: &Options) -> Result<Checked> {
+    check_and_save(certificate.as_ref(), None, options)
+}
+
+/// The same, and writes the proof that is made on the way to the file `save_proof`.
+pub(crate) fn check_and_save(
+    certificate: &Path,
+    save_proof: Option<PathBuf>,
+    options: &Options,
+) -> Result<Checked> {
     options
         .watch(|resources, monitor| {
-            let request = &Request { save_proof: None, no_check: options.goal.no_check };
-            job::check::check(certificate.as_ref(), request, resources, &options.spill, monitor)
+            let request = &Request { save_proof, no_check: options.goal.no_check };
+            job::check::check(certificate, request, resources, &options.spill, monitor)
         })
         .map(Checked)
 }

@@ -20,13 +20,15 @@ const MIN_MEMORY: u64 = 1 << 20;
 /// Limits for an [`Engine`](crate::Engine), a [`run`](crate::run) or a [`check`](crate::check), and what a run is to prove.
 #[derive(Clone, Debug)]
 pub struct Options {
-    resources: Resources,
+    pub(super) resources: Resources,
     pub(super) spill: PathBuf,
     pub(super) about: Option<String>,
     pub(super) reading: Option<Arc<Reading>>,
     pub(super) goal: Goal,
     callback: Option<Callback>,
     cancel: Option<Cancel>,
+    /// The monitor of all its jobs, where the caller watches that itself.
+    monitor: Option<Arc<Monitor>>,
 }
 
 /// The budget of the `thintri` program: a safe share of what the machine, the control group or the Slurm job allows.
@@ -47,7 +49,18 @@ impl Options {
             goal: Goal::default(),
             callback: None,
             cancel: None,
+            monitor: None,
         }
+    }
+
+    /// Those of a command, which has read its own flags, and watches `monitor` itself.
+    pub(crate) fn of_a_command(resources: Resources, goal: Goal, monitor: &Arc<Monitor>) -> Options {
+        Options { resources, goal, monitor: Some(monitor.clone()), ..Options::new(0) }
+    }
+
+    /// The monitor for a new job or group.
+    pub(super) fn monitor(&self) -> Arc<Monitor> {
+        self.monitor.clone().unwrap_or_default()
     }
 
     /// Sets the number of threads. The default is the processors allowed, up to 16.
@@ -158,7 +171,7 @@ impl Options {
     /// Runs a job with the callback and the cancellation attached.
     pub(super) fn watch<T>(&self, work: impl FnOnce(&Resources, &Arc<Monitor>) -> Result<T>) -> Result<T> {
         let resources = self.checked()?;
-        let monitor = Arc::new(Monitor::default());
+        let monitor = self.monitor();
         self.attend(&monitor, || work(resources, &monitor))
     }
 

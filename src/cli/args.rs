@@ -10,6 +10,8 @@ use crate::automata::Method;
 use crate::automata::files::AttLabels;
 use crate::job::settings::{GeneratorChoice, Proof, TriangleChoice, Until};
 
+const LIMITS: &str = "Limits";
+
 const EXAMPLES: &str = "\
 Examples:
   thintri decide '<a,b | a^2, b^3, (ab)^6>'
@@ -127,22 +129,18 @@ pub(super) enum Command {
     /// Print short-lex forms, one a line
     #[command(after_help = "Example:\n  thintri reduce g2.thintri 'b^2' '(ab)^4'")]
     Reduce {
-        /// The run's folder. If it has a verdict but no structure, the search for one goes on there first
-        dir: PathBuf,
+        #[command(flatten)]
+        run: Asked,
         /// The words; without any, standard input has one a line
         words: Vec<String>,
-        #[command(flatten)]
-        limits: LimitFlags,
     },
     /// Print the order of each element, one a line: a number, `infinite`, or `unknown` with exit code 3
     #[command(after_help = "Example:\n  thintri order g2.thintri 'ab' '[a,b]'")]
     Order {
-        /// The run's folder. If it has a verdict but no structure, the search for one goes on there first
-        dir: PathBuf,
+        #[command(flatten)]
+        run: Asked,
         /// The words; without any, standard input has one a line
         words: Vec<String>,
-        #[command(flatten)]
-        limits: LimitFlags,
     },
     /// List the short-lex words or all geodesics, in order or at random
     #[command(
@@ -152,19 +150,17 @@ pub(super) enum Command {
     /// Print the order, sphere sizes, exact growth series and growth rate, of elements and of geodesics
     #[command(after_help = "Example:\n  thintri growth g2.thintri --terms 30")]
     Growth {
-        /// The run's folder. If it has a verdict but no structure, the search for one goes on there first
-        dir: PathBuf,
+        #[command(flatten)]
+        run: Asked,
         /// How many sphere sizes to print
         #[arg(long, value_name = "N", default_value_t = 21, value_parser = clap::value_parser!(u16).range(1..=10_000))]
         terms: u16,
-        #[command(flatten)]
-        limits: LimitFlags,
     },
     /// Print a verified word g with g^-1*U*g = V, or `no` if it is proved that there is none
     #[command(after_help = format!("{NEEDS_DELTA}\n\nExamples:\n  thintri conjugate g2.thintri ab ba\n  echo 'b; b^-1' | thintri conjugate g2.thintri"))]
     Conjugate {
         #[command(flatten)]
-        run: HyperbolicRun,
+        run: Asked,
         /// One word; without any, standard input has a pair `U; V` on each line
         #[arg(requires = "v")]
         u: Option<String>,
@@ -175,7 +171,7 @@ pub(super) enum Command {
     #[command(visible_alias = "centralizer", after_help = format!("{NEEDS_DELTA}\n\nExample:\n  thintri centraliser g2.thintri '[a,b]^2'"))]
     Centraliser {
         #[command(flatten)]
-        run: HyperbolicRun,
+        run: Asked,
         /// The element, or - for a line of standard input
         word: String,
         /// Leave out the translation length, which can be slow if the run has added generators
@@ -186,7 +182,7 @@ pub(super) enum Command {
     #[command(after_help = format!("{NEEDS_DELTA}\n\nExample:\n  thintri classes g2.thintri --length 8"))]
     Classes {
         #[command(flatten)]
-        run: HyperbolicRun,
+        run: Asked,
         /// The greatest length, in the given generators
         #[arg(long, value_name = "N")]
         length: usize,
@@ -195,13 +191,13 @@ pub(super) enum Command {
     #[command(after_help = format!("They also go into the report. If the ends are not settled, the exit code is 3.\n\n{NEEDS_DELTA}\n\nExample:\n  thintri describe g2.thintri"))]
     Describe {
         #[command(flatten)]
-        run: HyperbolicRun,
+        run: Asked,
     },
     /// Write automata for infinite geodesics and their pairs, and draw the boundary in the report
     #[command(after_help = format!("{BOUNDARY_FILES}\n\n{NEEDS_DELTA}\n\nExample:\n  thintri boundary g2.thintri"))]
     Boundary {
         #[command(flatten)]
-        run: HyperbolicRun,
+        run: Asked,
         /// Where to write the automata [default: the run's folder]
         #[arg(long, short, value_name = "DIR")]
         out: Option<PathBuf>,
@@ -282,17 +278,19 @@ pub(super) struct RunArguments {
 }
 
 #[derive(Args)]
-pub(super) struct HyperbolicRun {
-    /// The run's folder
+pub(super) struct Asked {
+    /// A run's folder, or a presentation or its file. Any work that the answer needs is done in that folder, or in the
+    /// presentation's default one, and is kept
+    #[arg(value_name = "GROUP", value_hint = ValueHint::AnyPath)]
     pub(super) dir: PathBuf,
-    #[command(flatten, next_help_heading = "Limits")]
+    #[command(flatten)]
     pub(super) limits: LimitFlags,
 }
 
 #[derive(Args)]
 pub(super) struct SubgroupArguments {
-    /// The run's folder. If it has no structure, the search for one takes turns with coset enumeration
-    pub(super) dir: PathBuf,
+    #[command(flatten)]
+    pub(super) run: Asked,
     /// The subgroup's generators, which get the names h1, h2, …
     pub(super) words: Vec<String>,
     /// Read them from KBMAG's file for a subgroup
@@ -313,14 +311,12 @@ pub(super) struct SubgroupArguments {
     /// Where to write the acceptor and the presentation [default: the run's folder]
     #[arg(long, short, value_name = "DIR")]
     pub(super) out: Option<PathBuf>,
-    #[command(flatten)]
-    pub(super) limits: LimitFlags,
 }
 
 #[derive(Args)]
 pub(super) struct WordsArguments {
-    /// The run's folder. If it has a verdict but no structure, the search for one goes on there first
-    pub(super) dir: PathBuf,
+    #[command(flatten)]
+    pub(super) run: Asked,
     /// One length, or the least and the greatest
     #[arg(long, value_name = "M..N", value_parser = values::lengths)]
     pub(super) length: std::ops::RangeInclusive<usize>,
@@ -333,8 +329,6 @@ pub(super) struct WordsArguments {
     /// Seed of the random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     pub(super) seed: u64,
-    #[command(flatten)]
-    pub(super) limits: LimitFlags,
 }
 
 const FSA_HELP: &str = "\
@@ -415,25 +409,24 @@ pub(super) struct FsaFlags {
 }
 
 #[derive(Args, Default)]
-#[command(next_help_heading = "Limits")]
 pub(super) struct LimitFlags {
     /// Ceiling on peak resident memory, such as 256M or 4G [default: a safe share of what is allowed]
-    #[arg(long, value_name = "SIZE", value_parser = values::memory)]
+    #[arg(long, help_heading = LIMITS, value_name = "SIZE", value_parser = values::memory)]
     pub(super) memory: Option<u64>,
     /// Worker threads [default: the processors allowed, up to 16]
-    #[arg(long, value_name = "N", value_parser = values::count)]
+    #[arg(long, help_heading = LIMITS, value_name = "N", value_parser = values::count)]
     pub(super) threads: Option<usize>,
     /// Ceiling on the chunk files, such as 50G
-    #[arg(long, value_name = "SIZE", value_parser = values::size)]
+    #[arg(long, help_heading = LIMITS, value_name = "SIZE", value_parser = values::size)]
     pub(super) disk: Option<u64>,
     /// Checkpoint and stop after this long, such as 90s or 2h
-    #[arg(long, value_name = "TIME", value_parser = values::duration)]
+    #[arg(long, help_heading = LIMITS, value_name = "TIME", value_parser = values::duration)]
     pub(super) time_limit: Option<Duration>,
     /// Time between checkpoints [default: 5m]
-    #[arg(long, value_name = "TIME", value_parser = values::duration)]
+    #[arg(long, help_heading = LIMITS, value_name = "TIME", value_parser = values::duration)]
     pub(super) checkpoint_every: Option<Duration>,
     /// Read settings from a TOML file, with the flags' names as keys; flags win
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, help_heading = LIMITS, value_name = "FILE")]
     pub(super) config: Option<PathBuf>,
 }
 

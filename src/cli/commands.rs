@@ -9,14 +9,14 @@ use super::config::Settings;
 use super::progress::say;
 use super::summary::quoted;
 use super::{Console, Exit, print, summary};
+use crate::api::{Options, check_and_save};
 use crate::batch::{Batch, Tally, gather};
 use crate::error::{Error, Result};
 use crate::evidence::Verdict;
 use crate::job;
-use crate::job::check::Request;
 use crate::job::fsa::Details;
 use crate::job::settings::{GeneratorChoice, Goal, Resources, Until};
-use crate::job::{Description, Operation, Purpose, Task};
+use crate::job::{Description, Operation, Task};
 use crate::results::{Status, show_bytes};
 use crate::store::{Home, is_fit_for_spill, scratch_parent};
 use crate::words::Presentation;
@@ -53,21 +53,15 @@ impl Console {
             Command::Status { dir } => {
                 self.show(&job::status::status(&dir, &self.monitor)?, summary::status)?
             }
-            Command::Check { certificate, limits, work_dir, save_proof, no_check } => self.check(
-                &certificate,
-                Settings::limits(limits, work_dir)?,
-                &Request { save_proof, no_check },
-            )?,
-            Command::Reduce { dir, words, limits } => {
-                self.reduce(&self.open(&dir, limits, Purpose::Words)?, words)?
+            Command::Check { certificate, limits, work_dir, save_proof, no_check } => {
+                let mut settings = Settings::limits(limits, work_dir)?;
+                settings.goal.no_check = no_check;
+                self.check(&certificate, settings, save_proof)?
             }
-            Command::Order { dir, words, limits } => {
-                return self.order(&self.open(&dir, limits, Purpose::Words)?, words);
-            }
+            Command::Reduce { run, words } => self.reduce(&self.open_for_words(run)?, words)?,
+            Command::Order { run, words } => return self.order(&self.open_for_words(run)?, words),
             Command::Words(arguments) => self.words(arguments)?,
-            Command::Growth { dir, terms, limits } => {
-                self.growth(&self.open(&dir, limits, Purpose::Words)?, terms.into())?
-            }
+            Command::Growth { run, terms } => self.growth(run, terms.into())?,
             Command::Conjugate { run, u, v } => self.conjugate(run, u.zip(v))?,
             Command::Centraliser { run, word, no_length } => return self.centraliser(run, word, no_length),
             Command::Classes { run, length } => self.classes(run, length)?,
@@ -155,16 +149,12 @@ impl Console {
     }
 
     /// The presentation in an argument or in the file that it names, and the default folder for it.
-    fn presentation(&self, group: &Path, settings: &Settings) -> Result<(Presentation, PathBuf)> {
+    pub(super) fn presentation(&self, group: &Path, settings: &Settings) -> Result<(Presentation, PathBuf)> {
         let text = group.to_string_lossy();
         let order = settings.order.as_deref();
         let engine = &settings.resources.engine(Home::Scratch(scratch_parent()), &self.monitor);
         let choices = Choices { store: Some(engine), ..settings.goal.choices() };
-        let inline = !group.exists()
-            && (text.contains(['<', '>', '|', '⟨', '\n'])
-                || ["[[", "langle", "\\{", "\\mid", "rec(", "Group(", "free_group("]
-                    .iter()
-                    .any(|mark| text.contains(mark)));
+        let inline = is_inline(group);
         let parsed = match inline {
             true => parse_bytes("presentation", 1, text.as_bytes(), choices)?,
             false => parse_bytes(
@@ -228,9 +218,11 @@ impl Console {
             folder.display(),
             show_bytes(resources.budget())
         ));
+        let options = Options::of_a_command(resources.clone(), goal.clone(), &self.monitor);
         let outcome = self
-            .watch(|monitor| job::run::run(presentation, folder, goal, resources, monitor))
-            .inspect_err(|error| advise(error, folder))?;
+            .watch(|_| crate::run(presentation, folder, &options))
+            .inspect_err(|error| advise(error, folder))?
+            .0;
         self.show(&outcome, |outcome| summary::run(outcome, folder))?;
         let Some(reason) = &outcome.reason else { return Ok(Exit::Done) };
         let advice = outcome.advice.as_deref().unwrap_or_default();
@@ -247,11 +239,12 @@ impl Console {
         Ok(Exit::Stopped)
     }
 
-    fn check(&self, certificate: &Path, settings: Settings, request: &Request) -> Result<()> {
+    fn check(&self, certificate: &Path, settings: Settings, save_proof: Option<PathBuf>) -> Result<()> {
         let spill = settings.work_dir.unwrap_or_else(scratch_parent);
         std::fs::create_dir_all(&spill).map_err(Error::io("make the folder", &spill))?;
-        let checked = self
-            .watch(|monitor| job::check::check(certificate, request, &settings.resources, &spill, monitor));
+        let options = Options::of_a_command(settings.resources, settings.goal, &self.monitor).spill_in(spill);
+        let checked =
+            self.watch(|_| check_and_save(certificate, save_proof, &options)).map(|checked| checked.0);
         if let Err(Error::Rejected(reason)) = &checked {
             self.show(&serde_json::json!({"status": "rejected", "reason": reason}), |_| String::new())?;
         }
@@ -298,6 +291,12 @@ impl Console {
             Exit::Done
         })
     }
+}
+
+/// Whether an argument is the text of a presentation, and not the name of a file.
+pub(super) fn is_inline(group: &Path) -> bool {
+    let marks = ["<", ">", "|", "⟨", "\n", "[[", "langle", "\\{", "\\mid", "rec(", "Group(", "free_group("];
+    !group.exists() && marks.iter().any(|mark| group.to_string_lossy().contains(mark))
 }
 
 /// Says how to go on after an error that leaves a folder fit to resume.

@@ -5,12 +5,12 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::answers::{Answers, input_lines, with_input};
-use super::args::HyperbolicRun;
+use super::args::Asked;
 use super::progress::say;
 use super::{Console, Exit, print};
-use crate::job::Purpose;
+use crate::job::Need;
 use crate::questions::check_length;
-use crate::{Error, Group, Properties, Result};
+use crate::{Error, GeneratorChoice, Group, Properties, Result};
 
 /// What `conjugate` prints for elements that are not conjugate.
 const NO: &str = "no";
@@ -38,11 +38,11 @@ fn description(properties: &Properties) -> String {
 }
 
 impl Console {
-    fn open_hyperbolic(&self, run: HyperbolicRun) -> Result<Group> {
-        self.open(&run.dir, run.limits, Purpose::Conjugacy)
+    fn open_hyperbolic(&self, run: Asked) -> Result<Group> {
+        self.open(run, Some(Need::Geometry), GeneratorChoice::Any)
     }
 
-    pub(super) fn conjugate(&self, run: HyperbolicRun, pair: Option<(String, String)>) -> Result<()> {
+    pub(super) fn conjugate(&self, run: Asked, pair: Option<(String, String)>) -> Result<()> {
         let group = &self.open_hyperbolic(run)?;
         self.end_on_signals();
         let mut answers = Answers::new(self);
@@ -74,12 +74,12 @@ impl Console {
     }
 
     /// The translation length may need a structure of its own, so the rest is shown first, and even if a limit ends that search.
-    pub(super) fn centraliser(&self, run: HyperbolicRun, word: String, no_length: bool) -> Result<Exit> {
+    pub(super) fn centraliser(&self, run: Asked, word: String, no_length: bool) -> Result<Exit> {
         let [word] = &with_input(vec![word])?[..] else {
             return Err(Error::Input("expected one word on standard input".into()));
         };
         let group = &self.open_hyperbolic(run)?;
-        let centraliser = group.centraliser(word)?;
+        let centraliser = self.watch(|_| group.centraliser(word))?;
         if !self.json {
             let generators =
                 String::from_iter(centraliser.generators.iter().map(|word| format!("  {word}\n")));
@@ -112,14 +112,14 @@ impl Console {
         Ok(if length.is_some() { Exit::Done } else { Exit::Stopped })
     }
 
-    pub(super) fn classes(&self, run: HyperbolicRun, length: usize) -> Result<()> {
+    pub(super) fn classes(&self, run: Asked, length: usize) -> Result<()> {
         check_length(length)?;
         let group = &self.open_hyperbolic(run)?;
         let words = self.watch(|_| group.classes(length))?;
         self.show(&json!({"words": words}), |_| words.join("\n") + "\n")
     }
 
-    pub(super) fn describe(&self, run: HyperbolicRun) -> Result<Exit> {
+    pub(super) fn describe(&self, run: Asked) -> Result<Exit> {
         let group = self.open_hyperbolic(run)?;
         let properties = self.watch(|_| group.describe())?;
         self.show(&properties, description)?;
@@ -132,10 +132,10 @@ impl Console {
         Ok(Exit::Done)
     }
 
-    pub(super) fn boundary(&self, run: HyperbolicRun, out: Option<PathBuf>) -> Result<()> {
-        let report = run.dir.join("report.html");
-        let out = out.unwrap_or_else(|| run.dir.clone());
+    pub(super) fn boundary(&self, run: Asked, out: Option<PathBuf>) -> Result<()> {
         let group = self.open_hyperbolic(run)?;
+        let home = group.place().home()?;
+        let (report, out) = (home.join("report.html"), out.unwrap_or(home.into()));
         self.show(&self.watch(|_| group.write_boundary(&out))?, |boundary| {
             let files = [
                 ("lines", boundary.line_states, "all geodesics that are infinite in both directions"),

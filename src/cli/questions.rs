@@ -1,4 +1,4 @@
-//! The commands that put questions to a run's folder. They ask through the public methods of [`Group`].
+//! The commands that put questions to a group. They ask through the public methods of [`Group`].
 
 use std::io::{ErrorKind, Write};
 use std::path::Path;
@@ -7,14 +7,14 @@ use serde::Serialize;
 use serde_json::{Map, Value};
 
 use super::answers::{Answers, input_lines};
-use super::args::{LimitFlags, WordsArguments};
+use super::args::{Asked, WordsArguments};
+use super::commands::is_inline;
 use super::config::Settings;
-use super::progress::{self, say};
+use super::progress::say;
 use super::{Console, Exit, summary};
-use crate::job::{Opening, Purpose};
+use crate::job::Need;
 use crate::results::definitions;
-use crate::store::scratch_parent;
-use crate::{ElementOrder, Error, Group, Language, Result, Series};
+use crate::{ElementOrder, Error, GeneratorChoice, Group, Language, Options, Result, Series};
 
 /// The growth of a group on one generating set. `docs/usage.md` explains each field.
 #[derive(Serialize)]
@@ -27,39 +27,39 @@ pub(super) struct GroupGrowth {
 }
 
 impl Console {
-    pub(super) fn opening(&self, folder: &Path, limits: LimitFlags) -> Result<Opening> {
-        Ok(Opening {
-            folder: folder.into(),
-            about: self
-                .about
-                .as_deref()
-                .map(|file| std::fs::read_to_string(file).map_err(Error::unreadable(file)))
-                .transpose()?,
-            reading: None,
-            resources: Settings::limits(limits, None)?.resources,
-            spill: scratch_parent(),
-            monitor: self.monitor.clone(),
-            attendant: Box::new(|work| work()),
+    /// The group that a question is about, after any work for a `need`. With none, it is for subgroups alone. For a presentation,
+    /// `generators` are those on which the word problem may be solved.
+    pub(super) fn open(
+        &self,
+        Asked { dir, limits }: Asked,
+        need: Option<Need>,
+        generators: GeneratorChoice,
+    ) -> Result<Group> {
+        let mut settings = Settings::limits(limits, None)?;
+        settings.goal.generators = Some(generators);
+        let is_a_folder = dir.is_dir() || !(dir.exists() || is_inline(&dir));
+        let (given, folder) = match is_a_folder {
+            true => (None, dir),
+            false => self.presentation(&dir, &settings).map(|(given, folder)| (Some(given), folder))?,
+        };
+        let mut options = Options::of_a_command(settings.resources, settings.goal, &self.monitor);
+        if let Some(file) = &self.about {
+            options = options.about(std::fs::read_to_string(file).map_err(Error::unreadable(file))?);
+        }
+        self.watch(|_| match need {
+            Some(need) => Group::ready_for(need, given.as_ref(), &folder, &options),
+            None => Group::unsolved(given.as_ref(), &folder, &options),
         })
     }
 
-    /// The group in a folder.
-    pub(super) fn open(&self, folder: &Path, limits: LimitFlags, purpose: Purpose) -> Result<Group> {
-        let group = self.opening(folder, limits)?.open(purpose, |work| {
-            self.watch(|_| work())?;
-            // For conjugacy more work may follow.
-            if purpose == Purpose::Words {
-                self.end_on_signals();
-            }
-            Ok(())
-        })?;
-        progress::show_warnings(&self.monitor);
-        Ok(group)
+    /// The same for questions that save nothing more, so that a signal may end the process again.
+    pub(super) fn open_for_words(&self, run: Asked) -> Result<Group> {
+        self.open(run, Some(Need::Words), GeneratorChoice::Any).inspect(|_| self.end_on_signals())
     }
 
     /// Says that words are on another generating set, if they are.
     fn mention_the_set(&self, group: &Group, lead: &str) {
-        let proofs = group.proofs();
+        let proofs = &group.solved().proofs;
         if proofs.other_set && !self.quiet {
             let added = Some(definitions(&proofs.added_generators)).filter(|added| !added.is_empty());
             let added = added.unwrap_or_else(|| "no added generator".into());
@@ -113,11 +113,14 @@ impl Console {
         Ok(exit)
     }
 
-    pub(super) fn growth(&self, group: &Group, terms: usize) -> Result<()> {
+    pub(super) fn growth(&self, run: Asked, terms: usize) -> Result<()> {
+        let group = self.open(run, Some(Need::Words), GeneratorChoice::Given)?;
+        let (elements, geodesics) =
+            self.watch(|_| Ok((group.growth(terms)?, group.geodesic_growth(terms)?)))?;
         let growth = GroupGrowth {
             order: group.order().into(),
-            elements: group.growth(terms)?,
-            geodesics: group.geodesic_growth(terms)?,
+            elements,
+            geodesics,
             generators: group.generators().into(),
             added_generators: group
                 .added_generators()
@@ -130,14 +133,15 @@ impl Console {
 
     /// The list may be endless, so it is streamed, as JSON too, and ends when its reader goes away.
     pub(super) fn words(&self, arguments: WordsArguments) -> Result<()> {
-        let WordsArguments { dir, length, geodesic, random, seed, limits } = arguments;
-        let group = self.open(&dir, limits, Purpose::Words)?;
+        let WordsArguments { run, length, geodesic, random, seed } = arguments;
+        let group = self.open(run, Some(Need::Words), GeneratorChoice::Given)?;
         self.mention_the_set(&group, "these words are not on the given generators, but");
         let language = if geodesic { Language::Geodesic } else { Language::ShortLex };
-        let mut words = match random {
-            Some(_) => group.random_words(language, length, seed)?,
-            None => group.words(language, length)?,
-        };
+        let mut words = self.watch(|_| match random {
+            Some(_) => group.random_words(language, length, seed),
+            None => group.words(language, length),
+        })?;
+        self.end_on_signals();
         let words = std::iter::from_fn(|| words.try_next().transpose());
         let mut out = std::io::BufWriter::new(std::io::stdout().lock());
         let mut written = if self.json { out.write_all(b"{\"words\": [") } else { Ok(()) };

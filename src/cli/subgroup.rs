@@ -9,10 +9,10 @@ use super::answers::with_input;
 use super::args::SubgroupArguments;
 use super::progress::say;
 use super::{Console, Exit};
-use crate::questions::{Host, is_a_refusal};
+use crate::questions::subgroup::is_a_refusal;
 use crate::results::definitions;
 use crate::words::readers::{Listed, parse_subgroup, read_file};
-use crate::{Error, Result, Subgroup};
+use crate::{Error, GeneratorChoice, Group, Result, Subgroup};
 
 /// The most relators, and the most letters of each, that are shown to people. The file has them all.
 const MOST_SHOWN: usize = 40;
@@ -46,16 +46,16 @@ fn as_map(pairs: Vec<(String, String)>) -> Map<String, Value> {
     pairs.into_iter().map(|(name, word)| (name, word.into())).collect()
 }
 
-fn listed(host: &Host, what: &str, words: &[String], file: Option<&Path>) -> Result<Listed> {
+fn listed(group: &Group, what: &str, words: &[String], file: Option<&Path>) -> Result<Listed> {
     match file {
-        Some(file) => parse_subgroup(&file.display().to_string(), &read_file(file)?, host.vocabulary()),
-        None => host.list(what, words),
+        Some(file) => parse_subgroup(&file.display().to_string(), &read_file(file)?, group.vocabulary()),
+        None => group.list(what, words),
     }
 }
 
 impl Answer {
     /// All that needs no further work.
-    fn new(host: &Host, subgroup: &Subgroup) -> Answer {
+    fn new(group: &Group, subgroup: &Subgroup) -> Answer {
         let letters = subgroup.letters();
         Answer {
             status: "complete",
@@ -66,7 +66,7 @@ impl Answer {
             why_infinite: subgroup.why_infinite(),
             acceptor_states: subgroup.acceptor_states(),
             quasiconvexity: subgroup.quasiconvexity(),
-            generators: letters.map_or_else(|| host.given().generators().into(), |it| it.generators.clone()),
+            generators: letters.map_or_else(|| group.given().generators().into(), |it| it.generators.clone()),
             added_generators: letters.map(|it| it.added_generators.clone()).unwrap_or_default(),
             free: subgroup.is_free_by_order(),
             relators: None,
@@ -158,15 +158,14 @@ impl Answer {
 
 impl Console {
     pub(super) fn subgroup(&self, arguments: SubgroupArguments) -> Result<Exit> {
-        let SubgroupArguments { dir, words, file, contains, meet, meet_file, cosets, out, limits } =
-            arguments;
+        let SubgroupArguments { run, words, file, contains, meet, meet_file, cosets, out } = arguments;
         let contains = with_input(contains)?;
-        let host = &self.opening(&dir, limits)?.host()?;
-        let first = listed(host, "generator", &words, file.as_deref())?;
+        let group = &self.open(run, None, GeneratorChoice::Any)?;
+        let first = listed(group, "generator", &words, file.as_deref())?;
         let is_met = !meet.is_empty() || meet_file.is_some();
-        let second = is_met.then(|| listed(host, "--meet word", &meet, meet_file.as_deref())).transpose()?;
+        let second = is_met.then(|| listed(group, "--meet word", &meet, meet_file.as_deref())).transpose()?;
         for (number, word) in (1..).zip(&contains) {
-            host.vocabulary().word(&format!("--contains word {number}"), word)?;
+            group.vocabulary().word(&format!("--contains word {number}"), word)?;
         }
         out.iter()
             .try_for_each(|out| std::fs::create_dir_all(out).map_err(Error::io("make the folder", out)))?;
@@ -174,7 +173,7 @@ impl Console {
         let name = format!("group.{}", suffix.filter(|suffix| suffix.starts_with("sub")).unwrap_or("sub"));
 
         let mut answer = self.watch(|monitor| {
-            let mut subgroup = host.subgroup(first)?;
+            let mut subgroup = group.subgroup_of(first)?;
             if let Some(second) = second {
                 let settled =
                     |subgroup: Subgroup, which: &str| match (subgroup.stopped(), subgroup.suggestion()) {
@@ -184,9 +183,10 @@ impl Console {
                         ))),
                         _ => Ok(subgroup),
                     };
-                subgroup = settled(subgroup, "first")?.meet(&settled(host.subgroup(second)?, "second")?)?;
+                subgroup =
+                    settled(subgroup, "first")?.meet(&settled(group.subgroup_of(second)?, "second")?)?;
             }
-            let mut answer = Answer::new(host, &subgroup);
+            let mut answer = Answer::new(group, &subgroup);
             if let Some(presentation) = answer.part(subgroup.presentation())? {
                 answer.free = presentation.free;
                 answer.relators = Some(presentation.relators);
@@ -200,7 +200,7 @@ impl Console {
             if cosets && answer.why_infinite.is_none() {
                 answer.coset_representatives = answer.part(subgroup.coset_representatives())?;
             }
-            let folder = out.as_ref().unwrap_or(&dir);
+            let folder = out.as_deref().map_or_else(|| group.place().home(), Ok)?;
             match monitor.shield(|| subgroup.write_files(folder, &name, answer.relators.is_some())) {
                 // A run's folder that cannot be written is no failure.
                 Err(error) if out.is_none() => monitor.warn(format!("{error}; --out names another folder")),

@@ -1,10 +1,14 @@
 //! Work that keeps checkpoints of its own, inside a job that keeps none.
 
 use std::path::Path;
+use std::time::Duration;
 
 use super::Engine;
 use crate::error::{Error, Result};
-use crate::store::FolderLock;
+use crate::store::{FolderLock, last_checkpoint};
+
+/// Work that ends within this time is not worth a checkpoint.
+const QUICK: Duration = Duration::from_millis(if cfg!(test) { 0 } else { 50 });
 
 /// What an annex holds once its work has ended.
 #[derive(Clone, Copy, PartialEq)]
@@ -17,14 +21,13 @@ pub enum Afterwards {
 
 impl Engine {
     /// Runs `work` inside this engine's budget, with checkpoints in `folder`, from which it goes on after a stop. It waits for any
-    /// other process that is at work there. If there is no folder, or that cannot be written, the work keeps no checkpoints.
+    /// other process that is at work there. If the folder cannot be made, the work keeps no checkpoints.
     pub fn in_annex<T>(
         &self,
-        folder: Option<&Path>,
+        folder: &Path,
         afterwards: Afterwards,
         work: impl FnOnce(&Engine) -> Result<T>,
     ) -> Result<T> {
-        let Some(folder) = folder else { return work(&self.branch()) };
         let _lock = match FolderLock::acquire(folder, true, self.patience()) {
             Err(error @ Error::Io { .. }) => {
                 self.monitor.note(format!("this work keeps no checkpoint: {error}"));
@@ -36,8 +39,11 @@ impl Engine {
         for damage in engine.recover()?.damage {
             self.monitor.warn(format!("{damage}; going back to what is whole"));
         }
+        let started = self.monitor.elapsed();
         let outcome = work(engine);
+        let is_quick = afterwards == Afterwards::Clear || self.monitor.elapsed() - started < QUICK;
         match &outcome {
+            Ok(_) if is_quick && last_checkpoint(folder).is_none() => {}
             Ok(_) => {
                 if afterwards == Afterwards::Clear {
                     engine.forget();

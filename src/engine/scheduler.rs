@@ -49,6 +49,8 @@ pub struct Turn {
     /// The work to do. A search that keeps its state counts that of its earlier turns too. The leader may replace this by the work
     /// that its round has earned, or by 0 if the round goes on.
     pub work: u64,
+    /// Whether the search leads.
+    pub leads: bool,
     /// A sentence on how far it has got with no success.
     pub remark: Option<String>,
 }
@@ -206,7 +208,8 @@ impl Scheduler {
             _ => u64::MAX,
         };
         let own = engine.on(engine.until(end).for_search(name));
-        let mut turn = Turn { engine: own, work: next, remark: accounts[place].remark.clone() };
+        let mut turn =
+            Turn { engine: own, work: next, leads: place == 0, remark: accounts[place].remark.clone() };
         let event = search(place, &mut turn);
         let cost = (engine.monitor.now() - started.0).min(processor_time().saturating_sub(started.1));
 

@@ -109,7 +109,7 @@ impl Searches {
         bids.extend(KINDS.iter().filter(|_| !aim.is_decided).filter_map(|kind| kind.bid(problem, proved)));
         let mut leads = false;
         let search = |place: usize, turn: &mut Turn| {
-            leads = place == 0;
+            leads = turn.leads;
             match super::named(bids[place].name) {
                 Some(kind) => kind.take_turn(problem, proved, turn),
                 None if leads => race::take_turn(problem, proved, turn, &mut self.histories),

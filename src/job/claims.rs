@@ -26,6 +26,11 @@ impl FactsView<'_> {
         self.set_of(finite.map_or(&stages.recipe, |(recipe, _)| recipe))
     }
 
+    /// Whether the rules of a finite group solve the word problem, on a set that may be used.
+    pub(super) fn has_finite_rules(&self) -> bool {
+        self.proved.finite.as_ref().is_some_and(|(recipe, _)| self.any || *recipe == self.stages.recipe)
+    }
+
     /// The fields of the result.
     pub(super) fn proofs(&self) -> Result<Proofs> {
         let set = self.set()?;

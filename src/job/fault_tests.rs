@@ -21,12 +21,12 @@ use crate::words::Presentation;
 const GROUP: &str = "<a,b | a^2, b^3, (ab)^4>";
 
 /// A scratch folder, in memory if possible: these tests sync many thousands of files.
-pub(super) fn scratch() -> tempfile::TempDir {
+pub fn scratch() -> tempfile::TempDir {
     tempfile::tempdir_in("/dev/shm").or_else(|_| tempfile::tempdir()).unwrap()
 }
 
 /// Limits with a clock that counts safe points, and a stop after `ticks` of them.
-pub(super) fn counted(memory: u64, threads: usize, ticks: Option<u64>) -> (Resources, Arc<Monitor>) {
+pub fn counted(memory: u64, threads: usize, ticks: Option<u64>) -> (Resources, Arc<Monitor>) {
     let monitor = Arc::new(Monitor::default());
     monitor.ticks.get_or_init(Default::default);
     let resources = Resources {

@@ -81,7 +81,7 @@ pub fn presentation_in(folder: &Path) -> Result<Presentation> {
 }
 
 /// The error for a folder that has been replaced since it was opened.
-pub(super) fn replaced(folder: &Path) -> Error {
+pub fn replaced(folder: &Path) -> Error {
     Error::Input(format!("{} no longer holds this group", folder.display()))
 }
 
@@ -99,6 +99,25 @@ pub(super) struct Folder {
 impl Folder {
     /// Makes or locks the folder. Nothing in it changes until [`Folder::recover`].
     pub(super) fn claim(path: &Path, resources: &Resources, monitor: &Arc<Monitor>) -> Result<Folder> {
+        let engine = Folder::engine_for(path, resources, monitor)?;
+        let lock = FolderLock::acquire(&state_folder(path), false, engine.patience())?;
+        Folder::new(path, engine, lock)
+    }
+
+    /// The same, unless another process has it. Other jobs wait for a question.
+    pub(super) fn claim_for_a_question(
+        path: &Path,
+        resources: &Resources,
+        monitor: &Arc<Monitor>,
+    ) -> Result<Option<Folder>> {
+        let engine = Folder::engine_for(path, resources, monitor)?;
+        FolderLock::try_acquire(&state_folder(path), true)?
+            .map(|lock| Folder::new(path, engine, lock))
+            .transpose()
+    }
+
+    /// An engine on its checkpoints, unless it is someone else's folder.
+    fn engine_for(path: &Path, resources: &Resources, monitor: &Arc<Monitor>) -> Result<Engine> {
         let state = state_folder(path);
         if path.exists() && !path.is_dir() {
             return Err(Error::Input(format!(
@@ -109,15 +128,19 @@ impl Folder {
         if !FolderLock::marks(&state) && crate::store::last_checkpoint(&state).is_none() {
             let foreign = OUTPUTS.into_iter().find(|name| path.join(name).exists());
             let foreign = foreign.map(String::from).or_else(|| answer_files(path).pop());
-            if let Some(name) = foreign.or(crate::store::file_names(&state).next().map(|_| "state".into())) {
+            let foreign = foreign.or(crate::store::file_names(&state).next().map(|_| "state".into()));
+            // Another process may just have begun here.
+            if let Some(name) = foreign.filter(|_| !FolderLock::marks(&state)) {
                 let path = path.display();
                 return Err(Error::Input(format!(
                     "{path} already has a `{name}` that thintri did not make; choose another --work-dir"
                 )));
             }
         }
-        let engine = resources.engine(Home::Durable(state.clone()), monitor);
-        let lock = FolderLock::acquire(&state, false, engine.patience())?;
+        Ok(resources.engine(Home::Durable(state), monitor))
+    }
+
+    fn new(path: &Path, engine: Engine, lock: FolderLock) -> Result<Folder> {
         // With no manifest to read there is nothing to lose: recovery names the damage, and the job starts afresh.
         let previous = stored(path)
             .or_else(|error| if matches!(error, Error::Damaged { .. }) { Ok(None) } else { Err(error) })?;

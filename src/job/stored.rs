@@ -8,26 +8,44 @@ use super::settings::Until;
 use super::{Description, claims};
 use crate::automatic::Persistence;
 use crate::engine::Engine;
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::evidence::{Facts, FactsView, Verdict};
 use crate::questions::{Geometry, Solved, not_hyperbolic};
 use crate::results::Proofs;
 use crate::words::{Order, Presentation};
 
+/// What a question needs of a run.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Need {
+    /// A solution of the word problem.
+    Words,
+    /// One by an automatic structure, and not only the rules of a finite group.
+    Multiplier,
+    /// That the group is finite, or has a δ.
+    Geometry,
+}
+
 /// What a run's folder holds, read without its lock.
-pub(super) struct Stored {
-    pub(super) engine: Engine,
-    pub(super) given: Presentation,
+pub struct Stored {
+    engine: Engine,
+    given: Presentation,
     proved: Facts,
     /// Whether the last command could use any generators.
-    pub(super) any: bool,
+    any: bool,
+    /// Whether only the user's own will do for the word problem.
+    is_strict: bool,
     pub(super) upgrade: Upgrade,
 }
 
 impl Stored {
     /// Reads the newest checkpoint into an `engine` that has no journal, and tests again whatever an earlier version left in
     /// doubt. It fails unless the run is on `expected`.
-    pub(super) fn read(engine: Engine, folder: &Path, expected: &Presentation) -> Result<Stored> {
+    pub(super) fn read(
+        engine: Engine,
+        folder: &Path,
+        expected: &Presentation,
+        is_strict: bool,
+    ) -> Result<Stored> {
         let described = || match describe(folder)? {
             Description::Run { group, goal, .. } => Ok((group.presentation()?, goal)),
             Description::Fsa { .. } => Err(replaced(folder)),
@@ -41,7 +59,7 @@ impl Stored {
         }
         let given = Presentation { reading: expected.reading.clone(), ..own };
         let upgrade = state.settle(&engine, &given, Persistence::Bounded)?;
-        Ok(Stored { engine, given, proved: state.facts, any: goal.any_generators(), upgrade })
+        Ok(Stored { engine, given, proved: state.facts, any: goal.any_generators(), is_strict, upgrade })
     }
 
     /// What the last command would claim now.
@@ -49,54 +67,52 @@ impl Stored {
         self.claims(self.any).proofs()
     }
 
-    /// The solution of the word problem, on the user's own set if that has one.
-    pub(super) fn solved(&self) -> Result<Option<Solved>> {
-        let Facts { own, finite, .. } = &self.proved;
-        let own_finite = finite.as_ref().is_some_and(|(recipe, _)| *recipe == own.recipe);
-        let view = self.claims(own.structure.is_none() && !own_finite);
-        Solved::new(&view, view.set()?, view.proofs()?)
+    /// The set that meets a `need` for words: the user's own if that does, and otherwise the first that did. So a folder keeps to its
+    /// normal forms, whatever set is later chosen for δ.
+    fn solution(&self, need: Need) -> Option<FactsView<'_>> {
+        let solves = |view: &FactsView| {
+            view.stages.structure.is_some() || (need == Need::Words && view.has_finite_rules())
+        };
+        let first =
+            FactsView { stages: self.proved.others.first().unwrap_or(&self.proved.own), ..self.claims(true) };
+        [self.claims(false), first].into_iter().take(if self.is_strict { 1 } else { 2 }).find(solves)
     }
 
-    /// The same, but on any set that has a structure, if the user's own has only the rules of a finite group.
-    pub(super) fn structured(&self) -> Result<Option<Solved>> {
-        if self.proved.own.structure.is_some() || !self.proved.has_a_structure() {
-            return self.solved();
-        }
-        let view = self.claims(true);
-        Solved::new(&view, view.set()?, view.proofs()?)
+    /// The solution of the word problem there.
+    pub fn solved(&self, need: Need) -> Result<Option<Solved>> {
+        self.solution(need).map_or(Ok(None), |view| Solved::new(&view, view.set()?, view.proofs()?))
     }
 
     /// The set that has a δ, if any has.
     fn with_delta(&self) -> Option<FactsView<'_>> {
-        let has_delta = |view: &FactsView| claims::proved_thin(view.stages).is_some();
-        [false, true].into_iter().map(|any| self.claims(any)).find(has_delta)
+        [false, true]
+            .into_iter()
+            .map(|any| self.claims(any))
+            .find(|view| claims::proved_thin(view.stages).is_some())
     }
 
-    /// The stage that the run must go on to before conjugacy can be decided, if any. It fails if the group is not hyperbolic.
-    pub(super) fn lacks_for_conjugacy(&self) -> Result<Option<Until>> {
-        let proofs = self.proofs()?;
-        let is_finite = proofs.order.is_some_and(|order| order != Order::Infinite.to_string());
-        match proofs.verdict {
-            Some(Verdict::NotHyperbolic) => Err(not_hyperbolic()),
-            _ if is_finite || self.with_delta().is_some() => Ok(None),
-            None => Ok(Some(Until::Verdict)),
-            Some(Verdict::Hyperbolic) => Ok(Some(Until::Delta)),
-        }
-    }
-
-    /// The geometry of a set that has a δ.
-    pub(super) fn geometry(&self) -> Result<Option<Geometry>> {
+    /// The geometry of that set.
+    pub fn geometry(&self) -> Result<Option<Geometry>> {
         self.with_delta().map_or(Ok(None), |view| Geometry::new(&view, view.set()?, view.proofs()?))
+    }
+
+    /// The next stage that the run must go on to for a `need`, if any. For a geometry it fails if the group is not hyperbolic.
+    pub fn lacks(&self, need: Need) -> Result<Option<Until>> {
+        if need != Need::Geometry {
+            return Ok(self.solution(need).is_none().then_some(Until::Automatic));
+        }
+        if self.with_delta().is_some() {
+            return Ok(None);
+        }
+        match self.claims(self.any).conclusions()? {
+            (Some(Verdict::NotHyperbolic), _) => Err(not_hyperbolic()),
+            (_, Some(Order::Finite(_))) => Ok(None),
+            (None, _) => Ok(Some(Until::Verdict)),
+            (Some(Verdict::Hyperbolic), _) => Ok(Some(Until::Delta)),
+        }
     }
 
     fn claims(&self, any: bool) -> FactsView<'_> {
         self.proved.view(&self.engine, &self.given, any)
     }
-}
-
-pub(super) fn lacking(folder: &Path) -> Error {
-    Error::Input(format!(
-        "{} has no proved automatic structure yet; continue it with `thintri resume --until automatic`",
-        folder.display()
-    ))
 }

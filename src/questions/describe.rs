@@ -1,33 +1,19 @@
 //! What a hyperbolic group is like.
 
 use super::axis::Motion;
-use super::{Group, dehn};
+use super::{HyperbolicGroup, dehn};
 use crate::actions::Abelianisation;
 use crate::automata::shortlex;
+use crate::engine::Engine;
 use crate::error::Result;
-use crate::results::sections::Section;
 use crate::results::{Ends, Properties, TorsionClass};
 
-impl Group {
-    /// The torsion, the ends, the abelianisation and a length for Dehn's algorithm. They also go into the folder's report. The
-    /// group must be hyperbolic, and [δ is computed](Group#questions-that-need-δ) if need be.
-    ///
-    /// ```
-    /// let folder = tempfile::tempdir().unwrap();
-    /// let options = thintri::Options::new(64 << 20).until(thintri::Until::Verdict);
-    /// thintri::run(&"<a, b | a^2, b^3>".parse()?, folder.path(), &options)?;
-    /// let properties = thintri::Group::open(folder.path(), &options)?.describe()?;
-    ///
-    /// assert_eq!(properties.ends, Some(thintri::Ends::Infinite));
-    /// assert_eq!(Vec::from_iter(properties.torsion_classes.iter().map(|class| class.order)), [2, 3, 3]);
-    /// # Ok::<(), thintri::Error>(())
-    /// ```
-    pub fn describe(&self) -> Result<Properties> {
-        let asked = self.ask()?;
-        let (group, geometry) = self.hyperbolic()?;
-        let engine = &group.engine;
+impl HyperbolicGroup<'_> {
+    /// The torsion, the ends, the abelianisation and a length for Dehn's algorithm.
+    pub fn describe(self, engine: &Engine) -> Result<Properties> {
+        let (asked, group, geometry) = self.parts();
         engine.monitor.begin_stage("torsion");
-        let (words, dehn_length) = group.calculate(|calculator| match geometry {
+        let (words, dehn_length) = group.calculate_on(engine, |calculator| match geometry {
             Some(geometry) => {
                 Ok((geometry.torsion(calculator)?, dehn::from_constants(&group.set, &group.proofs)))
             }
@@ -49,9 +35,10 @@ impl Group {
         let torsion_classes = classes.collect::<Result<Vec<_>>>()?;
 
         engine.monitor.begin_stage("ends");
-        let properties = Properties {
-            ends: geometry
-                .map_or(Ok(Some(Ends::Zero)), |geometry| group.calculate(|it| geometry.ends(it)))?,
+        Ok(Properties {
+            ends: geometry.map_or(Ok(Some(Ends::Zero)), |geometry| {
+                group.calculate_on(engine, |it| geometry.ends(it))
+            })?,
             torsion_free: torsion_classes.is_empty(),
             torsion_classes,
             dehn_length,
@@ -59,8 +46,6 @@ impl Group {
                 Some(known) => known.clone(),
                 None => Abelianisation::of(engine, &group.set.presentation)?.0,
             },
-        };
-        self.archive.show(engine, &Section::of_properties(&properties));
-        Ok(properties)
+        })
     }
 }

@@ -45,7 +45,7 @@ impl Geometry {
         }
         // Touching cylinders give the same components by far shorter paths, but their automaton costs about as much as δ.
         let mut by_cylinders = || {
-            let (table, _) = self.asymptotic(calculator, self.geodesic_acceptor()?)?;
+            let (table, _) = self.asymptotic(calculator, self.geodesic_acceptor())?;
             one_or_many(engine, &PairGraph::load(engine, &table, pairs, "the asymptotic pairs")?, 2)
         };
         unless_too_large(by_cylinders()).map(Option::flatten)
@@ -148,12 +148,11 @@ fn all_join_siblings(
 
 #[test]
 fn ends_that_do_not_fit_are_left_open() {
-    use crate::job::{Purpose, question_tests};
-
     let folder = tempfile::tempdir().unwrap();
-    question_tests::begin(folder.path(), include_str!("../../configs/groups/g3.group"));
-    let group = question_tests::opening(folder.path(), None).open(Purpose::Conjugacy, |work| work()).unwrap();
-    let (solved, geometry) = group.hyperbolic().unwrap();
+    let given = include_str!("../../configs/groups/g3.group").parse().unwrap();
+    let options = crate::Options::new(64 << 20).threads(1).generators(crate::GeneratorChoice::Given);
+    let group = crate::Group::new(&given, folder.path(), &options).unwrap();
+    let (_, solved, geometry) = group.hyperbolic().unwrap().parts();
     let engine = &solved.engine;
     let with_room = |step| {
         let _crowd =

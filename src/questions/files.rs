@@ -19,21 +19,21 @@ const EARLIER_MARKS: [&str; 5] =
 const WIDEST: usize = 2000;
 
 /// The automata of the boundary.
-pub(super) const BOUNDARY: [&str; 3] = ["group.lines", "group.asymptotic", "group.parallel"];
+pub const BOUNDARY: [&str; 3] = ["group.lines", "group.asymptotic", "group.parallel"];
 
 fn shortened(text: String) -> String {
     if text.chars().count() > WIDEST { format!("{text:.WIDEST$} (and more)") } else { text }
 }
 
 /// Words with their names, as `h1 = a*b, h2 = …`.
-pub(super) fn list(definitions: impl IntoIterator<Item = (String, String)>) -> String {
+pub fn list(definitions: impl IntoIterator<Item = (String, String)>) -> String {
     shortened(
         Vec::from_iter(definitions.into_iter().map(|(name, word)| format!("{name} = {word}"))).join(", "),
     )
 }
 
 /// The comment for a file about `subject`, which is something of the group. Its words are on a `set`, if it has any.
-pub(super) fn heading(subject: &str, given: &Presentation, set: Option<&GeneratingSet>) -> String {
+pub fn heading(subject: &str, given: &Presentation, set: Option<&GeneratingSet>) -> String {
     let mut text = format!("{MARK}{subject}\n# of the group {}\n", shortened(given.to_string()));
     if let Some(set) = set {
         text += &format!("# on the letters {}\n", shortened(set.generators().show_order(" ")));
@@ -51,12 +51,12 @@ fn is_ours(path: &Path) -> bool {
 }
 
 /// Whether there is a file that is someone else's.
-pub(super) fn is_theirs(path: &Path) -> bool {
+pub fn is_theirs(path: &Path) -> bool {
     path.exists() && !is_ours(path)
 }
 
 /// Moves `files` into their folder, in the place of all that have the `names`. Those that are the user's are kept aside.
-pub(super) fn replace(engine: &Engine, files: FileSet, folder: &Path, names: Vec<String>) -> Result<()> {
+pub fn replace(engine: &Engine, files: FileSet, folder: &Path, names: Vec<String>) -> Result<()> {
     for path in names.iter().map(|name| folder.join(name)).filter(|path| is_theirs(path)) {
         engine.move_aside(&path)?;
     }

@@ -9,6 +9,22 @@ use crate::evidence::FactsView;
 use crate::results::Proofs;
 use crate::words::GeneratingSet;
 
+/// A hyperbolic group, with what decides conjugacy in it.
+#[derive(Clone, Copy)]
+pub struct HyperbolicGroup<'a> {
+    /// The word problem on the set whose normal forms the answers have.
+    pub asked: &'a Solved,
+    /// The geometry, unless the group is finite. It may be on another set.
+    pub geometry: Option<&'a Geometry>,
+}
+
+impl<'a> HyperbolicGroup<'a> {
+    /// The set for the answers, the one to calculate on, and the geometry.
+    pub(super) fn parts(self) -> (&'a Solved, &'a Solved, Option<&'a Geometry>) {
+        (self.asked, self.geometry.map_or(self.asked, |geometry| &geometry.solved), self.geometry)
+    }
+}
+
 /// A group on a generating set that has a proved δ. Nothing in it refers to the run's folder.
 pub struct Geometry {
     /// The word problem on that set.
@@ -53,8 +69,8 @@ impl Geometry {
         self.solved.reducer().expect("a set with a δ has a structure")
     }
 
-    pub(super) fn geodesic_acceptor(&self) -> Result<&Acceptor> {
-        Ok(self.solved.geodesics()?.expect("a set with a δ has thin bigons"))
+    pub(super) fn geodesic_acceptor(&self) -> &Acceptor {
+        self.solved.geodesics().expect("a set with a δ has thin bigons")
     }
 
     /// All moves among some elements.

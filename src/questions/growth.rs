@@ -3,25 +3,10 @@
 use num_bigint::BigInt;
 use serde::Serialize;
 
-use super::Group;
 use crate::automata::Acceptor;
 use crate::counting::{Growth, RATE_UNIT, growth_rate};
 use crate::engine::Engine;
 use crate::error::Result;
-
-impl Group {
-    /// The growth series of the elements, with its first `terms` coefficients.
-    pub fn growth(&self, terms: usize) -> Result<Series> {
-        let group = self.ask()?;
-        Series::new(&group.engine, &group.words, terms)
-    }
-
-    /// That of the geodesic words, if the bigons are proved thin.
-    pub fn geodesic_growth(&self, terms: usize) -> Result<Option<Series>> {
-        let group = self.ask()?;
-        group.geodesics()?.map(|geodesics| Series::new(&group.engine, geodesics, terms)).transpose()
-    }
-}
 
 /// A growth series. Numbers are in decimal, as they soon pass every machine integer.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
@@ -48,7 +33,8 @@ pub struct Rate {
 }
 
 impl Series {
-    fn new(engine: &Engine, words: &Acceptor, terms: usize) -> Result<Series> {
+    /// That of the words of an acceptor, with its first `terms` coefficients.
+    pub(crate) fn new(engine: &Engine, words: &Acceptor, terms: usize) -> Result<Series> {
         let growth = Growth::new(engine, words)?;
         let rate = growth_rate(engine, words)?;
         let [lower, upper] = rate.map(|bound| format!("{}.{:09}", bound / RATE_UNIT, bound % RATE_UNIT));

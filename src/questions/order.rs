@@ -5,8 +5,8 @@
 
 use num_bigint::BigInt;
 
+use super::Solved;
 use super::axis::Motion;
-use super::{Group, Solved};
 use crate::automata::Letter;
 use crate::counting::linear::Span;
 use crate::error::Result;
@@ -53,15 +53,6 @@ fn survives_abelianising(store: &Store, presentation: &Presentation, word: &[Let
         is_new(&relator);
     }
     Ok(is_new(word))
-}
-
-impl Group {
-    /// The order of a word in the presentation's generators.
-    pub fn element_order(&self, word: &str) -> Result<ElementOrder> {
-        let group = self.ask()?;
-        let word = group.word(word)?;
-        group.element_order(&word)
-    }
 }
 
 impl Solved {

@@ -3,41 +3,56 @@
 //! An element that is no shorter than its square has a conjugate that is D_T's, or one letter from it, up to inversion. Any other
 //! is a short square root, so the classes are reached from those few. `docs/conjugacy.md` gives the argument.
 
-use std::ops::ControlFlow;
-
 use super::axis::Motion;
 use super::calculator::Calculator;
-use super::conjugacy::{Classes, each_element};
+use super::conjugacy::{Census, Classes};
 use super::word_set::WordSet;
 use super::{Geometry, Solved};
 use crate::automata::{Letter, Word, shortlex};
 use crate::error::Result;
-use crate::words::Order;
+use crate::store::{Inputs, persist_struct};
 
 /// The candidates in one task.
 const TASK: usize = 2048;
 
+/// The search for the classes, as it is saved.
+#[derive(Default)]
+struct TorsionSearch {
+    classes: Classes,
+    /// Elements of finite order whose classes are still to be met, the next one last.
+    waiting: Vec<Word>,
+    /// A member of each class that has been, and how many of those have had their square roots listed.
+    found: Vec<Word>,
+    squares: usize,
+}
+persist_struct!(TorsionSearch { classes, waiting, found, squares });
+
 impl Geometry {
     /// A member of each class of finite order but the identity's.
     pub(super) fn torsion(&self, calculator: &mut Calculator) -> Result<Vec<Word>> {
-        let mut classes = Classes::new(calculator, Some(self))?;
-        let mut found = Vec::new();
-        for candidate in self.finite_candidates(calculator)? {
-            for word in [calculator.inverse(&candidate)?, candidate] {
-                found.extend(classes.meet(calculator, &word)?);
+        let inputs: Inputs = &[&self.solved.given, &self.solved.set.recipe, &self.differences];
+        let engine = &calculator.engine.for_search("torsion").for_search_on(inputs)?;
+        let mut search = match engine.restore()? {
+            Some(search) => search,
+            None => {
+                TorsionSearch { waiting: self.finite_candidates(calculator)?, ..TorsionSearch::default() }
             }
-        }
-        let mut next = 0;
-        while let Some(square) = found.get(next) {
-            for root in self.short_square_roots(calculator, square)? {
-                found.extend(classes.meet(calculator, &root)?);
+        };
+        search.classes.charge(engine)?;
+        engine.repeat(&mut search, |TorsionSearch { classes, waiting, found, squares }| {
+            if let Some(word) = waiting.last() {
+                found.extend(classes.meet(calculator, Some(self), word)?);
+                waiting.pop();
+            } else if let Some(square) = found.get(*squares) {
+                waiting.extend(self.short_square_roots(calculator, square)?.into_iter().rev());
+                *squares += 1;
             }
-            next += 1;
-        }
-        Ok(found)
+            Ok(!waiting.is_empty() || *squares < found.len())
+        })?;
+        engine.save(&search).map(|()| search.found)
     }
 
-    /// The elements of finite order in E and A·E, in short-lex order.
+    /// The elements of finite order in E and A·E, from the greatest in short-lex order to the least, each followed by its inverse.
     fn finite_candidates(&self, calculator: &mut Calculator) -> Result<Vec<Word>> {
         let Calculator { engine, generators, words, .. } = *calculator;
         let mut candidates = WordSet::new(engine, "the candidates for torsion")?;
@@ -64,8 +79,9 @@ impl Geometry {
             },
         )?;
         let mut finite = finite.concat();
-        finite.sort_by(|a, b| shortlex(a, b));
-        Ok(finite)
+        finite.sort_by(|a, b| shortlex(b, a));
+        let with_inverse = |word: Word| Ok([word.clone(), calculator.inverse(&word)?]);
+        Ok(finite.into_iter().map(with_inverse).collect::<Result<Vec<_>>>()?.concat())
     }
 
     /// Every h with h² = g that is shorter than g.
@@ -105,13 +121,10 @@ impl Solved {
     /// In a finite group: the member of each class but the identity's that is least in the user's letters, and the greatest length
     /// of a short-lex word.
     pub(super) fn finite_classes(&self, calculator: &mut Calculator) -> Result<(Vec<Word>, usize)> {
-        let mut classes = Classes::new(calculator, None)?;
-        let mut found = Vec::new();
-        each_element(calculator, &self.set, usize::MAX, |calculator, word, _| {
-            found.extend(classes.meet(calculator, word)?);
-            let is_all = self.order == Order::Finite(classes.members().len().into());
-            Ok(if is_all { ControlFlow::Break(()) } else { ControlFlow::Continue(()) })
-        })?;
-        Ok((found, classes.members().iter().map(Vec::len).max().unwrap_or(0)))
+        let Census { classes, ball, firsts, .. } = Census::of(calculator, self, None, usize::MAX)?;
+        Ok((
+            firsts.into_iter().map(|first| ball.members.word(first).to_vec()).collect(),
+            classes.members.longest(),
+        ))
     }
 }

@@ -2,10 +2,14 @@
 
 use std::fmt;
 
-use super::Group;
 use super::calculator::Calculator;
+use super::word_problem::WordProblem;
+use super::{ByStructure, Solved};
+use crate::automata::Letter;
+use crate::automatic::AutomaticGroup;
+use crate::engine::Engine;
 use crate::error::Result;
-use crate::evidence::Verdict;
+use crate::{automatic, labels};
 
 /// The limit of |uⁿ|/n for an element u, as a fraction in its lowest terms. It is shown as `3/2`, or as `4`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -26,27 +30,38 @@ impl fmt::Display for TranslationLength {
     }
 }
 
-impl Group {
-    /// The exact translation length of a word, with lengths taken in the presentation's own generators. The group must be
-    /// hyperbolic. If the run has added generators, this first finds a structure without them, which can take far longer than
-    /// the run did. That work is kept in the folder, and goes on after a stop.
-    pub fn translation_length(&self, word: &str) -> Result<TranslationLength> {
-        let asked = self.ask()?;
-        let word = asked.word(word)?;
-        if self.verdict() != Some(Verdict::Hyperbolic) {
-            self.hyperbolic()?;
-        }
-        let length = |calculator: &mut Calculator, word: &[_]| {
-            let word = calculator.product(&[word])?;
-            Ok(calculator.motion(&word)?.translation_length())
-        };
-        let mut found = asked.calculate(|calculator| length(calculator, &word))?;
-        if !asked.set.recipe.added.is_empty() && *found.numer() > 0 {
-            let annex = self.archive.annex("given");
-            found = asked.calculate_without_added(annex.as_deref(), |calculator| {
-                length(calculator, &asked.set.to_given(&word))
-            })?;
-        }
-        Ok(TranslationLength { numerator: *found.numer(), denominator: *found.denom() })
+impl Calculator<'_> {
+    fn translation_length(&mut self, word: &[Letter]) -> Result<TranslationLength> {
+        let word = self.product(&[word])?;
+        let (numerator, denominator) = self.motion(&word)?.translation_length().into_raw();
+        Ok(TranslationLength { numerator, denominator })
+    }
+}
+
+impl Solved {
+    /// That of a word on its set, in a hyperbolic group, with lengths taken on that set.
+    pub fn translation_length(&self, word: &[Letter]) -> Result<TranslationLength> {
+        self.calculate(|calculator| calculator.translation_length(word))
+    }
+
+    /// Finds a structure on the user's own generators, which a hyperbolic group has.
+    pub fn structure_without_added(&self, engine: &Engine) -> Result<ByStructure> {
+        engine.monitor.begin_stage("automatic structure on the given generators");
+        let structure = engine.step(labels::WITHOUT_ADDED, &[&self.given], || {
+            let note = "a translation length needs a structure on the given generators; the search for one goes on, and is kept";
+            engine.monitor.note(note.into());
+            let mut structure = automatic::find(engine, &self.given)?;
+            structure.composites = None;
+            Ok(structure)
+        })?;
+        AutomaticGroup::new(engine, &self.given.generators, &structure).map(ByStructure::from)
+    }
+
+    /// As [`Solved::translation_length`], with lengths taken by `own`, which is such a structure.
+    pub fn translation_length_by(&self, own: &ByStructure, word: &[Letter]) -> Result<TranslationLength> {
+        let Solved { engine, given, set, .. } = self;
+        let reduce = &mut own.reducer().expect("it is a structure").polling(engine);
+        Calculator { engine, generators: &given.generators, words: &own.words, reduce }
+            .translation_length(&set.to_given(word))
     }
 }

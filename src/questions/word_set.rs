@@ -6,24 +6,41 @@ use crate::automata::{Letter, Word};
 use crate::automatic::{Element, Elements};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::store::Reservation;
+use crate::store::{Loader, Persist, Reservation, Saver, persist_struct};
 
 /// The least step by which the reservation grows.
 const STEP: usize = 1 << 12;
 
 /// Short-lex words, numbered in order of arrival. The identity is always the first.
+#[derive(Default)]
 pub(super) struct WordSet {
     elements: Elements,
-    engine: Engine,
     bytes: usize,
-    memory: Reservation,
+    /// A set that is read from a checkpoint, or is the default, has none until it is [charged](WordSet::charge).
+    memory: Option<(Engine, Reservation)>,
+}
+
+impl Persist for WordSet {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        self.elements.save(out)
+    }
+
+    fn load(input: &mut Loader) -> Result<WordSet> {
+        Elements::load(input).map(|elements| WordSet { bytes: elements.footprint(), elements, memory: None })
+    }
 }
 
 impl WordSet {
     /// `what` names it if it outgrows the budget.
     pub(super) fn new(engine: &Engine, what: &'static str) -> Result<WordSet> {
-        let memory = engine.reserve(0, what)?;
-        Ok(WordSet { elements: Elements::default(), engine: engine.clone(), bytes: 0, memory })
+        let mut set = WordSet::default();
+        set.charge(engine, what).map(|()| set)
+    }
+
+    /// Makes it count against the budget of `engine` from now on.
+    pub(super) fn charge(&mut self, engine: &Engine, what: &'static str) -> Result<()> {
+        self.memory = Some((engine.clone(), engine.reserve(self.bytes, what)?));
+        Ok(())
     }
 
     /// Adds a word, and returns whether it is new.
@@ -37,8 +54,9 @@ impl WordSet {
         let count = self.count();
         let number = self.elements.insert(word);
         self.bytes += if number.index() == count { Elements::footprint_of(word) } else { 0 };
-        if self.bytes > self.memory.bytes() {
-            self.engine.resize(&mut self.memory, self.bytes + STEP.max(self.bytes / 16))?;
+        if let Some((engine, memory)) = self.memory.as_mut().filter(|(_, memory)| self.bytes > memory.bytes())
+        {
+            engine.resize(memory, self.bytes + STEP.max(self.bytes / 16))?;
         }
         Ok(number)
     }
@@ -62,12 +80,14 @@ impl Deref for WordSet {
 }
 
 /// Elements that have been reached from the first of them letter by letter, each with the word that led there.
+#[derive(Default)]
 pub(super) struct SchreierTree {
     pub(super) members: WordSet,
     root: Element,
     /// For each member after the root, the one before it and the letter between.
     parents: Vec<(Element, Letter)>,
 }
+persist_struct!(SchreierTree { members, root, parents });
 
 impl SchreierTree {
     pub(super) fn new(engine: &Engine, root: &[Letter], what: &'static str) -> Result<SchreierTree> {

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 use num_traits::Zero;
 
-use super::{Group, Solved};
+use super::Solved;
 use crate::automata::Acceptor;
 use crate::counting::{Counts, Listing};
 use crate::engine::Random;
@@ -50,7 +50,7 @@ pub struct Words {
 fn acceptor(group: &Solved, language: Language) -> Result<&Acceptor> {
     match language {
         Language::ShortLex => Ok(&group.words),
-        Language::Geodesic => group.geodesics()?.ok_or_else(|| {
+        Language::Geodesic => group.geodesics().ok_or_else(|| {
             Error::Input(
                 "the geodesics are known only once the bigons are proved thin, as `thintri resume --until hyperbolic` \
                  does for a hyperbolic group"
@@ -60,26 +60,9 @@ fn acceptor(group: &Solved, language: Language) -> Result<&Acceptor> {
     }
 }
 
-impl Group {
-    /// The words with some lengths, in short-lex order. They are made as they are asked for.
-    pub fn words(&self, language: Language, lengths: RangeInclusive<usize>) -> Result<Words> {
-        Words::new(self.ask()?.clone(), language, lengths, None)
-    }
-
-    /// An endless list of such words, each drawn uniformly from them all.
-    pub fn random_words(
-        &self,
-        language: Language,
-        lengths: RangeInclusive<usize>,
-        seed: u64,
-    ) -> Result<Words> {
-        Words::new(self.ask()?.clone(), language, lengths, Some(seed))
-    }
-}
-
 impl Words {
     /// Those with some lengths in order or, with a `seed`, for ever and uniformly at random.
-    fn new(
+    pub(crate) fn new(
         group: Arc<Solved>,
         language: Language,
         lengths: RangeInclusive<usize>,

@@ -79,6 +79,28 @@ impl Restorer<'_> {
     }
 }
 
+/// Copies the checkpoints in one folder to another that is not there yet, as a whole or not at all. If a job is running in the
+/// first, the copy may lack its newest work.
+pub fn copy_checkpoints(from: &Path, to: &Path) -> Result<()> {
+    let parent = to.parent().unwrap_or(to);
+    let draft = std::fs::create_dir_all(parent).and_then(|()| tempfile::tempdir_in(parent));
+    let draft = draft.map_err(Error::io("make a folder in", parent))?;
+    let manifests = manifest_files(from).into_iter().map(|(_, path)| path);
+    let chunks = file_names(from).filter(|name| chunk_id(name).is_some()).map(|name| from.join(name));
+    for path in manifests.chain(chunks) {
+        let copy = draft.path().join(path.file_name().unwrap_or_default());
+        match std::fs::File::open(&path)
+            .and_then(|mut file| std::io::copy(&mut file, &mut std::fs::File::create(copy)?))
+        {
+            Err(error) if path.exists() => return Err(Error::io("copy", &path)(error)),
+            _ => {}
+        }
+    }
+    // Another process may have been first.
+    std::fs::rename(draft.path(), to)
+        .or_else(|error| if to.exists() { Ok(()) } else { Err(Error::io("make", to)(error)) })
+}
+
 /// What [`Store::recover`] found.
 #[derive(Default)]
 pub struct Recovery {

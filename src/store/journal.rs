@@ -22,7 +22,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::chunk::Chunk;
 use super::persist::Record;
 use super::{Inputs, Monitor, Persist, Saver, Stop, Store, locked};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::labels::{self, Label};
 
 pub(super) type Chunks = BTreeMap<u64, Arc<Chunk>>;
@@ -301,6 +301,25 @@ impl Store {
     /// [`Store::safe_point`] for a state that is at hand.
     pub fn safe_point_at(self: &Arc<Self>, state: &impl Persist) -> Result<()> {
         self.safe_point_by(|| self.save(state))
+    }
+
+    /// Calls `advance` on `state` for as long as it returns `true`, with a safe point after each call. A stop inside one must leave
+    /// the state fit to go on from, since it is saved then too.
+    pub fn repeat<T: Persist>(
+        self: &Arc<Self>,
+        state: &mut T,
+        mut advance: impl FnMut(&mut T) -> Result<bool>,
+    ) -> Result<()> {
+        loop {
+            match advance(state) {
+                Ok(true) => self.safe_point_at(state)?,
+                Ok(false) => return Ok(()),
+                Err(error @ Error::Stopped(_)) if !Stop::Disk.has_caused(&error) => {
+                    return self.save(state).and(Err(error));
+                }
+                Err(error) => return Err(error),
+            }
+        }
     }
 
     /// [`Store::safe_point`] for a state that `save` stores in its own way.

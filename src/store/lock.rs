@@ -3,7 +3,7 @@
 
 use std::fs::{File, OpenOptions, TryLockError};
 use std::io::Write;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::lease::Lease;
@@ -81,6 +81,11 @@ impl FolderLock {
         File::open(folder.join(NAME))
             .is_ok_and(|file| matches!(file.try_lock_shared(), Err(TryLockError::WouldBlock)))
             || Lease::holder(folder).is_some()
+    }
+
+    /// The file that is locked.
+    pub fn file_in(folder: &Path) -> PathBuf {
+        folder.join(NAME)
     }
 
     /// Whether thintri has ever locked the folder.

@@ -38,6 +38,7 @@ use std::time::Duration;
 
 pub use bits::{Bits, RankedBits};
 pub use budget::Reservation;
+pub use checkpoint::copy_checkpoints;
 #[cfg(test)]
 pub use disk::FileChange;
 pub use disk::{Disk, file_names};

@@ -81,6 +81,12 @@ pub struct Monitor {
     pub ticks: OnceLock<AtomicU64>,
 }
 
+impl fmt::Debug for Monitor {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str("Monitor")
+    }
+}
+
 impl Default for Monitor {
     fn default() -> Monitor {
         Monitor {

@@ -64,7 +64,7 @@ pub fn bring_up_to_date(folder: &Path, result: &mut Value, monitor: &Arc<Monitor
         return Ok(());
     }
     let engine = Resources::default().engine(Home::Scratch(scratch_parent()), monitor);
-    let read = |given| Stored::read(engine, folder, &given);
+    let read = |given| Stored::read(engine, folder, &given, false);
     let stored = match folder::presentation_in(folder).and_then(read) {
         Err(error) if !error.is_limit() && result.get("verdict").is_some() && !assumes_an_import(result) => {
             monitor.warn(format!("a result of an earlier thintri cannot be tested again: {error}"));

@@ -1,34 +1,26 @@
 //! Taking a run further than it was asked to go, for the sake of a question.
 
-use std::path::Path;
-use std::sync::Arc;
-
 use super::{Ending, Run, own_presentation};
 use crate::error::{Error, Result};
 use crate::hyperbolic::triangles::Effort;
-use crate::job::Description;
-use crate::job::folder::{Folder, describe, not_ours};
-use crate::job::settings::{GeneratorChoice, Goal, Proof, Resources, TriangleChoice, Until};
+use crate::job::folder::{Folder, not_ours};
+use crate::job::settings::{GeneratorChoice, Goal, Proof, TriangleChoice, Until};
 use crate::job::watcher::Watcher;
-use crate::store::Monitor;
+use crate::job::{Description, Need};
 use crate::words::Presentation;
 
-/// Goes on to a stage that a question about `expected` needs. The folder keeps its own flags and, if this is stopped, its result. After a run for the
-/// verdict, the rules of a finite group count as a structure unless the question `needs_a_multiplier`.
+/// Takes the run on `expected` to the stage `until`, for a `need`. The folder keeps its own flags and, if this is stopped, its result.
 pub(in crate::job) fn go_on_to(
-    until: Until,
-    needs_a_multiplier: bool,
-    (path, expected): (&Path, &Presentation),
-    resources: &Resources,
-    monitor: &Arc<Monitor>,
+    folder: &Folder,
+    expected: &Presentation,
+    (until, need): (Until, Need),
+    generators: GeneratorChoice,
 ) -> Result<()> {
-    let description = describe(path)?;
-    let Description::Run { goal: own_goal, resources: own_resources, .. } = &description else {
-        return Err(not_ours(path));
+    let Some(description @ Description::Run { goal: own_goal, .. }) = &folder.previous else {
+        return Err(not_ours(&folder.path));
     };
-    let folder = &Folder::claim(path, &resources.clone().or(own_resources.clone()), monitor)?;
-    let given = &own_presentation(folder, expected)?;
-    let generators = if own_goal.any_generators() { GeneratorChoice::Any } else { GeneratorChoice::Given };
+    let given = &own_presentation(&folder.path, Some(description), expected)?;
+    let needs_a_multiplier = need == Need::Multiplier;
     let goal = Goal {
         until: Some(until),
         generators: Some(generators),
@@ -42,14 +34,17 @@ pub(in crate::job) fn go_on_to(
     run.rules_will_do =
         until == Until::Automatic && own_goal.until == Some(Until::Verdict) && !needs_a_multiplier;
     folder.recover()?;
-    folder.assign(&description)?;
+    folder.assign(description)?;
     let lack = match until {
         Until::Automatic if needs_a_multiplier => "this question may need a structure; the search for one",
-        Until::Automatic => "the verdict needed no structure, but questions do; the search for one",
+        Until::Automatic if folder.path.join("result.json").exists() => {
+            "the verdict needed no structure, but questions do; the search for one"
+        }
+        Until::Automatic => "this question needs a structure; the search for one",
         Until::Verdict => "this question needs a verdict; the search for one",
         _ => "this question needs δ; the work on it",
     };
-    monitor.note(format!("{lack} goes on, and is kept"));
+    folder.engine.monitor.note(format!("{lack} goes on, and is kept"));
     let ending = match watcher.during(|| run.stages()) {
         Err(error) if error.is_limit() => return folder.suspend().and(Err(error)),
         ending => ending?,

@@ -63,7 +63,7 @@ pub(super) fn run_in(
 ) -> Result<Outcome> {
     let engine = &folder.engine;
     let _copies = presentation.reserve_copies(engine)?;
-    let given = &own_presentation(folder, presentation)?;
+    let given = &own_presentation(&folder.path, folder.previous.as_ref(), presentation)?;
     let watcher = &Watcher::new(folder);
     let mut run = Run::new(folder, given, goal, effort, watcher)?;
     folder.recover()?;
@@ -118,11 +118,15 @@ impl Ending {
 }
 
 /// The presentation to work with: the folder's own if it has an equivalent one, so that a replay sees the same words.
-fn own_presentation(folder: &Folder, given: &Presentation) -> Result<Presentation> {
+pub(super) fn own_presentation(
+    folder: &Path,
+    job: Option<&Description>,
+    given: &Presentation,
+) -> Result<Presentation> {
     let refuse = |owner: String| {
-        Error::Input(format!("{} belongs to {owner}; choose another --work-dir", folder.path.display()))
+        Error::Input(format!("{} belongs to {owner}; choose another --work-dir", folder.display()))
     };
-    match &folder.previous {
+    match job {
         None => Ok(given.clone()),
         Some(Description::Fsa { .. }) => Err(refuse("an `fsa` job".into())),
         Some(Description::Run { group, .. }) => match group.presentation()? {

@@ -18,7 +18,7 @@ impl Run<'_> {
         let engine = self.engine;
         while self.proved.stages(self.goal.any_generators()).structure.is_none()
             && !self.is_decided()
-            && !(self.rules_will_do && self.proved.finite.is_some())
+            && !(self.rules_will_do && self.claims().has_finite_rules())
             && (self.goal.until == Some(Until::Automatic) || !self.is_not_hyperbolic())
         {
             engine.monitor.begin_stage("automatic structure");

@@ -14,15 +14,16 @@ use super::calculator::Calculator;
 use super::files::{BOUNDARY, heading, replace};
 use super::levels::{Level, Surroundings};
 use super::word_set::WordSet;
-use super::{Geometry, Group};
+use super::{Geometry, Solved};
 use crate::automata::files::{Alphabet, FileAutomaton, StateNames, write_record};
 use crate::automata::{
     Acceptor, Directions, Endless, Nfa, PairGraph, State, Word, endless_part, minimal, relabel,
 };
 use crate::automatic::Element;
-use crate::engine::{Afterwards, Bounds, Engine, Table};
+use crate::engine::{Bounds, Engine, Table};
 use crate::error::{Error, Result};
 use crate::results::sections::{Cylinders, Section};
+use crate::store::FileSet;
 use crate::text::to_json;
 use crate::words::readers::exportable;
 use side_by_side::SideBySide;
@@ -34,7 +35,7 @@ const MOST_CYLINDERS: usize = 200;
 const MOST_TOUCHING: usize = 2000;
 const DEEPEST: usize = 24;
 
-/// The numbers of states of the automata that [`Group::write_boundary`] has written.
+/// The numbers of states of the automata that [`Group::write_boundary`](crate::Group::write_boundary) has written.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Boundary {
@@ -62,42 +63,36 @@ fn as_map<S: serde::Serializer>(pairs: &[(String, String)], out: S) -> std::resu
     out.collect_map(pairs.iter().map(|(name, word)| (name, word)))
 }
 
-impl Group {
-    /// Writes the automata of the boundary into a folder, in KBMAG's format, and draws it in the run's report. The group must be
-    /// infinite and hyperbolic, and [δ is computed](Group#questions-that-need-δ) if need be.
-    pub fn write_boundary(&self, folder: impl AsRef<Path>) -> Result<Boundary> {
-        self.ask()?;
-        let (group, Some(geometry)) = self.hyperbolic()? else {
-            return Err(Error::Input(
-                "the group is finite, so it has no infinite geodesics and no boundary".into(),
-            ));
-        };
-        let folder = folder.as_ref();
-        std::fs::create_dir_all(folder).map_err(Error::io("make the folder", folder))?;
-        group.engine.monitor.begin_stage("boundary");
-        group.engine.in_annex(self.archive.annex("boundary").as_deref(), Afterwards::Clear, |engine| {
-            group.calculate_on(engine, |calculator| self.write_automata(calculator, geometry, folder))
+impl Geometry {
+    /// Finds the automata of the boundary, and its drawing.
+    pub fn boundary(&self, engine: &Engine) -> Result<(BoundaryAutomata<'_>, Section)> {
+        engine.monitor.begin_stage("boundary");
+        let group = &self.solved;
+        group.calculate_on(engine, |calculator| {
+            let lines = self.lines(engine)?;
+            let (asymptotic, near) = self.asymptotic(calculator, self.geodesic_acceptor())?;
+            let section = Section::of_boundary(&self.cylinders(&asymptotic)?, &group.proofs.shown_order);
+            let (parallel, differences) = self.parallel(calculator, self.geodesic_acceptor(), &near)?;
+            Ok((BoundaryAutomata { group, lines, asymptotic, parallel, differences }, section))
         })
     }
+}
 
-    fn write_automata(
-        &self,
-        calculator: &mut Calculator,
-        geometry: &Geometry,
-        folder: &Path,
-    ) -> Result<Boundary> {
-        let engine = calculator.engine;
-        let group = &geometry.solved;
+/// The three automata, and the difference for each label of the last.
+pub struct BoundaryAutomata<'a> {
+    group: &'a Solved,
+    lines: Table,
+    asymptotic: Table,
+    parallel: Table,
+    differences: Vec<Word>,
+}
+
+impl BoundaryAutomata<'_> {
+    /// Writes them as `files`, which then take their place in `folder`.
+    pub fn write(self, engine: &Engine, files: FileSet, folder: &Path) -> Result<Boundary> {
+        let BoundaryAutomata { group, lines, asymptotic, parallel, differences } = self;
         let generators = exportable(group.set.generators());
-        let lines = geometry.lines(engine)?;
-        let geodesics = geometry.geodesic_acceptor()?;
-        let (asymptotic, near) = geometry.asymptotic(calculator, geodesics)?;
-        let section = Section::of_boundary(&geometry.cylinders(&asymptotic)?, &group.proofs.shown_order);
-        self.archive.show(engine, &section);
-        let (parallel, names) = geometry.parallel(calculator, geodesics, &near)?;
-        let names = StateNames::Labels(names.iter().map(|word| vec![generators.spell(word)]).collect());
-
-        let files = self.archive.begin_files(engine, folder)?;
+        let names = StateNames::Labels(differences.iter().map(|word| vec![generators.spell(word)]).collect());
         let write = |name: &str, nfa: Nfa, alphabet: fn(Vec<String>) -> Alphabet, names: StateNames| {
             let states = nfa.table.states();
             let automaton = FileAutomaton::new(nfa.table.clone(), alphabet(generators.names.clone()));

@@ -11,7 +11,7 @@ use crate::error::{Error, Result};
 use crate::questions::axis::{Axis, Motion};
 use crate::questions::calculator::Calculator;
 use crate::questions::word_set::WordSet;
-use crate::questions::{Geometry, Group};
+use crate::questions::{Geometry, HyperbolicGroup};
 
 /// The products of generators that are listed, to see whether another generator is needed.
 const MOST_PRODUCTS: usize = 2048;
@@ -35,13 +35,10 @@ struct CentraliserWords {
     root: Option<(Word, u64)>,
 }
 
-impl Group {
-    /// The centraliser of a word in the presentation's generators. The group must be hyperbolic, and
-    /// [δ is computed](Group#questions-that-need-δ) if need be.
-    pub fn centraliser(&self, word: &str) -> Result<Centraliser> {
-        let asked = self.ask()?;
-        let word = asked.word(word)?;
-        let (group, geometry) = self.hyperbolic()?;
+impl HyperbolicGroup<'_> {
+    /// The centraliser of a word on the set that was asked.
+    pub fn centraliser(self, word: Word) -> Result<Centraliser> {
+        let (asked, group, geometry) = self.parts();
         let CentraliserWords { base, generators, root } = group.calculate(|calculator| {
             let word = calculator.product(&[&group.word_of(asked, &word)])?;
             if word.is_empty() {

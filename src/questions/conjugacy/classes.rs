@@ -1,52 +1,45 @@
 //! Telling conjugacy classes apart.
 
-use std::collections::BTreeSet;
-use std::ops::ControlFlow;
-
 use super::orbit::{Neighbourhood, Orbit};
 use crate::automata::{Letter, Word};
 use crate::automatic::Element;
+use crate::engine::Engine;
 use crate::error::Result;
 use crate::questions::axis::Motion;
 use crate::questions::calculator::Calculator;
 use crate::questions::word_set::{SchreierTree, WordSet};
-use crate::questions::{Geometry, Group, check_length};
-use crate::words::{GeneratingSet, Order};
+use crate::questions::{Geometry, HyperbolicGroup, Solved};
+use crate::store::persist_struct;
+use crate::words::Order;
 
 /// The classes that have been met. That of the identity counts as met from the start.
-pub(in crate::questions) struct Classes<'a> {
-    /// `None` in a finite group.
-    geometry: Option<&'a Geometry>,
+#[derive(Default)]
+pub(in crate::questions) struct Classes {
     /// Members of them. For each class it has the views or the arrivals of one member, and in a finite group every member.
-    members: WordSet,
+    pub members: WordSet,
     /// The finite orders that they have.
-    orders: BTreeSet<u64>,
+    orders: Vec<u64>,
 }
+persist_struct!(Classes { members, orders });
 
-impl<'a> Classes<'a> {
-    pub(in crate::questions) fn new(
-        calculator: &Calculator,
-        geometry: Option<&'a Geometry>,
-    ) -> Result<Classes<'a>> {
-        let members = WordSet::new(calculator.engine, "the members of conjugacy classes")?;
-        Ok(Classes { geometry, members, orders: BTreeSet::new() })
+impl Classes {
+    /// Takes the memory for classes that are new or have just been read.
+    pub fn charge(&mut self, engine: &Engine) -> Result<()> {
+        self.members.charge(engine, "the members of conjugacy classes")
     }
 
-    /// In a finite group, the elements of all the classes so far.
-    pub(in crate::questions) fn members(&self) -> &[Word] {
-        self.members.words()
-    }
-
-    /// Meets the class of a short-lex word. If it is new, this returns a short member of it.
-    pub(in crate::questions) fn meet(
+    /// Meets the class of a short-lex word. If it is new, this returns a short member of it. With no `geometry` the group is finite.
+    /// Nothing is recorded before the last reduction, so a stop leaves the classes as they were.
+    pub fn meet(
         &mut self,
         calculator: &mut Calculator,
+        geometry: Option<&Geometry>,
         word: &[Letter],
     ) -> Result<Option<Word>> {
         if self.members.contains(word) {
             return Ok(None);
         }
-        let Some(geometry) = self.geometry else {
+        let Some(geometry) = geometry else {
             self.record(Orbit::new(calculator, word, |_| true)?.0.members.words())?;
             return Ok(Some(word.to_vec()));
         };
@@ -68,10 +61,13 @@ impl<'a> Classes<'a> {
                 return self.record(&views).map(|()| is_new);
             }
         };
-        if !self.orders.insert(order) && self.has_any(&geometry.departures(calculator, word)?.words()[1..]) {
+        if self.orders.contains(&order) && self.has_any(&geometry.departures(calculator, word)?.words()[1..])
+        {
             return Ok(false);
         }
-        self.record(geometry.arrivals(calculator, word)?.words()).map(|()| true)
+        self.record(geometry.arrivals(calculator, word)?.words())?;
+        self.orders.push(order);
+        Ok(true)
     }
 
     fn has_any(&self, words: &[Word]) -> bool {
@@ -83,58 +79,66 @@ impl<'a> Classes<'a> {
     }
 }
 
-/// Visits each element but the identity that has a word of up to `radius` of the user's letters, in the short-lex order of those
-/// words. `visit` is given its word on `set`, and a function for its word in the user's letters.
-pub(in crate::questions) fn each_element(
-    calculator: &mut Calculator,
-    set: &GeneratingSet,
-    radius: usize,
-    mut visit: impl FnMut(&mut Calculator, &[Letter], &dyn Fn() -> Word) -> Result<ControlFlow<()>>,
-) -> Result<()> {
-    let given = Word::from_iter(set.given.pairs().singles());
-    let letters = set.rename_given(&given);
-    let mut ball = SchreierTree::new(calculator.engine, &[], "the elements of a ball")?;
-    let mut sphere = 0..1;
-    for _ in 0..radius {
-        for place in sphere.clone() {
-            let Some((member, word)) = ball.get(place) else { break };
-            for (&x, &letter) in given.iter().zip(&letters) {
-                let next = calculator.product(&[&word, &[letter]])?;
-                let number = Element(ball.members.count() as u32);
-                if ball.add(member, x, &next)? && visit(calculator, &next, &|| ball.path(number))?.is_break()
-                {
-                    return Ok(());
+/// The classes that meet a ball in the user's generators. Its elements come in the short-lex order of their words in those.
+#[derive(Default)]
+pub(in crate::questions) struct Census {
+    pub classes: Classes,
+    pub ball: SchreierTree,
+    /// The elements whose neighbours are in the ball, and those after the identity whose classes have been met.
+    expanded: usize,
+    visited: usize,
+    /// The first element of each class but the identity's.
+    pub firsts: Vec<Element>,
+}
+persist_struct!(Census { classes, ball, expanded, visited, firsts });
+
+impl Census {
+    /// That of the ball of some `radius`. It goes on from what the engine of `calculator` has saved of it.
+    pub fn of(
+        calculator: &mut Calculator,
+        group: &Solved,
+        geometry: Option<&Geometry>,
+        radius: usize,
+    ) -> Result<Census> {
+        let Solved { given, set, .. } = group;
+        let engine = &calculator.engine.for_search_on(&[given, &set.recipe, &radius])?;
+        let mut census: Census = engine.restore()?.unwrap_or_default();
+        census.classes.charge(engine)?;
+        census.ball.members.charge(engine, "the elements of a ball")?;
+        let own = Word::from_iter(set.given.pairs().singles());
+        let letters = set.rename_given(&own);
+        let order = if let Order::Finite(order) = &group.order { usize::try_from(order).ok() } else { None };
+        engine.repeat(&mut census, |Census { classes, ball, expanded, visited, firsts }| {
+            while let Some(word) = ball.members.words().get(*visited + 1) {
+                if classes.meet(calculator, geometry, word)?.is_some() {
+                    firsts.push(Element(*visited as u32 + 1));
+                    engine.monitor.progress(firsts.len() as u64, 0);
                 }
+                *visited += 1;
             }
-        }
-        sphere = sphere.end..ball.members.count();
-        if sphere.is_empty() {
-            break;
-        }
+            let is_wanted = |(member, _): &(Element, Word)| {
+                order != Some(classes.members.count())
+                    && (radius > *expanded || ball.path(*member).len() < radius)
+            };
+            let Some((member, word)) = ball.get(*expanded).filter(is_wanted) else { return Ok(false) };
+            for (&x, &letter) in own.iter().zip(&letters) {
+                ball.add(member, x, &calculator.product(&[&word, &[letter]])?)?;
+            }
+            *expanded += 1;
+            Ok(true)
+        })?;
+        Ok(census)
     }
-    Ok(())
 }
 
-impl Group {
-    /// The short-lex least word of each conjugacy class that has one of up to `length` letters, in order. Words, lengths and the
-    /// order are those of the presentation's generators. In an infinite group the limit is a million. It must be hyperbolic, and
-    /// [δ is computed](Group#questions-that-need-δ) if need be.
-    pub fn classes(&self, length: usize) -> Result<Vec<String>> {
-        if self.ask()?.order == Order::Infinite {
-            check_length(length)?;
-        }
-        let (group, geometry) = self.hyperbolic()?;
-        let monitor = &group.engine.monitor;
-        monitor.begin_stage("conjugacy classes");
-        group.calculate(|calculator| {
-            let mut classes = Classes::new(calculator, geometry)?;
-            let mut words = vec![group.set.given.spell(&[])];
-            each_element(calculator, &group.set, length, |calculator, word, given| {
-                words.extend(classes.meet(calculator, word)?.map(|_| group.set.given.spell(&given())));
-                monitor.progress(words.len() as u64, 0);
-                Ok(ControlFlow::Continue(()))
-            })?;
-            Ok(words)
-        })
+impl HyperbolicGroup<'_> {
+    /// The least word, in the user's generators, of each class that has one of up to `length` letters.
+    pub fn classes(self, engine: &Engine, length: usize) -> Result<Vec<String>> {
+        let (_, group, geometry) = self.parts();
+        engine.monitor.begin_stage("conjugacy classes");
+        let Census { ball, firsts, .. } =
+            group.calculate_on(engine, |it| Census::of(it, group, geometry, length))?;
+        let firsts = [Element::IDENTITY].into_iter().chain(firsts);
+        Ok(firsts.map(|first| group.set.given.spell(&ball.path(first))).collect())
     }
 }

@@ -103,7 +103,7 @@ impl Geometry {
         let mut conjugates = WordSet::new(engine, WHAT)?;
         conjugates.add(g)?;
         let mut diagonal = Diagonal {
-            acceptors: [&self.solved.words, self.geodesic_acceptor()?],
+            acceptors: [&self.solved.words, self.geodesic_acceptor()],
             moves: &self.machine,
             starts: BTreeMap::new(),
         };

@@ -11,32 +11,18 @@ mod orbit;
 
 use super::axis::Motion;
 use super::calculator::Calculator;
-use super::{Geometry, Group};
+use super::{Geometry, HyperbolicGroup};
 use crate::automata::{Letter, Word};
 use crate::error::{Error, Result};
 use crate::words::readers::parse_word;
 pub use centraliser::Centraliser;
-pub(super) use classes::{Classes, each_element};
+pub(super) use classes::{Census, Classes};
 use orbit::{Neighbourhood, Orbit};
 
-impl Group {
-    /// A word g with g⁻¹·`u`·g = `v`, which has been verified, or `None` if it is proved that there is none. All three are in the
-    /// presentation's generators. The group must be hyperbolic, and [δ is computed](Group#questions-that-need-δ) if need be.
-    ///
-    /// ```
-    /// let folder = tempfile::tempdir().unwrap();
-    /// let options = thintri::Options::new(64 << 20);
-    /// thintri::run(&"<a, b | a^2, b^3, (ab)^7>".parse()?, folder.path(), &options)?;
-    /// let group = thintri::Group::open(folder.path(), &options)?;
-    ///
-    /// assert_eq!(group.conjugate("ab", "ba")?.as_deref(), Some("a"));
-    /// assert_eq!(group.conjugate("b", "b^-1")?, None);
-    /// # Ok::<(), thintri::Error>(())
-    /// ```
-    pub fn conjugate(&self, u: &str, v: &str) -> Result<Option<String>> {
-        let asked = self.ask()?;
-        let [given_u, given_v] = [asked.word(u)?, asked.word(v)?];
-        let (group, geometry) = self.hyperbolic()?;
+impl HyperbolicGroup<'_> {
+    /// A verified word g with g⁻¹·u·g = v, or `None` if it is proved that there is none. Both are on the set that was asked.
+    pub fn conjugate(self, given_u: Word, given_v: Word) -> Result<Option<String>> {
+        let (asked, group, geometry) = self.parts();
         let found = group.calculate(|calculator| {
             let u = calculator.product(&[&group.word_of(asked, &given_u)])?;
             let v = calculator.product(&[&group.word_of(asked, &given_v)])?;

@@ -1,5 +1,6 @@
 //! The subgroup in its own generators: a presentation on them, and a word in them for each of its elements.
 
+use super::Found;
 use super::ball::{Rewrite, SubgroupBall};
 use super::folding::{Folding, rose};
 use super::program::{Program, Term};
@@ -41,13 +42,13 @@ const ROUNDS: usize = 4;
 /// The fewest and the most elements of the [`SubgroupBall`].
 const BALL_SIZES: (usize, usize) = (1 << 8, if cfg!(test) { 1 << 8 } else { 1 << 16 });
 
-pub(super) struct Dictionary {
-    pub(super) chords: SchreierGenerators,
-    pub(super) symbols: Symbols,
+pub struct Dictionary {
+    pub chords: SchreierGenerators,
+    pub symbols: Symbols,
     /// A word for each chord.
     values: Vec<Word>,
     /// With the definitions of the symbols, they present the subgroup.
-    pub(super) relators: Vec<Word>,
+    pub relators: Vec<Word>,
     /// Some of their consequences.
     rules: Option<Rewriter>,
     _memory: Reservation,
@@ -65,8 +66,25 @@ struct OnChords<'a> {
 }
 
 impl Dictionary {
+    /// That of the subgroup with some `generators`, in which `found` must decide membership.
+    pub fn new(
+        engine: &Engine,
+        given: &Presentation,
+        generators: &[Word],
+        found: &Found,
+    ) -> Result<Dictionary> {
+        engine.monitor.begin_stage("the subgroup's presentation");
+        match (found.solved.as_deref(), &found.folding, &found.closed, &found.cosets) {
+            (Some(solved), Some(folding), Some(_), _) => Dictionary::of_a_graph(engine, solved, folding),
+            (solved, .., Some(cosets)) => {
+                Dictionary::of_cosets(engine, given, solved, generators, cosets.size())
+            }
+            _ => unreachable!("membership is decided"),
+        }
+    }
+
     /// From a graph that has passed its test.
-    pub(super) fn of_a_graph(engine: &Engine, solved: &Solved, folding: &Folding) -> Result<Dictionary> {
+    fn of_a_graph(engine: &Engine, solved: &Solved, folding: &Folding) -> Result<Dictionary> {
         let letters = solved.set.generators();
         let (graph, rows) = Graph::of(engine, letters, &folding.table)?;
         let chords = SchreierGenerators::new(engine, graph)?;
@@ -81,7 +99,7 @@ impl Dictionary {
     }
 
     /// From so many cosets, which are enumerated again with a word on each entry.
-    pub(super) fn of_cosets(
+    fn of_cosets(
         engine: &Engine,
         given: &Presentation,
         solved: Option<&Solved>,
@@ -123,7 +141,7 @@ impl Dictionary {
     }
 
     /// A word in the symbols for a loop of the graph.
-    pub(super) fn express(&self, engine: &Engine, word: &[Letter]) -> Result<Word> {
+    pub fn express(&self, engine: &Engine, word: &[Letter]) -> Result<Word> {
         let chain = self.chords.along(Vertex::BASE, word);
         let length = values::length(&self.values, &chain);
         if length > LONGEST_EXPRESSION {

@@ -14,25 +14,25 @@ use crate::words::Generators;
 const WHAT: &str = "the graph of a subgroup";
 
 /// The graph while it grows. Each of its edges carries a word in the subgroup's generators.
-pub(super) struct Folding {
+pub struct Folding {
     /// The short-lex words of those generators.
-    pub(super) generators: Vec<Word>,
-    pub(super) table: CosetTable<Program>,
+    pub generators: Vec<Word>,
+    pub table: CosetTable<Program>,
     /// The work so far, in letters rewritten.
-    pub(super) work: u64,
+    pub work: u64,
     /// The length of the longest word that was added.
-    pub(super) longest: usize,
+    pub longest: usize,
     memory: Reservation,
 }
 
 /// The loops that a table starts with.
-pub(super) fn rose(generators: &[Word]) -> Vec<(Word, Term)> {
+pub fn rose(generators: &[Word]) -> Vec<(Word, Term)> {
     generators.iter().cloned().zip((0..).map(Term::generator)).collect()
 }
 
 impl Folding {
     /// Starts from the loops of the generators, which are in the user's letters.
-    pub(super) fn new(engine: &Engine, solved: &Solved, generators: &[Word]) -> Result<Folding> {
+    pub fn new(engine: &Engine, solved: &Solved, generators: &[Word]) -> Result<Folding> {
         let generators =
             generators.iter().map(|word| solved.form_of_given(word)).collect::<Result<Vec<_>>>()?;
         let letters = &solved.set.generators().inverses;
@@ -43,12 +43,12 @@ impl Folding {
     }
 
     /// The bytes that its table takes.
-    pub(super) fn footprint(&self) -> usize {
+    pub fn footprint(&self) -> usize {
         3 * self.table.footprint() + self.table.labels.footprint()
     }
 
     /// Takes up a table that was saved for the same generators and letters, with its footprint.
-    pub(super) fn go_on_from(
+    pub fn go_on_from(
         &mut self,
         engine: &Engine,
         bytes: usize,
@@ -72,7 +72,7 @@ impl Folding {
     }
 
     /// Tests the graph, and returns it if it passes. Otherwise it adds the words that were missed, and folds.
-    pub(super) fn take_a_round(
+    pub fn take_a_round(
         &mut self,
         engine: &Engine,
         letters: &Generators,

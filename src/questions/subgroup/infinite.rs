@@ -38,7 +38,7 @@ impl InfiniteIndex {
 
     /// Seeks a cycle of the word acceptor whose word is no prefix of a word of the subgroup. All its powers are short-lex, and so
     /// none is in the subgroup. In a hyperbolic group there is one whenever the index is infinite.
-    pub(super) fn by_powers(
+    pub fn by_powers(
         engine: &Engine,
         words: &Acceptor,
         language: &SubgroupWords,
@@ -67,7 +67,7 @@ impl InfiniteIndex {
 
     /// Seeks a finite cover with an integer cocycle that is trivial on an orbit of the subgroup, with the work of so many
     /// `letters`. The group then acts on the points times Z, with an infinite orbit that contains a finite one of the subgroup.
-    pub(super) fn by_homology(
+    pub fn by_homology(
         engine: &Engine,
         given: &Presentation,
         generators: &[Word],

@@ -39,7 +39,7 @@ pub struct SubgroupWords {
     /// It has no dead state.
     pub table: Table,
     /// The same in memory. It reads the prefixes of those words.
-    pub(super) prefixes: Acceptor,
+    pub prefixes: Acceptor,
     /// Each such prefix ends within this distance of the subgroup.
     pub radius: usize,
 }
@@ -47,12 +47,7 @@ pub struct SubgroupWords {
 impl SubgroupWords {
     /// From a graph that has all those words as loops, unless more than `most` states have to be built. The engine must keep no
     /// journal.
-    pub(super) fn new(
-        engine: &Engine,
-        words: &Acceptor,
-        graph: &Graph,
-        most: u64,
-    ) -> Result<Option<SubgroupWords>> {
+    pub fn new(engine: &Engine, words: &Acceptor, graph: &Graph, most: u64) -> Result<Option<SubgroupWords>> {
         let loops = AcceptedLoops { words, graph };
         let task = "building the subgroup's acceptor";
         let loops = engine.explore(labels::ACCEPTED_LOOPS, &[], task, loops, Bounds::states(most))?;
@@ -74,7 +69,7 @@ impl SubgroupWords {
     }
 
     /// The number of words, which must be finite. `order` bounds it.
-    pub(super) fn count(&self, engine: &Engine) -> Result<num_bigint::BigUint> {
+    pub fn count(&self, engine: &Engine) -> Result<num_bigint::BigUint> {
         let mut is_accepting = Vec::new();
         self.table.for_each(engine, |_, row| is_accepting.push(row.label != 0))?;
         let count = crate::counting::words_that_end_at(engine, &self.prefixes, |state| is_accepting[state])?;

@@ -3,12 +3,12 @@
 //! The loops of the product of two graphs lie in both subgroups, and among them is the short-lex word of each common element. So
 //! the chords of the product generate the intersection.
 
-use super::search::SubgroupSearch;
-use super::symbols::MOST_GENERATORS;
-use super::{Listed, Subgroup};
+use super::{Found, MOST_GENERATORS, SubgroupSearch, SubgroupTurn};
 use crate::actions::graph::{Graph, Vertex};
 use crate::automata::{Word, shortlex};
+use crate::engine::Engine;
 use crate::error::{Error, Result};
+use crate::words::Presentation;
 
 /// The work of seeing which further generators some of them make needless.
 const THINNING: u64 = 1 << 18;
@@ -16,40 +16,28 @@ const THINNING: u64 = 1 << 18;
 /// So many generators are taken one at a time, and beyond that an eighth more at once.
 const ONE_BY_ONE: usize = 8;
 
-impl Subgroup {
-    /// The intersection with another subgroup of the same group, on generators that this chooses. Both must decide membership.
-    pub fn meet(&self, other: &Subgroup) -> Result<Subgroup> {
-        self.host.begin()?;
-        if !self.host.given.is_same_as(&other.host.given) {
-            return Err(Error::Input("the two subgroups are in groups with different presentations".into()));
-        }
-        if let Some(open) = [self, other].into_iter().find(|it| !it.found.decides_membership()) {
-            return Err(open.unsettled());
-        }
-        // A graph that is not on the user's letters fixes those of the product.
-        let [first, second] = if self.found.cosets.is_some() { [other, self] } else { [self, other] };
-        let generators = first.host.attend(|| first.common_generators(second))?;
-        first.host.subgroup(Listed::numbered(generators))
-    }
-
-    /// If this has all its cosets, so must `other`.
-    fn common_generators(&self, other: &Subgroup) -> Result<Vec<Word>> {
-        let engine = &self.host.engine;
-        let given = &*self.host.given;
+impl Found {
+    /// Generators of the intersection with `other`. Both must decide membership, and if this has all its cosets, so must `other`.
+    pub fn common_generators(
+        &self,
+        engine: &Engine,
+        given: &Presentation,
+        other: &Found,
+    ) -> Result<Vec<Word>> {
         engine.monitor.begin_stage("intersection");
-        let solved = self.found.solved.as_ref();
-        let (ours, set) = match (&self.found.cosets, &self.found.closed) {
+        let solved = self.solved.as_ref();
+        let (ours, set) = match (&self.cosets, &self.closed) {
             (Some(cosets), _) => (cosets, None),
             (None, closed) => {
                 (&closed.as_ref().expect("membership is decided").0, solved.map(|solved| &solved.set))
             }
         };
-        let theirs = |vertex, x| match (&other.found.cosets, &other.found.closed) {
+        let theirs = |vertex, x| match (&other.cosets, &other.closed) {
             (Some(cosets), _) => cosets.walk(vertex, set.map_or(&[x], |set| set.meaning(x))),
             (None, closed) => closed.as_ref().and_then(|(graph, _)| graph.step(vertex, x)),
         };
-        let letters_of = |it: &Subgroup| it.found.solved.as_ref().map(|solved| solved.set.recipe.clone());
-        if other.found.cosets.is_none() && letters_of(self) != letters_of(other) {
+        let letters_of = |it: &Found| it.solved.as_ref().map(|solved| solved.set.recipe.clone());
+        if other.cosets.is_none() && letters_of(self) != letters_of(other) {
             return Err(Error::Input(
                 "the folder's structure has changed between the two subgroups; open both again".into(),
             ));
@@ -62,7 +50,7 @@ impl Subgroup {
         while chords.peek().is_some() {
             let mut more = Vec::new();
             let mut search = SubgroupSearch::new(engine, given, &chosen, solved.cloned())?;
-            search.advance(THINNING, None, &|_| Ok(()))?;
+            while search.advance(THINNING, None, &|_| Ok(()))? == SubgroupTurn::GoesOn {}
             for edge in chords.by_ref() {
                 engine.poll_for_stop()?;
                 let word = product.loop_through(edge);

@@ -1,10 +1,9 @@
-//! The searches for a subgroup, which take turns with doubling work: folding, coset enumeration, finite covers, and the run's own
-//! search for a structure.
+//! The searches for a subgroup, to which a [`Scheduler`] gives turns: folding, coset enumeration, finite covers, and any that the
+//! caller has for a structure.
 //!
 //! A checkpoint has their tables, in which every entry is a true equation, and no result. Each proof is made afresh from those.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use num_bigint::BigUint;
 
@@ -15,7 +14,7 @@ use super::program::Program;
 use crate::actions::cosets::{CosetTable, Enumeration};
 use crate::actions::graph::Graph;
 use crate::automata::{Letter, Word};
-use crate::engine::Engine;
+use crate::engine::{Bid, Engine, Event, Scheduler, Turn};
 use crate::error::{Error, Result, unless_too_large};
 use crate::questions::Solved;
 use crate::store::{Parked, persist_struct};
@@ -27,43 +26,44 @@ const FIRST_ROUND: u64 = if cfg!(test) { 1 << 8 } else { 1 << 16 };
 /// Covers have that work divided by this, for each of their sources.
 const COVERS_SHARE: u64 = 8;
 
-/// The search for a structure goes by the clock. It begins with the round of so much work, and then has so long for each letter.
-const FIRST_FOR_A_STRUCTURE: u64 = 1 << 21;
-const NANOSECONDS_PER_LETTER: u64 = 100;
+const FOLDING: Bid = Bid { share: 8, ..Bid::new("folding", "folding") };
+const COSETS: Bid = Bid { share: 8, ..Bid::new("cosets", "coset enumeration") };
+const COVERS: Bid = Bid::new("covers", "covers");
+const STRUCTURE: Bid = Bid { share: 8, ..Bid::new("structure", "automatic structure") };
 
 /// The coset table takes no more than the budget divided by this.
 const MEMORY_SHARE: usize = 2;
 
 /// The number of cosets.
 #[derive(Clone)]
-pub(super) enum SubgroupIndex {
+pub enum SubgroupIndex {
     Finite(BigUint),
     Infinite(InfiniteIndex),
 }
 
 /// What has been proved.
 #[derive(Default)]
-pub(super) struct Found {
+pub struct Found {
     /// The group's word problem, as far as it is solved.
-    pub(super) solved: Option<Arc<Solved>>,
+    pub solved: Option<Arc<Solved>>,
     /// The graph on the letters of that, if there is a multiplier to grow it with.
-    pub(super) folding: Option<Folding>,
+    pub folding: Option<Folding>,
     /// The same, once it has passed its test.
-    pub(super) closed: Option<(Graph, SubgroupWords)>,
+    pub closed: Option<(Graph, SubgroupWords)>,
     /// All cosets, on the user's letters.
-    pub(super) cosets: Option<Graph>,
-    pub(super) index: Option<SubgroupIndex>,
+    pub cosets: Option<Graph>,
+    pub index: Option<SubgroupIndex>,
 }
 
 impl Found {
     /// Whether membership is decided.
-    pub(super) fn decides_membership(&self) -> bool {
+    pub fn decides_membership(&self) -> bool {
         self.closed.is_some() || self.cosets.is_some()
     }
 }
 
 /// What a checkpoint has. Each table comes with the bytes that it takes.
-pub(super) struct SubgroupTables {
+pub struct SubgroupTables {
     /// The inverses of the letters, the relators, and the subgroup's generators.
     subject: (Word, (Vec<Word>, Vec<Word>)),
     work: u64,
@@ -76,17 +76,27 @@ pub(super) struct SubgroupTables {
 }
 persist_struct!(SubgroupTables { subject, work, covers, is_seeded, cosets, folding, graph });
 
-/// Goes on with the search for a structure for some time, and returns the solution of the word problem that there then is.
-pub(super) type Seek<'a> = &'a dyn Fn(Duration) -> Result<Option<Arc<Solved>>>;
+/// Takes a turn of the search for a structure, and leaves any solution of the word problem that it then has.
+pub type StructureFinder<'a> = &'a dyn Fn(&Turn, &mut Option<Arc<Solved>>) -> Result<Event>;
+
+/// What a turn has come to.
+#[derive(PartialEq)]
+pub enum SubgroupTurn {
+    /// Membership and the index are settled.
+    Settled,
+    GoesOn,
+    /// No turn was taken, since the next round would pass the work allowed.
+    Waits,
+}
 
 /// Is called now and then, at a point from which the search can go on.
-pub(super) type Pause<'a> = &'a dyn Fn(&SubgroupSearch) -> Result<()>;
+pub type Pause<'a> = &'a dyn Fn(&SubgroupSearch) -> Result<()>;
 
-pub(super) struct SubgroupSearch<'a> {
+pub struct SubgroupSearch<'a> {
     engine: &'a Engine,
     given: &'a Presentation,
     generators: &'a [Word],
-    pub(super) found: Found,
+    pub found: Found,
     /// The work in all that each search has had once this round ends.
     work: u64,
     /// The work of the last search for covers that did not succeed.
@@ -95,16 +105,13 @@ pub(super) struct SubgroupSearch<'a> {
     enumeration: Option<Enumeration<'a, ()>>,
     /// Whether that has begun again from all loops of the closed graph.
     is_seeded: bool,
-    /// Why the enumeration, the folding and the search for a structure can go no further.
-    obstacles: [Option<Error>; 3],
+    scheduler: Scheduler,
+    /// The name of each search that can go no further, with the reason.
+    obstacles: Vec<(&'static str, Error)>,
 }
 
-const ENUMERATING: usize = 0;
-const FOLDING: usize = 1;
-const SEEKING: usize = 2;
-
 /// An enumeration of the cosets of the subgroup that some words generate.
-pub(super) fn enumeration<'a>(
+pub fn enumeration<'a>(
     engine: &'a Engine,
     given: &Presentation,
     words: impl Iterator<Item = Word>,
@@ -113,7 +120,7 @@ pub(super) fn enumeration<'a>(
 }
 
 impl<'a> SubgroupSearch<'a> {
-    pub(super) fn new(
+    pub fn new(
         engine: &'a Engine,
         given: &'a Presentation,
         generators: &'a [Word],
@@ -128,7 +135,8 @@ impl<'a> SubgroupSearch<'a> {
             covers: 0,
             enumeration: None,
             is_seeded: false,
-            obstacles: Default::default(),
+            scheduler: Scheduler::default(),
+            obstacles: Vec::new(),
         };
         search.enumerate_over(generators.iter().cloned())?;
         search.take_up(solved).map(|()| search)
@@ -138,12 +146,12 @@ impl<'a> SubgroupSearch<'a> {
         self.enumeration = None;
         let enumeration = self.enumeration.insert(enumeration(self.engine, self.given, words)?);
         enumeration.ceiling = self.engine.capacity() / MEMORY_SHARE;
-        self.obstacles[ENUMERATING] = None;
+        self.obstacles.retain(|(name, _)| *name != COSETS.name);
         Ok(())
     }
 
     /// Goes on with a solution of the word problem. There must be no folding yet.
-    pub(super) fn take_up(&mut self, solved: Option<Arc<Solved>>) -> Result<()> {
+    pub fn take_up(&mut self, solved: Option<Arc<Solved>>) -> Result<()> {
         if let Some(solved) = solved.as_ref().filter(|solved| solved.has_a_multiplier()) {
             self.found.folding = Some(Folding::new(self.engine, solved, self.generators)?);
         }
@@ -160,7 +168,7 @@ impl<'a> SubgroupSearch<'a> {
     }
 
     /// Its state, on tapes of `store`.
-    pub(super) fn save(&self, store: &Engine) -> Result<SubgroupTables> {
+    pub fn save(&self, store: &Engine) -> Result<SubgroupTables> {
         let folding = self.found.folding.as_ref();
         let cosets =
             self.enumeration.as_ref().map(|it| Ok((it.table().footprint(), Parked::new(store, it.table())?)));
@@ -177,7 +185,7 @@ impl<'a> SubgroupSearch<'a> {
     }
 
     /// Takes up what was saved for the same subgroup. A graph on other letters is left out.
-    pub(super) fn restore(&mut self, saved: SubgroupTables) -> Result<()> {
+    pub fn restore(&mut self, saved: SubgroupTables) -> Result<()> {
         if saved.subject != self.subject() {
             return Ok(());
         }
@@ -193,68 +201,82 @@ impl<'a> SubgroupSearch<'a> {
             // It may have been closed, so it is due a test at once.
             folding.work = saved.folding.1.min(saved.work - 1);
         }
-        self.work = saved.work;
+        (self.work, self.scheduler) = (saved.work, Scheduler::default());
         self.covers = saved.covers;
         // A cover that has shown the index is found again before any long turn.
-        if saved.covers == 0 { self.try_covers() } else { Ok(()) }
+        if saved.covers == 0 { self.try_covers(self.engine, self.work) } else { Ok(()) }
     }
 
     fn is_settled(&self) -> bool {
         self.found.decides_membership() && self.found.index.is_some()
     }
 
-    /// Takes rounds of up to `most` work, and returns whether membership and the index are settled.
-    pub(super) fn advance(&mut self, most: u64, seek: Option<Seek>, pause: Pause) -> Result<bool> {
-        while self.work <= most {
-            let mut is_moving = self.attempt(FOLDING, |search| search.fold(pause))?;
-            is_moving |= !self.is_settled() && self.attempt(ENUMERATING, |search| search.enumerate(pause))?;
-            self.try_covers()?;
-            if self.is_settled() {
-                return Ok(true);
-            }
-            is_moving |= self.attempt(SEEKING, |search| search.seek(seek))?;
-            if !is_moving {
-                let obstacle = self.obstacles.iter_mut().rev().find_map(Option::take);
-                return Err(obstacle.unwrap_or_else(|| Error::Stopped("no search is left".into())));
-            }
-            self.work = self.work.saturating_mul(2);
-            pause(self)?;
+    /// Gives one search a turn, unless that would begin a round of over `most` work. It fails if no search is left.
+    pub fn advance(
+        &mut self,
+        most: u64,
+        structure: Option<StructureFinder>,
+        pause: Pause,
+    ) -> Result<SubgroupTurn> {
+        if self.is_settled() {
+            return Ok(SubgroupTurn::Settled);
         }
-        Ok(false)
+        let is_finite = self.found.solved.as_ref().is_some_and(|solved| solved.order != Order::Infinite);
+        let wanted = [
+            (FOLDING, self.found.folding.is_some() && self.found.closed.is_none()),
+            (COSETS, self.enumeration.is_some()),
+            (COVERS, self.found.index.is_none() && !is_finite),
+            (STRUCTURE, self.found.folding.is_none() && structure.is_some()),
+        ];
+        let is_free = |bid: &Bid| self.obstacles.iter().all(|(name, _)| *name != bid.name);
+        let bids = Vec::from_iter(
+            wanted.into_iter().filter_map(|(bid, is_wanted)| is_wanted.then_some(bid)).filter(is_free),
+        );
+        if bids.iter().all(|bid| bid.name == COVERS.name && self.covers >= self.work) {
+            return self.obstacles.pop().map_or(Ok(SubgroupTurn::Waits), |(_, obstacle)| Err(obstacle));
+        }
+        let mut scheduler = std::mem::take(&mut self.scheduler);
+        let event = scheduler.take_turn(&self.engine.branch(), &bids, self.work..=most, |place, turn| {
+            let name = bids[place].name;
+            if place == 0 && name != COVERS.name {
+                self.work = turn.work;
+            }
+            let event = match structure {
+                _ if name == FOLDING.name => self.fold(turn, pause),
+                _ if name == COSETS.name => self.enumerate(turn, pause),
+                Some(seek) if name == STRUCTURE.name => {
+                    let mut solved = None;
+                    seek(turn, &mut solved).and_then(|event| self.take_up(solved).map(|()| event))
+                }
+                _ => self.try_covers(&turn.engine, turn.work).map(|()| Event::SetAside),
+            };
+            event.or_else(|error| match error {
+                Error::Memory { .. } => Ok(self.obstruct(name, error)),
+                error => Err(error),
+            })
+        });
+        self.scheduler = scheduler;
+        let turn = event?.map_or(SubgroupTurn::Waits, |_| SubgroupTurn::GoesOn);
+        if self.is_settled() { Ok(SubgroupTurn::Settled) } else { pause(self).map(|()| turn) }
     }
 
-    /// Gives a search its turn, unless it has met an obstacle. Returns whether it may get further in the next round.
-    fn attempt(&mut self, search: usize, turn: impl FnOnce(&mut Self) -> Result<bool>) -> Result<bool> {
-        if self.obstacles[search].is_some() {
-            return Ok(false);
-        }
-        match turn(self) {
-            // The folder may be locked by a live run, or be someone else's.
-            Err(error @ (Error::Input(_) | Error::Io { .. })) if search == SEEKING => {
-                self.engine.monitor.note(format!("the search for a structure cannot go on: {error}"));
-                self.obstacles[search] =
-                    Some(Error::Stopped(format!("no structure could be sought: {error}")));
-            }
-            Err(error @ Error::Memory { .. }) => self.obstacles[search] = Some(error),
-            outcome => return outcome,
-        }
-        Ok(false)
+    fn obstruct(&mut self, name: &'static str, obstacle: Error) -> Event {
+        self.obstacles.push((name, obstacle));
+        Event::Hopeless
     }
 
-    fn fold(&mut self, pause: Pause) -> Result<bool> {
+    fn fold(&mut self, turn: &Turn, pause: Pause) -> Result<Event> {
         let engine = self.engine;
-        let Some(solved) = self.found.solved.clone().filter(|_| self.found.closed.is_none()) else {
-            return Ok(false);
-        };
-        let Some(multiplier) = solved.multiplier()? else { return Ok(false) };
+        let Some(solved) = self.found.solved.clone() else { return Ok(Event::Hopeless) };
+        let Some(multiplier) = solved.multiplier()? else { return Ok(Event::Hopeless) };
         engine.monitor.begin_task("folding the subgroup's graph");
-        while let Some(folding) = self.found.folding.as_mut().filter(|folding| folding.work < self.work) {
+        while let Some(folding) = self.found.folding.as_mut().filter(|folding| folding.work < turn.work) {
             if let Some(graph) = folding.take_a_round(engine, solved.set.generators(), multiplier)? {
-                return self.close(&solved, graph).map(|()| false);
+                return self.close(&solved, graph).map(|()| Event::SetAside);
             }
-            pause(self)?;
+            pause(self).and_then(|()| turn.engine.poll_for_stop())?;
         }
-        Ok(true)
+        Ok(Event::SetAside)
     }
 
     /// Draws the index from a graph that has passed its test, if it shows that.
@@ -282,60 +304,48 @@ impl<'a> SubgroupSearch<'a> {
         Ok(())
     }
 
-    fn enumerate(&mut self, pause: Pause) -> Result<bool> {
+    fn enumerate(&mut self, turn: &Turn, pause: Pause) -> Result<Event> {
         /// The work between two pauses.
         const SLICE: u64 = 1 << 20;
         self.engine.monitor.begin_task("enumerating cosets");
         while let Some(enumeration) = &mut self.enumeration {
-            if enumeration.close_within(self.work.min(enumeration.work() + SLICE))? {
+            if enumeration.close_within(turn.work.min(enumeration.work() + SLICE))? {
                 self.found.index = Some(SubgroupIndex::Finite(enumeration.table().size().into()));
                 self.found.cosets =
                     Some(Graph::of(self.engine, &self.given.generators, enumeration.table())?.0);
                 break;
             }
             if enumeration.is_stuck() {
-                self.obstacles[ENUMERATING] =
-                    Some(Error::Stopped("enumeration has made its limit of 2^30 cosets".into()));
+                let obstacle = Error::Stopped("enumeration has made its limit of 2^30 cosets".into());
+                return Ok(self.obstruct(COSETS.name, obstacle));
+            }
+            if enumeration.work() >= turn.work {
                 break;
             }
-            if enumeration.work() >= self.work {
-                return Ok(true);
-            }
-            pause(self)?;
+            pause(self).and_then(|()| turn.engine.poll_for_stop())?;
         }
-        Ok(false)
+        Ok(Event::SetAside)
     }
 
-    fn try_covers(&mut self) -> Result<()> {
+    fn try_covers(&mut self, engine: &Engine, work: u64) -> Result<()> {
         let is_finite = self.found.solved.as_ref().is_some_and(|solved| solved.order != Order::Infinite);
-        if self.found.index.is_some() || is_finite || self.covers >= self.work {
+        if self.found.index.is_some() || is_finite || self.covers >= work {
             return Ok(());
         }
         // This search starts afresh each time, so one that is stopped is not tried again with the same work.
-        self.covers = self.work;
-        self.engine.monitor.begin_task("searching for a cover that shows infinite index");
-        let found =
-            InfiniteIndex::by_homology(self.engine, self.given, self.generators, self.work / COVERS_SHARE);
+        self.covers = work;
+        engine.monitor.begin_task("searching for a cover that shows infinite index");
+        let found = InfiniteIndex::by_homology(engine, self.given, self.generators, work / COVERS_SHARE);
         if let Some(infinite) = unless_too_large(found)?.flatten() {
             self.found.index = Some(SubgroupIndex::Infinite(infinite));
             self.enumeration = None;
-            self.covers = 0;
+            (self.work, self.covers) = (self.work.max(work), 0);
         }
         Ok(())
     }
 
-    fn seek(&mut self, seek: Option<Seek>) -> Result<bool> {
-        if self.found.folding.is_some() {
-            return Ok(false);
-        }
-        if let Some(seek) = seek.filter(|_| self.work >= FIRST_FOR_A_STRUCTURE) {
-            self.take_up(seek(Duration::from_nanos(self.work.saturating_mul(NANOSECONDS_PER_LETTER)))?)?;
-        }
-        Ok(true)
-    }
-
     /// Whether a word in the user's letters is known to be in the subgroup, though membership may not be decided.
-    pub(super) fn is_seen_to_contain(&self, word: &[Letter]) -> Result<bool> {
+    pub fn is_seen_to_contain(&self, word: &[Letter]) -> Result<bool> {
         if self.enumeration.as_ref().is_some_and(|enumeration| enumeration.table().walk(word) == Some(0)) {
             return Ok(true);
         }
@@ -346,7 +356,7 @@ impl<'a> SubgroupSearch<'a> {
     }
 
     /// What the state of the searches suggests, after a stop.
-    pub(super) fn suggestion(&self) -> String {
+    pub fn suggestion(&self) -> String {
         if let Some(SubgroupIndex::Finite(_)) = self.found.index {
             return "The index is finite, so the search is bound to end.".into();
         }

@@ -19,7 +19,7 @@ pub const MOST_GENERATORS: usize = 10_000;
 const MOST_SYMBOLS: usize = 32_000;
 
 /// The longest word for a chord that is written out.
-pub(super) const LONGEST: usize = if cfg!(test) { 24 } else { 1 << 14 };
+pub const LONGEST: usize = if cfg!(test) { 24 } else { 1 << 14 };
 
 /// A program's line is abbreviated beyond this length, if it is needed for a word that cannot be written out.
 const ABBREVIATED: usize = 16;
@@ -31,11 +31,11 @@ const MOST_LETTERS: usize = 1 << 24;
 const REFUSAL: &str = "words in the subgroup's generators are not given";
 
 /// That refusal.
-pub(super) fn refusal(cause: &str) -> Error {
+pub fn refusal(cause: &str) -> Error {
     Error::Stopped(format!("{REFUSAL}, since {cause}"))
 }
 
-pub(super) fn too_long() -> Error {
+pub fn too_long() -> Error {
     refusal("they are too long even with abbreviations")
 }
 
@@ -45,7 +45,7 @@ pub fn is_a_refusal(error: &Error) -> bool {
 }
 
 /// Multiplies a freely reduced word by another, or by its inverse.
-pub(super) fn append(word: &mut Word, factor: &[Letter], is_inverse: bool) {
+pub fn append(word: &mut Word, factor: &[Letter], is_inverse: bool) {
     let mut push = |x: Letter| {
         if word.pop_if(|last| last.0 == x.0 ^ 1).is_none() {
             word.push(x);
@@ -58,14 +58,14 @@ pub(super) fn append(word: &mut Word, factor: &[Letter], is_inverse: bool) {
 }
 
 /// The generators and the abbreviations.
-pub(super) struct Symbols {
-    pub(super) generators: usize,
+pub struct Symbols {
+    pub generators: usize,
     /// The word that each abbreviation stands for.
-    pub(super) definitions: Vec<Word>,
+    pub definitions: Vec<Word>,
 }
 
 impl Symbols {
-    pub(super) fn letter(symbol: usize) -> Letter {
+    pub fn letter(symbol: usize) -> Letter {
         Letter(2 * symbol as u16)
     }
 
@@ -74,7 +74,7 @@ impl Symbols {
     }
 
     /// A word of at most [`ABBREVIATED`] letters for the same element.
-    pub(super) fn abbreviate(&mut self, word: Word) -> Result<Word> {
+    pub fn abbreviate(&mut self, word: Word) -> Result<Word> {
         if word.len() <= ABBREVIATED {
             return Ok(word);
         }
@@ -86,7 +86,7 @@ impl Symbols {
     }
 
     /// For each symbol, whether some words use it, directly or through abbreviations.
-    pub(super) fn needed_by(&self, words: &[Word]) -> Vec<bool> {
+    pub fn needed_by(&self, words: &[Word]) -> Vec<bool> {
         let mut is_needed = vec![false; self.count()];
         words.iter().flatten().for_each(|x| is_needed[x.index() / 2] = true);
         for (place, definition) in self.definitions.iter().enumerate().rev() {
@@ -98,14 +98,14 @@ impl Symbols {
     }
 
     /// All of them as letters, with no names.
-    pub(super) fn letters(&self) -> Generators {
+    pub fn letters(&self) -> Generators {
         let inverses = Word::from_iter((0..2 * self.count() as u16).map(|letter| Letter(letter ^ 1)));
         Generators { names: vec![String::new(); inverses.len()], inverses }
     }
 
     /// Whether some relator is seen not to be trivial in the free group on the generators: by its letters if there are no
     /// abbreviations, and otherwise by its image under some permutations.
-    pub(super) fn shows_a_relation(&self, relators: &[Word]) -> bool {
+    pub fn shows_a_relation(&self, relators: &[Word]) -> bool {
         const POINTS: usize = 32;
         if self.definitions.is_empty() {
             return !relators.is_empty();
@@ -131,7 +131,7 @@ impl Symbols {
 }
 
 /// A word as `(h1*h2^-2)^3`, or `IdWord`.
-pub(super) fn spell(word: &[Letter], name: impl Fn(usize) -> String) -> String {
+pub fn spell(word: &[Letter], name: impl Fn(usize) -> String) -> String {
     let power = |run: &[Letter]| match (name(run[0].index() / 2), run[0].0 % 2, run.len()) {
         (name, 0, 1) => name,
         (name, 0, exponent) => format!("{name}^{exponent}"),
@@ -146,7 +146,7 @@ pub(super) fn spell(word: &[Letter], name: impl Fn(usize) -> String) -> String {
 }
 
 /// Writes out the terms of a program, and remembers each line. Its reservation also covers the words that it has given.
-pub(super) struct Speller<'a> {
+pub struct Speller<'a> {
     engine: &'a Engine,
     program: &'a Program,
     /// By their numbers. A line has `None` if it is too long.
@@ -156,14 +156,14 @@ pub(super) struct Speller<'a> {
 }
 
 impl<'a> Speller<'a> {
-    pub(super) fn new(engine: &'a Engine, program: &'a Program) -> Result<Speller<'a>> {
+    pub fn new(engine: &'a Engine, program: &'a Program) -> Result<Speller<'a>> {
         let memory = engine.reserve(0, "the words in a subgroup's generators")?;
         Ok(Speller { engine, program, known: HashMap::new(), letters: 0, memory })
     }
 
     /// The freely reduced word of a term, unless that or a line on the way is too long. With `symbols` to abbreviate in, no line
     /// is. One speller must be given the same each time.
-    pub(super) fn word(&mut self, term: Term, mut symbols: Option<&mut Symbols>) -> Result<Option<Word>> {
+    pub fn word(&mut self, term: Term, mut symbols: Option<&mut Symbols>) -> Result<Option<Word>> {
         let mut open = vec![term.number()];
         while let Some(&number) = open.last() {
             let factors = self.program.factors(number).map(<[Term; 2]>::from);

@@ -3,35 +3,23 @@
 use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::fault_tests::{counted, scratch};
-use super::run::run;
-use super::settings::{Goal, Until};
-use super::{Opening, Purpose};
+use super::{Group, Options};
 use crate::error::Result;
-use crate::questions::Group;
+use crate::job::Need;
+use crate::job::fault_tests::{counted, scratch};
+use crate::job::settings::{Goal, Until};
 
 const GROUP: &str = "<a,b | a^4, b^4, (ab)^4>";
 
 /// Makes a folder whose run ends at the structure.
-pub(crate) fn begin(folder: &Path, group: &str) {
-    let (resources, monitor) = counted(64 << 20, 1, None);
-    let goal = Goal { until: Some(Until::Automatic), ..Goal::default() };
-    run(&group.parse().unwrap(), folder, &goal, &resources, &monitor).unwrap();
+pub(super) fn begin(folder: &Path, group: &str) {
+    crate::run(&group.parse().unwrap(), folder, &options(None).until(Until::Automatic)).unwrap();
 }
 
-/// The folder, with a stop after `ticks`.
-pub(crate) fn opening(folder: &Path, ticks: Option<u64>) -> Opening {
+/// Options with a stop after `ticks`.
+pub(super) fn options(ticks: Option<u64>) -> Options {
     let (resources, monitor) = counted(64 << 20, 1, ticks);
-    let attendant = Box::new(|work: super::archive::Work| work());
-    Opening {
-        about: None,
-        reading: None,
-        folder: folder.into(),
-        resources,
-        spill: std::env::temp_dir(),
-        monitor,
-        attendant,
-    }
+    Options::of_a_command(resources, Goal::default(), &monitor)
 }
 
 /// All that is said of the group, and the files of its boundary.
@@ -52,9 +40,9 @@ fn stops_in_delta_and_in_the_boundary_lose_nothing() {
     let mut ticks = 0;
     for (is_whole, stage) in [(false, "thinness, by counting"), (true, "boundary")] {
         let ask = |folder: &Path, ticks| {
-            let opening = opening(folder, ticks);
-            let monitor = opening.monitor.clone();
-            let found = opening.open(Purpose::Words, |work| work()).and_then(|group| match is_whole {
+            let options = options(ticks);
+            let monitor = options.monitor();
+            let found = Group::open(folder, &options).and_then(|group| match is_whole {
                 true => answers(&group, folder),
                 false => group.describe().map(|properties| vec![properties.to_json()]),
             });
@@ -81,7 +69,7 @@ fn spilling_changes_no_answer() {
     let home = scratch();
     begin(home.path(), GROUP);
     let ask = |spills: bool| {
-        let group = opening(home.path(), None).open(Purpose::Conjugacy, |work| work()).unwrap();
+        let group = Group::ready_for(Need::Geometry, None, home.path(), &options(None)).unwrap();
         let group = if spills { group.spilling(48 << 10) } else { group };
         let mut found = answers(&group, home.path()).unwrap();
         found.push(group.describe().unwrap().to_json());
@@ -90,4 +78,26 @@ fn spilling_changes_no_answer() {
         found
     };
     assert_eq!(ask(true), ask(false));
+}
+
+#[test]
+fn classes_and_torsion_go_on_after_stops() {
+    for text in [GROUP, "<a,b | a^2, b^3, (ab)^7, [a,b]^8>"] {
+        let home = scratch();
+        begin(home.path(), text);
+        let questions: [fn(&Group) -> Result<String>; 2] =
+            [|group| Ok(group.classes(9)?.join(" ")), |group| Ok(group.describe()?.to_json())];
+        for question in questions {
+            let ask = |ticks| {
+                let group = Group::ready_for(Need::Geometry, None, home.path(), &options(ticks))?;
+                let before = group.engine().monitor.now();
+                question(&group).map(|answer| (answer, before, group.engine().monitor.now()))
+            };
+            let (expected, opening, all) = ask(None).and_then(|_| ask(None)).unwrap();
+            let answers = (0..40).map(|_| ask(Some(opening.max((all - opening) / 4))));
+            let (stops, (answer, ..)) =
+                answers.enumerate().find_map(|(stops, it)| Some((stops, it.ok()?))).unwrap();
+            assert!(answer == expected && stops >= 2, "{text}: {stops} stops");
+        }
+    }
 }

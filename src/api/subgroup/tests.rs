@@ -2,16 +2,15 @@
 
 use std::path::Path;
 
-use super::fault_tests::scratch;
-use super::question_tests::{begin, opening};
+use super::Subgroup;
 use crate::actions::Abelianisation;
+use crate::api::question_tests::{begin, options};
 use crate::engine::{Engine, Random};
 use crate::error::Result;
-use crate::questions::Subgroup;
+use crate::job::fault_tests::scratch;
 
 fn subgroup(folder: &Path, words: &[impl AsRef<str>], ticks: Option<u64>) -> Result<Subgroup> {
-    let host = opening(folder, ticks).host()?;
-    host.subgroup(host.list("generator", words)?)
+    Subgroup::open(folder, words, &options(ticks))
 }
 
 /// All that a subgroup claims, with `None` for what it leaves open.

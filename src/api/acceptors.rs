@@ -5,22 +5,22 @@ use crate::automata::{self, Letter, State};
 
 impl Group {
     /// The minimal acceptor of the short-lex words.
-    pub fn word_acceptor(&self) -> Acceptor<'_> {
-        Acceptor(&self.solved.words)
+    pub fn word_acceptor(&self) -> AcceptorView<'_> {
+        AcceptorView(&self.solved().words)
     }
 
     /// The minimal acceptor of all geodesics, if the bigons are proved thin.
-    pub fn geodesic_acceptor(&self) -> Option<Acceptor<'_>> {
-        self.solved.geodesics().ok()?.map(Acceptor)
+    pub fn geodesic_acceptor(&self) -> Option<AcceptorView<'_>> {
+        self.geodesics().ok()?.map(AcceptorView)
     }
 }
 
 /// A deterministic automaton that starts at state 0, and in which every state accepts. A letter is a position in
 /// [`Group::generators`].
 #[derive(Clone, Copy)]
-pub struct Acceptor<'a>(&'a automata::Acceptor);
+pub struct AcceptorView<'a>(&'a automata::Acceptor);
 
-impl Acceptor<'_> {
+impl AcceptorView<'_> {
     /// The number of states.
     pub fn states(&self) -> usize {
         self.0.size()

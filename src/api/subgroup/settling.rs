@@ -1,0 +1,141 @@
+//! The search for a subgroup from start to end, with the run's own search for a structure among its turns.
+
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use super::Subgroup;
+use crate::actions::graph::{Graph, Vertex};
+use crate::api::Group;
+use crate::automata::hash_word;
+use crate::engine::{Afterwards, Event, Turn};
+use crate::error::{Error, Result, unless_too_large};
+use crate::job::Need;
+use crate::questions::Solved;
+use crate::questions::subgroup::{Found, MOST_GENERATORS, SubgroupSearch, SubgroupTurn, SubgroupWords};
+use crate::store::locked;
+use crate::words::readers::Listed;
+
+/// A search keeps no checkpoint up to the round of this much work, some tens of milliseconds.
+const QUICK: u64 = if cfg!(test) { 1 << 9 } else { 1 << 20 };
+
+/// The search for a structure goes by the clock. It begins with a turn of the first work, and has the second time for each letter.
+const FIRST_FOR_A_STRUCTURE: u64 = 1 << 21;
+const NANOSECONDS_PER_LETTER: u64 = 100;
+
+/// If the cosets are found before any word acceptor, a folder that is still young has this long to find one.
+const FOR_AN_ACCEPTOR: Duration = Duration::from_millis(500);
+
+/// The acceptor of a subgroup of finite index is left out if it takes more states than this to build.
+const MOST_STATES: u64 = 1 << 22;
+
+/// The name of the annex in which the search for a subgroup keeps its checkpoints.
+pub(super) fn annex_name(listed: &Listed) -> String {
+    format!(
+        "subgroup-{:016x}",
+        listed.words.iter().fold(0u64, |hash, word| hash.rotate_left(7) ^ hash_word(word))
+    )
+}
+
+impl Group {
+    /// The subgroup that some words in the presentation's generators generate. They get the names `h1`, `h2`, ….
+    pub fn subgroup(&self, generators: &[impl AsRef<str>]) -> Result<Subgroup> {
+        self.subgroup_of(self.list("generator", generators)?)
+    }
+
+    /// Reads generators, which get the names h1, h2, …. An error starts with `what` and the number of the word.
+    pub(crate) fn list(&self, what: &str, words: &[impl AsRef<str>]) -> Result<Listed> {
+        let read = |(number, text): (usize, _)| self.vocabulary().word(&format!("{what} {number}"), text);
+        (1..).zip(words.iter().map(AsRef::as_ref)).map(read).collect::<Result<_>>().map(Listed::numbered)
+    }
+
+    /// The subgroup that those generate. A stop at a limit is an outcome, not an error.
+    pub(crate) fn subgroup_of(&self, listed: Listed) -> Result<Subgroup> {
+        if listed.words.len() > MOST_GENERATORS {
+            return Err(Error::Input(format!("a subgroup may have at most {MOST_GENERATORS} generators")));
+        }
+        self.begin()?;
+        let (found, acceptor, stop) = self.attend(|| {
+            self.engine().monitor.begin_stage("subgroup");
+            let solved = locked(&self.0.best).clone();
+            let mut search = SubgroupSearch::new(self.engine(), self.given(), &listed.words, solved)?;
+            match self.settle(&mut search, &listed).and_then(|()| self.acceptor_of_cosets(&mut search.found))
+            {
+                Ok(acceptor) => Ok((search.found, acceptor, None)),
+                Err(error) if error.is_limit() => {
+                    let stop = Some((error.to_string(), search.suggestion()));
+                    Ok((search.found, None, stop))
+                }
+                Err(error) => Err(error),
+            }
+        })?;
+        Ok(Subgroup { group: self.clone(), listed, found, acceptor, stop, dictionary: OnceLock::new() })
+    }
+
+    /// Lets the run go on towards a `need` for some `time`, and returns the best solution of the word problem that there then is.
+    fn seek(&self, need: Need, time: Duration) -> Result<Option<Arc<Solved>>> {
+        let engine = self.engine();
+        let stored = engine.monitor.within(time, || self.place().reach(engine, need, true));
+        engine.monitor.begin_stage("subgroup");
+        let found = stored?.map_or(Ok(None), |stored| stored.solved(need))?;
+        let mut best = locked(&self.0.best);
+        *best = found.map(Arc::new).or(best.take());
+        Ok(best.clone())
+    }
+
+    /// A turn of that search. While another process is at work on the run, the other searches have its share.
+    fn structure_turn(&self, turn: &Turn, solved: &mut Option<Arc<Solved>>) -> Result<Event> {
+        if turn.work < FIRST_FOR_A_STRUCTURE {
+            return Ok(Event::Stuck);
+        }
+        let time = Duration::from_nanos(turn.work.saturating_mul(NANOSECONDS_PER_LETTER));
+        let is_busy = self.place().is_busy();
+        *solved = self
+            .seek(Need::Multiplier, if is_busy && !turn.leads { Duration::from_millis(20) } else { time })?;
+        Ok(if is_busy { Event::Stuck } else { Event::SetAside })
+    }
+
+    /// Searches until membership and the index are settled. A search that is not quick goes on in an annex.
+    fn settle(&self, search: &mut SubgroupSearch, listed: &Listed) -> Result<()> {
+        let run = |search: &mut SubgroupSearch, most, pause: &dyn Fn(&SubgroupSearch) -> Result<()>| loop {
+            match search.advance(most, Some(&|turn, solved| self.structure_turn(turn, solved)), pause)? {
+                SubgroupTurn::GoesOn => {}
+                turn => return Ok(turn == SubgroupTurn::Settled),
+            }
+        };
+        let name = &annex_name(listed);
+        if !self.place().annex(name)?.exists() {
+            match run(search, QUICK, &|_| Ok(())) {
+                Ok(true) => return Ok(()),
+                Err(error)
+                    if !matches!(error, Error::Stopped(_)) || self.engine().monitor.stop().is_none() =>
+                {
+                    return Err(error);
+                }
+                _ => {}
+            }
+        }
+        self.in_annex(name, Afterwards::Keep, |annex| {
+            annex.restore()?.map_or(Ok(()), |saved| search.restore(saved))?;
+            let outcome = run(search, u64::MAX, &|search| annex.safe_point(|| search.save(annex)));
+            if annex.is_durable() && outcome.as_ref().err().is_none_or(Error::is_limit) {
+                annex.monitor.shield(|| annex.save(&search.save(annex)?))?;
+            }
+            outcome.map(drop)
+        })
+    }
+
+    /// The acceptor that the cosets give, if the graph has given none, and if there is a word acceptor.
+    fn acceptor_of_cosets(&self, found: &mut Found) -> Result<Option<SubgroupWords>> {
+        let Some(cosets) = found.cosets.as_ref().filter(|_| found.closed.is_none()) else { return Ok(None) };
+        if found.solved.is_none() && self.place().is_young() {
+            found.solved = unless_too_large(self.seek(Need::Words, FOR_AN_ACCEPTOR))?.flatten();
+        }
+        let Some(solved) = &found.solved else { return Ok(None) };
+        let build = || {
+            let image = |vertex, x| cosets.walk(vertex, solved.set.meaning(x));
+            let (graph, _) = Graph::explore(self.engine(), solved.set.generators(), Vertex::BASE, image)?;
+            SubgroupWords::new(self.engine(), &solved.words, &graph, MOST_STATES)
+        };
+        unless_too_large(build()).map(Option::flatten)
+    }
+}
