@@ -2,8 +2,7 @@
 
 use std::ops::Index;
 
-use crate::error::Result;
-use crate::store::{Loader, Persist, Saver};
+use crate::store::{Persist, persist_struct};
 
 /// Lists, by number. Together they have fewer than 2³² items.
 #[derive(Clone)]
@@ -12,16 +11,7 @@ pub struct Lists<T = u32> {
     items: Vec<T>,
 }
 
-impl<T: Persist> Persist for Lists<T> {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        self.starts.save(out)?;
-        self.items.save(out)
-    }
-
-    fn load(input: &mut Loader) -> Result<Self> {
-        Ok(Lists { starts: Persist::load(input)?, items: Persist::load(input)? })
-    }
-}
+persist_struct!(@[T: Persist] Lists<T> { starts, items });
 
 impl<T> Default for Lists<T> {
     fn default() -> Self {

@@ -141,15 +141,13 @@ impl Attempt<'_> {
         let letter_labels = MultiplierLabel::of_letters(generators, reducer.function());
         let pair_work = PAIR_WORK * (generators.names.len().saturating_sub(10) / 4).max(1) as u64;
         let most = (self.allowance.multiplier / pair_work).max(PAIRS_PER_STATE * words.size() as u64);
-        let mut elements = Elements::default();
         let mut reduction = reducer.start();
-        language.elements.words().iter().for_each(|word| _ = elements.insert(&reduction.product(&[word])));
-        drop(reduction);
+        let mut elements =
+            Elements::from_iter(language.elements.words().iter().map(move |word| reduction.product(&[word])));
         loop {
             let _memory = engine.reserve(elements.footprint(), "the word differences")?;
             self.outcome.spent += closure_work(generators, &elements);
-            let moves = DifferenceMachine::closure(engine, generators, &elements, || reducer.function())?;
-            let moves = DifferenceMachine::new(engine, generators.pairs(), elements.count(), moves)?;
+            let moves = reducer.machine(engine, generators, &elements)?;
             let element_labels =
                 Vec::from_iter(elements.words().iter().map(|word| MultiplierLabel::of(word)));
             let multiplier = Multiplier { words, moves: &moves, labels: &element_labels };

@@ -12,7 +12,7 @@ use super::{AutomaticGroup, Composites, MultiplierLabel, halves, levels};
 use crate::automata::{Acceptor, PairGraph, Word};
 use crate::engine::{Bounds, Check, Engine, Exhaustive, Table};
 use crate::error::{Error, Result};
-use crate::store::{Inputs, Loader, Persist, Saver, input_struct, persist_struct};
+use crate::store::{Inputs, input_struct, persist_struct, persist_variants};
 use crate::words::Generators;
 use crate::{automata, labels};
 
@@ -32,19 +32,7 @@ persist_struct!(Failure { unpartnered, equations });
 /// A check's evidence, or what it found instead.
 pub(super) type CheckResult<T> = std::result::Result<T, Failure>;
 
-impl Persist for CheckResult<Composites> {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        self.is_ok().save(out)?;
-        match self {
-            Ok(composites) => composites.save(out),
-            Err(failure) => failure.save(out),
-        }
-    }
-
-    fn load(input: &mut Loader) -> Result<Self> {
-        Ok(if bool::load(input)? { Ok(Persist::load(input)?) } else { Err(Persist::load(input)?) })
-    }
-}
+persist_variants!(CheckResult<Composites> { 0 => Err(failure), 1 => Ok(composites) });
 
 /// Evidence that each multiplier is a function on the accepted words.
 pub(super) struct Functions(Exhaustive);

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::labels;
 use crate::rewriting::lemmas::{Equation, Lemmas, Log, tietze};
 use crate::rewriting::{Buffers, FiniteGroup, Rules, Sweep, System};
-use crate::store::{Input, Loader, Persist, Saver, mismatch, persist_struct};
+use crate::store::{Input, persist_struct, persist_variants};
 use crate::words::{GeneratingSet, Generators, Presentation};
 
 /// The work of completion before the equations are first tried, in letters rewritten.
@@ -81,24 +81,7 @@ impl Derivation {
     }
 }
 
-impl Persist for Derivation {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        match self {
-            Derivation::Derived(derived) => (0u8, derived.clone()).save(out),
-            Derivation::Refuted => 1u8.save(out),
-            Derivation::Unfinished => 2u8.save(out),
-        }
-    }
-
-    fn load(input: &mut Loader) -> Result<Derivation> {
-        match u8::load(input)? {
-            0 => Derived::load(input).map(Derivation::Derived),
-            1 => Ok(Derivation::Refuted),
-            2 => Ok(Derivation::Unfinished),
-            _ => Err(mismatch()),
-        }
-    }
-}
+persist_variants!(Derivation { 0 => Derived(derived), 1 => Refuted, 2 => Unfinished });
 
 /// The group that equations are derived in, and the letters that they are written in.
 #[derive(Clone, Copy)]

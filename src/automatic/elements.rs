@@ -50,6 +50,15 @@ impl Default for Elements {
     }
 }
 
+/// The identity comes first, whether or not it is among the words.
+impl<W: AsRef<[Letter]>> FromIterator<W> for Elements {
+    fn from_iter<I: IntoIterator<Item = W>>(words: I) -> Elements {
+        let mut elements = Elements::default();
+        words.into_iter().for_each(|word| _ = elements.insert(word.as_ref()));
+        elements
+    }
+}
+
 impl Elements {
     /// The number of elements, the identity included.
     pub fn count(&self) -> usize {
@@ -153,8 +162,6 @@ impl Persist for Elements {
     }
 
     fn load(input: &mut Loader) -> Result<Elements> {
-        let mut elements = Elements::default();
-        Vec::<Word>::load(input)?.iter().for_each(|word| _ = elements.insert(word));
-        Ok(elements)
+        Vec::<Word>::load(input).map(Elements::from_iter)
     }
 }

@@ -6,7 +6,7 @@ use crate::automata::Acceptor;
 use crate::engine::{Bounds, Engine, Explored, Table};
 use crate::error::Result;
 use crate::labels;
-use crate::store::{Loader, Persist, Saver, persist_struct};
+use crate::store::{persist_struct, persist_variants};
 use crate::words::Generators;
 
 /// A machine with the acceptor of the words that it cannot reduce.
@@ -57,21 +57,7 @@ pub(super) enum BuiltSubsets {
     Minimal(Table, u64),
 }
 
-impl Persist for BuiltSubsets {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        match self {
-            BuiltSubsets::CutOff(explored) => false.save(out).and_then(|()| explored.save(out)),
-            BuiltSubsets::Minimal(table, states) => (true, (table.clone(), *states)).save(out),
-        }
-    }
-
-    fn load(input: &mut Loader) -> Result<BuiltSubsets> {
-        Ok(match bool::load(input)? {
-            false => BuiltSubsets::CutOff(Persist::load(input)?),
-            true => BuiltSubsets::Minimal(Persist::load(input)?, Persist::load(input)?),
-        })
-    }
-}
+persist_variants!(BuiltSubsets { 0 => CutOff(explored), 1 => Minimal(table, states) });
 
 impl BuiltSubsets {
     /// Runs it up to `most` states, from where it was cut off for the same machine, if it was. It is one step.

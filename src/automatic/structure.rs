@@ -214,6 +214,12 @@ impl<'a> AutomaticGroup<'a> {
         (0..engine.threads).map(|_| self.reducer().start()).collect()
     }
 
+    /// The short-lex form of the inverse of each of `elements`, in order.
+    pub fn inverses(&self, elements: &Elements) -> impl Iterator<Item = Word> {
+        let mut reduction = self.reducer().start();
+        elements.words().iter().map(move |word| reduction.product(&[&self.generators.invert(word)]))
+    }
+
     /// All moves among some elements.
     pub fn moves(&self, engine: &Engine, elements: &Elements) -> Result<Vec<Move>> {
         DifferenceMachine::closure(engine, self.generators, elements, || self.reducer().function())

@@ -62,10 +62,7 @@ impl Growth {
     ///
     /// The counts obey a proved recurrence of order d. So a shorter one that fits 2d of them fits them all.
     pub fn new(engine: &Engine, acceptor: &Acceptor) -> Result<Growth> {
-        let edges = || {
-            acceptor.states().flat_map(|state| acceptor.edges(state).map(move |(_, next)| (state.0, next.0)))
-        };
-        let walks = Walks::new(engine, acceptor.size(), edges)?;
+        let walks = Walks::new(engine, acceptor)?;
         let order = walks.order(engine)?;
         let total =
             |counts: Vec<BigInt>| walks.class.iter().map(|&class| &counts[class as usize]).sum::<BigInt>();
@@ -95,8 +92,7 @@ impl Growth {
             let known: BigInt =
                 self.denominator[1..].iter().zip(terms.iter().rev()).map(|(c, term)| c * term).sum();
             let term = self.numerator.get(n).cloned().unwrap_or_default() - known;
-            let bytes = memory.bytes() + 128 + term.bits() as usize;
-            store.resize(&mut memory, bytes)?;
+            store.grow(&mut memory, 128 + term.bits() as usize)?;
             terms.push(term);
         }
         Ok((terms, memory))

@@ -96,8 +96,7 @@ impl Counts {
             by_length.last().filter(|it| by_length.len() <= *lengths.end() && !it[0].is_zero())
         {
             store.poll()?;
-            let bytes = memory.bytes() + acceptor.size() * (48 + last[0].bits() as usize / 8);
-            store.resize(&mut memory, bytes)?;
+            store.grow(&mut memory, acceptor.size() * (48 + last[0].bits() as usize / 8))?;
             by_length.push(acceptor.longer_counts(last));
         }
         Ok(Counts { by_length, shortest: *lengths.start(), _memory: memory })

@@ -139,7 +139,8 @@ impl<N: Clone + PartialEq + Default> Matrix<N> {
 
 /// A vector that is known modulo more and more primes.
 pub struct Lifting {
-    residues: Vec<BigInt>,
+    /// The integers of least size that fit all the primes so far.
+    pub(super) residues: Vec<BigInt>,
     modulus: BigInt,
 }
 
@@ -149,13 +150,17 @@ impl Lifting {
         Lifting { residues: vec![BigInt::ZERO; length], modulus: BigInt::one() }
     }
 
-    /// Takes in the residues modulo one more prime, by the Chinese remainder theorem.
-    pub fn add(&mut self, m: Modulus, residues: &[u64]) {
+    /// Takes in the `residues` modulo one more prime, by the Chinese remainder theorem. Returns whether any entry has changed.
+    pub fn add(&mut self, m: Modulus, residues: &[u64]) -> bool {
         let inverse = m.invert(m.residue(&self.modulus));
+        let mut has_changed = false;
         for (known, &residue) in self.residues.iter_mut().zip(residues) {
-            *known += &self.modulus * m.mul(m.sub(residue, m.residue(known)), inverse);
+            let digit = m.mul(m.sub(residue, m.residue(known)), inverse);
+            *known += &self.modulus * (digit as i64 - if digit > m.p / 2 { m.p as i64 } else { 0 });
+            has_changed |= digit != 0;
         }
         self.modulus *= m.p;
+        has_changed
     }
 
     /// A likely integer multiple of the vector, if the primes so far seem to be enough. It is only a guess.

@@ -44,7 +44,7 @@ impl Modulus {
 
     /// The inverse of a residue other than zero.
     pub fn invert(self, a: u64) -> u64 {
-        power(a, self.p - 2, |a, b| self.mul(a, b))
+        self.power(a, self.p - 2)
     }
 
     /// The residue of an integer.
@@ -53,29 +53,25 @@ impl Modulus {
         let magnitude = digits.fold(0, |high, digit| self.reduce(u128::from(high) << 64 | u128::from(digit)));
         if value.sign() == Sign::Minus { self.sub(0, magnitude) } else { magnitude }
     }
-}
+    fn power(self, base: u64, exponent: u64) -> u64 {
+        let step = |power, bit: u32| {
+            self.mul(self.mul(power, power), if exponent >> bit & 1 == 1 { base } else { 1 })
+        };
+        (0..u64::BITS - exponent.leading_zeros()).rev().fold(1, step)
+    }
 
-/// A power, under some multiplication of residues.
-pub(super) fn power(base: u64, exponent: u64, times: impl Fn(u64, u64) -> u64) -> u64 {
-    (0..u64::BITS - exponent.leading_zeros())
-        .rev()
-        .fold(1, |power, bit| times(times(power, power), if exponent >> bit & 1 == 1 { base } else { 1 }))
-}
-
-/// The Miller–Rabin test of an odd n above 37, with multiplication modulo n. On the first twelve primes it is exact below 2⁶⁴.
-pub(super) fn is_prime(n: u64, times: impl Fn(u64, u64) -> u64) -> bool {
-    let twos = (n - 1).trailing_zeros();
-    [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37].into_iter().all(|base| {
-        let first = power(base, (n - 1) >> twos, &times);
-        let squares = std::iter::successors(Some(first), |&power| Some(times(power, power)));
-        first == 1 || squares.take(twos as usize).any(|power| power == n - 1)
-    })
+    /// The Miller–Rabin test of an odd `p`. On the first twelve primes it is exact below 2⁶⁴.
+    fn is_prime(self) -> bool {
+        let twos = (self.p - 1).trailing_zeros();
+        [2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37].into_iter().all(|base| {
+            let first = self.power(base, (self.p - 1) >> twos);
+            let squares = std::iter::successors(Some(first), |&power| Some(self.mul(power, power)));
+            first == 1 || squares.take(twos as usize).any(|power| power == self.p - 1)
+        })
+    }
 }
 
 /// The primes from 2⁶⁰ down: some 400,000 of them, always in the same order.
 pub fn primes() -> impl Iterator<Item = Modulus> {
-    (1..1 << 24)
-        .step_by(2)
-        .map(|c| Modulus { p: (1 << BITS) - c })
-        .filter(|m| is_prime(m.p, |a, b| m.mul(a, b)))
+    (1..1 << 24).step_by(2).map(|c| Modulus { p: (1 << BITS) - c }).filter(|m| m.is_prime())
 }

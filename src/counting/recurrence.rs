@@ -1,8 +1,8 @@
 //! Guessing the linear recurrence of an integer sequence. A guess proves nothing: callers check it exactly.
 
 use num_bigint::BigInt;
-use num_traits::{One, Zero};
 
+use super::matrix::Lifting;
 use super::{Modulus, primes};
 use crate::engine::Engine;
 use crate::error::Result;
@@ -53,8 +53,7 @@ pub(super) fn guess<I: Iterator<Item = u64>>(
     patience: usize,
     terms: impl Fn(Modulus) -> I + Sync,
 ) -> Result<Vec<BigInt>> {
-    let mut lifted = Vec::<BigInt>::new();
-    let mut product = BigInt::one();
+    let mut lifted = Lifting::new(0);
     let mut primes = primes();
     loop {
         let batch = engine.run(primes.by_ref().take(engine.threads), |modulus| {
@@ -77,23 +76,12 @@ pub(super) fn guess<I: Iterator<Item = u64>>(
         })?;
         for (m, residues) in batch {
             // A prime can only shorten the recurrence, so the longest seen is the one to lift.
-            if residues.len() > lifted.len() {
-                lifted = vec![BigInt::zero(); residues.len()];
-                product = BigInt::one();
-            } else if residues.len() < lifted.len() {
-                continue;
+            if residues.len() > lifted.residues.len() {
+                lifted = Lifting::new(residues.len());
             }
-            let inverse = m.invert(m.residue(&product));
-            let mut changed = false;
-            for (value, residue) in lifted.iter_mut().zip(residues) {
-                let digit = m.mul(m.sub(residue, m.residue(value)), inverse);
-                *value += &product * (digit as i64 - if digit > m.p / 2 { m.p as i64 } else { 0 });
-                changed |= digit != 0;
+            if residues.len() == lifted.residues.len() && !lifted.add(m, &residues) {
+                return Ok(lifted.residues);
             }
-            if !changed {
-                return Ok(lifted);
-            }
-            product *= m.p;
         }
     }
 }

@@ -7,8 +7,9 @@
 use num_bigint::BigInt;
 use num_traits::Zero;
 
-use super::lumping::Incoming;
+use super::lumping::{lumped, put_tail_last};
 use super::{Modulus, recurrence};
+use crate::automata::{Acceptor, Lists, State};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::labels;
@@ -19,7 +20,7 @@ const WHAT: &str = "the exact counts of walks";
 
 /// A graph with a start vertex, 0, reduced to classes of vertices with equal counts.
 pub struct Walks {
-    incoming: Incoming,
+    incoming: Lists,
     /// The class of each vertex. The start is alone in class 0.
     pub class: Vec<u32>,
     /// The classes below this are the core.
@@ -46,21 +47,16 @@ fn modular_sum(m: Modulus, vector: &[u64], places: &[u32]) -> u64 {
 }
 
 impl Walks {
-    /// From a function that lists the edges, as source and target, each time it is called.
-    pub fn new<I: Iterator<Item = (u32, u32)>>(
-        engine: &Engine,
-        vertices: usize,
-        edges: impl Fn() -> I,
-    ) -> Result<Walks> {
-        let memory = engine.reserve(88 * vertices + 8 * edges().count(), WHAT)?;
-        let (mut incoming, mut class) = Incoming::new(vertices, edges).lumped(engine)?;
-        let (core, depth) = incoming.put_tail_last(&mut class);
+    /// The graph of an acceptor.
+    pub fn new(engine: &Engine, acceptor: &Acceptor) -> Result<Walks> {
+        let edges_of = |state: State| acceptor.edges(state).map(move |(_, to)| (to.index(), state.0));
+        let edges = || acceptor.states().flat_map(edges_of);
+        // The lists number their items in 32 bits.
+        let bytes = u32::try_from(edges().count()).map(|edges| 88 * acceptor.size() + 8 * edges as usize);
+        let memory = engine.reserve(bytes.unwrap_or(usize::MAX / 2), WHAT)?;
+        let (mut incoming, mut class) = lumped(engine, Lists::grouped(acceptor.size(), edges))?;
+        let (core, depth) = put_tail_last(&mut incoming, &mut class);
         Ok(Walks { incoming, class, core, depth, _memory: memory })
-    }
-
-    /// The number of classes.
-    fn classes(&self) -> usize {
-        self.incoming.vertices()
     }
 
     /// The vectors e·Mⁿ on the first so many classes. `sum` adds up the entries at the given places.
@@ -70,13 +66,13 @@ impl Walks {
         sum: impl Fn(&[T], &[u32]) -> T,
     ) -> impl Iterator<Item = Vec<T>> {
         std::iter::successors(Some(start(classes)), move |last| {
-            Some((0..classes).map(|class| sum(last, self.incoming.of(class))).collect())
+            Some((0..classes).map(|class| sum(last, &self.incoming[class])).collect())
         })
     }
 
     /// The exact counts of the walks of length 0, 1, 2, … to each class.
     pub(super) fn counts(&self) -> impl Iterator<Item = Vec<BigInt>> {
-        self.powers(self.classes(), exact_sum)
+        self.powers(self.incoming.count(), exact_sum)
     }
 
     /// A guess at q, from its leading coefficient down: the recurrence of a scrambled sum of the counts. It is one step.
@@ -99,12 +95,12 @@ impl Walks {
         loop {
             let q = self.guess(engine, attempt)?;
             let largest = q.iter().map(BigInt::bits).max().unwrap_or(0) as usize;
-            let _memory = engine.reserve(self.classes() * (256 + largest / 2), WHAT)?;
+            let _memory = engine.reserve(self.incoming.count() * (256 + largest / 2), WHAT)?;
             // Horner's rule for e·q(M).
             let mut w: Vec<BigInt> = start(self.core);
             for coefficient in &q[1..] {
                 engine.poll()?;
-                w = (0..self.core).map(|class| exact_sum(&w, self.incoming.of(class))).collect();
+                w = (0..self.core).map(|class| exact_sum(&w, &self.incoming[class])).collect();
                 w[0] += coefficient;
             }
             if w.iter().all(BigInt::is_zero) {

@@ -19,6 +19,7 @@ const SMALL_BUDGET: u64 = 2 << 30;
 /// has given up its share may be off the processor before it has freed the memory.
 const WAITS: [Duration; 3] = [Duration::ZERO, Duration::from_millis(10), Duration::from_millis(100)];
 
+#[derive(Default)]
 pub(super) struct Budget {
     /// The limit as the user gave it.
     total: usize,
@@ -46,19 +47,7 @@ impl Budget {
             system::tune_allocator(total);
             usable = total.saturating_sub(PROCESS_BASE + total / 16);
         }
-        let zero = || AtomicUsize::new(0);
-        Budget {
-            total,
-            usable,
-            whole_process,
-            firm: zero(),
-            cached: zero(),
-            cache_limit: AtomicUsize::new(usize::MAX),
-            stray: zero(),
-            freed: zero(),
-            returned: zero(),
-            auditing: Mutex::default(),
-        }
+        Budget { total, usable, whole_process, cache_limit: usize::MAX.into(), ..Budget::default() }
     }
 
     fn used(&self) -> usize {
@@ -198,6 +187,11 @@ impl Store {
             self.budget.freed.fetch_add(extra, Relaxed);
         }
         self.evict()
+    }
+
+    /// Adds `more` bytes to a reservation.
+    pub fn grow(&self, reservation: &mut Reservation, more: usize) -> Result<()> {
+        self.resize(reservation, reservation.bytes + more)
     }
 
     /// For work that is about to fail for lack of room: audits again, since the last count may be out of date. Returns whether

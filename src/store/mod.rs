@@ -28,6 +28,7 @@ mod scratch;
 mod stop;
 pub mod system;
 mod tape;
+mod variants;
 mod vectors;
 
 use std::collections::VecDeque;
@@ -53,6 +54,7 @@ pub use persist::{Loader, Parked, Persist, Saver, Version, mismatch};
 pub use scratch::{Scratch, is_fit_for_spill, scratch_parent};
 pub use stop::Stop;
 pub use tape::{Block, Reader, Tape, View, Writer};
+pub(crate) use variants::persist_variants;
 pub use vectors::Vectors;
 
 use budget::Budget;

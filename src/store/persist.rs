@@ -231,6 +231,16 @@ impl<T: Persist> Persist for Vec<T> {
     }
 }
 
+impl<T: Persist, const N: usize> Persist for [T; N] {
+    fn save(&self, out: &mut Saver) -> Result<()> {
+        self.iter().try_for_each(|item| item.save(out))
+    }
+
+    fn load(input: &mut Loader) -> Result<Self> {
+        (0..N).map(|_| T::load(input)).collect::<Result<Vec<T>>>()?.try_into().map_err(|_| mismatch())
+    }
+}
+
 impl<T: Persist> Persist for Option<T> {
     fn save(&self, out: &mut Saver) -> Result<()> {
         self.is_some().save(out)?;

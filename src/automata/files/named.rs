@@ -32,8 +32,7 @@ impl<'a> Names<'a> {
         if let Some(&number) = self.numbers.get(name) {
             return Ok(number);
         }
-        let bytes = self.memory.bytes() + 128 + 2 * name.len();
-        self.engine.resize(&mut self.memory, bytes)?;
+        self.engine.grow(&mut self.memory, 128 + 2 * name.len())?;
         let number = self.numbers.len() as u64;
         self.numbers.insert(name.into(), number);
         Ok(number)

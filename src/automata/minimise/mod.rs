@@ -28,7 +28,7 @@ use super::Nfa;
 use crate::engine::{Engine, Table};
 use crate::error::Result;
 use crate::labels;
-use crate::store::{Inputs, Loader, Persist, Saver};
+use crate::store::{Inputs, Persist, persist_struct};
 pub use compare::{Difference, compare};
 use race::{Race, Terms};
 
@@ -55,21 +55,7 @@ struct Minimising<T> {
     rest: T,
 }
 
-impl<T: Persist> Persist for Minimising<T> {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        self.race.save(out)?;
-        self.is_deterministic.save(out)?;
-        self.rest.save(out)
-    }
-
-    fn load(input: &mut Loader) -> Result<Self> {
-        Ok(Minimising {
-            race: Race::load(input)?,
-            is_deterministic: bool::load(input)?,
-            rest: T::load(input)?,
-        })
-    }
-}
+persist_struct!(@[T: Persist] Minimising<T> { race, is_deterministic, rest });
 
 /// The minimal deterministic automaton of the same language, as one step. Labels must be 0 or 1.
 pub fn minimise(engine: &Engine, nfa: &Nfa, method: Method) -> Result<Table> {

@@ -10,7 +10,7 @@ use crate::automatic::Derivation;
 use crate::counting::matrix::Rationals;
 use crate::error::Result;
 use crate::evidence::proof::Text;
-use crate::store::{Loader, Persist, Saver, Store, persist_struct};
+use crate::store::{Store, persist_struct, persist_variants};
 use crate::words::Presentation;
 
 /// Why u has infinite order.
@@ -22,15 +22,7 @@ pub enum Witness {
     Freiheitssatz,
 }
 
-impl Persist for Witness {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        self.matrices().cloned().save(out)
-    }
-
-    fn load(input: &mut Loader) -> Result<Witness> {
-        Ok(Option::load(input)?.map_or(Witness::Freiheitssatz, Witness::Matrices))
-    }
-}
+persist_variants!(Witness { 0 => Freiheitssatz, 1 => Matrices(matrices) });
 
 impl Witness {
     pub fn matrices(&self) -> Option<&Representation> {
@@ -124,7 +116,9 @@ impl MatrixProof {
         if !self.is_flat() {
             out.token(self.witness.name()).end()?;
         }
-        self.witness.matrices().iter().try_for_each(|matrices| matrices.write(out))?;
+        if let Witness::Matrices(matrices) = &self.witness {
+            matrices.write(out)?;
+        }
         Ok(derivation)
     }
 }

@@ -6,7 +6,7 @@ use super::differences::TriangleDifferences;
 use super::proofs::count::CountData;
 use super::proofs::determinise::Determinised;
 use super::proofs::factored::Factored;
-use super::proofs::{Coverage, determinise};
+use super::proofs::{Missing, determinise};
 use super::search::sampling::{Effort, Sampler};
 use super::search::{exits, shortfall};
 use crate::automata::Word;
@@ -15,7 +15,7 @@ use crate::engine::{Engine, Table};
 use crate::error::{Error, Result};
 use crate::hyperbolic::bigons::Geodesics;
 use crate::labels;
-use crate::store::{Inputs, Loader, Persist, Saver, persist_struct};
+use crate::store::{Inputs, persist_struct, persist_variants};
 
 /// Up to so many states in a corner reader, a search for missing triangles costs less than a count that fails.
 const SMALL_READER: usize = if cfg!(test) { 300 } else { 20_000 };
@@ -75,7 +75,7 @@ persist_struct!(TriangleRow {
 
 impl TriangleRow {
     /// The whole row, once NGP is determinised, and what that has shown.
-    fn determinised(self, ngp_states: u64, gp: Determinised) -> (TriangleRow, Coverage) {
+    fn determinised(self, ngp_states: u64, gp: Determinised) -> (TriangleRow, Missing) {
         let round = TriangleRow {
             ngp_states: Some(ngp_states),
             gp_states: Some(gp.states),
@@ -83,7 +83,7 @@ impl TriangleRow {
             gp_minimal_states: Some(gp.minimal_states),
             ..self
         };
-        (round, gp.coverage)
+        (round, gp.missing)
     }
 }
 
@@ -156,21 +156,7 @@ pub enum SecondProof {
     Lacks(Word, Word),
 }
 
-impl Persist for SecondProof {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        match self {
-            SecondProof::Agrees(thin) => true.save(out).and_then(|()| thin.save(out)),
-            SecondProof::Lacks(w, v) => (false, (w.clone(), v.clone())).save(out),
-        }
-    }
-
-    fn load(input: &mut Loader) -> Result<SecondProof> {
-        match bool::load(input)? {
-            true => Thin::load(input).map(SecondProof::Agrees),
-            false => Ok(SecondProof::Lacks(Word::load(input)?, Word::load(input)?)),
-        }
-    }
-}
+persist_variants!(SecondProof { 0 => Lacks(w, v), 1 => Agrees(thin) });
 
 /// The machinery of one group.
 pub struct Prover<'a> {
@@ -194,13 +180,14 @@ impl<'a> Prover<'a> {
         work: impl FnOnce(&AcceptingTriples) -> Result<T>,
     ) -> Result<T> {
         let readers = Corners::readers(self.engine, self.sides, elements)?;
-        let small = SmallTriangles::new(self.engine, self.group, elements, &readers, &products)?;
+        let small = SmallTriangles::new(self.engine, &readers, &products)?;
         drop(products);
         work(&AcceptingTriples::new(self.engine, &readers, &small)?)
     }
 
     /// The first columns of a round. They are only for show.
-    fn survey(&self, elements: &Elements, triples: &AcceptingTriples) -> Result<TriangleRow> {
+    fn survey(&self, triples: &AcceptingTriples) -> Result<TriangleRow> {
+        let elements = triples.readers[A].elements;
         let round = TriangleRow {
             differences: elements.count(),
             longest: elements.longest(),
@@ -223,14 +210,16 @@ impl<'a> Prover<'a> {
     pub fn ngp(&self, elements: &Elements) -> Result<(TriangleRow, Table)> {
         self.engine.step(labels::SURVEYED_NGP, &[self.sides, elements], || {
             self.with_triples((elements, Products::default()), |triples| {
-                let round = self.survey(elements, triples)?;
-                Ok((round, determinise::nondeterministic(self.engine, triples.readers, triples.small)?))
+                Ok((
+                    self.survey(triples)?,
+                    determinise::nondeterministic(self.engine, triples.readers, triples.small)?,
+                ))
             })
         })
     }
 
-    /// Tries the paper's proof.
-    pub(super) fn determinise(&self, elements: &Elements) -> Result<(TriangleRow, Coverage)> {
+    /// Tries the paper's proof, which has succeeded if nothing is missing.
+    pub(super) fn determinise(&self, elements: &Elements) -> Result<(TriangleRow, Missing)> {
         // A folder from before there was a factored proof goes on with the tables that it began.
         if !self.engine.is_next(labels::SURVEYED_NGP)
             && let Some(proved) = self.attempt_factored(elements)?
@@ -242,10 +231,10 @@ impl<'a> Prover<'a> {
     }
 
     /// The paper's proof with no tables, unless it fails or does not fit.
-    fn attempt_factored(&self, elements: &Elements) -> Result<Option<(TriangleRow, Coverage)>> {
+    fn attempt_factored(&self, elements: &Elements) -> Result<Option<(TriangleRow, Missing)>> {
         let Prover { engine, group, sides, .. } = *self;
         let build = |triples: &AcceptingTriples| {
-            Ok((self.survey(elements, triples)?, Factored::new(engine, triples.readers, triples.small)?))
+            Ok((self.survey(triples)?, Factored::new(engine, triples.readers, triples.small)?))
         };
         engine.step(labels::FACTORED_PROOF, &[sides, elements], || {
             let (round, ngp) = engine.step(labels::FACTORED_NGP, &[sides, elements], || {
@@ -259,20 +248,14 @@ impl<'a> Prover<'a> {
     }
 
     /// Sides (w, v) of some missing triangles, by a search up to each of `depths` in turn. To find none proves nothing.
-    pub(super) fn missing(
-        &self,
-        elements: &Elements,
-        triples: &AcceptingTriples,
-        depths: &[u32],
-    ) -> Result<Vec<(Word, Word)>> {
-        let Prover { engine, group, .. } = *self;
+    pub(super) fn missing(&self, triples: &AcceptingTriples, depths: &[u32]) -> Result<Missing> {
+        let Prover { engine, sides, .. } = *self;
+        let elements = triples.readers[A].elements;
         let seed = self.seed ^ elements.count() as u64;
         for &bits in depths {
-            let search = || {
-                shortfall::missing(engine, group, triples, &group.machine(engine, elements)?, (bits, seed))
-            };
+            let search = || shortfall::missing(engine, triples, bits, seed);
             let missing =
-                engine.step(labels::MISSING_TRIANGLES.keyed(bits.into()), &[self.sides, elements], search)?;
+                engine.step(labels::MISSING_TRIANGLES.keyed(bits.into()), &[sides, elements], search)?;
             if !missing.is_empty() {
                 return Ok(missing);
             }
@@ -331,17 +314,14 @@ impl<'a> Prover<'a> {
             let sides = Sides::new(engine, group, all.then_some(geodesics))?;
             Prover::new(engine, &sides, geodesics, 0).determinise(elements)
         };
-        Ok(match engine.step(labels::SECOND_DETERMINISE, &[group, &all, geodesics, elements], attempt)? {
-            (_, Coverage::Missing(mut sides)) => {
-                let (w, v) = sides.swap_remove(0);
-                SecondProof::Lacks(w, v)
-            }
-            (round, Coverage::Complete(_)) => {
-                thin.findings.rounds.pop();
-                thin.findings.rounds.push(round);
-                SecondProof::Agrees(Thin { determinised: true, ..thin })
-            }
-        })
+        let (round, missing) =
+            engine.step(labels::SECOND_DETERMINISE, &[group, &all, geodesics, elements], attempt)?;
+        if let Some((w, v)) = missing.into_iter().next() {
+            return Ok(SecondProof::Lacks(w, v));
+        }
+        thin.findings.rounds.pop();
+        thin.findings.rounds.push(round);
+        Ok(SecondProof::Agrees(Thin { determinised: true, ..thin }))
     }
 
     /// A round before a count, as one step: the triangles that are seen to be missing, and if there are none the `data`.
@@ -350,14 +330,14 @@ impl<'a> Prover<'a> {
         goal: SearchGoal,
         (findings, products): (&Findings, Products),
         data: &mut Option<CountData>,
-    ) -> Result<(TriangleRow, Vec<(Word, Word)>)> {
+    ) -> Result<(TriangleRow, Missing)> {
         let elements = &findings.known.elements;
         let is_refuted = goal.refuted == elements.count();
         let work = |triples: &AcceptingTriples| {
-            let round = self.survey(elements, triples)?;
+            let round = self.survey(triples)?;
             let is_worth_a_search = goal.failed_counts > 0 || round.frd_states <= SMALL_READER;
             let depths = if is_refuted { shortfall::DEPTHS.len() } else { is_worth_a_search.into() };
-            let missing = self.missing(elements, triples, &shortfall::DEPTHS[..depths])?;
+            let missing = self.missing(triples, &shortfall::DEPTHS[..depths])?;
             if missing.is_empty() && is_refuted {
                 return Err(Error::Stopped(format!(
                     "a triangle is missing, but none with two sides below {} letters; use --proof determinise",
@@ -365,8 +345,7 @@ impl<'a> Prover<'a> {
                 )));
             }
             if missing.is_empty() {
-                *data =
-                    Some(CountData::new(self.engine, self.group, elements, triples.readers, triples.small)?);
+                *data = Some(CountData::new(self.engine, triples.readers, triples.small)?);
             }
             Ok((round, missing))
         };
@@ -405,13 +384,7 @@ impl<'a> Prover<'a> {
             let elements = &findings.known.elements;
             let count = elements.count();
             let extend = || {
-                exits::one_step_out(
-                    engine,
-                    group,
-                    &Corners::readers(engine, self.sides, elements)?,
-                    elements,
-                    &mut earlier,
-                )
+                exits::one_step_out(engine, &Corners::readers(engine, self.sides, elements)?, &mut earlier)
             };
             let mut missing = if effort.contexts > 0 && count != goal.refuted {
                 engine.step(labels::ONE_STEP_OUT, &[self.sides, elements], extend)?
@@ -427,10 +400,7 @@ impl<'a> Prover<'a> {
                     ProofMethod::Determinise => {
                         drop(products);
                         let inputs: Inputs = &[self.sides, self.geodesics, elements];
-                        match engine.step(labels::DETERMINISE_ROUND, inputs, || self.determinise(elements))? {
-                            (round, Coverage::Missing(sides)) => (round, sides),
-                            (round, Coverage::Complete(_)) => (round, Vec::new()),
-                        }
+                        engine.step(labels::DETERMINISE_ROUND, inputs, || self.determinise(elements))?
                     }
                 };
                 findings.rounds.pop_if(|last| last.differences == count);

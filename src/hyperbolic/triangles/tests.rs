@@ -3,14 +3,13 @@
 use std::collections::BTreeSet;
 
 use super::corners::wide::Wide;
-use super::corners::{A, AcceptingTriples, B, C, Corner, Corners, Products, in_some_triple};
-use super::proofs::Coverage;
+use super::corners::{A, AcceptingTriples, B, C, Corner, Corners, Products, SmallTriangles, in_some_triple};
 use super::proofs::count::least_missing;
 use super::proofs::determinise::{all_pairs, compare};
 use super::proofs::factored::Factored;
 use super::search::exits::{Earlier, one_step_out};
 use super::search::sampling::Sampler;
-use super::{Effort, Findings, ProofMethod, Prover, SearchGoal, Sides, Thin, Triangle, TriangleDifferences};
+use super::{Effort, Findings, ProofMethod, Prover, SearchGoal, Sides, Triangle, TriangleDifferences};
 use crate::automata::{State, hash_word};
 use crate::automatic::{AutomaticGroup, Elements};
 use crate::engine::testing::Plain;
@@ -26,11 +25,17 @@ fn both_sides<'a>(engine: &Engine, group: &'a AutomaticGroup) -> [Sides<'a>; 2] 
     [None, Some(&geodesics(engine, group))].map(|geodesics| Sides::new(engine, group, geodesics).unwrap())
 }
 
-fn complete(engine: &Engine, sides: &Sides, method: ProofMethod, effort: Effort) -> Thin {
+fn complete(engine: &Engine, sides: &Sides, method: ProofMethod, effort: Effort) -> Elements {
     let geodesics = geodesics(engine, sides.group);
     // After a failed count, every round searches for missing triangles.
     let goal = SearchGoal { method, effort, failed_counts: 1, refuted: 0 };
-    Prover::new(engine, sides, &geodesics, 0).find(goal, &mut Findings::default(), &mut None).unwrap()
+    let thin = Prover::new(engine, sides, &geodesics, 0).find(goal, &mut Findings::default(), &mut None);
+    thin.unwrap().findings().known.elements.clone()
+}
+
+/// The same, found in the quickest way.
+fn differences(engine: &Engine, sides: &Sides) -> Elements {
+    complete(engine, sides, ProofMethod::Count, Effort::default())
 }
 
 #[test]
@@ -43,17 +48,17 @@ fn differences_agree_with_balls() {
                 (ProofMethod::Count, NO_SAMPLING),
                 (ProofMethod::Determinise, NO_SAMPLING),
             ] {
-                assert_eq!(
-                    words(&complete(engine, sides, method, effort).findings().known.elements),
-                    expected
-                );
+                assert_eq!(words(&complete(engine, sides, method, effort)), expected);
             }
         }
     });
 }
 
-fn compare_with_a_list(engine: &Engine, triples: &AcceptingTriples) {
-    let readers = triples.readers;
+fn compare_with_a_list(engine: &Engine, sides: &Sides) {
+    let elements = differences(engine, sides);
+    let readers = &Corners::readers(engine, sides, &elements).unwrap();
+    let small = &SmallTriangles::new(engine, readers, &Products::default()).unwrap();
+    let triples = AcceptingTriples::new(engine, readers, small).unwrap();
     let weights = [A, B, C].map(|at| {
         let mut random = Random::new((at % readers.distinct().len()) as u64, 0);
         let weight = |_| Wide([(); 2].map(|()| random.below(usize::MAX) as u64));
@@ -84,41 +89,25 @@ fn compare_with_a_list(engine: &Engine, triples: &AcceptingTriples) {
 fn sums_agree_with_listing_the_triples() {
     for text in ["<a,b | a^3, b^7, (ab)^2>", "<a,b | a^2, b^3, (ab)^5>", "<a,b,c,d | [a,b][c,d]>"] {
         with_group(text, |engine, group| {
-            for sides in &both_sides(engine, group) {
-                let thin = complete(engine, sides, ProofMethod::Count, Effort::default());
-                let compare = |triples: &AcceptingTriples| {
-                    compare_with_a_list(engine, triples);
-                    Ok(())
-                };
-                Prover::new(engine, sides, &geodesics(engine, group), 0)
-                    .with_triples((&thin.findings().known.elements, Default::default()), compare)
-                    .unwrap();
-            }
+            both_sides(engine, group).iter().for_each(|sides| compare_with_a_list(engine, sides));
         });
     }
 }
 
 fn reject_each_removal(engine: &Engine, sides: &Sides) {
     let generators = sides.group.generators;
-    let thin = complete(engine, sides, ProofMethod::Count, Effort::default());
-    let full = &thin.findings().known.elements;
+    let full = differences(engine, sides);
     let geodesics = &geodesics(engine, sides.group);
     let prover = Prover::new(engine, sides, geodesics, 0);
     let mut reduction = sides.group.reducer().start();
     // The identity cannot be removed, so the first case is the whole set.
     for removed in full.words() {
-        let mut elements = Elements::default();
-        full.words().iter().filter(|word| *word != removed).for_each(|word| _ = elements.insert(word));
+        let elements = Elements::from_iter(full.words().iter().filter(|word| *word != removed));
         let searched = prover.with_triples((&elements, Default::default()), |triples| {
-            let bound = least_missing(engine, sides.group, &elements, triples.readers)?;
-            Ok((prover.missing(&elements, triples, &[128])?, bound))
+            Ok((prover.missing(triples, &[128])?, least_missing(engine, triples.readers)?))
         });
         let (searched, bound) = searched.unwrap();
-        let determinised = match prover.determinise(&elements).unwrap().1 {
-            Coverage::Missing(missing) => missing,
-            Coverage::Complete(_) => Vec::new(),
-        };
-        for missing in [searched, determinised] {
+        for missing in [searched, prover.determinise(&elements).unwrap().1] {
             assert_eq!(missing.is_empty(), removed.is_empty());
             assert!(removed.is_empty() || missing.iter().any(|(w, v)| w.len() + v.len() <= bound));
             for (w, v) in missing.into_iter().take(20) {
@@ -143,8 +132,7 @@ fn a_triangle_is_found_missing_when_one_difference_is_removed() {
 
 /// The NGP of a complete set of differences, in both forms.
 fn complete_ngp(engine: &Engine, sides: &Sides) -> (Table, Factored) {
-    let thin = complete(engine, sides, ProofMethod::Count, Effort::default());
-    let elements = &thin.findings().known.elements;
+    let elements = &differences(engine, sides);
     let geodesics = geodesics(engine, sides.group);
     let prover = Prover::new(engine, sides, &geodesics, 0);
     let factored = prover.with_triples((elements, Default::default()), |triples| {
@@ -219,18 +207,13 @@ fn gp_differs_from_all_pairs_with_any_change() {
 fn kept_products_agree_with_multiplying_each_pair() {
     for text in ["<a,b | a^3, b^7, (ab)^2>", "<a,b,c,d | [a,b][c,d]>"] {
         with_group(text, |engine, group| {
-            let thin = complete(
-                engine,
-                &Sides::new(engine, group, None).unwrap(),
-                ProofMethod::Count,
-                Effort::default(),
-            );
+            let all = differences(engine, &Sides::new(engine, group, None).unwrap());
             let mut reduction = group.reducer().start();
             let crowded = &Engine::roomy();
             let _memory = crowded.reserve(crowded.available() - 2048, "a test").unwrap();
             let mut kept = [(engine, Products::default()), (crowded, Products::default())];
             let mut elements = Elements::default();
-            for more in thin.findings().known.elements.words().chunks(9) {
+            for more in all.words().chunks(9) {
                 more.iter().for_each(|word| _ = elements.insert(word));
                 let limit = elements.longest();
                 let mut row = |left| {
@@ -266,8 +249,7 @@ fn earlier_rounds_change_no_exit() {
                 Sampler::default().random(sides, Effort { random: 30, contexts: 0 }, 0, &mut known);
                 for round in 0.. {
                     let readers = &Corners::readers(engine, sides, &known.elements).unwrap();
-                    let search =
-                        |earlier| one_step_out(engine, group, readers, &known.elements, earlier).unwrap();
+                    let search = |earlier| one_step_out(engine, readers, earlier).unwrap();
                     let afresh = &mut Earlier::default();
                     let found = search(&mut earlier);
                     assert_eq!(found, search(afresh), "{text}");

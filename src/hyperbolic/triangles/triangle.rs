@@ -2,7 +2,7 @@
 
 use crate::automata::{Letter, Word};
 use crate::automatic::Reduction;
-use crate::store::{Loader, Persist, Saver};
+use crate::store::persist_struct;
 use crate::words::Generators;
 
 /// Sides w: a→b, u: b→c and v: c→a, each a geodesic word, with w·u·v the identity.
@@ -12,15 +12,7 @@ pub struct Triangle {
     pub sides: [Word; 3],
 }
 
-impl Persist for Triangle {
-    fn save(&self, out: &mut Saver) -> crate::Result<()> {
-        self.sides.iter().try_for_each(|side| side.save(out))
-    }
-
-    fn load(input: &mut Loader) -> crate::Result<Triangle> {
-        Ok(Triangle { sides: [Word::load(input)?, Word::load(input)?, Word::load(input)?] })
-    }
-}
+persist_struct!(Triangle { sides });
 
 impl Triangle {
     /// The triangle whose sides at corner a are `w` and `v`, and whose third side is short-lex.

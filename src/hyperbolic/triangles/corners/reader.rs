@@ -66,7 +66,13 @@ pub struct Corner {
 persist_struct!(Corner { kind, forward, backward, state });
 
 /// The corner reader for a set of differences.
+///
+/// States are numbered breadth-first, and each has just one difference. It is in memory, at 32 bytes for a state and 8 for an edge.
 pub struct Corners<'a> {
+    /// The group.
+    pub group: &'a AutomaticGroup<'a>,
+    /// The differences.
+    pub elements: &'a Elements,
     /// The acceptor of the outgoing side, and the reverse of that of the incoming one.
     pub words: &'a Acceptor,
     /// See `words`.
@@ -89,15 +95,15 @@ pub type Readers<'a> = PerCorner<Corners<'a>>;
 
 impl<'a> Corners<'a> {
     /// Builds the readers.
-    pub fn readers(engine: &Engine, sides: &'a Sides, elements: &Elements) -> Result<Readers<'a>> {
+    pub fn readers(engine: &Engine, sides: &'a Sides, elements: &'a Elements) -> Result<Readers<'a>> {
         let moves = sides.group.machine(engine, elements)?;
         let languages = sides.at_corners();
-        languages.try_each(|corner| Corners::new(engine, sides.group, languages[corner], &moves))
+        languages.try_each(|corner| Corners::new(engine, (sides.group, elements), languages[corner], &moves))
     }
 
     fn new(
         engine: &Engine,
-        group: &AutomaticGroup,
+        (group, elements): (&'a AutomaticGroup, &'a Elements),
         (words, reversed): (&'a Acceptor, &'a Reversed),
         moves: &DifferenceMachine,
     ) -> Result<Corners<'a>> {
@@ -129,6 +135,8 @@ impl<'a> Corners<'a> {
         let starts = (0..=2 * moves.elements() as u32)
             .map(|kind| sorted.partition_point(|corner| corner.kind.0 < kind) as u32);
         Ok(Corners {
+            group,
+            elements,
             words,
             reversed,
             graph,

@@ -5,9 +5,8 @@
 
 use hashbrown::HashMap;
 
-use super::{A, B, C, ConeTypes, CornerKind, Products, Readers, accepting};
+use super::{A, B, C, ConeTypes, CornerKind, Corners, Products, Readers, accepting};
 use crate::automata::hash_word;
-use crate::automatic::{AutomaticGroup, Elements};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::{Input, Reservation, Saver, locked};
@@ -25,23 +24,14 @@ impl Input for SmallTriangles {
 }
 
 impl SmallTriangles {
-    /// Lists them for the corner readers of `elements`, whose `products` may be kept.
-    pub fn new(
-        engine: &Engine,
-        group: &AutomaticGroup,
-        elements: &Elements,
-        readers: &Readers,
-        products: &Products,
-    ) -> Result<SmallTriangles> {
+    /// Lists them for the differences of some `readers`, whose `products` may be kept.
+    pub fn new(engine: &Engine, readers: &Readers, products: &Products) -> Result<SmallTriangles> {
+        let Corners { group, elements, .. } = readers[A];
         engine.monitor.begin_task("listing the small triangles");
         let memory = std::sync::Mutex::new(engine.reserve(2 * elements.footprint(), "the small triangles")?);
-        let mut reduction = group.reducer().start();
         let mut inverses = HashMap::<u64, Vec<_>>::new();
-        for b in elements.all() {
-            inverses
-                .entry(hash_word(&reduction.product(&[&group.generators.invert(elements.word(b))])))
-                .or_default()
-                .push(b);
+        for (b, inverse) in elements.all().zip(group.inverses(elements)) {
+            inverses.entry(hash_word(&inverse)).or_default().push(b);
         }
         let (cones, _cones) = ConeTypes::of_kinds(engine, readers)?;
         let partners =
@@ -64,9 +54,7 @@ impl SmallTriangles {
                         closing.iter().map(|triple| triple.map(|element| CornerKind::new(element, odd)));
                     Vec::from_iter(kinds.filter(is_small_triangle).map(|[_, b, c]| (b, c)))
                 });
-                let mut memory = locked(&memory);
-                let bytes = memory.bytes() + partners.iter().map(|list| 8 * list.capacity()).sum::<usize>();
-                engine.resize(&mut memory, bytes)?;
+                engine.grow(&mut locked(&memory), partners.iter().map(|list| 8 * list.capacity()).sum())?;
                 Ok(partners)
             })?;
         Ok(SmallTriangles { partners, _memory: memory.into_inner().expect("no worker has panicked") })

@@ -45,9 +45,7 @@ impl<'a> AcceptingTriples<'a> {
                 engine.poll()?;
                 let _scratch = engine.reserve(Views::scratch(&readers[at], kind), WHAT)?;
                 let views = Views::new(&readers[at], kind);
-                let mut memory = locked(&memory);
-                let bytes = memory.bytes() + views.footprint();
-                engine.resize(&mut memory, bytes).map(|()| views)
+                engine.grow(&mut locked(&memory), views.footprint()).map(|()| views)
             })
         })?;
         let memory = memory.into_inner().expect("no worker has panicked");
@@ -89,7 +87,7 @@ impl<'a> AcceptingTriples<'a> {
 
     /// A pass: `digest` takes parts of the [sums](AcceptingTriples::sums) of some corners, and `absorb` adds what it
     /// makes to the result, in any order. A pass saves its state in the running step, which must be its own.
-    pub fn fold<'s, 'w, const N: usize, S: Persist, D: Send>(
+    fn fold<'s, 'w, const N: usize, S: Persist, D: Send>(
         &'s self,
         engine: &Engine,
         weight: impl Fn(usize, State) -> &'w Wide<N> + Sync,

@@ -2,30 +2,16 @@
 
 use std::array::from_fn;
 
-use crate::error::Result;
-use crate::store::{Loader, Persist, Saver};
+use crate::store::persist_struct;
 
 /// An integer modulo 2^(64·N), lowest word first.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub struct Wide<const N: usize>(pub [u64; N]);
+persist_struct!(@[const N: usize] Wide<N> { 0 });
 
 impl<const N: usize> Default for Wide<N> {
     fn default() -> Self {
         Wide([0; N])
-    }
-}
-
-impl<const N: usize> Persist for Wide<N> {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        self.0.iter().try_for_each(|word| word.save(out))
-    }
-
-    fn load(input: &mut Loader) -> Result<Self> {
-        let mut wide = Wide::default();
-        for word in &mut wide.0 {
-            *word = u64::load(input)?;
-        }
-        Ok(wide)
     }
 }
 

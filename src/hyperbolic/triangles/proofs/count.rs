@@ -4,7 +4,7 @@
 use thintri_checker::MOST_PLACES;
 
 use crate::automata::{Acceptor, State, Word};
-use crate::automatic::{AutomaticGroup, Elements};
+use crate::automatic::Elements;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::hyperbolic::triangles::corners::{A, B, C, Corners, Products, Readers, Sides, SmallTriangles};
@@ -37,17 +37,13 @@ impl CountData {
     /// Builds the corner readers and the small triangles of some differences, and takes the data from those.
     pub fn of(engine: &Engine, sides: &Sides, elements: &Elements) -> Result<CountData> {
         let readers = &Corners::readers(engine, sides, elements)?;
-        let small = &SmallTriangles::new(engine, sides.group, elements, readers, &Products::default())?;
-        CountData::new(engine, sides.group, elements, readers, small)
+        let small = &SmallTriangles::new(engine, readers, &Products::default())?;
+        CountData::new(engine, readers, small)
     }
 
-    pub(in crate::hyperbolic::triangles) fn new(
-        engine: &Engine,
-        group: &AutomaticGroup,
-        elements: &Elements,
-        readers: &Readers,
-        small: &SmallTriangles,
-    ) -> Result<CountData> {
+    /// From corner `readers` and their `small` triangles.
+    pub fn new(engine: &Engine, readers: &Readers, small: &SmallTriangles) -> Result<CountData> {
+        let elements = readers[A].elements;
         let bytes = elements.footprint() + 16 * small.count();
         let memory = engine.reserve(bytes, "the small triangles")?;
         let mut sorted = Vec::from_iter(elements.all());
@@ -63,7 +59,7 @@ impl CountData {
         }
         small_triangles.sort_unstable();
 
-        let least_missing = least_missing(engine, group, elements, readers)?;
+        let least_missing = least_missing(engine, readers)?;
         let (point, series) = point(readers[A].words);
         // The checker's rounding loses less than 2²⁷·states²·z³·S⁴ of its last places, which must weigh less than one missing pair.
         let states = [A, B, C].map(|at| readers[at].graph.size()).into_iter().max().unwrap_or(1) as f64;
@@ -79,13 +75,9 @@ impl CountData {
     }
 }
 
-/// The checker's Λ: if some triangle has a difference outside `elements`, then so has one with |w| + |v| at most this.
-pub(in crate::hyperbolic::triangles) fn least_missing(
-    engine: &Engine,
-    group: &AutomaticGroup,
-    elements: &Elements,
-    readers: &Readers,
-) -> Result<usize> {
+/// The checker's Λ: if some triangle has a difference that the `readers` lack, then so has one with |w| + |v| at most this.
+pub fn least_missing(engine: &Engine, readers: &Readers) -> Result<usize> {
+    let Corners { group, elements, .. } = readers[A];
     let depths = readers.try_each(|at| depth(engine, &readers[at]))?;
     let reach = elements.longest() + group.structure.differences.longest();
     Ok(2 * depths[A] + depths[B] + depths[C] + 3 * reach + 13)

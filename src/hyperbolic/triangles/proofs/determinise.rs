@@ -2,8 +2,8 @@
 //!
 //! Both are stored as tables here, which serves any budget and names the pairs that are missing.
 
+use super::Missing;
 use super::legs::{ENDED, Legs};
-use super::{Complete, Coverage};
 use crate::automata::{Acceptor, Nfa, Pairs, State, determinise, pack, separating_words, unpack};
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
@@ -95,8 +95,8 @@ pub struct Determinised {
     pub transitions: u64,
     /// Its states once minimised.
     pub minimal_states: u64,
-    /// Whether it has all pairs.
-    pub coverage: Coverage,
+    /// Some pairs that it lacks. If there are none, the differences are proved complete.
+    pub missing: Missing,
 }
 
 /// The minimal automaton of all pairs.
@@ -119,9 +119,6 @@ pub fn compare(engine: &Engine, sides: &Sides, ngp: &Table) -> Result<Determinis
         v.reverse();
         (w, v)
     };
-    let coverage = match separating_words(engine, &accepted, &all, MISSING)? {
-        None => Coverage::Complete(Complete(())),
-        Some(paths) => Coverage::Missing(paths.iter().map(sides).collect()),
-    };
-    Ok(Determinised { states, transitions, minimal_states: accepted.states(), coverage })
+    let missing = separating_words(engine, &accepted, &all, MISSING)?.iter().flatten().map(sides).collect();
+    Ok(Determinised { states, transitions, minimal_states: accepted.states(), missing })
 }

@@ -6,7 +6,6 @@
 
 use super::determinise::Determinised;
 use super::legs::{LegMove, Legs};
-use super::{Complete, Coverage};
 use crate::automata::{Letter, Lists, Needs, NfaRows, Pairs, State, SubsetBuilder, SubsetKeys};
 use crate::engine::{
     Bounds, Construction, Engine, FLAGGED, Keys, Layout, MAX_STATES, ResidentRows, Successors, Table,
@@ -119,7 +118,7 @@ impl Factored {
             states: gp.table.states(),
             transitions,
             minimal_states: all.states(),
-            coverage: Coverage::Complete(Complete(())),
+            missing: Vec::new(),
         };
         let reached =
             engine.explore(labels::NGP_COUNT, &[self], "counting the states of NGP", ngp, Bounds::NONE)?;

@@ -12,7 +12,7 @@ use crate::automatic::{AutomaticGroup, Element, Elements};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::hyperbolic::triangles::corners::{
-    A, B, C, ConeTypes, CornerKind, PerCorner, Products, Readers, accepting,
+    A, B, C, ConeTypes, CornerKind, Corners, PerCorner, Products, Readers, accepting,
 };
 use crate::store::{Reservation, locked};
 
@@ -80,21 +80,12 @@ struct ExitSearch<'a> {
 /// Sides (w, v) of one triangle for each unknown element that can be had in this way.
 ///
 /// The targets are taken in as many slices as the budget calls for, and the result is the same for any number.
-pub fn one_step_out(
-    engine: &Engine,
-    group: &AutomaticGroup,
-    readers: &Readers,
-    elements: &Elements,
-    earlier: &mut Earlier,
-) -> Result<Vec<(Word, Word)>> {
+pub fn one_step_out(engine: &Engine, readers: &Readers, earlier: &mut Earlier) -> Result<Vec<(Word, Word)>> {
+    let Corners { group, elements, .. } = readers[A];
     engine.monitor.begin_task("extending the corners");
     let (cones, _memory) = ConeTypes::of_kinds(engine, readers)?;
     let _inverses = engine.reserve(elements.footprint(), WHAT)?;
-    let mut inverses = Elements::default();
-    let mut reduction = group.reducer().start();
-    for word in elements.words() {
-        inverses.insert(&reduction.product(&[&group.generators.invert(word)]));
-    }
+    let inverses = Elements::from_iter(group.inverses(elements));
     let has_few_letters = group.generators.pairs().letters <= FEW_LETTERS;
     let limit = elements.longest() + if has_few_letters { 2 } else { 0 };
     let Earlier { products, .. } = earlier;
@@ -159,9 +150,7 @@ impl ExitSearch<'_> {
 
     fn reserve(&self, memory: &Mutex<Reservation>, more: usize) -> Result<()> {
         self.engine.poll()?;
-        let mut memory = locked(memory);
-        let bytes = memory.bytes() + more;
-        self.engine.resize(&mut memory, bytes)
+        self.engine.grow(&mut locked(memory), more)
     }
 
     /// The exits to the `wanted` targets, sorted.

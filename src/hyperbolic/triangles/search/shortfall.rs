@@ -12,7 +12,7 @@
 use hashbrown::HashMap;
 
 use crate::automata::{Acceptor, Letter, Lists, PairEdge, PairGraph, State, Word};
-use crate::automatic::{AutomaticGroup, DifferenceMachine, Element};
+use crate::automatic::{DifferenceMachine, Element};
 use crate::engine::{Engine, Random};
 use crate::error::Result;
 use crate::hyperbolic::triangles::corners::wide::Wide;
@@ -66,17 +66,16 @@ struct PrefixPair {
 /// It saves its state in the running step, which must be its own.
 pub fn missing(
     engine: &Engine,
-    group: &AutomaticGroup,
     triples: &AcceptingTriples,
-    moves: &DifferenceMachine,
-    (bits, seed): (u32, u64),
+    bits: u32,
+    seed: u64,
 ) -> Result<Vec<(Word, Word)>> {
     engine.monitor.begin_task("searching for missing triangles");
     match bits {
-        ..=128 => ShortfallSearch::<2>::run(engine, group, triples, moves, seed),
-        129..=256 => ShortfallSearch::<4>::run(engine, group, triples, moves, seed),
-        257..=1024 => ShortfallSearch::<16>::run(engine, group, triples, moves, seed),
-        _ => ShortfallSearch::<{ MAX_BITS as usize / 64 }>::run(engine, group, triples, moves, seed),
+        ..=128 => ShortfallSearch::<2>::run(engine, triples, seed),
+        129..=256 => ShortfallSearch::<4>::run(engine, triples, seed),
+        257..=1024 => ShortfallSearch::<16>::run(engine, triples, seed),
+        _ => ShortfallSearch::<{ MAX_BITS as usize / 64 }>::run(engine, triples, seed),
     }
 }
 
@@ -171,9 +170,8 @@ impl<const N: usize> Split<N> {
 
 struct ShortfallSearch<'a, const N: usize> {
     engine: &'a Engine,
-    group: &'a AutomaticGroup<'a>,
     triples: &'a AcceptingTriples<'a>,
-    moves: &'a DifferenceMachine,
+    moves: DifferenceMachine,
     /// The weight of the words that each state of W accepts, and each state of W^R.
     forward: Vec<Wide<N>>,
     backward: Vec<Wide<N>>,
@@ -187,16 +185,10 @@ struct ShortfallSearch<'a, const N: usize> {
 }
 
 impl<'a, const N: usize> ShortfallSearch<'a, N> {
-    fn run(
-        engine: &'a Engine,
-        group: &'a AutomaticGroup,
-        triples: &'a AcceptingTriples,
-        moves: &'a DifferenceMachine,
-        seed: u64,
-    ) -> Result<Vec<(Word, Word)>> {
+    fn run(engine: &'a Engine, triples: &'a AcceptingTriples, seed: u64) -> Result<Vec<(Word, Word)>> {
         let readers = triples.readers;
-        let corners = &readers[A];
-        let graph = &corners.graph;
+        let corners @ Corners { group, graph, elements, .. } = &readers[A];
+        let moves = group.machine(engine, elements)?;
         let bytes = |it: &Corners| it.graph.size() * 10 * size_of::<Wide<N>>() + 24 * it.graph.transitions();
         let _memory =
             engine.reserve(readers.distinct().iter().map(bytes).sum(), "the weights of the triangles")?;
@@ -238,7 +230,6 @@ impl<'a, const N: usize> ShortfallSearch<'a, N> {
         retreats.dedup();
         let search = ShortfallSearch {
             engine,
-            group,
             triples,
             moves,
             forward,
@@ -464,11 +455,12 @@ impl<'a, const N: usize> ShortfallSearch<'a, N> {
     fn c_after(&self, Remainder { b, c }: Remainder, y: Letter) -> impl Iterator<Item = KindState> {
         let pad = self.moves.pairs.pad();
         let is_odd = b.kind.is_odd();
-        let moves = self.moves.on(c.kind.difference(), self.group.generators.inverse(y)).iter();
+        let group = self.triples.readers[C].group;
+        let moves = self.moves.on(c.kind.difference(), group.generators.inverse(y)).iter();
         moves
             .filter(move |&&(z, _)| y != pad && (z == pad) == is_odd)
             .filter_map(move |&(z, to)| {
-                let state = if is_odd { c.state } else { self.group.words.step(c.state, z)? };
+                let state = if is_odd { c.state } else { group.words.step(c.state, z)? };
                 Some(KindState { kind: CornerKind::new(to, false), state })
             })
             .chain((y == pad && c.kind == CornerKind::START).then_some(KindState::ENDED))
