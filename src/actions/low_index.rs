@@ -1,7 +1,7 @@
 //! The actions on the cosets of subgroups of low index.
 
 use super::Action;
-use crate::automata::{Letter, Word};
+use crate::automata::{Letter, Word, sort_distinct};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::words::Presentation;
@@ -48,10 +48,7 @@ impl<'a> LowIndex<'a> {
                 }
             }
         }
-        for shifts in &mut shifts {
-            shifts.sort();
-            shifts.dedup();
-        }
+        shifts.iter_mut().for_each(sort_distinct);
         LowIndex {
             presentation,
             shifts,

@@ -34,11 +34,9 @@ impl Acceptor {
         let memory = store
             .reserve(if states < NONE as usize { 4 * letters * states } else { usize::MAX / 2 }, what)?;
         let mut next = vec![NONE; letters * states];
-        table.scan(store, |state, row| {
-            row.edges().for_each(|(letter, target)| {
-                next[state as usize * letters + letter as usize] = target as u32
-            });
-            Ok(())
+        table.for_each(store, |state, row| {
+            let own = &mut next[state as usize * letters..];
+            row.edges().for_each(|(letter, target)| own[letter as usize] = target as u32);
         })?;
         Ok(Acceptor { letters, states, next, _memory: memory })
     }

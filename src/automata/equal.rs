@@ -1,7 +1,7 @@
 //! Comparing languages. A failed comparison returns its counterexamples.
 
 use super::Nfa;
-use super::determinise::determinise_labelled;
+use super::determinise::determinise_from;
 use crate::engine::{Bounds, Check, Engine, FLAGGED, Layout, Table, TableWriter};
 use crate::error::{Error, Result};
 use crate::labels;
@@ -40,10 +40,8 @@ pub fn separating_words(engine: &Engine, a: &Table, b: &Table, most: u64) -> Res
         let nfa = Nfa { table: union.snapshot()?, initial };
         let bounds = Bounds { flagged: most, ..Bounds::NONE };
         let one_only = |label| if label == 1 || label == 2 { FLAGGED } else { 0 };
-        match determinise_labelled(engine, (&nfa, &Default::default()), bounds, None, one_only)?
-            .check(engine, bounds)?
-            .0
-        {
+        let explored = determinise_from(engine, (&nfa, &Default::default()), bounds, None, one_only)?;
+        match explored.check(engine, bounds)?.0 {
             Check::Passed(_) => Ok(Vec::new()),
             Check::Failed(words) => Ok(words),
             Check::CutShort => Err(Error::Rejected("internal error: a comparison ended undecided".into())),

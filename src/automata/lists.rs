@@ -78,6 +78,13 @@ impl<T: Copy> Lists<T> {
     }
 }
 
+/// Sorts `items`, and keeps one of each.
+#[inline]
+pub fn sort_distinct<T: Ord>(items: &mut Vec<T>) {
+    items.sort_unstable();
+    items.dedup();
+}
+
 impl<T> Index<usize> for Lists<T> {
     type Output = [T];
 

@@ -31,7 +31,7 @@ pub use compose::{Labelling, compose, composite_paths};
 pub use determinise::{Nfa, determinise, minimal};
 pub use endless::{Directions, Endless, endless_part};
 pub use equal::{same_table, separating_words};
-pub use lists::Lists;
+pub use lists::{Lists, sort_distinct};
 pub use minimise::{Difference, Method, compare, minimise, minimise_with};
 pub use nfa_rows::NfaRows;
 pub use paging::Needs;

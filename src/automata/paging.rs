@@ -5,7 +5,7 @@
 
 use std::collections::VecDeque;
 
-use super::SubsetKeys;
+use super::{SubsetKeys, sort_distinct};
 use crate::engine::{Engine, Keys, ResidentRows, Table};
 use crate::error::Result;
 use crate::store::bytes::{put_varint, take_varint};
@@ -130,10 +130,6 @@ impl<'a> Paging<'a> {
 
     /// Lists the members of the first subsets. Returns the number of subsets, and of members with repeats.
     fn choose(&mut self, needs: Needs, subsets: Keys) -> (usize, usize) {
-        let tidy = |loaded: &mut Vec<u64>| {
-            loaded.sort_unstable();
-            loaded.dedup();
-        };
         self.loaded.clear();
         self.loaded.reserve_exact(2 * self.most);
         let mut count = 0;
@@ -141,7 +137,7 @@ impl<'a> Paging<'a> {
         for members in subsets.iter().map(|key| needs.of(key)) {
             let size = members.clone().count();
             if self.loaded.len() + size > 2 * self.most {
-                tidy(&mut self.loaded);
+                sort_distinct(&mut self.loaded);
             }
             if count > 0 && (asked + size > self.ask || self.loaded.len() + size > 2 * self.most) {
                 break;
@@ -150,7 +146,7 @@ impl<'a> Paging<'a> {
             asked += size;
             self.loaded.extend(members);
         }
-        tidy(&mut self.loaded);
+        sort_distinct(&mut self.loaded);
         (count, asked)
     }
 

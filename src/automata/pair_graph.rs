@@ -40,14 +40,13 @@ impl PairGraph {
         let mut ends = Vec::with_capacity(states + 1);
         let mut edges = Vec::with_capacity(transitions);
         ends.push(0);
-        table.scan(store, |_, row| {
+        table.for_each(store, |_, row| {
             labels.push(row.label);
             edges.extend(row.edges().map(|(pair, target)| {
                 let (x, y) = pairs.split(pair);
                 PairEdge { x, y, target: State(target as u32) }
             }));
             ends.push(edges.len());
-            Ok(())
         })?;
         Ok(PairGraph { pairs, labels, ends, edges, _memory: memory })
     }
@@ -71,6 +70,11 @@ impl PairGraph {
     #[inline(always)]
     pub fn edges(&self, state: State) -> &[PairEdge] {
         &self.edges[self.ends[state]..self.ends[state.index() + 1]]
+    }
+
+    /// Every edge, with its source.
+    pub fn all_edges(&self) -> impl Iterator<Item = (State, &PairEdge)> {
+        self.states().flat_map(|state| self.edges(state).iter().map(move |edge| (state, edge)))
     }
 
     /// The edges out of a state that read `x` on the first tape.

@@ -5,7 +5,7 @@ use crate::engine::testing::Plain;
 use crate::engine::{Bounds, Engine, Random};
 
 /// All words up to a length, in short-lex order.
-fn words(letters: u32, longest: usize) -> Vec<Vec<u32>> {
+pub(super) fn words(letters: u32, longest: usize) -> Vec<Vec<u32>> {
     let mut words = vec![Vec::new()];
     for index in 0.. {
         if words[index].len() == longest {

@@ -11,12 +11,12 @@ use super::multiplier::Multiplier;
 use super::neighbours::NeighbourPairs;
 use super::probes::probe;
 use super::{DifferenceMachine, Element, Elements, MultiplierLabel, Structure};
-use crate::automata::{Word, shortlex};
+use crate::automata::Word;
 use crate::engine::{Bounds, Check, Engine, Table};
 use crate::error::Result;
 use crate::labels;
 use crate::store::{Inputs, input_struct, persist_struct};
-use crate::words::{Generators, Presentation};
+use crate::words::{Generators, Presentation, ShortLex, WordOrder};
 
 /// The work for a state of the multiplier, on up to 17 letters. On more it has more edges.
 const PAIR_WORK: u64 = 5;
@@ -212,7 +212,7 @@ fn novel_equations(paths: &[Vec<u32>], moves: &DifferenceMachine, elements: &Ele
             moves.step(difference, x, y)
         })?;
         u.extend(elements.word(end));
-        (seen.len() > known).then(|| if shortlex(&u, &v).is_gt() { (u, v) } else { (v, u) })
+        (seen.len() > known).then(|| if ShortLex.compare(&u, &v).is_gt() { (u, v) } else { (v, u) })
     };
     paths.iter().filter_map(novel).collect()
 }

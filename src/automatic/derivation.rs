@@ -7,7 +7,7 @@
 use super::{
     AutomaticGroup, Differences, Elements, Move, MultiplierLabel, RuleDifferences, Structure, by_multiplier,
 };
-use crate::automata::{Letter, PairGraph, Word};
+use crate::automata::{Letter, PairGraph, Word, sort_distinct};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::labels;
@@ -170,8 +170,7 @@ impl Deriver<'_> {
         // A state with the label of a letter stands for that letter.
         let mut ends =
             Vec::from_iter(graph.labels.iter().copied().zip(named.of_state).filter(|end| end.0 != 0));
-        ends.sort_unstable();
-        ends.dedup();
+        sort_distinct(&mut ends);
         for (label, element) in ends {
             let letters = generators.pairs().singles().filter(|x| labels[x.index()].0 == label);
             equations.extend(letters.map(|x| (named.elements.word(element).to_vec(), vec![x])));

@@ -5,12 +5,12 @@ use super::language::{BuiltSubsets, ReducedWords, SavedLanguage};
 use super::machines::Machines;
 use super::probes::probe;
 use super::suspects::Suspects;
-use super::{AutomaticGroup, DifferenceMachine, Element, Elements, find};
-use crate::automata::{Letter, Word, separating_words, shortlex};
+use super::{AutomaticGroup, DifferenceMachine, Element, Elements};
+use crate::automata::{Letter, Word, separating_words};
 use crate::engine::{Engine, Random, Table};
-use crate::rewriting::{Rules, Sweep, System};
+use crate::rewriting::System;
 use crate::store::Parked;
-use crate::words::Presentation;
+use crate::words::{Presentation, ShortLex, WordOrder};
 
 const GROUPS: [&str; 4] = [
     "<a,b | a^2, b^3, (ab)^7>",
@@ -22,8 +22,7 @@ const GROUPS: [&str; 4] = [
 fn with_each_group(test: impl Fn(&Engine, &AutomaticGroup)) {
     let engine = &Engine::roomy();
     for text in GROUPS {
-        let presentation: Presentation = text.parse().unwrap();
-        let structure = find(engine, &presentation).unwrap();
+        let (presentation, structure) = super::tests::structure(engine, text);
         test(engine, &AutomaticGroup::new(engine, &presentation.generators, &structure).unwrap());
     }
 }
@@ -31,23 +30,19 @@ fn with_each_group(test: impl Fn(&Engine, &AutomaticGroup)) {
 /// The differences of the minimal rules, without a random eighth of the longer ones.
 fn thinned(group: &AutomaticGroup, seed: u64) -> Elements {
     let mut random = Random::new(seed, 0);
-    let mut elements = Elements::default();
     let words = group.structure.rule_differences.words().iter();
-    words.filter(|word| word.len() < 3 || random.below(8) > 0).for_each(|word| _ = elements.insert(word));
-    elements
+    words.filter(|word| word.len() < 3 || random.below(8) > 0).collect()
 }
 
 fn language(engine: &Engine, group: &AutomaticGroup, elements: &Elements) -> ReducedWords {
-    let generators = group.generators;
-    let moves =
-        DifferenceMachine::closure(engine, generators, elements, || group.reducer().function()).unwrap();
+    let moves = group.moves(engine, elements).unwrap();
     let machine = group.machine(engine, elements).unwrap();
     let BuiltSubsets::Minimal(table, _) = BuiltSubsets::up_to(engine, &machine, u64::MAX, None).unwrap()
     else {
         panic!("it has no bound")
     };
-    ReducedWords::load(engine, generators, SavedLanguage { elements: elements.clone(), moves, table })
-        .unwrap()
+    let saved = SavedLanguage { elements: elements.clone(), moves, table };
+    ReducedWords::load(engine, group.generators, saved).unwrap()
 }
 
 fn are_equal(engine: &Engine, one: &Table, other: &Table) -> bool {
@@ -56,7 +51,7 @@ fn are_equal(engine: &Engine, one: &Table, other: &Table) -> bool {
 
 /// Whether the machine takes `u` and some earlier word that starts with `v` from the identity to the identity.
 fn has_a_rule(machine: &DifferenceMachine, u: &[Letter], v: Word, read: usize, at: Element) -> bool {
-    let Some(&x) = u.get(read) else { return at == Element::IDENTITY && shortlex(&v, u).is_lt() };
+    let Some(&x) = u.get(read) else { return at == Element::IDENTITY && ShortLex.compare(&v, u).is_lt() };
     machine.on(at, x).iter().any(|&(y, to)| match y == machine.pairs.pad() {
         true => has_a_rule(machine, u, v.clone(), read + 1, to),
         false => v.len() == read && has_a_rule(machine, u, [&v[..], &[y]].concat(), read + 1, to),
@@ -119,7 +114,7 @@ fn probes_give_true_rules_and_mostly_restore_dropped_differences() {
                     "threads must not matter"
                 );
                 for (left, right) in &probed.rules {
-                    assert!(shortlex(right, left).is_lt());
+                    assert!(ShortLex.compare(right, left).is_lt());
                     assert_eq!(reduction.product(&[left]), reduction.product(&[right]));
                     elements.add_pair(group.generators, left, right, |word| reduction.reduce(word));
                 }
@@ -142,12 +137,7 @@ fn a_draft_that_is_parked_and_spills_ends_as_in_one_go() {
         "<a,b,c,d,e,f,g,h | abC, bcD, cdE, deF, efG, fgH, ghA, haB>".parse().unwrap();
     let generators = &presentation.generators;
     let (roomy, tight) = (Engine::roomy(), Engine::for_test(16 << 20, 2).spilling(48 << 10));
-    let mut system = System::new(&roomy, generators, Rules::default()).unwrap();
-    let mut sweep = Sweep::default();
-    system.add_relations(&presentation).unwrap();
-    while sweep.work < 30_000 {
-        system.advance(&mut sweep).unwrap();
-    }
+    let system = System::completed(&roomy, &presentation, ShortLex, 30_000).unwrap();
     let machines = Machines::new(&roomy, &presentation, &system, None, Default::default(), &[]).unwrap();
     for exploded_at in [None, Some(u64::MAX / 4)] {
         let mut draft = Draft::new(machines.clone(), exploded_at);

@@ -9,12 +9,12 @@ use hashbrown::HashSet;
 use super::language::ReducedWords;
 use super::suspects::Suspects;
 use super::{Element, Elements, Reduction};
-use crate::automata::{Letter, Word, shortlex};
+use crate::automata::{Letter, Word};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::rewriting::{Buffers, Rules, System};
 use crate::store::persist_struct;
-use crate::words::Generators;
+use crate::words::{Generators, ShortLex, WordOrder, common_ends};
 
 /// The suspects of the first batch, and the most of any. Each has as many as all before it.
 const FIRST_BATCH: usize = 32;
@@ -79,7 +79,7 @@ pub(super) fn probe(
             probed.counterexamples += own.counterexamples;
             probed.work += own.work;
         }
-        rules.sort_by(|a, b| shortlex(&a.0, &b.0));
+        rules.sort_by(|a, b| ShortLex.compare(&a.0, &b.0));
         rules.dedup();
         for rule in rules {
             if found.equate_all([rule.clone()])? && news.is_new(&mut reductions[0], &rule.0, &rule.1) {
@@ -92,7 +92,7 @@ pub(super) fn probe(
 
     // Later rules have displaced some earlier ones, whose differences were spurious.
     let mut rules = Vec::from_iter(found.sides());
-    rules.sort_by(|a, b| shortlex(a.0, b.0));
+    rules.sort_by(|a, b| ShortLex.compare(a.0, b.0));
     let mut news = News::new(generators, language);
     let mut prober = Prober::new(generators, &mut reductions[0], &found);
     for (left, right) in rules {
@@ -196,11 +196,10 @@ impl<'a, 'r> Prober<'a, 'r> {
     /// one would bring differences that no minimal rule has.
     fn shortened(&mut self, mut left: Word, mut right: Word) -> Result<(Word, Word)> {
         loop {
-            if shortlex(&left, &right).is_lt() {
+            if ShortLex.compare(&left, &right).is_lt() {
                 std::mem::swap(&mut left, &mut right);
             }
-            let head = left.iter().zip(&right).take_while(|(x, y)| x == y).count();
-            let tail = left.iter().rev().zip(right[head..].iter().rev()).take_while(|(x, y)| x == y).count();
+            let (head, tail) = common_ends(&left, &right);
             for side in [&mut left, &mut right] {
                 side.truncate(side.len() - tail);
                 side.drain(..head);
@@ -209,7 +208,7 @@ impl<'a, 'r> Prober<'a, 'r> {
             let mut shorter = None;
             for (on_left, x, rest) in ends {
                 let moved = self.times(&right, self.generators.inverse(x), on_left)?;
-                if moved != rest && shortlex(&moved, &left).is_lt() {
+                if moved != rest && ShortLex.compare(&moved, &left).is_lt() {
                     shorter = Some((rest.to_vec(), moved));
                     break;
                 }

@@ -10,6 +10,7 @@ use crate::store::{Pace, Store};
 use crate::words::Generators;
 
 /// Differences, and the moves that some rule makes among them.
+#[derive(Default)]
 pub(super) struct RuleDifferences {
     pub(super) elements: Elements,
     moves: HashMap<(Letter, Element, Letter), Element>,
@@ -35,13 +36,7 @@ impl RuleDifferences {
         system: &System,
         guide: Option<Reducer>,
     ) -> Result<RuleDifferences> {
-        let mut found = RuleDifferences {
-            elements: Elements::default(),
-            moves: HashMap::new(),
-            sources: Vec::new(),
-            equations: Vec::new(),
-            unresolved: Vec::new(),
-        };
+        let mut found = RuleDifferences::default();
         let mut reducing = Reducing::new(system, guide);
         let mut memory = store.reserve(0, "the word differences")?;
         let mut pace = Pace::default();

@@ -110,9 +110,12 @@ impl Differences {
     /// The distinct moves that the automaton's edges make, in order.
     pub fn moves(&self, graph: &PairGraph) -> Vec<Move> {
         let of = &self.of_state;
-        let edges = graph.states().flat_map(|state| graph.edges(state).iter().map(move |edge| (state, edge)));
-        let moves =
-            edges.map(|(state, edge)| Move { from: of[state], x: edge.x, y: edge.y, to: of[edge.target] });
+        let moves = graph.all_edges().map(|(state, edge)| Move {
+            from: of[state],
+            x: edge.x,
+            y: edge.y,
+            to: of[edge.target],
+        });
         let mut moves = Vec::from_iter(moves.collect::<hashbrown::HashSet<Move>>());
         moves.sort_unstable();
         moves
@@ -168,7 +171,10 @@ impl Construction for MinimalRules<'_> {
             );
         }
         for (pair, target) in found.drain(..) {
-            out.push_with(pair, |bytes| target.into_iter().for_each(|target| pack(bytes, target)));
+            match target {
+                Some(target) => out.push_with(pair, |bytes| pack(bytes, target)),
+                None => out.push(pair, &[]),
+            }
         }
         0
     }

@@ -139,13 +139,10 @@ impl<'a> Suspects<'a> {
         state
     }
 
-    fn least_word(&self, mut state: State) -> Word {
-        let mut word = Word::new();
-        while state != State::START {
-            let (parent, x) = self.parents[state];
-            word.push(x);
-            state = parent;
-        }
+    fn least_word(&self, state: State) -> Word {
+        let parent = |state: State| (state != State::START).then(|| self.parents[state]);
+        let mut word =
+            Word::from_iter(std::iter::successors(parent(state), |edge| parent(edge.0)).map(|(_, x)| x));
         word.reverse();
         word
     }

@@ -7,15 +7,19 @@ use super::{
     AutomaticGroup, Elements, MultiplierLabel, Structure, StructureSearch, StructureTurn, Wanted, find,
     import, take_turn,
 };
-use crate::automata::separating_words;
-use crate::engine::{Bounds, Engine, Table};
+use crate::automata::{Letter, minimal, relabel, separating_words};
+use crate::engine::{Bounds, Construction, Engine, Explored, Table};
 use crate::labels;
 use crate::words::Presentation;
 
-fn structure(engine: &Engine, text: &str) -> (Presentation, Structure) {
+pub(super) fn structure(engine: &Engine, text: &str) -> (Presentation, Structure) {
     let presentation: Presentation = text.parse().unwrap();
     let structure = find(engine, &presentation).unwrap();
     (presentation, structure)
+}
+
+fn explored(engine: &Engine, construction: impl Construction) -> Explored {
+    engine.explore(labels::EXPLORE, &[], "a test", construction, Bounds::KEEP_KEYS).unwrap()
 }
 
 fn passes(engine: &Engine, presentation: &Presentation, group: &AutomaticGroup, multiplier: &Table) -> bool {
@@ -31,13 +35,9 @@ fn passes(engine: &Engine, presentation: &Presentation, group: &AutomaticGroup, 
     }));
     let reduce = |word: &mut Vec<_>| {
         reduction.reduce(word);
-        merges
-            .iter()
-            .filter(|(left, _)| left == word)
-            .map(|(_, right)| right.clone())
-            .next()
-            .into_iter()
-            .for_each(|right| *word = right);
+        if let Some((_, right)) = merges.iter().find(|(left, _)| left == word) {
+            word.clone_from(right);
+        }
     };
     let Ok(functions) = candidate.check_partners(u64::MAX).unwrap().0 else { return false };
     candidate.check_relators(&functions, &presentation.relators, reduce).unwrap().is_ok()
@@ -51,24 +51,11 @@ fn every_difference_is_needed() {
     assert_eq!(structure.differences.count(), 30);
     // The identity cannot be removed, so the first case is the whole set.
     for removed in structure.differences.words() {
-        let mut elements = Elements::default();
-        structure
-            .differences
-            .words()
-            .iter()
-            .filter(|word| *word != removed)
-            .for_each(|word| _ = elements.insert(word));
+        let elements =
+            Elements::from_iter(structure.differences.words().iter().filter(|word| *word != removed));
         let moves = group.machine(&engine, &elements).unwrap();
         let labels = Vec::from_iter(elements.words().iter().map(|word| MultiplierLabel::of(word)));
-        let raw = engine
-            .explore(
-                labels::EXPLORE,
-                &[],
-                "a test",
-                Multiplier { words: &group.words, moves: &moves, labels: &labels },
-                Bounds::NONE,
-            )
-            .unwrap();
+        let raw = explored(&engine, Multiplier { words: &group.words, moves: &moves, labels: &labels });
         assert_eq!(
             passes(&engine, &presentation, &group, &engine.refine(&raw.table).unwrap()),
             removed.is_empty()
@@ -108,20 +95,13 @@ fn an_import_must_be_in_the_short_lex_order() {
     assert_eq!(imported.differences.words(), structure.differences.words());
 
     // With a and A exchanged the automata are a structure for the same group, but for the other order.
-    let swap = |letter: crate::automata::Letter| presentation.generators.inverse(letter);
-    let relabel = |table: &Table, letter: &dyn Fn(u32) -> u32| {
-        let swapped = crate::automata::relabel(
-            &engine,
-            table,
-            table.layout.letters,
-            |label| label,
-            |old| Some(letter(old)),
-        )
-        .unwrap();
-        crate::automata::minimal(&engine, &swapped.into()).unwrap()
+    let swap = |letter: Letter| presentation.generators.inverse(letter);
+    let swapped = |table: &Table, letter: &dyn Fn(u32) -> u32| {
+        let swapped = relabel(&engine, table, table.layout.letters, |label| label, |old| Some(letter(old)));
+        minimal(&engine, &swapped.unwrap().into()).unwrap()
     };
-    let acceptor = relabel(&structure.acceptor, &|letter| letter ^ 1);
-    let multiplier = relabel(&structure.multiplier, &|pair| {
+    let acceptor = swapped(&structure.acceptor, &|letter| letter ^ 1);
+    let multiplier = swapped(&structure.multiplier, &|pair| {
         pairs.join(swap(pairs.split(pair).0), swap(pairs.split(pair).1))
     });
     let error = import(&engine, &presentation, (&acceptor, &multiplier), (1, &[3, 2])).err().unwrap();
@@ -163,17 +143,8 @@ fn bit_vectors_give_the_same_acceptor() {
         let (presentation, structure) = structure(&engine, text);
         let group = AutomaticGroup::new(&engine, &presentation.generators, &structure).unwrap();
         for moves in [&group.rules, &group.machine(&engine, &structure.differences).unwrap()] {
-            let dense = Irreducible::with_rows(&engine, moves, true).unwrap();
-            let dense = engine.explore(labels::EXPLORE, &[], "a test", dense, Bounds::KEEP_KEYS).unwrap();
-            let plain = engine
-                .explore(
-                    labels::EXPLORE,
-                    &[],
-                    "a test",
-                    Irreducible::with_rows(&engine, moves, false).unwrap(),
-                    Bounds::KEEP_KEYS,
-                )
-                .unwrap();
+            let [dense, plain] = [true, false]
+                .map(|whole| explored(&engine, Irreducible::with_rows(&engine, moves, whole).unwrap()));
             assert_eq!((dense.keys.items(), dense.keys.bytes()), (plain.keys.items(), plain.keys.bytes()));
             assert!(separating_words(&engine, &dense.table, &plain.table, 1).unwrap().is_none(), "{text}");
         }

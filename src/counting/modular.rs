@@ -53,6 +53,7 @@ impl Modulus {
         let magnitude = digits.fold(0, |high, digit| self.reduce(u128::from(high) << 64 | u128::from(digit)));
         if value.sign() == Sign::Minus { self.sub(0, magnitude) } else { magnitude }
     }
+
     fn power(self, base: u64, exponent: u64) -> u64 {
         let step = |power, bit: u32| {
             self.mul(self.mul(power, power), if exponent >> bit & 1 == 1 { base } else { 1 })

@@ -65,7 +65,7 @@ fn citation(proofs: &Proofs) -> Option<String> {
     let verdict = match &proofs.evidence {
         Some(finding) => {
             let conclusion = finding.conclusion.replace("hyperbolic", "word-hyperbolic");
-            finding.reason.iter().fold(conclusion, |conclusion, reason| format!("{conclusion}. {reason}"))
+            if let Some(reason) = &finding.reason { format!("{conclusion}. {reason}") } else { conclusion }
         }
         None => proofs.automatic.as_ref().map(|_| "is automatic".into())?,
     };

@@ -3,6 +3,8 @@
 //! A sweep takes each rule in turn and resolves those of its overlaps that are no longer than the sweep's bound
 //! and were not resolved before. Then the bound rises. An overlap with a third left side inside it is skipped,
 //! since two shorter ones resolve it.
+//!
+//! This is Knuth and Bendix's procedure for strings. See Sims, *Computation with Finitely Presented Groups*, chapters 2 and 3.
 
 use super::index::{Lookup, ROOT};
 use super::lemmas::{Equation, Step};
@@ -11,7 +13,7 @@ use crate::automata::{Letter, Word};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::persist_struct;
-use crate::words::Presentation;
+use crate::words::{Presentation, ShortLex, WordOrder};
 
 /// The most rules whose overlaps one task resolves. It is fixed, so that the threads do not affect the result.
 const TASK: usize = 16;
@@ -44,20 +46,30 @@ struct Overlaps {
 }
 
 impl Rewriter {
-    /// The rules that completion alone has after rewriting about so many `letters`.
+    /// The short-lex rules that completion alone has once it has rewritten about `letters` letters.
     pub fn after(engine: &Engine, presentation: &Presentation, letters: u64) -> Result<Rewriter> {
-        let mut system = System::new(engine, &presentation.generators, Rules::default())?;
+        System::completed(engine, presentation, ShortLex, letters).map(System::into_rewriter)
+    }
+}
+
+impl<'a, O: WordOrder> System<'a, O> {
+    /// Completes `presentation` in `order`, until it is confluent or about `letters` letters have been rewritten.
+    pub fn completed(
+        engine: &'a Engine,
+        presentation: &'a Presentation,
+        order: O,
+        letters: u64,
+    ) -> Result<Self> {
+        let mut system = System::in_order(engine, &presentation.generators, order, Rules::default())?;
         let mut sweep = Sweep::default();
         system.add_relations(presentation)?;
         while sweep.work < letters && !sweep.confluent {
             engine.poll()?;
             system.advance(&mut sweep)?;
         }
-        Ok(system.into_rewriter())
+        Ok(system)
     }
-}
 
-impl System<'_> {
     /// Makes sure that the rules imply a presentation's relations. Returns whether it had to add any.
     pub fn add_relations(&mut self, presentation: &Presentation) -> Result<bool> {
         self.equate_all(presentation.all_relators().into_iter().map(|relator| (relator, Word::new())))

@@ -1,4 +1,4 @@
-//! Knuth–Bendix completion for groups, in the short-lex order.
+//! Knuth–Bendix completion for groups, in any [`WordOrder`](crate::words::WordOrder).
 
 mod completion;
 mod finite;

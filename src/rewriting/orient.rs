@@ -2,30 +2,28 @@
 
 use super::lemmas::{Equation, Step};
 use super::{Buffers, System};
-use crate::automata::{Letter, shortlex};
+use crate::automata::Letter;
 use crate::error::Result;
+use crate::words::{WordOrder, common_ends};
 
-impl System<'_> {
+impl<O: WordOrder> System<'_, O> {
     /// A rule from two distinct irreducible words. Common ends are cancelled, and letters move from the left side
     /// to the right for as long as it stays the greater. So its left side is a subword of one of the two.
     pub(super) fn orient(&self, mut rule: Equation, buffers: &mut Buffers) -> Result<Equation> {
-        if shortlex(&rule.left, &rule.right).is_le() {
+        if self.order.compare(&rule.left, &rule.right).is_le() {
             rule.reverse();
         }
         'shortening: loop {
-            let Equation { left, right, .. } = &rule;
-            let head = left.iter().zip(right).take_while(|(x, y)| x == y).count();
-            let tail =
-                left[head..].iter().rev().zip(right[head..].iter().rev()).take_while(|(x, y)| x == y).count();
+            let (head, tail) = common_ends(&rule.left, &rule.right);
             self.cancel_ends(&mut rule, head, tail);
-            let excess = rule.left.len() - rule.right.len();
-            if excess < 2 {
+            let surplus = self.order.surplus(&rule.left, &rule.right);
+            if surplus == 0 {
                 return Ok(rule);
             }
-            for (head, tail) in [(0, ((excess - 1) / 2).max(1)), (1, 0)] {
+            for (head, tail) in [(0, surplus), (1, 0)] {
                 let mut shorter = self.with_ends_moved(&rule, head, tail);
                 self.rewrite_right(&mut shorter, buffers)?;
-                if shortlex(&shorter.left, &shorter.right).is_gt() {
+                if self.order.compare(&shorter.left, &shorter.right).is_gt() {
                     rule = shorter;
                     continue 'shortening;
                 }

@@ -1,15 +1,15 @@
-//! A short-lex rewriting system whose left sides never contain one another.
+//! A rewriting system whose left sides never contain one another.
 
 use std::convert::Infallible;
 
 use super::index;
 use super::index::{Index, Lookup, ROOT};
 use super::lemmas::{Equation, Log, Step};
-use crate::automata::{Letter, Word, shortlex};
+use crate::automata::{Letter, Word};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::{Pace, Reservation, Store, persist_struct};
-use crate::words::Generators;
+use crate::words::{Generators, ShortLex, WordOrder};
 
 const WHAT: &str = "the rewriting system";
 
@@ -144,10 +144,17 @@ pub struct Buffers {
     pace: Pace,
 }
 
-/// Rules, each a true equation, with their index.
-pub struct System<'a> {
+/// A rewriting system with its index automaton.
+///
+/// - Each rule is a true equation of the group, and its left side is the later in the order `O`. So rewriting ends.
+/// - No left side contains another.
+///
+/// Rewriting takes one look-up for each letter that it reads, however many rules there are. The index has a row for each proper
+/// prefix of a left side, and cannot spill.
+pub struct System<'a, O = ShortLex> {
     pub(super) engine: &'a Engine,
     pub(super) generators: &'a Generators,
+    pub(super) order: O,
     pub(super) rules: Rules,
     pub(super) index: Index,
     live: usize,
@@ -158,13 +165,21 @@ pub struct System<'a> {
 }
 
 impl<'a> System<'a> {
-    /// Indexes some rules.
-    pub fn new(engine: &'a Engine, generators: &'a Generators, rules: Rules) -> Result<System<'a>> {
+    /// Indexes some short-lex `rules`.
+    pub fn new(engine: &'a Engine, generators: &'a Generators, rules: Rules) -> Result<Self> {
+        System::in_order(engine, generators, ShortLex, rules)
+    }
+}
+
+impl<'a, O: WordOrder> System<'a, O> {
+    /// Indexes some `rules`, which must have been made in `order`. They do not record it.
+    pub fn in_order(engine: &'a Engine, generators: &'a Generators, order: O, rules: Rules) -> Result<Self> {
         let index = Index::new(generators.names.len());
         let memory = engine.reserve(0, WHAT)?;
         let mut system = System {
             engine,
             generators,
+            order,
             rules,
             index,
             live: 0,
@@ -255,11 +270,11 @@ impl<'a> System<'a> {
         }
     }
 
-    /// Drops displaced rules, reduces right sides, and puts the shortest rules first.
+    /// Drops displaced rules, reduces right sides, and puts the rules in the order of their left sides.
     pub(super) fn tidy(&mut self) -> Result<()> {
         let mut order =
             Vec::from_iter((0..self.rules.list.len()).filter(|&rule| self.rules.list[rule].left > 0));
-        order.sort_by(|&a, &b| shortlex(self.rules.sides(a).0, self.rules.sides(b).0));
+        order.sort_by(|&a, &b| self.order.compare(self.rules.sides(a).0, self.rules.sides(b).0));
         let mut tidy = Rules { births: self.rules.births, has_shed: self.rules.has_shed, ..Rules::default() };
         let mut buffers = Buffers::default();
         for rule in order {

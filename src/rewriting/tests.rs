@@ -3,7 +3,7 @@
 use super::{Buffers, Rules, Sweep, System};
 use crate::automata::{Letter, Word};
 use crate::engine::{Engine, Random};
-use crate::words::Presentation;
+use crate::words::{Presentation, ShortLex};
 
 /// Replaces the left side that ends first, until there is none.
 fn plain_rewrite(system: &System, mut word: Word) -> Word {
@@ -29,19 +29,13 @@ fn the_index_follows_rules_as_they_come_and_go() {
         for length in (0..60).map(|step| 9 - step / 10) {
             system.equate_all([(word(length), word(length))]).unwrap();
             let sample = word(30);
-            let mut rewritten = Word::new();
-            rewritten.clone_from(&sample);
+            let mut rewritten = sample.clone();
             system.rewrite(&mut rewritten, &mut Buffers::default()).unwrap();
             assert_eq!(rewritten, plain_rewrite(&system, sample));
         }
         for (left, _) in system.sides() {
-            assert_eq!(
-                system
-                    .sides()
-                    .filter(|(other, _)| left.windows(other.len()).any(|part| part == *other))
-                    .count(),
-                1
-            );
+            let is_inside = |other: &[Letter]| left.windows(other.len()).any(|part| part == other);
+            assert_eq!(system.sides().filter(|(other, _)| is_inside(other)).count(), 1);
         }
     }
 }
@@ -56,12 +50,7 @@ fn completion_finds_the_orders_of_finite_groups() {
     ];
     for (text, order) in groups {
         let presentation: Presentation = text.parse().unwrap();
-        let mut system = System::new(&engine, &presentation.generators, Rules::default()).unwrap();
-        let mut sweep = Sweep::default();
-        system.add_relations(&presentation).unwrap();
-        while !sweep.confluent {
-            system.advance(&mut sweep).unwrap();
-        }
+        let system = System::completed(&engine, &presentation, ShortLex, u64::MAX).unwrap();
         let mut irreducible = vec![Word::new()];
         let mut next = 0;
         while let Some(word) = irreducible.get(next).cloned() {

@@ -4,10 +4,10 @@
 //! is left of it.
 
 use super::{Buffers, Rewriter, Rules, Sweep, System};
-use crate::automata::{Letter, Word, shortlex};
+use crate::automata::{Letter, Word};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::words::{Generators, Presentation, cyclic_form};
+use crate::words::{Generators, Presentation, ShortLex, WordOrder, cyclic_form};
 
 /// With more letters the index of the rules is too large, and only repeated relators are dropped.
 const MOST_LETTERS: usize = 256;
@@ -38,7 +38,7 @@ pub fn tidy(
     let sort = |relators: &mut Vec<Word>| {
         relators.iter_mut().for_each(|relator| *relator = cyclic_form(generators, relator));
         relators.retain(|relator| !relator.is_empty());
-        relators.sort_by(|a, b| shortlex(a, b));
+        relators.sort_by(|a, b| ShortLex.compare(a, b));
         relators.dedup();
     };
     sort(&mut relators);
@@ -103,7 +103,7 @@ fn shortened(
     while cuts_left > 0 && !word.is_empty() {
         system.rewrite(&mut word, buffers)?;
         cuts_left = if word.len() < best.len() { CUTS } else { cuts_left - 1 };
-        best = std::cmp::min_by(best, cyclic_form(generators, &word), |a, b| shortlex(a, b));
+        best = std::cmp::min_by(best, cyclic_form(generators, &word), |a, b| ShortLex.compare(a, b));
         word = generators.cyclically_reduced(&word);
         let cut = word.len().div_ceil(CUTS);
         word.rotate_left(cut);

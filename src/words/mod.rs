@@ -3,6 +3,7 @@
 
 mod generating_set;
 mod order;
+mod ordering;
 mod presentation;
 pub mod readers;
 mod reading;
@@ -11,8 +12,10 @@ mod symmetry;
 
 pub use generating_set::{GeneratingSet, Recipe};
 pub use order::Order;
+pub use ordering::{ShortLex, WordOrder};
 pub use presentation::{
-    Generators, Presentation, cyclic_form, inverse_name, least_shift, other_case, root, shift_between,
+    Generators, Presentation, common_ends, cyclic_form, inverse_name, least_shift, other_case, root,
+    shift_between,
 };
 pub use reading::{Dialect, Meaning, Reading};
 pub use simplification::{Elimination, FreeFactor, Splitting};

@@ -9,7 +9,7 @@ use crate::error::{Error, Result};
 use crate::store::{Reservation, Store, input_struct};
 
 /// An ordered generating set that is closed under inverses.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Generators {
     /// The name of each letter.
     pub names: Vec<String>,
@@ -315,12 +315,9 @@ impl Presentation {
     pub(crate) fn is_same_as(&self, other: &Presentation) -> bool {
         let generators = &self.generators;
         let normal = |presentation: &Presentation| {
-            let relators = presentation
-                .relators
-                .iter()
-                .map(|word| cyclic_form(generators, word))
-                .filter(|word| !word.is_empty());
-            relators.collect::<std::collections::BTreeSet<Word>>()
+            std::collections::BTreeSet::from_iter(
+                presentation.reduced_relators().iter().map(|word| cyclic_form(generators, word)),
+            )
         };
         *generators == other.generators && normal(self) == normal(other)
     }
@@ -331,6 +328,12 @@ pub fn root(word: &[Letter]) -> &[Letter] {
     let repeats =
         |&period: &usize| word.len().is_multiple_of(period) && word[period..] == word[..word.len() - period];
     &word[..(1..=word.len()).find(repeats).unwrap_or(0)]
+}
+
+/// The length of the longest common prefix of `u` and `v`, and that of the longest common suffix of what it leaves.
+pub fn common_ends(u: &[Letter], v: &[Letter]) -> (usize, usize) {
+    let head = u.iter().zip(v).take_while(|(x, y)| x == y).count();
+    (head, u[head..].iter().rev().zip(v[head..].iter().rev()).take_while(|(x, y)| x == y).count())
 }
 
 /// One word for a relator and for all its conjugates and their inverses.

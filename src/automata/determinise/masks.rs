@@ -32,7 +32,7 @@ impl BitSubsets {
             |members: Vec<u64>| subsets.closure(members).iter().fold(0, |mask, state| mask | 1 << state);
         let width = table.states().div_ceil(8) as usize;
         let mut images = vec![0; width * 256 * (letters + 1)];
-        table.scan(store, |state, row| {
+        table.for_each(store, |state, row| {
             let mut own = vec![0; letters + 1];
             row.edges().for_each(|(letter, target)| own[letter as usize] |= mask(vec![target]));
             own[letters] = row.label.into();
@@ -40,7 +40,6 @@ impl BitSubsets {
                 let entry = &mut images[(state as usize / 8 * 256 + value) * (letters + 1)..];
                 entry.iter_mut().zip(&own).for_each(|(image, own)| *image |= own);
             }
-            Ok(())
         })?;
         let unlabelled = images.chunks(letters + 1).all(|entry| entry[letters] <= 1);
         let start = mask(subsets.nfa.initial.clone());

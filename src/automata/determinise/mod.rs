@@ -39,17 +39,7 @@ impl From<Table> for Nfa {
 
 /// The subset construction, within `bounds`.
 pub fn determinise(engine: &Engine, nfa: &Nfa, bounds: Bounds) -> Result<Explored> {
-    determinise_from(engine, (nfa, &Dominance::default()), bounds, None)
-}
-
-/// As [`determinise`], with each set's dominated members left out, and from where an earlier call met its bounds and kept its keys.
-pub(super) fn determinise_from(
-    engine: &Engine,
-    input: (&Nfa, &Dominance),
-    bounds: Bounds,
-    so_far: Option<Explored>,
-) -> Result<Explored> {
-    determinise_labelled(engine, input, bounds, so_far, |label| label)
+    determinise_from(engine, (nfa, &Dominance::default()), bounds, None, |label| label)
 }
 
 /// The minimal deterministic automaton for the same language and labels.
@@ -57,8 +47,13 @@ pub fn minimal(engine: &Engine, nfa: &Nfa) -> Result<Table> {
     engine.step(labels::MINIMAL, &[nfa], || engine.refine(&determinise(engine, nfa, Bounds::NONE)?.table))
 }
 
-/// As [`determinise`], with each set's label passed through `finish`.
-pub(super) fn determinise_labelled(
+/// As [`determinise`], with each set's dominated members left out and its label passed through `finish`. It goes on from `so_far`,
+/// if an earlier call met its bounds and kept its keys.
+///
+/// It takes the quickest inner loop that suits the automaton, and all have the same results. A set is one word if the automaton is
+/// tiny, and a bit vector if it is small and dense. If it is large and fits in memory, a set's edges are sorted by rank. Plain
+/// lists serve any other.
+pub(super) fn determinise_from(
     engine: &Engine,
     (nfa, dominance): (&Nfa, &Dominance),
     bounds: Bounds,
@@ -73,41 +68,14 @@ pub(super) fn determinise_labelled(
     let finished = Vec::from_iter((0..4).map(finish));
     let inputs: Inputs = &[nfa, dominance, &finished, &bounds];
     // The outer step spares a replay from loading the rows.
-    engine.step(labels::SUBSETS, inputs, || match InnerLoop::choose(engine, nfa, dominance, finish)? {
-        InnerLoop::Masks(it) => engine.explore_from(labels::DETERMINISE, inputs, TASK, it, bounds, so_far),
-        InnerLoop::Vectors(it) => engine.explore_from(labels::DETERMINISE, inputs, TASK, it, bounds, so_far),
-        InnerLoop::Ranks(it) => engine.explore_from(labels::DETERMINISE, inputs, TASK, it, bounds, so_far),
-        InnerLoop::Lists(it) => engine.explore_from(labels::DETERMINISE, inputs, TASK, it, bounds, so_far),
-    })
-}
-
-/// The ways to expand a set. All have the same results.
-enum InnerLoop<'a> {
-    /// For a tiny automaton: a set is one word.
-    Masks(BitSubsets),
-    /// For a small dense one: a set is a bit vector.
-    Vectors(VectorSubsets),
-    /// For a large one that fits in memory: a set's edges are sorted by rank.
-    Ranks(RankedSubsets<'a>),
-    /// For any automaton.
-    Lists(Subsets<'a>),
-}
-
-impl<'a> InnerLoop<'a> {
-    /// The quickest that can take the automaton.
-    fn choose(
-        engine: &'a Engine,
-        nfa: &'a Nfa,
-        dominance: &'a Dominance,
-        finish: fn(u32) -> u32,
-    ) -> Result<Self> {
+    engine.step(labels::SUBSETS, inputs, || {
         let is_small = BitSubsets::suits(&nfa.table) || VectorSubsets::suits(engine, &nfa.table, dominance);
         // Ranks come first, since they alone are built without loading the rows.
         if !is_small
             && dominance.is_empty()
             && let Some(ranks) = RankedSubsets::new(engine, nfa, finish)?
         {
-            return Ok(InnerLoop::Ranks(ranks));
+            return engine.explore_from(labels::DETERMINISE, inputs, TASK, ranks, bounds, so_far);
         }
         let lists = Subsets {
             engine,
@@ -120,10 +88,15 @@ impl<'a> InnerLoop<'a> {
             finish,
         };
         if let Some(masks) = BitSubsets::new(engine, &lists)? {
-            return Ok(InnerLoop::Masks(masks));
+            drop(lists);
+            return engine.explore_from(labels::DETERMINISE, inputs, TASK, masks, bounds, so_far);
         }
-        Ok(VectorSubsets::new(engine, &lists)?.map_or(InnerLoop::Lists(lists), InnerLoop::Vectors))
-    }
+        if let Some(vectors) = VectorSubsets::new(engine, &lists)? {
+            drop(lists);
+            return engine.explore_from(labels::DETERMINISE, inputs, TASK, vectors, bounds, so_far);
+        }
+        engine.explore_from(labels::DETERMINISE, inputs, TASK, lists, bounds, so_far)
+    })
 }
 
 /// The share of the memory for all rows of the automaton, or else for a page of them.

@@ -10,7 +10,7 @@ use super::att_line::{Fault, Field, Line};
 use super::named::{Names, check_names};
 use super::scanner::{Scanner, exact_text};
 use super::{Alphabet, FileAutomaton, Output, att_line, put_number};
-use crate::automata::Nfa;
+use crate::automata::{Nfa, sort_distinct};
 use crate::engine::edge_sort::{EdgeSorter, FINAL, PRESENT, Transition, into_table, merge};
 use crate::engine::{Engine, MAX_LETTERS, MAX_STATES, Row};
 use crate::error::Result;
@@ -258,21 +258,17 @@ fn used_numbers(
     runs: &[Tape],
     mut reserve: impl FnMut(usize) -> Result<()>,
 ) -> Result<Vec<u64>> {
-    let tidy = |used: &mut Vec<u64>| {
-        used.sort_unstable();
-        used.dedup();
-    };
     let mut used = Vec::new();
     merge(engine, runs.to_vec(), |(source, _, target)| {
         if used.len() + 2 > used.capacity() {
-            tidy(&mut used);
+            sort_distinct(&mut used);
             reserve(8 * (2 * used.len() + 64).max(used.capacity()))?;
             used.reserve_exact(used.len() + 64);
         }
         used.extend([source, target]);
         Ok(())
     })?;
-    tidy(&mut used);
+    sort_distinct(&mut used);
     Ok(used)
 }
 

@@ -6,7 +6,7 @@ use super::kbmag_rows::{PlainRows, plain_pair};
 use super::scanner::Scanner;
 use super::value::GapValue;
 use super::{Alphabet, FileAutomaton};
-use crate::automata::Nfa;
+use crate::automata::{Nfa, sort_distinct};
 use crate::engine::{Engine, Layout, MAX_LETTERS, MAX_STATES, Table, TableWriter};
 use crate::error::Result;
 use crate::store::{Bits, Reservation};
@@ -86,15 +86,8 @@ pub(super) fn read(
     if scanner.skip_space()?.is_some() {
         return Err(scanner.unexpected("nothing after the record"));
     }
-    Ok((
-        FileAutomaton {
-            nfa: Nfa { table, initial },
-            alphabet,
-            had_names: header.had_names,
-            has_symbols: false,
-        },
-        header.labels.unwrap_or_default().1,
-    ))
+    let automaton = FileAutomaton::new(Nfa { table, initial }, alphabet);
+    Ok((FileAutomaton { had_names: header.had_names, ..automaton }, header.labels.unwrap_or_default().1))
 }
 
 fn alphabet(scanner: &mut Scanner) -> Result<(Alphabet, u32)> {
@@ -162,27 +155,23 @@ impl Header<'_> {
                 Ok(())
             }
             ("setToLabels", Some((labelled, _))) => scanner.list(|scanner, index| {
-                let sparse = scanner.eat(b'[')?;
-                let state = if sparse {
-                    scanner.skip_space().and_then(|_| scanner.number())?.wrapping_sub(1)
-                } else {
-                    index
-                };
-                if sparse {
-                    scanner.expect(b',')?;
+                let label = |number: u64| number.min(u32::MAX as u64 - 1) as u32;
+                if !scanner.eat(b'[')? {
+                    return scanner.number().map(|number| labelled.push((index, label(number))));
                 }
-                labelled.push((
-                    state,
-                    scanner.skip_space().and_then(|_| scanner.number())?.min(u32::MAX as u64 - 1) as u32,
-                ));
-                if sparse { scanner.expect(b']') } else { Ok(()) }
+                let state = scanner.spaced_number()?.wrapping_sub(1);
+                scanner.expect(b',')?;
+                labelled.push((state, label(scanner.spaced_number()?)));
+                scanner.expect(b']')
             }),
             _ => {
                 self.had_names |= matches!(name, "names" | "labels");
                 scanner.skip_value()
             }
         })?;
-        self.labels.iter_mut().for_each(|(labelled, _)| labelled.sort_unstable());
+        if let Some((labelled, _)) = &mut self.labels {
+            labelled.sort_unstable();
+        }
         self.state_count(scanner).map(drop)
     }
 
@@ -196,11 +185,9 @@ impl Header<'_> {
         scanner.list(|scanner, _| {
             let place = scanner.place();
             let first = scanner.number()?;
-            let last = if scanner.eat(b'.')? {
-                scanner.expect(b'.').and_then(|()| scanner.skip_space()).and_then(|_| scanner.number())?
-            } else {
-                first
-            };
+            let is_range = scanner.eat(b'.')?;
+            let last =
+                if is_range { scanner.expect(b'.').and_then(|()| scanner.spaced_number())? } else { first };
             if first <= last && (first == 0 || last > count) {
                 return Err(scanner.error_at(
                     place,
@@ -228,8 +215,7 @@ impl Header<'_> {
             initial.extend(states);
             Ok(())
         })?;
-        initial.sort_unstable();
-        initial.dedup();
+        sort_distinct(&mut initial);
         self.initial = Some((initial, memory));
         Ok(())
     }

@@ -103,22 +103,21 @@ pub struct FileAutomaton {
 persist_struct!(FileAutomaton { nfa, alphabet, had_names; since 2: has_symbols });
 
 impl FileAutomaton {
-    /// The automaton that starts at state 0 of a table.
-    pub fn new(table: Table, alphabet: Alphabet) -> FileAutomaton {
-        FileAutomaton { nfa: table.into(), alphabet, had_names: false, has_symbols: false }
+    /// One whose states have no names. A table starts at its state 0.
+    pub fn new(nfa: impl Into<Nfa>, alphabet: Alphabet) -> FileAutomaton {
+        FileAutomaton { nfa: nfa.into(), alphabet, had_names: false, has_symbols: false }
     }
 
     /// Whether it has at most one initial state, no empty move, and no letter twice in a row of its table.
     pub fn is_deterministic(&self, store: &Store) -> Result<bool> {
         let table = &self.nfa.table;
         let mut deterministic = self.nfa.initial.len() <= 1;
-        table.scan(store, |_, row| {
+        table.for_each(store, |_, row| {
             let mut previous = None;
             deterministic = deterministic
                 && row.edges().all(|(letter, _)| {
                     letter < table.layout.letters && previous.replace(letter) != Some(letter)
                 });
-            Ok(())
         })?;
         Ok(deterministic)
     }
@@ -151,8 +150,8 @@ fn is_ba(text: &[u8]) -> bool {
 
 /// As [`read`], with what the labels are if it is AT&T text.
 pub fn read_as(engine: &Engine, path: &Path, labels: Option<AttLabels>) -> Result<FileAutomaton> {
-    let mut scanner = Scanner::open(engine, path, native::MAGIC)?;
-    if scanner.starts_with(native::MAGIC)? {
+    let mut scanner = Scanner::open(engine, path)?;
+    if scanner.ahead(native::MAGIC.len())?.starts_with(native::MAGIC) {
         return native::read(engine, &mut scanner);
     }
     if is_ba(scanner.ahead(1 << 16)?) {
@@ -174,7 +173,7 @@ pub fn read_as(engine: &Engine, path: &Path, labels: Option<AttLabels>) -> Resul
 
 /// Reads a KBMAG general multiplier. Each state's label is kept, and label i + 1 stands for the words in entry i.
 pub fn read_labelled(engine: &Engine, path: &Path) -> Result<(FileAutomaton, Vec<Vec<String>>)> {
-    kbmag_read::read(engine, &mut Scanner::open(engine, path, native::MAGIC)?, true)
+    kbmag_read::read(engine, &mut Scanner::open(engine, path)?, true)
 }
 
 fn extension(path: &Path) -> Option<String> {

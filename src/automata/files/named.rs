@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::scanner::Scanner;
 use super::{Alphabet, FileAutomaton};
-use crate::automata::Nfa;
+use crate::automata::{Nfa, sort_distinct};
 use crate::engine::edge_sort::{EdgeSorter, FINAL, into_table};
 use crate::engine::{Engine, MAX_LETTERS};
 use crate::error::{Error, Result};
@@ -120,8 +120,7 @@ impl<'a> Builder<'a> {
             _ => (source, places[letter as usize], target),
         };
         let table = into_table(engine, self.sorter.finish()?, letters, self.states.count(), place)?;
-        self.initial.sort_unstable();
-        self.initial.dedup();
+        sort_distinct(&mut self.initial);
         let nfa = Nfa { table, initial: self.initial };
         Ok(FileAutomaton { nfa, alphabet: Alphabet::Named(names), had_names: false, has_symbols: true })
     }

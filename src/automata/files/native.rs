@@ -192,10 +192,5 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<FileAutomat
     if stream.at < stream.bytes.len() || !stream.scanner.ahead(1)?.is_empty() {
         return Err(stream.error("there is data after the last row"));
     }
-    Ok(FileAutomaton {
-        nfa: Nfa { table: out.snapshot()?, initial: header.initial },
-        alphabet: header.alphabet,
-        had_names: false,
-        has_symbols: false,
-    })
+    Ok(FileAutomaton::new(Nfa { table: out.snapshot()?, initial: header.initial }, header.alphabet))
 }

@@ -36,14 +36,14 @@ pub(super) struct Scanner<'a> {
 }
 
 impl<'a> Scanner<'a> {
-    /// Opens a file as text, unless it starts with `binary`.
-    pub(super) fn open(engine: &'a Engine, path: &Path, binary: &[u8]) -> Result<Scanner<'a>> {
+    /// Opens a file, which must be text unless it starts as a binary format does.
+    pub(super) fn open(engine: &'a Engine, path: &Path) -> Result<Scanner<'a>> {
         engine.monitor.begin_task("reading");
         let mut input = text::as_utf8(text::open(path)?);
         let mut buffer = Vec::with_capacity(BUFFER);
         let count =
             input.by_ref().take(BUFFER as u64).read_to_end(&mut buffer).map_err(Error::unreadable(path))?;
-        if !buffer.starts_with(binary) && !buffer.starts_with(OPENFST) {
+        if !buffer.starts_with(super::native::MAGIC) && !buffer.starts_with(OPENFST) {
             refuse_zeros(&path.display().to_string(), 1, &buffer)?;
         }
         Ok(Scanner {
@@ -102,10 +102,6 @@ impl<'a> Scanner<'a> {
 
     pub(super) fn offset(&self) -> u64 {
         self.base + self.at as u64
-    }
-
-    pub(super) fn starts_with(&mut self, prefix: &[u8]) -> Result<bool> {
-        Ok(self.ahead(prefix.len())?.starts_with(prefix))
     }
 
     /// The next byte.
@@ -192,6 +188,11 @@ impl<'a> Scanner<'a> {
             (_, u64::MAX) => Err(self.error("this number is too large")),
             _ => Ok(value),
         }
+    }
+
+    /// The number that is next, after any space.
+    pub(super) fn spaced_number(&mut self) -> Result<u64> {
+        self.skip_space().and_then(|_| self.number())
     }
 
     /// The bytes that `keep` accepts, as text. A long run is cut short.

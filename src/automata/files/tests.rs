@@ -3,7 +3,7 @@
 use std::fs;
 
 use super::{Alphabet, FileAutomaton, read, write};
-use crate::automata::{Nfa, minimal};
+use crate::automata::{Nfa, minimal, sort_distinct};
 use crate::engine::testing::Plain;
 use crate::engine::{Engine, Random};
 use crate::error::{Error, Result};
@@ -32,12 +32,7 @@ fn sample(engine: &Engine, seed: u64) -> FileAutomaton {
         [Alphabet::Numbered, Alphabet::Named(names(&["a", "b c", "d"])), Alphabet::Pairs(names(&["a"]))]
             [random.below(3)]
         .clone();
-    FileAutomaton {
-        nfa: Nfa { table, initial: (0..9).filter(|_| random.below(5) == 0).collect() },
-        alphabet,
-        had_names: false,
-        has_symbols: false,
-    }
+    FileAutomaton::new(Nfa { table, initial: (0..9).filter(|_| random.below(5) == 0).collect() }, alphabet)
 }
 
 #[test]
@@ -124,8 +119,7 @@ fn a_long_sparse_table_is_read_alike_however_it_is_spaced() {
         let mut plain = Plain::random(random, 400, 5, 3, seed % 8 == 0);
         for (label, edges) in &mut plain.rows {
             *label = 1;
-            edges.sort_unstable();
-            edges.dedup();
+            sort_distinct(edges);
         }
         let mut text = "rec(alphabet := rec(size := 5), states := rec(size := 400), initial := [1], accepting := [1..400],\n\
                         table := rec(format := \"sparse\", transitions := ["

@@ -5,7 +5,7 @@
 use hashbrown::HashMap;
 
 use super::reversal::reversed;
-use crate::automata::Nfa;
+use crate::automata::{Nfa, sort_distinct};
 use crate::engine::{Engine, Layout, ResidentRows, TableWriter};
 use crate::error::Result;
 use crate::labels;
@@ -46,8 +46,7 @@ fn quotient(engine: &Engine, nfa: &Nfa) -> Result<Nfa> {
                 let row = rows.row(state);
                 let mut edges =
                     Vec::from_iter(row.edges().map(|(letter, to)| layout.edge(letter, classes[to as usize])));
-                edges.sort_unstable();
-                edges.dedup();
+                layout.sort(&mut edges);
                 (row.label, edges)
             };
             let mut numbers = HashMap::new();
@@ -65,14 +64,11 @@ fn quotient(engine: &Engine, nfa: &Nfa) -> Result<Nfa> {
             for (state, &class) in classes.iter().enumerate() {
                 if class == out.states() {
                     let (label, edges) = signature(state);
-                    let mut edges = Vec::from_iter(edges.into_iter().map(|edge| layout.split(edge)));
-                    edges.sort_unstable();
-                    out.push(label, edges)?;
+                    out.push_packed(label, &edges)?;
                 }
             }
             let mut initial = Vec::from_iter(nfa.initial.iter().map(|&state| classes[state as usize]));
-            initial.sort_unstable();
-            initial.dedup();
+            sort_distinct(&mut initial);
             return Ok(Nfa { table: out.snapshot()?, initial });
         }
         Ok(nfa.clone())

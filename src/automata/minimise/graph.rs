@@ -3,7 +3,7 @@
 use crate::automata::Lists;
 use crate::automata::dominance::Dominance;
 use crate::automata::nfa_rows::EmptyMoves;
-use crate::automata::{Nfa, add_member, each_member, has_member};
+use crate::automata::{Nfa, add_member, each_member, has_member, sort_distinct};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::Reservation;
@@ -41,8 +41,7 @@ impl PlainNfa {
         let mut seen = Default::default();
         let mut close = |members: &mut Vec<u64>| {
             empty_moves.close(members, &mut seen);
-            members.sort_unstable();
-            members.dedup();
+            sort_distinct(members);
         };
         let mut accepting = vec![0; states.div_ceil(64)];
         let mut targets = Lists::with_room(states * letters, 0);

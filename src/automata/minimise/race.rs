@@ -39,9 +39,10 @@ const FEW_STATES: u64 = if cfg!(test) { 8 } else { 256 };
 const MERGING_SHARE: usize = 2;
 
 /// How far the race has come.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Phase {
     /// The subset construction runs alone, and the reverse has yet to have its early turn.
+    #[default]
     Opening,
     /// It runs alone after that turn.
     Alone,
@@ -52,6 +53,7 @@ pub(super) enum Phase {
 }
 
 /// The methods between turns.
+#[derive(Default)]
 pub(super) struct Race {
     pub(super) phase: Phase,
     /// The forward one, and the backward one once it has joined. They go when only `ending` is left.
@@ -104,13 +106,7 @@ pub(super) struct Terms {
 
 impl Race {
     pub(super) fn new(nfa: Nfa) -> Race {
-        Race {
-            phase: Phase::Opening,
-            runners: vec![Runner::new(nfa)],
-            time: 0,
-            merging_time: 0,
-            ending: None,
-        }
+        Race { runners: vec![Runner::new(nfa)], ..Race::default() }
     }
 
     /// One turn, and the minimal automaton if that is the end. Between turns the caller must save the race, and poll.

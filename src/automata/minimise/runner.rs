@@ -132,7 +132,8 @@ impl Runner {
         });
         let dominance = self.dominance()?;
         let _memory = engine.reserve(dominance.footprint(), "the simulations of an automaton")?;
-        let explored = determinise_from(engine, (&self.nfa, &dominance), bounds, self.so_far.take())?;
+        let explored =
+            determinise_from(engine, (&self.nfa, &dominance), bounds, self.so_far.take(), |label| label)?;
         let table = explored.exhaustive().map(|_| explored.table.clone());
         self.so_far = table.is_none().then_some(explored);
         self.time += engine.monitor.now() - start;

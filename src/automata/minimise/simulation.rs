@@ -8,7 +8,7 @@ use std::collections::{BTreeSet, VecDeque};
 use super::graph::PlainNfa;
 use crate::automata::Lists;
 use crate::automata::dominance::Dominance;
-use crate::automata::{Nfa, add_member, each_member, has_member};
+use crate::automata::{Nfa, add_member, each_member, has_member, sort_distinct};
 use crate::engine::{Engine, Table, TableWriter};
 use crate::error::Result;
 use crate::labels;
@@ -146,8 +146,7 @@ fn quotient(
     }
     let greatest = |states: &[u32]| {
         let mut all = Vec::from_iter(states.iter().map(|&state| numbers[state as usize]));
-        all.sort_unstable();
-        all.dedup();
+        sort_distinct(&mut all);
         let is_needed = |&&state: &&u32| !dominance.is_needless(state, |it| all.binary_search(&it).is_ok());
         Vec::from_iter(all.iter().filter(is_needed).map(|&state| u64::from(state)))
     };

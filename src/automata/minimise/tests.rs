@@ -8,7 +8,8 @@ use super::race::{Phase, Race, Terms};
 use super::runner::Runner;
 use super::turn::RunnerTurn;
 use super::{Difference, Method, compare, minimise};
-use crate::automata::Nfa;
+use crate::automata::tests::words;
+use crate::automata::{Nfa, sort_distinct};
 use crate::engine::testing::Plain;
 use crate::engine::{Engine, Random, Table};
 use crate::store::Parked;
@@ -73,22 +74,20 @@ fn merging_can_be_rebuilt_after_any_move() {
             Merging::new(engine, sets, found, engine.capacity() / 2).unwrap().unwrap()
         };
         let mut merging = build(SavedMerging::default());
-        let mut table = None;
-        for moves in 1u32.. {
+        let mut moves = seed as u32 % 7;
+        let table = loop {
+            moves += 1;
             match merging.advance(engine, 0).unwrap() {
-                RunnerTurn::Finished(finished) => table = Some(finished),
-                RunnerTurn::Paused if (moves + seed as u32 % 7).is_power_of_two() => {
+                RunnerTurn::Finished(table) => break table,
+                RunnerTurn::Paused if moves.is_power_of_two() => {
                     let parked = Parked::new(engine, &merging.snapshot(engine).unwrap()).unwrap();
                     drop(merging);
                     merging = build(parked.open().unwrap());
-                    continue;
                 }
-                RunnerTurn::Paused => continue,
-                RunnerTurn::Outgrown => {}
+                RunnerTurn::Paused => {}
+                RunnerTurn::Outgrown => panic!("merging gave way"),
             }
-            break;
-        }
-        let table = table.unwrap();
+        };
         assert_refines_to(engine, &table, &expected);
         // It is minimal already, but for a dead state.
         assert!(table.states() <= expected.rows.len() as u64 + 1, "{seed}");
@@ -139,8 +138,7 @@ fn leaving_out_simulated_states_keeps_the_language() {
         let mut plain = Plain::random(&mut random, 80, 2, 3 + seed as usize % 20, false);
         // Edges among a few states, and from the rest to those, keep the sets few and the states distinct.
         plain.rows.iter_mut().flat_map(|row| &mut row.1).for_each(|edge| edge.1 %= 10);
-        plain.rows.iter_mut().for_each(|row| row.1.sort_unstable());
-        plain.rows.iter_mut().for_each(|row| row.1.dedup());
+        plain.rows.iter_mut().for_each(|row| sort_distinct(&mut row.1));
         let mut runner = Runner::new(plain.table(engine).into());
         runner.simulate(engine).unwrap();
         let table =
@@ -191,11 +189,7 @@ fn the_race_ends_where_subsets_never_would() {
 
 /// By trying every word of up to eight letters in order.
 fn plain_difference(first: &Plain, second: &Plain) -> Option<Difference> {
-    let of_length = |length: u32| {
-        (0..3u32.pow(length))
-            .map(move |code| Vec::from_iter((0..length).rev().map(|at| code / 3u32.pow(at) % 3)))
-    };
-    let word = (0..=8).flat_map(of_length).find(|word| first.accepts(word) != second.accepts(word))?;
+    let word = words(3, 8).into_iter().find(|word| first.accepts(word) != second.accepts(word))?;
     Some(Difference { is_in_first: first.accepts(&word), word })
 }
 

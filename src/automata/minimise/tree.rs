@@ -26,6 +26,7 @@ pub(super) struct Splits {
 }
 persist_struct!(Splits { splits, leaders });
 
+#[derive(Default)]
 pub(super) struct Tree {
     pub(super) saved: Splits,
     /// By split: its test, and the node that it split.
@@ -56,14 +57,7 @@ impl Tree {
         if !fits(Tree::bytes_for(sets, saved.splits.len()) + 4 * led)? {
             return Ok(None);
         }
-        let mut tree = Tree {
-            saved,
-            tests: Vec::new(),
-            numbers: vec![None],
-            targets: Vec::new(),
-            led,
-            image: Vec::new(),
-        };
+        let mut tree = Tree { saved, numbers: vec![None], led, ..Tree::default() };
         tree.branch(ROOT, sets.graph.accepting.clone());
         for index in 0..tree.saved.splits.len() {
             engine.poll_for_stop()?;

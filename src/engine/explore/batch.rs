@@ -160,7 +160,9 @@ impl Expansion {
         for (index, miss) in self.misses.iter().enumerate() {
             if let Some(ahead) = self.misses.get(index + 24) {
                 cache.prefetch_slot(ahead.hash);
-                doubts.iter().for_each(|doubts| doubts.prefetch(ahead.hash));
+                if let Some(doubts) = &doubts {
+                    doubts.prefetch(ahead.hash);
+                }
                 system::prefetch(&self.edges, ahead.edge as usize);
                 system::prefetch(&self.missed_keys, ahead.key_end as usize);
             }

@@ -34,6 +34,13 @@ struct SavedExploration {
 }
 persist_struct!(SavedExploration { keys, table, flagged, spilled; since 3: doubts });
 
+impl SavedExploration {
+    /// One with nothing waiting to be compared on disk.
+    fn new(keys: Tape, table: Table, flagged: u64) -> SavedExploration {
+        SavedExploration { keys, table, flagged, spilled: None, doubts: None }
+    }
+}
+
 enum Chore<'a> {
     Expand(Keys<'a>, &'a mut Expansion),
     Write(&'a mut [Expansion], &'a mut TableWriter),
@@ -86,25 +93,15 @@ impl<'e, C: Construction> Exploration<'e, C> {
         };
         let buffers =
             engine.reserve(3 * batch_room + queue_room + 6 * engine.block_size, "the buffers of a search")?;
-        let so_far = so_far.map(|Explored { keys, table, flagged, .. }| SavedExploration {
-            keys,
-            table,
-            flagged,
-            spilled: None,
-            doubts: None,
-        });
-        let saved = match engine.restore::<SavedExploration>()?.or(so_far) {
-            Some(saved) => saved,
-            None => {
+        let saved = match (engine.restore()?, so_far) {
+            (Some(saved), _) => saved,
+            (None, Some(Explored { keys, table, flagged, .. })) => {
+                SavedExploration::new(keys, table, flagged)
+            }
+            (None, None) => {
                 let mut keys = Writer::new(engine);
                 keys.push(|out| put_slice(out, &construction.start()))?;
-                SavedExploration {
-                    keys: keys.finish()?,
-                    table: Table::empty(layout),
-                    flagged: 0,
-                    spilled: None,
-                    doubts: None,
-                }
+                SavedExploration::new(keys.finish()?, Table::empty(layout), 0)
             }
         };
         let mut search = Exploration {

@@ -103,23 +103,14 @@ impl<'a> Gather<'a> {
         visit: impl Fn(&mut S, usize, &[u8], Targets<T>) -> Result<()> + Sync,
     ) -> Result<Vec<S>> {
         let mut array = self.spare.take().and_then(|spare| spare.downcast().ok()).map(|spare| *spare);
-        let results = self.pass_with(&mut array, source, |_| true, start, visit);
+        let results = self.pass(&mut array, source, |_| true, start, visit);
         self.spare = array.map(|array| Box::new(array) as _);
         results
     }
 
     /// Calls `visit` on each `wanted` block, in order within each span, with a state that `start` makes for the span.
+    /// If the values fit in memory they go into `array`, which is made if there is none.
     pub(super) fn pass<T: Packed, S: Send>(
-        &mut self,
-        source: Source,
-        wanted: impl Fn(usize) -> bool + Sync,
-        start: impl Fn() -> S + Sync,
-        visit: impl Fn(&mut S, usize, &[u8], Targets<T>) -> Result<()> + Sync,
-    ) -> Result<Vec<S>> {
-        self.pass_with(&mut None, source, wanted, start, visit)
-    }
-
-    fn pass_with<T: Packed, S: Send>(
         &mut self,
         array: &mut Option<(Vec<T>, Reservation)>,
         source: Source,

@@ -46,6 +46,7 @@ fn first_rows<T: Packed>(gather: &mut Gather, classes: &SignatureClasses) -> Res
     let starts = gather.starts.clone();
     let firsts = &classes.firsts;
     let parts = gather.pass::<T, _>(
+        &mut None,
         Source { column: &classes.column, width: 8 },
         |index| firsts.rank(starts[index]) < firsts.rank(starts[index + 1]),
         || (TableWriter::new(engine, layout), Vec::new()),
@@ -109,6 +110,7 @@ fn agrees<T: Packed>(gather: &mut Gather, classes: &SignatureClasses, quotient: 
 
     let writer = |_| Writer::new(engine).with_block_size(block_size);
     let parts = gather.pass::<T, _>(
+        &mut None,
         Source { column: &classes.column, width: 8 },
         |_| stable.load(Relaxed),
         || (Vec::from_iter((1..windows.len()).map(writer)), Vec::new(), Vec::new()),

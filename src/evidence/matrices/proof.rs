@@ -5,7 +5,7 @@
 
 use super::relations::Conjugation;
 use super::representation::Representation;
-use crate::automata::{Letter, Word};
+use crate::automata::{Letter, Word, sort_distinct};
 use crate::automatic::Derivation;
 use crate::counting::matrix::Rationals;
 use crate::error::Result;
@@ -102,8 +102,7 @@ impl MatrixProof {
     pub fn write(&self, out: &mut Text) -> Result<Derivation> {
         let Conjugation { element, exponents: (m, n), walk } = &self.relation;
         let mut triples: Vec<[Word; 3]> = walk.triples(&out.given.generators.power(element, *m)).collect();
-        triples.sort();
-        triples.dedup();
+        sort_distinct(&mut triples);
         let derivation = out.deriver().conjugations(&triples)?;
         let Derivation::Derived(derived) = &derivation else { return Ok(derivation) };
         out.token("element").word(element);

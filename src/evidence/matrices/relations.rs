@@ -2,12 +2,12 @@
 
 use hashbrown::HashSet;
 
-use crate::automata::{Letter, Word, hash_word, shortlex};
+use crate::automata::{Letter, Word, hash_word};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::evidence::conjugates::{Ball, Conjugates, Conjugating, Counted, POWERS, ROOT, Steps};
 use crate::store::persist_struct;
-use crate::words::{Generators, Presentation, root};
+use crate::words::{Generators, Presentation, ShortLex, WordOrder, root};
 
 /// The n-th element tried gets this share of all the work, divided by n.
 const FIRST_SHARE: u64 = 16;
@@ -114,7 +114,7 @@ fn parts(presentation: &Presentation) -> Vec<Word> {
                 }
             }
         }
-        parts[first..].sort_by(|a, b| shortlex(a, b));
+        parts[first..].sort_by(|a, b| ShortLex.compare(a, b));
     }
     parts
 }
@@ -228,7 +228,7 @@ fn centraliser<R: FnMut(&mut Word)>(counted: &mut Counted<R>, graph: &Conjugates
     let inverse = counted.inverse(element);
     let loops = graph.chords.iter().take(LOOPS_SEEN).map(|&chord| graph.loop_through(chord));
     let mut loops = Vec::from_iter(loops.map(|edges| (graph.spell(counted, &edges), edges)));
-    loops.sort_by(|a, b| shortlex(&a.0, &b.0));
+    loops.sort_by(|a, b| ShortLex.compare(&a.0, &b.0));
     let mut seen = HashSet::<Word>::from([Word::new(), element.to_vec(), inverse.clone()]);
     loops.retain(|(word, _)| {
         let is_new = seen.insert(word.clone());

@@ -188,7 +188,9 @@ impl Facts {
         }
         self.written = written;
         for stages in [&mut self.own].into_iter().chain(&mut self.other) {
-            stages.structure.iter_mut().for_each(|(structure, _)| structure.composites = None);
+            if let Some((structure, _)) = &mut stages.structure {
+                structure.composites = None;
+            }
         }
         Ok(())
     }

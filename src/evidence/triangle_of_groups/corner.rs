@@ -86,8 +86,7 @@ impl VertexGroup {
             let meetings =
                 || words[0].iter().filter_map(|(element, own)| Some((own, words[1].get(element)?)));
             let count: usize = meetings().map(|(own, others)| own.len() * others.len()).sum();
-            let bytes = memory.bytes() + count * (16 * m + 48);
-            engine.resize(&mut memory, bytes)?;
+            engine.grow(&mut memory, count * (16 * m + 48))?;
             for (word, other) in meetings().flat_map(|(own, others)| {
                 own.iter().flat_map(move |it| others.iter().map(move |other| (it, other)))
             }) {

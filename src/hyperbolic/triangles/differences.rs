@@ -1,6 +1,7 @@
 //! The set D_T, in which every element has a triangle that shows it.
 
 use super::Triangle;
+use crate::automata::sort_distinct;
 use crate::automatic::{AutomaticGroup, Elements, Reduction};
 use crate::store::persist_struct;
 use crate::words::Generators;
@@ -46,8 +47,7 @@ impl TriangleDifferences {
             let mut elements = Vec::from_iter(
                 words.filter(|word| !word.is_empty()).filter_map(|word| self.elements.find(&word)),
             );
-            elements.sort_unstable();
-            elements.dedup();
+            sort_distinct(&mut elements);
             elements
         };
         let shown = Vec::from_iter(self.witnesses.iter().map(&mut shown));

@@ -9,8 +9,9 @@ const COLUMN_BITS: u32 = 9;
 pub(super) const MAX_KINDS: usize = 1 << KIND_BITS;
 
 /// What parts a token from the one before.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Gap {
+    #[default]
     None,
     Space,
     /// A tab or several spaces, which may be all that parts two relators.

@@ -80,12 +80,7 @@ pub(super) fn lex(text: &str, dialect: Dialect) -> Lexed {
         latex: text.contains('$')
             || text.split('\\').skip(1).any(|rest| rest.starts_with(char::is_alphabetic)),
         aligned: text.contains("\\begin"),
-        lexed: Lexed::default(),
-        numbers: HashTable::new(),
-        hasher: DefaultHashBuilder::default(),
-        depth: 0,
-        prose_depth: None,
-        gap: Gap::None,
+        ..Lexer::default()
     };
     while lexer.peek().is_some() {
         let place = lexer.place;
@@ -98,6 +93,7 @@ pub(super) fn lex(text: &str, dialect: Dialect) -> Lexed {
     lexer.lexed
 }
 
+#[derive(Default)]
 struct Lexer<'a> {
     rest: &'a str,
     place: Position,

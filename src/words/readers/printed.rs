@@ -82,19 +82,16 @@ fn bracketed_generators(tokens: &mut Tokens) -> Result<Scope> {
 
 /// A list of words. No program prints a commutator, so an inner list is something else.
 fn bracketed_relators(tokens: &mut Tokens, scope: &mut Scope) -> Result<Vec<Word>> {
-    tokens.expect('[')?;
     let mut relators = Vec::new();
-    while !tokens.eat(']') {
+    tokens.list(|tokens| {
         if tokens.is_at('[') {
             return Err(tokens.unexpected("a relator"));
         }
         if !(tokens.eat_phrase("< identity . . . >") || tokens.eat_phrase("< identity >")) {
             relators.extend(scope.chain(tokens, LineBreak::Doubtful)?);
         }
-        if !tokens.eat(',') && !tokens.is_at(']') {
-            return Err(tokens.unexpected("`,` or `]`"));
-        }
-    }
+        Ok(())
+    })?;
     Ok(relators)
 }
 

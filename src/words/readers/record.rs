@@ -44,6 +44,27 @@ pub(super) fn head(tokens: &mut Tokens) -> Option<String> {
     (tokens.eat_name("rec") && tokens.eat('(')).then_some(variable)
 }
 
+/// Takes the fields of a record, and its `)`. `read` takes each value, given the field's name and place, and returns whether it
+/// has had that field before.
+pub(super) fn fields(
+    tokens: &mut Tokens,
+    mut read: impl FnMut(&mut Tokens, &str, Position) -> Result<bool>,
+) -> Result<()> {
+    let field = |tokens: &mut Tokens| {
+        let (field, place) = tokens.expect_name("a field name or `)`")?;
+        if !tokens.eat_assign() {
+            return Err(tokens.unexpected("`:=`"));
+        }
+        let is_repeated = read(tokens, &field, place)?;
+        if is_repeated {
+            Err(tokens.error_at(place, format!("the field `{field}` is given twice")))
+        } else {
+            Ok(())
+        }
+    };
+    tokens.items(')', field).map(drop)
+}
+
 /// Reads the record that is next. Its fields may come in any order.
 pub(super) fn parse(tokens: &mut Tokens, ordering: Ordering) -> Result<Presentation> {
     let start = tokens.place();
@@ -53,13 +74,9 @@ pub(super) fn parse(tokens: &mut Tokens, ordering: Ordering) -> Result<Presentat
     let mut equations = None;
     // The fields that are not read, each with the tokens of its value.
     let mut skipped = Vec::new();
-    while !tokens.eat(')') {
-        let (field, place) = tokens.expect_name("a field name or `)`")?;
-        if !tokens.eat_assign() {
-            return Err(tokens.unexpected("`:=`"));
-        }
+    fields(tokens, |tokens, field, place| {
         let value = tokens.at;
-        let repeated = match field.as_str() {
+        Ok(match field {
             "generatorOrder" => order.replace(name_list(tokens)?).is_some(),
             "inverses" => inverses.replace((name_list(tokens)?, place)).is_some(),
             "equations" => equations.replace(value..skip_value(tokens)?).is_some(),
@@ -80,17 +97,11 @@ pub(super) fn parse(tokens: &mut Tokens, ordering: Ordering) -> Result<Presentat
                 if field == "ordering" {
                     check_ordering(tokens, ordering)?;
                 }
-                skipped.push((field.clone(), value..skip_value(tokens)?));
+                skipped.push((field.to_owned(), value..skip_value(tokens)?));
                 false
             }
-        };
-        if repeated {
-            return Err(tokens.error_at(place, format!("the field `{field}` is given twice")));
-        }
-        if !tokens.eat(',') && !tokens.is_at(')') {
-            return Err(tokens.unexpected("`,` or `)`"));
-        }
-    }
+        })
+    })?;
     notes_after(tokens, &variable)?;
 
     let order = order.ok_or_else(|| tokens.error_at(start, "the record has no field `generatorOrder`"))?;
@@ -177,9 +188,7 @@ fn skip_value(tokens: &mut Tokens) -> Result<usize> {
 
 /// A list of names, in which a gap is an empty name. A name may end in `^-1`.
 pub(super) fn name_list(tokens: &mut Tokens) -> Result<Vec<(String, Position)>> {
-    tokens.expect('[')?;
-    let mut names = Vec::new();
-    while !tokens.eat(']') {
+    tokens.list(|tokens| {
         let gap = tokens.is_at(',');
         let mut entry =
             if gap { (String::new(), tokens.place()) } else { tokens.expect_name("a generator or `]`")? };
@@ -189,12 +198,8 @@ pub(super) fn name_list(tokens: &mut Tokens) -> Result<Vec<(String, Position)>> 
             }
             entry.0 += "^-1";
         }
-        names.push(entry);
-        if !tokens.eat(',') && !tokens.is_at(']') {
-            return Err(tokens.unexpected("`,` or `]`"));
-        }
-    }
-    Ok(names)
+        Ok(entry)
+    })
 }
 
 fn generators(
@@ -226,19 +231,14 @@ fn generators(
 }
 
 fn relators(tokens: &mut Tokens, scope: &mut Scope) -> Result<Vec<Word>> {
-    tokens.expect('[')?;
-    let mut relators = Vec::new();
-    while !tokens.eat(']') {
+    let mut relators = tokens.list(|tokens| {
         tokens.expect('[')?;
         let left = scope.word(tokens, LineBreak::Ignored)?;
         tokens.expect(',')?;
         let right = scope.word(tokens, LineBreak::Ignored)?;
         tokens.expect(']')?;
-        relators.push(scope.keep(tokens, [left, scope.generators.invert(&right)].concat())?);
-        if !tokens.eat(',') && !tokens.is_at(']') {
-            return Err(tokens.unexpected("`,` or `]`"));
-        }
-    }
+        scope.keep(tokens, [left, scope.generators.invert(&right)].concat())
+    })?;
     relators.retain(|relator| !relator.is_empty());
     Ok(relators)
 }

@@ -1,9 +1,9 @@
 //! KBMAG's subgroup files.
 
 use super::lexer::Position;
-use super::record::{head, name_list, notes_after};
+use super::record::{fields, head, name_list, notes_after};
 use super::tokens::Tokens;
-use super::words::{LineBreak, Scope};
+use super::words::LineBreak;
 use super::{MAX_TEXT, Vocabulary, draft};
 use crate::automata::Word;
 use crate::error::{Error, Result};
@@ -44,43 +44,21 @@ pub fn parse_subgroup(origin: &str, bytes: &[u8], vocabulary: &Vocabulary) -> Re
     let mut words = None;
     let mut names = None;
     let mut inverses = None;
-    while !tokens.eat(')') {
-        let (field, place) = tokens.expect_name("a field name or `)`")?;
-        if !tokens.eat_assign() {
-            return Err(tokens.unexpected("`:=`"));
-        }
-        let repeated = match field.as_str() {
-            "subGenerators" => words.replace(word_list(tokens, &mut scope)?).is_some(),
-            "subGeneratorNames" => names.replace((name_list(tokens)?, place)).is_some(),
-            "subGeneratorInverseNames" => inverses.replace(name_list(tokens)?).is_some(),
-            _ => return Err(tokens.error_at(place, format!("a subgroup's file has no field `{field:.40}`"))),
-        };
-        if repeated {
-            return Err(tokens.error_at(place, format!("the field `{field}` is given twice")));
-        }
-        if !tokens.eat(',') && !tokens.is_at(')') {
-            return Err(tokens.unexpected("`,` or `)`"));
-        }
-    }
+    let mut word = |tokens: &mut Tokens| {
+        scope.word(tokens, LineBreak::Doubtful).and_then(|word| scope.keep(tokens, word))
+    };
+    fields(tokens, |tokens, field, place| match field {
+        "subGenerators" => Ok(words.replace(tokens.list(&mut word)?).is_some()),
+        "subGeneratorNames" => Ok(names.replace((name_list(tokens)?, place)).is_some()),
+        "subGeneratorInverseNames" => Ok(inverses.replace(name_list(tokens)?).is_some()),
+        _ => Err(tokens.error_at(place, format!("a subgroup's file has no field `{field:.40}`"))),
+    })?;
     notes_after(tokens, &variable)?;
     let words = words.ok_or_else(|| tokens.error_at(start, "the record has no field `subGenerators`"))?;
     match names {
         None => Ok(Listed::numbered(words)),
         Some((names, place)) => Ok(Listed { names: checked(tokens, names, words.len(), place)?, words }),
     }
-}
-
-fn word_list(tokens: &mut Tokens, scope: &mut Scope) -> Result<Vec<Word>> {
-    tokens.expect('[')?;
-    let mut words = Vec::new();
-    while !tokens.eat(']') {
-        let word = scope.word(tokens, LineBreak::Doubtful)?;
-        words.push(scope.keep(tokens, word)?);
-        if !tokens.eat(',') && !tokens.is_at(']') {
-            return Err(tokens.unexpected("`,` or `]`"));
-        }
-    }
-    Ok(words)
 }
 
 /// One usable name for each of `count` words. KBMAG lets `x^-1` be a name, which here becomes `x_inv`.

@@ -10,8 +10,6 @@ use crate::automata::{Letter, Word};
 use crate::error::Result;
 use crate::words::{Dialect, Presentation};
 
-const EXPECTED: &str = "a list of integers in brackets";
-
 /// Whether the text has nothing but numbers, brackets and punctuation, and has some bracket.
 pub(super) fn is_next(tokens: &Tokens) -> bool {
     let is_plain = |kind: &TokenKind| {
@@ -25,25 +23,12 @@ pub(super) fn is_next(tokens: &Tokens) -> bool {
     tokens.kinds().iter().all(is_plain) && ['[', '('].iter().any(|&it| tokens.has(&TokenKind::Symbol(it)))
 }
 
-/// Takes an opening bracket, if one is next, and returns the one that closes it.
-fn open(tokens: &mut Tokens) -> Option<char> {
-    [('[', ']'), ('(', ')')].into_iter().find(|&(opening, _)| tokens.eat(opening)).map(|(_, closing)| closing)
-}
-
-/// Items with commas between them, up to a `closing` bracket.
-fn items<T>(
-    tokens: &mut Tokens,
-    closing: char,
-    mut item: impl FnMut(&mut Tokens) -> Result<T>,
-) -> Result<Vec<T>> {
-    let mut items = Vec::new();
-    while !tokens.eat(closing) {
-        items.push(item(tokens)?);
-        if !tokens.eat(',') && !tokens.is_at(closing) {
-            return Err(tokens.unexpected(format!("`,` or `{closing}`")));
-        }
+/// Reads each `item` of a list in square or round brackets.
+fn list<T>(tokens: &mut Tokens, item: impl FnMut(&mut Tokens) -> Result<T>) -> Result<Vec<T>> {
+    match [('[', ']'), ('(', ')')].into_iter().find(|&(open, _)| tokens.eat(open)) {
+        Some((_, close)) => tokens.items(close, item),
+        None => Err(tokens.unexpected("a list of integers in brackets")),
     }
-    Ok(items)
 }
 
 /// The letter for a signed generator number, where each generator is followed by its inverse.
@@ -70,8 +55,7 @@ fn letter(tokens: &mut Tokens, rank: usize) -> Result<Letter> {
 
 /// Reads one list as a word in `rank` generators.
 pub(super) fn word(tokens: &mut Tokens, rank: usize) -> Result<Word> {
-    let closing = open(tokens).ok_or_else(|| tokens.unexpected(EXPECTED))?;
-    items(tokens, closing, |tokens| letter(tokens, rank))
+    list(tokens, |tokens| letter(tokens, rank))
 }
 
 /// Reads a list of relators, or one relator, perhaps after the number of generators.
@@ -90,8 +74,7 @@ pub(super) fn parse(tokens: &mut Tokens) -> Result<Presentation> {
     let relators = if matches!(tokens.ahead(1), TokenKind::Number(_) | TokenKind::Symbol('-')) {
         vec![word(tokens, most)?]
     } else {
-        let closing = open(tokens).ok_or_else(|| tokens.unexpected(EXPECTED))?;
-        items(tokens, closing, |tokens| word(tokens, most))?
+        list(tokens, |tokens| word(tokens, most))?
     };
     tokens.expect_end("the relators")?;
     if relators.iter().map(Vec::len).sum::<usize>() > MAX_LENGTH {

@@ -149,6 +149,28 @@ impl Tokens {
         Ok(found)
     }
 
+    /// Reads each `item` up to `close`, which is taken. Commas part them, and one may follow the last.
+    pub(super) fn items<T>(
+        &mut self,
+        close: char,
+        mut item: impl FnMut(&mut Tokens) -> Result<T>,
+    ) -> Result<Vec<T>> {
+        let mut items = Vec::new();
+        while !self.eat(close) {
+            items.push(item(self)?);
+            if !self.eat(',') && !self.is_at(close) {
+                return Err(self.unexpected(format!("`,` or `{close}`")));
+            }
+        }
+        Ok(items)
+    }
+
+    /// The same for a whole list in square brackets.
+    pub(super) fn list<T>(&mut self, item: impl FnMut(&mut Tokens) -> Result<T>) -> Result<Vec<T>> {
+        self.expect('[')?;
+        self.items(']', item)
+    }
+
     /// Allows closing punctuation, and nothing else, after `what`.
     pub(super) fn expect_end(&mut self, what: &str) -> Result<()> {
         while self.eat(';') || self.eat('.') || self.eat(',') {}

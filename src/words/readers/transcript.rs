@@ -37,6 +37,7 @@ pub(super) struct Printout {
 }
 
 /// A text, parted into what was typed and what was printed.
+#[derive(Default)]
 pub(super) struct Transcript {
     /// The text with prompts and output blanked, so that places stay as they were.
     pub(super) input: String,
@@ -136,13 +137,7 @@ impl Transcript {
             text.lines().map(code).find(|line| !line.is_empty()).is_some_and(|line| line.starts_with('>'));
         let dialect = first_prompt.and_then(|(_, dialect)| dialect);
         let by_lines = first_prompt.is_some() && dialect != Some(Dialect::Gap);
-        let mut transcript = Transcript {
-            input: String::new(),
-            outputs: Vec::new(),
-            ends_with_command: false,
-            dialect,
-            by_lines,
-        };
+        let mut transcript = Transcript { dialect, by_lines, ..Transcript::default() };
         if first_prompt.is_none() && !magma {
             let script = text.contains("FreeGroup");
             let lines = text.split('\n').map(|line| if script && is_echo(line) { "" } else { line });

@@ -25,7 +25,7 @@ pub(super) enum LineBreak {
 }
 
 /// The names that words may use.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(super) struct Scope {
     pub(super) generators: Generators,
     /// The letters, under each of their spellings.
@@ -61,20 +61,8 @@ impl Scope {
         }
         names.retain(|_, letters| letters.len() == 1);
         names.extend(letters().map(|(name, letter)| (name.clone(), vec![letter])));
-        Scope {
-            longest: generators.names.iter().map(String::len).max().unwrap_or(0),
-            generators,
-            names,
-            integers: HashMap::new(),
-            juxtaposed: true,
-            names_are_whole: false,
-            whole_name: None,
-            has_runs: false,
-            broken: None,
-            spaced: None,
-            held: 0,
-            work: 0,
-        }
+        let longest = generators.names.iter().map(String::len).max().unwrap_or(0);
+        Scope { generators, names, longest, juxtaposed: true, ..Scope::default() }
     }
 
     /// Fails unless `length` more letters are within the limit.

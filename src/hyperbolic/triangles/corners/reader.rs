@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{CornerKind, PerCorner, Sides};
-use crate::automata::{Acceptor, Letter, PairEdge, PairGraph, Reversed, State, pack, unpack};
+use crate::automata::{Acceptor, Letter, PairGraph, Reversed, State, pack, unpack};
 use crate::automatic::{AutomaticGroup, DifferenceMachine, Elements};
 use crate::engine::{Bounds, Construction, Engine, LeastPaths, Successors, Table};
 use crate::error::Result;
@@ -187,10 +187,5 @@ impl<'a> Corners<'a> {
         let last = states.iter().copied().max().unwrap_or(0);
         let paths = LeastPaths::new(engine, &self.table, last)?.words(&states)?;
         Ok(paths.iter().map(|path| path.iter().map(|&pair| self.graph.pairs.split(pair)).collect()).collect())
-    }
-
-    /// Every edge, with its source.
-    pub fn edges(&self) -> impl Iterator<Item = (State, &PairEdge)> {
-        self.graph.states().flat_map(|state| self.graph.edges(state).iter().map(move |edge| (state, edge)))
     }
 }

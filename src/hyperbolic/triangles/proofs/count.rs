@@ -9,6 +9,7 @@ use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::hyperbolic::triangles::corners::{A, B, C, Corners, Products, Readers, Sides, SmallTriangles};
 use crate::store::Reservation;
+use crate::words::{ShortLex, WordOrder};
 
 /// The length at which words are counted to bound their growth rate. The bound is then within a few per cent.
 const PROBE: i32 = 64;
@@ -47,7 +48,7 @@ impl CountData {
         let bytes = elements.footprint() + 16 * small.count();
         let memory = engine.reserve(bytes, "the small triangles")?;
         let mut sorted = Vec::from_iter(elements.all());
-        sorted.sort_by_key(|&element| (elements.word(element).len(), elements.word(element)));
+        sorted.sort_by(|&a, &b| ShortLex.compare(elements.word(a), elements.word(b)));
         let mut numbers = vec![0; sorted.len()];
         sorted.iter().zip(0..).for_each(|(&element, number)| numbers[element] = number);
         let mut small_triangles = Vec::with_capacity(small.count());
@@ -89,7 +90,7 @@ fn depth(engine: &Engine, corners: &Corners) -> Result<usize> {
     let mut depths = vec![u32::MAX; corners.graph.size()];
     depths[State::START] = 0;
     // States are numbered breadth first, so each has its depth before its edges come.
-    for (source, edge) in corners.edges() {
+    for (source, edge) in corners.graph.all_edges() {
         depths[edge.target] = depths[edge.target].min(depths[source] + 1);
     }
     Ok(corners

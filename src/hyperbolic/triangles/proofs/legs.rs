@@ -6,7 +6,7 @@
 
 use hashbrown::HashSet;
 
-use crate::automata::{Letter, PairEdge, State, minimal};
+use crate::automata::{Letter, PairEdge, State, minimal, sort_distinct};
 use crate::engine::{Engine, Layout, MAX_LETTERS, ResidentRows, Row, Table, TableWriter};
 use crate::error::{Error, Result};
 use crate::hyperbolic::triangles::corners::{A, B, C, Corners, Readers, SmallTriangles, in_some_triple};
@@ -46,7 +46,7 @@ impl LegAutomaton {
             let memory = engine.reserve(12 * graph.transitions(), "the reversed corner reader")?;
             let letter = |edge| if tape(edge) == pad { letters as u32 } else { tape(edge).0.into() };
             let mut edges =
-                Vec::from_iter(corners.edges().map(|(source, edge)| (edge.target, letter(edge), source)));
+                Vec::from_iter(graph.all_edges().map(|(source, edge)| (edge.target, letter(edge), source)));
             edges.sort_unstable();
             let mut out = TableWriter::new(engine, Layout::new(letters as u32));
             let mut rest = &edges[..];
@@ -130,8 +130,7 @@ impl<'a> Legs<'a> {
                     .filter(|b| joins(B, a.forward, b.backward))
                     .map(|b| (b.forward, self.b.starts[b.state])),
             );
-            bs.sort_unstable();
-            bs.dedup();
+            sort_distinct(&mut bs);
             cs.clear();
             cs.extend(
                 readers[C]
@@ -140,8 +139,7 @@ impl<'a> Legs<'a> {
                     .filter(|c| !bs.is_empty() && joins(A, c.forward, a.backward))
                     .map(|c| (c.backward, self.c.starts[c.state])),
             );
-            cs.sort_unstable();
-            cs.dedup();
+            sort_distinct(&mut cs);
             for &(forward, b) in &bs {
                 starts.extend(
                     cs.iter().filter(|&&(backward, _)| joins(C, forward, backward)).map(|&(_, c)| [b, c]),

@@ -11,7 +11,7 @@
 
 use hashbrown::HashMap;
 
-use crate::automata::{Acceptor, Letter, Lists, PairEdge, PairGraph, State, Word};
+use crate::automata::{Acceptor, Letter, Lists, PairEdge, PairGraph, State, Word, sort_distinct};
 use crate::automatic::{DifferenceMachine, Element};
 use crate::engine::{Engine, Random};
 use crate::error::Result;
@@ -196,7 +196,7 @@ impl<'a, const N: usize> ShortfallSearch<'a, N> {
             let mut start = vec![Wide::<N>::default(); readers[at].graph.size()];
             start[0] = Wide::ONE;
             solve(engine, &start, |next, values| {
-                readers[at].edges().for_each(|(from, edge)| {
+                readers[at].graph.all_edges().for_each(|(from, edge)| {
                     next[edge.target.index()] = next[edge.target.index()].plus(values[from.index()].doubled())
                 });
             })
@@ -211,7 +211,7 @@ impl<'a, const N: usize> ShortfallSearch<'a, N> {
         }
 
         let split = |at: usize, letter: fn(&PairEdge) -> Letter| {
-            let entries = readers[at].edges().map(|(from, edge)| (edge.target, letter(edge), from));
+            let entries = readers[at].graph.all_edges().map(|(from, edge)| (edge.target, letter(edge), from));
             Split::new(readers[at].graph.size(), entries.collect(), &paths[at])
         };
         let by_second = split(B, |edge| edge.y);
@@ -225,9 +225,8 @@ impl<'a, const N: usize> ShortfallSearch<'a, N> {
             letter: edge.y,
             to: place(source),
         };
-        let mut retreats = Vec::from_iter(readers[B].edges().map(retreat));
-        retreats.sort_unstable();
-        retreats.dedup();
+        let mut retreats = Vec::from_iter(readers[B].graph.all_edges().map(retreat));
+        sort_distinct(&mut retreats);
         let search = ShortfallSearch {
             engine,
             triples,
