@@ -29,7 +29,7 @@ const IDENTITY: Matrix2 = [1, 0, 0, 1];
 type Syllable = (usize, usize);
 
 /// The relators, arranged for choosing the generators' images one by one.
-struct Plan {
+struct RelatorPlan {
     /// For each letter, the place of its generator, and whether it is the inverse of that.
     places: Vec<(usize, bool)>,
     exponents: Vec<i64>,
@@ -37,8 +37,8 @@ struct Plan {
     closing: Vec<Vec<Vec<Syllable>>>,
 }
 
-impl Plan {
-    fn new(presentation: &Presentation) -> Plan {
+impl RelatorPlan {
+    fn new(presentation: &Presentation) -> RelatorPlan {
         let generators = &presentation.generators;
         let used = |word: &Vec<_>| {
             std::collections::BTreeSet::from_iter(word.iter().map(|&x| generators.generator(x)))
@@ -58,7 +58,8 @@ impl Plan {
         let places =
             Vec::from_iter(generators.pairs().singles().map(|x| (place(x), x != generators.generator(x))));
 
-        let mut plan = Plan { places, exponents: vec![0, 1, -1], closing: vec![Vec::new(); order.len()] };
+        let mut plan =
+            RelatorPlan { places, exponents: vec![0, 1, -1], closing: vec![Vec::new(); order.len()] };
         for mut word in relators {
             let last = word.iter().map(|&x| plan.places[x].0).max().unwrap_or_default();
             let is_last = |at: usize| plan.places[word[at % word.len()]].0 == last;
@@ -175,7 +176,7 @@ impl Residues {
 
 /// The search at one prime.
 struct TraceSearch<'a> {
-    plan: &'a Plan,
+    plan: &'a RelatorPlan,
     field: Residues,
     /// For each trace up to sign, the coefficients of each power in the plan.
     powers: Vec<Vec<(u32, u32)>>,
@@ -302,7 +303,7 @@ impl TraceSearch<'_> {
 }
 
 /// The actions on the orbits that have more than two points.
-fn orbits(plan: &Plan, field: &Residues, images: &[Matrix2]) -> Vec<Action> {
+fn orbits(plan: &RelatorPlan, field: &Residues, images: &[Matrix2]) -> Vec<Action> {
     let matrix = |&(place, is_inverse): &(usize, bool)| {
         if is_inverse { field.invert(images[place]) } else { images[place] }
     };
@@ -331,7 +332,7 @@ pub fn search<T>(
     if presentation.generators.listed().count() < 2 {
         return Ok(None);
     }
-    let plan = &Plan::new(presentation);
+    let plan = &RelatorPlan::new(presentation);
     let mut work = 0;
     for q in (5..LARGEST_PRIME).filter(|&q| (2..=q.isqrt()).all(|divisor| q % divisor != 0)) {
         engine.poll()?;

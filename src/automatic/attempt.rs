@@ -40,7 +40,7 @@ const CORRECTIONS: u64 = 8;
 
 /// What an attempt learnt.
 #[derive(Default)]
-pub(super) struct Lesson {
+pub(super) struct AttemptOutcome {
     pub(super) structure: Option<Structure>,
     /// Equations that the rules may not imply.
     pub(super) equations: Vec<(Word, Word)>,
@@ -50,7 +50,7 @@ pub(super) struct Lesson {
     /// All the work done.
     pub(super) spent: u64,
 }
-persist_struct!(Lesson { structure, equations, neighbours, counterexamples, spent });
+persist_struct!(AttemptOutcome { structure, equations, neighbours, counterexamples, spent });
 
 /// A multiplier's minimal automaton if it was completed, its counterexamples, and the states it took.
 struct Built {
@@ -64,7 +64,7 @@ struct Attempt<'a> {
     engine: &'a Engine,
     presentation: &'a Presentation,
     allowance: Allowance,
-    outcome: Lesson,
+    outcome: AttemptOutcome,
 }
 
 /// The most work for the probes, and for one multiplier.
@@ -82,10 +82,10 @@ pub(super) fn run(
     language: &ReducedWords,
     neighbours: &NeighbourPairs,
     allowance: Allowance,
-) -> Result<Lesson> {
+) -> Result<AttemptOutcome> {
     let inputs: Inputs = &[presentation, &language.elements, &language.moves, neighbours, &allowance];
     engine.step(labels::ATTEMPT, inputs, || {
-        let outcome = Lesson { neighbours: neighbours.clone(), ..Lesson::default() };
+        let outcome = AttemptOutcome { neighbours: neighbours.clone(), ..AttemptOutcome::default() };
         let mut attempt = Attempt { engine, presentation, allowance, outcome };
         if attempt.probe(language)? {
             attempt.correct(language)?;

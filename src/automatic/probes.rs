@@ -54,7 +54,7 @@ pub(super) fn probe(
     let count = engine.threads.min(1 + spare);
     let _tries = engine.reserve((count - 1) * reducer.footprint_of_a_reduction(), "the probes")?;
     let mut reductions = Vec::from_iter((0..count).map(|_| reducer.start()));
-    let mut news = News::new(generators, language);
+    let mut news = NewMoves::new(generators, language);
     let mut memory = engine.reserve(0, "the word differences")?;
     let mut found = System::new(engine, generators, Rules::default())?;
     let mut probed = Probed::default();
@@ -93,7 +93,7 @@ pub(super) fn probe(
     // Later rules have displaced some earlier ones, whose differences were spurious.
     let mut rules = Vec::from_iter(found.sides());
     rules.sort_by(|a, b| ShortLex.compare(a.0, b.0));
-    let mut news = News::new(generators, language);
+    let mut news = NewMoves::new(generators, language);
     let mut prober = Prober::new(generators, &mut reductions[0], &found);
     for (left, right) in rules {
         let right = prober.reduced(right.to_vec())?;
@@ -105,7 +105,7 @@ pub(super) fn probe(
 }
 
 /// Tells which rules add to a language's machine. Most repeat the same few differences.
-struct News<'a> {
+struct NewMoves<'a> {
     generators: &'a Generators,
     language: &'a ReducedWords,
     /// Its differences, and then the new ones.
@@ -114,9 +114,9 @@ struct News<'a> {
     moves: HashSet<(Letter, Element, Letter)>,
 }
 
-impl<'a> News<'a> {
+impl<'a> NewMoves<'a> {
     fn new(generators: &'a Generators, language: &'a ReducedWords) -> Self {
-        News { generators, language, elements: language.elements.clone(), moves: HashSet::new() }
+        NewMoves { generators, language, elements: language.elements.clone(), moves: HashSet::new() }
     }
 
     fn is_new(&mut self, reduction: &mut Reduction, left: &[Letter], right: &[Letter]) -> bool {

@@ -16,7 +16,7 @@ use crate::store::{Monitor, file_names};
 const NAMED: usize = 10;
 
 /// An entry in some folder.
-struct Located<'a> {
+struct FoundEntry<'a> {
     index: usize,
     name: String,
     key: String,
@@ -29,7 +29,7 @@ fn entries<'a>(
     folder: &'a Path,
     listed: &BTreeMap<String, String>,
     monitor: &Monitor,
-) -> Result<Vec<Located<'a>>> {
+) -> Result<Vec<FoundEntry<'a>>> {
     if !folder.join("entries").is_dir() {
         return Err(Error::Input(format!("{} is not the folder of a batch", folder.display())));
     }
@@ -41,7 +41,7 @@ fn entries<'a>(
         let entry: Entry = entry::read(&path)
             .ok_or_else(|| Error::damaged(&path, "it is not an entry; run its batch again"))?;
         let name = entry.result["name"].as_str().unwrap_or_default().to_owned();
-        found.push(Located {
+        found.push(FoundEntry {
             index: entry.index,
             name,
             key,
@@ -88,7 +88,7 @@ fn warn_of_shards(folders: &[PathBuf], monitor: &Monitor) {
 /// Of two results for one group the newer counts. Different groups with one name are told apart by `~2`.
 pub fn gather(folders: &[PathBuf], out: &Path, monitor: &Arc<Monitor>) -> Result<Tally> {
     let mut listed = BTreeMap::new();
-    let mut newest = BTreeMap::<String, Located>::new();
+    let mut newest = BTreeMap::<String, FoundEntry>::new();
     for folder in folders {
         let rosters = folder.join("rosters");
         let own = file_names(&rosters).filter_map(|name| entry::read::<Roster>(&rosters.join(name)));

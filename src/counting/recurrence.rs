@@ -8,7 +8,7 @@ use crate::engine::Engine;
 use crate::error::Result;
 
 /// The shortest recurrence of the terms so far modulo a prime, by Berlekamp and Massey's algorithm.
-struct Shortest {
+struct BerlekampMassey {
     modulus: Modulus,
     terms: Vec<u64>,
     /// `c` with Σ c[i]·terms[n − i] = 0 and c[0] = 1. Its length is the order plus one.
@@ -19,7 +19,7 @@ struct Shortest {
     gap: usize,
 }
 
-impl Shortest {
+impl BerlekampMassey {
     fn push(&mut self, term: u64) {
         let m = self.modulus;
         self.terms.push(term);
@@ -57,7 +57,7 @@ pub(super) fn guess<I: Iterator<Item = u64>>(
     let mut primes = primes();
     loop {
         let batch = engine.run(primes.by_ref().take(engine.threads), |modulus| {
-            let mut shortest = Shortest {
+            let mut shortest = BerlekampMassey {
                 modulus,
                 terms: Vec::new(),
                 current: vec![1],

@@ -5,7 +5,7 @@
 
 use num_bigint::BigUint;
 
-use super::index::{Index, Lookup, ROOT};
+use super::index::{IndexAutomaton, Lookup, ROOT};
 use super::{Rewriter, Rules, System};
 use crate::automata::{Acceptor, Letter, pack, unpack};
 use crate::counting::language_size;
@@ -42,7 +42,7 @@ impl FiniteGroup {
 }
 
 /// The irreducible words. States: the nodes of the index.
-struct NormalForms<'a>(&'a Index, u16);
+struct NormalForms<'a>(&'a IndexAutomaton, u16);
 
 impl Construction for NormalForms<'_> {
     type Scratch = ();

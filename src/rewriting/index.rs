@@ -38,7 +38,7 @@ struct Links {
     previous: u32,
 }
 
-pub(super) struct Index {
+pub(super) struct IndexAutomaton {
     letters: usize,
     /// For each node, an entry for each letter and then its length.
     rows: Vec<u32>,
@@ -48,11 +48,11 @@ pub(super) struct Index {
     found: Vec<u32>,
 }
 
-impl Index {
-    pub(super) fn new(letters: usize) -> Index {
+impl IndexAutomaton {
+    pub(super) fn new(letters: usize) -> IndexAutomaton {
         let root = Links { suffix: ROOT, first_child: NONE, next: NONE, previous: NONE };
         let (free, stack, found) = Default::default();
-        Index { letters, rows: vec![ROOT; letters + 1], links: vec![root], free, stack, found }
+        IndexAutomaton { letters, rows: vec![ROOT; letters + 1], links: vec![root], free, stack, found }
     }
 
     pub(super) fn nodes(&self) -> usize {

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use super::index;
-use super::index::{Index, Lookup, ROOT};
+use super::index::{IndexAutomaton, Lookup, ROOT};
 use super::lemmas::{Equation, Log, Step};
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
@@ -61,7 +61,7 @@ impl Rules {
     #[inline]
     fn rewrite<E>(
         &self,
-        index: &Index,
+        index: &IndexAutomaton,
         word: &mut Word,
         buffers: &mut Buffers,
         poll: impl Fn() -> std::result::Result<(), E>,
@@ -103,7 +103,7 @@ impl Rules {
 /// Rules that no longer change.
 pub struct Rewriter {
     rules: Rules,
-    index: Index,
+    index: IndexAutomaton,
     _memory: Reservation,
 }
 
@@ -156,7 +156,7 @@ pub struct System<'a, O = ShortLex> {
     pub(super) generators: &'a Generators,
     pub(super) order: O,
     pub(super) rules: Rules,
-    pub(super) index: Index,
+    pub(super) index: IndexAutomaton,
     live: usize,
     pub(super) buffers: Buffers,
     /// If there is one, each rule becomes a lemma in it, and each equation must come with its steps.
@@ -174,7 +174,7 @@ impl<'a> System<'a> {
 impl<'a, O: WordOrder> System<'a, O> {
     /// Indexes some `rules`, which must have been made in `order`. They do not record it.
     pub fn in_order(engine: &'a Engine, generators: &'a Generators, order: O, rules: Rules) -> Result<Self> {
-        let index = Index::new(generators.names.len());
+        let index = IndexAutomaton::new(generators.names.len());
         let memory = engine.reserve(0, WHAT)?;
         let mut system = System {
             engine,
@@ -235,7 +235,7 @@ impl<'a, O: WordOrder> System<'a, O> {
     }
 
     fn reindex(&mut self) -> Result<()> {
-        self.index = Index::new(self.generators.names.len());
+        self.index = IndexAutomaton::new(self.generators.names.len());
         self.live = 0;
         for rule in 0..self.rules.list.len() {
             let length = self.rules.list[rule].left as usize;

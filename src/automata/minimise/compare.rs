@@ -1,9 +1,9 @@
 //! Whether two automata accept the same words. [`Antichains`] take turns with the races to minimise one and then the other.
 
 use super::inclusion::{Antichains, SavedAntichains};
-use super::race::{Race, Terms};
+use super::race::{Race, TurnOptions};
 use super::runner::Runner;
-use super::turn::{RunnerTurn, Running, TURN};
+use super::turn::{RunnerTurn, TURN, Transient};
 use super::{Method, simulation};
 use crate::automata::{Nfa, separating_words};
 use crate::engine::{Engine, Layout, MAX_LETTERS, Table, TableWriter};
@@ -25,18 +25,18 @@ pub struct Difference {
 persist_struct!(Difference { word, is_in_first });
 
 /// The antichains of two automata, between turns.
-pub(super) struct Rival {
+pub(super) struct AntichainRunner {
     both: Runner,
     found: Parked<SavedAntichains>,
-    antichains: Running<Antichains>,
+    antichains: Transient<Antichains>,
     /// The microseconds that the antichains have taken.
     time: u64,
 }
-persist_struct!(Rival { both, found, antichains, time });
+persist_struct!(AntichainRunner { both, found, antichains, time });
 
-impl Rival {
+impl AntichainRunner {
     /// Unless the two are clearly too large.
-    pub(super) fn new(engine: &Engine, automata: [&Nfa; 2]) -> Result<Option<Rival>> {
+    pub(super) fn new(engine: &Engine, automata: [&Nfa; 2]) -> Result<Option<AntichainRunner>> {
         let letters = automata[0].table.layout.letters.max(automata[1].table.layout.letters);
         let bytes: u64 = automata.iter().map(|nfa| nfa.table.tape.bytes()).sum();
         if bytes > (engine.capacity() / SHARE) as u64 || letters + 2 > MAX_LETTERS {
@@ -51,17 +51,17 @@ impl Rival {
         out.push(0, starts(0).chain(starts(1)))?;
         automata.iter().try_for_each(|nfa| out.append(engine, &nfa.table, |label| label))?;
         let both = Runner::new(out.snapshot()?.into());
-        Ok(Some(Rival {
+        Ok(Some(AntichainRunner {
             both,
             found: Parked::new(engine, &SavedAntichains::default())?,
-            antichains: Running(None),
+            antichains: Transient(None),
             time: 0,
         }))
     }
 
     /// Between turns the caller must save the rival, and poll.
     pub(super) fn take_turn(&mut self, engine: &Engine, time: u64) -> Result<RunnerTurn<Option<Difference>>> {
-        let Rival { both, found, antichains: Running(antichains), .. } = self;
+        let AntichainRunner { both, found, antichains: Transient(antichains), .. } = self;
         if !both.is_simulated && self.time >= simulation::cost(&both.nfa.table) {
             if both.simulate(engine)? {
                 *antichains = None;
@@ -88,7 +88,7 @@ impl Rival {
 /// A comparison between turns.
 struct Comparison {
     /// Unless it has left.
-    rival: Option<Rival>,
+    rival: Option<AntichainRunner>,
     /// The minimal automata so far, the race for the next, and the microseconds of the races.
     minimal: Vec<Table>,
     race: Race,
@@ -102,7 +102,8 @@ pub fn compare(engine: &Engine, automata: [&Nfa; 2], method: Method) -> Result<O
         let mut state = match engine.restore()? {
             Some(state) => state,
             None => {
-                let rival = if method == Method::Auto { Rival::new(engine, automata)? } else { None };
+                let rival =
+                    if method == Method::Auto { AntichainRunner::new(engine, automata)? } else { None };
                 let state =
                     Comparison { rival, minimal: Vec::new(), race: Race::new(automata[0].clone()), time: 0 };
                 engine.save(&state)?;
@@ -120,7 +121,7 @@ pub fn compare(engine: &Engine, automata: [&Nfa; 2], method: Method) -> Result<O
             } else {
                 let start = engine.monitor.now();
                 if let Some(table) =
-                    state.race.take_turn(engine, Terms { method, may_run_on: state.rival.is_none() })?
+                    state.race.take_turn(engine, TurnOptions { method, may_run_on: state.rival.is_none() })?
                 {
                     state.minimal.push(table);
                     state.race = Race::new(automata[1].clone());

@@ -12,8 +12,8 @@
 
 use super::Difference;
 use super::graph::Sets;
-use super::queues::{Fifo, Helping, SmallFirst};
-use super::shelf::{Set, Shelf};
+use super::queues::{BatchLimits, Fifo, SmallFirst};
+use super::shelf::{Set, SetTape};
 use super::sieve::{GROUP, Mask, Sieve};
 use super::turn::{RunnerTurn, Share};
 use crate::automata::each_member;
@@ -54,7 +54,7 @@ persist_struct!(SavedAntichains { progress, debts, origins, unextended, listed, 
 /// One search, through the words that begin with some prefix.
 struct InclusionSearch {
     /// For each side of a kept word that owed anything: the other side's set, and the states that owed.
-    debts: Shelf,
+    debts: SetTape,
     /// The first word that is kept is the prefix. For each of the others, the two numbers of its extension.
     origins: Writer,
     /// The two sets of each kept word.
@@ -67,7 +67,7 @@ struct InclusionSearch {
 impl InclusionSearch {
     fn new(engine: &Engine, found: SavedAntichains, room: usize) -> InclusionSearch {
         InclusionSearch {
-            debts: Shelf::new(engine, found.debts, room),
+            debts: SetTape::new(engine, found.debts, room),
             origins: Writer::extending(engine, found.origins),
             unextended: Fifo::new(engine, found.unextended),
             listed: SmallFirst::new(engine, found.listed),
@@ -261,9 +261,9 @@ impl Antichains {
     }
 
     /// The most words and bytes of a batch.
-    fn helping(&self, engine: &Engine) -> Helping {
+    fn helping(&self, engine: &Engine) -> BatchLimits {
         let words = self.sides.others.lanes_within(self.room / 16) / 2;
-        Helping { least: words, most: words, bytes: Helping::bytes_within(engine, self.room) }
+        BatchLimits { least: words, most: words, bytes: BatchLimits::bytes_within(engine, self.room) }
     }
 
     /// Keeps those of the smallest waiting words in which some state owes a proof.
@@ -314,7 +314,7 @@ impl Antichains {
     /// The bytes that it has beside its graph, with room for a batch.
     fn footprint(&self, engine: &Engine) -> usize {
         let InclusionSearch { debts, unextended, listed, waiting, .. } = &self.search;
-        let Helping { most, bytes, .. } = self.helping(engine);
+        let BatchLimits { most, bytes, .. } = self.helping(engine);
         self.sets.footprint()
             + debts.footprint(engine)
             + 2 * engine.block_size

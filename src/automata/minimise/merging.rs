@@ -15,8 +15,8 @@
 //! The sets are on tapes. The input, the classes and the place of each member are in memory.
 
 use super::graph::Sets;
-use super::queues::{Fifo, Helping, SmallFirst};
-use super::shelf::{Set, SetStart, Shelf};
+use super::queues::{BatchLimits, Fifo, SmallFirst};
+use super::shelf::{Set, SetStart, SetTape};
 use super::sieve::{GROUP, Mask, Sieve};
 use super::tree::{Node, ROOT, Splits, Tree};
 use super::turn::{RunnerTurn, Share};
@@ -120,7 +120,7 @@ impl Candidates {
 pub(super) struct Merging {
     sets: Sets,
     tree: Tree,
-    members: Shelf,
+    members: SetTape,
     /// By node. Those of `stale` have been split, and their members are still to be filed below them.
     classes: Vec<Class>,
     stale: Vec<Node>,
@@ -166,14 +166,14 @@ impl Merging {
         };
         let sieve = Sieve::new(sets.graph.states);
         let mut merging = Merging {
-            members: Shelf::new(engine, found.members, room),
+            members: SetTape::new(engine, found.members, room),
             classes: Vec::from_iter((0..tree.nodes()).map(|_| Class::default())),
             stale: Vec::new(),
             unvisited: Fifo::new(engine, found.unvisited),
             rows: Fifo::new(engine, found.rows),
             waiting: SmallFirst::new(engine, found.waiting),
             progress: found.progress,
-            batch: (sieve.lanes_within(room / 8), Helping::bytes_within(engine, room)),
+            batch: (sieve.lanes_within(room / 8), BatchLimits::bytes_within(engine, room)),
             counts: vec![0; sets.graph.states],
             old_row: Vec::new(),
             new_row: Vec::new(),
@@ -320,7 +320,7 @@ impl Merging {
         self.refile(engine)?;
         let least =
             self.members.len() as usize / MEMBERS_PER_LANE + self.members.loose_bytes() / BYTES_PER_LANE;
-        let batch = self.waiting.take(Helping { least, most: self.batch.0, bytes: self.batch.1 })?;
+        let batch = self.waiting.take(BatchLimits { least, most: self.batch.0, bytes: self.batch.1 })?;
         let mut images = Vec::from_iter(batch.records().map(|mut record| {
             let (node, image) = take_record(&mut record);
             (self.tree.sift(node, image.states()), image)

@@ -30,7 +30,7 @@ use crate::error::Result;
 use crate::labels;
 use crate::store::{Inputs, Persist, persist_struct};
 pub use compare::{Difference, compare};
-use race::{Race, Terms};
+use race::{Race, TurnOptions};
 
 /// A way to minimise. The numbers are the keys of steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -80,8 +80,10 @@ pub fn minimise_with<T: Persist>(
                 state
             }
         };
-        let rules =
-            Terms { method: if state.is_deterministic { Method::Subsets } else { method }, may_run_on: true };
+        let rules = TurnOptions {
+            method: if state.is_deterministic { Method::Subsets } else { method },
+            may_run_on: true,
+        };
         loop {
             if let Some(table) = state.race.take_turn(engine, rules)? {
                 return Ok((table, state.rest));

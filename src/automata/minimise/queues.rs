@@ -71,7 +71,7 @@ pub(super) struct SmallFirst {
 }
 
 /// How much to take from a [`SmallFirst`].
-pub(super) struct Helping {
+pub(super) struct BatchLimits {
     /// Larger records are taken only to make up this number.
     pub(super) least: usize,
     pub(super) most: usize,
@@ -79,7 +79,7 @@ pub(super) struct Helping {
     pub(super) bytes: usize,
 }
 
-impl Helping {
+impl BatchLimits {
     /// The bytes of a batch for a method that has `room` in all. More would only leave the processor's cache.
     pub(super) fn bytes_within(engine: &Engine, room: usize) -> usize {
         engine.room_for_keys((room / 32).min(4 << 20))
@@ -128,7 +128,7 @@ impl SmallFirst {
     }
 
     /// Takes out some of the smallest records, and at least one if there is any.
-    pub(super) fn take(&mut self, helping: Helping) -> Result<SetBatch> {
+    pub(super) fn take(&mut self, helping: BatchLimits) -> Result<SetBatch> {
         let mut bytes = Vec::new();
         let mut records = Vec::new();
         for queue in &mut self.queues {

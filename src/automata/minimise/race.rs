@@ -98,7 +98,7 @@ enum Contender {
 
 /// What the caller asks of a turn.
 #[derive(Clone, Copy)]
-pub(super) struct Terms {
+pub(super) struct TurnOptions {
     pub(super) method: Method,
     /// Whether a construction with no rival in the race may run to its end in one turn.
     pub(super) may_run_on: bool,
@@ -110,7 +110,7 @@ impl Race {
     }
 
     /// One turn, and the minimal automaton if that is the end. Between turns the caller must save the race, and poll.
-    pub(super) fn take_turn(&mut self, engine: &Engine, rules: Terms) -> Result<Option<Table>> {
+    pub(super) fn take_turn(&mut self, engine: &Engine, rules: TurnOptions) -> Result<Option<Table>> {
         let start = engine.monitor.now();
         match self.ending.clone() {
             Some((FORWARD, table)) => return engine.refine(&table).map(Some),
@@ -122,7 +122,7 @@ impl Race {
         Ok(None)
     }
 
-    fn go_on(&mut self, engine: &Engine, Terms { method, may_run_on }: Terms) -> Result<()> {
+    fn go_on(&mut self, engine: &Engine, TurnOptions { method, may_run_on }: TurnOptions) -> Result<()> {
         // The time for a construction that has no rival in the race.
         let unrivalled = (!may_run_on).then_some(self.time);
         match (self.phase, method) {

@@ -3,7 +3,7 @@
 use super::graph::{PlainNfa, Sets};
 use super::merging::{Merging, SavedMerging};
 use super::simulation;
-use super::turn::{RunnerTurn, Running};
+use super::turn::{RunnerTurn, Transient};
 use crate::automata::Nfa;
 use crate::automata::determinise::determinise_from;
 use crate::automata::dominance::Dominance;
@@ -28,7 +28,7 @@ pub(super) struct Runner {
     pub(super) time: u64,
     /// What merging has found, unless it has left the race.
     merged: Option<Parked<SavedMerging>>,
-    merging: Running<Merging>,
+    merging: Transient<Merging>,
     /// Whether merging is in the race, and did not look hopeless when it last ran.
     pub(super) is_promising: bool,
 }
@@ -44,7 +44,7 @@ impl Runner {
             so_far: None,
             time: 0,
             merged: None,
-            merging: Running(None),
+            merging: Transient(None),
             is_promising: false,
         }
     }
@@ -106,7 +106,7 @@ impl Runner {
             }
         }
         self.merged = None;
-        self.merging = Running(None);
+        self.merging = Transient(None);
         self.is_promising = false;
         Ok(table)
     }

@@ -50,18 +50,18 @@ pub(super) struct SetStart {
 }
 
 /// The tape, with a copy of its beginning, which then stays in memory whatever else is spilling.
-pub(super) struct Shelf {
+pub(super) struct SetTape {
     writer: Writer,
     held: Vec<Vec<u8>>,
     held_bytes: usize,
     room: usize,
 }
 
-impl Shelf {
-    /// The sets of a [`Shelf::snapshot`]. It holds as many as fit in a quarter of its method's `room`.
-    pub(super) fn new(engine: &Engine, tape: Tape, room: usize) -> Shelf {
+impl SetTape {
+    /// The sets of a [`SetTape::snapshot`]. It holds as many as fit in a quarter of its method's `room`.
+    pub(super) fn new(engine: &Engine, tape: Tape, room: usize) -> SetTape {
         let room = engine.room_for_keys(room / 4);
-        Shelf { writer: Writer::extending(engine, tape), held: Vec::new(), held_bytes: 0, room }
+        SetTape { writer: Writer::extending(engine, tape), held: Vec::new(), held_bytes: 0, room }
     }
 
     /// The number of records.

@@ -2,9 +2,9 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::compare::Rival;
+use super::compare::AntichainRunner;
 use super::merging::{Merging, SavedMerging};
-use super::race::{Phase, Race, Terms};
+use super::race::{Phase, Race, TurnOptions};
 use super::runner::Runner;
 use super::turn::RunnerTurn;
 use super::{Difference, Method, compare, minimise};
@@ -168,7 +168,7 @@ fn the_race_opens_with_subsets_alone_and_one_turn_on_the_reverse() {
     plain.rows[0].0 = 1;
     let mut race = Race::new(plain.table(engine).into());
     let mut phases = vec![race.phase];
-    while race.take_turn(engine, Terms { method: Method::Auto, may_run_on: true }).unwrap().is_none() {
+    while race.take_turn(engine, TurnOptions { method: Method::Auto, may_run_on: true }).unwrap().is_none() {
         phases.push(race.phase);
     }
     assert_eq!(phases[..2], [Phase::Opening; 2], "the first turn is not the probe");
@@ -224,7 +224,7 @@ fn every_comparison_gives_the_least_word() {
 
 /// The antichains alone, in turns of so many microseconds. After the first few they are rebuilt, and then ever more rarely.
 fn by_antichains(engine: &Engine, automata: [&Nfa; 2], time: u64) -> Option<Difference> {
-    let mut rival = Rival::new(engine, automata).unwrap().unwrap();
+    let mut rival = AntichainRunner::new(engine, automata).unwrap().unwrap();
     for turn in 1u32.. {
         match rival.take_turn(engine, time).unwrap() {
             RunnerTurn::Finished(answer) => return answer,
@@ -262,7 +262,7 @@ fn the_antichains_go_on_with_more_sets_than_their_share_holds() {
             (1, vec![(0, 13), (1, 13)]),
         ]);
         let second = Plain { letters: 2, rows }.table(engine).into();
-        let mut rival = Rival::new(engine, [&first, &second]).unwrap().unwrap();
+        let mut rival = AntichainRunner::new(engine, [&first, &second]).unwrap().unwrap();
         let RunnerTurn::Finished(answer) = rival.take_turn(engine, u64::MAX / 2).unwrap() else {
             panic!("the antichains gave way");
         };

@@ -57,14 +57,14 @@ impl Share {
 }
 
 /// A method as it was after its last turn. It is not saved, but rebuilt after a restart from what it had found.
-pub(super) struct Running<T>(pub(super) Option<T>);
+pub(super) struct Transient<T>(pub(super) Option<T>);
 
-impl<T> Persist for Running<T> {
+impl<T> Persist for Transient<T> {
     fn save(&self, _: &mut Saver) -> Result<()> {
         Ok(())
     }
 
-    fn load(_: &mut Loader) -> Result<Running<T>> {
-        Ok(Running(None))
+    fn load(_: &mut Loader) -> Result<Transient<T>> {
+        Ok(Transient(None))
     }
 }

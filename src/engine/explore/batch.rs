@@ -1,7 +1,7 @@
 //! The parallel half of the search: expanding keys and looking their successors up.
 
 use super::cache::Cache;
-use super::doubts::Doubts;
+use super::doubts::DoubtfulKeys;
 use super::key::{Key, SHORT};
 use super::{Construction, Engine, FLAGGED, Keys};
 use crate::engine::{Layout, TableWriter};
@@ -151,7 +151,7 @@ impl Expansion {
         (engine, layout): (&Engine, Layout),
         cache: &mut Cache,
         mut next: u64,
-        (keys, mut doubts): (&mut Writer, Option<&mut Doubts>),
+        (keys, mut doubts): (&mut Writer, Option<&mut DoubtfulKeys>),
     ) -> Result<bool> {
         if !cache.make_room(engine, self.misses.len(), self.missed_keys.len())? {
             return Ok(false);

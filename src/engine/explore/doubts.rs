@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::store::bytes::{mix, put_slice, scale};
 use crate::store::{Reservation, Tape, Writer, persist_struct, system};
 
-pub(super) struct Doubts {
+pub(super) struct DoubtfulKeys {
     pub(super) visited: Visited,
     keys: Writer,
     /// A key has one bit in each word of a group.
@@ -20,19 +20,23 @@ pub(super) struct Doubts {
 }
 
 /// The doubts in a checkpoint.
-pub(super) struct SavedDoubts {
+pub(super) struct SavedDoubtfulKeys {
     visited: Visited,
     keys: Tape,
 }
-persist_struct!(SavedDoubts { visited, keys });
+persist_struct!(SavedDoubtfulKeys { visited, keys });
 
-impl Doubts {
+impl DoubtfulKeys {
     /// Begins or continues, given the keys of the states so far.
-    pub(super) fn new(engine: &Engine, states: &Tape, saved: Option<SavedDoubts>) -> Result<Doubts> {
-        let SavedDoubts { visited, keys } =
-            saved.unwrap_or_else(|| SavedDoubts { visited: Visited::new(engine), keys: Tape::default() });
+    pub(super) fn new(
+        engine: &Engine,
+        states: &Tape,
+        saved: Option<SavedDoubtfulKeys>,
+    ) -> Result<DoubtfulKeys> {
+        let SavedDoubtfulKeys { visited, keys } = saved
+            .unwrap_or_else(|| SavedDoubtfulKeys { visited: Visited::new(engine), keys: Tape::default() });
         let groups = engine.available().min(engine.cache_limit) / 3 / size_of::<[u32; 8]>() + 1;
-        let mut doubts = Doubts {
+        let mut doubts = DoubtfulKeys {
             _memory: engine.reserve(groups * size_of::<[u32; 8]>(), "the table of visited states")?,
             filter: system::huge_vec([0; 8], groups),
             keys: Writer::extending(engine, keys.clone()),
@@ -80,8 +84,8 @@ impl Doubts {
         self.keys.bytes()
     }
 
-    pub(super) fn snapshot(&mut self) -> Result<SavedDoubts> {
-        Ok(SavedDoubts { visited: self.visited.clone(), keys: self.keys.snapshot()? })
+    pub(super) fn snapshot(&mut self) -> Result<SavedDoubtfulKeys> {
+        Ok(SavedDoubtfulKeys { visited: self.visited.clone(), keys: self.keys.snapshot()? })
     }
 
     /// Settles as many doubts as memory can index. Those that are new join the `states`.

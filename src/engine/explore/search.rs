@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::batch::{Expansion, ONE_STATE, Shared, Worker};
 use super::cache::Cache;
-use super::doubts::{Doubts, SavedDoubts};
+use super::doubts::{DoubtfulKeys, SavedDoubtfulKeys};
 use super::forecast::Forecast;
 use super::key::Key;
 use super::queue::{Keys, Queue};
@@ -30,7 +30,7 @@ struct SavedExploration {
     table: Table,
     flagged: u64,
     spilled: Option<(Visited, SavedWave)>,
-    doubts: Option<SavedDoubts>,
+    doubts: Option<SavedDoubtfulKeys>,
 }
 persist_struct!(SavedExploration { keys, table, flagged, spilled; since 3: doubts });
 
@@ -41,7 +41,7 @@ impl SavedExploration {
     }
 }
 
-enum Chore<'a> {
+enum BatchTask<'a> {
     Expand(Keys<'a>, &'a mut Expansion),
     Write(&'a mut [Expansion], &'a mut TableWriter),
 }
@@ -55,7 +55,7 @@ pub(super) struct Exploration<'e, C: Construction> {
     cache: Cache,
     /// Once the cache has overflowed, a search that keeps its edges has the first of these, and any other the second.
     spilled: Option<(Visited, Wave)>,
-    doubts: Option<Doubts>,
+    doubts: Option<DoubtfulKeys>,
     queue: Queue,
     /// Whether the queue has gone on from the states to the wave's candidates.
     speculating: bool,
@@ -116,7 +116,7 @@ impl<'e, C: Construction> Exploration<'e, C> {
             },
             cache: Cache::new(engine, engine.cache_limit)?,
             spilled: saved.spilled.map(|(visited, wave)| (visited, Wave::restore(engine, layout, wave))),
-            doubts: saved.doubts.map(|it| Doubts::new(engine, &saved.keys, Some(it))).transpose()?,
+            doubts: saved.doubts.map(|it| DoubtfulKeys::new(engine, &saved.keys, Some(it))).transpose()?,
             queue: Queue::default(),
             speculating: false,
             prepared: 0,
@@ -176,7 +176,8 @@ impl<'e, C: Construction> Exploration<'e, C> {
             let doubts = self.doubts.as_ref();
             let visited = self.spilled.as_ref().map(|(visited, _)| visited).or(doubts.map(|it| &it.visited));
             let wave = self.spilled.as_ref().map(|(_, wave)| wave);
-            self.forecast.update(engine, &self.found, visited, wave, || doubts.map_or(0, Doubts::bytes));
+            self.forecast
+                .update(engine, &self.found, visited, wave, || doubts.map_or(0, DoubtfulKeys::bytes));
             engine.safe_point(|| self.snapshot())?;
             let bounds =
                 if self.time_left() > 0.0 { Bounds { states: u64::MAX, ..self.bounds } } else { self.bounds };
@@ -212,7 +213,7 @@ impl<'e, C: Construction> Exploration<'e, C> {
     }
 
     fn doubt_count(&self) -> u64 {
-        self.doubts.as_ref().map_or(0, Doubts::count)
+        self.doubts.as_ref().map_or(0, DoubtfulKeys::count)
     }
 
     /// The seconds before the bound on the states applies.
@@ -232,7 +233,7 @@ impl<'e, C: Construction> Exploration<'e, C> {
             self.spilled.as_mut().map(|(visited, wave)| wave.snapshot().map(|wave| (visited.clone(), wave)));
         Ok(SavedExploration {
             spilled: spilled.transpose()?,
-            doubts: self.doubts.as_mut().map(Doubts::snapshot).transpose()?,
+            doubts: self.doubts.as_mut().map(DoubtfulKeys::snapshot).transpose()?,
             keys: self.found.keys.snapshot()?,
             table: self.found.table.snapshot()?,
             flagged: self.found.flagged,
@@ -250,7 +251,7 @@ impl<'e, C: Construction> Exploration<'e, C> {
             }
             None if self.doubts.is_none() => {
                 self.cache = Cache::new(self.engine, self.engine.cache_limit)?;
-                self.doubts = Some(Doubts::new(self.engine, &self.found.keys.snapshot()?, None)?);
+                self.doubts = Some(DoubtfulKeys::new(self.engine, &self.found.keys.snapshot()?, None)?);
             }
             None => {}
         }
@@ -312,15 +313,17 @@ impl<'e, C: Construction> Exploration<'e, C> {
         let cache = &self.cache;
         let shared = Shared { engine, construction, cache, layout: self.layout, room: self.piece_room };
         let table = self.spilled.as_mut().map_or(&mut self.found.table, |(_, wave)| &mut wave.epoch);
-        let mut jobs = vec![Chore::Write(&mut self.unwritten, table)];
-        jobs.extend(keys.chunks(piece).zip(&mut self.current).map(|(keys, out)| Chore::Expand(keys, out)));
+        let mut jobs = vec![BatchTask::Write(&mut self.unwritten, table)];
+        jobs.extend(
+            keys.chunks(piece).zip(&mut self.current).map(|(keys, out)| BatchTask::Expand(keys, out)),
+        );
         let workers = if share { &mut self.workers[..] } else { &mut self.workers[..1] };
         let threads = workers.len();
         let failures = engine.run_on(workers, jobs, |worker, job| match job {
-            Chore::Write(expansions, table) => {
+            BatchTask::Write(expansions, table) => {
                 expansions.iter_mut().try_for_each(|expansion| expansion.write::<C>(table)).map(|()| None)
             }
-            Chore::Expand(keys, out) => Ok(worker.expand(&shared, keys, out).err()),
+            BatchTask::Expand(keys, out) => Ok(worker.expand(&shared, keys, out).err()),
         })?;
         if let Some(error) = failures.into_iter().flatten().next() {
             return self.retreat(error, alone);
@@ -364,7 +367,7 @@ impl<'e, C: Construction> Exploration<'e, C> {
                     wave.numbering()
                 }
                 None => {
-                    let next = self.found.keys.items() + self.doubts.as_ref().map_or(0, Doubts::count);
+                    let next = self.found.keys.items() + self.doubts.as_ref().map_or(0, DoubtfulKeys::count);
                     (&mut self.found.keys, next, &mut self.found.flagged)
                 }
             };

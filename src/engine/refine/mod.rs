@@ -25,7 +25,7 @@ use crate::labels;
 use crate::store::{Tape, persist_struct};
 use classes::SignatureClasses;
 use gather::Gather;
-use signatures::Deepener;
+use signatures::MooreRounds;
 
 /// Rounds after which a table counts as deep, and Hopcroft's algorithm is tried.
 const PATIENCE: u64 = 48;
@@ -63,7 +63,7 @@ impl Engine {
             let small = table.states() + table.transitions < SMALL.min(self.capacity() as u64 / 64);
             let packed = OnceCell::new();
             let mut gather = Gather::new(self, table);
-            let mut deepener = Deepener::new(&gather);
+            let mut deepener = MooreRounds::new(&gather);
             loop {
                 let is_slow = self.disk.usage.is_slow();
                 if (is_slow || rounds.done >= PACKED_AFTER) && packed.get().is_none() {

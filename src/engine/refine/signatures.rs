@@ -57,17 +57,17 @@ impl Weights {
 /// A round sees each target through a *digest*, as wide as fits in memory for all states at once. A collision there only delays
 /// a split, as the next round salts anew, and even with one byte that costs less than asking the disk. Narrow digests go through
 /// a run of rounds, and only the last of those reads the signatures, and adds to each all the digests that its state has had.
-pub(super) struct Deepener {
+pub(super) struct MooreRounds {
     /// The bytes of a digest.
     width: usize,
     /// Those that the last round wrote, with the round that they are for.
     digests: Option<(u64, Tape)>,
 }
 
-impl Deepener {
-    pub(super) fn new(gather: &Gather) -> Deepener {
+impl MooreRounds {
+    pub(super) fn new(gather: &Gather) -> MooreRounds {
         let width = [4, 2, 1].into_iter().find(|&width| gather.has_room_for(width)).unwrap_or(2);
-        Deepener { width, digests: None }
+        MooreRounds { width, digests: None }
     }
 
     /// The signatures after the run that starts with round `first`, and the round that is next. An edge to a dead state

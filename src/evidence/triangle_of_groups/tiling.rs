@@ -30,7 +30,7 @@ pub(super) struct Plane {
 pub(super) type Crossing = (usize, bool);
 
 /// A vertex, with the way round it from one of its tiles.
-pub(super) struct Vertex {
+pub(super) struct TilingVertex {
     pub(super) corner: usize,
     pub(super) tile: usize,
     pub(super) crossings: Vec<Crossing>,
@@ -39,7 +39,7 @@ pub(super) struct Vertex {
 /// Some vertices of the plane or of a torus, with their tiles and edges.
 #[derive(Default)]
 pub(super) struct Board {
-    pub(super) vertices: Vec<Vertex>,
+    pub(super) vertices: Vec<TilingVertex>,
     /// The side that each edge is.
     pub(super) sides: Vec<usize>,
     /// For each tile: the sides that are crossed on a way to it, and for each side the next tile and the crossing.
@@ -100,7 +100,7 @@ impl Plane {
                     crossings.push(crossing);
                     tile = next;
                 }
-                board.vertices.push(Vertex { corner, tile: start, crossings });
+                board.vertices.push(TilingVertex { corner, tile: start, crossings });
             }
             start += 1;
         }

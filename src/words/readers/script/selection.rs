@@ -39,7 +39,7 @@ const LEADS: [&str; 4] = ["do", "then", "else", "repeat"];
 /// The fields in which GAP 3 and SymPy keep a presentation.
 const FIELDS: [&str; 3] = ["generators", "relations", "relators"];
 
-struct Statement {
+struct ScriptStatement {
     /// Its tokens, with the `;` after them, and the first of its value.
     tokens: Range<usize>,
     value: usize,
@@ -83,7 +83,7 @@ impl Script<'_> {
     }
 
     /// Runs what it can of the statements after the group `name`, and forgets each value that the others may change.
-    fn follow_names(&mut self, later: &[Statement], name: &str) -> Result<()> {
+    fn follow_names(&mut self, later: &[ScriptStatement], name: &str) -> Result<()> {
         let mut is_in_order = true;
         let mut are_lists_known = true;
         for statement in later {
@@ -115,7 +115,7 @@ impl Script<'_> {
     }
 
     /// The indices of the tokens that a statement may assign to: those on a left side, after `for`, or after Magma's `~`.
-    fn written(&self, statement: &Statement) -> Vec<usize> {
+    fn written(&self, statement: &ScriptStatement) -> Vec<usize> {
         let tokens = &self.tokens;
         let mut written = Vec::new();
         let mut start = statement.tokens.start;
@@ -133,7 +133,7 @@ impl Script<'_> {
     }
 
     /// The first call in a statement that may change what it is given.
-    fn acting_call(&self, statement: &Statement) -> Option<Call> {
+    fn acting_call(&self, statement: &ScriptStatement) -> Option<Call> {
         let mut calls = (statement.value..statement.tokens.end).filter_map(|at| self.call_at(at));
         calls.find(|call| matches!(call.effect, Effect::Runs | Effect::Changes | Effect::Unknown))
     }
@@ -144,7 +144,7 @@ impl Script<'_> {
     }
 
     /// The rest of the script, cut at each `;` outside brackets.
-    fn statements(&mut self) -> Result<Vec<Statement>> {
+    fn statements(&mut self) -> Result<Vec<ScriptStatement>> {
         let mut statements = Vec::new();
         loop {
             while self.tokens.eat(';') || self.tokens.eat('>') {}
@@ -162,11 +162,11 @@ impl Script<'_> {
                     i32::from(self.tokens.symbol_at(at, "([{")) - i32::from(self.tokens.symbol_at(at, ")]}"));
                 self.tokens.next();
             }
-            statements.push(Statement { tokens: start..self.tokens.at, value, targets });
+            statements.push(ScriptStatement { tokens: start..self.tokens.at, value, targets });
         }
     }
 
-    fn calls(&self, statement: &Statement, function: Function) -> bool {
+    fn calls(&self, statement: &ScriptStatement, function: Function) -> bool {
         statement
             .tokens
             .clone()
@@ -174,7 +174,7 @@ impl Script<'_> {
     }
 
     /// The variables that a statement reads.
-    fn sources(&self, statement: &Statement) -> HashSet<&str> {
+    fn sources(&self, statement: &ScriptStatement) -> HashSet<&str> {
         let tokens = &self.tokens;
         let mut sources = HashSet::new();
         // Magma's `Group<a, b | …>` brings its own generators.
@@ -192,7 +192,7 @@ impl Script<'_> {
     }
 
     /// For each statement, whether the value that `name` has after them all depends on it.
-    fn needed(&self, statements: &[Statement], name: &str) -> Vec<bool> {
+    fn needed(&self, statements: &[ScriptStatement], name: &str) -> Vec<bool> {
         let mut wanted = HashSet::from([name]);
         let mut needed = vec![false; statements.len()];
         for (statement, is_needed) in statements.iter().zip(&mut needed).rev() {
@@ -220,7 +220,7 @@ impl Script<'_> {
     }
 
     /// Refuses an earlier statement that may do more than assign its own variables.
-    fn refuse_side_effects(&self, statement: &Statement) -> Result<()> {
+    fn refuse_side_effects(&self, statement: &ScriptStatement) -> Result<()> {
         if let Some(at) = statement.block(self) {
             return Err(
                 self.cannot_follow(self.tokens.name_at(at).unwrap_or_default(), self.tokens.place_at(at))
@@ -230,7 +230,7 @@ impl Script<'_> {
     }
 
     /// Refuses a later statement that may change the variable `name` or its group.
-    fn refuse_a_change(&self, statement: &Statement, name: &str) -> Result<()> {
+    fn refuse_a_change(&self, statement: &ScriptStatement, name: &str) -> Result<()> {
         let tokens = &self.tokens;
         let is_name = |at: usize| tokens.name_at(at) == Some(name);
         // Whether `name` has come since a left side could have begun, and the brackets that are open.
@@ -272,7 +272,7 @@ impl Script<'_> {
     }
 
     /// Runs a statement if it makes no group and can be followed, and returns whether it did. Otherwise its variables have no known value.
-    fn try_for_names(&mut self, statement: &Statement) -> bool {
+    fn try_for_names(&mut self, statement: &ScriptStatement) -> bool {
         let before = (self.tokens.reading.notes.len(), self.passed_over.take(), self.scope.held);
         self.tokens.at = statement.tokens.start;
         self.is_frozen = true;
@@ -289,7 +289,7 @@ impl Script<'_> {
     }
 }
 
-impl Statement {
+impl ScriptStatement {
     /// The index of a word in it that starts a loop, a function or the like.
     fn block(&self, script: &Script) -> Option<usize> {
         self.tokens.clone().find(|&at| script.tokens.name_at(at).is_some_and(|word| BLOCKS.contains(&word)))
