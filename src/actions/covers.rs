@@ -22,7 +22,7 @@ const GREATEST_INDEX: usize = 24;
 const GREATEST_BASE: usize = 8;
 const GREATEST_TOWER: usize = 256;
 
-/// The search for cosets, unless it could not even write out every cyclic shift of every relator with so many `letters`.
+/// The search for cosets, unless it could not even write out every cyclic shift of every relator in `letters` letters.
 fn low_index<'a>(
     engine: &Engine,
     presentation: &'a Presentation,
@@ -36,7 +36,7 @@ fn low_index<'a>(
     Ok(Some((LowIndex::new(presentation), memory)))
 }
 
-/// Offers the abelian covers of small covers, until `accept` takes one or finding them has taken so many `letters`.
+/// Offers the abelian covers of small covers, until `accept` takes one or finding them has taken the work of `letters` letters.
 pub fn towers<T>(
     engine: &Engine,
     presentation: &Presentation,
@@ -64,7 +64,7 @@ pub fn towers<T>(
     Ok(None)
 }
 
-/// Offers actions, the cheapest first, until `accept` takes one or the work of reducing about so many `letters` is done.
+/// Offers actions, the cheapest first, until `accept` takes one or the work of reducing about `letters` letters is done.
 pub fn search<T>(
     engine: &Engine,
     presentation: &Presentation,

@@ -9,6 +9,8 @@ use crate::words::Presentation;
 const UNKNOWN: usize = usize::MAX;
 
 /// Sims's search for the coset tables of one index: fill the first gap in every way, and follow the relators.
+///
+/// See Sims, *Computation with Finitely Presented Groups*, chapter 5. It holds one table, but its time can be exponential in the index.
 pub struct LowIndex<'a> {
     presentation: &'a Presentation,
     /// For each letter, the cyclic shifts of the relators and their inverses that start with it.

@@ -27,7 +27,7 @@ pub fn walk_loop(action: &Action, word: &[Letter], from: usize, mut visit: impl 
     }
 }
 
-/// The action of so many `letters` on the orbit of `start`, if that has at most `most` points.
+/// The action of an alphabet of size `letters` on the orbit of `start`, if that has at most `most` points.
 pub fn orbit<T: Clone + Eq + Hash>(
     letters: usize,
     start: T,

@@ -321,7 +321,7 @@ fn orbits(plan: &RelatorPlan, field: &Residues, images: &[Matrix2]) -> Vec<Actio
 }
 
 /// Offers actions, by primes from 5 on and at most `per_prime` maps for each, until `accept` takes one or the work of
-/// rewriting about so many `letters` is done.
+/// rewriting about `letters` letters is done.
 pub fn search<T>(
     engine: &Engine,
     presentation: &Presentation,

@@ -16,6 +16,8 @@ impl State {
 }
 
 /// The transitions of a table, for a prefix-closed language: every state accepts.
+///
+/// It takes four bytes for each state and letter, and a step is one look-up.
 pub struct Acceptor {
     letters: usize,
     states: usize,

@@ -5,6 +5,8 @@ use std::ops::Index;
 use crate::store::{Persist, persist_struct};
 
 /// Lists, by number. Together they have fewer than 2³² items.
+///
+/// List i is `items[starts[i]..starts[i + 1]]`, so a list takes four bytes beside its items, and only the last can grow.
 #[derive(Clone)]
 pub struct Lists<T = u32> {
     starts: Vec<u32>,
@@ -20,7 +22,7 @@ impl<T> Default for Lists<T> {
 }
 
 impl Lists {
-    /// So many lists, from a function that gives each item with its list every time that it is called.
+    /// Makes `count` lists by a counting sort. `pairs` is called twice, and must give each item with its list both times.
     pub fn grouped<I: Iterator<Item = (usize, u32)>>(count: usize, pairs: impl Fn() -> I) -> Lists {
         let mut starts = vec![0; count + 2];
         pairs().for_each(|(list, _)| starts[list + 2] += 1);
@@ -35,7 +37,7 @@ impl Lists {
 }
 
 impl<T: Copy> Lists<T> {
-    /// No lists yet, and room for so many lists and items.
+    /// No lists yet, and room for `count` lists with `items` items in all.
     pub fn with_room(count: usize, items: usize) -> Self {
         let mut lists = Lists::default();
         lists.starts.reserve_exact(count);
@@ -43,7 +45,7 @@ impl<T: Copy> Lists<T> {
         lists
     }
 
-    /// So many lists, from each item with its list, in the order of the lists.
+    /// Makes `count` lists, from each item with its list, in the order of the lists.
     pub fn from_sorted(count: usize, pairs: impl Iterator<Item = (usize, T)>) -> Self {
         let mut starts = vec![0; count + 1];
         let items = pairs.inspect(|&(list, _)| starts[list + 1] += 1).map(|(_, item)| item).collect();

@@ -89,7 +89,7 @@ fn sets_with_few_edges_and_with_many() {
         let random = &mut Random::new(seed, 0);
         let letters = 1 + random.below(90) as u32;
         let mut plain = Plain::random(random, 7, letters, 1 + seed as usize % 7, false);
-        // So many states that the sets are lists, with the same edge often in several rows.
+        // Enough states that the sets are lists, with the same edge often in several rows.
         plain.rows.resize(3000, (0, Vec::new()));
         let nfa = Nfa { table: plain.table(engine), initial: vec![0, 5] };
         let found = determinise(engine, &nfa, Bounds::NONE).unwrap().table;

@@ -91,7 +91,7 @@ pub(super) struct CandidateStructure<'a> {
 input_struct!(CandidateStructure<'_> { generators, words, multiplier, labels });
 
 impl CandidateStructure<'_> {
-    /// The first half of the check, within so many states. Also returns the states it took.
+    /// The first half of the check, within `states` states. Also returns the states it took.
     pub(super) fn check_partners(&self, states: u64) -> Result<(CheckResult<Functions>, u64)> {
         let labels = self.labels.iter().chain([&MultiplierLabel::IDENTITY]).map(|label| label.0);
         self.partners(self.multiplier, labels.collect(), Bounds { states, ..ENOUGH })

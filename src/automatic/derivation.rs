@@ -95,7 +95,7 @@ pub struct Deriver<'a> {
 /// What is to be derived.
 struct Goals<'a> {
     count: usize,
-    /// So many of the first are for the proof. The others are only confirmed.
+    /// The first `kept` goals are for the proof. The others are only confirmed.
     kept: usize,
     /// What fixes them.
     inputs: &'a dyn Input,

@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::store::persist_struct;
 use crate::words::Generators;
 
-/// The work for a state of the word acceptor is this, and one more for so many moves of its machine.
+/// The work for a state of the word acceptor is this, and one more for each [`MOVES_PER_WORK`] moves of its machine.
 const STATE_WORK: u64 = 25;
 const MOVES_PER_WORK: u64 = 800;
 
@@ -61,7 +61,7 @@ impl Draft {
         self.machines.neighbours
     }
 
-    /// Goes on with about so much more `work`. The strong acceptor is taken unless it explodes.
+    /// Goes on for about `work` more. The strong acceptor is taken unless it explodes.
     pub(super) fn advance(
         &mut self,
         engine: &Engine,

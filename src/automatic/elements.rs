@@ -34,6 +34,8 @@ pub struct Move {
 persist_struct!(Move { from, x, y, to });
 
 /// Distinct reduced words, numbered in order of arrival.
+///
+/// Element 0 is the identity, and a number never changes. Finding or inserting a word takes time in proportion to its length.
 #[derive(Clone)]
 pub struct Elements {
     words: Vec<Word>,

@@ -12,7 +12,7 @@ use crate::words::{GeneratingSet, Recipe};
 const COMPACT: usize = 4;
 const HANDICAP: f64 = 8.0;
 
-/// The growth of the differences is taken since the work was so many times less: early in a race, and later. Later they
+/// The growth of the differences is taken since the work was this many times less: early in a race, and later. Later they
 /// come in leaps, one for each acceptor, and each acceptor takes up to five times the work of the last.
 const SHORT_WINDOW: u64 = 3;
 const LONG_WINDOW: u64 = 10;

@@ -10,6 +10,9 @@ use crate::words::Generators;
 const WHAT: &str = "a word-difference machine";
 
 /// A word-difference machine. Its start state is the identity.
+///
+/// A move from d on the pair (x, y) leads to x⁻¹·d·y, and d has at most one move on each pair. The machine takes eight bytes for
+/// each move, and four for each element and first letter.
 pub struct DifferenceMachine {
     /// The alphabet.
     pub pairs: Pairs,

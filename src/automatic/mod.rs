@@ -2,6 +2,9 @@
 //!
 //! A [`search`] lets Knuth–Bendix completion take turns with an [`attempt`] to build the automata, which ends in the
 //! check of the [`axioms`]. A structure that another program found comes in through [`import`](fn@import).
+//!
+//! See Epstein, Holt and Rees, *The use of Knuth–Bendix methods to solve the word problem in automatic groups* (1991), and Holt,
+//! Eick and O'Brien, *Handbook of Computational Group Theory*, chapter 13.
 
 mod acceptor;
 mod attempt;

@@ -102,7 +102,7 @@ impl Timetable {
         self.sweep.work + self.ceded < self.next_look && !self.sweep.confluent
     }
 
-    /// The work that attempts are due in all, if they are to go on at a look that has seen so many `differences`.
+    /// The work that attempts are due in all, if they are to go on at a look that has seen `differences` differences.
     pub(super) fn share_for_attempts(&self, differences: usize, is_finite: bool) -> Option<u64> {
         let is_settled =
             self.history.last().is_some_and(|last| differences <= last.differences + last.differences / 10);
@@ -124,7 +124,7 @@ impl Timetable {
         (share - self.spent).max(share / 2)
     }
 
-    /// Gives up the draft, which has come to so many `states`, unless the last one that was given up had as many.
+    /// Gives up the draft, whose size has come to `states`, unless the last one that was given up had as many.
     pub(super) fn pass_over(&mut self, states: u64) -> bool {
         let is_new = std::mem::replace(&mut self.passed_over, states) != states;
         if is_new {

@@ -145,7 +145,7 @@ pub struct Lifting {
 }
 
 impl Lifting {
-    /// Nothing is known yet of so many entries.
+    /// Nothing is known yet of `length` entries.
     pub fn new(length: usize) -> Lifting {
         Lifting { residues: vec![BigInt::ZERO; length], modulus: BigInt::one() }
     }

@@ -1,4 +1,6 @@
 //! Finitely generated abelian groups, from their relations: Hermite's and Smith's normal forms on sparse rows.
+//!
+//! See Sims, *Computation with Finitely Presented Groups*, chapter 8.
 
 use std::collections::BTreeMap;
 
@@ -79,7 +81,7 @@ impl Hermite {
         is_new
     }
 
-    /// A vector of so many `columns` that is not zero, and is orthogonal to the lattice, if there is one.
+    /// A vector of length `columns` that is not zero, and is orthogonal to the lattice, if there is one.
     pub fn orthogonal(&self, columns: usize) -> Option<Vec<BigInt>> {
         let free = (0..columns).find(|column| !self.0.contains_key(column))?;
         let mut vector = vec![BigInt::ZERO; columns];

@@ -59,7 +59,7 @@ impl Walks {
         Ok(Walks { incoming, class, core, depth, _memory: memory })
     }
 
-    /// The vectors e·Mⁿ on the first so many classes. `sum` adds up the entries at the given places.
+    /// The vectors e·Mⁿ on the first `classes` classes. `sum` adds up the entries at the given places.
     fn powers<T: Zero + Clone + From<u8>>(
         &self,
         classes: usize,

@@ -141,6 +141,9 @@ impl<'a> Row<'a> {
 }
 
 /// An automaton on a tape. With no rows it accepts nothing.
+///
+/// Record i of the tape is the row of state i, and every target has a row. A table never changes, and a clone shares its blocks.
+/// A pass in order of state reads each block once, whereas one row alone may cost the reading of its whole block.
 #[derive(Clone)]
 pub struct Table {
     /// How the rows are packed.

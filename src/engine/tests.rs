@@ -83,7 +83,7 @@ fn a_packed_tape_has_the_same_blocks_and_reads_less() {
     assert!((1..table.tape.bytes() / 10).contains(&(engine.disk.usage.read.load(Relaxed) - before)));
 }
 
-/// A binary tree in which every 500th state needs so many bytes to be expanded.
+/// A binary tree in which every 500th state needs the given number of bytes to be expanded.
 struct Greedy<'a>(&'a Engine, usize);
 
 impl Construction for Greedy<'_> {

@@ -18,7 +18,7 @@ pub struct Properties {
     pub torsion_free: bool,
     /// Each conjugacy class of elements of finite order, but the identity's.
     pub torsion_classes: Vec<TorsionClass>,
-    /// Every trivial word but the empty one has a part of at most so many letters that is not geodesic. A lower number may do too.
+    /// Every trivial word but the empty one has a part of at most this many letters that is not geodesic. A lower number may do too.
     pub dehn_length: u64,
 }
 

@@ -4,6 +4,8 @@
 //! rule whose left side has just ended. Each node links to its longest proper suffix, and those links form a
 //! tree. Everything that a new rule affects lies below one node of that tree, so adding a rule costs only what
 //! it changes, and finds the rules that it makes redundant without a scan.
+//!
+//! See Sims, *Computation with Finitely Presented Groups*, section 3.5.
 
 use crate::automata::Letter;
 use crate::error::Result;
@@ -38,6 +40,7 @@ struct Links {
     previous: u32,
 }
 
+/// It takes four bytes for each node and letter, and reads a letter by one look-up.
 pub(super) struct IndexAutomaton {
     letters: usize,
     /// For each node, an entry for each letter and then its length.

@@ -13,7 +13,7 @@ use crate::words::{Generators, ShortLex, WordOrder};
 
 const WHAT: &str = "the rewriting system";
 
-/// Rules are shed once they take so many thirds of the budget, which leaves the rest for attempts.
+/// Rules are shed once they take this many thirds of the budget, which leaves the rest for attempts.
 const RULES_THIRDS: usize = 2;
 
 /// A rule's place among the letters, and how far it has been overlapped.
@@ -201,7 +201,7 @@ impl<'a, O: WordOrder> System<'a, O> {
         self.live
     }
 
-    /// Whether the rules take so much memory that some should be shed.
+    /// Whether the rules take more than their share of the memory, so that some should be shed.
     pub fn is_crowded(&self) -> bool {
         self.memory.bytes() > self.engine.capacity() / 3 * RULES_THIRDS
     }

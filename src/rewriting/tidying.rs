@@ -20,10 +20,10 @@ const LONGEST_SHIFTED: usize = 64;
 const WORK_PER_RELATOR: u64 = 40_000;
 const MOST_WORK: u64 = 1_000_000;
 
-/// No relator gives rules once there are so many.
+/// No relator gives rules once there are this many.
 const MOST_RULES: usize = 20_000;
 
-/// A relator that has become short can make earlier ones needless, so there are up to so many passes.
+/// A relator that has become short can make earlier ones needless, so there are up to this many passes.
 const PASSES: usize = 4;
 
 /// The places at which a relator is cut, to be rewritten.

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 /// Code, stacks, file buffers and the compressor, which a process has before it reserves anything.
 const PROCESS_BASE: usize = 10 << 20;
 
-/// The advised budget is so many times the least: the first factor up to a budget that any machine has, and then the
+/// The advised budget is this many times the least: the first factor up to a budget that any machine has, and then the
 /// second. Jobs that stop at 32M have needed up to twelve times that.
 const HEADROOM: [u64; 2] = [16, 4];
 const SMALL_BUDGET: u64 = 2 << 30;

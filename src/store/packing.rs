@@ -8,7 +8,7 @@ pub(super) fn pack(bytes: &[u8]) -> Option<Vec<u8>> {
     zstd::bulk::compress(bytes, 1).ok().filter(|packed| packed.len() < bytes.len())
 }
 
-/// The same for so many records. Those that are equally long are also tried by their differences, since a search numbers
+/// The same for bytes that hold `records` records. Those that are equally long are also tried by their differences, since a search numbers
 /// the new targets of one row just after those of the last.
 pub(super) fn pack_records(bytes: &[u8], records: usize) -> Option<Vec<u8>> {
     let stride =

@@ -206,7 +206,7 @@ pub fn release_code() {
     #[cfg(target_os = "linux")]
     {
         unsafe extern "C" fn visit(object: *mut libc::dl_phdr_info, _: usize, _: *mut libc::c_void) -> i32 {
-            // SAFETY: the loader passes a description of one object, with so many headers.
+            // SAFETY: the loader passes a description of one object, with the number of its headers.
             let (base, headers) = unsafe {
                 (
                     (*object).dlpi_addr,

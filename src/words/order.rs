@@ -12,7 +12,7 @@ use crate::store::Store;
 /// The number of elements. It is shown in decimal, or as `infinite`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Order {
-    /// So many.
+    /// The number of elements.
     Finite(BigUint),
     /// Infinitely many.
     Infinite,

@@ -4,6 +4,8 @@
 //! would close a relator. Some fill the first gap of the table, and some close all relators at the next row, as in the method of
 //! Haselgrove, Leech and Trotter. Neither the budget nor a stop changes a step, so an enumeration keeps no record. To write a
 //! proof it is run again.
+//!
+//! Both methods are in Holt, Eick and O'Brien, *Handbook of Computational Group Theory*, chapter 5.
 
 mod labels;
 mod table;
@@ -22,7 +24,7 @@ pub use table::CosetTable;
 
 const WHAT: &str = "the coset table";
 
-/// So many entries of the table take about as long as rewriting a letter.
+/// This many entries of the table take about as long as rewriting a letter.
 const ENTRIES_PER_LETTER: u64 = 4;
 
 /// The entries between two looks for a stop.
@@ -31,12 +33,12 @@ const ENTRIES_PER_POLL: u64 = if cfg!(test) { 1 << 8 } else { 1 << 18 };
 /// New entries are followed round the relators up to this length.
 const LONGEST_FOLLOWED: usize = 64;
 
-/// One coset in so many is made to close the relators at a row, and one in so many to fill the first gap. On hard
+/// One coset in this many is made to close the relators at a row, and one in [`BY_ROWS`] to fill the first gap. On hard
 /// presentations this mixture makes several times fewer than either way alone.
 const BY_RELATORS: u64 = 6;
 const BY_ROWS: u64 = 16;
 
-/// At least so many of the latest scans that fell short by one coset are remembered.
+/// At least this many of the latest scans that fell short by one coset are remembered.
 const MOST_NEARLY: usize = 128;
 
 /// A proof numbers its cosets below this.
@@ -232,7 +234,7 @@ impl<'a, L: Labels> Enumeration<'a, L> {
         self.follow_up(record)
     }
 
-    /// Goes on until the work in all has reached so many `letters`, and returns whether the table has closed. `pause` is called
+    /// Goes on until the work in all has reached `letters`, and returns whether the table has closed. `pause` is called
     /// now and then, at a point from which it can go on.
     fn advance(
         &mut self,
@@ -279,7 +281,7 @@ impl<'a, L: Labels> Enumeration<'a, L> {
         Ok(!self.table.labels.has_overflowed())
     }
 
-    /// Runs with no checkpoint until the work in all has reached so many `letters`, and returns whether the table has closed.
+    /// Runs with no checkpoint until the work in all has reached `letters`, and returns whether the table has closed.
     /// Even after an error it can go on.
     pub fn close_within(&mut self, letters: u64) -> Result<bool> {
         self.advance(letters, &mut |_| Ok(()), |it| it.engine.poll_for_stop())
@@ -290,7 +292,7 @@ impl<'a, L: Labels> Enumeration<'a, L> {
         &self.table
     }
 
-    /// Takes up a table that was saved from the same enumeration, and that takes so many `bytes`.
+    /// Takes up a table that was saved from the same enumeration, and whose size is `bytes`.
     pub fn go_on_from(&mut self, bytes: usize, table: &Parked<CosetTable<L>>) -> Result<()> {
         // Vectors may double as they are read.
         self.engine.resize(&mut self.memory, 2 * bytes)?;
@@ -318,7 +320,7 @@ impl<'a> Enumeration<'a> {
         }
     }
 
-    /// Runs with no checkpoint until the table closes, or for so many `letters`.
+    /// Runs with no checkpoint until the table closes, or the work has reached `letters`.
     pub fn run(&mut self, letters: u64, record: Recorder) -> Result<Option<Closed>> {
         Ok(self.advance(letters, record, |it| it.engine.poll_for_stop())?.then(|| self.closed()))
     }
@@ -356,7 +358,7 @@ fn likely_subgroup(presentation: &Presentation) -> Word {
 }
 
 impl CosetSearch {
-    /// Goes on, as one step, until it has had so many `letters` in all, or the table has filled its share of the budget.
+    /// Goes on, as one step, until the work in all has reached `letters`, or the table has filled its share of the budget.
     pub fn take_turn(
         &self,
         engine: &Engine,

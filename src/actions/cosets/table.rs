@@ -12,6 +12,9 @@ const UNKNOWN: u32 = u32::MAX;
 type Located<L> = (u32, <L as Labels>::Label);
 
 /// The table. Row 0 is the subgroup.
+///
+/// A row that is not live leads through `equals` to one that is. Each row takes four bytes and a label for each letter, until the
+/// rows that are not live are cleared away.
 #[derive(Clone)]
 pub struct CosetTable<L: Labels> {
     inverses: Word,
@@ -90,7 +93,7 @@ impl<L: Labels> CosetTable<L> {
         (row, L::Label::default())
     }
 
-    /// The memory for so many rows, with a list of them while they collapse.
+    /// The memory for `rows` rows, with a list of them while they collapse.
     pub fn bytes(letters: usize, rows: usize) -> usize {
         rows * ((4 + size_of::<L::Label>()) * letters + 32)
     }
@@ -114,7 +117,7 @@ impl<L: Labels> CosetTable<L> {
         self.equals[row as usize].0 == row
     }
 
-    /// Sets the room to so many rows, so that none is taken beyond that.
+    /// Sets the room to `rows` rows, so that none is taken beyond that.
     pub(super) fn make_room(&mut self, rows: usize) {
         let more = rows - self.rows();
         self.next.reserve_exact(more * self.inverses.len());

@@ -105,7 +105,7 @@ pub(super) struct PlainRows<'a> {
 }
 
 impl<'a> PlainRows<'a> {
-    /// For a table with so many states.
+    /// For a table whose number of states is `states`.
     pub(super) fn new(engine: &'a Engine, layout: Layout, states: u64) -> Result<PlainRows<'a>> {
         let window = (engine.available() / 16 / MEMORY_PER_BYTE).min(engine.threads << 20);
         let memory = engine.reserve(window * MEMORY_PER_BYTE, "the buffers of a file")?;

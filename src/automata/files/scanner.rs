@@ -85,13 +85,13 @@ impl<'a> Scanner<'a> {
         Ok(())
     }
 
-    /// Passes over bytes that [`Scanner::ahead`] has shown, none of them a line break.
+    /// Passes over `count` bytes that [`Scanner::ahead`] has shown, none of them a line break.
     #[inline(always)]
     pub(super) fn advance(&mut self, count: usize) {
         self.at += count;
     }
 
-    /// Passes over bytes that [`Scanner::ahead`] has shown, among which so many lines end, each in `\n`.
+    /// Passes over `count` bytes that [`Scanner::ahead`] has shown, among which `lines` lines end, each in `\n`.
     pub(super) fn advance_over_lines(&mut self, count: usize, lines: u64) {
         if let Some(last) = self.buffer[self.at..][..count].iter().rposition(|&byte| byte == b'\n') {
             self.line += lines;

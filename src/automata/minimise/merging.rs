@@ -35,7 +35,7 @@ const MEMBERS_PER_CLASS: usize = 4;
 const IMAGES_PER_SAVING: u64 = 16;
 const SAMPLE: u64 = 20_000;
 
-/// A batch is filled up with larger sets until it has one for so many members, and one for so many bytes that its pass
+/// A batch is filled up with larger sets until it has one for this many members, and one for each [`BYTES_PER_LANE`] that its pass
 /// may read from disk. A smaller one would not pay for its pass, and a larger one would admit sets too early.
 const MEMBERS_PER_LANE: usize = 256;
 const BYTES_PER_LANE: usize = 16 << 10;

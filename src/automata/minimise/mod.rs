@@ -1,7 +1,7 @@
 //! The minimal automaton of a nondeterministic one, by whichever method ends first.
 //!
 //! The subset construction can pass millions of sets that collapse to a few states. [`merging`] explores only a few of
-//! those. Double reversal passes none: it determinises the reverse, in either way, and the subset construction on the
+//! those. Brzozowski's double reversal passes none: it determinises the reverse, in either way, and the subset construction on the
 //! reverse of that is minimal as it stands. But its first half can explode instead. So they [`race`], on an input that
 //! [`bisimulation`] has made smaller, and with sets that [`simulation`] has. Every method gives the same table.
 

@@ -75,7 +75,7 @@ pub(super) struct BatchLimits {
     /// Larger records are taken only to make up this number.
     pub(super) least: usize,
     pub(super) most: usize,
-    /// It ends with the record that passes so many bytes.
+    /// It ends with the record that passes this many bytes.
     pub(super) bytes: usize,
 }
 

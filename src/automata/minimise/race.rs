@@ -22,7 +22,7 @@ const ALONE: u64 = if cfg!(test) { 400 } else { 4_000 };
 /// It runs alone for a tenth of that, if by then it has this many sets for each state.
 const EXPLOSION: u64 = 16;
 
-/// After that tenth, an input of up to so many edges has one turn on its reverse, which is often all that it needs.
+/// After that tenth, an input of up to this many edges has one turn on its reverse, which is often all that it needs.
 const MOST_EDGES_TO_PROBE: u64 = 200_000;
 
 /// The shares of the time: for a method that looks best, for the next, and for one that is only kept alive.
@@ -32,7 +32,7 @@ const SHARES: [u64; 3] = [16, 4, 1];
 /// sets more often than not.
 const SIMULATION_PERCENT: [u64; 2] = [25, 400];
 
-/// A set of up to so many states costs about as much to number as to find.
+/// A set of up to this many states costs about as much to number as to find.
 const FEW_STATES: u64 = if cfg!(test) { 8 } else { 256 };
 
 /// The mergings together may have this fraction of the memory. The rest is for the subset constructions, and for tapes.

@@ -84,7 +84,7 @@ impl Runner {
             .transpose()
     }
 
-    /// Takes merging on for so many microseconds, within `room` bytes. Returns the table if that has come.
+    /// Takes merging on for `time` microseconds, within `room` bytes. Returns the table if that has come.
     pub(super) fn merge(&mut self, engine: &Engine, time: u64, room: usize) -> Result<Option<Table>> {
         let Some(merged) = &self.merged else { return Ok(None) };
         if self.merging.0.is_none()
@@ -123,7 +123,7 @@ impl Runner {
             .map_or(0, |it| 1000 * (it.keys.items() - it.table.states()) / it.table.states().max(1))
     }
 
-    /// Takes the subset construction on for about so many microseconds, or to its end. Returns the table if that has come.
+    /// Takes the subset construction on for about `time` microseconds, or to its end. Returns the table if that has come.
     pub(super) fn advance(&mut self, engine: &Engine, time: Option<u64>) -> Result<Option<Table>> {
         let start = engine.monitor.now();
         let bounds = time.map_or(Bounds::NONE, |time| {

@@ -8,7 +8,7 @@ use crate::store::{Tape, Writer, system};
 /// A set starts to load this many places before it is visited.
 const AHEAD: usize = 8;
 
-/// A stop within a pass loses the turn, so one is looked for only after every so many blocks.
+/// A stop within a pass loses the turn, so one is looked for only each time that this many blocks have passed.
 const LONG_PASS: usize = 512;
 
 /// A set of states within a record, in no particular order.

@@ -81,17 +81,17 @@ impl Sieve {
         Sieve { states, masks: Vec::new(), is_touched: Vec::new(), touched: Vec::new() }
     }
 
-    /// The lanes that it should have within so many bytes, or else one group.
+    /// The lanes that it should have within `bytes`, or else one group.
     pub(super) fn lanes_within(&self, bytes: usize) -> usize {
         GROUP * (bytes.min(MOST_BYTES) / self.bytes_for(GROUP)).clamp(1, MOST_GROUPS)
     }
 
-    /// The most bytes that so many lanes take.
+    /// The most bytes that `lanes` lanes take.
     pub(super) fn bytes_for(&self, lanes: usize) -> usize {
         lanes.div_ceil(GROUP) * (self.states * MASK_BYTES + GROUP * LANE_BYTES)
     }
 
-    /// Starts a batch of so many empty sets.
+    /// Starts a batch of `lanes` empty sets.
     pub(super) fn reset(&mut self, lanes: usize) {
         for index in self.touched.drain(..) {
             self.masks[index] = Aligned::default();

@@ -14,7 +14,7 @@ use crate::error::Result;
 use crate::labels;
 use crate::store::Parked;
 
-/// The relation starts from so many short words, each of which a state must accept if one that it simulates does.
+/// The relation starts from this many short words, each of which a state must accept if one that it simulates does.
 /// They take out most pairs at a fraction of the cost of refining.
 const WORDS: usize = 200;
 

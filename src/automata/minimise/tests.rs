@@ -222,7 +222,7 @@ fn every_comparison_gives_the_least_word() {
     assert!(has_spilled(&engines[1]));
 }
 
-/// The antichains alone, in turns of so many microseconds. After the first few they are rebuilt, and then ever more rarely.
+/// The antichains alone, in turns of `time` microseconds. After the first few they are rebuilt, and then ever more rarely.
 fn by_antichains(engine: &Engine, automata: [&Nfa; 2], time: u64) -> Option<Difference> {
     let mut rival = AntichainRunner::new(engine, automata).unwrap().unwrap();
     for turn in 1u32.. {

@@ -41,7 +41,7 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    /// The most bytes for a tree of so many splits, without its leaders.
+    /// The most bytes for a tree of `splits` splits, without its leaders.
     fn bytes_for(sets: &Sets, splits: usize) -> usize {
         (splits + 2) * (8 * sets.graph.accepting.len() + 4 * sets.graph.letters + 512)
     }

@@ -31,7 +31,7 @@ impl Share {
         Ok(Share { memory: engine.reserve(0, "the sets of an automaton")?, most: most.min(MOST_BYTES) })
     }
 
-    /// Whether it covers so many bytes, after reserving more if need be.
+    /// Whether it covers `bytes`, after reserving more if need be.
     pub(super) fn covers(&mut self, engine: &Engine, bytes: usize) -> Result<bool> {
         if bytes <= self.memory.bytes() || bytes > self.most {
             return Ok(bytes <= self.memory.bytes());
@@ -42,7 +42,7 @@ impl Share {
         }
     }
 
-    /// Why a turn that holds so many bytes, and lasts until `end` on the monitor's clock, is over; if it is.
+    /// Why a turn that holds `bytes`, and lasts until `end` on the monitor's clock, is over; if it is.
     pub(super) fn ending<T>(
         &mut self,
         engine: &Engine,

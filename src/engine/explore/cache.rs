@@ -15,6 +15,7 @@ const OFFSET_BITS: u32 = 40;
 /// What an entry takes beside its key, at most.
 const ENTRY_OVERHEAD: usize = NUMBER + 5;
 
+/// A hash table from keys to state numbers, by open addressing. At most four slots in five are taken.
 pub(super) struct Cache {
     slots: Vec<u64>,
     /// The entries: each a number, then a key after its length.

@@ -20,21 +20,17 @@ pub(super) struct DoubtfulKeys {
 }
 
 /// The doubts in a checkpoint.
-pub(super) struct SavedDoubtfulKeys {
+pub(super) struct SavedDoubts {
     visited: Visited,
     keys: Tape,
 }
-persist_struct!(SavedDoubtfulKeys { visited, keys });
+persist_struct!(SavedDoubts { visited, keys });
 
 impl DoubtfulKeys {
     /// Begins or continues, given the keys of the states so far.
-    pub(super) fn new(
-        engine: &Engine,
-        states: &Tape,
-        saved: Option<SavedDoubtfulKeys>,
-    ) -> Result<DoubtfulKeys> {
-        let SavedDoubtfulKeys { visited, keys } = saved
-            .unwrap_or_else(|| SavedDoubtfulKeys { visited: Visited::new(engine), keys: Tape::default() });
+    pub(super) fn new(engine: &Engine, states: &Tape, saved: Option<SavedDoubts>) -> Result<DoubtfulKeys> {
+        let SavedDoubts { visited, keys } =
+            saved.unwrap_or_else(|| SavedDoubts { visited: Visited::new(engine), keys: Tape::default() });
         let groups = engine.available().min(engine.cache_limit) / 3 / size_of::<[u32; 8]>() + 1;
         let mut doubts = DoubtfulKeys {
             _memory: engine.reserve(groups * size_of::<[u32; 8]>(), "the table of visited states")?,
@@ -84,8 +80,8 @@ impl DoubtfulKeys {
         self.keys.bytes()
     }
 
-    pub(super) fn snapshot(&mut self) -> Result<SavedDoubtfulKeys> {
-        Ok(SavedDoubtfulKeys { visited: self.visited.clone(), keys: self.keys.snapshot()? })
+    pub(super) fn snapshot(&mut self) -> Result<SavedDoubts> {
+        Ok(SavedDoubts { visited: self.visited.clone(), keys: self.keys.snapshot()? })
     }
 
     /// Settles as many doubts as memory can index. Those that are new join the `states`.

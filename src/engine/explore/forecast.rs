@@ -33,7 +33,7 @@ fn total(before: (u64, u64), (expanded, found): (u64, u64)) -> f64 {
 
 impl Forecast {
     /// Tells the monitor, whenever there are a sixteenth more rows, and warns once if the disk looks too short.
-    /// Once the cache has overflowed, there are `visited` keys, and either a `wave` or so many bytes of `doubts`.
+    /// Once the cache has overflowed, there are `visited` keys, and either a `wave` or doubtful keys, whose bytes `doubts` gives.
     pub(super) fn update(
         &mut self,
         engine: &Engine,

@@ -4,7 +4,7 @@ use std::time::Instant;
 
 use super::batch::{Expansion, ONE_STATE, Shared, Worker};
 use super::cache::Cache;
-use super::doubts::{DoubtfulKeys, SavedDoubtfulKeys};
+use super::doubts::{DoubtfulKeys, SavedDoubts};
 use super::forecast::Forecast;
 use super::key::Key;
 use super::queue::{Keys, Queue};
@@ -30,7 +30,7 @@ struct SavedExploration {
     table: Table,
     flagged: u64,
     spilled: Option<(Visited, SavedWave)>,
-    doubts: Option<SavedDoubtfulKeys>,
+    doubts: Option<SavedDoubts>,
 }
 persist_struct!(SavedExploration { keys, table, flagged, spilled; since 3: doubts });
 

@@ -86,7 +86,7 @@ impl<'a> Gather<'a> {
         self.spare = None;
     }
 
-    /// Whether so many bytes for each state fit in memory.
+    /// Whether `width` bytes for each state fit in memory.
     pub(super) fn has_room_for(&self, width: usize) -> bool {
         self.table.states() as usize * width <= self.engine.available() / 8 * 7
     }

@@ -1,4 +1,7 @@
 //! Hopcroft's O(m log n) refinement in memory, for partial transition functions.
+//!
+//! See Hopcroft, *An n log n algorithm for minimizing states in a finite automaton* (1971). It takes 28 bytes for each of the n
+//! states, and 8 or 12 for each of the m edges.
 
 use super::gather::Packed;
 use super::signatures::{Weights, column};

@@ -23,7 +23,7 @@ const MOST_STEPS: usize = 8;
 const LOOPS_SEEN: usize = 256;
 const LOOPS_KEPT: usize = 8;
 
-/// The search ends with so many elements. Later ones mostly repeat their flats.
+/// The search ends with this many elements. Later ones mostly repeat their flats.
 const MOST_FOUND: usize = 32;
 
 /// Conjugation in steps: each is a word s, with the word e′ = s⁻¹·e·s for the word e before.
@@ -119,7 +119,7 @@ fn parts(presentation: &Presentation) -> Vec<Word> {
     parts
 }
 
-/// Searches until about so many `letters` are reduced. The elements tried are, in turns, parts of the relators and all short
+/// Searches until about `letters` letters are reduced. The elements tried are, in turns, parts of the relators and all short
 /// words.
 pub fn search<R: FnMut(&mut Word)>(
     engine: &Engine,

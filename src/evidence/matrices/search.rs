@@ -13,20 +13,20 @@ use crate::engine::Engine;
 use crate::error::Result;
 use crate::words::{Generators, Presentation};
 
-/// So many multiplications modulo a prime take about as long as rewriting a letter.
+/// This many multiplications modulo a prime take about as long as rewriting a letter.
 const PRODUCTS_PER_LETTER: u64 = 6;
 
 /// The most unknowns in the equations for a representation.
 const MOST_UNKNOWNS: usize = 1200;
 
-/// Alexander polynomials are found on covers with up to so many chords, for so many cocycles of each.
+/// Alexander polynomials are found on covers with up to this many chords, for [`ALEXANDER_COCYCLES`] cocycles of each.
 const ALEXANDER_CHORDS: usize = 60;
 const ALEXANDER_COCYCLES: usize = 3;
 
 /// A cocycle with a greater value is left out, so that sums of them cannot wrap.
 const HIGHEST_VALUE: u64 = 1 << 24;
 
-/// A few maps to PSL(2,q) are tried for each prime, and one more for so much work.
+/// A few maps to PSL(2,q) are tried for each prime, and one more for this much work.
 const LETTERS_PER_MAP: u64 = 1 << 20;
 
 /// Where covers come from.
@@ -54,7 +54,7 @@ impl<'a> Examiner<'a> {
         Examiner { engine, given, m, left: 0, tried: (0, 0) }
     }
 
-    /// Charges for solving equations with so many unknowns for each chord, and returns whether that can be afforded.
+    /// Charges for solving equations with `degree` unknowns for each chord, and returns whether that can be afforded.
     fn affords(&mut self, chords: &Chords, degree: usize) -> bool {
         let unknowns = degree * chords.count();
         let steps = chords.points() * self.given.length();
@@ -64,7 +64,7 @@ impl<'a> Examiner<'a> {
     }
 
     /// Offers each cover that has integer cocycles, with some of them, until `accept` takes one. The covers are those of the
-    /// `quotient`, if there is one, and of the group. Each source of them has the work of so many `letters`, and so has its
+    /// `quotient`, if there is one, and of the group. Each source of them has the work of `letters` letters, and so has its
     /// examination.
     pub fn search<T>(
         &mut self,

@@ -45,7 +45,7 @@ pub(super) fn presentation(given: &Presentation, third: Letter) -> Presentation 
 }
 
 impl VertexGroup {
-    /// The corner with this `number`, if its group is enumerated within so many `letters`.
+    /// The corner with this `number`, if its group is enumerated within the work of `letters` letters.
     pub(super) fn new(
         engine: &Engine,
         given: &Presentation,

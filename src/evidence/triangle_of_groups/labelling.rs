@@ -7,7 +7,7 @@ use super::tiling::{Board, Crossing};
 use crate::error::Result;
 use crate::store::Store;
 
-/// So many looks at a relation take about as long as rewriting a letter.
+/// This many looks at a relation take about as long as rewriting a letter.
 const LOOKS_PER_LETTER: u64 = 8;
 
 /// How a search ends.

@@ -17,7 +17,7 @@ use crate::hyperbolic::bigons::Geodesics;
 use crate::labels;
 use crate::store::{Inputs, persist_struct, persist_variants};
 
-/// Up to so many states in a corner reader, a search for missing triangles costs less than a count that fails.
+/// Up to this many states in a corner reader, a search for missing triangles costs less than a count that fails.
 const SMALL_READER: usize = if cfg!(test) { 300 } else { 20_000 };
 
 /// A way to prove that the differences are complete.

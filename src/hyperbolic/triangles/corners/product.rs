@@ -111,7 +111,7 @@ impl<const N: usize> Product<N> {
         })
     }
 
-    /// Adds to the `sums` of the corners a their triples over one `share` of the columns r, out of so many `shares`.
+    /// Adds to the `sums` of the corners a their triples over one `share` of the columns r, which are cut into `shares` parts.
     /// `weight` takes B or C, and an index among the corners there.
     #[inline(always)]
     pub(super) fn add_to<'w>(

@@ -24,7 +24,7 @@ struct Hashed(Element, u64);
 pub struct Products {
     /// The greatest length of a product in `rows`.
     limit: usize,
-    /// For each of the first so many elements, its products with each of those.
+    /// For each of the first `rows.len()` elements, its products with each of those.
     rows: Vec<Vec<Hashed>>,
     memory: Option<Reservation>,
     /// Whether they have been found not to fit.

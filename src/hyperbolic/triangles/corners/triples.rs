@@ -18,7 +18,7 @@ const WHAT: &str = "the weights of the triangles";
 /// A pass can be saved this often. The threads wait for each other only then.
 const BATCH_TIME: Duration = Duration::from_millis(500);
 
-/// A kind has one task for each so many of its views. The tripod has nearly as many as W has states, and much of the work.
+/// A kind has one task for this many of its views. The tripod has nearly as many as W has states, and much of the work.
 const VIEWS_PER_TASK: usize = if cfg!(test) { 5 } else { 400 };
 
 /// The corner reader and the small triangles, arranged for summing.
@@ -33,7 +33,7 @@ pub struct AcceptingTriples<'a> {
 }
 input_struct!(AcceptingTriples<'_> { readers, small });
 
-/// A kind of corner a, and a share of its triples out of so many.
+/// A kind of corner a, with the number of one share of its triples and the number of shares.
 type TripleShare = (CornerKind, (usize, usize));
 
 impl<'a> AcceptingTriples<'a> {

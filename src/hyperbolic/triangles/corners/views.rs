@@ -10,7 +10,7 @@ use super::{CornerKind, Corners};
 use crate::automata::{State, add_member, each_member};
 use crate::store::Vectors;
 
-/// The next view is the nearest among so many of those that are left. It bounds the work for a huge acceptor.
+/// The next view is the nearest among this many of those that are left. It bounds the work for a huge acceptor.
 const CANDIDATES: usize = 1024;
 
 /// The views of one kind.

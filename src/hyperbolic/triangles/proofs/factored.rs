@@ -183,7 +183,7 @@ impl<'a> Rows<'a> {
         self.corners.prepare(Needs { offset, encoding: self.encoding, states: self.first_pair }, keys)
     }
 
-    /// Gives `add` the edges of some states, with so many `bytes` for each. One that accepts has an edge on two padding symbols.
+    /// Gives `add` the edges of `states`, each of which takes `bytes` bytes. One that accepts has an edge on two padding symbols.
     #[inline(always)]
     fn gather(
         &self,
