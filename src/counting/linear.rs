@@ -6,8 +6,8 @@ use num_traits::Zero;
 
 use super::Modulus;
 
-/// A residue modulo a prime near 2⁶⁰ is recovered as a fraction whose parts are below this.
-const SMALL: i64 = 1 << 29;
+/// A residue modulo a prime near 2⁶⁰ is recovered as a fraction whose parts are at most this.
+const LARGEST: i64 = (1 << 29) - 1;
 
 /// A basis of the vectors that vanish on all of `rows`, modulo a prime.
 pub fn kernel(m: Modulus, columns: usize, rows: impl Iterator<Item = Vec<u64>>) -> Vec<Vec<u64>> {
@@ -38,19 +38,22 @@ pub fn kernel(m: Modulus, columns: usize, rows: impl Iterator<Item = Vec<u64>>) 
     (0..columns).filter(|free| pivots.iter().all(|(column, _)| column != free)).map(basis_vector).collect()
 }
 
+/// A numerator of at most `bound`, and a denominator, whose quotient is `residue` modulo `modulus`. This is rational
+/// reconstruction: Euclid's algorithm, stopped at the first small remainder.
+pub(super) fn fraction<N: Integer + Clone>(residue: N, modulus: N, bound: &N) -> (N, N) {
+    let mut before = (modulus, N::zero());
+    let mut now = (residue, N::one());
+    while now.0 > *bound {
+        let (quotient, remainder) = before.0.div_rem(&now.0);
+        let next = (remainder, before.1 - quotient * now.1.clone());
+        before = std::mem::replace(&mut now, next);
+    }
+    now
+}
+
 /// The least integer multiple of the vector of small fractions that has these residues, if there is one.
 pub fn lift(m: Modulus, residues: &[u64]) -> Option<Vec<i64>> {
-    let fraction = |&residue: &u64| {
-        let mut before = (m.p as i64, 0i64);
-        let mut now = (residue as i64, 1i64);
-        while now.0 >= SMALL {
-            let quotient = before.0 / now.0;
-            let next = (before.0 % now.0, before.1 - quotient * now.1);
-            before = std::mem::replace(&mut now, next);
-        }
-        now
-    };
-    let fractions = Vec::from_iter(residues.iter().map(fraction));
+    let fractions = Vec::from_iter(residues.iter().map(|&it| fraction(it as i64, m.p as i64, &LARGEST)));
     let common = fractions
         .iter()
         .try_fold(1i64, |common, &(_, below)| (common / common.gcd(&below)).checked_mul(below.abs()))?;

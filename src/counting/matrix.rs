@@ -5,6 +5,7 @@ use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
 use super::Modulus;
+use super::linear::fraction;
 
 /// An exact fraction.
 pub type Rational = num_rational::Ratio<BigInt>;
@@ -169,14 +170,8 @@ impl Lifting {
         let mut common = BigInt::one();
         let mut integers: Vec<BigInt> = Vec::new();
         for residue in &self.residues {
-            let mut before = (self.modulus.clone(), BigInt::ZERO);
-            let mut now = ((residue * &common).mod_floor(&self.modulus), BigInt::one());
-            while now.0 > bound {
-                let quotient = &before.0 / &now.0;
-                let next = (&before.0 - &quotient * &now.0, &before.1 - &quotient * &now.1);
-                before = std::mem::replace(&mut now, next);
-            }
-            let (above, below) = now;
+            let scaled = (residue * &common).mod_floor(&self.modulus);
+            let (above, below) = fraction(scaled, self.modulus.clone(), &bound);
             common *= &below;
             if common.abs() > bound {
                 return None;

@@ -29,7 +29,7 @@ pub(super) struct Lease {
     _heartbeat: Sender<()>,
 }
 
-fn host() -> String {
+pub(super) fn host() -> String {
     rustix::system::uname().nodename().to_string_lossy().into_owned()
 }
 

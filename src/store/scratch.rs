@@ -30,7 +30,7 @@ pub fn is_fit_for_spill(folder: &Path) -> bool {
 
 /// The file that is locked for as long as a folder is in use. A lock may not be seen from another host, so each has its own name.
 fn mark() -> String {
-    format!("owner-{}", rustix::system::uname().nodename().to_string_lossy().replace('/', "_"))
+    format!("owner-{}", super::lease::host().replace('/', "_"))
 }
 
 /// A temporary folder.

@@ -261,14 +261,14 @@ impl Antichains {
     }
 
     /// The most words and bytes of a batch.
-    fn helping(&self, engine: &Engine) -> BatchLimits {
+    fn limits(&self, engine: &Engine) -> BatchLimits {
         let words = self.sides.others.lanes_within(self.room / 16) / 2;
         BatchLimits { least: words, most: words, bytes: BatchLimits::bytes_within(engine, self.room) }
     }
 
     /// Keeps those of the smallest waiting words in which some state owes a proof.
     fn offer_batch(&mut self, engine: &Engine) -> Result<()> {
-        let batch = self.search.waiting.take(self.helping(engine))?;
+        let batch = self.search.waiting.take(self.limits(engine))?;
         let Antichains { sets, search, sides, .. } = self;
         let words = Vec::from_iter(batch.records().map(|mut record| {
             let extension = [take_varint(&mut record), take_varint(&mut record)];
@@ -314,7 +314,7 @@ impl Antichains {
     /// The bytes that it has beside its graph, with room for a batch.
     fn footprint(&self, engine: &Engine) -> usize {
         let InclusionSearch { debts, unextended, listed, waiting, .. } = &self.search;
-        let BatchLimits { most, bytes, .. } = self.helping(engine);
+        let BatchLimits { most, bytes, .. } = self.limits(engine);
         self.sets.footprint()
             + debts.footprint(engine)
             + 2 * engine.block_size

@@ -128,13 +128,13 @@ impl SmallFirst {
     }
 
     /// Takes out some of the smallest records, and at least one if there is any.
-    pub(super) fn take(&mut self, helping: BatchLimits) -> Result<SetBatch> {
+    pub(super) fn take(&mut self, limits: BatchLimits) -> Result<SetBatch> {
         let mut bytes = Vec::new();
         let mut records = Vec::new();
         for queue in &mut self.queues {
-            let most = if records.is_empty() { helping.most } else { helping.least.min(helping.most) };
+            let most = if records.is_empty() { limits.most } else { limits.least.min(limits.most) };
             while records.len() < most
-                && bytes.len() <= helping.bytes
+                && bytes.len() <= limits.bytes
                 && let Some(mut record) = queue.pop()?
             {
                 records.push((take_varint(&mut record), bytes.len()..bytes.len() + record.len()));
