@@ -1,7 +1,7 @@
 //! Whether two automata accept the same words. [`Antichains`] take turns with the races to minimise one and then the other.
 
 use super::inclusion::{Antichains, SavedAntichains};
-use super::race::{Race, TurnOptions};
+use super::race::{MethodRace, TurnOptions};
 use super::runner::Runner;
 use super::turn::{RunnerTurn, TURN, Transient};
 use super::{Method, simulation};
@@ -91,7 +91,7 @@ struct Comparison {
     rival: Option<AntichainRunner>,
     /// The minimal automata so far, the race for the next, and the microseconds of the races.
     minimal: Vec<Table>,
-    race: Race,
+    race: MethodRace,
     time: u64,
 }
 persist_struct!(Comparison { rival, minimal, race, time });
@@ -104,8 +104,12 @@ pub fn compare(engine: &Engine, automata: [&Nfa; 2], method: Method) -> Result<O
             None => {
                 let rival =
                     if method == Method::Auto { AntichainRunner::new(engine, automata)? } else { None };
-                let state =
-                    Comparison { rival, minimal: Vec::new(), race: Race::new(automata[0].clone()), time: 0 };
+                let state = Comparison {
+                    rival,
+                    minimal: Vec::new(),
+                    race: MethodRace::new(automata[0].clone()),
+                    time: 0,
+                };
                 engine.save(&state)?;
                 state
             }
@@ -124,7 +128,7 @@ pub fn compare(engine: &Engine, automata: [&Nfa; 2], method: Method) -> Result<O
                     state.race.take_turn(engine, TurnOptions { method, may_run_on: state.rival.is_none() })?
                 {
                     state.minimal.push(table);
-                    state.race = Race::new(automata[1].clone());
+                    state.race = MethodRace::new(automata[1].clone());
                 }
                 state.time += engine.monitor.now() - start;
             }

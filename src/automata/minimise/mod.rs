@@ -30,7 +30,7 @@ use crate::error::Result;
 use crate::labels;
 use crate::store::{Inputs, Persist, persist_struct};
 pub use compare::{Difference, compare};
-use race::{Race, TurnOptions};
+use race::{MethodRace, TurnOptions};
 
 /// A way to minimise. The numbers are the keys of steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,7 +50,7 @@ pub enum Method {
 
 /// The saved state of [`minimise_with`].
 struct Minimising<T> {
-    race: Race,
+    race: MethodRace,
     is_deterministic: bool,
     rest: T,
 }
@@ -75,7 +75,7 @@ pub fn minimise_with<T: Persist>(
             Some(state) => state,
             None => {
                 let (nfa, is_deterministic, rest) = input()?;
-                let state = Minimising { race: Race::new(nfa), is_deterministic, rest };
+                let state = Minimising { race: MethodRace::new(nfa), is_deterministic, rest };
                 engine.save(&state)?;
                 state
             }

@@ -54,7 +54,7 @@ pub(super) enum Phase {
 
 /// The methods between turns.
 #[derive(Default)]
-pub(super) struct Race {
+pub(super) struct MethodRace {
     pub(super) phase: Phase,
     /// The forward one, and the backward one once it has joined. They go when only `ending` is left.
     runners: Vec<Runner>,
@@ -66,7 +66,7 @@ pub(super) struct Race {
 }
 
 /// The phase is saved as version 2 saved it: by two flags and the number of runners.
-impl Persist for Race {
+impl Persist for MethodRace {
     fn save(&self, out: &mut Saver) -> Result<()> {
         self.runners.save(out)?;
         (self.phase != Phase::Opening, self.phase == Phase::Returning).save(out)?;
@@ -74,7 +74,7 @@ impl Persist for Race {
         self.ending.save(out)
     }
 
-    fn load(input: &mut Loader) -> Result<Race> {
+    fn load(input: &mut Loader) -> Result<MethodRace> {
         let runners: Vec<Runner> = Persist::load(input)?;
         let phase = match Persist::load(input)? {
             (_, true) => Phase::Returning,
@@ -83,7 +83,7 @@ impl Persist for Race {
             (false, false) => Phase::Opening,
         };
         let (time, merging_time) = Persist::load(input)?;
-        Ok(Race { phase, runners, time, merging_time, ending: Persist::load(input)? })
+        Ok(MethodRace { phase, runners, time, merging_time, ending: Persist::load(input)? })
     }
 }
 
@@ -104,9 +104,9 @@ pub(super) struct TurnOptions {
     pub(super) may_run_on: bool,
 }
 
-impl Race {
-    pub(super) fn new(nfa: Nfa) -> Race {
-        Race { runners: vec![Runner::new(nfa)], ..Race::default() }
+impl MethodRace {
+    pub(super) fn new(nfa: Nfa) -> MethodRace {
+        MethodRace { runners: vec![Runner::new(nfa)], ..MethodRace::default() }
     }
 
     /// One turn, and the minimal automaton if that is the end. Between turns the caller must save the race, and poll.

@@ -4,7 +4,7 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use super::compare::AntichainRunner;
 use super::merging::{Merging, SavedMerging};
-use super::race::{Phase, Race, TurnOptions};
+use super::race::{MethodRace, Phase, TurnOptions};
 use super::runner::Runner;
 use super::turn::RunnerTurn;
 use super::{Difference, Method, compare, minimise};
@@ -166,7 +166,7 @@ fn the_race_opens_with_subsets_alone_and_one_turn_on_the_reverse() {
     engine.monitor.ticks.get_or_init(Default::default);
     let mut plain = Plain::nth_from_end(600);
     plain.rows[0].0 = 1;
-    let mut race = Race::new(plain.table(engine).into());
+    let mut race = MethodRace::new(plain.table(engine).into());
     let mut phases = vec![race.phase];
     while race.take_turn(engine, TurnOptions { method: Method::Auto, may_run_on: true }).unwrap().is_none() {
         phases.push(race.phase);

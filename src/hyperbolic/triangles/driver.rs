@@ -365,7 +365,7 @@ impl<'a> Prover<'a> {
         let Prover { engine, group, .. } = *self;
         let effort = goal.effort;
         let mut reductions = group.reductions(engine);
-        let mut earlier = exits::Earlier::default();
+        let mut earlier = exits::ExitCache::default();
         let mut memory = engine.reserve(0, "the sample of triangles")?;
         loop {
             engine.monitor.begin_task("sampling triangles");

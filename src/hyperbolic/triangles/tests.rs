@@ -7,7 +7,7 @@ use super::corners::{A, AcceptingTriples, B, C, Corner, Corners, Products, Small
 use super::proofs::count::least_missing;
 use super::proofs::determinise::{all_pairs, compare};
 use super::proofs::factored::Factored;
-use super::search::exits::{Earlier, one_step_out};
+use super::search::exits::{ExitCache, one_step_out};
 use super::search::sampling::Sampler;
 use super::{Effort, Findings, ProofMethod, Prover, SearchGoal, Sides, Triangle, TriangleDifferences};
 use crate::automata::{State, hash_word};
@@ -244,13 +244,13 @@ fn earlier_rounds_change_no_exit() {
         with_group(text, |engine, group| {
             for sides in &both_sides(engine, group) {
                 let mut known = TriangleDifferences::default();
-                let mut earlier = Earlier::default();
+                let mut earlier = ExitCache::default();
                 let reduction = &mut group.reducer().start();
                 Sampler::default().random(sides, Effort { random: 30, contexts: 0 }, 0, &mut known);
                 for round in 0.. {
                     let readers = &Corners::readers(engine, sides, &known.elements).unwrap();
                     let search = |earlier| one_step_out(engine, readers, earlier).unwrap();
-                    let afresh = &mut Earlier::default();
+                    let afresh = &mut ExitCache::default();
                     let found = search(&mut earlier);
                     assert_eq!(found, search(afresh), "{text}");
                     if found.is_empty() {

@@ -55,7 +55,7 @@ struct ExitTriangle {
 
 /// What the earlier rounds of a search have left, for differences that are the first of the present ones. It only saves work.
 #[derive(Default)]
-pub struct Earlier {
+pub struct ExitCache {
     pub products: Products,
     /// The greatest length of a target then, and the number of corners of each kind in each reader.
     limit: usize,
@@ -80,7 +80,11 @@ struct ExitSearch<'a> {
 /// Sides (w, v) of one triangle for each unknown element that can be had in this way.
 ///
 /// The targets are taken in as many slices as the budget calls for, and the result is the same for any number.
-pub fn one_step_out(engine: &Engine, readers: &Readers, earlier: &mut Earlier) -> Result<Vec<(Word, Word)>> {
+pub fn one_step_out(
+    engine: &Engine,
+    readers: &Readers,
+    earlier: &mut ExitCache,
+) -> Result<Vec<(Word, Word)>> {
     let Corners { group, elements, .. } = readers[A];
     engine.monitor.begin_task("extending the corners");
     let (cones, _memory) = ConeTypes::of_kinds(engine, readers)?;
@@ -88,7 +92,7 @@ pub fn one_step_out(engine: &Engine, readers: &Readers, earlier: &mut Earlier) -
     let inverses = Elements::from_iter(group.inverses(elements));
     let has_few_letters = group.generators.pairs().letters <= FEW_LETTERS;
     let limit = elements.longest() + if has_few_letters { 2 } else { 0 };
-    let Earlier { products, .. } = earlier;
+    let ExitCache { products, .. } = earlier;
     products.keep(engine, group, elements, limit)?;
     let sizes =
         [A, B, C].map(|at| Vec::from_iter(readers[at].kinds().map(|kind| readers[at].range(kind).len())));
