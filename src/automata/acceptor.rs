@@ -18,19 +18,19 @@ impl State {
 /// The transitions of a table, for a prefix-closed language: every state accepts.
 ///
 /// It takes four bytes for each state and letter, and a step is one look-up.
-pub struct Acceptor {
+pub struct DenseAcceptor {
     letters: usize,
     states: usize,
     next: Vec<u32>,
     _memory: Reservation,
 }
-input_struct!(Acceptor { letters, next });
+input_struct!(DenseAcceptor { letters, next });
 
 const NONE: u32 = u32::MAX;
 
-impl Acceptor {
+impl DenseAcceptor {
     /// Copies a table into memory.
-    pub fn load(store: &Store, table: &Table, what: &'static str) -> Result<Acceptor> {
+    pub fn load(store: &Store, table: &Table, what: &'static str) -> Result<DenseAcceptor> {
         let letters = table.layout.letters as usize;
         let states = table.states() as usize;
         let memory = store
@@ -40,7 +40,7 @@ impl Acceptor {
             let own = &mut next[state as usize * letters..];
             row.edges().for_each(|(letter, target)| own[letter as usize] = target as u32);
         })?;
-        Ok(Acceptor { letters, states, next, _memory: memory })
+        Ok(DenseAcceptor { letters, states, next, _memory: memory })
     }
 
     /// The number of states.

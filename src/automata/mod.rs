@@ -1,6 +1,6 @@
 //! Operations on automata, each built on the engine.
 //!
-//! An automaton is a [`Table`](crate::engine::Table), which may be on disk. [`Acceptor`] and [`PairGraph`] are
+//! An automaton is a [`Table`](crate::engine::Table), which may be on disk. [`DenseAcceptor`] and [`PairGraph`] are
 //! copies in memory, for constructions that need random access to a small one.
 
 mod acceptor;
@@ -23,7 +23,7 @@ mod subsets;
 #[cfg(test)]
 mod tests;
 
-pub use acceptor::{Acceptor, State};
+pub use acceptor::{DenseAcceptor, State};
 pub(crate) use alphabet::index_type;
 pub use alphabet::{Letter, Pairs, Word, hash_word, pack, shortlex, unpack, word_of};
 pub use bits::{add_member, each_member, has_member};

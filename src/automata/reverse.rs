@@ -1,6 +1,6 @@
 //! The reverse of a small acceptor, W, of a language that is closed under subwords.
 
-use super::{Acceptor, Letter, State, SubsetKeys, add_member, has_member};
+use super::{DenseAcceptor, Letter, State, SubsetKeys, add_member, has_member};
 use crate::engine::{Bounds, Construction, Engine, Successors};
 use crate::error::Result;
 use crate::labels;
@@ -10,7 +10,7 @@ use crate::store::{Reservation, input_struct};
 /// W^R: the reversed words. A state is the set of W's states from which what has been read is accepted.
 pub struct Reversed {
     /// The automaton, which is minimal because W is deterministic and has no unreachable state.
-    pub words: Acceptor,
+    pub words: DenseAcceptor,
     /// A bit vector for each state, `stride` words long.
     members: Vec<u64>,
     stride: usize,
@@ -19,7 +19,7 @@ pub struct Reversed {
 }
 input_struct!(Reversed { words });
 
-struct Reversal<'a>(&'a Acceptor);
+struct Reversal<'a>(&'a DenseAcceptor);
 
 impl Reversal<'_> {
     fn keys(&self) -> SubsetKeys {
@@ -56,7 +56,7 @@ impl Construction for Reversal<'_> {
 
 impl Reversed {
     /// Reverses a word acceptor.
-    pub fn new(engine: &Engine, words: &Acceptor) -> Result<Reversed> {
+    pub fn new(engine: &Engine, words: &DenseAcceptor) -> Result<Reversed> {
         const WHAT: &str = "the reversed word acceptor";
         let explored = engine.explore(
             labels::REVERSE,
@@ -77,7 +77,7 @@ impl Reversed {
             Ok(())
         })?;
         Ok(Reversed {
-            words: Acceptor::load(engine, &explored.table, WHAT)?,
+            words: DenseAcceptor::load(engine, &explored.table, WHAT)?,
             members,
             stride,
             forward_states: words.size(),

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 
 use super::partners::Partners;
 use super::{AutomaticGroup, Composites, MultiplierLabel, halves, levels};
-use crate::automata::{Acceptor, PairGraph, Word};
+use crate::automata::{DenseAcceptor, PairGraph, Word};
 use crate::engine::{Bounds, Check, Engine, Exhaustive, Table};
 use crate::error::{Error, Result};
 use crate::store::{Inputs, input_struct, persist_struct, persist_variants};
@@ -82,7 +82,7 @@ pub fn composites(engine: &Engine, group: &AutomaticGroup, relators: &[Word]) ->
 pub(super) struct CandidateStructure<'a> {
     pub(super) engine: &'a Engine,
     pub(super) generators: &'a Generators,
-    pub(super) words: &'a Acceptor,
+    pub(super) words: &'a DenseAcceptor,
     /// The general multiplier.
     pub(super) multiplier: &'a Table,
     /// The label of each letter.

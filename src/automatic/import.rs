@@ -8,7 +8,7 @@ use std::cmp::Ordering;
 
 use super::axioms::{CandidateStructure, Verified};
 use super::{MultiplierLabel, Structure};
-use crate::automata::{Acceptor, Letter, PairGraph, State, Word, minimal, pack, relabel, unpack};
+use crate::automata::{DenseAcceptor, Letter, PairGraph, State, Word, minimal, pack, relabel, unpack};
 use crate::engine::{Bounds, Construction, Engine, FLAGGED, Successors, Table};
 use crate::error::{Error, Result};
 use crate::labels;
@@ -44,7 +44,7 @@ pub fn import(
         let renamed = relabel(engine, multiplier, pairs.count(), |label| rename(label).0, Some)?;
         let multiplier = minimal(engine, &renamed.into())?;
         let labels = Vec::from_iter(labels.iter().map(|&label| rename(label)));
-        let words = Acceptor::load(engine, acceptor, "the word acceptor")?;
+        let words = DenseAcceptor::load(engine, acceptor, "the word acceptor")?;
         let graph = PairGraph::load(engine, &multiplier, pairs, "the multiplier")?;
         let candidate = CandidateStructure {
             engine,
@@ -96,7 +96,7 @@ fn check(candidate: &CandidateStructure, presentation: &Presentation, graph: &Pa
 ///
 /// States: the multiplier's, the acceptor's on each word, how v compares with u so far, and the last pair.
 struct Ordered<'a> {
-    words: &'a Acceptor,
+    words: &'a DenseAcceptor,
     graph: &'a PairGraph,
     labels: &'a [MultiplierLabel],
 }

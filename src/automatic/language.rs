@@ -2,7 +2,7 @@
 
 use super::acceptor::Irreducible;
 use super::{DifferenceMachine, Elements, Move, Reducer, suspects};
-use crate::automata::Acceptor;
+use crate::automata::DenseAcceptor;
 use crate::engine::{Bounds, Engine, Explored, Table};
 use crate::error::Result;
 use crate::labels;
@@ -15,7 +15,7 @@ pub(super) struct ReducedWords {
     pub(super) moves: DifferenceMachine,
     /// The minimal acceptor.
     pub(super) table: Table,
-    pub(super) words: Acceptor,
+    pub(super) words: DenseAcceptor,
 }
 
 /// A [`ReducedWords`] as a checkpoint keeps it.
@@ -35,7 +35,7 @@ impl ReducedWords {
     ) -> Result<ReducedWords> {
         let SavedLanguage { elements, moves, table } = saved;
         let moves = DifferenceMachine::new(engine, generators.pairs(), elements.count(), moves)?;
-        let words = Acceptor::load(engine, &table, "the word acceptor")?;
+        let words = DenseAcceptor::load(engine, &table, "the word acceptor")?;
         Ok(ReducedWords { elements, moves, table, words })
     }
 

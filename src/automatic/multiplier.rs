@@ -1,7 +1,7 @@
 //! The general multiplier of a word acceptor and a word-difference machine.
 
 use super::{DifferenceMachine, Element, MultiplierLabel};
-use crate::automata::{Acceptor, State, pack, unpack};
+use crate::automata::{DenseAcceptor, State, pack, unpack};
 use crate::engine::{Construction, FLAGGED, Successors};
 
 /// The pairs of accepted words that take a machine to a difference with a label.
@@ -10,7 +10,7 @@ use crate::engine::{Construction, FLAGGED, Successors};
 /// padding symbol the difference is all that is left. Two accepted words that turn out to be equal in the group
 /// lead to a flagged state.
 pub(super) struct Multiplier<'a> {
-    pub(super) words: &'a Acceptor,
+    pub(super) words: &'a DenseAcceptor,
     pub(super) moves: &'a DifferenceMachine,
     /// The label of each difference.
     pub(super) labels: &'a [MultiplierLabel],

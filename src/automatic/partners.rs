@@ -1,6 +1,6 @@
 //! The check that a labelled two-tape automaton is, under each label, a function on the accepted words.
 
-use crate::automata::{Acceptor, Letter, PairGraph, State, SubsetKeys, Word, unpack};
+use crate::automata::{DenseAcceptor, Letter, PairGraph, State, SubsetKeys, Word, unpack};
 use crate::engine::{Construction, FLAGGED, Successors};
 
 /// Flags the accepted words that do not have exactly one partner under each label, and goes no further from them.
@@ -8,7 +8,7 @@ use crate::engine::{Construction, FLAGGED, Successors};
 /// States: the acceptor's state on the word, and the states that `graph` reaches with some second word. The graph
 /// is deterministic and trim, so a state that is reached twice means two partners for some longer word.
 pub(super) struct Partners<'a> {
-    pub(super) words: &'a Acceptor,
+    pub(super) words: &'a DenseAcceptor,
     pub(super) graph: &'a PairGraph,
     /// The labels that a word must see, in order.
     pub(super) labels: &'a [u32],

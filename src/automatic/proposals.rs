@@ -173,7 +173,7 @@ fn with_products(
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::automata::Acceptor;
+    use crate::automata::DenseAcceptor;
     use crate::automatic::{StructureSearch, StructureTurn, Wanted, find, take_turn};
     use crate::counting::language_size;
     use crate::engine::Engine;
@@ -196,7 +196,7 @@ mod tests {
                 let mut relators = set.presentation.relators.iter();
                 assert!(relators.all(|it| reduction.product(&[&set.to_given(it)]).is_empty()), "{recipe:?}");
                 let words = find(engine, &set.presentation).unwrap().acceptor;
-                let size = language_size(engine, &Acceptor::load(engine, &words, "a test").unwrap());
+                let size = language_size(engine, &DenseAcceptor::load(engine, &words, "a test").unwrap());
                 assert_eq!(size.unwrap(), Some(order.into()), "{text} by {recipe:?}");
                 set
             };

@@ -8,7 +8,7 @@
 use std::convert::Infallible;
 
 use super::{DifferenceMachine, Element};
-use crate::automata::{Acceptor, Letter, State, Word};
+use crate::automata::{DenseAcceptor, Letter, State, Word};
 use crate::error::Result;
 use crate::store::{Pace, Store};
 
@@ -50,7 +50,7 @@ pub struct Reducer<'a> {
     /// The machine.
     pub moves: &'a DifferenceMachine,
     /// The acceptor.
-    pub acceptor: &'a Acceptor,
+    pub acceptor: &'a DenseAcceptor,
 }
 
 /// A second word under way: its difference and comparison, its last letter, and the track that it extends.

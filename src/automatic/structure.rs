@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::{
     Composites, DifferenceMachine, Element, Elements, Move, MultiplierLabel, Reducer, Reduction, Verified,
 };
-use crate::automata::{Acceptor, PairGraph, State, Word, pack, unpack};
+use crate::automata::{DenseAcceptor, PairGraph, State, Word, pack, unpack};
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
 use crate::labels;
@@ -45,7 +45,7 @@ impl Structure {
         let pairs = generators.pairs();
         let graph = PairGraph::load(engine, &multiplier, pairs, "the multiplier")?;
         let differences = Differences::of(engine, generators, &graph, &mut reduce)?.elements;
-        let words = Acceptor::load(engine, &acceptor, "the word acceptor")?;
+        let words = DenseAcceptor::load(engine, &acceptor, "the word acceptor")?;
         let letters = MultiplierLabel::of_letters(generators, &mut reduce);
         let rules = MinimalRules { multiplier: graph, words, labels: &letters };
         let inputs: Inputs = &[&acceptor, &multiplier, &letters];
@@ -127,7 +127,7 @@ impl Differences {
 /// States: the multiplier's state on (u, v), and the acceptor's on u and on u without its first letter.
 struct MinimalRules<'a> {
     multiplier: PairGraph,
-    words: Acceptor,
+    words: DenseAcceptor,
     labels: &'a [MultiplierLabel],
 }
 
@@ -187,7 +187,7 @@ pub struct AutomaticGroup<'a> {
     /// The automata.
     pub structure: &'a Structure,
     /// The word acceptor.
-    pub words: Acceptor,
+    pub words: DenseAcceptor,
     /// The machine of the minimal rules.
     pub rules: DifferenceMachine,
 }
@@ -200,7 +200,7 @@ impl<'a> AutomaticGroup<'a> {
         generators: &'a Generators,
         structure: &'a Structure,
     ) -> Result<AutomaticGroup<'a>> {
-        let words = Acceptor::load(store, &structure.acceptor, "the word acceptor")?;
+        let words = DenseAcceptor::load(store, &structure.acceptor, "the word acceptor")?;
         let rules = DifferenceMachine::new(
             store,
             generators.pairs(),

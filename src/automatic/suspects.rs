@@ -7,7 +7,7 @@
 
 use hashbrown::HashMap;
 
-use crate::automata::{Acceptor, Letter, State, Word};
+use crate::automata::{DenseAcceptor, Letter, State, Word};
 use crate::engine::{Engine, Random};
 use crate::error::Result;
 use crate::store::Reservation;
@@ -33,7 +33,7 @@ struct ClassSplit {
 
 /// One suspect for nearly every state of a minimal acceptor.
 pub(super) struct Suspects<'a> {
-    words: &'a Acceptor,
+    words: &'a DenseAcceptor,
     splits: Vec<ClassSplit>,
     /// The states that have split off, in order of length.
     order: Vec<State>,
@@ -44,7 +44,7 @@ pub(super) struct Suspects<'a> {
 
 impl<'a> Suspects<'a> {
     /// Classes the states. Equal hashes are taken for equal rows, which can only lose a suspect.
-    pub(super) fn new(engine: &Engine, words: &'a Acceptor) -> Result<Self> {
+    pub(super) fn new(engine: &Engine, words: &'a DenseAcceptor) -> Result<Self> {
         let _memory = engine.reserve(BYTES_PER_STATE * words.size(), "the suspects of a word acceptor")?;
         // A minimal table has its states in the order of their least words.
         let mut parents = vec![(State::START, Letter(0))];

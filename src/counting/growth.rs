@@ -5,20 +5,20 @@ use num_traits::{One, Zero};
 
 use super::recurrence;
 use super::walks::Walks;
-use crate::automata::{Acceptor, State};
+use crate::automata::{DenseAcceptor, State};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::{Reservation, Store};
 
 /// The number of words, or `None` if there are infinitely many.
-pub fn language_size(store: &Store, acceptor: &Acceptor) -> Result<Option<BigUint>> {
+pub fn language_size(store: &Store, acceptor: &DenseAcceptor) -> Result<Option<BigUint>> {
     words_that_end_at(store, acceptor, |_| true)
 }
 
 /// The same for only the words that end at some of the states. All states must lead to those.
 pub fn words_that_end_at(
     store: &Store,
-    acceptor: &Acceptor,
+    acceptor: &DenseAcceptor,
     is_end: impl Fn(State) -> bool,
 ) -> Result<Option<BigUint>> {
     const WHAT: &str = "the count of a language";
@@ -61,7 +61,7 @@ impl Growth {
     /// The exact series of a language.
     ///
     /// The counts obey a proved recurrence of order d. So a shorter one that fits 2d of them fits them all.
-    pub fn new(engine: &Engine, acceptor: &Acceptor) -> Result<Growth> {
+    pub fn new(engine: &Engine, acceptor: &DenseAcceptor) -> Result<Growth> {
         let walks = Walks::new(engine, acceptor)?;
         let order = walks.order(engine)?;
         let total =

@@ -5,14 +5,14 @@ use std::ops::RangeInclusive;
 use num_bigint::BigUint;
 use num_traits::{One, Zero};
 
-use crate::automata::{Acceptor, Letter, State, Word};
+use crate::automata::{DenseAcceptor, Letter, State, Word};
 use crate::error::Result;
 use crate::store::{Reservation, Store};
 
 const WHAT: &str = "the counts of words";
 
 /// For each state, the length of the longest word that it accepts, or `usize::MAX`.
-fn depths(acceptor: &Acceptor) -> Vec<usize> {
+fn depths(acceptor: &DenseAcceptor) -> Vec<usize> {
     let mut sources = vec![Vec::new(); acceptor.size()];
     let mut waiting = vec![0; acceptor.size()];
     for (state, (_, target)) in
@@ -44,12 +44,12 @@ pub struct Listing {
 
 impl Listing {
     /// The place before the first word.
-    pub fn new(acceptor: &Acceptor, lengths: RangeInclusive<usize>) -> Listing {
+    pub fn new(acceptor: &DenseAcceptor, lengths: RangeInclusive<usize>) -> Listing {
         Listing { depths: depths(acceptor), lengths, word: Word::new(), states: Vec::new() }
     }
 
     /// The next word.
-    pub fn next(&mut self, acceptor: &Acceptor) -> Option<&[Letter]> {
+    pub fn next(&mut self, acceptor: &DenseAcceptor) -> Option<&[Letter]> {
         let depths = &self.depths;
         let least = |state, from: u16, rest: usize| {
             acceptor.edges(state).find(|&(x, to)| x.0 >= from && depths[to] >= rest)
@@ -89,7 +89,7 @@ pub struct Counts {
 
 impl Counts {
     /// For the words with some lengths.
-    pub fn new(store: &Store, acceptor: &Acceptor, lengths: RangeInclusive<usize>) -> Result<Counts> {
+    pub fn new(store: &Store, acceptor: &DenseAcceptor, lengths: RangeInclusive<usize>) -> Result<Counts> {
         let mut memory = store.reserve(0, WHAT)?;
         let mut by_length = vec![vec![BigUint::one(); acceptor.size()]];
         while let Some(last) =
@@ -108,7 +108,7 @@ impl Counts {
     }
 
     /// The word at a place in the list, if that is below the total.
-    pub fn word(&self, acceptor: &Acceptor, mut place: BigUint) -> Option<Word> {
+    pub fn word(&self, acceptor: &DenseAcceptor, mut place: BigUint) -> Option<Word> {
         let mut is_within = |count: &BigUint| {
             let is_within = place < *count;
             if !is_within {

@@ -3,7 +3,7 @@
 //! λ is that of some strongly connected part. For any positive vector v on such a part, its eigenvalue lies between the
 //! least and the greatest of the ratios (M·v)ᵢ/vᵢ, by Collatz and Wielandt. Floating point only finds a good v.
 
-use crate::automata::{Acceptor, State};
+use crate::automata::{DenseAcceptor, State};
 use crate::error::Result;
 use crate::store::Store;
 
@@ -15,7 +15,7 @@ const STEPS: usize = 32;
 const MOST_LOOKS: usize = 256;
 
 /// The strongly connected part of each state, by Kosaraju's two searches.
-pub fn strongly_connected_parts(acceptor: &Acceptor) -> Vec<State> {
+pub fn strongly_connected_parts(acceptor: &DenseAcceptor) -> Vec<State> {
     let mut sources = vec![Vec::new(); acceptor.size()];
     let mut finished = Vec::new();
     let mut path = vec![(State::START, acceptor.edges(State::START))];
@@ -45,7 +45,7 @@ pub fn strongly_connected_parts(acceptor: &Acceptor) -> Vec<State> {
 }
 
 /// A lower and an upper bound, in [`RATE_UNIT`]s. Both are 0 for a finite language.
-pub fn growth_rate(store: &Store, acceptor: &Acceptor) -> Result<[u128; 2]> {
+pub fn growth_rate(store: &Store, acceptor: &DenseAcceptor) -> Result<[u128; 2]> {
     let size = acceptor.size();
     let _memory = store.reserve(size * (128 + 8 * usize::from(acceptor.letters())), "the growth rate")?;
     let parts = &strongly_connected_parts(acceptor);

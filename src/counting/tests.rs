@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 
 use super::*;
-use crate::automata::Acceptor;
+use crate::automata::DenseAcceptor;
 use crate::engine::testing::Plain;
 use crate::engine::{Engine, Random};
 
@@ -13,7 +13,7 @@ fn growth_series_match_the_counts() {
     for seed in 0..40 {
         let dfa =
             Plain::random(&mut Random::new(seed, 0), 40, 3, 1 + seed as usize % 3, false).determinised(&[0]);
-        let acceptor = Acceptor::load(&engine, &dfa.table(&engine), "a test").unwrap();
+        let acceptor = DenseAcceptor::load(&engine, &dfa.table(&engine), "a test").unwrap();
         let mut counts = vec![BigInt::from(1); dfa.rows.len()];
         let mut expected = Vec::new();
         for _ in 0..150 {

@@ -9,7 +9,7 @@ use num_traits::Zero;
 
 use super::lumping::{lumped, put_tail_last};
 use super::{Modulus, recurrence};
-use crate::automata::{Acceptor, Lists, State};
+use crate::automata::{DenseAcceptor, Lists, State};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::labels;
@@ -48,7 +48,7 @@ fn modular_sum(m: Modulus, vector: &[u64], places: &[u32]) -> u64 {
 
 impl Walks {
     /// The graph of an acceptor.
-    pub fn new(engine: &Engine, acceptor: &Acceptor) -> Result<Walks> {
+    pub fn new(engine: &Engine, acceptor: &DenseAcceptor) -> Result<Walks> {
         let edges_of = |state: State| acceptor.edges(state).map(move |(_, to)| (to.index(), state.0));
         let edges = || acceptor.states().flat_map(edges_of);
         // The lists number their items in 32 bits.

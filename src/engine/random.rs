@@ -2,7 +2,7 @@
 
 use num_bigint::BigUint;
 
-use crate::automata::{Acceptor, State, Word};
+use crate::automata::{DenseAcceptor, State, Word};
 use crate::store::bytes::{mix, scale};
 
 /// A stream of pseudo-random numbers.
@@ -33,7 +33,7 @@ impl Random {
     }
 
     /// Extends a word that leads to `state` by `steps` random letters, or until it can go no further.
-    pub fn extend(&mut self, acceptor: &Acceptor, word: &mut Word, mut state: State, steps: usize) {
+    pub fn extend(&mut self, acceptor: &DenseAcceptor, word: &mut Word, mut state: State, steps: usize) {
         for _ in 0..steps {
             let choice = self.below(acceptor.edges(state).count());
             let Some((letter, next)) = acceptor.edges(state).nth(choice) else { return };

@@ -4,7 +4,7 @@ use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::{Facts, KINDS, Kind, Stages};
-use crate::automata::{Acceptor, Word};
+use crate::automata::{DenseAcceptor, Word};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::words::{GeneratingSet, Generators, Order, Presentation, Recipe};
@@ -129,7 +129,7 @@ impl<'a> FactsView<'a> {
         let Some((recipe, (structure, _))) = known.next() else {
             return Ok(None);
         };
-        let words = Acceptor::load(self.engine, &structure.acceptor, "the word acceptor")?;
+        let words = DenseAcceptor::load(self.engine, &structure.acceptor, "the word acceptor")?;
         Ok(Some((recipe, Order::of(self.engine, &words)?)))
     }
 

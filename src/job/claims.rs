@@ -1,7 +1,7 @@
 //! From what is proved to what is claimed: the fields of the result, and the certificate.
 
 use super::certificate::{Certificate, Statement};
-use crate::automata::{Acceptor, Letter, Word};
+use crate::automata::{DenseAcceptor, Letter, Word};
 use crate::automatic::AutomaticGroup;
 use crate::error::Result;
 use crate::evidence::{FactsView, Hyperbolic, Origin, Stages};
@@ -173,7 +173,7 @@ pub(super) fn widest_triangle(
     SpeltTriangle::new(generators, &pictures.triangle.insert((triangle, distances)).0)
 }
 
-fn spheres(words: &Acceptor) -> Vec<f64> {
+fn spheres(words: &DenseAcceptor) -> Vec<f64> {
     let counts = std::iter::successors(Some(vec![1.0; words.size()]), |last| Some(words.longer_counts(last)));
     counts.take(SPHERES).map(|counts| counts[0]).take_while(|&count| count > 0.0).collect()
 }

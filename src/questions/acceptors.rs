@@ -18,7 +18,7 @@ impl Group {
 /// A deterministic automaton that starts at state 0, and in which every state accepts. A letter is a position in
 /// [`Group::generators`].
 #[derive(Clone, Copy)]
-pub struct Acceptor<'a>(&'a automata::Acceptor);
+pub struct Acceptor<'a>(&'a automata::DenseAcceptor);
 
 impl Acceptor<'_> {
     /// The number of states.

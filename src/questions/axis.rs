@@ -3,7 +3,7 @@
 use num_rational::Ratio;
 
 use super::calculator::Calculator;
-use crate::automata::{Acceptor, Letter, State, Word};
+use crate::automata::{DenseAcceptor, Letter, State, Word};
 use crate::error::Result;
 
 /// What an element does.
@@ -36,7 +36,7 @@ impl Motion {
 }
 
 /// Whether a word is not empty, and all its powers are accepted.
-pub(super) fn is_straight(words: &Acceptor, word: &[Letter]) -> bool {
+pub(super) fn is_straight(words: &DenseAcceptor, word: &[Letter]) -> bool {
     let mut seen = Vec::new();
     let mut state = State::START;
     while !seen.contains(&state) {

@@ -1,6 +1,6 @@
 //! Arithmetic on short-lex words.
 
-use crate::automata::{Acceptor, Letter, Word};
+use crate::automata::{DenseAcceptor, Letter, Word};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::words::Generators;
@@ -10,7 +10,7 @@ pub(super) struct Calculator<'a> {
     pub(super) engine: &'a Engine,
     pub(super) generators: &'a Generators,
     /// The acceptor of the short-lex words.
-    pub(super) words: &'a Acceptor,
+    pub(super) words: &'a DenseAcceptor,
     pub(super) reduce: &'a mut dyn FnMut(&mut Word) -> Result<()>,
 }
 

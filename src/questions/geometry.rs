@@ -1,7 +1,7 @@
 //! What is known of an infinite group once it has a δ.
 
 use super::Solved;
-use crate::automata::{Acceptor, Word, copy};
+use crate::automata::{DenseAcceptor, Word, copy};
 use crate::automatic::{DifferenceMachine, Elements, Reducer};
 use crate::engine::{Engine, Table};
 use crate::error::Result;
@@ -53,7 +53,7 @@ impl Geometry {
         self.solved.reducer().expect("a set with a δ has a structure")
     }
 
-    pub(super) fn geodesic_acceptor(&self) -> Result<&Acceptor> {
+    pub(super) fn geodesic_acceptor(&self) -> Result<&DenseAcceptor> {
         Ok(self.solved.geodesics()?.expect("a set with a δ has thin bigons"))
     }
 

@@ -4,7 +4,7 @@ use num_bigint::BigInt;
 use serde::Serialize;
 
 use super::Group;
-use crate::automata::Acceptor;
+use crate::automata::DenseAcceptor;
 use crate::counting::{Growth, RATE_UNIT, growth_rate};
 use crate::engine::Engine;
 use crate::error::Result;
@@ -48,7 +48,7 @@ pub struct Rate {
 }
 
 impl Series {
-    fn new(engine: &Engine, words: &Acceptor, terms: usize) -> Result<Series> {
+    fn new(engine: &Engine, words: &DenseAcceptor, terms: usize) -> Result<Series> {
         let growth = Growth::new(engine, words)?;
         let rate = growth_rate(engine, words)?;
         let [lower, upper] = rate.map(|bound| format!("{}.{:09}", bound / RATE_UNIT, bound % RATE_UNIT));

@@ -5,7 +5,7 @@ use std::sync::{Mutex, OnceLock};
 
 use super::calculator::Calculator;
 use super::subgroup::MultiplierGraph;
-use crate::automata::{Acceptor, Letter, PairGraph, Word, copy};
+use crate::automata::{DenseAcceptor, Letter, PairGraph, Word, copy};
 use crate::automatic::{AutomaticGroup, DifferenceMachine, Learnt, MultiplierLabel, Reducer};
 use crate::engine::{Afterwards, Engine, Table};
 use crate::error::Result;
@@ -37,9 +37,9 @@ pub struct Solved {
     /// What is proved, with the constants of that set.
     pub(super) proofs: Proofs,
     /// The acceptor of the short-lex words.
-    pub(super) words: Acceptor,
+    pub(super) words: DenseAcceptor,
     /// See [`Solved::geodesics`].
-    geodesics: OnceLock<Option<Acceptor>>,
+    geodesics: OnceLock<Option<DenseAcceptor>>,
     pub(super) order: Order,
     rules: Rules,
     /// The general multiplier, M, if there is a structure; and the same in memory, once that has been wanted.
@@ -52,14 +52,14 @@ pub struct Solved {
     /// The letters reduced since the last poll. A question may make many calculations, each too short to poll by itself.
     pace: Mutex<Pace>,
     /// See [`Solved::calculate_without_added`].
-    without_added: OnceLock<(Acceptor, DifferenceMachine)>,
+    without_added: OnceLock<(DenseAcceptor, DifferenceMachine)>,
 }
 
 impl Solved {
     /// The solution on the `set` that `view` shows, if it has one.
     pub fn new(view: &FactsView, set: GeneratingSet, proofs: Proofs) -> Result<Option<Solved>> {
         let FactsView { engine, proved, stages, .. } = *view;
-        let load = |table: &Table| Acceptor::load(engine, table, "an acceptor");
+        let load = |table: &Table| DenseAcceptor::load(engine, table, "an acceptor");
         let (words, rules) = match (&stages.structure, &proved.finite) {
             (Some((structure, _)), _) => {
                 let AutomaticGroup { words, rules, .. } =
@@ -99,7 +99,7 @@ impl Solved {
 
     /// The acceptor of all geodesics, if the bigons are proved thin. In an infinite group that was proved hyperbolic in some
     /// other way, they are sought when they are first wanted.
-    pub(super) fn geodesics(&self) -> Result<Option<&Acceptor>> {
+    pub(super) fn geodesics(&self) -> Result<Option<&DenseAcceptor>> {
         let Solved { engine, set, .. } = self;
         if self.geodesics.get().is_none() {
             let structure = automatic::find(engine, &set.presentation)?;
@@ -107,7 +107,7 @@ impl Solved {
             let found = BigonSearch::new(group).finish(engine, group, Patience::Usual)?;
             let _ = self
                 .geodesics
-                .set(found.map(|it| Acceptor::load(engine, it.acceptor(), "an acceptor")).transpose()?);
+                .set(found.map(|it| DenseAcceptor::load(engine, it.acceptor(), "an acceptor")).transpose()?);
         }
         Ok(self.geodesics.get().and_then(Option::as_ref))
     }

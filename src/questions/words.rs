@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 use num_traits::Zero;
 
 use super::{Group, Solved};
-use crate::automata::Acceptor;
+use crate::automata::DenseAcceptor;
 use crate::counting::{Counts, Listing};
 use crate::engine::Random;
 use crate::error::{Error, Result};
@@ -47,7 +47,7 @@ pub struct Words {
     source: WordSource,
 }
 
-fn acceptor(group: &Solved, language: Language) -> Result<&Acceptor> {
+fn acceptor(group: &Solved, language: Language) -> Result<&DenseAcceptor> {
     match language {
         Language::ShortLex => Ok(&group.words),
         Language::Geodesic => group.geodesics()?.ok_or_else(|| {

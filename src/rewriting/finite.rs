@@ -7,7 +7,7 @@ use num_bigint::BigUint;
 
 use super::index::{IndexAutomaton, Lookup, ROOT};
 use super::{Rewriter, Rules, System};
-use crate::automata::{Acceptor, Letter, pack, unpack};
+use crate::automata::{DenseAcceptor, Letter, pack, unpack};
 use crate::counting::language_size;
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
@@ -31,7 +31,7 @@ impl FiniteGroup {
 
     /// The number of elements.
     pub fn order(&self, engine: &Engine) -> Result<BigUint> {
-        let size = language_size(engine, &Acceptor::load(engine, &self.acceptor, "the word acceptor")?)?;
+        let size = language_size(engine, &DenseAcceptor::load(engine, &self.acceptor, "the word acceptor")?)?;
         size.ok_or_else(crate::store::mismatch)
     }
 

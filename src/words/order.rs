@@ -4,7 +4,7 @@ use std::fmt;
 
 use num_bigint::BigUint;
 
-use crate::automata::Acceptor;
+use crate::automata::DenseAcceptor;
 use crate::counting::language_size;
 use crate::error::Result;
 use crate::store::Store;
@@ -20,7 +20,7 @@ pub enum Order {
 
 impl Order {
     /// That of a group whose elements have one word each in `words`.
-    pub fn of(store: &Store, words: &Acceptor) -> Result<Order> {
+    pub fn of(store: &Store, words: &DenseAcceptor) -> Result<Order> {
         Ok(language_size(store, words)?.map_or(Order::Infinite, Order::Finite))
     }
 }

@@ -4,7 +4,7 @@
 
 use hashbrown::HashSet;
 
-use crate::automata::{Acceptor, Letter, Word};
+use crate::automata::{DenseAcceptor, Letter, Word};
 use crate::automatic::{AutomaticGroup, until_stopped};
 use crate::evidence::commuting::commute;
 use crate::evidence::conjugates::Counted;
@@ -37,7 +37,7 @@ persist_struct!(Ray { element, prefix, cycle, suffix, step, start });
 
 impl Ray {
     /// Whether `words` accepts the form for every k. After some cycles a state repeats, and nothing new can happen.
-    fn is_accepted(&self, words: &Acceptor) -> bool {
+    fn is_accepted(&self, words: &DenseAcceptor) -> bool {
         let run =
             |from, word: &[Letter]| word.iter().try_fold(from, |state, &letter| words.step(state, letter));
         let mut seen = HashSet::new();
@@ -59,7 +59,7 @@ impl Ray {
         one.eq(other)
     }
 
-    fn check(&self, words: &Acceptor, mut reduce: impl FnMut(&mut Word)) -> Result<(), &'static str> {
+    fn check(&self, words: &DenseAcceptor, mut reduce: impl FnMut(&mut Word)) -> Result<(), &'static str> {
         let times = self.step.checked_mul(self.start.max(1));
         if times
             .and_then(|times| times.checked_mul(self.element.len().max(1)))
@@ -135,7 +135,7 @@ fn common_prefix(a: &[Letter], b: &[Letter]) -> usize {
 
 /// The ray of an element, from the forms of its powers, if one form is the one before with a cycle put in.
 /// With true forms its equations hold by construction, so it proves the order infinite.
-pub fn ray_of(words: &Acceptor, powers: &[Word], greatest_step: usize) -> Option<Ray> {
+pub fn ray_of(words: &DenseAcceptor, powers: &[Word], greatest_step: usize) -> Option<Ray> {
     let form = |power: usize| power.checked_sub(1).map_or(&[][..], |index| &powers[index]);
     let tries = (1..=greatest_step).flat_map(|step| (0..powers.len() / step).map(move |start| (step, start)));
     tries.into_iter().find_map(|(step, start)| {
@@ -172,7 +172,7 @@ fn first_stretches<R: FnMut(&mut Word)>(counted: &mut Counted<R>, powers: &[Word
 /// Three rays in the flat of two commuting elements, unchecked.
 pub(super) fn find<R: FnMut(&mut Word)>(
     counted: &mut Counted<R>,
-    words: &Acceptor,
+    words: &DenseAcceptor,
     u: &[Letter],
     v: &[Letter],
 ) -> Option<Vec<Ray>> {

@@ -1,7 +1,9 @@
 //! Section 3 of the paper: one round of the loop that proves a group hyperbolic by finding the acceptor of all geodesics.
 
 use super::fixed_point::FixedPoint;
-use crate::automata::{Acceptor, PairGraph, State, Word, determinise, pack, project_first, unpack, word_of};
+use crate::automata::{
+    DenseAcceptor, PairGraph, State, Word, determinise, pack, project_first, unpack, word_of,
+};
 use crate::automatic::{AutomaticGroup, DifferenceMachine, Element, Elements};
 use crate::engine::{Bounds, Check, Construction, Engine, FLAGGED, Successors, Table};
 use crate::error::Result;
@@ -92,7 +94,7 @@ pub enum Tested {
 /// States: the difference, and the state of `second`.
 struct Equality<'a> {
     moves: &'a DifferenceMachine,
-    second: &'a Acceptor,
+    second: &'a DenseAcceptor,
 }
 
 impl Construction for Equality<'_> {
@@ -128,7 +130,7 @@ impl Construction for Equality<'_> {
 /// differences from its own short-lex form are those of a multiplier.
 struct Test<'a> {
     equality: &'a PairGraph,
-    geodesics: &'a Acceptor,
+    geodesics: &'a DenseAcceptor,
 }
 
 impl Construction for Test<'_> {
@@ -232,8 +234,8 @@ impl Candidate {
 }
 
 /// The words all of whose prefixes GW accepts. Once T is empty these are all geodesics, and so all that GW accepts.
-fn accepted_prefixes(engine: &Engine, acceptor: &Table) -> Result<Acceptor> {
-    let mut geodesics = Acceptor::load(engine, acceptor, "the geodesic acceptor")?;
+fn accepted_prefixes(engine: &Engine, acceptor: &Table) -> Result<DenseAcceptor> {
+    let mut geodesics = DenseAcceptor::load(engine, acceptor, "the geodesic acceptor")?;
     let mut accepts = Vec::new();
     acceptor.for_each(engine, |_, row| accepts.push(row.label != 0))?;
     geodesics.cut_edges_into(|state| !accepts[state]);

@@ -12,7 +12,7 @@ use super::measure::{WHAT, differences};
 use super::neighbouring::{Neighbouring, neighbouring};
 use super::{Bigons, Geodesics};
 use crate::automata::{
-    Acceptor, Labelling, Letter, PairGraph, State, SubsetKeys, composite_paths, pack, relabel, unpack,
+    DenseAcceptor, Labelling, Letter, PairGraph, State, SubsetKeys, composite_paths, pack, relabel, unpack,
 };
 use crate::automatic::{
     AutomaticGroup, DifferenceMachine, Element, Elements, Move, MultiplierLabel, Reduction,
@@ -84,7 +84,7 @@ fn widest_of_all(
     };
     let mut twice = greatest(&known.all.elements, &known.all.moves, abreast);
 
-    let all_geodesics = Acceptor::load(engine, geodesics.acceptor(), "the geodesic acceptor")?;
+    let all_geodesics = DenseAcceptor::load(engine, geodesics.acceptor(), "the geodesic acceptor")?;
     let elements = inner_differences(engine, group, &all_geodesics, known)?;
     let all_moves = group.moves(engine, &elements)?;
     let machine =
@@ -120,7 +120,7 @@ fn widest_of_all(
 fn inner_differences(
     engine: &Engine,
     group: &AutomaticGroup,
-    geodesics: &Acceptor,
+    geodesics: &DenseAcceptor,
     known: &FromVertices,
 ) -> Result<Elements> {
     let generators = group.generators;
@@ -160,14 +160,19 @@ fn inner_differences(
 ///
 /// States: W's on the first word, GW's on the second, and the difference.
 struct Converging<'a> {
-    words: &'a Acceptor,
-    geodesics: &'a Acceptor,
+    words: &'a DenseAcceptor,
+    geodesics: &'a DenseAcceptor,
     elements: &'a Elements,
     machine: &'a DifferenceMachine,
 }
 
 /// Gives `out` the moves that a machine makes on a word of each acceptor.
-fn move_both(acceptors: [&Acceptor; 2], machine: &DifferenceMachine, key: [u32; 3], out: &mut Successors) {
+fn move_both(
+    acceptors: [&DenseAcceptor; 2],
+    machine: &DifferenceMachine,
+    key: [u32; 3],
+    out: &mut Successors,
+) {
     let [first, second, difference] = key;
     for (x, s) in acceptors[0].edges(State(first)) {
         for &(y, to) in machine.on(Element(difference), x).iter().filter(|&&(y, _)| y != machine.pairs.pad())
@@ -208,17 +213,17 @@ impl Construction for Converging<'_> {
 ///
 /// States: GW's on u, and the states of the closed bigons whose other side starts with x. Just after x, only x.
 struct FromMidpoints<'a> {
-    geodesics: &'a Acceptor,
+    geodesics: &'a DenseAcceptor,
     closed: &'a PairGraph,
 }
 
 impl FromMidpoints<'_> {
-    fn build(self, engine: &Engine) -> Result<Acceptor> {
+    fn build(self, engine: &Engine) -> Result<DenseAcceptor> {
         let inputs: Inputs = &[self.geodesics, self.closed];
         let table = engine
             .explore(labels::MIDPOINT_GEODESICS, inputs, "geodesics from midpoints", self, Bounds::NONE)?
             .table;
-        Acceptor::load(engine, &engine.refine(&table)?, "the geodesic acceptor")
+        DenseAcceptor::load(engine, &engine.refine(&table)?, "the geodesic acceptor")
     }
 }
 
@@ -271,8 +276,8 @@ struct InnerBigons<'a> {
     group: &'a AutomaticGroup<'a>,
     elements: &'a Elements,
     machine: &'a DifferenceMachine,
-    first: &'a Acceptor,
-    second: &'a Acceptor,
+    first: &'a DenseAcceptor,
+    second: &'a DenseAcceptor,
     quarters: bool,
 }
 

@@ -95,7 +95,7 @@ enum NextTurn {
     #[default]
     Equality,
     /// Building GW from GE, with at most `bound` states.
-    Acceptor { equality: Table, round: BigonRow, bound: u64 },
+    DenseAcceptor { equality: Table, round: BigonRow, bound: u64 },
     /// Nothing, unless the patience has changed. Other searches have had their last share.
     GivenUp(Patience),
 }
@@ -105,7 +105,7 @@ impl Persist for NextTurn {
         match self {
             NextTurn::BetweenRounds => 0u8.save(out),
             NextTurn::Equality => 1u8.save(out),
-            NextTurn::Acceptor { equality, round, bound } => {
+            NextTurn::DenseAcceptor { equality, round, bound } => {
                 ((2u8, equality.clone()), (round.clone(), *bound)).save(out)
             }
             NextTurn::GivenUp(patience) => (3u8, *patience).save(out),
@@ -116,7 +116,7 @@ impl Persist for NextTurn {
         Ok(match u8::load(input)? {
             0 => NextTurn::BetweenRounds,
             1 => NextTurn::Equality,
-            2 => NextTurn::Acceptor {
+            2 => NextTurn::DenseAcceptor {
                 equality: Persist::load(input)?,
                 round: Persist::load(input)?,
                 bound: Persist::load(input)?,
@@ -303,10 +303,11 @@ impl BigonSearch {
                 if method == Widening::FixedPoint {
                     return self.extend(engine, group, &equality, BigonRow { fixed_point: true, ..round });
                 }
-                self.phase = NextTurn::Acceptor { equality, round, bound: FIRST_TURN.max(2 * self.spent()) };
+                self.phase =
+                    NextTurn::DenseAcceptor { equality, round, bound: FIRST_TURN.max(2 * self.spent()) };
                 self.go_on(engine, group, patience, method)
             }
-            NextTurn::Acceptor { equality, mut round, bound } => {
+            NextTurn::DenseAcceptor { equality, mut round, bound } => {
                 match Candidate::new(engine, group, &equality, bound.min(most_sets), &mut round)? {
                     Some(candidate) => {
                         let (tested, test_states) = candidate.test(engine, group, left)?;
@@ -314,7 +315,7 @@ impl BigonSearch {
                     }
                     None if bound >= most_sets => Ok(self.give_up(patience)),
                     None => Ok(self.set_aside(
-                        NextTurn::Acceptor { equality, round, bound: bound.saturating_mul(4) },
+                        NextTurn::DenseAcceptor { equality, round, bound: bound.saturating_mul(4) },
                         bound.saturating_mul(SUBSET_COST * LETTERS_PER_STATE[1]),
                     )),
                 }

@@ -17,7 +17,7 @@ use super::word_set::WordSet;
 use super::{Geometry, Group};
 use crate::automata::files::{Alphabet, FileAutomaton, StateNames, write_record};
 use crate::automata::{
-    Acceptor, Directions, Endless, Nfa, PairGraph, State, Word, endless_part, minimal, relabel,
+    DenseAcceptor, Directions, Endless, Nfa, PairGraph, State, Word, endless_part, minimal, relabel,
 };
 use crate::automatic::Element;
 use crate::engine::{Afterwards, Bounds, Engine, Table};
@@ -168,7 +168,7 @@ impl Geometry {
     pub(super) fn asymptotic(
         &self,
         calculator: &mut Calculator,
-        geodesics: &Acceptor,
+        geodesics: &DenseAcceptor,
     ) -> Result<(Table, WordSet)> {
         let engine = calculator.engine;
         let words = &self.solved.words;
@@ -193,7 +193,7 @@ impl Geometry {
     fn parallel(
         &self,
         calculator: &mut Calculator,
-        geodesics: &Acceptor,
+        geodesics: &DenseAcceptor,
         near: &WordSet,
     ) -> Result<(Table, Vec<Word>)> {
         let engine = calculator.engine;

@@ -1,6 +1,6 @@
 //! Pairs of infinite words that stay within some word differences of each other.
 
-use crate::automata::{Acceptor, Directions, Endless, State, pack, unpack};
+use crate::automata::{DenseAcceptor, Directions, Endless, State, pack, unpack};
 use crate::automatic::{DifferenceMachine, Element};
 use crate::engine::{Bounds, Construction, Engine, Explored, Successors};
 use crate::error::Result;
@@ -14,7 +14,7 @@ use crate::store::bytes::take_slice;
 /// start at any difference, so they have a start state of their own, with one more letter for each.
 #[derive(Clone, Copy)]
 pub(super) struct SideBySide<'a> {
-    pub(super) acceptors: [&'a Acceptor; 2],
+    pub(super) acceptors: [&'a DenseAcceptor; 2],
     pub(super) moves: &'a DifferenceMachine,
     pub(super) directions: Directions,
 }

@@ -9,7 +9,7 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
-use crate::automata::{Acceptor, Letter, State, Word, pack, unpack};
+use crate::automata::{DenseAcceptor, Letter, State, Word, pack, unpack};
 use crate::automatic::{DifferenceMachine, Element};
 use crate::engine::{Bounds, Construction, Successors, Table};
 use crate::error::Result;
@@ -37,7 +37,7 @@ struct Abreast {
 /// States: an [`Abreast`], the difference from g·z to Y, and the letters of z by which that lags. An edge reads the next
 /// letter of z. The empty key leads to the starts, by one more letter for each.
 struct Diagonal<'a> {
-    acceptors: [&'a Acceptor; 2],
+    acceptors: [&'a DenseAcceptor; 2],
     moves: &'a DifferenceMachine,
     /// The key of each start, with the conjugate of g by its prefix of z.
     starts: BTreeMap<Vec<u8>, Element>,

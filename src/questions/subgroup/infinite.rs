@@ -4,7 +4,7 @@ use hashbrown::HashSet;
 
 use super::language::SubgroupWords;
 use crate::actions::{Chords, walk};
-use crate::automata::{Acceptor, Letter, State, Word};
+use crate::automata::{DenseAcceptor, Letter, State, Word};
 use crate::counting::linear::{kernel, lift};
 use crate::counting::{Modulus, primes, strongly_connected_parts};
 use crate::engine::Engine;
@@ -40,7 +40,7 @@ impl InfiniteIndex {
     /// none is in the subgroup. In a hyperbolic group there is one whenever the index is infinite.
     pub(super) fn by_powers(
         engine: &Engine,
-        words: &Acceptor,
+        words: &DenseAcceptor,
         language: &SubgroupWords,
     ) -> Result<Option<InfiniteIndex>> {
         const WHAT: &str = "the cycles of the word acceptor";
@@ -60,7 +60,7 @@ impl InfiniteIndex {
         let back = shortest_path(engine, [last].into_iter(), inner, |state| state == first)?;
         cycle.extend(back.into_iter().flat_map(|(_, path, _)| path));
         let run =
-            |acceptor: &Acceptor, from| cycle.iter().try_fold(from, |state, &x| acceptor.step(state, x));
+            |acceptor: &DenseAcceptor, from| cycle.iter().try_fold(from, |state, &x| acceptor.step(state, x));
         let is_proved = run(words, first) == Some(first) && run(prefixes, State::START).is_none();
         Ok(is_proved.then_some(InfiniteIndex(Reason::Powers(cycle))))
     }

@@ -1,14 +1,14 @@
 //! The short-lex words of a subgroup, as an automaton.
 
 use crate::actions::graph::{Graph, Vertex};
-use crate::automata::{Acceptor, State, pack, unpack};
+use crate::automata::{DenseAcceptor, State, pack, unpack};
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
 use crate::labels;
 
 /// The loops of a graph that the word acceptor accepts. States: one of that acceptor, and a vertex.
 struct AcceptedLoops<'a> {
-    words: &'a Acceptor,
+    words: &'a DenseAcceptor,
     graph: &'a Graph,
 }
 
@@ -39,7 +39,7 @@ pub struct SubgroupWords {
     /// It has no dead state.
     pub table: Table,
     /// The same in memory. It reads the prefixes of those words.
-    pub(super) prefixes: Acceptor,
+    pub(super) prefixes: DenseAcceptor,
     /// Each such prefix ends within this distance of the subgroup.
     pub radius: usize,
 }
@@ -49,7 +49,7 @@ impl SubgroupWords {
     /// journal.
     pub(super) fn new(
         engine: &Engine,
-        words: &Acceptor,
+        words: &DenseAcceptor,
         graph: &Graph,
         most: u64,
     ) -> Result<Option<SubgroupWords>> {
@@ -60,7 +60,7 @@ impl SubgroupWords {
             return Ok(None);
         }
         let table = engine.refine(&loops.table)?;
-        let prefixes = Acceptor::load(engine, &table, "the subgroup's acceptor")?;
+        let prefixes = DenseAcceptor::load(engine, &table, "the subgroup's acceptor")?;
         // A state fixes the vertex, since the same words lead from it back to the base.
         let mut vertices = vec![Vertex::BASE];
         for state in prefixes.states() {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{CornerKind, PerCorner, Sides};
-use crate::automata::{Acceptor, Letter, PairGraph, Reversed, State, pack, unpack};
+use crate::automata::{DenseAcceptor, Letter, PairGraph, Reversed, State, pack, unpack};
 use crate::automatic::{AutomaticGroup, DifferenceMachine, Elements};
 use crate::engine::{Bounds, Construction, Engine, LeastPaths, Successors, Table};
 use crate::error::Result;
@@ -15,7 +15,7 @@ use crate::store::{Reservation, input_struct, persist_struct};
 /// becomes x⁻¹·g·y⁻¹. The pair (x, $) makes the kind odd, and nothing follows it.
 struct CornerStates<'a> {
     group: &'a AutomaticGroup<'a>,
-    words: &'a Acceptor,
+    words: &'a DenseAcceptor,
     reversed: &'a Reversed,
     moves: &'a DifferenceMachine,
 }
@@ -74,7 +74,7 @@ pub struct Corners<'a> {
     /// The differences.
     pub elements: &'a Elements,
     /// The acceptor of the outgoing side, and the reverse of that of the incoming one.
-    pub words: &'a Acceptor,
+    pub words: &'a DenseAcceptor,
     /// See `words`.
     pub reversed: &'a Reversed,
     /// The transitions.
@@ -104,7 +104,7 @@ impl<'a> Corners<'a> {
     fn new(
         engine: &Engine,
         (group, elements): (&'a AutomaticGroup, &'a Elements),
-        (words, reversed): (&'a Acceptor, &'a Reversed),
+        (words, reversed): (&'a DenseAcceptor, &'a Reversed),
         moves: &DifferenceMachine,
     ) -> Result<Corners<'a>> {
         const WHAT: &str = "the corner reader FRD";

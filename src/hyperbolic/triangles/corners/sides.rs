@@ -6,7 +6,7 @@
 
 use std::ops::Index;
 
-use crate::automata::{Acceptor, Reversed, Word};
+use crate::automata::{DenseAcceptor, Reversed, Word};
 use crate::automatic::{AutomaticGroup, Reduction};
 use crate::engine::Engine;
 use crate::error::Result;
@@ -59,7 +59,7 @@ pub struct Sides<'a> {
     pub group: &'a AutomaticGroup<'a>,
     reversed: Reversed,
     /// GW and its reverse, if w and v may be any geodesics.
-    geodesics: Option<(Acceptor, Reversed)>,
+    geodesics: Option<(DenseAcceptor, Reversed)>,
 }
 
 impl Input for Sides<'_> {
@@ -79,7 +79,7 @@ impl<'a> Sides<'a> {
     ) -> Result<Sides<'a>> {
         let reversed = Reversed::new(engine, &group.words)?;
         let load = |geodesics: &Geodesics| {
-            let words = Acceptor::load(engine, geodesics.acceptor(), "the geodesic acceptor")?;
+            let words = DenseAcceptor::load(engine, geodesics.acceptor(), "the geodesic acceptor")?;
             Reversed::new(engine, &words).map(|reversed| (words, reversed))
         };
         Ok(Sides { group, reversed, geodesics: geodesics.map(load).transpose()? })
@@ -91,7 +91,7 @@ impl<'a> Sides<'a> {
     }
 
     /// The language of w and v.
-    pub fn words(&self) -> &Acceptor {
+    pub fn words(&self) -> &DenseAcceptor {
         self.geodesics.as_ref().map_or(&self.group.words, |(words, _)| words)
     }
 
@@ -101,7 +101,7 @@ impl<'a> Sides<'a> {
     }
 
     /// At each corner, the language of the outgoing side and the reverse of that of the incoming one.
-    pub(super) fn at_corners(&self) -> PerCorner<(&Acceptor, &Reversed)> {
+    pub(super) fn at_corners(&self) -> PerCorner<(&DenseAcceptor, &Reversed)> {
         let mut all = vec![(self.words(), self.reversed())];
         if !self.are_short_lex() {
             all.extend([(&self.group.words, self.reversed()), (self.words(), &self.reversed)]);

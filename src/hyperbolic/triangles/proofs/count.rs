@@ -3,7 +3,7 @@
 
 use thintri_checker::MOST_PLACES;
 
-use crate::automata::{Acceptor, State, Word};
+use crate::automata::{DenseAcceptor, State, Word};
 use crate::automatic::Elements;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
@@ -105,7 +105,7 @@ fn depth(engine: &Engine, corners: &Corners) -> Result<usize> {
 /// An integer z, at least 2, at whose inverse the growth series of a language converges, and about the value there.
 ///
 /// The language is closed under subwords, so its count at length m + n is at most the product of those at m and n.
-fn point(words: &Acceptor) -> (u64, f64) {
+fn point(words: &DenseAcceptor) -> (u64, f64) {
     let cones = std::iter::successors(Some(vec![1.0; words.size()]), |last| Some(words.longer_counts(last)));
     let spheres = Vec::from_iter(cones.map(|counts| counts[State::START]).take(PROBE as usize + 1));
     let rate = f64::powf(spheres[PROBE as usize], 1.0 / f64::from(PROBE));

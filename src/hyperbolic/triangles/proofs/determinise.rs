@@ -4,7 +4,7 @@
 
 use super::Missing;
 use super::legs::{ENDED, Legs};
-use crate::automata::{Acceptor, Nfa, Pairs, State, determinise, pack, separating_words, unpack};
+use crate::automata::{DenseAcceptor, Nfa, Pairs, State, determinise, pack, separating_words, unpack};
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
 use crate::hyperbolic::triangles::corners::{A, Readers, Sides, SmallTriangles};
@@ -57,7 +57,7 @@ pub fn nondeterministic(engine: &Engine, readers: &Readers, small: &SmallTriangl
 }
 
 /// All padded pairs in L(W) × L(W^R). States: one of each, or the end of its word.
-struct AllPairs<'a>(&'a Acceptor, &'a Acceptor, Pairs);
+struct AllPairs<'a>(&'a DenseAcceptor, &'a DenseAcceptor, Pairs);
 
 impl Construction for AllPairs<'_> {
     type Scratch = ();
@@ -73,7 +73,7 @@ impl Construction for AllPairs<'_> {
     fn expand(&self, key: &[u8], (): &mut (), out: &mut Successors) -> u32 {
         let [first, second] = unpack(key);
         let pairs = self.2;
-        let moves = |words: &Acceptor, state: u32| {
+        let moves = |words: &DenseAcceptor, state: u32| {
             let edges = (state != ENDED).then(|| words.edges(State(state))).into_iter().flatten();
             Vec::from_iter(edges.map(|(letter, to)| (letter, to.0)).chain([(pairs.pad(), ENDED)]))
         };

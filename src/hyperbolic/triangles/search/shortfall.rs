@@ -11,7 +11,7 @@
 
 use hashbrown::HashMap;
 
-use crate::automata::{Acceptor, Letter, Lists, PairEdge, PairGraph, State, Word, sort_distinct};
+use crate::automata::{DenseAcceptor, Letter, Lists, PairEdge, PairGraph, State, Word, sort_distinct};
 use crate::automatic::{DifferenceMachine, Element};
 use crate::engine::{Engine, Random};
 use crate::error::Result;
@@ -105,7 +105,7 @@ fn solve<const N: usize>(
 }
 
 /// The weight of the words that each state accepts.
-fn cone_weights<const N: usize>(engine: &Engine, words: &Acceptor) -> Result<Vec<Wide<N>>> {
+fn cone_weights<const N: usize>(engine: &Engine, words: &DenseAcceptor) -> Result<Vec<Wide<N>>> {
     solve(engine, &vec![Wide::ONE; words.size()], |next, values| {
         for state in words.states() {
             next[state.index()] =
@@ -302,7 +302,7 @@ impl<'a, const N: usize> ShortfallSearch<'a, N> {
         let read = (node.w.len() + node.reversed_v.len()) as u32;
         node.remainders.sort_unstable();
         let accepted = self.accepted(node);
-        let weight = |cones: &[Wide<N>], words: &Acceptor, state: Option<State>, letter| {
+        let weight = |cones: &[Wide<N>], words: &DenseAcceptor, state: Option<State>, letter| {
             if letter == pairs.pad() {
                 return Some(Wide::ONE);
             }
