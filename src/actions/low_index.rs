@@ -1,7 +1,7 @@
 //! The actions on the cosets of subgroups of low index.
 
 use super::Action;
-use crate::automata::{Letter, Word};
+use crate::automata::{Letter, Word, sort_distinct};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::words::Presentation;
@@ -9,6 +9,8 @@ use crate::words::Presentation;
 const UNKNOWN: usize = usize::MAX;
 
 /// Sims's search for the coset tables of one index: fill the first gap in every way, and follow the relators.
+///
+/// See Sims, *Computation with Finitely Presented Groups*, chapter 5. It holds one table, but its time can be exponential in the index.
 pub struct LowIndex<'a> {
     presentation: &'a Presentation,
     /// For each letter, the cyclic shifts of the relators and their inverses that start with it.
@@ -48,10 +50,7 @@ impl<'a> LowIndex<'a> {
                 }
             }
         }
-        for shifts in &mut shifts {
-            shifts.sort();
-            shifts.dedup();
-        }
+        shifts.iter_mut().for_each(sort_distinct);
         LowIndex {
             presentation,
             shifts,

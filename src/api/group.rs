@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock};
 
 use super::Options;
-use crate::automata::Acceptor;
+use crate::automata::DenseAcceptor;
 use crate::engine::{Afterwards, Engine};
 use crate::error::{Error, Result};
 use crate::evidence::Verdict;
@@ -209,7 +209,7 @@ impl Group {
     }
 
     /// The acceptor of all geodesics, if the bigons are proved thin, or can be now since the group is known to be hyperbolic.
-    pub(super) fn geodesics(&self) -> Result<Option<&Acceptor>> {
+    pub(super) fn geodesics(&self) -> Result<Option<&DenseAcceptor>> {
         let solved = self.solved();
         if solved.lacks_geodesics() {
             self.in_annex("geodesics", Afterwards::Keep, |engine| solved.find_geodesics(engine))?;

@@ -10,7 +10,7 @@ mod question_tests;
 mod questions;
 mod subgroup;
 
-pub use acceptors::AcceptorView as Acceptor;
+pub use acceptors::Acceptor;
 pub use engine::{Automaton, AutomatonEngine as Engine, Implicit, OutEdges as Successors};
 pub use group::{Group, presentation_in};
 pub(crate) use jobs::check_and_save;

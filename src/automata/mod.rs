@@ -1,6 +1,6 @@
 //! Operations on automata, each built on the engine.
 //!
-//! An automaton is a [`Table`](crate::engine::Table), which may be on disk. [`Acceptor`] and [`PairGraph`] are
+//! An automaton is a [`Table`](crate::engine::Table), which may be on disk. [`DenseAcceptor`] and [`PairGraph`] are
 //! copies in memory, for constructions that need random access to a small one.
 
 mod acceptor;
@@ -23,7 +23,7 @@ mod subsets;
 #[cfg(test)]
 mod tests;
 
-pub use acceptor::{Acceptor, State};
+pub use acceptor::{DenseAcceptor, State};
 pub(crate) use alphabet::index_type;
 pub use alphabet::{Letter, Pairs, Word, hash_word, pack, shortlex, unpack, word_of};
 pub use bits::{add_member, each_member, has_member};
@@ -31,7 +31,7 @@ pub use compose::{Labelling, compose, composite_paths};
 pub use determinise::{Nfa, determinise, minimal};
 pub use endless::{Directions, Endless, endless_part};
 pub use equal::{same_table, separating_words};
-pub use lists::Lists;
+pub use lists::{Lists, sort_distinct};
 pub use minimise::{Difference, Method, compare, minimise, minimise_with};
 pub use nfa_rows::NfaRows;
 pub use paging::Needs;

@@ -11,12 +11,12 @@ use super::multiplier::Multiplier;
 use super::neighbours::NeighbourPairs;
 use super::probes::probe;
 use super::{DifferenceMachine, Element, Elements, MultiplierLabel, Structure};
-use crate::automata::{Word, shortlex};
+use crate::automata::Word;
 use crate::engine::{Bounds, Check, Engine, Table};
 use crate::error::Result;
 use crate::labels;
 use crate::store::{Inputs, input_struct, persist_struct};
-use crate::words::{Generators, Presentation};
+use crate::words::{Generators, Presentation, ShortLex, WordOrder};
 
 /// The work for a state of the multiplier, on up to 17 letters. On more it has more edges.
 const PAIR_WORK: u64 = 5;
@@ -40,7 +40,7 @@ const CORRECTIONS: u64 = 8;
 
 /// What an attempt learnt.
 #[derive(Default)]
-pub(super) struct Lesson {
+pub(super) struct AttemptOutcome {
     pub(super) structure: Option<Structure>,
     /// Equations that the rules may not imply.
     pub(super) equations: Vec<(Word, Word)>,
@@ -50,7 +50,7 @@ pub(super) struct Lesson {
     /// All the work done.
     pub(super) spent: u64,
 }
-persist_struct!(Lesson { structure, equations, neighbours, counterexamples, spent });
+persist_struct!(AttemptOutcome { structure, equations, neighbours, counterexamples, spent });
 
 /// A multiplier's minimal automaton if it was completed, its counterexamples, and the states it took.
 struct Built {
@@ -64,7 +64,7 @@ struct Attempt<'a> {
     engine: &'a Engine,
     presentation: &'a Presentation,
     allowance: Allowance,
-    outcome: Lesson,
+    outcome: AttemptOutcome,
 }
 
 /// The most work for the probes, and for one multiplier.
@@ -82,10 +82,10 @@ pub(super) fn run(
     language: &ReducedWords,
     neighbours: &NeighbourPairs,
     allowance: Allowance,
-) -> Result<Lesson> {
+) -> Result<AttemptOutcome> {
     let inputs: Inputs = &[presentation, &language.elements, &language.moves, neighbours, &allowance];
     engine.step(labels::ATTEMPT, inputs, || {
-        let outcome = Lesson { neighbours: neighbours.clone(), ..Lesson::default() };
+        let outcome = AttemptOutcome { neighbours: neighbours.clone(), ..AttemptOutcome::default() };
         let mut attempt = Attempt { engine, presentation, allowance, outcome };
         if attempt.probe(language)? {
             attempt.correct(language)?;
@@ -141,15 +141,13 @@ impl Attempt<'_> {
         let letter_labels = MultiplierLabel::of_letters(generators, reducer.function());
         let pair_work = PAIR_WORK * (generators.names.len().saturating_sub(10) / 4).max(1) as u64;
         let most = (self.allowance.multiplier / pair_work).max(PAIRS_PER_STATE * words.size() as u64);
-        let mut elements = Elements::default();
         let mut reduction = reducer.start();
-        language.elements.words().iter().for_each(|word| _ = elements.insert(&reduction.product(&[word])));
-        drop(reduction);
+        let mut elements =
+            Elements::from_iter(language.elements.words().iter().map(move |word| reduction.product(&[word])));
         loop {
             let _memory = engine.reserve(elements.footprint(), "the word differences")?;
             self.outcome.spent += closure_work(generators, &elements);
-            let moves = DifferenceMachine::closure(engine, generators, &elements, || reducer.function())?;
-            let moves = DifferenceMachine::new(engine, generators.pairs(), elements.count(), moves)?;
+            let moves = reducer.machine(engine, generators, &elements)?;
             let element_labels =
                 Vec::from_iter(elements.words().iter().map(|word| MultiplierLabel::of(word)));
             let multiplier = Multiplier { words, moves: &moves, labels: &element_labels };
@@ -214,7 +212,7 @@ fn novel_equations(paths: &[Vec<u32>], moves: &DifferenceMachine, elements: &Ele
             moves.step(difference, x, y)
         })?;
         u.extend(elements.word(end));
-        (seen.len() > known).then(|| if shortlex(&u, &v).is_gt() { (u, v) } else { (v, u) })
+        (seen.len() > known).then(|| if ShortLex.compare(&u, &v).is_gt() { (u, v) } else { (v, u) })
     };
     paths.iter().filter_map(novel).collect()
 }

@@ -9,10 +9,10 @@ use std::collections::BTreeSet;
 
 use super::partners::Partners;
 use super::{AutomaticGroup, Composites, MultiplierLabel, halves, levels};
-use crate::automata::{Acceptor, PairGraph, Word};
+use crate::automata::{DenseAcceptor, PairGraph, Word};
 use crate::engine::{Bounds, Check, Engine, Exhaustive, Table};
 use crate::error::{Error, Result};
-use crate::store::{Inputs, Loader, Persist, Saver, input_struct, persist_struct};
+use crate::store::{Inputs, input_struct, persist_struct, persist_variants};
 use crate::words::Generators;
 use crate::{automata, labels};
 
@@ -32,19 +32,7 @@ persist_struct!(Failure { unpartnered, equations });
 /// A check's evidence, or what it found instead.
 pub(super) type CheckResult<T> = std::result::Result<T, Failure>;
 
-impl Persist for CheckResult<Composites> {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        self.is_ok().save(out)?;
-        match self {
-            Ok(composites) => composites.save(out),
-            Err(failure) => failure.save(out),
-        }
-    }
-
-    fn load(input: &mut Loader) -> Result<Self> {
-        Ok(if bool::load(input)? { Ok(Persist::load(input)?) } else { Err(Persist::load(input)?) })
-    }
-}
+persist_variants!(CheckResult<Composites> { 0 => Err(failure), 1 => Ok(composites) });
 
 /// Evidence that each multiplier is a function on the accepted words.
 pub(super) struct Functions(Exhaustive);
@@ -94,7 +82,7 @@ pub fn composites(engine: &Engine, group: &AutomaticGroup, relators: &[Word]) ->
 pub(super) struct CandidateStructure<'a> {
     pub(super) engine: &'a Engine,
     pub(super) generators: &'a Generators,
-    pub(super) words: &'a Acceptor,
+    pub(super) words: &'a DenseAcceptor,
     /// The general multiplier.
     pub(super) multiplier: &'a Table,
     /// The label of each letter.
@@ -103,7 +91,7 @@ pub(super) struct CandidateStructure<'a> {
 input_struct!(CandidateStructure<'_> { generators, words, multiplier, labels });
 
 impl CandidateStructure<'_> {
-    /// The first half of the check, within so many states. Also returns the states it took.
+    /// The first half of the check, within `states` states. Also returns the states it took.
     pub(super) fn check_partners(&self, states: u64) -> Result<(CheckResult<Functions>, u64)> {
         let labels = self.labels.iter().chain([&MultiplierLabel::IDENTITY]).map(|label| label.0);
         self.partners(self.multiplier, labels.collect(), Bounds { states, ..ENOUGH })

@@ -7,13 +7,13 @@
 use super::{
     AutomaticGroup, Differences, Elements, Move, MultiplierLabel, RuleDifferences, Structure, by_multiplier,
 };
-use crate::automata::{Letter, PairGraph, Word};
+use crate::automata::{Letter, PairGraph, Word, sort_distinct};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::labels;
 use crate::rewriting::lemmas::{Equation, Lemmas, Log, tietze};
 use crate::rewriting::{Buffers, FiniteGroup, Rules, Sweep, System};
-use crate::store::{Input, Loader, Persist, Saver, mismatch, persist_struct};
+use crate::store::{Input, persist_struct, persist_variants};
 use crate::words::{GeneratingSet, Generators, Presentation};
 
 /// The work of completion before the equations are first tried, in letters rewritten.
@@ -81,24 +81,7 @@ impl Derivation {
     }
 }
 
-impl Persist for Derivation {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        match self {
-            Derivation::Derived(derived) => (0u8, derived.clone()).save(out),
-            Derivation::Refuted => 1u8.save(out),
-            Derivation::Unfinished => 2u8.save(out),
-        }
-    }
-
-    fn load(input: &mut Loader) -> Result<Derivation> {
-        match u8::load(input)? {
-            0 => Derived::load(input).map(Derivation::Derived),
-            1 => Ok(Derivation::Refuted),
-            2 => Ok(Derivation::Unfinished),
-            _ => Err(mismatch()),
-        }
-    }
-}
+persist_variants!(Derivation { 0 => Derived(derived), 1 => Refuted, 2 => Unfinished });
 
 /// The group that equations are derived in, and the letters that they are written in.
 #[derive(Clone, Copy)]
@@ -112,7 +95,7 @@ pub struct Deriver<'a> {
 /// What is to be derived.
 struct Goals<'a> {
     count: usize,
-    /// So many of the first are for the proof. The others are only confirmed.
+    /// The first `kept` goals are for the proof. The others are only confirmed.
     kept: usize,
     /// What fixes them.
     inputs: &'a dyn Input,
@@ -187,8 +170,7 @@ impl Deriver<'_> {
         // A state with the label of a letter stands for that letter.
         let mut ends =
             Vec::from_iter(graph.labels.iter().copied().zip(named.of_state).filter(|end| end.0 != 0));
-        ends.sort_unstable();
-        ends.dedup();
+        sort_distinct(&mut ends);
         for (label, element) in ends {
             let letters = generators.pairs().singles().filter(|x| labels[x.index()].0 == label);
             equations.extend(letters.map(|x| (named.elements.word(element).to_vec(), vec![x])));

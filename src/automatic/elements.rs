@@ -34,6 +34,8 @@ pub struct Move {
 persist_struct!(Move { from, x, y, to });
 
 /// Distinct reduced words, numbered in order of arrival.
+///
+/// Element 0 is the identity, and a number never changes. Finding or inserting a word takes time in proportion to its length.
 #[derive(Clone)]
 pub struct Elements {
     words: Vec<Word>,
@@ -46,6 +48,15 @@ impl Default for Elements {
         let mut elements =
             Elements { words: Vec::new(), numbers: HashTable::new(), hasher: Default::default() };
         elements.insert(&[]);
+        elements
+    }
+}
+
+/// The identity comes first, whether or not it is among the words.
+impl<W: AsRef<[Letter]>> FromIterator<W> for Elements {
+    fn from_iter<I: IntoIterator<Item = W>>(words: I) -> Elements {
+        let mut elements = Elements::default();
+        words.into_iter().for_each(|word| _ = elements.insert(word.as_ref()));
         elements
     }
 }
@@ -153,8 +164,6 @@ impl Persist for Elements {
     }
 
     fn load(input: &mut Loader) -> Result<Elements> {
-        let mut elements = Elements::default();
-        Vec::<Word>::load(input)?.iter().for_each(|word| _ = elements.insert(word));
-        Ok(elements)
+        Vec::<Word>::load(input).map(Elements::from_iter)
     }
 }

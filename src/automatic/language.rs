@@ -2,11 +2,11 @@
 
 use super::acceptor::Irreducible;
 use super::{DifferenceMachine, Elements, Move, Reducer, suspects};
-use crate::automata::Acceptor;
+use crate::automata::DenseAcceptor;
 use crate::engine::{Bounds, Engine, Explored, Table};
 use crate::error::Result;
 use crate::labels;
-use crate::store::{Loader, Persist, Saver, persist_struct};
+use crate::store::{persist_struct, persist_variants};
 use crate::words::Generators;
 
 /// A machine with the acceptor of the words that it cannot reduce.
@@ -15,7 +15,7 @@ pub(super) struct ReducedWords {
     pub(super) moves: DifferenceMachine,
     /// The minimal acceptor.
     pub(super) table: Table,
-    pub(super) words: Acceptor,
+    pub(super) words: DenseAcceptor,
 }
 
 /// A [`ReducedWords`] as a checkpoint keeps it.
@@ -35,7 +35,7 @@ impl ReducedWords {
     ) -> Result<ReducedWords> {
         let SavedLanguage { elements, moves, table } = saved;
         let moves = DifferenceMachine::new(engine, generators.pairs(), elements.count(), moves)?;
-        let words = Acceptor::load(engine, &table, "the word acceptor")?;
+        let words = DenseAcceptor::load(engine, &table, "the word acceptor")?;
         Ok(ReducedWords { elements, moves, table, words })
     }
 
@@ -57,21 +57,7 @@ pub(super) enum BuiltSubsets {
     Minimal(Table, u64),
 }
 
-impl Persist for BuiltSubsets {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        match self {
-            BuiltSubsets::CutOff(explored) => false.save(out).and_then(|()| explored.save(out)),
-            BuiltSubsets::Minimal(table, states) => (true, (table.clone(), *states)).save(out),
-        }
-    }
-
-    fn load(input: &mut Loader) -> Result<BuiltSubsets> {
-        Ok(match bool::load(input)? {
-            false => BuiltSubsets::CutOff(Persist::load(input)?),
-            true => BuiltSubsets::Minimal(Persist::load(input)?, Persist::load(input)?),
-        })
-    }
-}
+persist_variants!(BuiltSubsets { 0 => CutOff(explored), 1 => Minimal(table, states) });
 
 impl BuiltSubsets {
     /// Runs it up to `most` states, from where it was cut off for the same machine, if it was. It is one step.

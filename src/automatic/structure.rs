@@ -5,7 +5,7 @@ use hashbrown::HashMap;
 use super::{
     Composites, DifferenceMachine, Element, Elements, Move, MultiplierLabel, Reducer, Reduction, Verified,
 };
-use crate::automata::{Acceptor, PairGraph, State, Word, pack, unpack};
+use crate::automata::{DenseAcceptor, PairGraph, State, Word, pack, unpack};
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
 use crate::labels;
@@ -45,7 +45,7 @@ impl Structure {
         let pairs = generators.pairs();
         let graph = PairGraph::load(engine, &multiplier, pairs, "the multiplier")?;
         let differences = Differences::of(engine, generators, &graph, &mut reduce)?.elements;
-        let words = Acceptor::load(engine, &acceptor, "the word acceptor")?;
+        let words = DenseAcceptor::load(engine, &acceptor, "the word acceptor")?;
         let letters = MultiplierLabel::of_letters(generators, &mut reduce);
         let rules = MinimalRules { multiplier: graph, words, labels: &letters };
         let inputs: Inputs = &[&acceptor, &multiplier, &letters];
@@ -110,9 +110,12 @@ impl Differences {
     /// The distinct moves that the automaton's edges make, in order.
     pub fn moves(&self, graph: &PairGraph) -> Vec<Move> {
         let of = &self.of_state;
-        let edges = graph.states().flat_map(|state| graph.edges(state).iter().map(move |edge| (state, edge)));
-        let moves =
-            edges.map(|(state, edge)| Move { from: of[state], x: edge.x, y: edge.y, to: of[edge.target] });
+        let moves = graph.all_edges().map(|(state, edge)| Move {
+            from: of[state],
+            x: edge.x,
+            y: edge.y,
+            to: of[edge.target],
+        });
         let mut moves = Vec::from_iter(moves.collect::<hashbrown::HashSet<Move>>());
         moves.sort_unstable();
         moves
@@ -124,7 +127,7 @@ impl Differences {
 /// States: the multiplier's state on (u, v), and the acceptor's on u and on u without its first letter.
 struct MinimalRules<'a> {
     multiplier: PairGraph,
-    words: Acceptor,
+    words: DenseAcceptor,
     labels: &'a [MultiplierLabel],
 }
 
@@ -168,7 +171,10 @@ impl Construction for MinimalRules<'_> {
             );
         }
         for (pair, target) in found.drain(..) {
-            out.push_with(pair, |bytes| target.into_iter().for_each(|target| pack(bytes, target)));
+            match target {
+                Some(target) => out.push_with(pair, |bytes| pack(bytes, target)),
+                None => out.push(pair, &[]),
+            }
         }
         0
     }
@@ -181,7 +187,7 @@ pub struct AutomaticGroup<'a> {
     /// The automata.
     pub structure: &'a Structure,
     /// The word acceptor.
-    pub words: Acceptor,
+    pub words: DenseAcceptor,
     /// The machine of the minimal rules.
     pub rules: DifferenceMachine,
 }
@@ -194,7 +200,7 @@ impl<'a> AutomaticGroup<'a> {
         generators: &'a Generators,
         structure: &'a Structure,
     ) -> Result<AutomaticGroup<'a>> {
-        let words = Acceptor::load(store, &structure.acceptor, "the word acceptor")?;
+        let words = DenseAcceptor::load(store, &structure.acceptor, "the word acceptor")?;
         let rules = DifferenceMachine::new(
             store,
             generators.pairs(),
@@ -212,6 +218,12 @@ impl<'a> AutomaticGroup<'a> {
     /// One reduction for each of the engine's threads.
     pub fn reductions(&self, engine: &Engine) -> Vec<Reduction<'_>> {
         (0..engine.threads).map(|_| self.reducer().start()).collect()
+    }
+
+    /// The short-lex form of the inverse of each of `elements`, in order.
+    pub fn inverses(&self, elements: &Elements) -> impl Iterator<Item = Word> {
+        let mut reduction = self.reducer().start();
+        elements.words().iter().map(move |word| reduction.product(&[&self.generators.invert(word)]))
     }
 
     /// All moves among some elements.

@@ -5,20 +5,20 @@ use num_traits::{One, Zero};
 
 use super::recurrence;
 use super::walks::Walks;
-use crate::automata::{Acceptor, State};
+use crate::automata::{DenseAcceptor, State};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::{Reservation, Store};
 
 /// The number of words, or `None` if there are infinitely many.
-pub fn language_size(store: &Store, acceptor: &Acceptor) -> Result<Option<BigUint>> {
+pub fn language_size(store: &Store, acceptor: &DenseAcceptor) -> Result<Option<BigUint>> {
     words_that_end_at(store, acceptor, |_| true)
 }
 
 /// The same for only the words that end at some of the states. All states must lead to those.
 pub fn words_that_end_at(
     store: &Store,
-    acceptor: &Acceptor,
+    acceptor: &DenseAcceptor,
     is_end: impl Fn(State) -> bool,
 ) -> Result<Option<BigUint>> {
     const WHAT: &str = "the count of a language";
@@ -61,11 +61,8 @@ impl Growth {
     /// The exact series of a language.
     ///
     /// The counts obey a proved recurrence of order d. So a shorter one that fits 2d of them fits them all.
-    pub fn new(engine: &Engine, acceptor: &Acceptor) -> Result<Growth> {
-        let edges = || {
-            acceptor.states().flat_map(|state| acceptor.edges(state).map(move |(_, next)| (state.0, next.0)))
-        };
-        let walks = Walks::new(engine, acceptor.size(), edges)?;
+    pub fn new(engine: &Engine, acceptor: &DenseAcceptor) -> Result<Growth> {
+        let walks = Walks::new(engine, acceptor)?;
         let order = walks.order(engine)?;
         let total =
             |counts: Vec<BigInt>| walks.class.iter().map(|&class| &counts[class as usize]).sum::<BigInt>();
@@ -95,8 +92,7 @@ impl Growth {
             let known: BigInt =
                 self.denominator[1..].iter().zip(terms.iter().rev()).map(|(c, term)| c * term).sum();
             let term = self.numerator.get(n).cloned().unwrap_or_default() - known;
-            let bytes = memory.bytes() + 128 + term.bits() as usize;
-            store.resize(&mut memory, bytes)?;
+            store.grow(&mut memory, 128 + term.bits() as usize)?;
             terms.push(term);
         }
         Ok((terms, memory))

@@ -5,6 +5,7 @@ use num_integer::Integer;
 use num_traits::{One, Signed, Zero};
 
 use super::Modulus;
+use super::linear::fraction;
 
 /// An exact fraction.
 pub type Rational = num_rational::Ratio<BigInt>;
@@ -139,23 +140,28 @@ impl<N: Clone + PartialEq + Default> Matrix<N> {
 
 /// A vector that is known modulo more and more primes.
 pub struct Lifting {
-    residues: Vec<BigInt>,
+    /// The integers of least size that fit all the primes so far.
+    pub(super) residues: Vec<BigInt>,
     modulus: BigInt,
 }
 
 impl Lifting {
-    /// Nothing is known yet of so many entries.
+    /// Nothing is known yet of `length` entries.
     pub fn new(length: usize) -> Lifting {
         Lifting { residues: vec![BigInt::ZERO; length], modulus: BigInt::one() }
     }
 
-    /// Takes in the residues modulo one more prime, by the Chinese remainder theorem.
-    pub fn add(&mut self, m: Modulus, residues: &[u64]) {
+    /// Takes in the `residues` modulo one more prime, by the Chinese remainder theorem. Returns whether any entry has changed.
+    pub fn add(&mut self, m: Modulus, residues: &[u64]) -> bool {
         let inverse = m.invert(m.residue(&self.modulus));
+        let mut has_changed = false;
         for (known, &residue) in self.residues.iter_mut().zip(residues) {
-            *known += &self.modulus * m.mul(m.sub(residue, m.residue(known)), inverse);
+            let digit = m.mul(m.sub(residue, m.residue(known)), inverse);
+            *known += &self.modulus * (digit as i64 - if digit > m.p / 2 { m.p as i64 } else { 0 });
+            has_changed |= digit != 0;
         }
         self.modulus *= m.p;
+        has_changed
     }
 
     /// A likely integer multiple of the vector, if the primes so far seem to be enough. It is only a guess.
@@ -164,14 +170,8 @@ impl Lifting {
         let mut common = BigInt::one();
         let mut integers: Vec<BigInt> = Vec::new();
         for residue in &self.residues {
-            let mut before = (self.modulus.clone(), BigInt::ZERO);
-            let mut now = ((residue * &common).mod_floor(&self.modulus), BigInt::one());
-            while now.0 > bound {
-                let quotient = &before.0 / &now.0;
-                let next = (&before.0 - &quotient * &now.0, &before.1 - &quotient * &now.1);
-                before = std::mem::replace(&mut now, next);
-            }
-            let (above, below) = now;
+            let scaled = (residue * &common).mod_floor(&self.modulus);
+            let (above, below) = fraction(scaled, self.modulus.clone(), &bound);
             common *= &below;
             if common.abs() > bound {
                 return None;

@@ -3,7 +3,7 @@
 use num_bigint::BigInt;
 use serde::Serialize;
 
-use crate::automata::Acceptor;
+use crate::automata::DenseAcceptor;
 use crate::counting::{Growth, RATE_UNIT, growth_rate};
 use crate::engine::Engine;
 use crate::error::Result;
@@ -34,7 +34,7 @@ pub struct Rate {
 
 impl Series {
     /// That of the words of an acceptor, with its first `terms` coefficients.
-    pub(crate) fn new(engine: &Engine, words: &Acceptor, terms: usize) -> Result<Series> {
+    pub(crate) fn new(engine: &Engine, words: &DenseAcceptor, terms: usize) -> Result<Series> {
         let growth = Growth::new(engine, words)?;
         let rate = growth_rate(engine, words)?;
         let [lower, upper] = rate.map(|bound| format!("{}.{:09}", bound / RATE_UNIT, bound % RATE_UNIT));

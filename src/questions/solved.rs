@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::calculator::Calculator;
 use super::subgroup::MultiplierGraph;
 use super::word_problem::{ByStructure, Reduce, WordProblem};
-use crate::automata::{Acceptor, Letter, PairGraph, Word, copy};
+use crate::automata::{DenseAcceptor, Letter, PairGraph, Word, copy};
 use crate::automatic::{AutomaticGroup, MultiplierLabel, Reducer, Structure};
 use crate::engine::{Engine, Table};
 use crate::error::Result;
@@ -27,9 +27,9 @@ pub struct Solved {
     /// What is proved, with the constants of that set.
     pub proofs: Proofs,
     /// The acceptor of the short-lex words.
-    pub words: Arc<Acceptor>,
+    pub words: Arc<DenseAcceptor>,
     /// That of all geodesics, once it is known whether the bigons are thin.
-    geodesics: OnceLock<Option<Acceptor>>,
+    geodesics: OnceLock<Option<DenseAcceptor>>,
     /// The structure, if they are still to be sought with it.
     structure: Option<Structure>,
     pub order: Order,
@@ -47,7 +47,7 @@ impl Solved {
     /// The solution on the `set` that `view` shows, if it has one.
     pub fn new(view: &FactsView, set: GeneratingSet, proofs: Proofs) -> Result<Option<Solved>> {
         let FactsView { engine, proved, stages, .. } = *view;
-        let load = |table: &Table| Acceptor::load(engine, table, "an acceptor");
+        let load = |table: &Table| DenseAcceptor::load(engine, table, "an acceptor");
         let structure = stages.structure.as_ref().map(|(structure, _)| structure);
         let (words, word_problem): (_, Box<dyn WordProblem>) = match (structure, &proved.finite) {
             (Some(structure), _) => {
@@ -91,7 +91,7 @@ impl Solved {
     }
 
     /// The acceptor of all geodesics, if the bigons are proved thin.
-    pub fn geodesics(&self) -> Option<&Acceptor> {
+    pub fn geodesics(&self) -> Option<&DenseAcceptor> {
         self.geodesics.get()?.as_ref()
     }
 
@@ -106,8 +106,9 @@ impl Solved {
         let group = &AutomaticGroup::new(engine, self.set.generators(), structure)?;
         let found =
             BigonSearch::new(group).finish_by(engine, group, Patience::Endless, Widening::FixedPoint)?;
-        let found =
-            found.map(|(it, _)| Acceptor::load(&self.engine, it.acceptor(), "an acceptor")).transpose()?;
+        let found = found
+            .map(|(it, _)| DenseAcceptor::load(&self.engine, it.acceptor(), "an acceptor"))
+            .transpose()?;
         self.geodesics.get_or_init(|| found);
         Ok(())
     }

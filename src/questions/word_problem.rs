@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, Mutex};
 
-use crate::automata::{Acceptor, Word};
+use crate::automata::{DenseAcceptor, Word};
 use crate::automatic::{AutomaticGroup, DifferenceMachine, Learnt, Reducer};
 use crate::engine::Engine;
 use crate::error::Result;
@@ -33,7 +33,7 @@ impl WordProblem for Rewriter {
 /// The solution by the minimal rules of an automatic structure.
 pub struct ByStructure {
     /// The acceptor of the short-lex words.
-    pub words: Arc<Acceptor>,
+    pub words: Arc<DenseAcceptor>,
     rules: DifferenceMachine,
     /// It makes later reductions many times faster.
     learnt: Mutex<Option<Learnt>>,

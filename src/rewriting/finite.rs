@@ -5,9 +5,9 @@
 
 use num_bigint::BigUint;
 
-use super::index::{Index, Lookup, ROOT};
+use super::index::{IndexAutomaton, Lookup, ROOT};
 use super::{Rewriter, Rules, System};
-use crate::automata::{Acceptor, Letter, pack, unpack};
+use crate::automata::{DenseAcceptor, Letter, pack, unpack};
 use crate::counting::language_size;
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
@@ -31,7 +31,7 @@ impl FiniteGroup {
 
     /// The number of elements.
     pub fn order(&self, engine: &Engine) -> Result<BigUint> {
-        let size = language_size(engine, &Acceptor::load(engine, &self.acceptor, "the word acceptor")?)?;
+        let size = language_size(engine, &DenseAcceptor::load(engine, &self.acceptor, "the word acceptor")?)?;
         size.ok_or_else(crate::store::mismatch)
     }
 
@@ -42,7 +42,7 @@ impl FiniteGroup {
 }
 
 /// The irreducible words. States: the nodes of the index.
-struct NormalForms<'a>(&'a Index, u16);
+struct NormalForms<'a>(&'a IndexAutomaton, u16);
 
 impl Construction for NormalForms<'_> {
     type Scratch = ();

@@ -28,6 +28,7 @@ mod scratch;
 mod stop;
 pub mod system;
 mod tape;
+mod variants;
 mod vectors;
 
 use std::collections::VecDeque;
@@ -54,6 +55,7 @@ pub(crate) use persist::{persist_enum, persist_struct};
 pub use scratch::{Scratch, is_fit_for_spill, scratch_parent};
 pub use stop::Stop;
 pub use tape::{Block, Reader, Tape, View, Writer};
+pub(crate) use variants::persist_variants;
 pub use vectors::Vectors;
 
 use budget::Budget;

@@ -4,7 +4,7 @@ use hashbrown::HashMap;
 
 use super::scanner::Scanner;
 use super::{Alphabet, FileAutomaton};
-use crate::automata::Nfa;
+use crate::automata::{Nfa, sort_distinct};
 use crate::engine::edge_sort::{EdgeSorter, FINAL, into_table};
 use crate::engine::{Engine, MAX_LETTERS};
 use crate::error::{Error, Result};
@@ -32,8 +32,7 @@ impl<'a> Names<'a> {
         if let Some(&number) = self.numbers.get(name) {
             return Ok(number);
         }
-        let bytes = self.memory.bytes() + 128 + 2 * name.len();
-        self.engine.resize(&mut self.memory, bytes)?;
+        self.engine.grow(&mut self.memory, 128 + 2 * name.len())?;
         let number = self.numbers.len() as u64;
         self.numbers.insert(name.into(), number);
         Ok(number)
@@ -121,8 +120,7 @@ impl<'a> Builder<'a> {
             _ => (source, places[letter as usize], target),
         };
         let table = into_table(engine, self.sorter.finish()?, letters, self.states.count(), place)?;
-        self.initial.sort_unstable();
-        self.initial.dedup();
+        sort_distinct(&mut self.initial);
         let nfa = Nfa { table, initial: self.initial };
         Ok(FileAutomaton { nfa, alphabet: Alphabet::Named(names), had_names: false, has_symbols: true })
     }

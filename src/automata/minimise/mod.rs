@@ -1,7 +1,7 @@
 //! The minimal automaton of a nondeterministic one, by whichever method ends first.
 //!
 //! The subset construction can pass millions of sets that collapse to a few states. [`merging`] explores only a few of
-//! those. Double reversal passes none: it determinises the reverse, in either way, and the subset construction on the
+//! those. Brzozowski's double reversal passes none: it determinises the reverse, in either way, and the subset construction on the
 //! reverse of that is minimal as it stands. But its first half can explode instead. So they [`race`], on an input that
 //! [`bisimulation`] has made smaller, and with sets that [`simulation`] has. Every method gives the same table.
 
@@ -28,9 +28,9 @@ use super::Nfa;
 use crate::engine::{Engine, Table};
 use crate::error::Result;
 use crate::labels;
-use crate::store::{Inputs, Loader, Persist, Saver};
+use crate::store::{Inputs, Persist, persist_struct};
 pub use compare::{Difference, compare};
-use race::{Race, Terms};
+use race::{MethodRace, TurnOptions};
 
 /// A way to minimise. The numbers are the keys of steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -50,26 +50,12 @@ pub enum Method {
 
 /// The saved state of [`minimise_with`].
 struct Minimising<T> {
-    race: Race,
+    race: MethodRace,
     is_deterministic: bool,
     rest: T,
 }
 
-impl<T: Persist> Persist for Minimising<T> {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        self.race.save(out)?;
-        self.is_deterministic.save(out)?;
-        self.rest.save(out)
-    }
-
-    fn load(input: &mut Loader) -> Result<Self> {
-        Ok(Minimising {
-            race: Race::load(input)?,
-            is_deterministic: bool::load(input)?,
-            rest: T::load(input)?,
-        })
-    }
-}
+persist_struct!(@[T: Persist] Minimising<T> { race, is_deterministic, rest });
 
 /// The minimal deterministic automaton of the same language, as one step. Labels must be 0 or 1.
 pub fn minimise(engine: &Engine, nfa: &Nfa, method: Method) -> Result<Table> {
@@ -89,13 +75,15 @@ pub fn minimise_with<T: Persist>(
             Some(state) => state,
             None => {
                 let (nfa, is_deterministic, rest) = input()?;
-                let state = Minimising { race: Race::new(nfa), is_deterministic, rest };
+                let state = Minimising { race: MethodRace::new(nfa), is_deterministic, rest };
                 engine.save(&state)?;
                 state
             }
         };
-        let rules =
-            Terms { method: if state.is_deterministic { Method::Subsets } else { method }, may_run_on: true };
+        let rules = TurnOptions {
+            method: if state.is_deterministic { Method::Subsets } else { method },
+            may_run_on: true,
+        };
         loop {
             if let Some(table) = state.race.take_turn(engine, rules)? {
                 return Ok((table, state.rest));

@@ -71,15 +71,15 @@ pub(super) struct SmallFirst {
 }
 
 /// How much to take from a [`SmallFirst`].
-pub(super) struct Helping {
+pub(super) struct BatchLimits {
     /// Larger records are taken only to make up this number.
     pub(super) least: usize,
     pub(super) most: usize,
-    /// It ends with the record that passes so many bytes.
+    /// It ends with the record that passes this many bytes.
     pub(super) bytes: usize,
 }
 
-impl Helping {
+impl BatchLimits {
     /// The bytes of a batch for a method that has `room` in all. More would only leave the processor's cache.
     pub(super) fn bytes_within(engine: &Engine, room: usize) -> usize {
         engine.room_for_keys((room / 32).min(4 << 20))
@@ -128,13 +128,13 @@ impl SmallFirst {
     }
 
     /// Takes out some of the smallest records, and at least one if there is any.
-    pub(super) fn take(&mut self, helping: Helping) -> Result<SetBatch> {
+    pub(super) fn take(&mut self, limits: BatchLimits) -> Result<SetBatch> {
         let mut bytes = Vec::new();
         let mut records = Vec::new();
         for queue in &mut self.queues {
-            let most = if records.is_empty() { helping.most } else { helping.least.min(helping.most) };
+            let most = if records.is_empty() { limits.most } else { limits.least.min(limits.most) };
             while records.len() < most
-                && bytes.len() <= helping.bytes
+                && bytes.len() <= limits.bytes
                 && let Some(mut record) = queue.pop()?
             {
                 records.push((take_varint(&mut record), bytes.len()..bytes.len() + record.len()));

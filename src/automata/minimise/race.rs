@@ -22,7 +22,7 @@ const ALONE: u64 = if cfg!(test) { 400 } else { 4_000 };
 /// It runs alone for a tenth of that, if by then it has this many sets for each state.
 const EXPLOSION: u64 = 16;
 
-/// After that tenth, an input of up to so many edges has one turn on its reverse, which is often all that it needs.
+/// After that tenth, an input of up to this many edges has one turn on its reverse, which is often all that it needs.
 const MOST_EDGES_TO_PROBE: u64 = 200_000;
 
 /// The shares of the time: for a method that looks best, for the next, and for one that is only kept alive.
@@ -32,16 +32,17 @@ const SHARES: [u64; 3] = [16, 4, 1];
 /// sets more often than not.
 const SIMULATION_PERCENT: [u64; 2] = [25, 400];
 
-/// A set of up to so many states costs about as much to number as to find.
+/// A set of up to this many states costs about as much to number as to find.
 const FEW_STATES: u64 = if cfg!(test) { 8 } else { 256 };
 
 /// The mergings together may have this fraction of the memory. The rest is for the subset constructions, and for tapes.
 const MERGING_SHARE: usize = 2;
 
 /// How far the race has come.
-#[derive(Clone, Copy, Debug, PartialEq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(super) enum Phase {
     /// The subset construction runs alone, and the reverse has yet to have its early turn.
+    #[default]
     Opening,
     /// It runs alone after that turn.
     Alone,
@@ -52,7 +53,8 @@ pub(super) enum Phase {
 }
 
 /// The methods between turns.
-pub(super) struct Race {
+#[derive(Default)]
+pub(super) struct MethodRace {
     pub(super) phase: Phase,
     /// The forward one, and the backward one once it has joined. They go when only `ending` is left.
     runners: Vec<Runner>,
@@ -64,7 +66,7 @@ pub(super) struct Race {
 }
 
 /// The phase is saved as version 2 saved it: by two flags and the number of runners.
-impl Persist for Race {
+impl Persist for MethodRace {
     fn save(&self, out: &mut Saver) -> Result<()> {
         self.runners.save(out)?;
         (self.phase != Phase::Opening, self.phase == Phase::Returning).save(out)?;
@@ -72,7 +74,7 @@ impl Persist for Race {
         self.ending.save(out)
     }
 
-    fn load(input: &mut Loader) -> Result<Race> {
+    fn load(input: &mut Loader) -> Result<MethodRace> {
         let runners: Vec<Runner> = Persist::load(input)?;
         let phase = match Persist::load(input)? {
             (_, true) => Phase::Returning,
@@ -81,7 +83,7 @@ impl Persist for Race {
             (false, false) => Phase::Opening,
         };
         let (time, merging_time) = Persist::load(input)?;
-        Ok(Race { phase, runners, time, merging_time, ending: Persist::load(input)? })
+        Ok(MethodRace { phase, runners, time, merging_time, ending: Persist::load(input)? })
     }
 }
 
@@ -96,25 +98,19 @@ enum Contender {
 
 /// What the caller asks of a turn.
 #[derive(Clone, Copy)]
-pub(super) struct Terms {
+pub(super) struct TurnOptions {
     pub(super) method: Method,
     /// Whether a construction with no rival in the race may run to its end in one turn.
     pub(super) may_run_on: bool,
 }
 
-impl Race {
-    pub(super) fn new(nfa: Nfa) -> Race {
-        Race {
-            phase: Phase::Opening,
-            runners: vec![Runner::new(nfa)],
-            time: 0,
-            merging_time: 0,
-            ending: None,
-        }
+impl MethodRace {
+    pub(super) fn new(nfa: Nfa) -> MethodRace {
+        MethodRace { runners: vec![Runner::new(nfa)], ..MethodRace::default() }
     }
 
     /// One turn, and the minimal automaton if that is the end. Between turns the caller must save the race, and poll.
-    pub(super) fn take_turn(&mut self, engine: &Engine, rules: Terms) -> Result<Option<Table>> {
+    pub(super) fn take_turn(&mut self, engine: &Engine, rules: TurnOptions) -> Result<Option<Table>> {
         let start = engine.monitor.now();
         match self.ending.clone() {
             Some((FORWARD, table)) => return engine.refine(&table).map(Some),
@@ -126,7 +122,7 @@ impl Race {
         Ok(None)
     }
 
-    fn go_on(&mut self, engine: &Engine, Terms { method, may_run_on }: Terms) -> Result<()> {
+    fn go_on(&mut self, engine: &Engine, TurnOptions { method, may_run_on }: TurnOptions) -> Result<()> {
         // The time for a construction that has no rival in the race.
         let unrivalled = (!may_run_on).then_some(self.time);
         match (self.phase, method) {

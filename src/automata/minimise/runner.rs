@@ -3,7 +3,7 @@
 use super::graph::{PlainNfa, Sets};
 use super::merging::{Merging, SavedMerging};
 use super::simulation;
-use super::turn::{RunnerTurn, Running};
+use super::turn::{RunnerTurn, Transient};
 use crate::automata::Nfa;
 use crate::automata::determinise::determinise_from;
 use crate::automata::dominance::Dominance;
@@ -28,7 +28,7 @@ pub(super) struct Runner {
     pub(super) time: u64,
     /// What merging has found, unless it has left the race.
     merged: Option<Parked<SavedMerging>>,
-    merging: Running<Merging>,
+    merging: Transient<Merging>,
     /// Whether merging is in the race, and did not look hopeless when it last ran.
     pub(super) is_promising: bool,
 }
@@ -44,7 +44,7 @@ impl Runner {
             so_far: None,
             time: 0,
             merged: None,
-            merging: Running(None),
+            merging: Transient(None),
             is_promising: false,
         }
     }
@@ -84,7 +84,7 @@ impl Runner {
             .transpose()
     }
 
-    /// Takes merging on for so many microseconds, within `room` bytes. Returns the table if that has come.
+    /// Takes merging on for `time` microseconds, within `room` bytes. Returns the table if that has come.
     pub(super) fn merge(&mut self, engine: &Engine, time: u64, room: usize) -> Result<Option<Table>> {
         let Some(merged) = &self.merged else { return Ok(None) };
         if self.merging.0.is_none()
@@ -106,7 +106,7 @@ impl Runner {
             }
         }
         self.merged = None;
-        self.merging = Running(None);
+        self.merging = Transient(None);
         self.is_promising = false;
         Ok(table)
     }
@@ -123,7 +123,7 @@ impl Runner {
             .map_or(0, |it| 1000 * (it.keys.items() - it.table.states()) / it.table.states().max(1))
     }
 
-    /// Takes the subset construction on for about so many microseconds, or to its end. Returns the table if that has come.
+    /// Takes the subset construction on for about `time` microseconds, or to its end. Returns the table if that has come.
     pub(super) fn advance(&mut self, engine: &Engine, time: Option<u64>) -> Result<Option<Table>> {
         let start = engine.monitor.now();
         let bounds = time.map_or(Bounds::NONE, |time| {
@@ -132,7 +132,8 @@ impl Runner {
         });
         let dominance = self.dominance()?;
         let _memory = engine.reserve(dominance.footprint(), "the simulations of an automaton")?;
-        let explored = determinise_from(engine, (&self.nfa, &dominance), bounds, self.so_far.take())?;
+        let explored =
+            determinise_from(engine, (&self.nfa, &dominance), bounds, self.so_far.take(), |label| label)?;
         let table = explored.exhaustive().map(|_| explored.table.clone());
         self.so_far = table.is_none().then_some(explored);
         self.time += engine.monitor.now() - start;

@@ -2,13 +2,14 @@
 
 use std::sync::atomic::Ordering::Relaxed;
 
-use super::compare::Rival;
+use super::compare::AntichainRunner;
 use super::merging::{Merging, SavedMerging};
-use super::race::{Phase, Race, Terms};
+use super::race::{MethodRace, Phase, TurnOptions};
 use super::runner::Runner;
 use super::turn::RunnerTurn;
 use super::{Difference, Method, compare, minimise};
-use crate::automata::Nfa;
+use crate::automata::tests::words;
+use crate::automata::{Nfa, sort_distinct};
 use crate::engine::testing::Plain;
 use crate::engine::{Engine, Random, Table};
 use crate::store::Parked;
@@ -73,22 +74,20 @@ fn merging_can_be_rebuilt_after_any_move() {
             Merging::new(engine, sets, found, engine.capacity() / 2).unwrap().unwrap()
         };
         let mut merging = build(SavedMerging::default());
-        let mut table = None;
-        for moves in 1u32.. {
+        let mut moves = seed as u32 % 7;
+        let table = loop {
+            moves += 1;
             match merging.advance(engine, 0).unwrap() {
-                RunnerTurn::Finished(finished) => table = Some(finished),
-                RunnerTurn::Paused if (moves + seed as u32 % 7).is_power_of_two() => {
+                RunnerTurn::Finished(table) => break table,
+                RunnerTurn::Paused if moves.is_power_of_two() => {
                     let parked = Parked::new(engine, &merging.snapshot(engine).unwrap()).unwrap();
                     drop(merging);
                     merging = build(parked.open().unwrap());
-                    continue;
                 }
-                RunnerTurn::Paused => continue,
-                RunnerTurn::Outgrown => {}
+                RunnerTurn::Paused => {}
+                RunnerTurn::Outgrown => panic!("merging gave way"),
             }
-            break;
-        }
-        let table = table.unwrap();
+        };
         assert_refines_to(engine, &table, &expected);
         // It is minimal already, but for a dead state.
         assert!(table.states() <= expected.rows.len() as u64 + 1, "{seed}");
@@ -139,8 +138,7 @@ fn leaving_out_simulated_states_keeps_the_language() {
         let mut plain = Plain::random(&mut random, 80, 2, 3 + seed as usize % 20, false);
         // Edges among a few states, and from the rest to those, keep the sets few and the states distinct.
         plain.rows.iter_mut().flat_map(|row| &mut row.1).for_each(|edge| edge.1 %= 10);
-        plain.rows.iter_mut().for_each(|row| row.1.sort_unstable());
-        plain.rows.iter_mut().for_each(|row| row.1.dedup());
+        plain.rows.iter_mut().for_each(|row| sort_distinct(&mut row.1));
         let mut runner = Runner::new(plain.table(engine).into());
         runner.simulate(engine).unwrap();
         let table =
@@ -168,9 +166,9 @@ fn the_race_opens_with_subsets_alone_and_one_turn_on_the_reverse() {
     engine.monitor.ticks.get_or_init(Default::default);
     let mut plain = Plain::nth_from_end(600);
     plain.rows[0].0 = 1;
-    let mut race = Race::new(plain.table(engine).into());
+    let mut race = MethodRace::new(plain.table(engine).into());
     let mut phases = vec![race.phase];
-    while race.take_turn(engine, Terms { method: Method::Auto, may_run_on: true }).unwrap().is_none() {
+    while race.take_turn(engine, TurnOptions { method: Method::Auto, may_run_on: true }).unwrap().is_none() {
         phases.push(race.phase);
     }
     assert_eq!(phases[..2], [Phase::Opening; 2], "the first turn is not the probe");
@@ -191,11 +189,7 @@ fn the_race_ends_where_subsets_never_would() {
 
 /// By trying every word of up to eight letters in order.
 fn plain_difference(first: &Plain, second: &Plain) -> Option<Difference> {
-    let of_length = |length: u32| {
-        (0..3u32.pow(length))
-            .map(move |code| Vec::from_iter((0..length).rev().map(|at| code / 3u32.pow(at) % 3)))
-    };
-    let word = (0..=8).flat_map(of_length).find(|word| first.accepts(word) != second.accepts(word))?;
+    let word = words(3, 8).into_iter().find(|word| first.accepts(word) != second.accepts(word))?;
     Some(Difference { is_in_first: first.accepts(&word), word })
 }
 
@@ -228,9 +222,9 @@ fn every_comparison_gives_the_least_word() {
     assert!(has_spilled(&engines[1]));
 }
 
-/// The antichains alone, in turns of so many microseconds. After the first few they are rebuilt, and then ever more rarely.
+/// The antichains alone, in turns of `time` microseconds. After the first few they are rebuilt, and then ever more rarely.
 fn by_antichains(engine: &Engine, automata: [&Nfa; 2], time: u64) -> Option<Difference> {
-    let mut rival = Rival::new(engine, automata).unwrap().unwrap();
+    let mut rival = AntichainRunner::new(engine, automata).unwrap().unwrap();
     for turn in 1u32.. {
         match rival.take_turn(engine, time).unwrap() {
             RunnerTurn::Finished(answer) => return answer,
@@ -268,7 +262,7 @@ fn the_antichains_go_on_with_more_sets_than_their_share_holds() {
             (1, vec![(0, 13), (1, 13)]),
         ]);
         let second = Plain { letters: 2, rows }.table(engine).into();
-        let mut rival = Rival::new(engine, [&first, &second]).unwrap().unwrap();
+        let mut rival = AntichainRunner::new(engine, [&first, &second]).unwrap().unwrap();
         let RunnerTurn::Finished(answer) = rival.take_turn(engine, u64::MAX / 2).unwrap() else {
             panic!("the antichains gave way");
         };

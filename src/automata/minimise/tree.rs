@@ -26,6 +26,7 @@ pub(super) struct Splits {
 }
 persist_struct!(Splits { splits, leaders });
 
+#[derive(Default)]
 pub(super) struct Tree {
     pub(super) saved: Splits,
     /// By split: its test, and the node that it split.
@@ -40,7 +41,7 @@ pub(super) struct Tree {
 }
 
 impl Tree {
-    /// The most bytes for a tree of so many splits, without its leaders.
+    /// The most bytes for a tree of `splits` splits, without its leaders.
     fn bytes_for(sets: &Sets, splits: usize) -> usize {
         (splits + 2) * (8 * sets.graph.accepting.len() + 4 * sets.graph.letters + 512)
     }
@@ -56,14 +57,7 @@ impl Tree {
         if !fits(Tree::bytes_for(sets, saved.splits.len()) + 4 * led)? {
             return Ok(None);
         }
-        let mut tree = Tree {
-            saved,
-            tests: Vec::new(),
-            numbers: vec![None],
-            targets: Vec::new(),
-            led,
-            image: Vec::new(),
-        };
+        let mut tree = Tree { saved, numbers: vec![None], led, ..Tree::default() };
         tree.branch(ROOT, sets.graph.accepting.clone());
         for index in 0..tree.saved.splits.len() {
             engine.poll_for_stop()?;

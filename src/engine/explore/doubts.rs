@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::store::bytes::{mix, put_slice, scale};
 use crate::store::{Reservation, Tape, Writer, persist_struct, system};
 
-pub(super) struct Doubts {
+pub(super) struct DoubtfulKeys {
     pub(super) visited: Visited,
     keys: Writer,
     /// A key has one bit in each word of a group.
@@ -26,13 +26,13 @@ pub(super) struct SavedDoubts {
 }
 persist_struct!(SavedDoubts { visited, keys });
 
-impl Doubts {
+impl DoubtfulKeys {
     /// Begins or continues, given the keys of the states so far.
-    pub(super) fn new(engine: &Engine, states: &Tape, saved: Option<SavedDoubts>) -> Result<Doubts> {
+    pub(super) fn new(engine: &Engine, states: &Tape, saved: Option<SavedDoubts>) -> Result<DoubtfulKeys> {
         let SavedDoubts { visited, keys } =
             saved.unwrap_or_else(|| SavedDoubts { visited: Visited::new(engine), keys: Tape::default() });
         let groups = engine.available().min(engine.cache_limit) / 3 / size_of::<[u32; 8]>() + 1;
-        let mut doubts = Doubts {
+        let mut doubts = DoubtfulKeys {
             _memory: engine.reserve(groups * size_of::<[u32; 8]>(), "the table of visited states")?,
             filter: system::huge_vec([0; 8], groups),
             keys: Writer::extending(engine, keys.clone()),

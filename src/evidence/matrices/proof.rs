@@ -5,12 +5,12 @@
 
 use super::relations::Conjugation;
 use super::representation::Representation;
-use crate::automata::{Letter, Word};
+use crate::automata::{Letter, Word, sort_distinct};
 use crate::automatic::Derivation;
 use crate::counting::matrix::Rationals;
 use crate::error::Result;
 use crate::evidence::proof::Text;
-use crate::store::{Loader, Persist, Saver, Store, persist_struct};
+use crate::store::{Store, persist_struct, persist_variants};
 use crate::words::Presentation;
 
 /// Why u has infinite order.
@@ -22,15 +22,7 @@ pub enum Witness {
     Freiheitssatz,
 }
 
-impl Persist for Witness {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        self.matrices().cloned().save(out)
-    }
-
-    fn load(input: &mut Loader) -> Result<Witness> {
-        Ok(Option::load(input)?.map_or(Witness::Freiheitssatz, Witness::Matrices))
-    }
-}
+persist_variants!(Witness { 0 => Freiheitssatz, 1 => Matrices(matrices) });
 
 impl Witness {
     pub fn matrices(&self) -> Option<&Representation> {
@@ -110,8 +102,7 @@ impl MatrixProof {
     pub fn write(&self, out: &mut Text) -> Result<Derivation> {
         let Conjugation { element, exponents: (m, n), walk } = &self.relation;
         let mut triples: Vec<[Word; 3]> = walk.triples(&out.given.generators.power(element, *m)).collect();
-        triples.sort();
-        triples.dedup();
+        sort_distinct(&mut triples);
         let derivation = out.deriver().conjugations(&triples)?;
         let Derivation::Derived(derived) = &derivation else { return Ok(derivation) };
         out.token("element").word(element);
@@ -124,7 +115,9 @@ impl MatrixProof {
         if !self.is_flat() {
             out.token(self.witness.name()).end()?;
         }
-        self.witness.matrices().iter().try_for_each(|matrices| matrices.write(out))?;
+        if let Witness::Matrices(matrices) = &self.witness {
+            matrices.write(out)?;
+        }
         Ok(derivation)
     }
 }

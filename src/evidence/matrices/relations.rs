@@ -2,12 +2,12 @@
 
 use hashbrown::HashSet;
 
-use crate::automata::{Letter, Word, hash_word, shortlex};
+use crate::automata::{Letter, Word, hash_word};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::evidence::conjugates::{Ball, Conjugates, Conjugating, Counted, POWERS, ROOT, Steps};
 use crate::store::persist_struct;
-use crate::words::{Generators, Presentation, root};
+use crate::words::{Generators, Presentation, ShortLex, WordOrder, root};
 
 /// The n-th element tried gets this share of all the work, divided by n.
 const FIRST_SHARE: u64 = 16;
@@ -23,7 +23,7 @@ const MOST_STEPS: usize = 8;
 const LOOPS_SEEN: usize = 256;
 const LOOPS_KEPT: usize = 8;
 
-/// The search ends with so many elements. Later ones mostly repeat their flats.
+/// The search ends with this many elements. Later ones mostly repeat their flats.
 const MOST_FOUND: usize = 32;
 
 /// Conjugation in steps: each is a word s, with the word e′ = s⁻¹·e·s for the word e before.
@@ -114,12 +114,12 @@ fn parts(presentation: &Presentation) -> Vec<Word> {
                 }
             }
         }
-        parts[first..].sort_by(|a, b| shortlex(a, b));
+        parts[first..].sort_by(|a, b| ShortLex.compare(a, b));
     }
     parts
 }
 
-/// Searches until about so many `letters` are reduced. The elements tried are, in turns, parts of the relators and all short
+/// Searches until about `letters` letters are reduced. The elements tried are, in turns, parts of the relators and all short
 /// words.
 pub fn search<R: FnMut(&mut Word)>(
     engine: &Engine,
@@ -228,7 +228,7 @@ fn centraliser<R: FnMut(&mut Word)>(counted: &mut Counted<R>, graph: &Conjugates
     let inverse = counted.inverse(element);
     let loops = graph.chords.iter().take(LOOPS_SEEN).map(|&chord| graph.loop_through(chord));
     let mut loops = Vec::from_iter(loops.map(|edges| (graph.spell(counted, &edges), edges)));
-    loops.sort_by(|a, b| shortlex(&a.0, &b.0));
+    loops.sort_by(|a, b| ShortLex.compare(&a.0, &b.0));
     let mut seen = HashSet::<Word>::from([Word::new(), element.to_vec(), inverse.clone()]);
     loops.retain(|(word, _)| {
         let is_new = seen.insert(word.clone());

@@ -189,7 +189,9 @@ impl Facts {
         }
         self.written = written;
         for stages in [&mut self.own].into_iter().chain(&mut self.others) {
-            stages.structure.iter_mut().for_each(|(structure, _)| structure.composites = None);
+            if let Some((structure, _)) = &mut stages.structure {
+                structure.composites = None;
+            }
         }
         Ok(())
     }

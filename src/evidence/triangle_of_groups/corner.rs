@@ -45,7 +45,7 @@ pub(super) fn presentation(given: &Presentation, third: Letter) -> Presentation 
 }
 
 impl VertexGroup {
-    /// The corner with this `number`, if its group is enumerated within so many `letters`.
+    /// The corner with this `number`, if its group is enumerated within the work of `letters` letters.
     pub(super) fn new(
         engine: &Engine,
         given: &Presentation,
@@ -86,8 +86,7 @@ impl VertexGroup {
             let meetings =
                 || words[0].iter().filter_map(|(element, own)| Some((own, words[1].get(element)?)));
             let count: usize = meetings().map(|(own, others)| own.len() * others.len()).sum();
-            let bytes = memory.bytes() + count * (16 * m + 48);
-            engine.resize(&mut memory, bytes)?;
+            engine.grow(&mut memory, count * (16 * m + 48))?;
             for (word, other) in meetings().flat_map(|(own, others)| {
                 own.iter().flat_map(move |it| others.iter().map(move |other| (it, other)))
             }) {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{CornerKind, PerCorner, Sides};
-use crate::automata::{Acceptor, Letter, PairEdge, PairGraph, Reversed, State, pack, unpack};
+use crate::automata::{DenseAcceptor, Letter, PairGraph, Reversed, State, pack, unpack};
 use crate::automatic::{AutomaticGroup, DifferenceMachine, Elements};
 use crate::engine::{Bounds, Construction, Engine, LeastPaths, Successors, Table};
 use crate::error::Result;
@@ -15,7 +15,7 @@ use crate::store::{Reservation, input_struct, persist_struct};
 /// becomes x⁻¹·g·y⁻¹. The pair (x, $) makes the kind odd, and nothing follows it.
 struct CornerStates<'a> {
     group: &'a AutomaticGroup<'a>,
-    words: &'a Acceptor,
+    words: &'a DenseAcceptor,
     reversed: &'a Reversed,
     moves: &'a DifferenceMachine,
 }
@@ -66,9 +66,15 @@ pub struct Corner {
 persist_struct!(Corner { kind, forward, backward, state });
 
 /// The corner reader for a set of differences.
+///
+/// States are numbered breadth-first, and each has just one difference. It is in memory, at 32 bytes for a state and 8 for an edge.
 pub struct Corners<'a> {
+    /// The group.
+    pub group: &'a AutomaticGroup<'a>,
+    /// The differences.
+    pub elements: &'a Elements,
     /// The acceptor of the outgoing side, and the reverse of that of the incoming one.
-    pub words: &'a Acceptor,
+    pub words: &'a DenseAcceptor,
     /// See `words`.
     pub reversed: &'a Reversed,
     /// The transitions.
@@ -89,16 +95,16 @@ pub type Readers<'a> = PerCorner<Corners<'a>>;
 
 impl<'a> Corners<'a> {
     /// Builds the readers.
-    pub fn readers(engine: &Engine, sides: &'a Sides, elements: &Elements) -> Result<Readers<'a>> {
+    pub fn readers(engine: &Engine, sides: &'a Sides, elements: &'a Elements) -> Result<Readers<'a>> {
         let moves = sides.group.machine(engine, elements)?;
         let languages = sides.at_corners();
-        languages.try_each(|corner| Corners::new(engine, sides.group, languages[corner], &moves))
+        languages.try_each(|corner| Corners::new(engine, (sides.group, elements), languages[corner], &moves))
     }
 
     fn new(
         engine: &Engine,
-        group: &AutomaticGroup,
-        (words, reversed): (&'a Acceptor, &'a Reversed),
+        (group, elements): (&'a AutomaticGroup, &'a Elements),
+        (words, reversed): (&'a DenseAcceptor, &'a Reversed),
         moves: &DifferenceMachine,
     ) -> Result<Corners<'a>> {
         const WHAT: &str = "the corner reader FRD";
@@ -129,6 +135,8 @@ impl<'a> Corners<'a> {
         let starts = (0..=2 * moves.elements() as u32)
             .map(|kind| sorted.partition_point(|corner| corner.kind.0 < kind) as u32);
         Ok(Corners {
+            group,
+            elements,
             words,
             reversed,
             graph,
@@ -179,10 +187,5 @@ impl<'a> Corners<'a> {
         let last = states.iter().copied().max().unwrap_or(0);
         let paths = LeastPaths::new(engine, &self.table, last)?.words(&states)?;
         Ok(paths.iter().map(|path| path.iter().map(|&pair| self.graph.pairs.split(pair)).collect()).collect())
-    }
-
-    /// Every edge, with its source.
-    pub fn edges(&self) -> impl Iterator<Item = (State, &PairEdge)> {
-        self.graph.states().flat_map(|state| self.graph.edges(state).iter().map(move |edge| (state, edge)))
     }
 }

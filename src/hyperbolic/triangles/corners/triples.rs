@@ -18,7 +18,7 @@ const WHAT: &str = "the weights of the triangles";
 /// A pass can be saved this often. The threads wait for each other only then.
 const BATCH_TIME: Duration = Duration::from_millis(500);
 
-/// A kind has one task for each so many of its views. The tripod has nearly as many as W has states, and much of the work.
+/// A kind has one task for this many of its views. The tripod has nearly as many as W has states, and much of the work.
 const VIEWS_PER_TASK: usize = if cfg!(test) { 5 } else { 400 };
 
 /// The corner reader and the small triangles, arranged for summing.
@@ -33,7 +33,7 @@ pub struct AcceptingTriples<'a> {
 }
 input_struct!(AcceptingTriples<'_> { readers, small });
 
-/// A kind of corner a, and a share of its triples out of so many.
+/// A kind of corner a, with the number of one share of its triples and the number of shares.
 type TripleShare = (CornerKind, (usize, usize));
 
 impl<'a> AcceptingTriples<'a> {
@@ -45,9 +45,7 @@ impl<'a> AcceptingTriples<'a> {
                 engine.poll()?;
                 let _scratch = engine.reserve(Views::scratch(&readers[at], kind), WHAT)?;
                 let views = Views::new(&readers[at], kind);
-                let mut memory = locked(&memory);
-                let bytes = memory.bytes() + views.footprint();
-                engine.resize(&mut memory, bytes).map(|()| views)
+                engine.grow(&mut locked(&memory), views.footprint()).map(|()| views)
             })
         })?;
         let memory = memory.into_inner().expect("no worker has panicked");
@@ -89,7 +87,7 @@ impl<'a> AcceptingTriples<'a> {
 
     /// A pass: `digest` takes parts of the [sums](AcceptingTriples::sums) of some corners, and `absorb` adds what it
     /// makes to the result, in any order. A pass saves its state in the running step, which must be its own.
-    pub fn fold<'s, 'w, const N: usize, S: Persist, D: Send>(
+    fn fold<'s, 'w, const N: usize, S: Persist, D: Send>(
         &'s self,
         engine: &Engine,
         weight: impl Fn(usize, State) -> &'w Wide<N> + Sync,

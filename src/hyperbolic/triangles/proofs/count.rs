@@ -3,12 +3,13 @@
 
 use thintri_checker::MOST_PLACES;
 
-use crate::automata::{Acceptor, State, Word};
-use crate::automatic::{AutomaticGroup, Elements};
+use crate::automata::{DenseAcceptor, State, Word};
+use crate::automatic::Elements;
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::hyperbolic::triangles::corners::{A, B, C, Corners, Products, Readers, Sides, SmallTriangles};
 use crate::store::Reservation;
+use crate::words::{ShortLex, WordOrder};
 
 /// The length at which words are counted to bound their growth rate. The bound is then within a few per cent.
 const PROBE: i32 = 64;
@@ -37,21 +38,17 @@ impl CountData {
     /// Builds the corner readers and the small triangles of some differences, and takes the data from those.
     pub fn of(engine: &Engine, sides: &Sides, elements: &Elements) -> Result<CountData> {
         let readers = &Corners::readers(engine, sides, elements)?;
-        let small = &SmallTriangles::new(engine, sides.group, elements, readers, &Products::default())?;
-        CountData::new(engine, sides.group, elements, readers, small)
+        let small = &SmallTriangles::new(engine, readers, &Products::default())?;
+        CountData::new(engine, readers, small)
     }
 
-    pub(in crate::hyperbolic::triangles) fn new(
-        engine: &Engine,
-        group: &AutomaticGroup,
-        elements: &Elements,
-        readers: &Readers,
-        small: &SmallTriangles,
-    ) -> Result<CountData> {
+    /// From corner `readers` and their `small` triangles.
+    pub fn new(engine: &Engine, readers: &Readers, small: &SmallTriangles) -> Result<CountData> {
+        let elements = readers[A].elements;
         let bytes = elements.footprint() + 16 * small.count();
         let memory = engine.reserve(bytes, "the small triangles")?;
         let mut sorted = Vec::from_iter(elements.all());
-        sorted.sort_by_key(|&element| (elements.word(element).len(), elements.word(element)));
+        sorted.sort_by(|&a, &b| ShortLex.compare(elements.word(a), elements.word(b)));
         let mut numbers = vec![0; sorted.len()];
         sorted.iter().zip(0..).for_each(|(&element, number)| numbers[element] = number);
         let mut small_triangles = Vec::with_capacity(small.count());
@@ -63,7 +60,7 @@ impl CountData {
         }
         small_triangles.sort_unstable();
 
-        let least_missing = least_missing(engine, group, elements, readers)?;
+        let least_missing = least_missing(engine, readers)?;
         let (point, series) = point(readers[A].words);
         // The checker's rounding loses less than 2²⁷·states²·z³·S⁴ of its last places, which must weigh less than one missing pair.
         let states = [A, B, C].map(|at| readers[at].graph.size()).into_iter().max().unwrap_or(1) as f64;
@@ -79,13 +76,9 @@ impl CountData {
     }
 }
 
-/// The checker's Λ: if some triangle has a difference outside `elements`, then so has one with |w| + |v| at most this.
-pub(in crate::hyperbolic::triangles) fn least_missing(
-    engine: &Engine,
-    group: &AutomaticGroup,
-    elements: &Elements,
-    readers: &Readers,
-) -> Result<usize> {
+/// The checker's Λ: if some triangle has a difference that the `readers` lack, then so has one with |w| + |v| at most this.
+pub fn least_missing(engine: &Engine, readers: &Readers) -> Result<usize> {
+    let Corners { group, elements, .. } = readers[A];
     let depths = readers.try_each(|at| depth(engine, &readers[at]))?;
     let reach = elements.longest() + group.structure.differences.longest();
     Ok(2 * depths[A] + depths[B] + depths[C] + 3 * reach + 13)
@@ -97,7 +90,7 @@ fn depth(engine: &Engine, corners: &Corners) -> Result<usize> {
     let mut depths = vec![u32::MAX; corners.graph.size()];
     depths[State::START] = 0;
     // States are numbered breadth first, so each has its depth before its edges come.
-    for (source, edge) in corners.edges() {
+    for (source, edge) in corners.graph.all_edges() {
         depths[edge.target] = depths[edge.target].min(depths[source] + 1);
     }
     Ok(corners
@@ -112,7 +105,7 @@ fn depth(engine: &Engine, corners: &Corners) -> Result<usize> {
 /// An integer z, at least 2, at whose inverse the growth series of a language converges, and about the value there.
 ///
 /// The language is closed under subwords, so its count at length m + n is at most the product of those at m and n.
-fn point(words: &Acceptor) -> (u64, f64) {
+fn point(words: &DenseAcceptor) -> (u64, f64) {
     let cones = std::iter::successors(Some(vec![1.0; words.size()]), |last| Some(words.longer_counts(last)));
     let spheres = Vec::from_iter(cones.map(|counts| counts[State::START]).take(PROBE as usize + 1));
     let rate = f64::powf(spheres[PROBE as usize], 1.0 / f64::from(PROBE));

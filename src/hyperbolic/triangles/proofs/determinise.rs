@@ -2,9 +2,9 @@
 //!
 //! Both are stored as tables here, which serves any budget and names the pairs that are missing.
 
+use super::Missing;
 use super::legs::{ENDED, Legs};
-use super::{Complete, Coverage};
-use crate::automata::{Acceptor, Nfa, Pairs, State, determinise, pack, separating_words, unpack};
+use crate::automata::{DenseAcceptor, Nfa, Pairs, State, determinise, pack, separating_words, unpack};
 use crate::engine::{Bounds, Construction, Engine, Successors, Table};
 use crate::error::Result;
 use crate::hyperbolic::triangles::corners::{A, Readers, Sides, SmallTriangles};
@@ -57,7 +57,7 @@ pub fn nondeterministic(engine: &Engine, readers: &Readers, small: &SmallTriangl
 }
 
 /// All padded pairs in L(W) × L(W^R). States: one of each, or the end of its word.
-struct AllPairs<'a>(&'a Acceptor, &'a Acceptor, Pairs);
+struct AllPairs<'a>(&'a DenseAcceptor, &'a DenseAcceptor, Pairs);
 
 impl Construction for AllPairs<'_> {
     type Scratch = ();
@@ -73,7 +73,7 @@ impl Construction for AllPairs<'_> {
     fn expand(&self, key: &[u8], (): &mut (), out: &mut Successors) -> u32 {
         let [first, second] = unpack(key);
         let pairs = self.2;
-        let moves = |words: &Acceptor, state: u32| {
+        let moves = |words: &DenseAcceptor, state: u32| {
             let edges = (state != ENDED).then(|| words.edges(State(state))).into_iter().flatten();
             Vec::from_iter(edges.map(|(letter, to)| (letter, to.0)).chain([(pairs.pad(), ENDED)]))
         };
@@ -95,8 +95,8 @@ pub struct Determinised {
     pub transitions: u64,
     /// Its states once minimised.
     pub minimal_states: u64,
-    /// Whether it has all pairs.
-    pub coverage: Coverage,
+    /// Some pairs that it lacks. If there are none, the differences are proved complete.
+    pub missing: Missing,
 }
 
 /// The minimal automaton of all pairs.
@@ -119,9 +119,6 @@ pub fn compare(engine: &Engine, sides: &Sides, ngp: &Table) -> Result<Determinis
         v.reverse();
         (w, v)
     };
-    let coverage = match separating_words(engine, &accepted, &all, MISSING)? {
-        None => Coverage::Complete(Complete(())),
-        Some(paths) => Coverage::Missing(paths.iter().map(sides).collect()),
-    };
-    Ok(Determinised { states, transitions, minimal_states: accepted.states(), coverage })
+    let missing = separating_words(engine, &accepted, &all, MISSING)?.iter().flatten().map(sides).collect();
+    Ok(Determinised { states, transitions, minimal_states: accepted.states(), missing })
 }

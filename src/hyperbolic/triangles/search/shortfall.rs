@@ -11,8 +11,8 @@
 
 use hashbrown::HashMap;
 
-use crate::automata::{Acceptor, Letter, Lists, PairEdge, PairGraph, State, Word};
-use crate::automatic::{AutomaticGroup, DifferenceMachine, Element};
+use crate::automata::{DenseAcceptor, Letter, Lists, PairEdge, PairGraph, State, Word, sort_distinct};
+use crate::automatic::{DifferenceMachine, Element};
 use crate::engine::{Engine, Random};
 use crate::error::Result;
 use crate::hyperbolic::triangles::corners::wide::Wide;
@@ -66,17 +66,16 @@ struct PrefixPair {
 /// It saves its state in the running step, which must be its own.
 pub fn missing(
     engine: &Engine,
-    group: &AutomaticGroup,
     triples: &AcceptingTriples,
-    moves: &DifferenceMachine,
-    (bits, seed): (u32, u64),
+    bits: u32,
+    seed: u64,
 ) -> Result<Vec<(Word, Word)>> {
     engine.monitor.begin_task("searching for missing triangles");
     match bits {
-        ..=128 => ShortfallSearch::<2>::run(engine, group, triples, moves, seed),
-        129..=256 => ShortfallSearch::<4>::run(engine, group, triples, moves, seed),
-        257..=1024 => ShortfallSearch::<16>::run(engine, group, triples, moves, seed),
-        _ => ShortfallSearch::<{ MAX_BITS as usize / 64 }>::run(engine, group, triples, moves, seed),
+        ..=128 => ShortfallSearch::<2>::run(engine, triples, seed),
+        129..=256 => ShortfallSearch::<4>::run(engine, triples, seed),
+        257..=1024 => ShortfallSearch::<16>::run(engine, triples, seed),
+        _ => ShortfallSearch::<{ MAX_BITS as usize / 64 }>::run(engine, triples, seed),
     }
 }
 
@@ -106,7 +105,7 @@ fn solve<const N: usize>(
 }
 
 /// The weight of the words that each state accepts.
-fn cone_weights<const N: usize>(engine: &Engine, words: &Acceptor) -> Result<Vec<Wide<N>>> {
+fn cone_weights<const N: usize>(engine: &Engine, words: &DenseAcceptor) -> Result<Vec<Wide<N>>> {
     solve(engine, &vec![Wide::ONE; words.size()], |next, values| {
         for state in words.states() {
             next[state.index()] =
@@ -171,9 +170,8 @@ impl<const N: usize> Split<N> {
 
 struct ShortfallSearch<'a, const N: usize> {
     engine: &'a Engine,
-    group: &'a AutomaticGroup<'a>,
     triples: &'a AcceptingTriples<'a>,
-    moves: &'a DifferenceMachine,
+    moves: DifferenceMachine,
     /// The weight of the words that each state of W accepts, and each state of W^R.
     forward: Vec<Wide<N>>,
     backward: Vec<Wide<N>>,
@@ -187,16 +185,10 @@ struct ShortfallSearch<'a, const N: usize> {
 }
 
 impl<'a, const N: usize> ShortfallSearch<'a, N> {
-    fn run(
-        engine: &'a Engine,
-        group: &'a AutomaticGroup,
-        triples: &'a AcceptingTriples,
-        moves: &'a DifferenceMachine,
-        seed: u64,
-    ) -> Result<Vec<(Word, Word)>> {
+    fn run(engine: &'a Engine, triples: &'a AcceptingTriples, seed: u64) -> Result<Vec<(Word, Word)>> {
         let readers = triples.readers;
-        let corners = &readers[A];
-        let graph = &corners.graph;
+        let corners @ Corners { group, graph, elements, .. } = &readers[A];
+        let moves = group.machine(engine, elements)?;
         let bytes = |it: &Corners| it.graph.size() * 10 * size_of::<Wide<N>>() + 24 * it.graph.transitions();
         let _memory =
             engine.reserve(readers.distinct().iter().map(bytes).sum(), "the weights of the triangles")?;
@@ -204,7 +196,7 @@ impl<'a, const N: usize> ShortfallSearch<'a, N> {
             let mut start = vec![Wide::<N>::default(); readers[at].graph.size()];
             start[0] = Wide::ONE;
             solve(engine, &start, |next, values| {
-                readers[at].edges().for_each(|(from, edge)| {
+                readers[at].graph.all_edges().for_each(|(from, edge)| {
                     next[edge.target.index()] = next[edge.target.index()].plus(values[from.index()].doubled())
                 });
             })
@@ -219,7 +211,7 @@ impl<'a, const N: usize> ShortfallSearch<'a, N> {
         }
 
         let split = |at: usize, letter: fn(&PairEdge) -> Letter| {
-            let entries = readers[at].edges().map(|(from, edge)| (edge.target, letter(edge), from));
+            let entries = readers[at].graph.all_edges().map(|(from, edge)| (edge.target, letter(edge), from));
             Split::new(readers[at].graph.size(), entries.collect(), &paths[at])
         };
         let by_second = split(B, |edge| edge.y);
@@ -233,12 +225,10 @@ impl<'a, const N: usize> ShortfallSearch<'a, N> {
             letter: edge.y,
             to: place(source),
         };
-        let mut retreats = Vec::from_iter(readers[B].edges().map(retreat));
-        retreats.sort_unstable();
-        retreats.dedup();
+        let mut retreats = Vec::from_iter(readers[B].graph.all_edges().map(retreat));
+        sort_distinct(&mut retreats);
         let search = ShortfallSearch {
             engine,
-            group,
             triples,
             moves,
             forward,
@@ -312,7 +302,7 @@ impl<'a, const N: usize> ShortfallSearch<'a, N> {
         let read = (node.w.len() + node.reversed_v.len()) as u32;
         node.remainders.sort_unstable();
         let accepted = self.accepted(node);
-        let weight = |cones: &[Wide<N>], words: &Acceptor, state: Option<State>, letter| {
+        let weight = |cones: &[Wide<N>], words: &DenseAcceptor, state: Option<State>, letter| {
             if letter == pairs.pad() {
                 return Some(Wide::ONE);
             }
@@ -464,11 +454,12 @@ impl<'a, const N: usize> ShortfallSearch<'a, N> {
     fn c_after(&self, Remainder { b, c }: Remainder, y: Letter) -> impl Iterator<Item = KindState> {
         let pad = self.moves.pairs.pad();
         let is_odd = b.kind.is_odd();
-        let moves = self.moves.on(c.kind.difference(), self.group.generators.inverse(y)).iter();
+        let group = self.triples.readers[C].group;
+        let moves = self.moves.on(c.kind.difference(), group.generators.inverse(y)).iter();
         moves
             .filter(move |&&(z, _)| y != pad && (z == pad) == is_odd)
             .filter_map(move |&(z, to)| {
-                let state = if is_odd { c.state } else { self.group.words.step(c.state, z)? };
+                let state = if is_odd { c.state } else { group.words.step(c.state, z)? };
                 Some(KindState { kind: CornerKind::new(to, false), state })
             })
             .chain((y == pad && c.kind == CornerKind::START).then_some(KindState::ENDED))
