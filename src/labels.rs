@@ -128,6 +128,12 @@ labels! {
     SIDE_BY_SIDE = "side by side",
     WITHOUT_ADDED = "structure without the added generators",
     ACCEPTED_LOOPS = "accepted loops",
+    MEETINGS = "differences that meet a state",
+    QUOTIENTS = "quotients of differences",
+    MOVES = "moves among elements",
+    TORSION = "classes of finite order",
+    SUBGROUP_ACCEPTOR = "acceptor of a subgroup",
+    CHORD_VALUES = "words for the chords",
     // `fsa` jobs.
     READ = "read",
     DETERMINISED = "determinised",

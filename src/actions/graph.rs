@@ -11,7 +11,7 @@ use super::cosets::{CosetTable, Labels};
 use crate::automata::{Letter, Word, index_type};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::store::Reservation;
+use crate::store::{Reservation, input_struct};
 use crate::words::Generators;
 
 const WHAT: &str = "the graph of a subgroup";
@@ -43,6 +43,7 @@ pub struct Graph {
     tree: Vec<(Vertex, Letter)>,
     _memory: Option<Reservation>,
 }
+input_struct!(Graph { next });
 
 impl Graph {
     /// That of an `action` whose points are in such an order. It is small, and is not counted in the budget.

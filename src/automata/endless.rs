@@ -4,6 +4,9 @@ use crate::engine::{Engine, Table, TableWriter};
 use crate::error::Result;
 use crate::store::Reservation;
 
+/// The rounds on a table with fewer edges take too little time to keep.
+const MANY_EDGES: u64 = if cfg!(test) { 0 } else { 1 << 17 };
+
 /// The directions in which a path is to go on for ever.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Directions {
@@ -24,11 +27,19 @@ impl Endless {
     pub fn of(engine: &Engine, table: &Table, directions: Directions) -> Result<Endless> {
         let states = table.states() as usize;
         let memory = engine.reserve(2 * states, "the states on infinite paths")?;
-        let mut kept = vec![true; states];
+        let is_line = directions == Directions::Both;
+        // The rounds are kept apart from any steps of the caller, and only those of a large table.
+        let engine = &match engine.keeps_steps() && table.transitions > MANY_EDGES {
+            true => engine.for_search("endless").for_search_on(&[table, &is_line])?,
+            false => engine.branch(),
+        };
+        let mut state = engine.restore()?.unwrap_or_else(|| (vec![true; states], (states, false)));
         let mut is_reached = vec![false; states];
-        let mut count = states;
-        loop {
-            is_reached.fill(directions == Directions::Forwards);
+        engine.repeat(&mut state, |(kept, (count, is_final))| {
+            if *is_final {
+                return Ok(false);
+            }
+            is_reached.fill(!is_line);
             table.for_each(engine, |state, row| {
                 if kept[state as usize] {
                     let targets = row.edges().map(|(_, target)| target as usize).filter(|&to| kept[to]);
@@ -36,11 +47,11 @@ impl Endless {
                 }
             })?;
             kept.iter_mut().zip(&is_reached).for_each(|(kept, is_reached)| *kept &= is_reached);
-            let before = std::mem::replace(&mut count, kept.iter().filter(|&&kept| kept).count());
-            if count == before {
-                return Ok(Endless { kept, _memory: memory });
-            }
-        }
+            *is_final = std::mem::replace(count, kept.iter().filter(|&&kept| kept).count()) == *count;
+            Ok(true)
+        })?;
+        engine.save(&state)?;
+        Ok(Endless { kept: state.0, _memory: memory })
     }
 
     /// Whether a state is one of them.

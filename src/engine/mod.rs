@@ -33,7 +33,8 @@ pub use scheduler::{Bid, Event, Scheduler, Turn};
 pub use table::{Layout, ResidentRows, Row, Table, TableWriter};
 
 use crate::error::Result;
-use crate::store::{Inputs, Store};
+use crate::labels::Label;
+use crate::store::{Inputs, Persist, Store};
 
 /// The most letters that an alphabet may have.
 pub const MAX_LETTERS: u32 = (1 << 24) - 1;
@@ -82,6 +83,20 @@ impl Engine {
     /// See [`Store::for_search_on`].
     pub fn for_search_on(&self, inputs: Inputs) -> Result<Engine> {
         self.store.for_search_on(inputs).map(|store| self.on(store))
+    }
+
+    /// Runs `work` as a step on a stack of its own, which has the name `label`. So it does not disturb the order of the caller's steps.
+    pub fn apart<T: Persist>(
+        &self,
+        label: Label,
+        inputs: Inputs,
+        work: impl FnOnce(&Engine) -> Result<T>,
+    ) -> Result<T> {
+        if !self.keeps_steps() {
+            return work(self);
+        }
+        let own = &self.for_search(&label.to_string()).for_search_on(inputs)?;
+        own.step(label, &[], || work(own))
     }
 
     /// The memory for keys that could spill, out of the bytes that are `wanted` for them.

@@ -13,12 +13,12 @@ impl HyperbolicGroup<'_> {
     pub fn describe(self, engine: &Engine) -> Result<Properties> {
         let (asked, group, geometry) = self.parts();
         engine.monitor.begin_stage("torsion");
-        let (words, dehn_length) = group.calculate_on(engine, |calculator| match geometry {
+        let (words, dehn_length) = group.calculate(|calculator| match geometry {
             Some(geometry) => {
-                Ok((geometry.torsion(calculator)?, dehn::from_constants(&group.set, &group.proofs)))
+                Ok((geometry.torsion(engine, calculator)?, dehn::from_constants(&group.set, &group.proofs)))
             }
             None => {
-                let (words, diameter) = group.finite_classes(calculator)?;
+                let (words, diameter) = group.finite_classes(engine, calculator)?;
                 Ok((words, dehn::of_a_finite_group(&group.set, diameter)))
             }
         })?;

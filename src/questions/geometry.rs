@@ -6,6 +6,7 @@ use crate::automatic::{DifferenceMachine, Elements, Reducer};
 use crate::engine::{Engine, Table};
 use crate::error::Result;
 use crate::evidence::FactsView;
+use crate::labels;
 use crate::results::Proofs;
 use crate::words::GeneratingSet;
 
@@ -75,6 +76,11 @@ impl Geometry {
 
     /// All moves among some elements.
     pub(super) fn machine_of(&self, engine: &Engine, elements: &Elements) -> Result<DifferenceMachine> {
-        self.reducer().machine(engine, self.solved.set.generators(), elements)
+        let generators = self.solved.set.generators();
+        let closure = |engine: &Engine| {
+            DifferenceMachine::closure(engine, generators, elements, || self.reducer().function())
+        };
+        let moves = engine.apart(labels::MOVES, &[&self.machine, elements], closure)?;
+        DifferenceMachine::new(engine, generators.pairs(), elements.count(), moves)
     }
 }

@@ -9,15 +9,20 @@ use super::conjugacy::{Census, Classes};
 use super::word_set::WordSet;
 use super::{Geometry, Solved};
 use crate::automata::{Letter, Word, shortlex};
+use crate::engine::Engine;
 use crate::error::Result;
-use crate::store::{Inputs, persist_struct};
+use crate::labels;
+use crate::store::persist_struct;
 
-/// The candidates in one task.
-const TASK: usize = 2048;
+/// The candidates in one task, and the tasks of each thread between two safe points.
+const TASK: usize = 256;
+const TASKS: usize = 16;
 
 /// The search for the classes, as it is saved.
 #[derive(Default)]
 struct TorsionSearch {
+    /// How many candidates have had their order found, until all have.
+    tested: usize,
     classes: Classes,
     /// Elements of finite order whose classes are still to be met, the next one last.
     waiting: Vec<Word>,
@@ -25,36 +30,39 @@ struct TorsionSearch {
     found: Vec<Word>,
     squares: usize,
 }
-persist_struct!(TorsionSearch { classes, waiting, found, squares });
+persist_struct!(TorsionSearch { tested, classes, waiting, found, squares });
 
 impl Geometry {
     /// A member of each class of finite order but the identity's.
-    pub(super) fn torsion(&self, calculator: &mut Calculator) -> Result<Vec<Word>> {
-        let inputs: Inputs = &[&self.solved.given, &self.solved.set.recipe, &self.differences];
-        let engine = &calculator.engine.for_search("torsion").for_search_on(inputs)?;
-        let mut search = match engine.restore()? {
-            Some(search) => search,
-            None => {
-                TorsionSearch { waiting: self.finite_candidates(calculator)?, ..TorsionSearch::default() }
+    pub(super) fn torsion(&self, engine: &Engine, calculator: &mut Calculator) -> Result<Vec<Word>> {
+        engine.apart(labels::TORSION, &[&self.solved.set.recipe, &self.machine], |engine| {
+            let mut search: TorsionSearch = engine.restore()?.unwrap_or_default();
+            search.classes.charge(engine)?;
+            if search.tested != usize::MAX {
+                self.test_candidates(engine, calculator, &mut search)?;
             }
-        };
-        search.classes.charge(engine)?;
-        engine.repeat(&mut search, |TorsionSearch { classes, waiting, found, squares }| {
-            if let Some(word) = waiting.last() {
-                found.extend(classes.meet(calculator, Some(self), word)?);
-                waiting.pop();
-            } else if let Some(square) = found.get(*squares) {
-                waiting.extend(self.short_square_roots(calculator, square)?.into_iter().rev());
-                *squares += 1;
-            }
-            Ok(!waiting.is_empty() || *squares < found.len())
-        })?;
-        engine.save(&search).map(|()| search.found)
+            engine.repeat(&mut search, |TorsionSearch { classes, waiting, found, squares, .. }| {
+                if let Some(word) = waiting.last() {
+                    found.extend(classes.meet(calculator, Some(self), word)?);
+                    waiting.pop();
+                } else if let Some(square) = found.get(*squares) {
+                    waiting.extend(self.short_square_roots(calculator, square)?.into_iter().rev());
+                    *squares += 1;
+                }
+                Ok(!waiting.is_empty() || *squares < found.len())
+            })?;
+            Ok(search.found)
+        })
     }
 
-    /// The elements of finite order in E and A·E, from the greatest in short-lex order to the least, each followed by its inverse.
-    fn finite_candidates(&self, calculator: &mut Calculator) -> Result<Vec<Word>> {
-        let Calculator { engine, generators, words, .. } = *calculator;
+    /// Leaves waiting the elements of finite order in E and A·E, to be met in short-lex order, each after its inverse.
+    fn test_candidates(
+        &self,
+        engine: &Engine,
+        calculator: &mut Calculator,
+        search: &mut TorsionSearch,
+    ) -> Result<()> {
+        let Calculator { generators, words, .. } = *calculator;
         let mut candidates = WordSet::new(engine, "the candidates for torsion")?;
         for difference in self.differences.words() {
             candidates.add(difference)?;
@@ -63,10 +71,11 @@ impl Geometry {
             }
         }
         let mut reductions = Vec::from_iter((0..engine.threads).map(|_| self.reducer().start()));
-        let finite = engine.run_on(
-            &mut reductions,
-            candidates.words().chunks(TASK).collect(),
-            |reduction, task| {
+        engine.repeat(search, |TorsionSearch { tested, waiting, .. }| {
+            let tasks =
+                Vec::from_iter(candidates.words()[*tested..].chunks(TASK).take(TASKS * engine.threads));
+            let count: usize = tasks.iter().map(|task| task.len()).sum();
+            let finite = engine.run_on(&mut reductions, tasks, |reduction, task| {
                 let reduce = &mut |word: &mut Word| reduction.try_reduce(engine, word);
                 let mut calculator = Calculator { engine, generators, words, reduce };
                 let mut finite = Vec::new();
@@ -76,12 +85,16 @@ impl Geometry {
                     }
                 }
                 Ok(finite)
-            },
-        )?;
-        let mut finite = finite.concat();
-        finite.sort_by(|a, b| shortlex(b, a));
-        let with_inverse = |word: Word| Ok([word.clone(), calculator.inverse(&word)?]);
-        Ok(finite.into_iter().map(with_inverse).collect::<Result<Vec<_>>>()?.concat())
+            })?;
+            waiting.extend(finite.concat());
+            *tested += count;
+            Ok(count > 0)
+        })?;
+        search.waiting.sort_by(|a, b| shortlex(b, a));
+        let with_inverse = |word: &Word| Ok([word.clone(), calculator.inverse(word)?]);
+        search.waiting = search.waiting.iter().map(with_inverse).collect::<Result<Vec<_>>>()?.concat();
+        search.tested = usize::MAX;
+        Ok(())
     }
 
     /// Every h with h² = g that is shorter than g.
@@ -120,8 +133,12 @@ impl Geometry {
 impl Solved {
     /// In a finite group: the member of each class but the identity's that is least in the user's letters, and the greatest length
     /// of a short-lex word.
-    pub(super) fn finite_classes(&self, calculator: &mut Calculator) -> Result<(Vec<Word>, usize)> {
-        let Census { classes, ball, firsts, .. } = Census::of(calculator, self, None, usize::MAX)?;
+    pub(super) fn finite_classes(
+        &self,
+        engine: &Engine,
+        calculator: &mut Calculator,
+    ) -> Result<(Vec<Word>, usize)> {
+        let Census { classes, ball, firsts, .. } = Census::of(engine, calculator, self, None, usize::MAX)?;
         Ok((
             firsts.into_iter().map(|first| ball.members.word(first).to_vec()).collect(),
             classes.members.longest(),

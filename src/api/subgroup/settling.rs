@@ -6,8 +6,8 @@ use std::time::Duration;
 use super::Subgroup;
 use crate::actions::graph::{Graph, Vertex};
 use crate::api::Group;
-use crate::automata::hash_word;
-use crate::engine::{Afterwards, Event, Turn};
+use crate::automata::{copy, hash_word};
+use crate::engine::{Afterwards, Engine, Event, Turn};
 use crate::error::{Error, Result, unless_too_large};
 use crate::job::Need;
 use crate::questions::Solved;
@@ -28,8 +28,11 @@ const FOR_AN_ACCEPTOR: Duration = Duration::from_millis(500);
 /// The acceptor of a subgroup of finite index is left out if it takes more states than this to build.
 const MOST_STATES: u64 = 1 << 22;
 
+/// The vertices up to which the work on a graph is too short to keep.
+const LARGE_GRAPH: usize = if cfg!(test) { 16 } else { 1 << 12 };
+
 /// The name of the annex in which the search for a subgroup keeps its checkpoints.
-pub(super) fn annex_name(listed: &Listed) -> String {
+fn annex_name(listed: &Listed) -> String {
     format!(
         "subgroup-{:016x}",
         listed.words.iter().fold(0u64, |hash, word| hash.rotate_left(7) ^ hash_word(word))
@@ -58,7 +61,9 @@ impl Group {
             self.engine().monitor.begin_stage("subgroup");
             let solved = locked(&self.0.best).clone();
             let mut search = SubgroupSearch::new(self.engine(), self.given(), &listed.words, solved)?;
-            match self.settle(&mut search, &listed).and_then(|()| self.acceptor_of_cosets(&mut search.found))
+            match self
+                .settle(&mut search, &listed)
+                .and_then(|()| self.acceptor_of_cosets(&listed, &mut search.found))
             {
                 Ok(acceptor) => Ok((search.found, acceptor, None)),
                 Err(error) if error.is_limit() => {
@@ -124,18 +129,34 @@ impl Group {
         })
     }
 
+    /// Runs `work` on a graph that decides membership. If that is large, the work keeps checkpoints under the name of its `part`.
+    pub(super) fn beside_the_graph<T>(
+        &self,
+        listed: &Listed,
+        found: &Found,
+        part: &str,
+        work: impl FnOnce(&Engine) -> Result<T>,
+    ) -> Result<T> {
+        let graph = found.closed.as_ref().map(|(graph, _)| graph).or(found.cosets.as_ref());
+        match graph.is_some_and(|graph| graph.size() > LARGE_GRAPH) {
+            true => self.in_annex(&format!("{}-{part}", annex_name(listed)), Afterwards::Keep, work),
+            false => self.attend(|| work(self.engine())),
+        }
+    }
+
     /// The acceptor that the cosets give, if the graph has given none, and if there is a word acceptor.
-    fn acceptor_of_cosets(&self, found: &mut Found) -> Result<Option<SubgroupWords>> {
+    fn acceptor_of_cosets(&self, listed: &Listed, found: &mut Found) -> Result<Option<SubgroupWords>> {
         let Some(cosets) = found.cosets.as_ref().filter(|_| found.closed.is_none()) else { return Ok(None) };
         if found.solved.is_none() && self.place().is_young() {
             found.solved = unless_too_large(self.seek(Need::Words, FOR_AN_ACCEPTOR))?.flatten();
         }
         let Some(solved) = &found.solved else { return Ok(None) };
-        let build = || {
+        let build = |engine: &Engine| {
             let image = |vertex, x| cosets.walk(vertex, solved.set.meaning(x));
             let (graph, _) = Graph::explore(self.engine(), solved.set.generators(), Vertex::BASE, image)?;
-            SubgroupWords::new(self.engine(), &solved.words, &graph, MOST_STATES)
+            let found = SubgroupWords::new(engine, &solved.words, &graph, MOST_STATES)?;
+            found.map(|it| Ok(SubgroupWords { table: copy(self.engine(), &it.table)?, ..it })).transpose()
         };
-        unless_too_large(build()).map(Option::flatten)
+        unless_too_large(self.beside_the_graph(listed, found, "acceptor", build)).map(Option::flatten)
     }
 }

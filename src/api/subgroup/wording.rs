@@ -3,9 +3,7 @@
 use serde::Serialize;
 
 use super::Subgroup;
-use super::settling::annex_name;
 use crate::automata::Word;
-use crate::engine::Afterwards;
 use crate::error::{Error, Result};
 use crate::questions::subgroup::{Dictionary, is_a_refusal, spell};
 use crate::words::Order;
@@ -30,8 +28,7 @@ impl Subgroup {
             if !found.decides_membership() {
                 return Err(self.unsettled());
             }
-            let name = format!("{}-words", annex_name(listed));
-            let made = group.in_annex(&name, Afterwards::Clear, |engine| {
+            let made = group.beside_the_graph(listed, found, "words", |engine| {
                 match Dictionary::new(engine, group.given(), &listed.words, found) {
                     Err(error) if is_a_refusal(&error) => Ok(Err(error.to_string())),
                     made => made.map(Ok),

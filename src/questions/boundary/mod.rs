@@ -19,9 +19,10 @@ use crate::automata::files::{Alphabet, FileAutomaton, StateNames, write_record};
 use crate::automata::{
     DenseAcceptor, Directions, Endless, Nfa, PairGraph, State, Word, endless_part, minimal, relabel,
 };
-use crate::automatic::Element;
+use crate::automatic::{Element, Elements};
 use crate::engine::{Bounds, Engine, Table};
 use crate::error::{Error, Result};
+use crate::labels;
 use crate::results::sections::{Cylinders, Section};
 use crate::store::FileSet;
 use crate::text::to_json;
@@ -128,31 +129,43 @@ fn from_anywhere(table: Table) -> Nfa {
     Nfa { initial: Vec::from_iter(0..table.states()), table }
 }
 
-/// The quotients d·e⁻¹ of the `differences` that meet the same state.
-fn quotients(
-    calculator: &mut Calculator,
-    differences: &[Word],
-    meetings: &[(State, Element)],
-) -> Result<WordSet> {
-    let engine = calculator.engine;
-    let mut quotients = WordSet::new(engine, WHAT)?;
-    let mut tried = HashSet::new();
-    let mut memory = engine.reserve(0, WHAT)?;
-    for meeting in meetings.chunk_by(|a, b| a.0 == b.0) {
-        engine.poll()?;
-        engine.resize(&mut memory, 24 * (tried.len() + meeting.len().pow(2)))?;
-        for pair in meeting.iter().flat_map(|one| meeting.iter().map(move |other| [one.1, other.1])) {
-            if tried.insert(pair) {
-                quotients.add(
-                    &calculator.quotient(&differences[pair[0].index()], &differences[pair[1].index()])?,
-                )?;
-            }
-        }
-    }
-    Ok(quotients)
-}
-
 impl Geometry {
+    /// The quotients d·e⁻¹ of the `differences` that meet the same state.
+    fn quotients(
+        &self,
+        calculator: &mut Calculator,
+        differences: &Elements,
+        meetings: Vec<(State, Element)>,
+    ) -> Result<WordSet> {
+        let engine = calculator.engine;
+        let mut quotients =
+            engine.apart(labels::QUOTIENTS, &[&self.machine, differences, &meetings], |engine| {
+                let mut tried = HashSet::new();
+                let mut memory = engine.reserve(0, WHAT)?;
+                let (mut quotients, done): (WordSet, usize) = engine.restore()?.unwrap_or_default();
+                quotients.charge(engine, WHAT)?;
+                let mut groups = meetings.chunk_by(|a, b| a.0 == b.0).enumerate();
+                let mut state = (quotients, done);
+                engine.repeat(&mut state, |(quotients, done)| {
+                    let Some((number, meeting)) = groups.next() else { return Ok(false) };
+                    engine.resize(&mut memory, 24 * (tried.len() + meeting.len().pow(2)))?;
+                    for pair in
+                        meeting.iter().flat_map(|one| meeting.iter().map(move |other| [one.1, other.1]))
+                    {
+                        if tried.insert(pair) && number >= *done {
+                            quotients.add(
+                                &calculator.quotient(differences.word(pair[0]), differences.word(pair[1]))?,
+                            )?;
+                        }
+                    }
+                    *done = (number + 1).max(*done);
+                    Ok(true)
+                })?;
+                Ok(state.0)
+            })?;
+        quotients.charge(engine, WHAT).map(|()| quotients)
+    }
+
     /// The minimal acceptor of the finite parts of geodesics that are infinite in both directions.
     fn lines(&self, engine: &Engine) -> Result<Table> {
         minimal(engine, &from_anywhere(endless_part(engine, &self.geodesics, Directions::Both)?))
@@ -176,8 +189,7 @@ impl Geometry {
                 near.add(&calculator.inverse(self.differences.word(difference))?)?;
             }
         }
-        let moves =
-            &self.machine_of(engine, &*quotients(calculator, self.differences.words(), &meetings)?)?;
+        let moves = &self.machine_of(engine, &*self.quotients(calculator, &self.differences, meetings)?)?;
         let pairs =
             SideBySide { acceptors: [words, words], moves, directions }.explore(engine, Bounds::NONE)?;
         Ok((engine.refine(&endless_part(engine, &pairs.table, directions)?)?, near))
@@ -196,7 +208,7 @@ impl Geometry {
         let directions = Directions::Both;
         let moves = &self.machine_of(engine, near)?;
         let meetings = SideBySide { acceptors: [words, geodesics], moves, directions }.meetings(engine)?;
-        let differences = quotients(calculator, near.words(), &meetings)?;
+        let differences = self.quotients(calculator, near, meetings)?;
         let moves = &self.machine_of(engine, &differences)?;
         let table =
             SideBySide { acceptors: [words, words], moves, directions }.explore(engine, Bounds::NONE)?.table;

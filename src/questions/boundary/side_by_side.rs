@@ -59,7 +59,16 @@ impl SideBySide<'_> {
 
     /// The second acceptor's state and the difference, at each state that lies on an infinite path. They come in order.
     pub(super) fn meetings(self, engine: &Engine) -> Result<Vec<(State, Element)>> {
-        let Explored { table, keys, .. } = self.explore(engine, Bounds::KEEP_KEYS)?;
+        let explored = self.explore(engine, Bounds::KEEP_KEYS)?;
+        let inputs: Inputs = &[self.acceptors[0], self.acceptors[1], self.moves, &self.letters()];
+        engine.apart(labels::MEETINGS, inputs, |engine| self.meetings_in(engine, explored))
+    }
+
+    fn meetings_in(
+        self,
+        engine: &Engine,
+        Explored { table, keys, .. }: Explored,
+    ) -> Result<Vec<(State, Element)>> {
         let endless = Endless::of(engine, &table, self.directions)?;
         let mut meetings = std::collections::BTreeSet::new();
         let mut memory = engine.reserve(0, "the differences between geodesics")?;

@@ -93,15 +93,16 @@ pub(in crate::questions) struct Census {
 persist_struct!(Census { classes, ball, expanded, visited, firsts });
 
 impl Census {
-    /// That of the ball of some `radius`. It goes on from what the engine of `calculator` has saved of it.
+    /// That of the ball of some `radius`. It goes on from what `engine` has saved of it.
     pub fn of(
+        engine: &Engine,
         calculator: &mut Calculator,
         group: &Solved,
         geometry: Option<&Geometry>,
         radius: usize,
     ) -> Result<Census> {
         let Solved { given, set, .. } = group;
-        let engine = &calculator.engine.for_search_on(&[given, &set.recipe, &radius])?;
+        let engine = &engine.for_search_on(&[given, &set.recipe, &radius])?;
         let mut census: Census = engine.restore()?.unwrap_or_default();
         census.classes.charge(engine)?;
         census.ball.members.charge(engine, "the elements of a ball")?;
@@ -137,7 +138,7 @@ impl HyperbolicGroup<'_> {
         let (_, group, geometry) = self.parts();
         engine.monitor.begin_stage("conjugacy classes");
         let Census { ball, firsts, .. } =
-            group.calculate_on(engine, |it| Census::of(it, group, geometry, length))?;
+            group.calculate(|it| Census::of(engine, it, group, geometry, length))?;
         let firsts = [Element::IDENTITY].into_iter().chain(firsts);
         Ok(firsts.map(|first| group.set.given.spell(&ball.path(first))).collect())
     }

@@ -30,7 +30,13 @@ pub(super) struct SubgroupBall<'a> {
     pub(super) relators: Vec<Word>,
     /// The length of the longest path.
     pub(super) radius: usize,
-    looked_up: usize,
+    /// The letters of the words that have been looked up.
+    pub(super) looked_up: usize,
+}
+
+/// Whether it is worth looking up more words, after those of `looked_up` letters.
+pub(super) fn has_work_left(looked_up: usize) -> bool {
+    looked_up < MOST_LOOKED_UP
 }
 
 impl<'a> SubgroupBall<'a> {
@@ -73,11 +79,6 @@ impl<'a> SubgroupBall<'a> {
         Ok(SubgroupBall { letters, rewrite, looked_up: 0, tree, relators, radius })
     }
 
-    /// Whether it is worth looking up more words.
-    pub(super) fn has_work_left(&self) -> bool {
-        self.looked_up < MOST_LOOKED_UP
-    }
-
     /// A short word in the generators for an element, if that is found inside.
     pub(super) fn word_of(&mut self, mut element: Word) -> Result<Option<Word>> {
         self.looked_up += 4 + element.len();
@@ -88,7 +89,7 @@ impl<'a> SubgroupBall<'a> {
     /// One for it as a product of two elements, if that is found with the work that is left.
     pub(super) fn split(&mut self, element: &[Letter]) -> Result<Option<Word>> {
         for member in self.tree.members.all() {
-            if !self.has_work_left() {
+            if !has_work_left(self.looked_up) {
                 break;
             }
             let quotient = [element, &self.letters.invert(self.tree.members.word(member))].concat();

@@ -1,7 +1,7 @@
 //! The subgroup in its own generators: a presentation on them, and a word in them for each of its elements.
 
 use super::Found;
-use super::ball::{Rewrite, SubgroupBall};
+use super::ball::{Rewrite, SubgroupBall, has_work_left};
 use super::folding::{Folding, rose};
 use super::program::{Program, Term};
 use super::schreier::Relators;
@@ -15,9 +15,10 @@ use crate::actions::graph::{Graph, Vertex};
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
 use crate::error::Result;
+use crate::labels;
 use crate::questions::Solved;
 use crate::rewriting::{Rewriter, tidy};
-use crate::store::Reservation;
+use crate::store::{Inputs, Parked, Reservation, persist_struct};
 use crate::words::{Presentation, cyclic_form};
 
 const WHAT: &str = "the subgroup's relators";
@@ -112,17 +113,26 @@ impl Dictionary {
         let mut enumeration =
             Enumeration::over(engine, given, Program::new(generators.len()), rose(generators))?;
         let mut memory = engine.reserve(0, WHAT)?;
-        loop {
+        let own = &engine.for_search("cosets").for_search_on(&[given, &generators.to_vec()])?;
+        if let Some((bytes, table)) = own.restore()? {
+            enumeration.go_on_from(bytes, &table)?;
+        }
+        let park = |it: &Enumeration<Program>| Ok((it.table().footprint(), Parked::new(own, it.table())?));
+        let before = enumeration.work();
+        let mut outcome = Ok(false);
+        while let Ok(false) = outcome {
             let table = enumeration.table();
             if table.labels.size() > MOST_LINES || enumeration.is_stuck() {
                 return Err(too_long());
             }
-            engine.poll_for_stop()?;
+            own.safe_point(|| park(&enumeration))?;
             engine.resize(&mut memory, table.labels.footprint() + 2 * table.footprint())?;
-            if enumeration.close_within(enumeration.work() + (1 << 14))? {
-                break;
-            }
+            outcome = enumeration.close_within(enumeration.work() + (1 << 14));
         }
+        if engine.is_durable() && enumeration.work() > before {
+            engine.monitor.shield(|| own.save(&park(&enumeration)?))?;
+        }
+        outcome?;
         let table = enumeration.table();
         engine.resize(&mut memory, table.labels.footprint() + 2 * table.footprint())?;
         let (graph, rows) = Graph::of(engine, &given.generators, table)?;
@@ -136,7 +146,8 @@ impl Dictionary {
                 *word = solved.set.to_given(&solved.form_of_given(word)?);
                 Ok(())
             }),
-            None => source.finish(engine, &mut Rewriter::after(engine, given, COMPLETION)?.polling(engine)),
+            None => source
+                .finish(engine, &mut Rewriter::after(&engine.branch(), given, COMPLETION)?.polling(engine)),
         }
     }
 
@@ -231,28 +242,58 @@ impl OnChords<'_> {
         engine: &Engine,
         rewrite: Rewrite,
         equations: &[ChainValue],
-        mut folded: Vec<Option<Word>>,
+        folded: Vec<Option<Word>>,
         symbols: &mut Symbols,
     ) -> Result<(Vec<Word>, Vec<Word>)> {
         let SchreierGenerators { graph, edges, .. } = &self.chords;
         let excess: usize = folded.iter().map(|word| word.as_ref().map_or(LONGEST, Vec::len).pow(2)).sum();
         let size = excess.clamp(BALL_SIZES.0, BALL_SIZES.1);
-        let mut ball = SubgroupBall::new(engine, &graph.generators, rewrite, self.generators, size)?;
-        for (word, &edge) in folded.iter_mut().zip(edges) {
-            if ball.has_work_left() && word.as_ref().is_none_or(|word| !word.is_empty()) {
-                *word = ball.word_of(graph.loop_through(edge))?.or(word.take());
+        let inputs: Inputs = &[&self.program, &self.terms, &self.generators.to_vec()];
+        let (values, (relators, definitions)) = engine.apart(labels::CHORD_VALUES, inputs, |engine| {
+            let mut state = engine.restore()?.unwrap_or(LookUps { folded, ..LookUps::default() });
+            // Once its work is spent, only its relators are needed.
+            let size = if has_work_left(state.work) { size } else { 0 };
+            let mut ball = SubgroupBall::new(engine, &graph.generators, rewrite, self.generators, size)?;
+            if size > 0 {
+                state.relators = std::mem::take(&mut ball.relators);
             }
-        }
-        let mut speller = Speller::new(engine, &self.program)?;
-        let values = values::choose(engine, equations, folded, |chord, mut offer| {
-            if ball.has_work_left() && offer.as_ref().is_none_or(|word| word.len() > 2 * ball.radius) {
-                offer = ball.split(&graph.loop_through(edges[chord]))?.or(offer);
-            }
-            offer.map_or_else(|| speller.word(self.terms[chord], Some(symbols))?.ok_or_else(too_long), Ok)
+            ball.looked_up = state.work;
+            engine.repeat(&mut state, |LookUps { folded, done, work, .. }| {
+                let Some(word) = folded.get_mut(*done).filter(|_| has_work_left(*work)) else {
+                    return Ok(false);
+                };
+                if word.as_ref().is_none_or(|word| !word.is_empty()) {
+                    *word = ball.word_of(graph.loop_through(edges[*done]))?.or(word.take());
+                }
+                (*done, *work) = (*done + 1, ball.looked_up);
+                Ok(true)
+            })?;
+            engine.save(&state)?;
+            let mut speller = Speller::new(engine, &self.program)?;
+            let values = values::choose(engine, equations, state.folded, |chord, mut offer| {
+                if has_work_left(ball.looked_up)
+                    && offer.as_ref().is_none_or(|word| word.len() > 2 * ball.radius)
+                {
+                    offer = ball.split(&graph.loop_through(edges[chord]))?.or(offer);
+                }
+                offer.map_or_else(|| speller.word(self.terms[chord], Some(symbols))?.ok_or_else(too_long), Ok)
+            })?;
+            Ok((values, (state.relators, std::mem::take(&mut symbols.definitions))))
         })?;
-        Ok((values, ball.relators))
+        symbols.definitions = definitions;
+        Ok((values, relators))
     }
 }
+
+/// The words of the chords, of which the first `done` have been looked up in the ball with some `work`; and the ball's relators.
+#[derive(Default)]
+struct LookUps {
+    folded: Vec<Option<Word>>,
+    done: usize,
+    work: usize,
+    relators: Vec<Word>,
+}
+persist_struct!(LookUps { folded, done, work, relators });
 
 fn length(words: &[Word]) -> usize {
     words.iter().map(Vec::len).sum()

@@ -45,8 +45,7 @@ pub struct SubgroupWords {
 }
 
 impl SubgroupWords {
-    /// From a graph that has all those words as loops, unless more than `most` states have to be built. The engine must keep no
-    /// journal.
+    /// From a graph that has all those words as loops, unless more than `most` states have to be built.
     pub fn new(
         engine: &Engine,
         words: &DenseAcceptor,
@@ -55,11 +54,11 @@ impl SubgroupWords {
     ) -> Result<Option<SubgroupWords>> {
         let loops = AcceptedLoops { words, graph };
         let task = "building the subgroup's acceptor";
-        let loops = engine.explore(labels::ACCEPTED_LOOPS, &[], task, loops, Bounds::states(most))?;
-        if loops.exhaustive().is_none() {
-            return Ok(None);
-        }
-        let table = engine.refine(&loops.table)?;
+        let table = engine.apart(labels::SUBGROUP_ACCEPTOR, &[words, graph, &most], |engine| {
+            let loops = engine.explore(labels::ACCEPTED_LOOPS, &[], task, loops, Bounds::states(most))?;
+            loops.exhaustive().map(|_| engine.refine(&loops.table)).transpose()
+        })?;
+        let Some(table) = table else { return Ok(None) };
         let prefixes = DenseAcceptor::load(engine, &table, "the subgroup's acceptor")?;
         // A state fixes the vertex, since the same words lead from it back to the base.
         let mut vertices = vec![Vertex::BASE];
