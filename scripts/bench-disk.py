@@ -2,8 +2,8 @@
 """Times jobs with their work folders kept out of the page cache, and prints Markdown. Linux only.
 
 Each CASE is a file and a budget, such as configs/groups/g4.group:256M. A presentation gets both proofs of δ. An
-automaton (.att, .ngp or .tfsa) is minimised by the subset construction. The program in THINTRI_BASELINE, if there is
-one, runs beside this one, and the two must give the same result and the same files.
+automaton (.att, .ngp or .tfsa) is minimised by the subset construction. All runs of a case must give the same result
+and the same files.
 
 A `cold` run gets a control group of its own, with its budget and a little more, as under Slurm. Where there can be
 none it is `evicted` instead: its chunk files are dropped twenty times a second, with any that were just read ahead.
@@ -35,7 +35,7 @@ SECONDS_PER_SAMPLE = 0.05
 #: The extensions of the cases that are automata.
 AUTOMATA = (".att", ".ngp", ".tfsa")
 
-#: The fields of a result that every release must agree on.
+#: The fields of a result that all runs must agree on.
 CLAIMS = ["verdict", "triangles"]
 
 
@@ -47,7 +47,7 @@ class Trial:
     result: dict[str, Any] = field(default_factory=dict)
     #: The bytes that came from the device during each task.
     delivered: Counter[str] = field(default_factory=Counter)
-    #: The checksum of each file that every release must write alike.
+    #: The checksum of each file that all runs must write alike.
     outputs: dict[str, str] = field(default_factory=dict)
 
 
@@ -140,20 +140,17 @@ def main() -> None:
     parser.add_argument("--cache", nargs="+", choices=["cold", "evicted", "warm"], default=["cold", "warm"])
     parser.add_argument("--scratch", help="where to work; it must be on a real disk")
     arguments = parser.parse_args()
-    programs = {"thintri": thintri()}
-    if "THINTRI_BASELINE" in os.environ:
-        programs["baseline"] = os.environ["THINTRI_BASELINE"]
-    heads("case", "program", "how", "time", "written", "asked for", "from the device", "of which")
+    program = thintri()
+    heads("case", "how", "time", "written", "asked for", "from the device", "of which")
     for case in arguments.cases:
         claims = []
         for cache in arguments.cache:
-            for name, program in programs.items():
-                how, trial = run(program, case, cache, arguments.scratch)
-                used = trial.result["resources"]
-                amounts = map(size, [used["spilled_bytes"], used["read_bytes"], trial.delivered.total()])
-                tasks = (f"{task} {size(count)}" for task, count in trial.delivered.most_common() if count >> 23)
-                row(Path(case).name, name, how, f"{trial.seconds:.1f} s", *amounts, ", ".join(tasks))
-                claims.append([trial.outputs, *map(trial.result.get, CLAIMS)])
+            how, trial = run(program, case, cache, arguments.scratch)
+            used = trial.result["resources"]
+            amounts = map(size, [used["spilled_bytes"], used["read_bytes"], trial.delivered.total()])
+            tasks = (f"{task} {size(count)}" for task, count in trial.delivered.most_common() if count >> 23)
+            row(Path(case).name, how, f"{trial.seconds:.1f} s", *amounts, ", ".join(tasks))
+            claims.append([trial.outputs, *map(trial.result.get, CLAIMS)])
         if any(each != claims[0] for each in claims):
             sys.exit(f"{case}: the results differ: {claims}")
 

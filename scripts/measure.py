@@ -30,6 +30,7 @@ class Run:
     peak: int
     written: int
     output: str
+    errors: str
 
     def json(self):
         return json.loads(self.output)
@@ -40,12 +41,20 @@ class Run:
         return f"{self.seconds:.2f} s" if self.code == 0 else f"fails after {self.seconds:.1f} s"
 
 
-def measure(command, limit=None, cwd=None):
-    """Runs a command, for at most `limit` seconds. GNU time reports the memory, as this process's own would count."""
-    with tempfile.TemporaryFile("w+") as output, tempfile.NamedTemporaryFile("r") as usage:
+def measure(command, limit=None, cwd=None, source=os.devnull):
+    """Runs a command on the input in the file `source`, for at most `limit` seconds.
+
+    GNU time reports the memory, as this process's own would count.
+    """
+    with (
+        open(source) as given,
+        tempfile.TemporaryFile("w+") as output,
+        tempfile.TemporaryFile("w+") as errors,
+        tempfile.NamedTemporaryFile("r") as usage,
+    ):
         timed = ["/usr/bin/time", "-f", "%M %O", "-o", usage.name, *map(str, command)]
         start = time.perf_counter()
-        child = subprocess.Popen(timed, cwd=cwd, stdin=subprocess.DEVNULL, stdout=output, stderr=subprocess.DEVNULL, start_new_session=True)
+        child = subprocess.Popen(timed, cwd=cwd, stdin=given, stdout=output, stderr=errors, start_new_session=True)
         timer = threading.Timer(limit or 1e6, os.killpg, [child.pid, signal.SIGKILL])
         timer.start()
         try:
@@ -56,8 +65,9 @@ def measure(command, limit=None, cwd=None):
                 os.killpg(child.pid, signal.SIGKILL)
         seconds = time.perf_counter() - start
         output.seek(0)
+        errors.seek(0)
         peak, blocks = map(int, usage.read().split()[-2:] or [0, 0])
-        return Run(None if code == -signal.SIGKILL else code, seconds, peak << 10, blocks << 9, output.read())
+        return Run(None if code == -signal.SIGKILL else code, seconds, peak << 10, blocks << 9, output.read(), errors.read())
 
 
 def size(count):
