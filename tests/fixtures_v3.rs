@@ -205,7 +205,8 @@ fn the_rounds_for_bigons_go_on_also_inside_a_factor() {
 
         go_on(&sandbox, 3, &["resume", folder, "--time-limit", "0"]);
         let (result, log) = go_on(&sandbox, 0, &["resume", folder]);
-        assert!(!log.contains(&done) && log.contains(&next), "{folder}: {log}");
+        // That release did not save a factor between short rounds.
+        assert!((folder == "factor" || !log.contains(&done)) && log.contains(&next), "{folder}: {log}");
         sandbox.assert_proved(folder, &result);
         for name in ["verdict", "evidence", "order", "automatic", "geodesic"] {
             assert_eq!(result[name], fresh[name], "{folder}: {name}");
@@ -235,12 +236,11 @@ fn the_search_for_a_subgroup_goes_on_from_its_table() {
 #[test]
 fn a_finished_search_for_a_subgroup_gives_the_same_acceptor() {
     let Some(sandbox) = archived("index") else { return };
-    let acceptor = || sandbox.read("index/group.sub.wa").split_once(":= rec(").unwrap().1.to_owned();
-    let before = acceptor();
+    sandbox.shell("mv index/group.sub.wa before.wa");
     let (answer, _) = go_on(&sandbox, 0, &["subgroup", "index", "a^40", "b^40"]);
     assert_eq!(answer["index"], "1600");
     assert_eq!(answer["free"], false);
-    assert_eq!(acceptor(), before);
+    sandbox.run(0, &["fsa", "equal", "index/group.sub.wa", "before.wa"]);
 }
 
 /// The search for a structure on the given generators had passed 1,038 rules, and was stopped at 1,050. It ends at 1,356.

@@ -20,7 +20,7 @@ const COUNTED_TIME: u64 = 1_000_000;
 
 /// A turn is interrupted once it has lasted this many times as long as all earlier ones and [`COUNTED_TIME`] together. One that is
 /// given only to make up a share is allowed that share of this.
-const OVERSTAY: u64 = 4;
+const OVERSTAY: u64 = 2;
 
 /// What a search asks for, for as long as it could help.
 #[derive(Clone, Copy)]
@@ -271,7 +271,8 @@ mod tests {
         Bid { opening: Some(3), ..Bid::new("dear", "") },
     ];
 
-    /// Takes a turn with no time of its own, and charges it `cost` for each unit of its work. The scheduler is read afresh.
+    /// Takes a turn with no time of its own, and charges it `cost` for each unit of its work, until it would be interrupted.
+    /// The scheduler is read afresh.
     fn charged_turn(engine: &Engine, cost: [u64; 3]) -> (usize, u64) {
         let mut scheduler = Scheduler::open(engine).unwrap();
         let mut taken = (0, 0);
@@ -280,7 +281,8 @@ mod tests {
             Ok(Event::SetAside)
         };
         scheduler.take_turn(engine, &BIDS, 10..=u64::MAX, search).unwrap();
-        scheduler.account(BIDS[taken.0].name).time += cost[taken.0] * taken.1;
+        let allowed = OVERSTAY * (scheduler.accounts.iter().map(|it| it.time).sum::<u64>() + COUNTED_TIME);
+        scheduler.account(BIDS[taken.0].name).time += cost[taken.0].saturating_mul(taken.1).min(allowed);
         scheduler.save(engine).map(|()| taken).unwrap()
     }
 
@@ -299,10 +301,10 @@ mod tests {
             while times().iter().sum::<u64>() < 1000 * COUNTED_TIME {
                 charged_turn(engine, cost);
             }
-            // The last turn has at most doubled the total.
+            // The last turn may have overstayed.
             let total: u64 = times().iter().sum();
             assert!(
-                times().iter().zip(BIDS).all(|(time, bid)| time * bid.share * 3 > total),
+                times().iter().zip(BIDS).all(|(time, bid)| time * bid.share * (OVERSTAY + 2) > total),
                 "{:?}",
                 times()
             );

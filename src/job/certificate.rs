@@ -18,7 +18,7 @@ use crate::text::{error_at, to_json};
 use crate::words::readers::{checked_generators, parse_word};
 use crate::words::{GeneratingSet, Generators, Presentation, Recipe};
 
-const LATEST: u64 = 3;
+const LATEST: u64 = 2;
 
 /// What a certificate claims, in the letters of its generating set. Nothing in it is trusted.
 pub enum Statement {

@@ -5,6 +5,7 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 use std::sync::Mutex;
 
+use super::migration::results::is_an_earlier_form;
 use crate::automata::files::{Alphabet, FileAutomaton, StateNames, write_record};
 use crate::automata::{Letter, PairGraph, Word, files, shortlex};
 use crate::automatic::{AutomaticGroup, Differences, Element, Elements, Move, MultiplierLabel};
@@ -130,9 +131,11 @@ pub(super) fn write_all(
         Some(_) => claims.proved.written.save_as(engine, &folder.join(PROOF))?,
     }
     let path = folder.join("certificate.json");
-    claims
-        .certificate()?
-        .map_or_else(|| remove(&path), |certificate| engine.disk.replace_with(&path, certificate.text()))
+    match claims.certificate()?.map(|certificate| certificate.text()) {
+        None => remove(&path),
+        Some(text) if is_an_earlier_form(&path, &text) => Ok(()),
+        Some(text) => engine.disk.replace_with(&path, text),
+    }
 }
 
 struct Exporter<'a> {

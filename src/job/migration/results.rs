@@ -12,10 +12,24 @@ use crate::job::settings::Resources;
 use crate::job::stored::Stored;
 use crate::store::{Home, Monitor, scratch_parent};
 
-/// The name of the kind that a certificate of version 2 calls `flat`, from a test of which fields its evidence has.
+/// The name of the kind that a certificate of an earlier release calls `flat`, from a test of which fields its evidence has.
 pub fn kind_of_a_flat(has_field: impl Fn(&str) -> bool) -> Option<&'static str> {
     let kinds = [("cover", "cover"), ("rays", "rays"), ("steps", "matrices")];
     kinds.into_iter().find(|(field, _)| has_field(field)).map(|(_, name)| name)
+}
+
+/// Whether the file at `path` is the certificate with this `text`, as an earlier release wrote that. It may have been cited, so it stays.
+pub fn is_an_earlier_form(path: &Path, text: &str) -> bool {
+    let stored = std::fs::read(path).ok().and_then(|bytes| serde_json::from_slice::<Value>(&bytes).ok());
+    let Some(mut stored) = stored.filter(Value::is_object) else { return false };
+    if stored["version"] == 1 {
+        (stored["version"], stored["verdict"]) = (2.into(), "hyperbolic".into());
+    } else if stored["evidence"]["kind"] == "flat" {
+        stored["evidence"]["kind"] = kind_of_a_flat(|field| stored["evidence"].get(field).is_some()).into();
+    } else {
+        return false;
+    }
+    serde_json::from_str(text).is_ok_and(|present: Value| present == stored)
 }
 
 /// Whether a result of an earlier release claims something from equations that were never derived: an import's, or before
