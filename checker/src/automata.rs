@@ -159,7 +159,7 @@ pub fn triples(
         let seen = Vec::from_iter(first.labels.iter().map(|_| Mutex::new(Set::default())));
         let waiting = Vec::from_iter(first.labels.iter().map(|_| Mutex::new(Vec::new())));
         locked(&waiting[0]).push((0, 0));
-        drain(budget, (VecDeque::from([0]), 16), |budget, p: State, due| {
+        drain(budget, (VecDeque::from([0]), 32), |budget, p: State, due| {
             let mut batch = std::mem::take(&mut *locked(&waiting[p as usize]));
             budget.release(batch.len(), 16);
             let mut own = locked(&seen[p as usize]);
@@ -167,15 +167,18 @@ pub fn triples(
             drop(own);
             budget.charge(batch.len(), 21)?;
             batch.iter().try_for_each(|&(q, r)| test(p, q, r))?;
+            let mut found = Vec::with_capacity(4 * batch.len());
             for one in first.edges(p).iter().filter(|_| !batch.is_empty()) {
-                let mut next = locked(&waiting[one.next as usize]);
-                let before = next.len();
                 for &(q, r) in &batch {
                     let edges = second.on(q, one.y).iter();
-                    next.extend(edges.map(|two| (two.next, third.step(r, one.x, two.y))));
+                    found.extend(edges.map(|two| (two.next, third.step(r, one.x, two.y))));
                 }
-                due.extend((before == 0 && !next.is_empty()).then_some(one.next));
-                budget.charge(next.len() - before, 16)?;
+                if !found.is_empty() {
+                    budget.charge(found.len(), 16)?;
+                    let mut next = locked(&waiting[one.next as usize]);
+                    due.extend(next.is_empty().then_some(one.next));
+                    next.append(&mut found);
+                }
             }
             Ok(())
         })
