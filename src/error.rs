@@ -4,7 +4,7 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 /// The result of anything in this crate that can fail.
-pub type Result<T> = std::result::Result<T, Error>;
+pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// Why an operation did not finish.
 #[derive(Debug, thiserror::Error)]
@@ -67,6 +67,11 @@ impl Error {
         Error::Damaged { path: path.to_owned(), detail: detail.into() }
     }
 
+    /// A result of thintri's own has failed a check that only a bug can make it fail.
+    pub(crate) fn internal(problem: impl std::fmt::Display) -> Error {
+        Error::Rejected(format!("internal error: {problem}"))
+    }
+
     /// Whether the work ended at a limit, so that it can go on under a higher one.
     pub(crate) fn is_limit(&self) -> bool {
         matches!(self, Error::Memory { .. } | Error::Stopped(_))
@@ -80,3 +85,27 @@ pub(crate) fn unless_too_large<T>(outcome: Result<T>) -> Result<Option<T>> {
         outcome => outcome.map(Some),
     }
 }
+
+/// An [`Error::Input`] whose text is made as by `format!`.
+macro_rules! input_error {
+    ($($text:tt)+) => { $crate::error::Error::Input(format!($($text)+)) };
+}
+
+/// Returns an [`Error::Input`] whose text is made as by `format!`.
+macro_rules! bail {
+    ($($text:tt)+) => { return Err($crate::error::input_error!($($text)+)) };
+}
+
+/// Returns an error unless `condition` holds. It is given either as a value or as the arguments of [`bail!`], and is
+/// evaluated only on failure.
+macro_rules! ensure {
+    ($condition:expr, $text:literal $($arguments:tt)*) => {
+        $crate::error::ensure!($condition, $crate::error::input_error!($text $($arguments)*))
+    };
+    ($condition:expr, $error:expr $(,)?) => {
+        if !$condition {
+            return Err($error);
+        }
+    };
+}
+pub(crate) use {bail, ensure, input_error};

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure, input_error};
 
 /// What is wrong with text that has a zero byte.
 pub const ZERO_BYTE: &str =
@@ -16,7 +16,7 @@ pub const NOT_UNICODE: &str = "this is not text in UTF-8 or UTF-16; save the fil
 
 /// An error at a line and column, both counted from 1.
 pub fn error_at(origin: &str, (line, column): (u64, u64), problem: impl std::fmt::Display) -> Error {
-    Error::Input(format!("{origin}:{line}:{column}: {problem} (line {line}, column {column})"))
+    input_error!("{origin}:{line}:{column}: {problem} (line {line}, column {column})")
 }
 
 /// A value as JSON, with a line break at the end.
@@ -78,9 +78,7 @@ fn text_of(origin: &str, line: u64, utf8: &[u8]) -> Result<String> {
 
 /// Decodes UTF-8, or UTF-16 with a byte-order mark, and ends every line with `\n`.
 pub fn decode(origin: &str, bytes: &[u8]) -> Result<String> {
-    if bytes.starts_with(&[0x1f, 0x8b]) {
-        return Err(Error::Input(format!("{origin}: the file is compressed with gzip; unpack it first")));
-    }
+    ensure!(!bytes.starts_with(&[0x1f, 0x8b]), "{origin}: the file is compressed with gzip; unpack it first");
     let mut utf8 = Vec::with_capacity(bytes.len());
     as_utf8(bytes).read_to_end(&mut utf8).map_err(Error::io("read", Path::new(origin)))?;
     let text = text_of(origin, 1, &utf8)?;
@@ -106,9 +104,7 @@ pub fn lines<'a>(
                 (_, b'\r' | b'\n') => return text_of(origin, number, &line).map(Some),
                 _ => line.push(byte),
             }
-            if line.len() >= limit {
-                return Err(Error::Input(format!("line {number} of {origin} is longer than {limit} bytes")));
-            }
+            ensure!(line.len() < limit, "line {number} of {origin} is longer than {limit} bytes");
         }
         (!line.is_empty()).then(|| text_of(origin, number, &line)).transpose()
     };

@@ -31,9 +31,8 @@ impl Abelianisation {
             row
         });
         let lattice = Hermite::new(store, rows)?;
-        let images = |vector: Vec<BigInt>| {
-            generators.pairs().singles().map(|x| &vector[column(x)] * sign(x)).collect()
-        };
+        let images =
+            |vector: Vec<BigInt>| generators.letters().map(|x| &vector[column(x)] * sign(x)).collect();
         let map = lattice.orthogonal(listed.len()).map(images);
         Ok((Abelianisation(lattice.invariants(store, listed.len())?), map))
     }
@@ -65,7 +64,7 @@ impl fmt::Display for Abelianisation {
 
 /// A list of numbers. One that a reader of JSON might round is a string.
 impl Serialize for Abelianisation {
-    fn serialize<S: Serializer>(&self, out: S) -> std::result::Result<S::Ok, S::Error> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         out.collect_seq(self.0.iter().map(|order| match u64::try_from(order) {
             Ok(small) if small < 1 << 53 => Value::from(small),
             _ => order.to_string().into(),

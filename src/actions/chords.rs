@@ -103,6 +103,6 @@ impl<'a> Chords<'a> {
     pub fn map_edges<T>(&self, mut value: impl FnMut(Option<(usize, bool)>) -> T) -> Vec<Vec<T>> {
         let points = self.schreier.graph.vertices();
         let row = |x| points.clone().map(|point| value(self.schreier.passage(point, x).map(split))).collect();
-        self.presentation.generators.pairs().singles().map(row).collect()
+        self.presentation.generators.letters().map(row).collect()
     }
 }

@@ -51,7 +51,7 @@ impl Graph {
         let mut next = Vec::with_capacity(points * action.len());
         let mut tree = vec![(Vertex::OUTSIDE, Letter(0)); points];
         for point in 0..points {
-            for x in generators.pairs().singles() {
+            for x in generators.letters() {
                 let to = Vertex(action[x][point] as u32);
                 next.push(to);
                 tree[to] = tree[to].min((Vertex(point as u32), x));
@@ -107,7 +107,7 @@ impl Graph {
                 let most = meanings.len() + 256 * generators.names.len();
                 engine.resize(&mut memory, most * (kept + kept / 2 + bytes))?;
             }
-            next.extend(generators.pairs().singles().map(|x| {
+            next.extend(generators.letters().map(|x| {
                 image(from, x).map_or(Vertex::OUTSIDE, |to| {
                     let found = number(to, Vertex(tree.len() as u32));
                     if found.index() == tree.len() {
@@ -172,7 +172,7 @@ impl Graph {
 
     /// The edges that lie on no such path, each in one direction. Their loops generate all loops at the base.
     pub fn chords(&self) -> impl Iterator<Item = Edge> {
-        let letters = self.generators.pairs().singles();
+        let letters = self.generators.letters();
         let edges = self.vertices().flat_map(move |from| {
             letters.clone().filter_map(move |x| Some(Edge { from, x, to: self.step(from, x)? }))
         });

@@ -71,7 +71,7 @@ impl<'a> LowIndex<'a> {
     }
 
     fn first_gap(&self, points: usize) -> Option<Choice> {
-        let letters = || self.presentation.generators.pairs().singles();
+        let letters = || self.presentation.generators.letters();
         let mut entries = (0..points).flat_map(|point| letters().map(move |letter| (letter, point)));
         let (letter, point) = entries.find(|&(letter, point)| self.table[letter][point] == UNKNOWN)?;
         Some(Choice { letter, point, image: 0, filled: self.filled.len(), points })

@@ -55,8 +55,7 @@ impl RelatorPlan {
         let first_two = order.len().min(2);
         order[..first_two].sort_by_key(|x| !is_limited(x));
         let place = |x| order.iter().position(|&it| it == generators.generator(x)).unwrap_or_default();
-        let places =
-            Vec::from_iter(generators.pairs().singles().map(|x| (place(x), x != generators.generator(x))));
+        let places = Vec::from_iter(generators.letters().map(|x| (place(x), x != generators.generator(x))));
 
         let mut plan =
             RelatorPlan { places, exponents: vec![0, 1, -1], closing: vec![Vec::new(); order.len()] };

@@ -7,7 +7,7 @@ use super::Options;
 use crate::automata::files::{Alphabet, Separation};
 use crate::automata::{Method, determinise, files, minimise};
 use crate::engine::{Bounds, Construction, MAX_LETTERS};
-use crate::error::{Error, Result};
+use crate::error::{Result, bail, ensure};
 use crate::store::Home;
 use crate::{engine, labels};
 
@@ -122,10 +122,8 @@ pub struct Automaton {
 impl AutomatonEngine {
     /// An engine with nothing in it.
     pub fn new(options: &Options) -> Result<AutomatonEngine> {
-        Ok(AutomatonEngine(
-            options.checked()?.engine(Home::Scratch(options.spill.clone()), &Default::default()),
-            options.clone(),
-        ))
+        let engine = options.checked()?.engine(Home::Scratch(options.spill.clone()), &Default::default());
+        Ok(AutomatonEngine(engine, options.clone()))
     }
 
     fn attend<T>(&self, work: impl FnOnce() -> T) -> T {
@@ -142,55 +140,36 @@ impl AutomatonEngine {
     pub fn explore(&self, implicit: &impl Implicit) -> Result<Automaton> {
         let letters = implicit.letters();
         let stray_letter = &AtomicBool::new(false);
-        if letters > MAX_LETTERS {
-            return Err(Error::Input(format!(
-                "the alphabet is larger than the limit of {MAX_LETTERS} letters"
-            )));
-        }
+        ensure!(letters <= MAX_LETTERS, "the alphabet is larger than the limit of {MAX_LETTERS} letters");
         let adapter = Adapter { implicit, letters, stray_letter };
         // This engine keeps no journal, so the step needs no inputs.
-        let table =
-            self.attend(|| self.0.explore(labels::EXPLORE, &[], "exploring", adapter, Bounds::NONE))?.table;
+        let table = self.attend(|| self.0.build(labels::EXPLORE, &[], "exploring", adapter))?;
         if stray_letter.load(Relaxed) {
-            return Err(Error::Input(format!(
-                "an edge has a letter that is not below the alphabet's size, {letters}"
-            )));
+            bail!("an edge has a letter that is not below the alphabet's size, {letters}");
         }
-        Ok(Automaton {
-            engine: self.0.clone(),
-            inner: files::FileAutomaton::new(table, Alphabet::Numbered),
-            minimal: false,
-        })
+        let inner = files::FileAutomaton::new(table, Alphabet::Numbered);
+        Ok(Automaton { engine: self.0.clone(), inner, minimal: false })
     }
 
     /// Reads a KBMAG record, AT&T text, a `.ba` or `.mata` file, or a `.tfsa` table.
     pub fn read(&self, path: impl AsRef<Path>) -> Result<Automaton> {
-        Ok(Automaton {
-            engine: self.0.clone(),
-            inner: self.attend(|| files::read(&self.0, path.as_ref()))?,
-            minimal: false,
-        })
+        let inner = self.attend(|| files::read(&self.0, path.as_ref()))?;
+        Ok(Automaton { engine: self.0.clone(), inner, minimal: false })
     }
 
     /// The subset construction.
     pub fn determinise(&self, automaton: &Automaton) -> Result<Automaton> {
-        Ok(self.hold(
-            self.attend(|| determinise(&self.0, &automaton.inner.nfa, Bounds::NONE))?.table,
-            automaton,
-            false,
-        ))
+        let subsets = self.attend(|| determinise(&self.0, &automaton.inner.nfa, Bounds::NONE))?;
+        Ok(self.hold(subsets.table, automaton, false))
     }
 
     /// The minimal deterministic automaton for the same language, without a dead state.
     pub fn minimise(&self, automaton: &Automaton) -> Result<Automaton> {
-        match automaton.minimal {
-            true => Ok(automaton.clone()),
-            false => Ok(self.hold(
-                self.attend(|| minimise(&self.0, &automaton.inner.nfa, Method::Auto))?,
-                automaton,
-                true,
-            )),
+        if automaton.minimal {
+            return Ok(automaton.clone());
         }
+        let table = self.attend(|| minimise(&self.0, &automaton.inner.nfa, Method::Auto))?;
+        Ok(self.hold(table, automaton, true))
     }
 
     /// A shortest word that exactly one of the two accepts, or `None` if their languages are equal.

@@ -80,11 +80,9 @@ impl Report {
 /// # Ok::<(), thintri::Error>(())
 /// ```
 pub fn run(presentation: &Presentation, folder: impl AsRef<Path>, options: &Options) -> Result<Report> {
-    options
-        .watch(|resources, monitor| {
-            job::run::run(presentation, folder.as_ref(), &options.goal, resources, monitor)
-        })
-        .map(Report)
+    options.watch(|resources, monitor| {
+        job::run::run(presentation, folder.as_ref(), &options.goal, resources, monitor).map(Report)
+    })
 }
 
 /// What an accepted certificate proves.
@@ -119,10 +117,8 @@ pub(crate) fn check_and_save(
     save_proof: Option<PathBuf>,
     options: &Options,
 ) -> Result<Checked> {
-    options
-        .watch(|resources, monitor| {
-            let request = &Request { save_proof, no_check: options.goal.no_check };
-            job::check::check(certificate, request, resources, &options.spill, monitor)
-        })
-        .map(Checked)
+    options.watch(|resources, monitor| {
+        let request = &Request { save_proof, no_check: options.goal.no_check };
+        job::check::check(certificate, request, resources, &options.spill, monitor).map(Checked)
+    })
 }

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::time::Duration;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::job::settings::{GeneratorChoice, Goal, Proof, Resources, TriangleChoice, Until};
 use crate::store::{Monitor, scratch_parent};
 use crate::words::Reading;
@@ -201,10 +201,8 @@ impl Options {
     }
 
     pub(super) fn checked(&self) -> Result<&Resources> {
-        let enough = self.resources.budget() >= MIN_MEMORY;
-        enough
-            .then_some(&self.resources)
-            .ok_or_else(|| Error::Input("the memory budget is too small; the least is 1M".into()))
+        ensure!(self.resources.budget() >= MIN_MEMORY, "the memory budget is too small; the least is 1M");
+        Ok(&self.resources)
     }
 }
 

@@ -54,10 +54,8 @@ fn stops_in_delta_and_in_the_boundary_lose_nothing() {
         let found =
             (1..).map(|step| step * own / 80).take_while(|&limit| limit <= ticks / 2).find_map(|limit| {
                 let (found, stage, _) = ask(&stopped, Some(limit));
-                found
-                    .map_err(|error| assert!(error.is_limit(), "{error}"))
-                    .map_err(|()| stages.insert(stage))
-                    .ok()
+                let found = found.map_err(|error| assert!(error.is_limit(), "{error}"));
+                found.map_err(|()| stages.insert(stage)).ok()
             });
         assert_eq!(found.unwrap_or_else(|| panic!("no progress in {stage}")), expected.unwrap());
         assert!(stages.contains(stage), "{stages:?}");

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use super::Group;
 use crate::engine::Afterwards;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 use crate::evidence::Verdict;
 use crate::questions::{
     Boundary, Centraliser, ElementOrder, Language, Series, TranslationLength, Words, check_length,
@@ -152,9 +152,7 @@ impl Group {
     /// infinite and hyperbolic, and [δ is computed](Group#questions-that-need-δ) if need be.
     pub fn write_boundary(&self, folder: impl AsRef<Path>) -> Result<Boundary> {
         let Some(geometry) = self.ask().and_then(|_| self.hyperbolic())?.geometry else {
-            return Err(Error::Input(
-                "the group is finite, so it has no infinite geodesics and no boundary".into(),
-            ));
+            bail!("the group is finite, so it has no infinite geodesics and no boundary");
         };
         let folder = folder.as_ref();
         std::fs::create_dir_all(folder).map_err(Error::io("make the folder", folder))?;

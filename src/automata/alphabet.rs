@@ -45,6 +45,9 @@ index_type! {
 /// A sequence of letters.
 pub type Word = Vec<Letter>;
 
+/// Pairs of words, such as equations or the sides of triangles.
+pub type WordPairs = Vec<(Word, Word)>;
+
 /// The word of a path in a one-tape table.
 pub fn word_of(path: &[u32]) -> Word {
     path.iter().map(|&letter| Letter(letter as u16)).collect()

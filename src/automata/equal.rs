@@ -44,7 +44,7 @@ pub fn separating_words(engine: &Engine, a: &Table, b: &Table, most: u64) -> Res
         match explored.check(engine, bounds)?.0 {
             Check::Passed(_) => Ok(Vec::new()),
             Check::Failed(words) => Ok(words),
-            Check::CutShort => Err(Error::Rejected("internal error: a comparison ended undecided".into())),
+            Check::CutShort => Err(Error::internal("a comparison ended undecided")),
         }
     })?;
     Ok((!words.is_empty()).then_some(words))

@@ -87,6 +87,15 @@ pub fn sort_distinct<T: Ord>(items: &mut Vec<T>) {
     items.dedup();
 }
 
+/// Each of `firsts` with each of `seconds`, in lexicographic order.
+#[inline]
+pub fn each_pair<A: Clone, I: IntoIterator + Clone>(
+    firsts: impl IntoIterator<Item = A>,
+    seconds: I,
+) -> impl Iterator<Item = (A, I::Item)> {
+    firsts.into_iter().flat_map(move |first| std::iter::repeat(first).zip(seconds.clone()))
+}
+
 impl<T> Index<usize> for Lists<T> {
     type Output = [T];
 

@@ -25,13 +25,13 @@ mod tests;
 
 pub use acceptor::{DenseAcceptor, State};
 pub(crate) use alphabet::index_type;
-pub use alphabet::{Letter, Pairs, Word, hash_word, pack, shortlex, unpack, word_of};
+pub use alphabet::{Letter, Pairs, Word, WordPairs, hash_word, pack, shortlex, unpack, word_of};
 pub use bits::{add_member, each_member, has_member};
 pub use compose::{Labelling, compose, composite_paths};
 pub use determinise::{Nfa, determinise, minimal};
 pub use endless::{Directions, Endless, endless_part};
 pub use equal::{same_table, separating_words};
-pub use lists::{Lists, sort_distinct};
+pub use lists::{Lists, each_pair, sort_distinct};
 pub use minimise::{Difference, Method, compare, minimise, minimise_with};
 pub use nfa_rows::NfaRows;
 pub use paging::Needs;

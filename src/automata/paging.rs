@@ -18,7 +18,6 @@ const STAGED: std::ops::RangeInclusive<usize> = 3..=32;
 
 /// The states whose rows a key needs: the members of a set that starts at some byte, as far as they are in the table.
 #[derive(Clone, Copy)]
-#[allow(missing_docs)]
 pub struct Needs {
     pub offset: usize,
     pub encoding: SubsetKeys,
@@ -62,11 +61,7 @@ pub(super) struct Paging<'a> {
 
 impl<'a> Paging<'a> {
     /// It takes about `whole` bytes, with the room for the rows that it also returns.
-    pub(super) fn new(
-        engine: &'a Engine,
-        table: &'a Table,
-        whole: usize,
-    ) -> Result<(Paging<'a>, ResidentRows)> {
+    pub(super) fn new(engine: &'a Engine, table: &'a Table, whole: usize) -> Result<(Self, ResidentRows)> {
         // A row costs its bytes, an offset, and two places in the list of states while that is being sorted. Most are
         // shorter than the average.
         let whole = whole.min(ResidentRows::LIMIT);

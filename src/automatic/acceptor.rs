@@ -144,10 +144,6 @@ impl Construction for Irreducible {
         self.pairs.letters.into()
     }
 
-    fn start(&self) -> Vec<u8> {
-        Vec::new()
-    }
-
     fn expand(&self, key: &[u8], (rows, members): &mut Self::Scratch, out: &mut Successors) -> u32 {
         members.resize(64 * self.width + LANES, 0);
         Vectors::Widest.run(

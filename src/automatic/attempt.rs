@@ -120,15 +120,12 @@ impl Attempt<'_> {
         engine.step(label, &[inputs, &[&bounds]].concat(), || {
             let explored = engine.explore(label, inputs, "building the multiplier", multiplier, bounds)?;
             let (check, states) = explored.check(engine, bounds)?;
-            Ok(match check {
-                Check::Passed(_) => Built {
-                    table: Some(engine.refine(&engine.trim(&explored.table)?)?),
-                    found: Vec::new(),
-                    states,
-                },
-                Check::Failed(found) => Built { table: None, found, states },
-                Check::CutShort => Built { table: None, found: Vec::new(), states },
-            })
+            let (table, found) = match check {
+                Check::Passed(_) => (Some(engine.refine(&engine.trim(&explored.table)?)?), Vec::new()),
+                Check::Failed(found) => (None, found),
+                Check::CutShort => (None, Vec::new()),
+            };
+            Ok(Built { table, found, states })
         })
     }
 
@@ -138,7 +135,7 @@ impl Attempt<'_> {
         let reducer = language.reducer();
         let generators = &presentation.generators;
         let words = &language.words;
-        let letter_labels = MultiplierLabel::of_letters(generators, reducer.function());
+        let labels = &MultiplierLabel::of_letters(generators, reducer.function());
         let pair_work = PAIR_WORK * (generators.names.len().saturating_sub(10) / 4).max(1) as u64;
         let most = (self.allowance.multiplier / pair_work).max(PAIRS_PER_STATE * words.size() as u64);
         let mut reduction = reducer.start();
@@ -159,13 +156,7 @@ impl Attempt<'_> {
                 return Ok(());
             };
 
-            let candidate = CandidateStructure {
-                engine,
-                generators,
-                words,
-                multiplier: &multiplier,
-                labels: &letter_labels,
-            };
+            let candidate = CandidateStructure { engine, generators, words, multiplier: &multiplier, labels };
             let (partners, states) = candidate.check_partners(most)?;
             self.outcome.spent += states * SUBSET_COST * pair_work;
             let checked = match partners {
@@ -185,13 +176,9 @@ impl Attempt<'_> {
             };
             let known = elements.count();
             self.outcome.counterexamples = (failure.unpartnered.len() + failure.equations.len()) as u64;
-            let mismatches = self.outcome.neighbours.learn(
-                generators,
-                reducer,
-                &moves,
-                &failure.unpartnered,
-                &mut elements,
-            );
+            let neighbours = &mut self.outcome.neighbours;
+            let mismatches =
+                neighbours.learn(generators, reducer, &moves, &failure.unpartnered, &mut elements);
             let is_wrong = !failure.equations.is_empty() || !mismatches.is_empty();
             self.outcome.equations.extend(failure.equations.into_iter().chain(mismatches));
             if elements.count() == known || is_wrong || self.outcome.spent > CORRECTIONS * most * pair_work {

@@ -30,7 +30,7 @@ pub(super) struct Failure {
 persist_struct!(Failure { unpartnered, equations });
 
 /// A check's evidence, or what it found instead.
-pub(super) type CheckResult<T> = std::result::Result<T, Failure>;
+pub(super) type CheckResult<T> = Result<T, Failure>;
 
 persist_variants!(CheckResult<Composites> { 0 => Err(failure), 1 => Ok(composites) });
 
@@ -52,7 +52,7 @@ pub(super) type Relation = [Word; 2];
 
 /// Each x·x⁻¹ with the empty word, and then the first half of each relator with the inverse of the second.
 pub fn relations(generators: &Generators, relators: &[Word]) -> Vec<Relation> {
-    let cancellations = generators.pairs().singles().map(|x| [vec![x, generators.inverse(x)], Word::new()]);
+    let cancellations = generators.letters().map(|x| [vec![x, generators.inverse(x)], Word::new()]);
     let halves = relators.iter().map(|relator| {
         let relator = generators.cyclically_reduced(relator);
         let (left, rest) = relator.split_at(relator.len().div_ceil(2));
@@ -74,8 +74,8 @@ pub fn composites(engine: &Engine, group: &AutomaticGroup, relators: &[Word]) ->
         Ok(functions) => candidate.check_relators(&functions, relators, group.reducer().function())?,
         Err(failure) => Err(failure),
     };
-    let fault = "internal error: a stored structure fails the axiom check; please report this";
-    checked.map(Verified::into_composites).map_err(|_| Error::Rejected(fault.into()))
+    let fault = "a stored structure fails the axiom check; please report this";
+    checked.map(Verified::into_composites).map_err(|_| Error::internal(fault))
 }
 
 /// A candidate structure.

@@ -23,7 +23,6 @@ persist_struct!(Composites { tables, products, alike, letters });
 
 /// Bounds in the automaton `third`, each for the product of a word bounded in `first` and one bounded in `second`.
 #[derive(Clone)]
-#[allow(missing_docs)]
 pub struct ProductBounds {
     pub first: usize,
     pub second: usize,

@@ -73,10 +73,9 @@ impl Derivation {
         if let Derivation::Derived(derived) = self {
             return Ok(derived);
         }
-        Err(Error::Rejected(
-            "internal error: the search has used an equation that does not follow from the relators, so its result is \
-             not claimed; please report this"
-                .into(),
+        Err(Error::internal(
+            "the search has used an equation that does not follow from the relators, so its result is \
+             not claimed; please report this",
         ))
     }
 }
@@ -85,7 +84,6 @@ persist_variants!(Derivation { 0 => Derived(derived), 1 => Refuted, 2 => Unfinis
 
 /// The group that equations are derived in, and the letters that they are written in.
 #[derive(Clone, Copy)]
-#[allow(missing_docs)]
 pub struct Deriver<'a> {
     pub engine: &'a Engine,
     pub given: &'a Presentation,
@@ -172,7 +170,7 @@ impl Deriver<'_> {
             Vec::from_iter(graph.labels.iter().copied().zip(named.of_state).filter(|end| end.0 != 0));
         sort_distinct(&mut ends);
         for (label, element) in ends {
-            let letters = generators.pairs().singles().filter(|x| labels[x.index()].0 == label);
+            let letters = generators.letters().filter(|x| labels[x.index()].0 == label);
             equations.extend(letters.map(|x| (named.elements.word(element).to_vec(), vec![x])));
         }
         equations.retain(|(left, right)| left != right);
@@ -280,9 +278,8 @@ impl Deriver<'_> {
                 let mut buffers = Buffers::default();
                 for (number, goal) in goals.iter_mut().enumerate().filter(|(_, goal)| goal.is_none()) {
                     let Some(equation) = (wanted.attempt)(&system, number, &mut buffers)? else { continue };
-                    *goal = Some(
-                        system.lemma_for(&equation).map_or_else(|| log_of(&mut system).add(&equation), Ok)?,
-                    );
+                    let known = system.lemma_for(&equation);
+                    *goal = Some(known.map_or_else(|| log_of(&mut system).add(&equation), Ok)?);
                 }
                 let mut goals = Vec::from_iter(goals.iter().flatten().copied());
                 engine.monitor.progress(goals.len() as u64, (wanted.count - goals.len()) as u64);
@@ -305,15 +302,8 @@ impl Deriver<'_> {
 
     fn start(self, goals: usize) -> Result<Deriving> {
         let (lemmas, relators) = tietze::to_set(self.engine, self.given, self.set)?;
-        let goals = vec![None; goals];
-        Ok(Deriving {
-            rules: Rules::default(),
-            sweep: Sweep::default(),
-            lemmas,
-            relators,
-            goals,
-            next_try: 0,
-        })
+        let (rules, sweep) = Default::default();
+        Ok(Deriving { rules, sweep, lemmas, relators, goals: vec![None; goals], next_try: 0 })
     }
 }
 
@@ -360,7 +350,7 @@ fn joined(system: &System, (left, right): &(Word, Word), buffers: &mut Buffers) 
 mod tests {
     use super::*;
     use crate::automatic;
-    use crate::automatic::{StructureSearch, StructureTurn, Wanted};
+    use crate::automatic::{StructureTurn, Wanted};
 
     /// How the derivation ends on the user's own letters.
     fn ending(from: &str, derive: impl Fn(Deriver) -> Result<Derivation>) -> &'static str {
@@ -394,8 +384,7 @@ mod tests {
         let engine = &Engine::roomy();
         let own = "<a,b | a^2, b^3, (ab)^4>";
         let wanted = Wanted { work: u64::MAX, finite: true, notes: false };
-        let fresh = &StructureSearch::default();
-        let turn = automatic::take_turn(engine, &own.parse().unwrap(), fresh, wanted, &mut Vec::new());
+        let turn = automatic::first_turn(engine, &own.parse().unwrap(), wanted);
         let Ok(StructureTurn::Finite(group, _)) = turn else { panic!("the group is finite") };
         let derived = |from| ending(from, |it| it.rules(&group, Persistence::Bounded));
         assert_eq!(derived(own), "derived");

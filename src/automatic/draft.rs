@@ -47,13 +47,7 @@ pub(super) struct Finished {
 
 impl Draft {
     pub(super) fn new(machines: Machines, exploded_at: Option<u64>) -> Draft {
-        Draft {
-            machines,
-            exploded_at,
-            weak: DraftSubsets::default(),
-            strong: DraftSubsets::default(),
-            work: 0,
-        }
+        Draft { machines, exploded_at, weak: Default::default(), strong: Default::default(), work: 0 }
     }
 
     /// Frees all but the neighbours.
@@ -70,11 +64,9 @@ impl Draft {
     ) -> Result<Option<Finished>> {
         let Some(exploded_at) = self.exploded_at else {
             let most = self.strong.states + work / state_work(&self.machines.strong);
-            let strong = self.build(engine, generators, false, most)?;
-            return if strong.is_some() {
-                Ok(strong)
-            } else {
-                self.build(engine, generators, true, most / STRONG_FACTOR)
+            return match self.build(engine, generators, false, most)? {
+                None => self.build(engine, generators, true, most / STRONG_FACTOR),
+                strong => Ok(strong),
             };
         };
         let most = self.weak.states + work / state_work(&self.machines.weak);
@@ -83,9 +75,8 @@ impl Draft {
         if most < 2 * exploded_at {
             return Ok(Some(weak));
         }
-        Ok(self
-            .build(engine, generators, false, most)?
-            .or(Some(Finished { exploded_at: Some(most), ..weak })))
+        let strong = self.build(engine, generators, false, most)?;
+        Ok(strong.or(Some(Finished { exploded_at: Some(most), ..weak })))
     }
 
     fn build(

@@ -37,10 +37,8 @@ fn thinned(group: &AutomaticGroup, seed: u64) -> Elements {
 fn language(engine: &Engine, group: &AutomaticGroup, elements: &Elements) -> ReducedWords {
     let moves = group.moves(engine, elements).unwrap();
     let machine = group.machine(engine, elements).unwrap();
-    let BuiltSubsets::Minimal(table, _) = BuiltSubsets::up_to(engine, &machine, u64::MAX, None).unwrap()
-    else {
-        panic!("it has no bound")
-    };
+    let built = BuiltSubsets::up_to(engine, &machine, u64::MAX, None).unwrap();
+    let BuiltSubsets::Minimal(table, _) = built else { panic!("it has no bound") };
     let saved = SavedLanguage { elements: elements.clone(), moves, table };
     ReducedWords::load(engine, group.generators, saved).unwrap()
 }
@@ -108,11 +106,7 @@ fn probes_give_true_rules_and_mostly_restore_dropped_differences() {
                 let probed = probe(engine, group.generators, &candidate, u64::MAX).unwrap();
                 let alone =
                     probe(&Engine::for_test(64 << 20, 1), group.generators, &candidate, u64::MAX).unwrap();
-                assert_eq!(
-                    (&alone.rules, alone.work),
-                    (&probed.rules, probed.work),
-                    "threads must not matter"
-                );
+                assert!(alone.rules == probed.rules && alone.work == probed.work, "threads must not matter");
                 for (left, right) in &probed.rules {
                     assert!(ShortLex.compare(right, left).is_lt());
                     assert_eq!(reduction.product(&[left]), reduction.product(&[right]));
@@ -123,9 +117,8 @@ fn probes_give_true_rules_and_mostly_restore_dropped_differences() {
                 }
                 candidate = language(engine, group, &elements);
             }
-            restored.set(
-                restored.get() + usize::from(are_equal(engine, &candidate.table, &group.structure.acceptor)),
-            );
+            let is_restored = are_equal(engine, &candidate.table, &group.structure.acceptor);
+            restored.set(restored.get() + usize::from(is_restored));
         }
     });
     assert!(wrong.get() >= 10 && 2 * restored.get() > wrong.get(), "{restored:?} of {wrong:?}");

@@ -94,11 +94,8 @@ fn multiplier<'a>(
     let new = if let [letter] = word {
         let is_own = |label| u32::from(label == candidate.labels[letter.index()].0);
         let own = relabel(engine, candidate.multiplier, pairs.count(), is_own, Some)?;
-        Made {
-            table: engine.refine(&engine.trim(&own)?)?,
-            bound: composites.bound_of(Some(letter)),
-            automaton: 0,
-        }
+        let table = engine.refine(&engine.trim(&own)?)?;
+        Made { table, bound: composites.bound_of(Some(letter)), automaton: 0 }
     } else {
         let (first, second) = halve(word);
         let first = multiplier(candidate, first, made, composites)?;
@@ -112,12 +109,8 @@ fn multiplier<'a>(
         composites.tables.extend((earlier == composites.tables.len()).then(|| table.clone()));
         let new = Made { table, bound: composites.next_bound(), automaton: earlier + 1 };
         let bounds = vec![((first.bound, second.bound), 1)];
-        composites.products.push(ProductBounds {
-            first: first.automaton,
-            second: second.automaton,
-            third: new.automaton,
-            bounds,
-        });
+        let [first, second, third] = [&first, &second, &new].map(|made| made.automaton);
+        composites.products.push(ProductBounds { first, second, third, bounds });
         new
     };
     made.insert(word, new.clone());
@@ -145,10 +138,8 @@ pub(super) fn check(
             let word = pairs.unzip(path).0;
             left.partner(&word, 1).zip(right.partner(&word, 1))
         };
-        return Ok(Err(Failure {
-            equations: paths.iter().filter_map(images).collect(),
-            ..Failure::default()
-        }));
+        let equations = paths.iter().filter_map(images).collect();
+        return Ok(Err(Failure { equations, ..Failure::default() }));
     }
     Ok(Ok(composites))
 }

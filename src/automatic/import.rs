@@ -10,7 +10,7 @@ use super::axioms::{CandidateStructure, Verified};
 use super::{MultiplierLabel, Structure};
 use crate::automata::{DenseAcceptor, Letter, PairGraph, State, Word, minimal, pack, relabel, unpack};
 use crate::engine::{Bounds, Construction, Engine, FLAGGED, Successors, Table};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::labels;
 use crate::words::Presentation;
 
@@ -31,36 +31,22 @@ pub fn import(
     engine.step(labels::IMPORT, &[presentation, acceptor, multiplier, &identity, &labels], || {
         let mut prefix_closed = acceptor.states() > 0;
         acceptor.for_each(engine, |_, row| prefix_closed &= row.label != 0)?;
-        if !prefix_closed {
-            return Err(reject("the word acceptor does not accept every prefix of its words"));
-        }
+        ensure!(prefix_closed, reject("the word acceptor does not accept every prefix of its words"));
         // The least letter for an element is its short-lex form, which gives the element its label here.
         let rename = |label: u32| match labels.iter().position(|&other| other == label) {
             _ if label == identity => MultiplierLabel::IDENTITY,
-            letter => {
-                letter.map_or(MultiplierLabel::NONE, |letter| MultiplierLabel::of(&[Letter(letter as u16)]))
-            }
+            Some(letter) => MultiplierLabel::of(&[Letter(letter as u16)]),
+            None => MultiplierLabel::NONE,
         };
         let renamed = relabel(engine, multiplier, pairs.count(), |label| rename(label).0, Some)?;
         let multiplier = minimal(engine, &renamed.into())?;
-        let labels = Vec::from_iter(labels.iter().map(|&label| rename(label)));
-        let words = DenseAcceptor::load(engine, acceptor, "the word acceptor")?;
+        let labels = &Vec::from_iter(labels.iter().map(|&label| rename(label)));
+        let words = &DenseAcceptor::load(engine, acceptor, "the word acceptor")?;
         let graph = PairGraph::load(engine, &multiplier, pairs, "the multiplier")?;
-        let candidate = CandidateStructure {
-            engine,
-            generators,
-            words: &words,
-            multiplier: &multiplier,
-            labels: &labels,
-        };
+        let candidate = CandidateStructure { engine, generators, words, multiplier: &multiplier, labels };
         let action = check(&candidate, presentation, &graph)?;
-        Structure::new(
-            engine,
-            action,
-            generators,
-            (acceptor.clone(), multiplier),
-            by_multiplier(&graph, &labels),
-        )
+        let automata = (acceptor.clone(), multiplier);
+        Structure::new(engine, action, generators, automata, by_multiplier(&graph, labels))
     })
 }
 
@@ -75,14 +61,8 @@ fn check(candidate: &CandidateStructure, presentation: &Presentation, graph: &Pa
     let Ok(functions) = candidate.check_partners(u64::MAX)?.0 else {
         return Err(reject("some accepted word does not have exactly one partner under each generator"));
     };
-    let first_fault = Bounds { flagged: 1, ..Bounds::NONE };
-    let ordered = engine.explore(
-        labels::IMPORT_ORDER,
-        &[candidate],
-        "checking the order",
-        Ordered { words, graph, labels },
-        first_fault,
-    )?;
+    let (task, ordered) = ("checking the order", Ordered { words, graph, labels });
+    let ordered = engine.explore(labels::IMPORT_ORDER, &[candidate], task, ordered, Bounds::FIRST_FLAG)?;
     if ordered.exhaustive().is_none() {
         return Err(reject("its words are not the short-lex least, in this order of the generators"));
     }
@@ -109,9 +89,7 @@ impl Construction for Ordered<'_> {
     }
 
     fn start(&self) -> Vec<u8> {
-        let mut key = Vec::new();
-        pack(&mut key, [0, 0, 0, 1, u32::MAX]);
-        key
+        [0, 0, 0, 1, u32::MAX].map(u32::to_le_bytes).concat()
     }
 
     fn expand(&self, key: &[u8], (): &mut (), out: &mut Successors) -> u32 {

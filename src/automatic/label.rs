@@ -31,7 +31,7 @@ impl MultiplierLabel {
             reduce(&mut word);
             MultiplierLabel::of(&word)
         };
-        generators.pairs().singles().map(label).collect()
+        generators.letters().map(label).collect()
     }
 
     /// The letter that it stands for, if it is neither of the constants.

@@ -28,11 +28,7 @@ pub(super) struct SavedLanguage {
 persist_struct!(SavedLanguage { elements, moves, table });
 
 impl ReducedWords {
-    pub(super) fn load(
-        engine: &Engine,
-        generators: &Generators,
-        saved: SavedLanguage,
-    ) -> Result<ReducedWords> {
+    pub(super) fn load(engine: &Engine, generators: &Generators, saved: SavedLanguage) -> Result<Self> {
         let SavedLanguage { elements, moves, table } = saved;
         let moves = DifferenceMachine::new(engine, generators.pairs(), elements.count(), moves)?;
         let words = DenseAcceptor::load(engine, &table, "the word acceptor")?;

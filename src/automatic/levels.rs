@@ -83,12 +83,8 @@ pub(super) fn check(
         if composites.tables.len() < product.third {
             let before = composites.tables.last().unwrap_or(candidate.multiplier);
             let labelling = &Labelling::Products(&products);
-            let paths = composite_paths(
-                engine,
-                (before, candidate.multiplier),
-                candidate.generators.pairs(),
-                labelling,
-            )?;
+            let pairs = candidate.generators.pairs();
+            let paths = composite_paths(engine, (before, candidate.multiplier), pairs, labelling)?;
             if open.is_empty() && ends_in_multipliers(candidate, &paths, &elements)? {
                 product.third = 0;
                 for (_, label) in &mut product.bounds {
@@ -139,12 +135,10 @@ fn ends_in_multipliers(candidate: &CandidateStructure, paths: &Table, elements: 
         multiplier: load(candidate.multiplier)?,
         labels: elements.words().iter().map(|word| MultiplierLabel::of(word)).collect(),
     };
-    let bounds = Bounds { flagged: 1, ..Bounds::NONE };
     let inputs: Inputs = &[paths, candidate, elements];
-    Ok(engine
-        .explore(labels::INCLUSION, inputs, "checking the relators", inclusion, bounds)?
-        .exhaustive()
-        .is_some())
+    let all =
+        engine.explore(labels::INCLUSION, inputs, "checking the relators", inclusion, Bounds::FIRST_FLAG)?;
+    Ok(all.exhaustive().is_some())
 }
 
 /// Flags the pairs of words of a trim automaton that the multiplier does not have under the matching label.
@@ -172,10 +166,8 @@ impl Construction for Inclusion {
         let pad = self.paths.pairs.pad();
         for edge in self.paths.edges(path) {
             let is_idle = (edge.x, edge.y) == (pad, pad);
-            let Some(next) = (if is_idle { Some(own) } else { self.multiplier.step(own, edge.x, edge.y) })
-            else {
-                return FLAGGED;
-            };
+            let next = if is_idle { Some(own) } else { self.multiplier.step(own, edge.x, edge.y) };
+            let Some(next) = next else { return FLAGGED };
             out.push_with(0, |bytes| pack(bytes, [edge.target.0, next.0]));
         }
         let expected = self.paths.labels[path].checked_sub(1).map(|element| self.labels[element as usize].0);

@@ -1,7 +1,7 @@
 //! Word-difference machines: the moves among a set of elements, indexed for reading pairs of words.
 
 use super::{Element, Elements, Move};
-use crate::automata::{Letter, Lists, Pairs, Word, hash_word};
+use crate::automata::{Letter, Lists, Pairs, Word, each_pair, hash_word};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::{Reservation, Store, input_struct};
@@ -24,12 +24,7 @@ input_struct!(DifferenceMachine { moves });
 
 impl DifferenceMachine {
     /// The machine on `elements` elements with the given moves.
-    pub fn new(
-        store: &Store,
-        pairs: Pairs,
-        elements: usize,
-        mut moves: Vec<Move>,
-    ) -> Result<DifferenceMachine> {
+    pub fn new(store: &Store, pairs: Pairs, elements: usize, mut moves: Vec<Move>) -> Result<Self> {
         let stride = usize::from(pairs.letters) + 1;
         let memory = store.reserve(4 * elements * stride + 8 * moves.len(), WHAT)?;
         moves.sort_unstable();
@@ -55,9 +50,7 @@ impl DifferenceMachine {
             engine.poll()?;
             let mut reduce = reducer();
             let mut products = Vec::new();
-            for (&element, letter) in
-                chunk.iter().flat_map(|element| pairs.padded().map(move |x| (element, x)))
-            {
+            for (&element, letter) in each_pair(chunk, pairs.padded()) {
                 for (x, y, is_right) in [(letter, pad, false), (pad, generators.inverse(letter), true)] {
                     let mut word = generators.between(x, elements.word(element), y);
                     reduce(&mut word);

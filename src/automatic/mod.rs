@@ -53,5 +53,5 @@ pub use proposals::denser_by_a_structure;
 pub use reducer::{Learnt, Reducer, Reduction, until_stopped};
 use rule_differences::RuleDifferences;
 pub use schedule::Observation;
-pub use search::{StructureSearch, StructureTurn, Wanted, find, take_turn};
+pub use search::{StructureSearch, StructureTurn, Wanted, find, first_turn, take_turn};
 pub use structure::{AutomaticGroup, Differences, Structure};

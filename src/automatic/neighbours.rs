@@ -56,7 +56,7 @@ impl NeighbourPairs {
         let mut reduction = reducer.start();
         let mut stuck = Vec::new();
         let known = elements.count();
-        for (u, x) in unpartnered.iter().flat_map(|u| generators.pairs().singles().map(move |x| (u, x))) {
+        for (u, x) in unpartnered.iter().flat_map(|u| generators.letters().map(move |x| (u, x))) {
             let v = reduction.product(&[u, &[x]]);
             let end = elements.find(&reduction.product(&[&[x]]));
             if (v.len() + 1 < u.len() || moves.run(u, &v) != end)

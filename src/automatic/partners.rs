@@ -29,8 +29,8 @@ impl Partners<'_> {
         let pad = self.graph.pairs.pad();
         let mut next = 0;
         while next < reached.len() && reached.len() <= self.graph.size() {
-            for edge in self.graph.edges(state(&reached[next])).iter().rev().take_while(|edge| edge.x == pad)
-            {
+            let edges = self.graph.edges(state(&reached[next]));
+            for edge in edges.iter().rev().take_while(|edge| edge.x == pad) {
                 reached.push(extend(&reached[next], edge.y, edge.target));
             }
             next += 1;
@@ -71,12 +71,8 @@ impl Construction for Partners<'_> {
         [&[0; 4][..], &self.keys().key((self.graph.size() > 0).then_some(0))].concat()
     }
 
-    fn expand(
-        &self,
-        key: &[u8],
-        (reached, labels, targets): &mut Self::Scratch,
-        out: &mut Successors,
-    ) -> u32 {
+    fn expand(&self, key: &[u8], scratch: &mut Self::Scratch, out: &mut Successors) -> u32 {
+        let (reached, labels, targets) = scratch;
         let graph = self.graph;
         let [own] = unpack(key).map(State);
         let members = &key[4..];

@@ -37,7 +37,7 @@ const CLEAR_LEAD: f64 = 1.5;
 const BEHIND_A_CLEAR_LEADER: u64 = 8;
 
 /// The most sets beside the user's own.
-const LARGEST_FIELD: usize = 12;
+const MOST_OTHERS: usize = 12;
 
 /// The user's own set gets at least the leader's work divided by this, unless that is clearly ahead.
 const LEAST_SHARE: u64 = 8;
@@ -173,11 +173,8 @@ impl Portfolio {
             0 => "on the given generators, completion".into(),
             others => format!("on the best of {} generating sets, completion", others + 1),
         };
-        let finite = if best.progress.is_finite {
-            " The rules leave only finitely many words, but are not yet confluent."
-        } else {
-            ""
-        };
+        let finite = " The rules leave only finitely many words, but are not yet confluent.";
+        let finite = if best.progress.is_finite { finite } else { "" };
         Some(format!("Automatic structure: {sets} had reached {standing}.{finite}"))
     }
 
@@ -221,11 +218,8 @@ impl Portfolio {
             NextRound::Offspring => {
                 self.phase = NextRound::Doubling;
                 let offspring = self.breed(engine, given, 2 * ABREAST)?;
-                Ok(Plan {
-                    turns: self.enter(engine, given, offspring, SCREENING)?,
-                    leading_work: None,
-                    is_led: false,
-                })
+                let turns = self.enter(engine, given, offspring, SCREENING)?;
+                Ok(Plan { turns, leading_work: None, is_led: false })
             }
             NextRound::Doubling => self.double(engine, given, small),
         }
@@ -238,7 +232,7 @@ impl Portfolio {
 
     /// The worst sets leave, the rest get turns by their rank, and new ones join.
     fn double(&mut self, engine: &Engine, given: &Presentation, small: bool) -> Result<Plan> {
-        self.others.truncate(LARGEST_FIELD);
+        self.others.truncate(MOST_OTHERS);
         let ranking = self.ranking(small);
         self.work = self.work.saturating_mul(2);
         let shares = self.shares(&ranking);
@@ -252,10 +246,10 @@ impl Portfolio {
             recipes.push(proposals::shuffled(engine, given, &self[leader].recipe, seed)?);
             turns.extend(self.enter(engine, given, recipes, shares.of(NEWCOMERS_RANK, false))?);
             let added = self[leader].recipe.added.len();
-            engine.monitor.note(format!(
-                "{} generating sets take turns; the best so far has {added} added",
-                turns.len()
-            ));
+            let sets = turns.len();
+            engine
+                .monitor
+                .note(format!("{sets} generating sets take turns; the best so far has {added} added"));
         }
         Ok(Plan { turns, leading_work: Some(self.work), is_led: shares.lead == Lead::Clear })
     }
@@ -319,11 +313,13 @@ mod tests {
     }
 
     /// The work of each set, by its number, as a divisor of the leader's.
-    fn divisors(field: &Portfolio) -> Vec<u64> {
-        let ranking = field.ranking(false);
+    fn divisors(portfolio: &Portfolio) -> Vec<u64> {
+        let ranking = portfolio.ranking(false);
         let place = |number| ranking.iter().position(|entry| entry.1 == number).unwrap();
-        let shares = field.shares(&ranking);
-        Vec::from_iter((0..ranking.len()).map(|number| field.work / shares.of(place(number), number == 0)))
+        let shares = portfolio.shares(&ranking);
+        Vec::from_iter(
+            (0..ranking.len()).map(|number| portfolio.work / shares.of(place(number), number == 0)),
+        )
     }
 
     #[test]

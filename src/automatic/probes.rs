@@ -177,7 +177,7 @@ impl<'a, 'r> Prober<'a, 'r> {
     /// Another accepted word for the same element.
     fn other_form(&mut self, word: &[Letter]) -> Result<Option<Word>> {
         for on_left in [true, false] {
-            for x in self.generators.pairs().singles() {
+            for x in self.generators.letters() {
                 let there = self.times(word, x, on_left)?;
                 let back = self.times(&there, self.generators.inverse(x), on_left)?;
                 if back != word {

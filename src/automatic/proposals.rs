@@ -83,10 +83,8 @@ fn named_pairs(
         counts.values_mut().for_each(|count| *count += random.as_mut().map_or(0, |random| random.below(12)));
         let mut pairs = Vec::from_iter(counts);
         pairs.sort_by_key(|&(_, count)| Reverse(count));
-        let Some(word) = pairs.iter().map(|(pair, _)| set.to_given(pair)).find(|word| !set.names(word))
-        else {
-            break;
-        };
+        let mut words = pairs.iter().map(|(pair, _)| set.to_given(pair));
+        let Some(word) = words.find(|word| !set.names(word)) else { break };
         recipe.add(&given.generators, word);
         chain.push(recipe.clone());
     }
@@ -174,7 +172,7 @@ fn with_products(
 mod tests {
     use super::*;
     use crate::automata::DenseAcceptor;
-    use crate::automatic::{StructureSearch, StructureTurn, Wanted, find, take_turn};
+    use crate::automatic::{StructureTurn, Wanted, find, first_turn};
     use crate::counting::language_size;
     use crate::engine::Engine;
 
@@ -204,18 +202,11 @@ mod tests {
             for recipe in opening(engine, &given).unwrap() {
                 let set = check(&recipe);
                 let wanted = Wanted { work: 20_000, finite: true, notes: false };
-                let turn = take_turn(
-                    engine,
-                    &set.presentation,
-                    &StructureSearch::default(),
-                    wanted,
-                    &mut Vec::new(),
-                );
+                let turn = first_turn(engine, &set.presentation, wanted);
                 if let StructureTurn::Paused(progress) | StructureTurn::Finite(_, progress) = turn.unwrap() {
                     let rules = progress.rewriter(engine, set.generators()).unwrap();
-                    let child = check(
-                        &shuffled(engine, &given, &denser(engine, &set, &rules, 3).unwrap(), 1).unwrap(),
-                    );
+                    let child = denser(engine, &set, &rules, 3).unwrap();
+                    let child = check(&shuffled(engine, &given, &child, 1).unwrap());
                     bred += child.recipe.added.len() - recipe.added.len();
                 }
             }

@@ -203,11 +203,8 @@ impl Reduction<'_> {
         word.push(letter);
         self.reducer.acceptor.step(state, letter).unwrap_or_else(|| {
             self.reduce(word);
-            self.states
-                .last()
-                .zip(word.last())
-                .and_then(|(&state, &last)| self.reducer.acceptor.step(state, last))
-                .unwrap_or(State::START)
+            let end = self.states.last().zip(word.last());
+            end.and_then(|(&state, &last)| self.reducer.acceptor.step(state, last)).unwrap_or(State::START)
         })
     }
 
@@ -225,8 +222,8 @@ impl Reduction<'_> {
     fn reduce_with<E>(
         &mut self,
         word: &mut Word,
-        spend: impl Fn(&mut Pace, usize) -> std::result::Result<(), E>,
-    ) -> std::result::Result<(), E> {
+        spend: impl Fn(&mut Pace, usize) -> Result<(), E>,
+    ) -> Result<(), E> {
         spend(&mut self.pace, word.len())?;
         let acceptor = self.reducer.acceptor;
         self.states.clear();
@@ -264,9 +261,8 @@ impl Reduction<'_> {
                 0 => break,
                 entry if entry & RULE == 0 => node = entry as usize,
                 entry => {
-                    self.unread.extend(
-                        self.right_sides[(entry - RULE) as usize..].iter().take_while(|&&y| y != pad),
-                    );
+                    let right = &self.right_sides[(entry - RULE) as usize..];
+                    self.unread.extend(right.iter().take_while(|&&y| y != pad));
                     return start;
                 }
             }
@@ -310,29 +306,22 @@ impl Reduction<'_> {
             let level = self.tracks.len();
             for parent in previous {
                 let before = self.tracks.get(parent as usize).copied();
-                for &(y, difference) in
-                    moves.on(before.map_or(Element::IDENTITY, |track| track.difference), x)
-                {
-                    let Some(comparison) = Precedence::after(before.map(|track| track.comparison), x, y, pad)
-                    else {
-                        continue;
-                    };
+                let from = before.map_or(Element::IDENTITY, |track| track.difference);
+                let so_far = before.map(|track| track.comparison);
+                for &(y, difference) in moves.on(from, x) {
+                    let Some(comparison) = Precedence::after(so_far, x, y, pad) else { continue };
                     let track = Track { difference, comparison, letter: y, parent };
                     if difference == Element::IDENTITY {
                         if comparison.wins() {
-                            let chain = std::iter::successors(Some(&track), |track| {
-                                self.tracks.get(track.parent as usize)
-                            });
+                            let parent = |track: &&Track| self.tracks.get(track.parent as usize);
+                            let chain = std::iter::successors(Some(&track), parent);
                             return self.unread.extend(chain.map(|track| track.letter).filter(|&y| y != pad));
                         }
                         continue;
                     }
                     let latest = self.latest[difference] as usize;
-                    match self
-                        .tracks
-                        .get_mut(latest)
-                        .filter(|old| latest >= level && old.difference == difference)
-                    {
+                    let old = self.tracks.get_mut(latest);
+                    match old.filter(|old| latest >= level && old.difference == difference) {
                         Some(old) if old.comparison >= comparison => {}
                         Some(old) => *old = track,
                         None => {

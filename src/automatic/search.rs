@@ -12,12 +12,12 @@ use super::machines::Machines;
 use super::rule_differences::RuleDifferences;
 use super::schedule::{Begun, Guide, Observation, Timetable};
 use super::{Structure, attempt};
-use crate::automata::Word;
+use crate::automata::WordPairs;
 use crate::engine::{Engine, Table};
 use crate::error::{Error, Result, unless_too_large};
 use crate::labels;
 use crate::rewriting::{FiniteGroup, Rewriter, Rules, System};
-use crate::store::{Loader, Migrate, Parked, Persist, Saver, Version, mismatch, persist_struct};
+use crate::store::{Parked, Persist, persist_struct, persist_variants};
 use crate::words::{Generators, Presentation};
 
 /// A look is logged only with this many rules, since earlier ones come many to a second.
@@ -67,36 +67,22 @@ pub enum StructureTurn {
     /// With the work used up.
     Paused(StructureSearch),
 }
-
-impl Persist for StructureTurn {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        match self {
-            StructureTurn::Automatic(structure) => 0u8.save(out).and_then(|()| structure.save(out)),
-            StructureTurn::Finite(group, progress) => (1u8, (group.clone(), progress.clone())).save(out),
-            StructureTurn::Paused(progress) => (2u8, progress.clone()).save(out),
-        }
-    }
-
-    fn load(input: &mut Loader) -> Result<StructureTurn> {
-        if input.version == Version::FIRST {
-            return Migrate::migrate(input);
-        }
-        match u8::load(input)? {
-            0 => Structure::load(input).map(StructureTurn::Automatic),
-            1 => Ok(StructureTurn::Finite(FiniteGroup::load(input)?, StructureSearch::load(input)?)),
-            2 => StructureSearch::load(input).map(StructureTurn::Paused),
-            _ => Err(mismatch()),
-        }
-    }
-}
+persist_variants!(StructureTurn {
+    0 => Automatic(structure), 1 => Finite(group, progress), 2 => Paused(progress)
+} migrated up to FIRST);
 
 /// The proved structure. It never returns for a group that has none.
 pub fn find(engine: &Engine, presentation: &Presentation) -> Result<Structure> {
     let wanted = Wanted { work: u64::MAX, finite: false, notes: true };
-    match take_turn(engine, presentation, &StructureSearch::default(), wanted, &mut Vec::new())? {
+    match first_turn(engine, presentation, wanted)? {
         StructureTurn::Automatic(structure) => Ok(structure),
         _ => Err(Error::Stopped("the search for a structure has done all the work that it can count".into())),
     }
+}
+
+/// The first turn of a search that starts from nothing.
+pub fn first_turn(engine: &Engine, presentation: &Presentation, wanted: Wanted) -> Result<StructureTurn> {
+    take_turn(engine, presentation, &StructureSearch::default(), wanted, &mut Vec::new())
 }
 
 /// Goes on from `progress`, as one step. Even after an error, `history` is left with what the search has seen.
@@ -166,11 +152,8 @@ impl KnuthBendix<'_> {
 
     fn park(&self) -> Result<StructureSearch> {
         let state = Some(Parked::new(self.engine, &self.state())?);
-        Ok(StructureSearch {
-            state,
-            history: self.schedule.history.clone(),
-            is_finite: self.is_plainly_finite()?,
-        })
+        let is_finite = self.is_plainly_finite()?;
+        Ok(StructureSearch { state, history: self.schedule.history.clone(), is_finite })
     }
 
     fn save(&mut self) -> Result<()> {
@@ -212,10 +195,9 @@ impl KnuthBendix<'_> {
         self.system.shed(&mut self.schedule.sweep, &needed)?;
         self.system.add_relations(self.presentation)?;
         if self.wanted.notes {
-            let kept = self.system.size();
-            self.engine
-                .monitor
-                .note(format!("kept {kept} of {before} rules, to stay inside the memory budget"));
+            let note =
+                format!("kept {} of {before} rules, to stay inside the memory budget", self.system.size());
+            self.engine.monitor.note(note);
         }
         Ok(())
     }
@@ -255,11 +237,7 @@ impl KnuthBendix<'_> {
 
     /// Goes on with the acceptor that is under way or begins one, and tests it if it is finished. Short of a structure,
     /// it returns the equations that it has found. After an error the schedule is as it was.
-    fn attempt(
-        &mut self,
-        share: u64,
-        seen: &mut Observation,
-    ) -> Result<ControlFlow<Structure, Vec<(Word, Word)>>> {
+    fn attempt(&mut self, share: u64, seen: &mut Observation) -> Result<ControlFlow<Structure, WordPairs>> {
         let KnuthBendix { engine, presentation, .. } = *self;
         let generators = &presentation.generators;
         let (mut draft, begun, mut spent) = match self.schedule.draft_to_go_on_with(seen.differences) {
@@ -331,9 +309,7 @@ impl KnuthBendix<'_> {
             language.as_ref().filter(|_| exploded_at.is_none()).map_or(&[][..], |it| it.elements.words());
         let reducer = language.as_ref().map(ReducedWords::reducer);
         let neighbours = self.schedule.neighbours.clone();
-        Ok(Draft::new(
-            Machines::new(engine, presentation, &self.system, reducer, neighbours, kept)?,
-            exploded_at,
-        ))
+        let machines = Machines::new(engine, presentation, &self.system, reducer, neighbours, kept)?;
+        Ok(Draft::new(machines, exploded_at))
     }
 }

@@ -5,8 +5,8 @@ use hashbrown::HashMap;
 use super::{
     Composites, DifferenceMachine, Element, Elements, Move, MultiplierLabel, Reducer, Reduction, Verified,
 };
-use crate::automata::{DenseAcceptor, PairGraph, State, Word, pack, unpack};
-use crate::engine::{Bounds, Construction, Engine, Successors, Table};
+use crate::automata::{DenseAcceptor, Letter, PairEdge, PairGraph, State, Word, pack, unpack};
+use crate::engine::{Construction, Engine, Successors, Table};
 use crate::error::Result;
 use crate::labels;
 use crate::store::{Inputs, Store, input_struct, persist_struct};
@@ -49,14 +49,8 @@ impl Structure {
         let letters = MultiplierLabel::of_letters(generators, &mut reduce);
         let rules = MinimalRules { multiplier: graph, words, labels: &letters };
         let inputs: Inputs = &[&acceptor, &multiplier, &letters];
-        let rules = engine.explore(
-            labels::MINIMAL_RULES,
-            inputs,
-            "listing the minimal rules",
-            rules,
-            Bounds::NONE,
-        )?;
-        let rules = engine.trim(&rules.table)?;
+        let rules = engine.build(labels::MINIMAL_RULES, inputs, "listing the minimal rules", rules)?;
+        let rules = engine.trim(&rules)?;
         let rules = PairGraph::load(engine, &rules, pairs, "the minimal rules")?;
         let found = Differences::of(engine, generators, &rules, &mut reduce)?;
         let rule_moves = found.moves(&rules);
@@ -98,9 +92,9 @@ impl Differences {
             for edge in graph.edges(state) {
                 if edge.target.index() == of_state.len() {
                     let step = (edge.x, of_state[state], edge.y);
-                    of_state.push(
-                        *known.entry(step).or_insert_with(|| elements.step(generators, step, &mut reduce)),
-                    );
+                    let element =
+                        known.entry(step).or_insert_with(|| elements.step(generators, step, &mut reduce));
+                    of_state.push(*element);
                 }
             }
         }
@@ -110,11 +104,11 @@ impl Differences {
     /// The distinct moves that the automaton's edges make, in order.
     pub fn moves(&self, graph: &PairGraph) -> Vec<Move> {
         let of = &self.of_state;
-        let moves = graph.all_edges().map(|(state, edge)| Move {
-            from: of[state],
-            x: edge.x,
-            y: edge.y,
-            to: of[edge.target],
+        let moves = graph.all_edges().map(|(from, &PairEdge { x, y, target })| Move {
+            from: of[from],
+            x,
+            y,
+            to: of[target],
         });
         let mut moves = Vec::from_iter(moves.collect::<hashbrown::HashSet<Move>>());
         moves.sort_unstable();
@@ -150,24 +144,17 @@ impl Construction for MinimalRules<'_> {
         let graph = &self.multiplier;
         let pairs = graph.pairs;
         for x in pairs.singles() {
-            let Some(tail) = (if tail.0 == u32::MAX { Some(State::START) } else { self.words.step(tail, x) })
-            else {
-                continue;
-            };
+            let tail = if tail.0 == u32::MAX { Some(State::START) } else { self.words.step(tail, x) };
+            let Some(tail) = tail else { continue };
             if let Some(whole) = self.words.step(whole, x) {
                 let edges = graph.edges_on(state, x).filter(|edge| state != State::START || edge.y != x);
-                found.extend(
-                    edges.map(|edge| (pairs.join(x, edge.y), Some([edge.target.0, whole.0, tail.0]))),
-                );
+                found.extend(edges.map(|it| (pairs.join(x, it.y), Some([it.target.0, whole.0, tail.0]))));
                 continue;
             }
-            let ends = graph
-                .edges_on(state, pairs.pad())
-                .map(|edge| (edge.y, edge.target))
-                .chain([(pairs.pad(), state)]);
+            let padded = graph.edges_on(state, pairs.pad()).map(|edge| (edge.y, edge.target));
+            let is_end = |&(_, end): &(Letter, State)| graph.labels[end] == self.labels[x.index()].0;
             found.extend(
-                ends.filter(|&(_, end)| graph.labels[end] == self.labels[x.index()].0)
-                    .map(|(y, _)| (pairs.join(x, y), None)),
+                padded.chain([(pairs.pad(), state)]).filter(is_end).map(|(y, _)| (pairs.join(x, y), None)),
             );
         }
         for (pair, target) in found.drain(..) {
@@ -195,18 +182,10 @@ input_struct!(AutomaticGroup<'_> { generators, structure });
 
 impl<'a> AutomaticGroup<'a> {
     /// Loads the word acceptor and the minimal rules.
-    pub fn new(
-        store: &Store,
-        generators: &'a Generators,
-        structure: &'a Structure,
-    ) -> Result<AutomaticGroup<'a>> {
+    pub fn new(store: &Store, generators: &'a Generators, structure: &'a Structure) -> Result<Self> {
         let words = DenseAcceptor::load(store, &structure.acceptor, "the word acceptor")?;
-        let rules = DifferenceMachine::new(
-            store,
-            generators.pairs(),
-            structure.rule_differences.count(),
-            structure.rule_moves.clone(),
-        )?;
+        let count = structure.rule_differences.count();
+        let rules = DifferenceMachine::new(store, generators.pairs(), count, structure.rule_moves.clone())?;
         Ok(AutomaticGroup { generators, structure, words, rules })
     }
 

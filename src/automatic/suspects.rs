@@ -115,10 +115,8 @@ impl<'a> Suspects<'a> {
                 one != other
             };
             let first = random.below(letters);
-            let Some(x) = (first..first + letters).map(|x| Letter((x % letters) as u16)).find(is_telling)
-            else {
-                break;
-            };
+            let mut all = (first..first + letters).map(|x| Letter((x % letters) as u16));
+            let Some(x) = all.find(is_telling) else { break };
             suffix.push(x);
             match after(x) {
                 [Some(one), Some(other)] => pair = [one, other],

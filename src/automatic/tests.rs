@@ -56,10 +56,8 @@ fn every_difference_is_needed() {
         let moves = group.machine(&engine, &elements).unwrap();
         let labels = Vec::from_iter(elements.words().iter().map(|word| MultiplierLabel::of(word)));
         let raw = explored(&engine, Multiplier { words: &group.words, moves: &moves, labels: &labels });
-        assert_eq!(
-            passes(&engine, &presentation, &group, &engine.refine(&raw.table).unwrap()),
-            removed.is_empty()
-        );
+        let multiplier = engine.refine(&raw.table).unwrap();
+        assert_eq!(passes(&engine, &presentation, &group, &multiplier), removed.is_empty());
     }
 }
 
@@ -120,10 +118,8 @@ fn searches_take_turns_in_one_budget_and_end_as_if_alone() {
             match take_turn(&engine, &text.parse().unwrap(), progress, wanted, &mut Vec::new()).unwrap() {
                 StructureTurn::Paused(later) => *progress = later,
                 StructureTurn::Automatic(found) => {
-                    assert_eq!(
-                        found.differences.words(),
-                        structure(&Engine::roomy(), text).1.differences.words()
-                    );
+                    let (_, alone) = structure(&Engine::roomy(), text);
+                    assert_eq!(found.differences.words(), alone.differences.words());
                     return false;
                 }
                 StructureTurn::Finite(..) => panic!("no such turn was asked for"),
@@ -157,8 +153,7 @@ fn rules_and_acceptors_that_outgrow_the_budget_are_shed() {
     let presentation: Presentation = "<b,a,c | acaBCab, bbACacb, cABcabc>".parse().unwrap();
     let engine = &Engine::for_test(10 << 20, 1);
     let wanted = Wanted { work: 30_000_000, finite: true, notes: true };
-    let turn =
-        take_turn(engine, &presentation, &StructureSearch::default(), wanted, &mut Vec::new()).unwrap();
+    let turn = super::first_turn(engine, &presentation, wanted).unwrap();
     assert!(matches!(turn, StructureTurn::Paused(_)));
     let notes = engine.monitor.take_notes();
     for part in ["kept", "too large to test"] {

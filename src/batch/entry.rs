@@ -64,11 +64,8 @@ impl Assignment {
         let more_disk = old.disk.is_some_and(|old| self.disk.is_none_or(|new| new > old));
         let goal =
             |it: &Assignment| (it.until, it.any_generators, it.proof, it.triangles, it.max_bigon_width);
-        more_disk
-            || more_memory
-            || goal(self) != goal(old)
-            || self.time > old.time
-            || (old.check && !self.check)
+        let has_more = more_disk || more_memory || self.time > old.time;
+        has_more || goal(self) != goal(old) || (old.check && !self.check)
     }
 }
 

@@ -8,7 +8,7 @@ use std::time::SystemTime;
 use super::entry::{self, Entry, Gist, Places, Roster};
 use super::list::make_unique;
 use super::tables::{self, Tally};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::job::migration::results::bring_up_to_date;
 use crate::store::{Monitor, file_names};
 
@@ -30,24 +30,16 @@ fn entries<'a>(
     listed: &BTreeMap<String, String>,
     monitor: &Monitor,
 ) -> Result<Vec<FoundEntry<'a>>> {
-    if !folder.join("entries").is_dir() {
-        return Err(Error::Input(format!("{} is not the folder of a batch", folder.display())));
-    }
+    ensure!(folder.join("entries").is_dir(), "{} is not the folder of a batch", folder.display());
     let mut found = Vec::new();
-    for key in
-        file_names(&folder.join("entries")).filter_map(|name| Some(name.strip_suffix(".json")?.to_owned()))
-    {
+    let names = file_names(&folder.join("entries"));
+    for key in names.filter_map(|name| Some(name.strip_suffix(".json")?.to_owned())) {
         let path = Places(folder).entry(&key);
         let entry: Entry = entry::read(&path)
             .ok_or_else(|| Error::damaged(&path, "it is not an entry; run its batch again"))?;
         let name = entry.result["name"].as_str().unwrap_or_default().to_owned();
-        found.push(FoundEntry {
-            index: entry.index,
-            name,
-            key,
-            modified: path.metadata().and_then(|it| it.modified()).ok(),
-            folder,
-        });
+        let modified = path.metadata().and_then(|it| it.modified()).ok();
+        found.push(FoundEntry { index: entry.index, name, key, modified, folder });
     }
     found.sort_by_key(|entry| std::cmp::Reverse((listed.contains_key(&entry.key), entry.modified)));
     let mut names = BTreeSet::new();
@@ -70,9 +62,8 @@ fn warn_of_shards(folders: &[PathBuf], monitor: &Monitor) {
     let parse = |name: String| {
         name.split_once("-of-").and_then(|(shard, shards)| shards.parse().ok().zip(shard.parse().ok()))
     };
-    let started = BTreeSet::<(usize, usize)>::from_iter(
-        folders.iter().flat_map(|it| file_names(&it.join("locks"))).filter_map(parse),
-    );
+    let locks = folders.iter().flat_map(|it| file_names(&it.join("locks")));
+    let started = BTreeSet::<(usize, usize)>::from_iter(locks.filter_map(parse));
     let counts = BTreeSet::from_iter(started.iter().map(|&(shards, _)| shards));
     let absent = |&shards: &usize| {
         let absent = (1..=shards).filter(|shard| !started.contains(&(shards, shard % shards)));
@@ -100,18 +91,14 @@ pub fn gather(folders: &[PathBuf], out: &Path, monitor: &Arc<Monitor>) -> Result
         }
         listed.extend(own);
     }
-    let missing = Vec::from_iter(
-        listed.iter().filter(|(key, _)| !newest.contains_key(*key)).map(|(_, name)| name.as_str()),
-    );
+    let missing = listed.iter().filter(|(key, _)| !newest.contains_key(*key));
+    let missing = Vec::from_iter(missing.map(|(_, name)| name.as_str()));
     warn_of_shards(folders, monitor);
     if !missing.is_empty() {
         let more = if missing.len() > NAMED { ", …" } else { "" };
         let names = missing[..missing.len().min(NAMED)].join(", ");
-        monitor.warn(format!(
-            "results are missing for {} of {} groups: {names}{more}",
-            missing.len(),
-            listed.len()
-        ));
+        let [count, all] = [missing.len(), listed.len()];
+        monitor.warn(format!("results are missing for {count} of {all} groups: {names}{more}"));
     }
 
     let mut found = Vec::from_iter(newest.into_values());
@@ -123,13 +110,9 @@ pub fn gather(folders: &[PathBuf], out: &Path, monitor: &Arc<Monitor>) -> Result
         match bring_up_to_date(&Places(found.folder).run(&found.key), &mut result, monitor) {
             Err(error) if error.is_limit() => return Some(Err(error)),
             Err(error) => {
-                result = Gist::failure(format!(
-                    "its result is from an earlier thintri, and cannot be tested again: {error}"
-                ));
-                monitor.warn(format!(
-                    "`{}` is left as failed, since its result cannot be tested again: {error}",
-                    found.name
-                ));
+                let (name, fault) = (&found.name, format!("cannot be tested again: {error}"));
+                result = Gist::failure(format!("its result is from an earlier thintri, and {fault}"));
+                monitor.warn(format!("`{name}` is left as failed, since its result {fault}"));
             }
             Ok(()) => {}
         }

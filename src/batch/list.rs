@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use hashbrown::{HashMap, HashSet};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail, ensure};
 use crate::results::show_bytes;
 use crate::text::{decode, error_at, read_at_most};
 use crate::words::Presentation;
@@ -42,9 +42,8 @@ pub(super) struct List {
 }
 
 fn key(name: &str, text: &[u8], group: Option<&str>) -> String {
-    let safe = String::from_iter(
-        name.chars().take(60).map(|c| if c.is_ascii_alphanumeric() || c == '-' { c } else { '_' }),
-    );
+    let safe = String::from_iter(name.chars().take(60));
+    let safe = safe.replace(|c: char| !c.is_ascii_alphanumeric() && c != '-', "_");
     let chosen = group.map_or(Vec::new(), |group| [&[0], group.as_bytes()].concat());
     let hash = xxhash_rust::xxh3::xxh3_64(&[name.as_bytes(), &[0], text, &chosen].concat());
     format!("{safe}-{:012x}", hash >> 16).trim_start_matches('-').into()
@@ -69,13 +68,10 @@ pub(super) fn make_unique<'a>(names: impl Iterator<Item = &'a mut String>) {
 /// Splits `name: presentation` or `name<tab>presentation`.
 fn split_name(line: &str) -> Option<(&str, &str)> {
     let opens = |name: &str| {
-        let unclosed = [('<', '>'), ('(', ')'), ('{', '}')]
-            .iter()
-            .any(|&(open, close)| name.contains(open) && !name.contains(close));
-        name.contains(['⟨', '|', '\\'])
-            || name.trim_start().starts_with('<')
-            || unclosed
-            || name.contains(":=")
+        let is_unclosed = |(open, close): (char, char)| name.contains(open) && !name.contains(close);
+        let opens = name.trim_start().starts_with('<')
+            || [('<', '>'), ('(', ')'), ('{', '}')].into_iter().any(is_unclosed);
+        opens || name.contains(['⟨', '|', '\\']) || name.contains(":=")
     };
     let is_prompt = |name: &str| {
         ["Generators", "generators", "sage"].contains(&name.trim()) || name.contains("free_group(")
@@ -84,12 +80,8 @@ fn split_name(line: &str) -> Option<(&str, &str)> {
     let first = splits.next().filter(|(_, rest)| !rest.starts_with('='))?;
     let before_bracket = |(_, rest): &(&str, &str)| rest.trim_start().starts_with(['<', '⟨']);
     // A name may have colons of its own, as in `2^3:7: <…>`.
-    let (name, rest) = [first]
-        .into_iter()
-        .chain(splits)
-        .take_while(|(name, _)| !opens(name))
-        .find(before_bracket)
-        .unwrap_or(first);
+    let mut splits = [first].into_iter().chain(splits).take_while(|(name, _)| !opens(name));
+    let (name, rest) = splits.find(before_bracket).unwrap_or(first);
     let named = !opens(name) && (!is_prompt(name) || before_bracket(&(name, rest)));
     (named && !name.trim().is_empty() && !rest.trim().is_empty()).then_some((name, rest))
 }
@@ -117,9 +109,8 @@ fn significant_lines(origin: &str, text: &str) -> Result<Vec<(usize, String)>> {
                 rest = inside;
                 opened = Some(number);
             } else {
-                if !rest.trim().is_empty()
-                    && !["#", "//", "%"].iter().any(|mark| rest.trim_start().starts_with(mark))
-                {
+                let is_comment = ["#", "//", "%"].iter().any(|mark| rest.trim_start().starts_with(mark));
+                if !rest.trim().is_empty() && !is_comment {
                     lines.push((number, " ".repeat(line[..line.len() - rest.len()].chars().count()) + rest));
                 }
                 break;
@@ -134,11 +125,8 @@ impl List {
     pub(super) fn read(path: &Path, memory: u64, group: Option<String>) -> Result<List> {
         let mut list = List { group, origin: path.display().to_string(), items: Vec::new(), bytes: 0 };
         if path.is_dir() { list.read_folder(path) } else { list.read_lines(path, memory) }?;
-        if list.items.is_empty() {
-            Err(Error::Input(format!("{} lists no group", list.origin)))
-        } else {
-            Ok(list)
-        }
+        ensure!(!list.items.is_empty(), "{} lists no group", list.origin);
+        Ok(list)
     }
 
     fn read_folder(&mut self, folder: &Path) -> Result<()> {
@@ -149,16 +137,12 @@ impl List {
             !path.is_dir() && path.file_name().is_some_and(|name| !name.as_encoded_bytes().starts_with(b"."))
         });
         paths.sort();
-        let mut names = Vec::from_iter(
-            paths.iter().map(|path| path.file_stem().unwrap_or_default().to_string_lossy().into_owned()),
-        );
+        let stem = |path: &PathBuf| path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
+        let mut names = Vec::from_iter(paths.iter().map(stem));
         make_unique(names.iter_mut());
         for (name, path) in names.into_iter().zip(paths) {
-            self.items.push(ListedGroup {
-                key: key(&name, &regular_file(&path).unwrap_or_default(), self.group.as_deref()),
-                name,
-                source: Location::File(path),
-            });
+            let key = key(&name, &regular_file(&path).unwrap_or_default(), self.group.as_deref());
+            self.items.push(ListedGroup { key, name, source: Location::File(path) });
         }
         Ok(())
     }
@@ -169,10 +153,7 @@ impl List {
         self.bytes = bytes.len() as u64;
         if self.bytes > limit {
             let limit = show_bytes(limit);
-            return Err(Error::Input(format!(
-                "{} is longer than {limit}, the limit for a list in this --memory",
-                self.origin
-            )));
+            bail!("{} is longer than {limit}, the limit for a list in this --memory", self.origin);
         }
         let mut lines = Vec::new();
         for (number, line) in significant_lines(&self.origin, &decode(&self.origin, &bytes)?)? {
@@ -185,21 +166,19 @@ impl List {
         }
         make_unique(lines.iter_mut().map(|line| &mut line.0));
         let mut uses = HashMap::<String, usize>::new();
-        for name in
-            lines.iter().flat_map(|(name, _, text)| [name.as_str()].into_iter().chain(assigned_name(text)))
-        {
-            *uses.entry_ref(name).or_default() += 1;
+        for (name, _, text) in &lines {
+            assigned_name(text)
+                .into_iter()
+                .chain([&name[..]])
+                .for_each(|it| *uses.entry_ref(it).or_default() += 1);
         }
         for (name, number, text) in lines {
             // A variable names its line only if it is the one use of that name, unlike a `G :=` on every line.
             let variable = assigned_name(&text)
                 .filter(|variable| uses[*variable] == 1 && name == format!("line-{number}"));
             let key = key(&name, text.trim().as_bytes(), self.group.as_deref());
-            self.items.push(ListedGroup {
-                name: variable.map_or(name, str::to_owned),
-                key,
-                source: Location::Line(number, text),
-            });
+            let name = variable.map_or(name, str::to_owned);
+            self.items.push(ListedGroup { name, key, source: Location::Line(number, text) });
         }
         Ok(())
     }
@@ -220,8 +199,7 @@ impl List {
 
 /// A pipe among the files would hold the batch up for ever.
 fn regular_file(path: &Path) -> Result<Vec<u8>> {
-    match path.metadata().map_err(Error::unreadable(path))?.is_file() {
-        true => read_file(path),
-        false => Err(Error::Input(format!("{} is not a regular file", path.display()))),
-    }
+    let is_file = path.metadata().map_err(Error::unreadable(path))?.is_file();
+    ensure!(is_file, "{} is not a regular file", path.display());
+    read_file(path)
 }

@@ -13,7 +13,7 @@ use super::entry::{Assignment, Clock, Entry, Gist, GroupStatus, Places, Roster};
 use super::list::{List, ListedGroup, MEMORY_PER_BYTE};
 use super::tables::Tally;
 use super::{entry, tables};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 use crate::job::migration::results::{correct_checked, has_withdrawn, is_in_doubt};
 use crate::job::settings::{Goal, Resources};
 use crate::job::{Description, MIN_MEMORY, describe, seconds_spent};
@@ -86,10 +86,10 @@ impl Batch {
         let memory = self.resources.total_memory().saturating_sub(own) / self.jobs as u64;
         if memory < MIN_MEMORY {
             let needed = show_bytes(MIN_MEMORY * self.jobs as u64 + own);
-            return Err(Error::Input(format!(
+            bail!(
                 "the memory budget is too small for {} groups at once; that takes --memory {needed}",
                 self.jobs
-            )));
+            );
         }
         let _lock = self.claim(list)?;
         let allowance = Assignment {
@@ -109,23 +109,16 @@ impl Batch {
     /// Makes the folder, locks the shard, and records the list.
     fn claim(&self, list: &List) -> Result<FolderLock> {
         let out = &self.out;
-        if !out.join("entries").is_dir()
-            && ["results.jsonl", "results.csv"].iter().any(|name| out.join(name).exists())
-        {
-            return Err(Error::Input(format!(
-                "{} already has results that no batch there made; choose another --out",
-                out.display()
-            )));
+        let has_results = ["results.jsonl", "results.csv"].iter().any(|name| out.join(name).exists());
+        if has_results && !out.join("entries").is_dir() {
+            bail!("{} already has results that no batch there made; choose another --out", out.display());
         }
         for folder in Places::FOLDERS.map(|name| out.join(name)) {
             fs::create_dir_all(&folder).map_err(Error::io("make the folder", &folder))?;
         }
         let (shard, shards) = self.shard;
-        let lock = FolderLock::acquire(
-            &out.join(format!("locks/{}-of-{shards}", shard % shards)),
-            false,
-            || Ok(()),
-        )?;
+        let lock = out.join(format!("locks/{}-of-{shards}", shard % shards));
+        let lock = FolderLock::acquire(&lock, false, || Ok(()))?;
         let name = xxhash_rust::xxh3::xxh3_64(self.list.file_name().unwrap_or_default().as_encoded_bytes());
         let roster =
             Roster { groups: list.items.iter().map(|item| (item.key.clone(), item.name.clone())).collect() };
@@ -209,10 +202,8 @@ impl Supervisor<'_> {
 
     /// Whether an entry is from a release that kept no notes, and read another group than this one does, if any.
     fn was_misread(&self, index: usize, entry: &Entry) -> bool {
-        let Some(earlier) = entry.result["presentation"].as_str().filter(|_| entry.result["notes"].is_null())
-        else {
-            return false;
-        };
+        let earlier = entry.result["presentation"].as_str().filter(|_| entry.result["notes"].is_null());
+        let Some(earlier) = earlier else { return false };
         let now = self.list.presentation(&self.list.items[index], self.batch.goal.choices());
         !now.is_ok_and(|(_, presentation)| presentation.to_string() == earlier)
     }
@@ -244,10 +235,8 @@ impl Supervisor<'_> {
             entry::write(&path, &Clock { allowance: self.allowance.clone(), started_at: spent })?;
             return Ok(self.allowance.time);
         };
-        Ok(self
-            .allowance
-            .time
-            .saturating_sub(Duration::try_from_secs_f64(spent - clock.started_at).unwrap_or_default()))
+        let used = Duration::try_from_secs_f64(spent - clock.started_at).unwrap_or_default();
+        Ok(self.allowance.time.saturating_sub(used))
     }
 
     fn start(&self, index: usize) -> Result<Running> {
@@ -286,45 +275,34 @@ impl Supervisor<'_> {
             .map_err(Error::io("start", program))?;
         // A process that has not taken its input has failed, and is reported as that when it is reaped.
         let _ = child.stdin.take().map(|mut input| input.write_all(&text));
-        Ok(Running {
-            index,
-            child,
-            deadline: Instant::now().checked_add(time_left.saturating_add(GRACE)),
-            interrupted: false,
-        })
+        let deadline = Instant::now().checked_add(time_left.saturating_add(GRACE));
+        Ok(Running { index, child, deadline, interrupted: false })
     }
 
     /// The group's result, if its process has ended. Passes on a stop request, and enforces the time limit.
     fn ended(&self, running: &mut Running) -> Result<Option<Value>> {
         let key = &self.list.items[running.index].key;
-        let Some(status) = running.child.try_wait().map_err(Error::io("wait for", &self.batch.program))?
-        else {
+        let status = running.child.try_wait().map_err(Error::io("wait for", &self.batch.program))?;
+        let Some(status) = status else {
             if running.deadline.is_some_and(|deadline| Instant::now() > deadline) {
                 let _ = running.child.kill();
-            } else if self.monitor.check_signal().is_err()
-                && !std::mem::replace(&mut running.interrupted, true)
-            {
+            } else if self.monitor.check_signal().is_err() && !running.interrupted {
+                running.interrupted = true;
                 let _ = kill_process(Pid::from_child(&running.child), Signal::TERM);
             }
             return Ok(None);
         };
         let result =
             entry::read(&self.places.run(key).join("result.json")).filter(|result| !is_in_doubt(result));
-        Ok(Some(
-            match (result.filter(|_| matches!(status.code(), Some(0 | 3))), self.monitor.check_signal()) {
-                (Some(result), _) => result,
-                (None, Err(stop)) => {
-                    let stopped_by = Some(StoppedBy::Signal);
-                    json!(Gist {
-                        status: GroupStatus::Stopped,
-                        reason: Some(stop.to_string()),
-                        stopped_by,
-                        ..Gist::default()
-                    })
-                }
-                (None, Ok(())) => Gist::failure(format!("{status}; {}", last_line(&self.places.log(key)))),
-            },
-        ))
+        let result = result.filter(|_| matches!(status.code(), Some(0 | 3)));
+        Ok(Some(match (result, self.monitor.check_signal()) {
+            (Some(result), _) => result,
+            (None, Err(stop)) => {
+                let (reason, stopped_by) = (Some(stop.to_string()), Some(StoppedBy::Signal));
+                json!(Gist { status: GroupStatus::Stopped, reason, stopped_by, ..Gist::default() })
+            }
+            (None, Ok(())) => Gist::failure(format!("{status}; {}", last_line(&self.places.log(key)))),
+        }))
     }
 
     fn record(&self, index: usize, outcome: Value) -> Result<()> {
@@ -361,7 +339,6 @@ impl Supervisor<'_> {
 /// For a person to read: the last error in a log, or where to look.
 fn last_line(log: &Path) -> String {
     let text = fs::read_to_string(log).unwrap_or_default();
-    text.lines()
-        .rfind(|line| line.starts_with("error"))
-        .map_or_else(|| format!("see {}", log.display()), str::to_owned)
+    let last = text.lines().rfind(|line| line.starts_with("error"));
+    last.map_or_else(|| format!("see {}", log.display()), str::to_owned)
 }

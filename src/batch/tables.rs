@@ -46,7 +46,6 @@ const COLUMNS: [&str; 30] = [
 
 /// The groups by how they ended, and by the last stage that is proved.
 #[derive(Default, Serialize)]
-#[allow(missing_docs)]
 pub struct Tally {
     pub groups: usize,
     pub complete: usize,
@@ -86,9 +85,8 @@ fn cell(value: &Value) -> String {
         Value::Null => return String::new(),
         Value::String(text) => text.clone(),
         Value::Array(items) => {
-            let items = Vec::from_iter(
-                items.iter().map(|it| it.as_str().map_or_else(|| it.to_string(), str::to_owned)),
-            );
+            let plain = |it: &Value| it.as_str().map_or_else(|| it.to_string(), str::to_owned);
+            let items = Vec::from_iter(items.iter().map(plain));
             items.join(if items.iter().any(|item| item.contains(' ')) { "; " } else { " " })
         }
         Value::Object(fields) => {
@@ -98,11 +96,8 @@ fn cell(value: &Value) -> String {
     };
     // Some spreadsheets split at a tab, whatever they are told.
     let text = text.replace('\t', " ");
-    if text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with('\r') {
-        format!("'{text}")
-    } else {
-        text
-    }
+    let is_a_formula = text.trim_start().starts_with(['=', '+', '-', '@']) || text.starts_with('\r');
+    if is_a_formula { format!("'{text}") } else { text }
 }
 
 /// Writes the two files, with one result in memory at a time.

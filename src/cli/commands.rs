@@ -1,6 +1,6 @@
 //! Each command: from its flags to a job, and from the job's result to output and an exit code.
 
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, absolute};
 
 use clap::CommandFactory;
 
@@ -11,7 +11,7 @@ use super::summary::quoted;
 use super::{Console, Exit, print, summary};
 use crate::api::{Options, check_and_save};
 use crate::batch::{Batch, Tally, gather};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail, ensure};
 use crate::evidence::Verdict;
 use crate::job;
 use crate::job::fsa::Details;
@@ -21,6 +21,8 @@ use crate::results::{Status, show_bytes};
 use crate::store::{Home, is_fit_for_spill, scratch_parent};
 use crate::words::Presentation;
 use crate::words::readers::{Choices, parse_bytes, read_file, to_record};
+use serde_json::json;
+use xxhash_rust::xxh3::xxh3_64;
 
 impl Console {
     pub(super) fn execute(&self, command: Command) -> Result<Exit> {
@@ -29,9 +31,7 @@ impl Console {
             Command::Decide(mut arguments) => {
                 let goal = &mut arguments.flags.goal;
                 if goal.until.replace(Until::Verdict).is_some_and(|until| until != Until::Verdict) {
-                    return Err(Error::Input(
-                        "`decide` stops at the verdict; for another --until use `run`".into(),
-                    ));
+                    bail!("`decide` stops at the verdict; for another --until use `run`");
                 }
                 goal.generators.get_or_insert(GeneratorChoice::Any);
                 return self.start(arguments);
@@ -71,11 +71,8 @@ impl Console {
             Command::Batch { list, out, shard, jobs, variable, limits, goal } => {
                 let Settings { goal, resources, .. } =
                     Settings::new(AllFlags { variable, limits, goal, ..AllFlags::default() })?;
-                let program = self
-                    .program
-                    .clone()
-                    .map_or_else(std::env::current_exe, Ok)
-                    .map_err(Error::io("find", Path::new("this program")))?;
+                let program = self.program.clone().map_or_else(std::env::current_exe, Ok);
+                let program = program.map_err(Error::io("find", Path::new("this program")))?;
                 let batch = Batch { program, list, out, shard, jobs, goal, resources };
                 // A list on a pipe may never end, so it is read while a signal still ends the process.
                 let list = batch.read_list()?;
@@ -108,16 +105,10 @@ impl Console {
                 };
                 let FsaFlags { limits, work_dir, method, labels, output_labels, seed: _ } = flags;
                 let settings = Settings::limits(limits, work_dir)?;
-                return self.fsa(
-                    &Task { operation, inputs, output, method, labels, output_labels },
-                    settings.work_dir.as_deref(),
-                    &settings.resources,
-                );
+                let task = Task { operation, inputs, output, method, labels, output_labels };
+                return self.fsa(&task, settings.work_dir.as_deref(), &settings.resources);
             }
-            Command::Scratch => self
-                .show(&serde_json::json!({"parent": scratch_parent().to_string_lossy()}), |_| {
-                    String::new()
-                })?,
+            Command::Scratch => self.show_json(json!({"parent": scratch_parent().to_string_lossy()}))?,
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "thintri", &mut script);
@@ -128,9 +119,8 @@ impl Console {
                 .map_err(Error::io("write to", &folder))?,
             Command::Man { out: None } => {
                 let mut page = Vec::new();
-                clap_mangen::Man::new(Cli::command())
-                    .render(&mut page)
-                    .map_err(Error::io("write", Path::new("the manual page")))?;
+                let rendered = clap_mangen::Man::new(Cli::command()).render(&mut page);
+                rendered.map_err(Error::io("write", Path::new("the manual page")))?;
                 print(&page)?;
             }
         }
@@ -143,7 +133,7 @@ impl Console {
             let _ = rustix::process::set_parent_process_death_signal(Some(rustix::process::Signal::TERM));
         }
         let mut settings = Settings::new(arguments.flags)?;
-        settings.goal.structure = arguments.structure.map(|path| std::path::absolute(&path).unwrap_or(path));
+        settings.goal.structure = arguments.structure.map(|path| absolute(&path).unwrap_or(path));
         let (presentation, name) = self.presentation(&arguments.group, &settings)?;
         self.run(&presentation, &settings.work_dir.unwrap_or(name), &settings.goal, &settings.resources)
     }
@@ -155,14 +145,10 @@ impl Console {
         let engine = &settings.resources.engine(Home::Scratch(scratch_parent()), &self.monitor);
         let choices = Choices { store: Some(engine), ..settings.goal.choices() };
         let inline = is_inline(group);
+        let origin = if text == "-" { "standard input" } else { &text };
         let parsed = match inline {
             true => parse_bytes("presentation", 1, text.as_bytes(), choices)?,
-            false => parse_bytes(
-                if text == "-" { "standard input" } else { &text },
-                1,
-                &read_file(group)?,
-                choices,
-            )?,
+            false => parse_bytes(origin, 1, &read_file(group)?, choices)?,
         };
         // Even its name and its line in the log are copies.
         parsed.reserve_copies(engine)?;
@@ -174,55 +160,28 @@ impl Console {
             Some(order) => parsed.reordered(&letters(order))?,
             None => parsed,
         };
-        let name =
-            match group.file_stem().filter(|_| !inline && group.is_file() && !group.starts_with("/dev")) {
-                Some(stem) => stem.to_string_lossy().into_owned(),
-                None => format!(
-                    "group-{:08x}",
-                    xxhash_rust::xxh3::xxh3_64(to_record(&presentation, &presentation.generators).as_bytes())
-                        >> 32
-                ),
-            };
+        let hash = || xxh3_64(to_record(&presentation, &presentation.generators).as_bytes()) >> 32;
+        let stem = group.file_stem().filter(|_| !inline && group.is_file() && !group.starts_with("/dev"));
+        let name = stem.map_or_else(|| format!("group-{:08x}", hash()), |stem| stem.to_string_lossy().into());
         Ok((presentation, format!("{name}.thintri").into()))
     }
 
-    fn run(
-        &self,
-        presentation: &Presentation,
-        folder: &Path,
-        goal: &Goal,
-        resources: &Resources,
-    ) -> Result<Exit> {
+    fn run(&self, given: &Presentation, folder: &Path, goal: &Goal, resources: &Resources) -> Result<Exit> {
         if let Some(file) = &goal.save_ngp {
             if goal.until.unwrap_or_default() != Until::Delta {
-                return Err(Error::Input(
-                    "--save-ngp needs the last stage, so it cannot go with this --until".into(),
-                ));
+                bail!("--save-ngp needs the last stage, so it cannot go with this --until");
             }
-            if !file.parent().is_some_and(|parent| {
-                parent.is_dir() || std::path::absolute(folder).is_ok_and(|own| own == parent)
-            }) {
-                return Err(Error::Input(format!(
-                    "--save-ngp: the folder of {} does not exist",
-                    file.display()
-                )));
-            }
+            let will_exist =
+                |parent: &Path| parent.is_dir() || absolute(folder).is_ok_and(|own| own == parent);
+            let exists = file.parent().is_some_and(will_exist);
+            ensure!(exists, "--save-ngp: the folder of {} does not exist", file.display());
         }
-        self.monitor.note(format!(
-            "read as {:.2000}, in the order {}",
-            presentation.to_string(),
-            presentation.generators.show_order(" ")
-        ));
-        self.monitor.note(format!(
-            "working in {} with a budget of {}",
-            folder.display(),
-            show_bytes(resources.budget())
-        ));
+        let (order, budget) = (given.generators.show_order(" "), show_bytes(resources.budget()));
+        self.monitor.note(format!("read as {:.2000}, in the order {order}", given.to_string()));
+        self.monitor.note(format!("working in {} with a budget of {budget}", folder.display()));
         let options = Options::of_a_command(resources.clone(), goal.clone(), &self.monitor);
-        let outcome = self
-            .watch(|_| crate::run(presentation, folder, &options))
-            .inspect_err(|error| advise(error, folder))?
-            .0;
+        let report = self.watch(|_| crate::run(given, folder, &options));
+        let outcome = report.inspect_err(|error| advise(error, folder))?.0;
         self.show(&outcome, |outcome| summary::run(outcome, folder))?;
         let Some(reason) = &outcome.reason else { return Ok(Exit::Done) };
         let advice = outcome.advice.as_deref().unwrap_or_default();
@@ -246,7 +205,7 @@ impl Console {
         let checked =
             self.watch(|_| check_and_save(certificate, save_proof, &options)).map(|checked| checked.0);
         if let Err(Error::Rejected(reason)) = &checked {
-            self.show(&serde_json::json!({"status": "rejected", "reason": reason}), |_| String::new())?;
+            self.show_json(json!({"status": "rejected", "reason": reason}))?;
         }
         self.show(&checked?, summary::checked)
     }
@@ -254,42 +213,28 @@ impl Console {
     fn fsa(&self, task: &Task, work_dir: Option<&Path>, resources: &Resources) -> Result<Exit> {
         let to_stdout = task.output.as_deref() == Some(Path::new("-"));
         if to_stdout && self.json {
-            return Err(Error::Input("--json and -o - would both write to standard output".into()));
+            bail!("--json and -o - would both write to standard output");
         }
-        let beside = task
-            .output
-            .as_ref()
-            .filter(|_| !to_stdout)
-            .and_then(|output| Some(std::path::absolute(output).ok()?.parent()?.to_owned()));
-        if let Some(folder) = beside.as_ref().filter(|folder| {
-            !folder.is_dir()
-                && work_dir.and_then(|own| std::path::absolute(own).ok()).as_ref() != Some(folder)
-        }) {
-            return Err(Error::Input(format!(
-                "cannot write the output: the folder {} does not exist",
-                folder.display()
-            )));
+        let output = task.output.as_ref().filter(|_| !to_stdout);
+        let beside = output.and_then(|output| Some(absolute(output).ok()?.parent()?.to_owned()));
+        let own = work_dir.and_then(|own| absolute(own).ok());
+        if let Some(folder) = beside.as_ref().filter(|folder| !folder.is_dir() && own != beside) {
+            bail!("cannot write the output: the folder {} does not exist", folder.display());
         }
         let is_chosen = std::env::var_os("TMPDIR").is_some_and(|folder| is_fit_for_spill(folder.as_ref()));
         let spill =
             beside.filter(|folder| is_fit_for_spill(folder) && !is_chosen).unwrap_or_else(scratch_parent);
-        let done = self
-            .watch(|monitor| job::fsa::run(task, work_dir, &spill, resources, monitor))
-            .inspect_err(|error| match work_dir {
-                Some(folder) => advise(error, folder),
-                None if error.is_limit() => {
-                    say("Nothing was kept. With --work-dir DIR a job can be continued.")
-                }
-                None => {}
-            })?;
+        let done = self.watch(|monitor| job::fsa::run(task, work_dir, &spill, resources, monitor));
+        let done = done.inspect_err(|error| match work_dir {
+            Some(folder) => advise(error, folder),
+            None if error.is_limit() => say("Nothing was kept. With --work-dir DIR a job can be continued."),
+            None => {}
+        })?;
         if !to_stdout {
             self.show(&done, summary::fsa)?;
         }
-        Ok(if matches!(done.details, Some(Details::Equal { equal: false, .. })) {
-            Exit::Failed
-        } else {
-            Exit::Done
-        })
+        let differ = matches!(done.details, Some(Details::Equal { equal: false, .. }));
+        Ok(if differ { Exit::Failed } else { Exit::Done })
     }
 }
 

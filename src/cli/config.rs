@@ -7,7 +7,7 @@ use clap::{Args, FromArgMatches};
 use toml::{Spanned, Value};
 
 use super::args::{AllFlags, GoalFlags, LimitFlags};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::job::settings::{Goal, Resources};
 use crate::text::{decode, error_at};
 use crate::words::readers::read_file;
@@ -23,44 +23,21 @@ pub(super) struct Settings {
 
 impl Settings {
     fn of(flags: AllFlags) -> Settings {
-        let AllFlags {
-            work_dir,
-            variable,
-            order,
-            save_ngp,
-            limits,
-            goal: GoalFlags { until, generators, proof, triangles, seed, max_bigon_width, no_check },
-        } = flags;
+        let AllFlags { work_dir, variable, order, save_ngp, limits, goal } = flags;
+        let GoalFlags { until, generators, proof, triangles, seed, max_bigon_width, no_check } = goal;
         let LimitFlags { memory, threads, disk, time_limit, checkpoint_every, config: _ } = limits;
         let save_ngp = save_ngp.map(|path| std::path::absolute(&path).unwrap_or(path));
         let resources = Resources { memory, threads, checkpoint_every, disk, time_limit, embedded: false };
-        Settings {
-            resources,
-            goal: Goal {
-                until,
-                generators,
-                proof,
-                triangles,
-                seed,
-                max_bigon_width,
-                save_ngp,
-                structure: None,
-                no_check,
-                group: variable,
-            },
-            work_dir,
-            order,
-        }
+        let goal = Goal { until, generators, proof, triangles, seed, max_bigon_width, ..Goal::default() };
+        Settings { resources, goal: Goal { save_ngp, no_check, group: variable, ..goal }, work_dir, order }
     }
 
     fn or(self, other: Settings) -> Settings {
-        let work_dir = self.work_dir.or(other.work_dir);
-        let order = self.order.or(other.order);
         Settings {
             resources: self.resources.or(other.resources),
             goal: self.goal.or(other.goal),
-            work_dir,
-            order,
+            work_dir: self.work_dir.or(other.work_dir),
+            order: self.order.or(other.order),
         }
     }
 
@@ -88,27 +65,19 @@ fn read(path: &Path) -> Result<Settings> {
         .map_err(|error| fail(error.span().map_or(0, |span| span.start), error.message()))?;
     let parser = AllFlags::augment_args(clap::Command::new("config").no_binary_name(true));
     let mut settings = Settings::default();
-    let known = Vec::from_iter(
-        parser.get_arguments().filter_map(|flag| flag.get_long()).filter(|&flag| flag != "config"),
-    );
+    let flags = parser.get_arguments().filter_map(|flag| flag.get_long());
+    let known = Vec::from_iter(flags.filter(|&flag| flag != "config"));
     for (key, value) in entries {
         let offset = key.span().start;
         let flag = key.get_ref().replace('_', "-");
-        if !known.contains(&flag.as_str()) {
-            return Err(fail(
-                offset,
-                &format!("unknown setting `{}`; the settings are {}", key.get_ref(), known.join(", ")),
-            ));
-        }
+        let unknown =
+            || format!("unknown setting `{}`; the settings are {}", key.get_ref(), known.join(", "));
+        ensure!(known.contains(&flag.as_str()), fail(offset, &unknown()));
         let plain = |value: &Value| value.as_str().map_or_else(|| value.to_string(), str::to_owned);
-        let value = value
-            .as_array()
-            .map_or_else(|| plain(&value), |items| items.iter().map(plain).collect::<Vec<_>>().join(","));
-        let flags = parser
-            .clone()
-            .try_get_matches_from([format!("--{flag}={value}")])
-            .and_then(|matches| AllFlags::from_arg_matches(&matches));
-        let flags = flags.map_err(|error| {
+        let items = value.as_array().map_or(std::slice::from_ref(&value), Vec::as_slice);
+        let value = Vec::from_iter(items.iter().map(plain)).join(",");
+        let matches = parser.clone().try_get_matches_from([format!("--{flag}={value}")]);
+        let flags = matches.and_then(|matches| AllFlags::from_arg_matches(&matches)).map_err(|error| {
             let message = error.to_string();
             let cause = Vec::from_iter(message.lines().map(str::trim).take_while(|line| !line.is_empty()));
             fail(offset, cause.join(" ").trim_start_matches("error: "))

@@ -24,6 +24,7 @@ use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM, SIGUSR1, SIGXCPU, SIGXFSZ};
 use crate::error::{Error, Result};
 use crate::store::{Monitor, system};
 use crate::text::to_json;
+use serde_json::{Value, json};
 
 /// The exit codes. Users' scripts depend on them.
 #[derive(Clone, Copy)]
@@ -78,6 +79,11 @@ impl Console {
         progress::show(&self.monitor, self.quiet, || work(&self.monitor))
     }
 
+    /// Prints `value` with `--json`, and otherwise nothing.
+    fn show_json(&self, value: Value) -> Result<()> {
+        self.show(&value, |_| String::new())
+    }
+
     /// Lets signals end the process again, once a job has nothing more to save.
     fn end_on_signals(&self) {
         for signal in stopping_signals() {
@@ -89,9 +95,7 @@ impl Console {
     fn fail(&self, error: &Error) -> Exit {
         if error.is_limit() {
             progress::say(&format!("stopped: {error}"));
-            let _ = self.show(&serde_json::json!({"status": "stopped", "reason": error.to_string()}), |_| {
-                String::new()
-            });
+            let _ = self.show_json(json!({"status": "stopped", "reason": error.to_string()}));
             return Exit::Stopped;
         }
         progress::say(&format!("error: {error}"));

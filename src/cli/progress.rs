@@ -44,14 +44,9 @@ pub(super) fn show<T>(monitor: &Monitor, quiet: bool, work: impl FnOnce() -> T) 
         let (done, waiting) = monitor.counts();
         let counts = [(done, "done"), (waiting, "waiting")].into_iter().filter(|&(count, _)| count > 0);
         let counts: String = counts.map(|(count, what)| format!(", {count} {what}")).collect();
-        let disk = monitor
-            .expected_disk()
-            .map(|bytes| format!(", likely to need {} or more of disk", show_bytes(bytes)));
-        let line = format!(
-            "{stage}{}{task}{counts}{}",
-            if task.is_empty() { "" } else { ": " },
-            disk.unwrap_or_default()
-        );
+        let disk = monitor.expected_disk().map(show_bytes);
+        let disk = disk.map_or(String::new(), |size| format!(", likely to need {size} or more of disk"));
+        let line = format!("{stage}{}{task}{counts}{disk}", if task.is_empty() { "" } else { ": " });
         if let Some(bar) = &bar {
             bar.set_length(if waiting == 0 { u64::MAX } else { done + waiting });
             bar.set_position(done);

@@ -91,10 +91,8 @@ impl Console {
     }
 
     pub(super) fn reduce(&self, group: &Group, words: Vec<String>) -> Result<()> {
-        self.mention_the_set(
-            group,
-            "equal elements get equal forms, but these are written out from words that are short-lex",
-        );
+        let lead = "equal elements get equal forms, but these are written out from words that are short-lex";
+        self.mention_the_set(group, lead);
         self.answer_each(words, "words", |_, text| group.reduce(text))
     }
 
@@ -117,17 +115,9 @@ impl Console {
         let group = self.open(run, Some(Need::Words), GeneratorChoice::Given)?;
         let (elements, geodesics) =
             self.watch(|_| Ok((group.growth(terms)?, group.geodesic_growth(terms)?)))?;
-        let growth = GroupGrowth {
-            order: group.order().into(),
-            elements,
-            geodesics,
-            generators: group.generators().into(),
-            added_generators: group
-                .added_generators()
-                .into_iter()
-                .map(|(name, word)| (name, word.into()))
-                .collect(),
-        };
+        let (order, generators) = (group.order().into(), group.generators().into());
+        let added_generators = group.solved().proofs.added_generators.clone();
+        let growth = GroupGrowth { order, elements, geodesics, generators, added_generators };
         self.show(&growth, summary::growth)
     }
 

@@ -19,7 +19,7 @@ const MOST_SHOWN: usize = 40;
 const WIDEST_SHOWN: usize = 400;
 
 /// What is printed. `docs/usage.md` explains each field.
-#[derive(Serialize)]
+#[derive(Default, Serialize)]
 struct Answer {
     status: &'static str,
     reason: Option<String>,
@@ -69,13 +69,7 @@ impl Answer {
             generators: letters.map_or_else(|| group.given().generators().into(), |it| it.generators.clone()),
             added_generators: letters.map(|it| it.added_generators.clone()).unwrap_or_default(),
             free: subgroup.is_free_by_order(),
-            relators: None,
-            abbreviations: Map::new(),
-            contains: Vec::new(),
-            expressions: Vec::new(),
-            coset_representatives: None,
-            refusal: None,
-            files: Vec::new(),
+            ..Answer::default()
         }
     }
 
@@ -109,36 +103,33 @@ impl Answer {
         line(format!("Generators: {}", generators.as_deref().unwrap_or("none")));
         let why = self.why_infinite.as_ref().map_or(String::new(), |why| format!(", since {why}"));
         line(format!("Index: {}{why}", self.index.clone().unwrap_or_else(unknown)));
-        line(format!(
-            "Free on these generators: {}",
-            self.free.map_or_else(unknown, |it| if it { "yes" } else { "no" }.into())
-        ));
+        let free = self.free.map_or_else(unknown, |it| if it { "yes" } else { "no" }.into());
+        line(format!("Free on these generators: {free}"));
         if let Some(relators) = self.relators.as_ref().filter(|relators| !relators.is_empty()) {
             line("Relators:".into());
             let shown = relators.iter().take(MOST_SHOWN).take_while(|word| word.len() <= WIDEST_SHOWN);
             shown.clone().for_each(|word| line(format!("  {word}")));
-            if shown.clone().count() < relators.len() {
-                line(format!(
-                    "  and {} more, which --json and the file give",
-                    relators.len() - shown.count()
-                ));
+            if let more @ 1.. = relators.len() - shown.count() {
+                line(format!("  and {more} more, which --json and the file give"));
             }
         }
         if let Some(first) = self.abbreviations.keys().next() {
-            line(format!(
-                "The {} abbreviations from {first} on are defined in the same places.",
-                self.abbreviations.len()
-            ));
+            let count = self.abbreviations.len();
+            line(format!("The {count} abbreviations from {first} on are defined in the same places."));
         }
-        self.refusal.iter().for_each(|refusal| line(format!("Note: {refusal}.")));
+        if let Some(refusal) = &self.refusal {
+            line(format!("Note: {refusal}."));
+        }
         let letters = match definitions(&self.added_generators) {
             added if added.is_empty() => added,
             added => format!(", with the added generators {added}"),
         };
-        self.quasiconvexity
-            .iter()
-            .for_each(|constant| line(format!("Quasiconvexity constant: {constant}{letters}")));
-        self.acceptor_states.iter().for_each(|states| line(format!("Acceptor: {states} states")));
+        if let Some(constant) = self.quasiconvexity {
+            line(format!("Quasiconvexity constant: {constant}{letters}"));
+        }
+        if let Some(states) = self.acceptor_states {
+            line(format!("Acceptor: {states} states"));
+        }
         for ((word, contains), expression) in asked.iter().zip(&self.contains).zip(&self.expressions) {
             line(match (contains, expression) {
                 (Some(true), Some(expression)) => format!("{word} is in the subgroup: it is {expression}"),
@@ -167,22 +158,20 @@ impl Console {
         for (number, word) in (1..).zip(&contains) {
             group.vocabulary().word(&format!("--contains word {number}"), word)?;
         }
-        out.iter()
-            .try_for_each(|out| std::fs::create_dir_all(out).map_err(Error::io("make the folder", out)))?;
+        if let Some(out) = &out {
+            std::fs::create_dir_all(out).map_err(Error::io("make the folder", out))?;
+        }
         let suffix = file.as_ref().filter(|_| !is_met).and_then(|file| file.extension()?.to_str());
         let name = format!("group.{}", suffix.filter(|suffix| suffix.starts_with("sub")).unwrap_or("sub"));
 
         let mut answer = self.watch(|monitor| {
             let mut subgroup = group.subgroup_of(first)?;
             if let Some(second) = second {
-                let settled =
-                    |subgroup: Subgroup, which: &str| match (subgroup.stopped(), subgroup.suggestion()) {
-                        (Some(reason), hint) => Err(Error::Stopped(format!(
-                            "{reason}, in the {which} subgroup. {}",
-                            hint.unwrap_or("")
-                        ))),
-                        _ => Ok(subgroup),
-                    };
+                let settled = |subgroup: Subgroup, which: &str| {
+                    let Some(reason) = subgroup.stopped() else { return Ok(subgroup) };
+                    let hint = subgroup.suggestion().unwrap_or_default();
+                    Err(Error::Stopped(format!("{reason}, in the {which} subgroup. {hint}")))
+                };
                 subgroup =
                     settled(subgroup, "first")?.meet(&settled(group.subgroup_of(second)?, "second")?)?;
             }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::questions::GroupGrowth;
 use crate::batch::Tally;
+use crate::evidence::Finding;
 use crate::job::check::Accepted;
 use crate::job::fsa::{Details, Summary};
 use crate::job::status::FolderStatus;
@@ -27,13 +28,8 @@ fn table(table: &TextTable) -> String {
     let rows = || [&heads].into_iter().chain(&table.rows);
     let width = |column: usize| rows().map(|row| row[column].chars().count()).max().unwrap_or(0);
     let line = |row: &Vec<String>| {
-        (0..)
-            .zip(row)
-            .map(|(column, cell)| format!("  {cell:<0$}", width(column)))
-            .collect::<String>()
-            .trim_end()
-            .to_owned()
-            + "\n"
+        let cells = (0..).zip(row).map(|(column, cell)| format!("  {cell:<0$}", width(column)));
+        String::from_iter(cells).trim_end().to_owned() + "\n"
     };
     format!("\n{}\n{}", table.title, rows().map(line).collect::<String>())
 }
@@ -63,13 +59,9 @@ pub(super) fn run(outcome: &Outcome, folder: &Path) -> String {
         text += &format!("\n{title}\n  w = {w}\n  u = {u}\n  v = {v}\n");
     }
     let notice = proofs.check_notice(&quoted(&folder.join("proof.txt")), &quoted(folder));
-    format!(
-        "{text}\n{}\n{}Results are in {} ({}).\n",
-        outcome.statement(),
-        notice.map_or(String::new(), |notice| notice + "\n"),
-        folder.display(),
-        usage(&outcome.resources)
-    )
+    let notice = notice.map_or(String::new(), |notice| notice + "\n");
+    let (statement, usage) = (outcome.statement(), usage(&outcome.resources));
+    format!("{text}\n{statement}\n{notice}Results are in {} ({usage}).\n", folder.display())
 }
 
 pub(super) fn status(status: &FolderStatus) -> String {
@@ -98,10 +90,8 @@ pub(super) fn status(status: &FolderStatus) -> String {
 
 pub(super) fn checked(checked: &Accepted) -> String {
     let claim = match (&checked.evidence, checked.delta) {
-        (Some(finding), _) => finding
-            .reason
-            .iter()
-            .fold(format!(" {}", finding.conclusion), |text, reason| format!("{text}.\n{reason}")),
+        (Some(Finding { conclusion, reason: Some(reason), .. }), _) => format!(" {conclusion}.\n{reason}"),
+        (Some(finding), _) => format!(" {}", finding.conclusion),
         (None, delta) => format!(
             ", {}in the order {}, is hyperbolic with δ = {}.\n\
              Its {} witnesses give {} differences, which counting proves complete",
@@ -116,9 +106,9 @@ pub(super) fn checked(checked: &Accepted) -> String {
         ),
     };
     let all = checked.geodesic_triangles.as_ref().map_or(String::new(), |all| {
+        let (count, delta) = (all.differences, all.delta);
         format!(
-            ".\nGeodesic triangles whose corners are vertices have {} differences, and δ_G = {}",
-            all.differences, all.delta
+            ".\nGeodesic triangles whose corners are vertices have {count} differences, and δ_G = {delta}"
         )
     });
     let notice = match &checked.why_unchecked {
@@ -127,18 +117,13 @@ pub(super) fn checked(checked: &Accepted) -> String {
             "NOT CHECKED by the stand-alone checker: {why}. To check it later, use --save-proof and then thintri-check."
         ),
     };
-    format!(
-        "The certificate is accepted: {}{claim}{all} ({}).\n{notice}\n",
-        checked.presentation,
-        usage(&checked.resources)
-    )
+    let usage = usage(&checked.resources);
+    format!("The certificate is accepted: {}{claim}{all} ({usage}).\n{notice}\n", checked.presentation)
 }
 
 pub(super) fn fsa(summary: &Summary) -> String {
-    let size = format!(
-        "{} states, {} transitions, {} letters",
-        summary.states, summary.transitions, summary.letters
-    );
+    let Summary { states, transitions, letters, .. } = summary;
+    let size = format!("{states} states, {transitions} transitions, {letters} letters");
     match &summary.details {
         None => format!("{size} ({})\n", usage(&summary.resources)),
         Some(Details::Info { accepting_states, deterministic }) => {
@@ -146,10 +131,8 @@ pub(super) fn fsa(summary: &Summary) -> String {
             format!("{size}\n{} initial, {accepting_states} accepting, {kind}\n", summary.initial_states)
         }
         Some(Details::Equal { word: Some(word), accepted_by: Some(file), .. }) => {
-            format!(
-                "The languages differ. A shortest word that only {file} accepts:\n{}\n",
-                if word.is_empty() { "IdWord".into() } else { word.join("*") }
-            )
+            let word = if word.is_empty() { "IdWord".into() } else { word.join("*") };
+            format!("The languages differ. A shortest word that only {file} accepts:\n{word}\n")
         }
         Some(Details::Equal { .. }) => "The languages are equal.\n".into(),
     }
@@ -181,42 +164,33 @@ pub(super) fn growth(growth: &GroupGrowth) -> String {
         let spheres = series.spheres.join(", ");
         format!("{name}\n  by length: {spheres}\n  series: {fraction}\n  rate: from {lower} to {upper}\n")
     };
-    let geodesics = growth
-        .geodesics
-        .as_ref()
-        .map_or("Geodesics: not known, as the bigons are not proved thin\n".into(), |known| {
-            series("Geodesics", known)
-        });
+    let geodesics = match &growth.geodesics {
+        Some(known) => series("Geodesics", known),
+        None => "Geodesics: not known, as the bigons are not proved thin\n".into(),
+    };
     let mut text = format!("Order: {}\n{}{geodesics}", growth.order, series("Elements", &growth.elements));
     if !growth.added_generators.is_empty() {
-        text += &format!(
-            "These series are not for the given generators, but with {} added.\n",
-            definitions(&growth.added_generators)
-        );
+        let added = definitions(&growth.added_generators);
+        text += &format!("These series are not for the given generators, but with {added} added.\n");
     }
     text
 }
 
 pub(super) fn tally(tally: &Tally, out: &Path) -> String {
-    format!(
-        "{} groups: {} complete, {} stopped, {} inconclusive, {} failed.{}\nProved: {} automatic, {} hyperbolic, {} not hyperbolic, {} with δ.{}\nResults are in {}.\n",
-        tally.groups,
-        tally.complete,
-        tally.stopped,
-        tally.inconclusive,
-        tally.failed,
-        if tally.missing > 0 { format!(" {} more are missing.", tally.missing) } else { String::new() },
-        tally.automatic,
-        tally.hyperbolic,
-        tally.not_hyperbolic,
-        tally.delta,
-        match tally.unchecked {
-            0 => String::new(),
-            count => format!(
-                "\nOf these results, {count} are NOT CHECKED by the stand-alone checker; see their `why_unchecked`. \
+    let Tally { groups, complete, stopped, inconclusive, failed, missing, .. } = *tally;
+    let Tally { automatic, hyperbolic, not_hyperbolic, delta, .. } = *tally;
+    let missing = if missing > 0 { format!(" {missing} more are missing.") } else { String::new() };
+    let unchecked = match tally.unchecked {
+        0 => String::new(),
+        count => format!(
+            "\nOf these results, {count} are NOT CHECKED by the stand-alone checker; see their `why_unchecked`. \
                  To check them, run the batch again without --no-check, or with more memory."
-            ),
-        },
+        ),
+    };
+    format!(
+        "{groups} groups: {complete} complete, {stopped} stopped, {inconclusive} inconclusive, {failed} failed.{missing}\n\
+         Proved: {automatic} automatic, {hyperbolic} hyperbolic, {not_hyperbolic} not hyperbolic, {delta} with δ.{unchecked}\n\
+         Results are in {}.\n",
         out.join("results.{jsonl,csv}").display()
     )
 }

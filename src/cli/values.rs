@@ -30,11 +30,8 @@ pub(super) fn duration(text: &str) -> Result<Duration, String> {
 }
 
 pub(super) fn count(text: &str) -> Result<usize, String> {
-    text.trim()
-        .parse()
-        .ok()
-        .filter(|count| (1..=4096).contains(count))
-        .ok_or_else(|| "expected a number from 1 to 4096".into())
+    let count = text.trim().parse().ok().filter(|count| (1..=4096).contains(count));
+    count.ok_or_else(|| "expected a number from 1 to 4096".into())
 }
 
 /// `N`, or `M..N` with both ends included.
@@ -47,9 +44,7 @@ pub(super) fn lengths(text: &str) -> Result<std::ops::RangeInclusive<usize>, Str
 
 /// `I/N`. Shard 0 is shard N, so both ways of counting cover the list once.
 pub(super) fn shard(text: &str) -> Result<(usize, usize), String> {
-    let numbers = text
-        .split_once('/')
-        .and_then(|(shard, shards)| shard.trim().parse().ok().zip(shards.trim().parse().ok()));
+    let numbers = text.split_once('/').and_then(|(i, n)| i.trim().parse().ok().zip(n.trim().parse().ok()));
     numbers
         .filter(|&(shard, shards)| shards > 0 && shard <= shards)
         .ok_or_else(|| "expected I/N with I from 1 to N, such as 2/8".into())

@@ -11,7 +11,6 @@ use super::linear::fraction;
 pub type Rational = num_rational::Ratio<BigInt>;
 
 /// Exact arithmetic.
-#[allow(missing_docs)]
 pub trait Arithmetic: Copy {
     type Number: Clone + PartialEq + Default;
     fn integer(self, value: i64) -> Self::Number;

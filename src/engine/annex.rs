@@ -53,7 +53,7 @@ impl Engine {
                 }
             }
             Err(error) if error.is_limit() => match engine.checkpoint() {
-                Ok(()) => self.monitor.note("the work so far is kept; ask the same again to go on".into()),
+                Ok(()) => self.monitor.note("the work so far is kept; ask the same again to go on"),
                 Err(error) => self.monitor.warn(format!("the checkpoint before this stands: {error}")),
             },
             Err(_) => {}

@@ -7,7 +7,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use crate::error::Result;
+use crate::error::{Result, bail};
 use crate::store::bytes::{load, mask_of, put_varint, take_varint, width_of};
 use crate::store::{Reservation, Store, Tape, Writer, persist_struct, system};
 
@@ -309,7 +309,7 @@ impl ResidentRows {
     pub fn load(store: &Store, table: &Table, blocks: Range<usize>, what: &'static str) -> Result<Self> {
         let part = Tape { blocks: table.tape.blocks[blocks].to_vec() };
         if part.bytes() > ResidentRows::LIMIT as u64 {
-            return Err(crate::Error::Input(format!("{what} must take less than 4 GiB")));
+            bail!("{what} must take less than 4 GiB");
         }
         let mut rows = ResidentRows::with_room(store, table.layout, part.bytes(), part.items(), what)?;
         part.scan(store, |bytes| {

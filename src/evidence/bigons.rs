@@ -115,16 +115,13 @@ impl Kind for ThinBigons {
     }
 
     fn sets(&self, proved: &Facts) -> Vec<Recipe> {
-        proved
-            .all_stages()
-            .filter(|stages| stages.hyperbolic.is_some())
-            .map(|stages| stages.recipe.clone())
-            .collect()
+        let thin = proved.all_stages().filter(|stages| stages.hyperbolic.is_some());
+        thin.map(|stages| stages.recipe.clone()).collect()
     }
 
     fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
         let proof = proved.stages_on(&out.set.recipe).and_then(|stages| stages.hyperbolic.as_ref());
-        proof.iter().try_for_each(|proof| out.automaton(proof.geodesics.equality()))
+        proof.map_or(Ok(()), |proof| out.automaton(proof.geodesics.equality()))
     }
 
     fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {
@@ -202,10 +199,7 @@ pub fn retest(
     if let (Tested::Proved(geodesics), _) = candidate.test(engine, group, u64::MAX)? {
         return Hyperbolic::new(engine, group, geodesics, rounds, true).map(Some);
     }
-    engine.monitor.warn(
-        "THE STORED PROOF OF HYPERBOLICITY IS WITHDRAWN: an earlier thintri accepted it without its full test, which it \
-         now fails. Do not cite that verdict or its constants"
-            .into(),
-    );
+    engine.monitor.warn("THE STORED PROOF OF HYPERBOLICITY IS WITHDRAWN: an earlier thintri accepted it without its full test, which it \
+         now fails. Do not cite that verdict or its constants");
     Ok(None)
 }

@@ -11,7 +11,7 @@ use crate::automata::Word;
 use crate::automatic;
 use crate::automatic::AutomaticGroup;
 use crate::engine::{Engine, Event, Scheduler, Turn};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure, input_error};
 use crate::words::{GeneratingSet, Generators, Order, Presentation};
 
 /// Reads a word, which errors call by a name and a number from zero.
@@ -52,10 +52,8 @@ pub(super) fn by_name(name: &str, finding: &Finding) -> Value {
 impl<'a> Claim<'a> {
     /// The setting, for evidence that has no use for another generating set.
     pub(super) fn in_the_given_letters(&self) -> Result<Setting<'a>> {
-        match self.set.recipe == Default::default() {
-            true => Ok(self.setting()),
-            false => Err(rejected("its evidence takes no other generators")),
-        }
+        ensure!(self.set.recipe == Default::default(), rejected("its evidence takes no other generators"));
+        Ok(self.setting())
     }
 
     /// Runs the search of one kind alone until it has a verdict, and writes the `proof`.
@@ -81,7 +79,7 @@ impl<'a> Claim<'a> {
     /// The fields of the evidence. `T` must refuse any that it does not have.
     pub(super) fn fields<T: DeserializeOwned>(&self) -> Result<T> {
         serde_json::from_str(self.text).map_err(|error| {
-            Error::Input(format!("{}: this is not a certificate: {error} of its `evidence`", self.origin))
+            input_error!("{}: this is not a certificate: {error} of its `evidence`", self.origin)
         })
     }
 

@@ -66,9 +66,7 @@ pub(super) fn search<R: FnMut(&mut Word), T>(
         let share = if finite { 0 } else { letters / FIRST_SHARE / tried };
         let conjugates = Conjugates::explore(counted, steps, &element, share, !finite);
         engine.resize(&mut memory, 24 * met.len() + ball.bytes + conjugates.elements.footprint())?;
-        met.extend(
-            conjugates.expanded.iter().map(|&conjugate| hash_word(conjugates.elements.word(conjugate))),
-        );
+        met.extend(conjugates.expanded.iter().map(|&it| hash_word(conjugates.elements.word(it))));
         for (u, v) in pairs(counted, &conjugates).into_iter().filter(|_| !finite) {
             if let Some(found) = accept(counted, &u, &v) {
                 return Ok(Some(found));

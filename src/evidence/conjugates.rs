@@ -65,10 +65,8 @@ impl<'a, R: FnMut(&mut Word)> Counted<'a, R> {
     /// The identity, and the small powers of an element and of its inverse.
     pub(super) fn cyclic_subgroup(&mut self, element: &[Letter]) -> HashSet<Word> {
         let inverse = self.inverse(element);
-        [vec![Word::new()], self.powers(element, POWERS), self.powers(&inverse, POWERS)]
-            .into_iter()
-            .flatten()
-            .collect()
+        let powers = [element, &inverse].into_iter().flat_map(|word| self.powers(word, POWERS));
+        powers.chain([Word::new()]).collect()
     }
 
     /// Whether no small power of `word` is among some `elements`.
@@ -117,7 +115,7 @@ impl Steps {
     /// The letters, and some longer `words` with their inverses.
     pub(super) fn new(generators: &Generators, words: impl IntoIterator<Item = Word>) -> Steps {
         let mut steps =
-            Vec::from_iter(generators.pairs().singles().map(|x| (vec![x], generators.inverse(x).index())));
+            Vec::from_iter(generators.letters().map(|x| (vec![x], generators.inverse(x).index())));
         for word in words {
             if steps.iter().all(|(other, _)| *other != word) {
                 steps.extend([(generators.invert(&word), steps.len() + 1), (word, steps.len())]);
@@ -164,16 +162,14 @@ impl<'a> Conjugates<'a> {
         let least = if deep { LEAST_CONJUGATES + 4 * element.len() } else { 1 };
         let end = counted.work + letters;
         while let Some(Reverse((_, from))) = queue.pop() {
-            if graph.expanded.len() >= least
-                && (counted.work >= end || graph.elements.count() >= MOST_CONJUGATES)
-            {
+            let is_spent = counted.work >= end || graph.elements.count() >= MOST_CONJUGATES;
+            if graph.expanded.len() >= least && is_spent {
                 break;
             }
             graph.expanded.push(from);
             let (parent, entry) = graph.parents[from];
-            for (number, (step, back)) in
-                steps.0.iter().enumerate().filter(|(_, it)| from == ROOT || it.1 != entry)
-            {
+            let onwards = steps.0.iter().enumerate().filter(|(_, it)| from == ROOT || it.1 != entry);
+            for (number, (step, back)) in onwards {
                 let word = counted.product(&[&steps.0[*back].0, graph.elements.word(from), step]);
                 let to = graph.elements.insert(&word);
                 if to.index() == graph.parents.len() {

@@ -7,7 +7,7 @@ use super::{
     Finding, Kind, Verdict, cancellation, cosets, coxeter, factors, matrices, rays, triangle_of_groups,
 };
 use crate::automata::Word;
-use crate::automatic::{AutomaticGroup, StructureSearch, StructureTurn, Wanted, take_turn};
+use crate::automatic::{AutomaticGroup, StructureTurn, Wanted, first_turn};
 use crate::engine::{Engine, Random};
 use crate::error::Error;
 use crate::hyperbolic::bigons::{BigonSearch, Patience, Widening};
@@ -25,9 +25,8 @@ fn proved(kind: &dyn Kind, given: &Presentation, letters: u64) -> Option<Finding
     };
     let order = finding.order.as_ref().map(Order::to_string);
     let expected = Expected { given, verdict: Some(finding.verdict), order: order.as_deref() };
-    Checker::default()
-        .check(engine, &proved.written, &expected)
-        .unwrap_or_else(|error| panic!("{given}: {error}"));
+    let checked = Checker::default().check(engine, &proved.written, &expected);
+    checked.unwrap_or_else(|error| panic!("{given}: {error}"));
     Some(finding)
 }
 
@@ -35,30 +34,27 @@ fn proved(kind: &dyn Kind, given: &Presentation, letters: u64) -> Option<Finding
 fn agrees(given: &Presentation, finding: &Finding) -> bool {
     let engine = &Engine::roomy();
     let wanted = Wanted { work: LETTERS, finite: true, notes: false };
-    let (verdict, order) =
-        match take_turn(engine, given, &StructureSearch::default(), wanted, &mut Vec::new()).unwrap() {
-            StructureTurn::Paused(_) => return false,
-            StructureTurn::Finite(group, _) => {
-                (Some(Verdict::Hyperbolic), Order::Finite(group.order(engine).unwrap()))
-            }
-            StructureTurn::Automatic(structure) => {
-                let group = &AutomaticGroup::new(engine, &given.generators, &structure).unwrap();
-                assert!(
-                    finding.flats.is_empty() || finding.flats.iter().any(|pair| spans_a_flat(group, pair)),
-                    "{given}"
-                );
-                let patience = Patience::Width(structure.differences.longest() + 2);
-                let verdict = match rays::search(engine, group, &structure.differences, LETTERS).unwrap() {
-                    Some(_) => Some(Verdict::NotHyperbolic),
-                    None => {
-                        let thin =
-                            BigonSearch::new(group).finish_by(engine, group, patience, Widening::FixedPoint);
-                        thin.unwrap().map(|_| Verdict::Hyperbolic)
-                    }
-                };
-                (verdict, Order::of(engine, &group.words).unwrap())
-            }
-        };
+    let (verdict, order) = match first_turn(engine, given, wanted).unwrap() {
+        StructureTurn::Paused(_) => return false,
+        StructureTurn::Finite(group, _) => {
+            (Some(Verdict::Hyperbolic), Order::Finite(group.order(engine).unwrap()))
+        }
+        StructureTurn::Automatic(structure) => {
+            let group = &AutomaticGroup::new(engine, &given.generators, &structure).unwrap();
+            let has_a_flat = finding.flats.iter().any(|pair| spans_a_flat(group, pair));
+            assert!(finding.flats.is_empty() || has_a_flat, "{given}");
+            let patience = Patience::Width(structure.differences.longest() + 2);
+            let verdict = match rays::search(engine, group, &structure.differences, LETTERS).unwrap() {
+                Some(_) => Some(Verdict::NotHyperbolic),
+                None => {
+                    let thin =
+                        BigonSearch::new(group).finish_by(engine, group, patience, Widening::FixedPoint);
+                    thin.unwrap().map(|_| Verdict::Hyperbolic)
+                }
+            };
+            (verdict, Order::of(engine, &group.words).unwrap())
+        }
+    };
     assert!(finding.order.as_ref().is_none_or(|own| *own == order), "{given}");
     assert!(verdict.is_none_or(|verdict| verdict == finding.verdict), "{given}");
     verdict.is_some()
@@ -118,10 +114,8 @@ fn small_cancellation_agrees() {
     let confirmed = compare(&cancellation::SmallCancellation, 150, 200_000, for_small_cancellation);
     assert!(confirmed[0] > 25, "{confirmed:?}");
     for flat in ["<a,b,c | abcABC>", "<a,b | [a,b]>", "<a,b,c | abc, acb>", "<a,b | aabb>"] {
-        assert!(
-            proved(&cancellation::SmallCancellation, &flat.parse().unwrap(), u64::MAX).is_none(),
-            "{flat}"
-        );
+        let finding = proved(&cancellation::SmallCancellation, &flat.parse().unwrap(), u64::MAX);
+        assert!(finding.is_none(), "{flat}");
     }
 }
 
@@ -221,13 +215,8 @@ fn moussong_agrees_with_the_checker_on_large_trees() {
                 given.generators.listed().fold(out.token("among"), |line, s| line.word(&[s])).end()
             };
             proof.add((engine, given, set), "coxeter", among).unwrap();
-            let check = |order| {
-                Checker::default().check(
-                    engine,
-                    &proof,
-                    &Expected { given, verdict: Some(Verdict::Hyperbolic), order },
-                )
-            };
+            let expected = |order| Expected { given, verdict: Some(Verdict::Hyperbolic), order };
+            let check = |order| Checker::default().check(engine, &proof, &expected(order));
             assert!(check(None).is_ok() && check(Some("infinite")).is_err(), "{given}");
         }
     }
@@ -258,18 +247,13 @@ fn triangles_of_groups_agree() {
         let orders = [0; 3].map(|_| 2 + random.below(2));
         let mut corner = |mut pair: [usize; 2]| {
             pair.sort_by_key(|&side| orders[side]);
-            let fitting = Vec::from_iter(
-                corners.iter().filter(|it| (it.0, it.1) == (orders[pair[0]], orders[pair[1]])),
-            );
+            let fitting =
+                Vec::from_iter(corners.iter().filter(|it| [it.0, it.1] == pair.map(|at| orders[at])));
             let [x, y] = pair.map(|side| ["a", "b", "c"][side]);
             let y = if random.below(2) == 0 { y.into() } else { y.to_uppercase() };
             let inverse = |name: &str| format!("({name}^-1)");
-            pick(random, &fitting)
-                .2
-                .replace('x', x)
-                .replace('y', &y)
-                .replace('X', &inverse(x))
-                .replace('Y', &inverse(&y))
+            let relator = pick(random, &fitting).2.replace('x', x).replace('y', &y);
+            relator.replace('X', &inverse(x)).replace('Y', &inverse(&y))
         };
         let relators = [[0, 1], [1, 2], [0, 2]].map(&mut corner).join(", ");
         format!("<a,b,c | a^{}, b^{}, c^{}, {relators}>", orders[0], orders[1], orders[2])

@@ -11,7 +11,7 @@ use crate::hyperbolic::triangles::Thin;
 use crate::labels;
 use crate::rewriting::FiniteGroup;
 use crate::store::{Persist, persist_enum, persist_struct};
-use crate::words::Recipe;
+use crate::words::{GeneratingSet, Recipe};
 
 /// All that is proved. Nothing leaves it, unless a proof is rejected or an earlier version's claim fails its test.
 #[derive(Default)]
@@ -110,6 +110,15 @@ impl Stages {
 
     pub fn origin(&self) -> Option<Origin> {
         self.structure.as_ref().map(|&(_, origin)| origin)
+    }
+
+    /// The group, if it has a structure on `set`, which these stages' recipe makes.
+    pub fn group<'a>(
+        &'a self,
+        engine: &Engine,
+        set: &'a GeneratingSet,
+    ) -> Result<Option<AutomaticGroup<'a>>> {
+        self.structure.as_ref().map(|(it, _)| AutomaticGroup::new(engine, set.generators(), it)).transpose()
     }
 }
 

@@ -42,7 +42,7 @@ pub struct Finding {
 }
 
 impl Serialize for Finding {
-    fn serialize<S: Serializer>(&self, out: S) -> std::result::Result<S::Ok, S::Error> {
+    fn serialize<S: Serializer>(&self, out: S) -> Result<S::Ok, S::Error> {
         self.fields.serialize(out)
     }
 }
@@ -67,6 +67,11 @@ impl Finding {
         }
     }
 
+    /// The same, for a group that it shows to be infinite.
+    pub(super) fn infinite(self) -> Finding {
+        Finding { order: Some(Order::Infinite), ..self }
+    }
+
     /// That `elements` commute, and generate a group that contains Z², as `kind` shows.
     pub(super) fn flat(
         kind: &dyn Kind,
@@ -75,16 +80,14 @@ impl Finding {
         explanation: &'static str,
     ) -> Finding {
         let words = Vec::from_iter(elements.iter().map(|element| given.spell(element)));
+        let named = words.join(" and ");
         let pairs = (0..elements.len()).flat_map(|i| (i + 1..elements.len()).map(move |j| [i, j]));
         Finding {
             verdict: Verdict::NotHyperbolic,
             order: Some(Order::Infinite),
             fields: json!({"kind": "flat", "elements": words, "proof": kind.name()}),
             conclusion: "is not hyperbolic: it contains Z²".into(),
-            reason: Some(format!(
-                "The elements {} commute, and generate a subgroup that contains Z²",
-                words.join(" and ")
-            )),
+            reason: Some(format!("The elements {named} commute, and generate a subgroup that contains Z²")),
             explanation,
             words,
             flats: pairs.map(|pair| pair.map(|index| elements[index].clone())).collect(),
@@ -126,9 +129,7 @@ impl<'a> FactsView<'a> {
         }
         let mut known =
             self.proved.all_stages().filter_map(|stages| Some((&stages.recipe, stages.structure.as_ref()?)));
-        let Some((recipe, (structure, _))) = known.next() else {
-            return Ok(None);
-        };
+        let Some((recipe, (structure, _))) = known.next() else { return Ok(None) };
         let words = DenseAcceptor::load(self.engine, &structure.acceptor, "the word acceptor")?;
         Ok(Some((recipe, Order::of(self.engine, &words)?)))
     }
@@ -140,12 +141,10 @@ impl<'a> FactsView<'a> {
 
     /// The same, where the [`FactsView::finding`] is at hand.
     pub fn conclusions_of(&self, finding: Option<&Finding>) -> Result<(Option<Verdict>, Option<Order>)> {
-        let order = match finding.and_then(|finding| finding.order.clone()) {
-            None => {
-                self.order()?.map(|(_, order)| order).or(self.proved.is_infinite().then_some(Order::Infinite))
-            }
-            shown => shown,
-        };
+        let mut order = finding.and_then(|finding| finding.order.clone());
+        if order.is_none() {
+            order = self.order()?.map(|it| it.1).or(self.proved.is_infinite().then_some(Order::Infinite));
+        }
         Ok((finding.map(|finding| finding.verdict), order))
     }
 

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::proof::{Text, Written, sections};
 use super::{Claim, Facts, FactsView, Finding, Kind, Verdict, rejected};
 use crate::automatic;
-use crate::automatic::{AutomaticGroup, Persistence, StructureSearch, StructureTurn, Wanted};
+use crate::automatic::{AutomaticGroup, Persistence, StructureTurn, Wanted};
 use crate::error::{Error, Result};
 use crate::rewriting::FiniteGroup;
 use crate::words::{Order, Recipe};
@@ -46,7 +46,7 @@ impl Kind for Finite {
     }
 
     fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
-        proved.finite.iter().try_for_each(|(_, group)| write(out, group))
+        proved.finite.as_ref().map_or(Ok(()), |(_, group)| write(out, group))
     }
 
     fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {
@@ -83,13 +83,7 @@ fn write(out: &mut Text, group: &FiniteGroup) -> Result<()> {
 fn order(claim: &Claim, proof: &mut Written) -> Result<Order> {
     let setting @ (engine, _, set) = claim.setting();
     let wanted = Wanted { work: u64::MAX, finite: true, notes: true };
-    match automatic::take_turn(
-        engine,
-        &set.presentation,
-        &StructureSearch::default(),
-        wanted,
-        &mut Vec::new(),
-    )? {
+    match automatic::first_turn(engine, &set.presentation, wanted)? {
         StructureTurn::Finite(group, _) => {
             proof.add(setting, Finite.name(), |out| write(out, &group))?;
             group.order(engine).map(Order::Finite)

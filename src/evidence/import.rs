@@ -47,9 +47,8 @@ impl Import {
 
     /// Gives the derivation `work`, and returns the stages if they now stand.
     pub fn derive(&mut self, engine: &Engine, given: &Presentation, work: u64) -> Result<Option<Stages>> {
-        let Some(Stages { structure: Some((structure, origin)), .. }) = &mut self.stages else {
-            return Ok(None);
-        };
+        let pending = self.stages.as_mut().and_then(|stages| stages.structure.as_mut());
+        let Some((structure, origin)) = pending else { return Ok(None) };
         let set = &GeneratingSet::new(engine, given, &Default::default())?;
         let derivation = Deriver { engine, given, set }.imported(structure, Persistence::For(work))?;
         let is_first = std::mem::replace(&mut self.work, work) == 0;
@@ -60,16 +59,10 @@ impl Import {
             }
             Derivation::Refuted => {
                 self.stages = None;
-                engine.monitor.warn(
-                    "the imported equations DO NOT FOLLOW from the relators, so that structure is another group's, and is not used"
-                        .into(),
-                );
+                engine.monitor.warn("the imported equations DO NOT FOLLOW from the relators, so that structure is another group's, and is not used");
             }
-            Derivation::Unfinished if is_first => engine.monitor.warn(
-                "the imported equations are not yet derived from the relators, so nothing rests on them; their derivation takes \
-                 turns with the search for a structure"
-                    .into(),
-            ),
+            Derivation::Unfinished if is_first => engine.monitor.warn("the imported equations are not yet derived from the relators, so nothing rests on them; their derivation takes \
+                 turns with the search for a structure"),
             Derivation::Unfinished => {}
         }
         Ok(None)

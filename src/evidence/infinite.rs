@@ -4,14 +4,14 @@ use super::matrices::representation::Representation;
 use super::matrices::search::Examiner;
 use super::proof::{Text, Written};
 use super::saved::SavedProof;
-use super::{Claim, Facts, FactsView, Finding, Kind, Problem, rejected, unless_too_large};
+use super::{Claim, Facts, FactsView, Finding, Kind, Problem, rejected, saves, unless_too_large};
 use crate::actions::Abelianisation;
 use crate::automata::Word;
 use crate::automatic::HEAD_START;
 use crate::counting::matrix::Rationals;
 use crate::engine::{Bid, Engine, Event, Turn};
 use crate::error::Result;
-use crate::store::{Loader, Persist, persist_struct};
+use crate::store::persist_struct;
 use crate::words::{Presentation, Recipe};
 
 /// Each source of covers takes only the leader's work divided by this, and none until that has doubled twice.
@@ -62,12 +62,8 @@ impl Kind for Infinite {
                 chords.loop_through(cocycles[0].iter().position(|&value| value != 0).unwrap_or_default());
             let values =
                 chords.spread(&cocycles[0]).into_iter().map(|row| row.into_iter().map(Into::into).collect());
-            Unbounded::checked(
-                engine,
-                given,
-                element,
-                Representation::by_translations(chords.action.clone(), values.collect()),
-            )
+            let matrices = Representation::by_translations(chords.action.clone(), values.collect());
+            Unbounded::checked(engine, given, element, matrices)
         });
         let Some(unbounded) = unless_too_large(found)?.flatten() else {
             let (covers, index) = examiner.tried;
@@ -80,9 +76,7 @@ impl Kind for Infinite {
         Ok(proved.decide(&Infinite, unbounded))
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
-        Ok(Box::new(Unbounded::load(input)?))
-    }
+    saves!(Unbounded);
 
     fn finding(&self, _: &FactsView) -> Result<Option<Finding>> {
         Ok(None)
@@ -115,8 +109,7 @@ impl Facts {
         engine.monitor.begin_task("finding the abelianisation");
         let (abelianisation, map) = Abelianisation::of(engine, given)?;
         if let Some(images) = map.filter(|_| is_order_wanted) {
-            let element =
-                given.generators.pairs().singles().filter(|&x| images[x] != 0.into()).take(1).collect();
+            let element = given.generators.letters().filter(|&x| images[x] != 0.into()).take(1).collect();
             let cocycle = images.into_iter().map(|image| vec![image]).collect();
             let matrices =
                 Representation::by_translations(vec![vec![0]; given.generators.names.len()], cocycle);

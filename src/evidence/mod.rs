@@ -37,7 +37,7 @@ use crate::error::{Result, unless_too_large};
 use crate::store::{Loader, mismatch};
 use crate::words::Recipe;
 pub use bigons::{bigon_search, bigons_on, measure_fully, retest, write_bigons};
-pub use claim::{Claim, Setting, rejected, with_structure};
+pub use claim::{Claim, ReadWord, Setting, rejected, with_structure};
 pub use cosets::COSETS;
 pub use facts::{Facts, ForDelta, Hyperbolic, Origin, Stages, on_set};
 pub use finding::{FactsView, Finding, Verdict};
@@ -117,3 +117,16 @@ pub trait Kind: Sync {
 pub fn named(name: &str) -> Option<&'static dyn Kind> {
     KINDS.iter().copied().find(|kind| kind.name() == name)
 }
+
+/// Implements [`Kind::load`] for a kind whose saved proof has this type.
+macro_rules! saves {
+    ($proof:ty) => {
+        fn load(
+            &self,
+            input: &mut $crate::store::Loader,
+        ) -> Result<Box<dyn $crate::evidence::saved::SavedProof>> {
+            Ok(Box::new(<$proof as $crate::store::Persist>::load(input)?))
+        }
+    };
+}
+use saves;

@@ -68,10 +68,7 @@ impl Facts {
 
     /// The set of the proof of the kind with some name, if there is one.
     pub(super) fn sets_of(&self, name: &str) -> Vec<Recipe> {
-        self.saved
-            .iter()
-            .filter(|saved| saved.kind.name() == name)
-            .map(|saved| saved.recipe.clone())
-            .collect()
+        let own = self.saved.iter().filter(|saved| saved.kind.name() == name);
+        own.map(|saved| saved.recipe.clone()).collect()
     }
 }

@@ -4,8 +4,8 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use super::bigons::{BigonSearch, Geodesics, Patience};
-use crate::automata::{Letter, Word};
+use super::bigons::{BigonSearch, Geodesics, Patience, Widening};
+use crate::automata::{Letter, Word, each_pair};
 use crate::automatic;
 use crate::automatic::{AutomaticGroup, Elements};
 use crate::engine::Engine;
@@ -26,18 +26,13 @@ const ONE: Sl2Matrix = [1, 0, 0, 1];
 
 impl CayleyBall {
     fn new(presentation: &Presentation, modulus: i64, generators: &[Sl2Matrix], radius: usize) -> CayleyBall {
-        let mut ball = CayleyBall {
-            modulus,
-            letters: Vec::new(),
-            forms: HashMap::from([(ONE, Word::new())]),
-            elements: vec![ONE],
-        };
+        let forms = HashMap::from([(ONE, Word::new())]);
+        let mut ball = CayleyBall { modulus, letters: Vec::new(), forms, elements: vec![ONE] };
         let mut generators = generators.iter();
-        for letter in presentation.generators.pairs().singles() {
+        for letter in presentation.generators.letters() {
             let earlier = ball.letters.get(presentation.generators.inverse(letter).index());
-            ball.letters.push(
-                earlier.map_or_else(|| *generators.next().unwrap(), |&inverse| ball.between(inverse, ONE)),
-            );
+            let inverse = earlier.map(|&inverse| ball.between(inverse, ONE));
+            ball.letters.push(inverse.unwrap_or_else(|| *generators.next().unwrap()));
         }
         for index in 0.. {
             let Some(&from) = ball.elements.get(index).filter(|&from| ball.forms[from].len() < radius) else {
@@ -57,14 +52,8 @@ impl CayleyBall {
         let signed = |sign: i64| {
             [a * e + b * g, a * f + b * h, c * e + d * g, c * f + d * h].map(|entry| sign * entry)
         };
-        match self.modulus {
-            0 => signed(1).max(signed(-1)),
-            modulus => [1, -1]
-                .map(|sign| signed(sign).map(|entry| entry.rem_euclid(modulus)))
-                .into_iter()
-                .min()
-                .unwrap(),
-        }
+        let reduced = |sign| signed(sign).map(|entry| entry.rem_euclid(self.modulus));
+        if self.modulus == 0 { signed(1).max(signed(-1)) } else { reduced(1).min(reduced(-1)) }
     }
 
     /// p⁻¹·q.
@@ -95,25 +84,16 @@ impl CayleyBall {
     fn layers(&self, end: Sl2Matrix) -> Vec<BTreeSet<Sl2Matrix>> {
         let mut layers = vec![BTreeSet::from([end])];
         for length in (0..self.forms[&end].len()).rev() {
-            layers.insert(
-                0,
-                layers[0]
-                    .iter()
-                    .flat_map(|&p| self.neighbours(p))
-                    .filter(|p| self.forms[p].len() == length)
-                    .collect(),
-            );
+            let near = layers[0].iter().flat_map(|&p| self.neighbours(p));
+            layers.insert(0, near.filter(|p| self.forms[p].len() == length).collect());
         }
         layers
     }
 
     pub fn bigon_differences(&self, radius: usize) -> BTreeSet<Word> {
         let layers = self.within(radius).flat_map(|end| self.layers(end));
-        layers
-            .flat_map(|layer| {
-                Vec::from_iter(layer.iter().flat_map(|&p| layer.iter().map(move |&q| self.form(p, q))))
-            })
-            .collect()
+        let forms = |layer| Vec::from_iter(each_pair(&layer, &layer).map(|(&p, &q)| self.form(p, q)));
+        layers.flat_map(forms).collect()
     }
 
     /// The same for all geodesic triangles: any vertex of one layer of a side may face any of the other's.
@@ -124,8 +104,7 @@ impl CayleyBall {
             let twice = w.len() + v.len() - 2 - self.form(*b, *c).len();
             for time in 0..=twice.div_ceil(2) {
                 let facing = &v[time.min(twice / 2)];
-                differences
-                    .extend(w[time].iter().flat_map(|&p| facing.iter().map(move |&q| self.form(p, q))));
+                differences.extend(each_pair(&w[time], facing).map(|(&p, &q)| self.form(p, q)));
             }
         }
         differences
@@ -138,9 +117,8 @@ impl CayleyBall {
             let w = self.path(ONE, b);
             let v = self.path(c, ONE);
             let twice = w.len() + v.len() - 2 - self.form(b, c).len();
-            differences.extend(
-                (0..=twice.div_ceil(2)).map(|time| self.form(w[time], v[v.len() - 1 - time.min(twice / 2)])),
-            );
+            let at = |time: usize| self.form(w[time], v[v.len() - 1 - time.min(twice / 2)]);
+            differences.extend((0..=twice.div_ceil(2)).map(at));
         }
         differences
     }
@@ -161,10 +139,8 @@ pub fn with_group(text: &str, work: impl FnOnce(&Engine, &AutomaticGroup)) {
 }
 
 pub fn geodesics(engine: &Engine, group: &AutomaticGroup) -> Geodesics {
-    BigonSearch::new(group)
-        .finish(engine, group, Patience::Endless)
-        .unwrap()
-        .expect("the group is hyperbolic")
+    let found = BigonSearch::new(group).finish_by(engine, group, Patience::Endless, Widening::Paper);
+    found.unwrap().expect("the group is hyperbolic").0
 }
 
 /// Calls `work` on some groups, each with a ball, and a radius within which the ball has all its differences.

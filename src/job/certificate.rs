@@ -9,7 +9,7 @@ use serde_json::{Map, Value, json};
 
 use super::migration::results::kind_of_a_flat;
 use crate::automata::Word;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail, input_error};
 use crate::evidence::{Kind, Verdict, named, rejected};
 use crate::hyperbolic::triangles::{Triangle, Witnessed};
 use crate::results::SpeltTriangle;
@@ -133,24 +133,18 @@ impl Certificate {
             version: u64,
         }
         let malformed = |error: serde_json::Error| {
-            error_at(
-                origin,
-                (error.line() as u64, error.column() as u64),
-                format!("this is not a certificate: {error}"),
-            )
+            let place = (error.line() as u64, error.column() as u64);
+            error_at(origin, place, format!("this is not a certificate: {error}"))
         };
         let Head { version } = serde_json::from_str(text).map_err(malformed)?;
         if !(1..=LATEST).contains(&version) {
-            return Err(Error::Input(format!(
+            bail!(
                 "{origin} has version {version}, and this thintri reads versions 1 to {LATEST}; use a newer one"
-            )));
+            );
         }
         let file: File = serde_json::from_str(text).map_err(malformed)?;
-        let generators = checked_generators(
-            &format!("{origin}, generators"),
-            &file.generators,
-            &file.presentation.inverses,
-        )?;
+        let place = format!("{origin}, generators");
+        let generators = checked_generators(&place, &file.generators, &file.presentation.inverses)?;
         let relators = reader.words("relator", &file.presentation.relators, &generators)?;
         let presentation = Presentation::new(generators, relators);
         let set = reader.set(&presentation, &file)?;
@@ -203,17 +197,11 @@ impl<'a> WordReader<'a> {
         checked_generators(&origin, &names, &names)?;
         let mut recipe = Recipe { added: Vec::new(), order: file.used_generators.clone() };
         for (index, (name, word)) in file.added_generators.iter().enumerate() {
-            let text = word
-                .as_str()
-                .ok_or_else(|| Error::Input(format!("{origin}: `{name}` is not given a word")))?;
+            let Some(text) = word.as_str() else { bail!("{origin}: `{name}` is not given a word") };
             recipe.added.push((name.clone(), self.word("added generator", index, text, &given.generators)?));
         }
-        let unfit = |error: Error| match error.is_limit() {
-            true => error,
-            false => {
-                rejected("`used_generators` does not list the given and the added generators, each once")
-            }
-        };
+        let fault = "`used_generators` does not list the given and the added generators, each once";
+        let unfit = |error: Error| if error.is_limit() { error } else { rejected(fault) };
         GeneratingSet::new(self.store, given, &recipe).map_err(unfit)
     }
 
@@ -224,7 +212,7 @@ impl<'a> WordReader<'a> {
         }
         let unknown = || {
             let problem = "it must have `delta` and `witnesses`, or else one known kind of `evidence`";
-            Error::Input(format!("{}: this is not a certificate: {problem}", self.origin))
+            input_error!("{}: this is not a certificate: {problem}", self.origin)
         };
         Ok(match (file.evidence, file.delta, file.witnesses) {
             (None, Some(delta), Some(witnesses)) => {
@@ -237,10 +225,8 @@ impl<'a> WordReader<'a> {
                     let witnesses = witnesses.iter().enumerate().map(triangle).collect::<Result<_>>();
                     witnesses.map(|witnesses| Witnessed { delta, witnesses })
                 };
-                Statement::Thin(
-                    read(SpeltWitnessed { delta, witnesses })?,
-                    file.geodesic_triangles.map(read).transpose()?,
-                )
+                let short_lex = read(SpeltWitnessed { delta, witnesses })?;
+                Statement::Thin(short_lex, file.geodesic_triangles.map(read).transpose()?)
             }
             (Some(evidence), None, None) => {
                 let kind = kind_of(&evidence).ok_or_else(unknown)?;

@@ -13,7 +13,7 @@ use super::settings::Resources;
 use crate::actions::Abelianisation;
 use crate::automatic::{AutomaticGroup, Elements};
 use crate::engine::Engine;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail, ensure};
 use crate::evidence;
 use crate::evidence::proof::{Checker, Expected, MAGIC, Text, Written, sections};
 use crate::evidence::{Finding, Setting, Verdict, with_structure, write_bigons};
@@ -40,7 +40,6 @@ pub struct Request {
 
 /// What an accepted certificate proves. `docs/verdicts.md` explains each field.
 #[derive(Clone, Debug, Serialize)]
-#[allow(missing_docs)]
 pub struct Accepted {
     pub status: &'static str,
     pub verdict: Verdict,
@@ -65,7 +64,6 @@ pub struct Accepted {
 
 /// What it proves of geodesic triangles whose corners are vertices.
 #[derive(Clone, Debug, Serialize)]
-#[allow(missing_docs)]
 pub struct CheckedTriangles {
     pub differences: usize,
     pub delta: u64,
@@ -79,20 +77,15 @@ fn read(engine: &Engine, path: &Path) -> Result<(String, Reservation)> {
     let mut memory = engine.reserve(0, "the certificate")?;
     let mut bytes = Vec::new();
     while file.by_ref().take(1 << 16).read_to_end(&mut bytes).map_err(Error::unreadable(path))? > 0 {
-        if bytes.starts_with(MAGIC) {
-            return Err(error_at(
-                &origin,
-                (1, 1),
-                "this is a proof and not a certificate; `thintri-check` checks it",
-            ));
-        }
+        ensure!(
+            !bytes.starts_with(MAGIC),
+            error_at(&origin, (1, 1), "this is a proof and not a certificate; `thintri-check` checks it")
+        );
         if bytes.len() <= 1 << 16 && decode(&origin, &bytes)?.trim_start().starts_with(|first| first != '{') {
             return Err(error_at(&origin, (1, 1), "this is not a certificate: expected `{`"));
         }
         if bytes.len() > MAX_BYTES {
-            return Err(Error::Input(format!(
-                "{origin} is longer than the limit of {MAX_BYTES} bytes for a certificate"
-            )));
+            bail!("{origin} is longer than the limit of {MAX_BYTES} bytes for a certificate");
         }
         engine.poll()?;
         engine.resize(&mut memory, MEMORY_PER_BYTE * bytes.len())?;
@@ -112,10 +105,7 @@ pub fn check(
     let is_input =
         |file: &&PathBuf| file.canonicalize().is_ok_and(|file| Some(file) == path.canonicalize().ok());
     if let Some(file) = request.save_proof.as_ref().filter(is_input) {
-        return Err(Error::Input(format!(
-            "{} is the certificate itself; save the proof under another name",
-            file.display()
-        )));
+        bail!("{} is the certificate itself; save the proof under another name", file.display());
     }
     let engine = &resources.engine(Home::Scratch(spill.into()), monitor);
     let origin = &path.display().to_string();
@@ -156,34 +146,23 @@ pub fn check(
             let (geodesics, _) =
                 search.ok_or(Error::Stopped("the acceptor of all geodesics was not found".into()))?;
             write_bigons(setting, counter.proof, &geodesics)?;
-            let of_all = all.map(|claim| {
-                let differences = counter.count(group, Some(&geodesics), &claim)?;
-                Ok::<_, Error>(CheckedTriangles {
-                    differences,
-                    delta: claim.delta,
-                    thinness: claim.delta + 1,
-                })
-            });
-            let of_all = of_all.transpose()?;
+            if let Some(claim @ Witnessed { delta, .. }) = &all {
+                let differences = counter.count(group, Some(&geodesics), claim)?;
+                checked.geodesic_triangles =
+                    Some(CheckedTriangles { differences, delta: *delta, thinness: delta + 1 });
+            }
             checked.order = Some(order.to_string());
             checked.delta = Some(short_lex.delta);
             checked.differences = Some(differences);
             checked.witnesses = Some(short_lex.witnesses.len());
-            checked.geodesic_triangles = of_all;
         }
         Statement::Evidence(kind, verdict, text) => {
-            let claim = evidence::Claim {
-                engine,
-                given: &presentation,
-                set: &set,
-                origin,
-                text: text.get(),
-                word: &|what, index, text, generators| reader.word(what, index, text, generators),
-            };
+            let word: evidence::ReadWord =
+                &|what, index, text, letters| reader.word(what, index, text, letters);
+            let claim =
+                evidence::Claim { engine, given: &presentation, set: &set, origin, text: text.get(), word };
             let finding = kind.check(&claim, proof)?;
-            if finding.verdict != verdict {
-                return Err(wrong_verdict());
-            }
+            ensure!(finding.verdict == verdict, wrong_verdict());
             checked.order = finding.order.as_ref().map(ToString::to_string);
             checked.evidence = Some(finding);
         }
@@ -198,7 +177,9 @@ pub fn check(
         },
     };
     checked.checked = checked.why_unchecked.is_none();
-    request.save_proof.iter().try_for_each(|file| proof.save_as(engine, file))?;
+    if let Some(file) = &request.save_proof {
+        proof.save_as(engine, file)?;
+    }
     checked.resources = Usage::of(engine);
     Ok(checked)
 }
@@ -230,8 +211,7 @@ impl Counter<'_> {
             let count = known.elements.count();
             known.offer(group.generators, &mut reduction, triangle.clone());
             let new = known.elements.words()[count..].iter().map(|word| Elements::footprint_of(word));
-            let bytes = memory.bytes() + new.sum::<usize>();
-            engine.resize(&mut memory, bytes)?;
+            engine.grow(&mut memory, new.sum())?;
         }
         let write = |out: &mut Text| {
             let data = CountData::of(engine, &Sides::new(engine, group, geodesics)?, &known.elements)?;

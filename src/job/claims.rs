@@ -53,11 +53,7 @@ impl FactsView<'_> {
             other_set: !set.is_given(),
             ..Proofs::default()
         };
-        let group = stages
-            .structure
-            .as_ref()
-            .map(|(structure, _)| AutomaticGroup::new(self.engine, set.generators(), structure));
-        let group = group.transpose()?;
+        let group = stages.group(self.engine, &set)?;
         if let Some(group) = &group {
             self.describe_stages(group, stages, &mut proofs)?;
         }
@@ -82,9 +78,8 @@ impl FactsView<'_> {
             return Ok(());
         };
         let halve = |twice: usize| {
-            serde_json::Number::from_f64(twice as f64 / 2.0)
-                .filter(|_| twice % 2 == 1)
-                .unwrap_or((twice / 2).into())
+            let fraction = serde_json::Number::from_f64(twice as f64 / 2.0).filter(|_| twice % 2 == 1);
+            fraction.unwrap_or((twice / 2).into())
         };
         proofs.geodesic = Some(Geodesic {
             acceptor_states: geodesics.acceptor().states(),
@@ -132,10 +127,8 @@ impl FactsView<'_> {
             Ok(Some(Certificate { presentation: self.given.clone(), set: self.set_of(recipe)?, claim }))
         };
         if let Some(thin) = proved_thin(stages) {
-            return certificate(
-                &stages.recipe,
-                Statement::Thin(witnessed(thin), stages.all_thin.as_ref().map(witnessed)),
-            );
+            let claim = Statement::Thin(witnessed(thin), stages.all_thin.as_ref().map(witnessed));
+            return certificate(&stages.recipe, claim);
         }
         let Some((kind, finding)) = self.finding()? else { return Ok(None) };
         let Some((recipe, fields)) = kind.certify(self)? else { return Ok(None) };
@@ -159,8 +152,7 @@ pub(super) fn proved_thin(stages: &Stages) -> Option<&Thin> {
     stages
         .thin
         .as_ref()
-        .filter(|thin| thin.is_proved())
-        .filter(|_| stages.dispute.is_none() && stages.hyperbolic.is_some())
+        .filter(|thin| thin.is_proved() && stages.dispute.is_none() && stages.hyperbolic.is_some())
 }
 
 /// The widest of the witnesses, which also goes into `pictures`.

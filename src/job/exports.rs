@@ -6,7 +6,7 @@ use std::path::Path;
 use std::sync::Mutex;
 
 use crate::automata::files::{Alphabet, FileAutomaton, StateNames, write_record};
-use crate::automata::{Letter, PairGraph, Word, files, shortlex};
+use crate::automata::{Letter, PairGraph, Word, files, shortlex, sort_distinct};
 use crate::automatic::{AutomaticGroup, Differences, Element, Elements, Move, MultiplierLabel};
 use crate::engine::{Engine, Layout, Table, TableWriter};
 use crate::error::{Error, Result};
@@ -97,26 +97,16 @@ pub(super) fn write_all(
     )?;
 
     let exporter = Exporter { engine, folder, generators: exportable(set.generators()) };
-    let group = stages
-        .structure
-        .as_ref()
-        .map(|(structure, _)| AutomaticGroup::new(engine, set.generators(), structure))
-        .transpose()?;
-    let finite = claims
-        .proved
-        .finite
-        .as_ref()
-        .filter(|(recipe, _)| *recipe == set.recipe)
-        .map(|(_, group)| group.acceptor());
-    let words = group.as_ref().map(|group| &group.structure.acceptor).or(finite);
+    let group = stages.group(engine, &set)?;
+    let finite = claims.proved.finite.as_ref().filter(|(recipe, _)| *recipe == set.recipe);
+    let words =
+        group.as_ref().map(|group| &group.structure.acceptor).or(finite.map(|(_, group)| group.acceptor()));
     let words = words.map(|table| || exporter.write("wa", table, StateNames::None));
     update(&["group.wa"], words.as_ref().map(|write| write as _))?;
     let automatic = group.as_ref().map(|group| || exporter.automatic(group));
     update(&["group.gm", "group.diff1", "group.diff2"], automatic.as_ref().map(|write| write as _))?;
-    let geodesic = group
-        .as_ref()
-        .zip(stages.hyperbolic.as_ref())
-        .map(|(group, proof)| || exporter.geodesic(group, proof));
+    let hyperbolic = group.as_ref().zip(stages.hyperbolic.as_ref());
+    let geodesic = hyperbolic.map(|(group, proof)| || exporter.geodesic(group, proof));
     update(&["group.geowa", "group.geopairs", "group.geodiff"], geodesic.as_ref().map(|write| write as _))?;
 
     if claims.proved.all_stages().any(|stages| stages.dispute.is_some()) {
@@ -130,9 +120,7 @@ pub(super) fn write_all(
         Some(_) => claims.proved.written.save_as(engine, &folder.join(PROOF))?,
     }
     let path = folder.join("certificate.json");
-    claims
-        .certificate()?
-        .map_or_else(|| remove(&path), |certificate| engine.disk.replace_with(&path, certificate.text()))
+    claims.certificate()?.map_or_else(|| remove(&path), |it| engine.disk.replace_with(&path, it.text()))
 }
 
 struct Exporter<'a> {
@@ -143,22 +131,11 @@ struct Exporter<'a> {
 
 impl Exporter<'_> {
     fn write(&self, suffix: &str, table: &Table, names: StateNames) -> Result<()> {
-        let letters = self.generators.names.clone();
         let minimal = matches!(names, StateNames::None);
-        let alphabet = if matches!(suffix, "wa" | "geowa") {
-            Alphabet::Named(letters)
-        } else {
-            Alphabet::Pairs(letters)
-        };
+        let alphabet = if matches!(suffix, "wa" | "geowa") { Alphabet::Named } else { Alphabet::Pairs };
+        let automaton = &FileAutomaton::new(table.clone(), alphabet(self.generators.names.clone()));
         let path = self.folder.join(format!("group.{suffix}"));
-        write_record(
-            self.engine,
-            &path,
-            &format!("_RWS.{suffix}"),
-            &FileAutomaton::new(table.clone(), alphabet),
-            &names,
-            minimal,
-        )
+        write_record(self.engine, &path, &format!("_RWS.{suffix}"), automaton, &names, minimal)
     }
 
     /// A word-difference machine, with its states in short-lex order.
@@ -171,13 +148,10 @@ impl Exporter<'_> {
         moves.sort_unstable();
         let mut out = TableWriter::new(self.engine, Layout::new(pairs.count()));
         for &element in &order {
-            let own = moves[moves.partition_point(|step| step.from < element)..]
-                .iter()
-                .take_while(|step| step.from == element);
-            out.push(
-                (element == Element::IDENTITY).into(),
-                own.map(|step| (pairs.join(step.x, step.y), place[step.to])),
-            )?;
+            let later = &moves[moves.partition_point(|step| step.from < element)..];
+            let own = later.iter().take_while(|step| step.from == element);
+            let edges = own.map(|step| (pairs.join(step.x, step.y), place[step.to]));
+            out.push((element == Element::IDENTITY).into(), edges)?;
         }
         let words = order.iter().map(|&element| self.generators.spell(elements.word(element)));
         self.write(suffix, &out.snapshot()?, StateNames::Words(words.collect()))
@@ -190,8 +164,7 @@ impl Exporter<'_> {
         // KBMAG numbers the labels without gaps, and lists under each all the generators that it stands for.
         let own = MultiplierLabel::of_letters(group.generators, group.reducer().function());
         let mut distinct = [&own[..], &[MultiplierLabel::IDENTITY]].concat();
-        distinct.sort_unstable();
-        distinct.dedup();
+        sort_distinct(&mut distinct);
         let words = |&label: &MultiplierLabel| {
             let letters =
                 (0..).zip(&own).filter(|&(_, &other)| other == label).map(|(letter, _)| vec![Letter(letter)]);
@@ -222,10 +195,6 @@ impl Exporter<'_> {
 
 /// Writes NGP, in the format that the file's extension names.
 pub(super) fn ngp(engine: &Engine, file: &Path, group: &AutomaticGroup, ngp: Table) -> Result<()> {
-    files::write(
-        engine,
-        file,
-        &FileAutomaton::new(ngp, Alphabet::Pairs(exportable(group.generators).names)),
-        false,
-    )
+    let alphabet = Alphabet::Pairs(exportable(group.generators).names);
+    files::write(engine, file, &FileAutomaton::new(ngp, alphabet), false)
 }

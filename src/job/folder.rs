@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use super::description::{Description, Recorded};
 use super::exports::{Exported, GIVEN, PROOF};
-use super::settings::{Goal, Resources};
+use super::settings::Resources;
 use crate::engine::Engine;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail, input_error};
 use crate::questions::answer_files;
 use crate::store::{FileSet, FolderLock, Home, Monitor, stored_job};
 use crate::words::Presentation;
@@ -34,10 +34,7 @@ pub(super) fn state_folder(folder: &Path) -> PathBuf {
 }
 
 pub(super) fn not_ours(folder: &Path) -> Error {
-    Error::Input(format!(
-        "{} is not the folder of a thintri run: it has no checkpoint under state/",
-        folder.display()
-    ))
+    input_error!("{} is not the folder of a thintri run: it has no checkpoint under state/", folder.display())
 }
 
 /// The job in a folder, if it has one. With every manifest lost, a run is still known by its file `group`.
@@ -46,18 +43,12 @@ fn stored(folder: &Path) -> Result<Option<Description>> {
     let from_group = || {
         let read = |name| std::fs::read_to_string(folder.join(name)).ok();
         let presentation = read(GIVEN).or_else(|| read("group")).filter(|_| FolderLock::marks(&state))?;
-        Some(Description::Run {
-            group: Recorded::bare(presentation),
-            goal: Goal::default(),
-            resources: Resources::default(),
-        })
+        let (goal, resources) = Default::default();
+        Some(Description::Run { group: Recorded::bare(presentation), goal, resources })
     };
     match stored_job(&state) {
         Ok(Some(text)) => serde_json::from_str(&text).map_err(|error| {
-            Error::Input(format!(
-                "{} holds a job that only a newer thintri can read: {error}",
-                folder.display()
-            ))
+            input_error!("{} holds a job that only a newer thintri can read: {error}", folder.display())
         }),
         Ok(None) => Ok(from_group()),
         Err(error @ Error::Damaged { .. }) => from_group().map(Some).ok_or(error),
@@ -74,15 +65,13 @@ pub fn describe(folder: &Path) -> Result<Description> {
 pub fn presentation_in(folder: &Path) -> Result<Presentation> {
     match describe(folder)? {
         Description::Run { group, .. } => group.presentation(),
-        Description::Fsa { .. } => {
-            Err(Error::Input(format!("{} holds an `fsa` job, and no group", folder.display())))
-        }
+        Description::Fsa { .. } => Err(input_error!("{} holds an `fsa` job, and no group", folder.display())),
     }
 }
 
 /// The error for a folder that has been replaced since it was opened.
 pub fn replaced(folder: &Path) -> Error {
-    Error::Input(format!("{} no longer holds this group", folder.display()))
+    input_error!("{} no longer holds this group", folder.display())
 }
 
 /// A folder that this process has locked, with an engine on its checkpoints.
@@ -111,19 +100,15 @@ impl Folder {
         monitor: &Arc<Monitor>,
     ) -> Result<Option<Folder>> {
         let engine = Folder::engine_for(path, resources, monitor)?;
-        FolderLock::try_acquire(&state_folder(path), true)?
-            .map(|lock| Folder::new(path, engine, lock))
-            .transpose()
+        let lock = FolderLock::try_acquire(&state_folder(path), true)?;
+        lock.map(|lock| Folder::new(path, engine, lock)).transpose()
     }
 
     /// An engine on its checkpoints, unless it is someone else's folder.
     fn engine_for(path: &Path, resources: &Resources, monitor: &Arc<Monitor>) -> Result<Engine> {
         let state = state_folder(path);
         if path.exists() && !path.is_dir() {
-            return Err(Error::Input(format!(
-                "{} is not a folder; choose another --work-dir",
-                path.display()
-            )));
+            bail!("{} is not a folder; choose another --work-dir", path.display());
         }
         if !FolderLock::marks(&state) && crate::store::last_checkpoint(&state).is_none() {
             let foreign = OUTPUTS.into_iter().find(|name| path.join(name).exists());
@@ -132,9 +117,7 @@ impl Folder {
             // Another process may just have begun here.
             if let Some(name) = foreign.filter(|_| !FolderLock::marks(&state)) {
                 let path = path.display();
-                return Err(Error::Input(format!(
-                    "{path} already has a `{name}` that thintri did not make; choose another --work-dir"
-                )));
+                bail!("{path} already has a `{name}` that thintri did not make; choose another --work-dir");
             }
         }
         Ok(resources.engine(Home::Durable(state), monitor))
@@ -164,10 +147,8 @@ impl Folder {
 
     /// Makes the folder the job's own, durably.
     pub(super) fn assign(&self, description: &Description) -> Result<()> {
-        self.engine.describe(
-            serde_json::to_string(description)
-                .map_err(|error| Error::Input(format!("a path cannot be stored: {error}")))?,
-        );
+        let text = serde_json::to_string(description);
+        self.engine.describe(text.map_err(|error| input_error!("a path cannot be stored: {error}"))?);
         if self.previous.is_some() {
             return Ok(());
         }
@@ -176,8 +157,7 @@ impl Folder {
         self.engine.disk.sync_folder(&self.path)?;
         if self.engine.disk.folders_unsynced.load(std::sync::atomic::Ordering::Relaxed) {
             self.engine.monitor.warn(
-                "this file system cannot sync a folder, so a loss of power may undo the newest checkpoints"
-                    .into(),
+                "this file system cannot sync a folder, so a loss of power may undo the newest checkpoints",
             );
         }
         // The parent may be one that we cannot read. At worst a crash then loses a folder that is still empty.
@@ -187,14 +167,11 @@ impl Folder {
 
     /// Writes a last checkpoint after work has ended at a limit. If that passes the disk limit, the one before stands.
     pub(super) fn suspend(&self) -> Result<()> {
+        let note = "the disk limit has no room for a new checkpoint; the one before stands";
         match self.engine.checkpoint() {
-            Err(error) if error.is_limit() => {
-                self.engine
-                    .monitor
-                    .note("the disk limit has no room for a new checkpoint; the one before stands".into());
-                Ok(())
-            }
-            other => other,
+            Err(error) if error.is_limit() => self.engine.monitor.note(note),
+            other => other?,
         }
+        Ok(())
     }
 }

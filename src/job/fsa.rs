@@ -13,7 +13,7 @@ use super::{Description, Operation, Task};
 use crate::automata::files::FileAutomaton;
 use crate::automata::{Method, Nfa, determinise, files, minimise_with};
 use crate::engine::{Bounds, Engine, Table};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail, input_error};
 use crate::labels;
 use crate::results::Usage;
 use crate::store::{Home, Inputs, Monitor};
@@ -21,7 +21,6 @@ use crate::text::to_json;
 
 /// The automaton that was written, or else the first that was read. `docs/automata.md` explains each field.
 #[derive(Serialize)]
-#[allow(missing_docs)]
 pub struct Summary {
     pub status: &'static str,
     pub states: u64,
@@ -36,7 +35,6 @@ pub struct Summary {
 /// What `info` and `equal` add.
 #[derive(Serialize)]
 #[serde(untagged)]
-#[allow(missing_docs)]
 pub enum Details {
     Info { accepting_states: u64, deterministic: bool },
     Equal { equal: bool, word: Option<Vec<String>>, accepted_by: Option<String> },
@@ -66,15 +64,13 @@ pub(super) fn run_in(
     resources: &Resources,
 ) -> Result<Summary> {
     let path = &folder.path;
-    let refuse = |owner: &str| {
-        Err(Error::Input(format!("{} belongs to {owner}; choose another --work-dir", path.display())))
-    };
+    let refuse =
+        |owner: &str| Err(input_error!("{} belongs to {owner}; choose another --work-dir", path.display()));
     match &folder.previous {
         Some(Description::Run { .. }) => return refuse("a run on a presentation"),
         Some(Description::Fsa { task: old, inputs: sums, .. }) => {
-            if folder.recover()?
-                && (old.operation, old.labels, sums) != (task.operation, task.labels, &inputs)
-            {
+            let is_other = (old.operation, old.labels, sums) != (task.operation, task.labels, &inputs);
+            if folder.recover()? && is_other {
                 return refuse(&format!(
                     "another job, which is unfinished: {old}, with that input as it was then"
                 ));
@@ -90,11 +86,8 @@ pub(super) fn run_in(
         output: task.output.as_ref().map(absolute),
         ..task.clone()
     };
-    folder.assign(&Description::Fsa {
-        task: stored,
-        inputs: inputs.clone(),
-        resources: resources.clone(),
-    })?;
+    let resources = resources.clone();
+    folder.assign(&Description::Fsa { task: stored, inputs: inputs.clone(), resources })?;
 
     let engine = &folder.engine;
     let result = path.join("result.json");
@@ -119,10 +112,10 @@ pub(super) fn run_in(
 pub(super) fn checksum(path: &Path, monitor: &Monitor) -> Result<u64> {
     let unreadable = Error::unreadable(path);
     if path == Path::new("-") || !path.metadata().map_err(unreadable)?.is_file() {
-        return Err(Error::Input(format!(
+        bail!(
             "{}: a job that keeps a folder must read a regular file, so that it can resume",
             path.display()
-        )));
+        );
     }
     let mut file = std::fs::File::open(path).map_err(unreadable)?;
     let mut hasher = xxhash_rust::xxh3::Xxh3::new();
@@ -164,10 +157,9 @@ fn perform(engine: &Engine, task: &Task, checksums: &[u64]) -> Result<Summary> {
                 let input = read(0)?;
                 Ok(made(determinise(engine, &input.nfa, Bounds::NONE)?.table, input))
             })?;
-            if task.operation == Operation::Minimise {
-                made(engine.refine(&subsets.nfa.table)?, subsets)
-            } else {
-                subsets
+            match task.operation {
+                Operation::Minimise => made(engine.refine(&subsets.nfa.table)?, subsets),
+                _ => subsets,
             }
         }
         Operation::Info => {
@@ -197,23 +189,19 @@ fn perform(engine: &Engine, task: &Task, checksums: &[u64]) -> Result<Summary> {
             files::choose_labels(&mut automaton, labels, output);
         }
         if automaton.had_names {
-            engine.monitor.note(
-                "note: the input's names and labels of states are not carried over; the language is".into(),
-            );
+            engine
+                .monitor
+                .note("note: the input's names and labels of states are not carried over; the language is");
         }
         files::write(engine, output, &automaton, task.operation == Operation::Minimise)?;
     }
     let table = &automaton.nfa.table;
-    let initial_states = automaton.nfa.initial.len();
-    let states = table.states();
-    let transitions = table.transitions;
-    let letters = table.layout.letters;
     Ok(Summary {
         status: "complete",
-        states,
-        transitions,
-        letters,
-        initial_states,
+        states: table.states(),
+        transitions: table.transitions,
+        letters: table.layout.letters,
+        initial_states: automaton.nfa.initial.len(),
         details,
         resources: Usage::of(engine),
     })

@@ -64,9 +64,7 @@ pub fn default_memory() -> u64 {
     let processors =
         variable("SLURM_CPUS_ON_NODE").or(variable("SLURM_CPUS_PER_TASK").map(|each| each * tasks));
     let per_processor = || variable("SLURM_MEM_PER_CPU")?.checked_mul(processors.unwrap_or(tasks));
-    let slurm = variable("SLURM_MEM_PER_NODE")
-        .or_else(per_processor)
-        .map(|megabytes| megabytes.saturating_mul(1 << 20));
+    let slurm = variable("SLURM_MEM_PER_NODE").or_else(per_processor).map(|it| it.saturating_mul(1 << 20));
     let allocations = [slurm, cgroup_limit()].into_iter().flatten().map(|bytes| bytes / 4 * 3);
     let free = free_memory().unwrap_or(2 << 30);
     let shared = if slurm.is_some() { free } else { free / 2 };

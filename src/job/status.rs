@@ -15,7 +15,6 @@ use crate::store::{FolderLock, Monitor, Standing, file_names, last_checkpoint};
 
 /// What `thintri status` shows. `docs/usage.md` explains each field.
 #[derive(Serialize)]
-#[allow(missing_docs)]
 pub struct FolderStatus {
     pub status: String,
     pub live: bool,
@@ -39,7 +38,6 @@ pub struct FolderStatus {
 
 /// The items of the current task.
 #[derive(Serialize)]
-#[allow(missing_docs)]
 pub struct TaskCounts {
     pub done: u64,
     pub waiting: u64,
@@ -67,11 +65,8 @@ pub fn status(path: &Path, monitor: &Arc<Monitor>) -> Result<FolderStatus> {
         result.as_ref().filter(|_| !is_live).and_then(|result| result[name].as_str()).map(str::to_owned)
     };
     let size = |folder: &Path| {
-        file_names(folder)
-            .filter_map(|name| folder.join(name).metadata().ok())
-            .filter(|data| data.is_file())
-            .map(|data| data.len())
-            .sum::<u64>()
+        let entries = file_names(folder).filter_map(|name| folder.join(name).metadata().ok());
+        entries.filter(|data| data.is_file()).map(|data| data.len()).sum::<u64>()
     };
     Ok(FolderStatus {
         status: field("status").unwrap_or_else(|| if is_live { "running" } else { "stopped" }.into()),

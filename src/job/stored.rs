@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
+use super::Description;
+use super::claims::proved_thin;
 use super::folder::{describe, replaced, state_folder};
 use super::migration::{RunState, Upgrade};
 use super::settings::Until;
-use super::{Description, claims};
 use crate::automatic::Persistence;
 use crate::engine::Engine;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::evidence::{Facts, FactsView, Verdict};
 use crate::questions::{Geometry, Solved, not_hyperbolic};
 use crate::results::Proofs;
@@ -54,9 +55,7 @@ impl Stored {
         let mut state: RunState = engine.peek(&state_folder(folder))?.unwrap_or_default();
         // The folder is not locked, so it could have been replaced between any two reads.
         let (own, goal) = described()?;
-        if own != before || !own.is_same_as(expected) {
-            return Err(replaced(folder));
-        }
+        ensure!(own == before && own.is_same_as(expected), replaced(folder));
         let given = Presentation { reading: expected.reading.clone(), ..own };
         let upgrade = state.settle(&engine, &given, Persistence::Bounded)?;
         Ok(Stored { engine, given, proved: state.facts, any: goal.any_generators(), is_strict, upgrade })
@@ -85,10 +84,7 @@ impl Stored {
 
     /// The set that has a δ, if any has.
     fn with_delta(&self) -> Option<FactsView<'_>> {
-        [false, true]
-            .into_iter()
-            .map(|any| self.claims(any))
-            .find(|view| claims::proved_thin(view.stages).is_some())
+        [false, true].into_iter().map(|any| self.claims(any)).find(|it| proved_thin(it.stages).is_some())
     }
 
     /// The geometry of that set.

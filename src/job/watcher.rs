@@ -33,10 +33,7 @@ pub(super) struct Live {
 }
 
 pub(super) fn read_live(state: &Path) -> Live {
-    std::fs::read(state.join("status.json"))
-        .ok()
-        .and_then(|bytes| serde_json::from_slice(&bytes).ok())
-        .unwrap_or_default()
+    serde_json::from_slice(&std::fs::read(state.join("status.json")).unwrap_or_default()).unwrap_or_default()
 }
 
 /// The time that all processes together have spent on the job in a folder.
@@ -57,12 +54,8 @@ impl<'a> Watcher<'a> {
     pub(super) fn new(folder: &'a Folder) -> Watcher<'a> {
         let state = state_folder(&folder.path);
         let live = read_live(&state);
-        Watcher {
-            engine: &folder.engine,
-            earlier: live.samples.last().map_or(0.0, |last| last.seconds),
-            live: Mutex::new(live),
-            state,
-        }
+        let earlier = live.samples.last().map_or(0.0, |last| last.seconds);
+        Watcher { engine: &folder.engine, earlier, live: Mutex::new(live), state }
     }
 
     pub(super) fn samples(&self) -> Vec<Sample> {
@@ -86,12 +79,8 @@ impl<'a> Watcher<'a> {
             };
         }
         let seconds = self.earlier + monitor.elapsed().as_millis() as f64 / 1000.0;
-        let sample = Sample {
-            seconds,
-            memory: system::resident_memory(),
-            disk: self.engine.disk.usage.current.load(Relaxed),
-            frontier: waiting,
-        };
+        let disk = self.engine.disk.usage.current.load(Relaxed);
+        let sample = Sample { seconds, memory: system::resident_memory(), disk, frontier: waiting };
         // The newest sample replaces the one before it until that is far enough from its own predecessor.
         if let [.., before, last] = live.samples[..]
             && last.seconds - before.seconds < seconds / MOST_SAMPLES as f64

@@ -35,17 +35,13 @@ impl HyperbolicGroup<'_> {
         let torsion_classes = classes.collect::<Result<Vec<_>>>()?;
 
         engine.monitor.begin_stage("ends");
-        Ok(Properties {
-            ends: geometry.map_or(Ok(Some(Ends::Zero)), |geometry| {
-                group.calculate_on(engine, |it| geometry.ends(it))
-            })?,
-            torsion_free: torsion_classes.is_empty(),
-            torsion_classes,
-            dehn_length,
-            abelianisation: match &group.proofs.abelianisation {
-                Some(known) => known.clone(),
-                None => Abelianisation::of(engine, &group.set.presentation)?.0,
-            },
-        })
+        let ends = geometry.map(|geometry| group.calculate_on(engine, |it| geometry.ends(it)));
+        let ends = ends.unwrap_or(Ok(Some(Ends::Zero)))?;
+        let abelianisation = match &group.proofs.abelianisation {
+            Some(known) => known.clone(),
+            None => Abelianisation::of(engine, &group.set.presentation)?.0,
+        };
+        let torsion_free = torsion_classes.is_empty();
+        Ok(Properties { ends, torsion_free, torsion_classes, dehn_length, abelianisation })
     }
 }

@@ -27,9 +27,8 @@ fn shortened(text: String) -> String {
 
 /// Words with their names, as `h1 = a*b, h2 = …`.
 pub fn list(definitions: impl IntoIterator<Item = (String, String)>) -> String {
-    shortened(
-        Vec::from_iter(definitions.into_iter().map(|(name, word)| format!("{name} = {word}"))).join(", "),
-    )
+    let definitions = definitions.into_iter().map(|(name, word)| format!("{name} = {word}"));
+    shortened(Vec::from_iter(definitions).join(", "))
 }
 
 /// The comment for a file about `subject`, which is something of the group. Its words are on a `set`, if it has any.

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use crate::automata::{Letter, PairGraph, State};
+use crate::automata::{Letter, PairGraph, State, sort_distinct};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::Reservation;
@@ -59,13 +59,11 @@ impl Level {
         for _ in 0..radius {
             let touching = self.pairs.iter().filter(|(u, v, _)| near.contains(u) || near.contains(v));
             near = touching.flat_map(|&(u, v, _)| [u, v]).collect();
-            near.sort_unstable();
-            near.dedup();
+            sort_distinct(&mut near);
         }
         let place = |word: u32| near.binary_search(&word).ok().map(|place| place as u32);
-        let mut pairs = Vec::from_iter(
-            self.pairs.iter().filter_map(|&(u, v, state)| Some((place(u)?, place(v)?, state))),
-        );
+        let kept = self.pairs.iter().filter_map(|&(u, v, state)| Some((place(u)?, place(v)?, state)));
+        let mut pairs = Vec::from_iter(kept);
         pairs.sort_unstable();
         Surroundings { centre: near.partition_point(|&other| other < word as u32), pairs }
     }

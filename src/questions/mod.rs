@@ -23,7 +23,7 @@ mod word_problem;
 mod word_set;
 mod words;
 
-use crate::error::Error;
+use crate::error::{Error, input_error};
 pub use boundary::Boundary;
 pub use conjugacy::Centraliser;
 pub use files::answer_files;
@@ -37,8 +37,7 @@ pub use words::{Language, Words, check_length};
 
 /// The refusal of a question that only a hyperbolic group answers.
 pub fn not_hyperbolic() -> Error {
-    Error::Input(
+    input_error!(
         "the group is proved not hyperbolic, and conjugacy, torsion, ends and the boundary are found only for hyperbolic groups"
-            .into(),
     )
 }

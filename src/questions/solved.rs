@@ -106,10 +106,8 @@ impl Solved {
         let group = &AutomaticGroup::new(engine, self.set.generators(), structure)?;
         let found =
             BigonSearch::new(group).finish_by(engine, group, Patience::Endless, Widening::FixedPoint)?;
-        let found = found
-            .map(|(it, _)| DenseAcceptor::load(&self.engine, it.acceptor(), "an acceptor"))
-            .transpose()?;
-        self.geodesics.get_or_init(|| found);
+        let found = found.map(|(it, _)| DenseAcceptor::load(&self.engine, it.acceptor(), "an acceptor"));
+        let _ = self.geodesics.set(found.transpose()?);
         Ok(())
     }
 

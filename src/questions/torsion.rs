@@ -34,9 +34,7 @@ impl Geometry {
         let engine = &calculator.engine.for_search("torsion").for_search_on(inputs)?;
         let mut search = match engine.restore()? {
             Some(search) => search,
-            None => {
-                TorsionSearch { waiting: self.finite_candidates(calculator)?, ..TorsionSearch::default() }
-            }
+            None => TorsionSearch { waiting: self.finite_candidates(calculator)?, ..Default::default() },
         };
         search.classes.charge(engine)?;
         engine.repeat(&mut search, |TorsionSearch { classes, waiting, found, squares }| {
@@ -58,26 +56,23 @@ impl Geometry {
         let mut candidates = WordSet::new(engine, "the candidates for torsion")?;
         for difference in self.differences.words() {
             candidates.add(difference)?;
-            for x in generators.pairs().singles() {
+            for x in generators.letters() {
                 candidates.add(&calculator.product(&[&[x], difference])?)?;
             }
         }
         let mut reductions = Vec::from_iter((0..engine.threads).map(|_| self.reducer().start()));
-        let finite = engine.run_on(
-            &mut reductions,
-            candidates.words().chunks(TASK).collect(),
-            |reduction, task| {
-                let reduce = &mut |word: &mut Word| reduction.try_reduce(engine, word);
-                let mut calculator = Calculator { engine, generators, words, reduce };
-                let mut finite = Vec::new();
-                for word in task {
-                    if let Motion::Finite(_) = calculator.motion(word)? {
-                        finite.push(word.clone());
-                    }
+        let tasks = candidates.words().chunks(TASK).collect();
+        let finite = engine.run_on(&mut reductions, tasks, |reduction, task| {
+            let reduce = &mut |word: &mut Word| reduction.try_reduce(engine, word);
+            let mut calculator = Calculator { engine, generators, words, reduce };
+            let mut finite = Vec::new();
+            for word in task {
+                if let Motion::Finite(_) = calculator.motion(word)? {
+                    finite.push(word.clone());
                 }
-                Ok(finite)
-            },
-        )?;
+            }
+            Ok(finite)
+        })?;
         let mut finite = finite.concat();
         finite.sort_by(|a, b| shortlex(b, a));
         let with_inverse = |word: Word| Ok([word.clone(), calculator.inverse(&word)?]);
@@ -122,9 +117,7 @@ impl Solved {
     /// of a short-lex word.
     pub(super) fn finite_classes(&self, calculator: &mut Calculator) -> Result<(Vec<Word>, usize)> {
         let Census { classes, ball, firsts, .. } = Census::of(calculator, self, None, usize::MAX)?;
-        Ok((
-            firsts.into_iter().map(|first| ball.members.word(first).to_vec()).collect(),
-            classes.members.longest(),
-        ))
+        let words = firsts.into_iter().map(|first| ball.members.word(first).to_vec()).collect();
+        Ok((words, classes.members.longest()))
     }
 }

@@ -23,10 +23,7 @@ pub struct TranslationLength {
 
 impl fmt::Display for TranslationLength {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        match self.denominator {
-            1 => write!(out, "{}", self.numerator),
-            denominator => write!(out, "{}/{denominator}", self.numerator),
-        }
+        write!(out, "{}", num_rational::Ratio::new_raw(self.numerator, self.denominator))
     }
 }
 
@@ -49,7 +46,7 @@ impl Solved {
         engine.monitor.begin_stage("automatic structure on the given generators");
         let structure = engine.step(labels::WITHOUT_ADDED, &[&self.given], || {
             let note = "a translation length needs a structure on the given generators; the search for one goes on, and is kept";
-            engine.monitor.note(note.into());
+            engine.monitor.note(note);
             let mut structure = automatic::find(engine, &self.given)?;
             structure.composites = None;
             Ok(structure)

@@ -10,7 +10,7 @@ use super::Solved;
 use crate::automata::DenseAcceptor;
 use crate::counting::{Counts, Listing};
 use crate::engine::Random;
-use crate::error::{Error, Result};
+use crate::error::{Result, ensure, input_error};
 use crate::words::Order;
 
 /// The most letters in a word that is listed.
@@ -18,11 +18,8 @@ const LONGEST: usize = 1_000_000;
 
 /// Refuses a length of words that is above the limit.
 pub fn check_length(length: usize) -> Result<()> {
-    if length <= LONGEST {
-        Ok(())
-    } else {
-        Err(Error::Input(format!("the length is above the limit of {LONGEST}")))
-    }
+    ensure!(length <= LONGEST, "the length is above the limit of {LONGEST}");
+    Ok(())
 }
 
 /// Which words to list.
@@ -51,11 +48,8 @@ fn acceptor(group: &Solved, language: Language) -> Result<&DenseAcceptor> {
     match language {
         Language::ShortLex => Ok(&group.words),
         Language::Geodesic => group.geodesics().ok_or_else(|| {
-            Error::Input(
-                "the geodesics are known only once the bigons are proved thin, as `thintri resume --until hyperbolic` \
-                 does for a hyperbolic group"
-                    .into(),
-            )
+            input_error!("the geodesics are known only once the bigons are proved thin, as `thintri resume --until hyperbolic` \
+                 does for a hyperbolic group")
         }),
     }
 }
@@ -69,21 +63,15 @@ impl Words {
         seed: Option<u64>,
     ) -> Result<Words> {
         let words = acceptor(&group, language)?;
-        let &shortest = lengths.start();
-        let &longest = lengths.end();
-        check_length(if seed.is_some() && group.order == Order::Infinite {
-            longest.max(shortest)
-        } else {
-            shortest
-        })?;
+        let (shortest, longest) = (*lengths.start(), *lengths.end());
+        let counts_them_all = seed.is_some() && group.order == Order::Infinite;
+        check_length(if counts_them_all { longest.max(shortest) } else { shortest })?;
         let source = match seed {
             None => WordSource::InOrder(Listing::new(words, lengths)),
             Some(seed) => {
                 let counts = Counts::new(&group.engine, words, lengths)?;
                 let total = counts.total();
-                if total.is_zero() {
-                    return Err(Error::Input(format!("no word has a length from {shortest} to {longest}")));
-                }
+                ensure!(!total.is_zero(), "no word has a length from {shortest} to {longest}");
                 WordSource::AtRandom(counts, total, Random::new(seed, 0))
             }
         };

@@ -1,6 +1,6 @@
 //! What to tell the user of a run that has not finished.
 
-use super::{GeodesicRound, Outcome, Partial};
+use super::{GeodesicRound, Outcome, Partial, Proofs};
 use crate::error::Error;
 
 /// For a run whose hyperbolicity loop gave up.
@@ -19,16 +19,10 @@ pub fn after_a_flat() -> String {
 
 /// What is known of a group that has no verdict, as sentences that end in a space.
 fn known(outcome: &Outcome) -> String {
-    let Some(abelianisation) =
-        outcome.proofs.abelianisation.as_ref().filter(|_| outcome.proofs.verdict.is_none())
-    else {
+    let Proofs { abelianisation: Some(abelianisation), verdict: None, order, .. } = &outcome.proofs else {
         return String::new();
     };
-    let order = if outcome.proofs.order.is_some() {
-        "The group is infinite"
-    } else {
-        "The group's order is not known"
-    };
+    let order = if order.is_some() { "The group is infinite" } else { "The group's order is not known" };
     format!("{order}, and its abelianisation is {abelianisation}. ")
 }
 

@@ -35,7 +35,6 @@ pub enum Status {
 /// What stopped a run.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-#[allow(missing_docs)]
 pub enum StoppedBy {
     Signal,
     Cancellation,
@@ -62,7 +61,6 @@ impl StoppedBy {
 
 /// The result of a run. `docs/usage.md` explains each field.
 #[derive(Clone, Debug, Serialize)]
-#[allow(missing_docs)]
 pub struct Outcome {
     /// [`FORMAT_VERSION`].
     pub format_version: u64,
@@ -84,7 +82,6 @@ pub struct Outcome {
 
 /// What is proved. A stage that is not proved is `None`.
 #[derive(Clone, Debug, Default, Serialize)]
-#[allow(missing_docs)]
 pub struct Proofs {
     pub verdict: Option<Verdict>,
     pub evidence: Option<Finding>,
@@ -127,7 +124,6 @@ pub struct Pictures {
 
 /// The proved automatic structure.
 #[derive(Clone, Debug, Serialize)]
-#[allow(missing_docs)]
 pub struct Automatic {
     pub acceptor_states: u64,
     pub differences: usize,
@@ -139,7 +135,6 @@ pub struct Automatic {
 
 /// The thin bigons.
 #[derive(Clone, Debug, Serialize)]
-#[allow(missing_docs)]
 pub struct Geodesic {
     pub acceptor_states: u64,
     pub bigon_differences: usize,
@@ -152,7 +147,6 @@ pub struct Geodesic {
 
 /// The proved thinness constant.
 #[derive(Clone, Debug, Serialize)]
-#[allow(missing_docs)]
 pub struct Triangles {
     pub differences: usize,
     pub triples: u64,
@@ -168,7 +162,6 @@ pub struct Triangles {
 
 /// The proved constant for all geodesic triangles whose corners are vertices.
 #[derive(Clone, Debug, Serialize)]
-#[allow(missing_docs)]
 pub struct GeodesicTriangles {
     pub differences: usize,
     pub triples: u64,
@@ -183,7 +176,6 @@ macro_rules! shown {
     ($(#[$doc:meta])* $name:ident of $saved:ty { $($(#[$rule:meta])* $field:ident: $type:ty),* $(,)? }) => {
         $(#[$doc])*
         #[derive(Clone, Debug, Serialize)]
-        #[allow(missing_docs)]
         pub struct $name {
             $($(#[$rule])* pub $field: $type),*
         }
@@ -240,7 +232,6 @@ shown! {
 /// What the unfinished stage has seen. Of this only the lower bound is a fact about the group.
 #[derive(Clone, Debug, Serialize)]
 #[serde(tag = "stage", rename_all = "snake_case")]
-#[allow(missing_docs)]
 pub enum Partial {
     Automatic {
         history: Vec<Snapshot>,
@@ -267,7 +258,6 @@ pub enum Partial {
 
 /// What this process used.
 #[derive(Clone, Debug, Serialize)]
-#[allow(missing_docs)]
 pub struct Usage {
     pub seconds: f64,
     pub peak_memory_bytes: u64,
@@ -296,7 +286,6 @@ impl Usage {
 
 /// The state of a job at one moment. The time counts all the processes that have worked on it.
 #[derive(Clone, Copy, Serialize, Deserialize)]
-#[allow(missing_docs)]
 pub struct Sample {
     pub seconds: f64,
     pub memory: u64,

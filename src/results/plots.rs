@@ -77,11 +77,8 @@ pub(super) fn triangle(triangle: &Triangle, distances: &[Vec<usize>; 3]) -> Mark
         let back = (corner + 2) % 3;
         for (step, &distance) in (1..).zip(distances) {
             let behind = step - usize::from(odd == 1 && step == distances.len());
-            companions.push((
-                vertex(corner, step),
-                vertex(back, triangle.sides[back].len() - behind),
-                distance,
-            ));
+            let companion = vertex(back, triangle.sides[back].len() - behind);
+            companions.push((vertex(corner, step), companion, distance));
         }
     }
     let contents = html! {
@@ -161,10 +158,8 @@ pub(super) fn timeline(
     let end = samples.last().map_or(0.0, |last| last.seconds);
     let top = samples.iter().map(&value).max().unwrap_or(0);
     let point = |sample: &Sample| {
-        (
-            80.0 + 700.0 * sample.seconds / end.max(0.001),
-            110.0 - 80.0 * value(sample) as f64 / top.max(1) as f64,
-        )
+        let height = 80.0 * value(sample) as f64 / top.max(1) as f64;
+        (80.0 + 700.0 * sample.seconds / end.max(0.001), 110.0 - height)
     };
     let contents = html! {
         text x="80" y="16" font-weight="bold" { (title) }

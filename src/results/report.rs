@@ -32,10 +32,8 @@ fn constants(proofs: &Proofs) -> Option<String> {
         proofs.shown_order, automatic.acceptor_states
     );
     if let Some(geodesic) = &proofs.geodesic {
-        claims += &format!(
-            ", and geodesics with the same end vertices stay within distance {}",
-            geodesic.bigon_width
-        );
+        let width = geodesic.bigon_width;
+        claims += &format!(", and geodesics with the same end vertices stay within distance {width}");
     }
     if let Some(triangles) = &proofs.triangles {
         let methods =

@@ -1,6 +1,6 @@
 //! An outcome as tables of text, which the terminal and the report both show.
 
-use super::{GeodesicRound, Outcome, Partial, Proofs, Snapshot, TriangleRound};
+use super::{GeodesicRound, Outcome, Partial, Proofs, Snapshot, TriangleRound, Triangles};
 
 /// A table with a title.
 pub struct TextTable {
@@ -31,16 +31,10 @@ fn constants(proofs: &Proofs) -> TextTable {
     }
     if let Some(geodesic) = &proofs.geodesic {
         row("GW", &geodesic.acceptor_states, "states of the acceptor of all geodesics");
-        row(
-            "γ′",
-            &geodesic.gamma_prime,
-            "the greater of γ and the distance from a geodesic to its short-lex form",
-        );
-        row(
-            "bigon differences",
-            &geodesic.bigon_differences,
-            "between geodesics that share both end vertices",
-        );
+        let meaning = "the greater of γ and the distance from a geodesic to its short-lex form";
+        row("γ′", &geodesic.gamma_prime, meaning);
+        let meaning = "between geodesics that share both end vertices";
+        row("bigon differences", &geodesic.bigon_differences, meaning);
         row("bigon width", &geodesic.bigon_width, "the greatest length among them");
         if let Some(constant) = &geodesic.papasoglu_constant {
             row("Papasoglu's constant", constant, "the same, with ends and points anywhere on edges");
@@ -50,26 +44,16 @@ fn constants(proofs: &Proofs) -> TextTable {
         row("W^R", &triangles.reverse_acceptor_states, "states of the acceptor of reversed short-lex words");
         row("D_T", &triangles.differences, "word differences in short-lex triangles");
         row("δ", &triangles.delta, "the greatest length among them");
-        row(
-            "short-lex thinness",
-            &triangles.thinness_shortlex,
-            "δ + 1: every short-lex triangle is this thin",
-        );
-        row(
-            "thinness",
-            &triangles.thinness_all,
-            "δ + 1 + 2(γ + γ′) + 3: every geodesic triangle is this thin",
-        );
+        let Triangles { thinness_shortlex, thinness_all, .. } = triangles;
+        row("short-lex thinness", thinness_shortlex, "δ + 1: every short-lex triangle is this thin");
+        row("thinness", thinness_all, "δ + 1 + 2(γ + γ′) + 3: every geodesic triangle is this thin");
         row("proofs", &triangles.proofs.join(", "), "how D_T was shown to be complete");
     }
     if let Some(all) = &proofs.geodesic_triangles {
         row("D_G", &all.differences, "word differences in all geodesic triangles whose corners are vertices");
         row("δ_G", &all.delta, "the greatest length among them");
-        row(
-            "geodesic thinness",
-            &all.thinness,
-            "δ_G + 1: every such triangle is this thin, and perhaps thinner",
-        );
+        let meaning = "δ_G + 1: every such triangle is this thin, and perhaps thinner";
+        row("geodesic thinness", &all.thinness, meaning);
         row("proofs", &all.proofs.join(", "), "how D_G was shown to be complete");
     }
     let title = if proofs.other_set {
@@ -87,14 +71,8 @@ fn hyperbolicity(rounds: &[GeodesicRound]) -> TextTable {
             0 => "-".into(),
             states => format!("{states} → {}", round.acceptor_minimal_states),
         };
-        vec![
-            number.to_string(),
-            round.differences.to_string(),
-            equality,
-            acceptor,
-            round.test_states.to_string(),
-            round.width.to_string(),
-        ]
+        let [number, differences, width] = [number, round.differences, round.width].map(|it| it.to_string());
+        vec![number, differences, equality, acceptor, round.test_states.to_string(), width]
     };
     let (title, heads) = match rounds.iter().any(|round| round.fixed_point) {
         true => ("Verifying hyperbolicity, by a fixed point", &["n", "WD", "GE", "GW", "product", "width"]),
@@ -106,20 +84,15 @@ fn hyperbolicity(rounds: &[GeodesicRound]) -> TextTable {
 fn thinness(rounds: &[TriangleRound]) -> TextTable {
     let row = |(number, round): (usize, &TriangleRound)| {
         let ngp = round.ngp_states.map_or("-".into(), |states| states.to_string());
-        let gp = round
-            .gp_states
-            .zip(round.gp_minimal_states)
-            .map_or("-".into(), |(built, minimal)| format!("{built} → {minimal}"));
+        let gp = round.gp_states.zip(round.gp_minimal_states);
+        let gp = gp.map_or("-".into(), |(built, minimal)| format!("{built} → {minimal}"));
         let [number, differences, frd, longest] =
             [number, round.differences, round.frd_states, round.longest].map(|count| count.to_string());
         vec![number, differences, frd, round.triples.to_string(), ngp, gp, longest]
     };
     let heads = &["n", "D_T", "FRD", "triples", "NGP", "GP", "longest"];
-    TextTable {
-        title: "Table 2: finding the constant of hyperbolicity",
-        heads,
-        rows: (1..).zip(rounds).map(row).collect(),
-    }
+    let rows = (1..).zip(rounds).map(row).collect();
+    TextTable { title: "Table 2: finding the constant of hyperbolicity", heads, rows }
 }
 
 /// The constants, and the paper's two tables as far as they go, or the trend of an unfinished Knuth–Bendix.

@@ -1,30 +1,21 @@
 //! Saying whether the stand-alone checker has accepted a proof, and if not, why not and how to have that done.
 
-use std::fmt;
-
 use serde::{Serialize, Serializer};
 
 use super::Proofs;
 
 /// Why something is claimed although the checker has not accepted its proof.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
 pub enum Unchecked {
     /// The user said so.
+    #[error("--no-check was given")]
     Flag,
     /// It met this limit.
+    #[error("{0}")]
     Limit(String),
     /// The claim is from an earlier command or version.
+    #[error("an earlier command or release left it unchecked")]
     NotYet,
-}
-
-impl fmt::Display for Unchecked {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(match self {
-            Unchecked::Flag => "--no-check was given",
-            Unchecked::Limit(limit) => limit,
-            Unchecked::NotYet => "an earlier command or release left it unchecked",
-        })
-    }
 }
 
 impl Serialize for Unchecked {

@@ -7,7 +7,7 @@ use super::index::{IndexAutomaton, Lookup, ROOT};
 use super::lemmas::{Equation, Log, Step};
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::store::{Pace, Reservation, Store, persist_struct};
 use crate::words::{Generators, ShortLex, WordOrder};
 
@@ -64,9 +64,9 @@ impl Rules {
         index: &IndexAutomaton,
         word: &mut Word,
         buffers: &mut Buffers,
-        poll: impl Fn() -> std::result::Result<(), E>,
+        poll: impl Fn() -> Result<(), E>,
         mut applied: impl FnMut(usize, usize),
-    ) -> std::result::Result<(), E> {
+    ) -> Result<(), E> {
         let Buffers { unread, nodes, work, pace } = buffers;
         if pace.is_due(word.len()) {
             poll()?;
@@ -258,11 +258,10 @@ impl<'a, O: WordOrder> System<'a, O> {
         let bytes = nodes * self.index.node_size()
             + 4 * (self.rules.letters.len() + 2 * length)
             + 2 * size_of::<Rule>() * rules;
-        if nodes.max(rules) >= index::CAPACITY {
-            return Err(crate::Error::Stopped(
-                "the rewriting system reached its limit of 2^30 prefixes".into(),
-            ));
-        }
+        ensure!(
+            nodes.max(rules) < index::CAPACITY,
+            crate::Error::Stopped("the rewriting system reached its limit of 2^30 prefixes".into())
+        );
         if bytes > self.memory.bytes() {
             self.engine.resize(&mut self.memory, bytes + bytes / 32)
         } else {

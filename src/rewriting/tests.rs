@@ -54,7 +54,7 @@ fn completion_finds_the_orders_of_finite_groups() {
         let mut irreducible = vec![Word::new()];
         let mut next = 0;
         while let Some(word) = irreducible.get(next).cloned() {
-            let longer = presentation.generators.pairs().singles().map(|x| [&word[..], &[x]].concat());
+            let longer = presentation.generators.letters().map(|x| [&word[..], &[x]].concat());
             irreducible.extend(longer.filter(|longer| plain_rewrite(&system, longer.clone()) == *longer));
             next += 1;
         }

@@ -5,7 +5,7 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use super::{Store, locked, system};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 
 /// Code, stacks, file buffers and the compressor, which a process has before it reserves anything.
 const PROCESS_BASE: usize = 10 << 20;
@@ -177,9 +177,7 @@ impl Store {
         if extra > self.available() && extra <= self.available() + self.budget.stray.load(Relaxed) {
             self.finds_more_room();
         }
-        if extra > self.available() {
-            return Err(self.no_room(extra, reservation.what));
-        }
+        ensure!(extra <= self.available(), self.no_room(extra, reservation.what));
         self.budget.firm.fetch_add(extra, Relaxed);
         reservation.bytes = bytes;
         if extra > self.budget.total / 64 {
@@ -192,6 +190,12 @@ impl Store {
     /// Adds `more` bytes to a reservation.
     pub fn grow(&self, reservation: &mut Reservation, more: usize) -> Result<()> {
         self.resize(reservation, reservation.bytes + more)
+    }
+
+    /// Makes `reservation` hold at least `bytes`. It grows by an eighth more than that, so that most calls do nothing.
+    #[inline(always)]
+    pub fn make_room(&self, reservation: &mut Reservation, bytes: usize) -> Result<()> {
+        if bytes > reservation.bytes { self.resize(reservation, bytes + bytes / 8) } else { Ok(()) }
     }
 
     /// For work that is about to fail for lack of room: audits again, since the last count may be out of date. Returns whether

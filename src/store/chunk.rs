@@ -11,7 +11,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::packing::{pack, unpack};
 use super::{Disk, Stop, View, locked};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 
 const HEADER: &[u8; 16] = b"thintriC\x01\0\0\0\0\0\0\0";
 
@@ -172,9 +172,7 @@ impl Place {
         let path = &chunk.path;
         let file = chunk.open()?;
         let found = file.metadata().map_err(Error::io("read", path))?.len();
-        if found < end {
-            return Err(Error::damaged(path, format!("expected at least {end} bytes, found {found}")));
-        }
+        ensure!(found >= end, Error::damaged(path, format!("expected at least {end} bytes, found {found}")));
         let is_in_order =
             chunk.read_up_to.swap(end, Relaxed) == self.offset || self.offset == HEADER.len() as u64;
         let started = Instant::now();

@@ -8,7 +8,7 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::{Home, Scratch, locked, system};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, input_error};
 
 /// The start of the name of a file that is still being written.
 const TEMPORARY_PREFIX: &str = ".thintri-partial-";
@@ -124,10 +124,10 @@ impl Disk {
         if identity(opened.metadata()).is_some_and(|own| identity(folder.metadata()) == Some(own)) {
             return Ok(());
         }
-        Err(Error::Input(format!(
+        Err(input_error!(
             "{} has been moved, removed or replaced while this job was using it",
             folder.display()
-        )))
+        ))
     }
 
     /// The folder for chunks and manifests.

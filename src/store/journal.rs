@@ -22,7 +22,7 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use super::chunk::Chunk;
 use super::persist::Record;
 use super::{Inputs, Monitor, Persist, Saver, Stop, Store, locked};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::labels::{self, Label};
 
 pub(super) type Chunks = BTreeMap<u64, Arc<Chunk>>;
@@ -71,7 +71,7 @@ impl StepName {
         if is_own {
             self.inputs = wanted.inputs;
         } else {
-            monitor.note("some saved work was for other inputs, so it is left out".into());
+            monitor.note("some saved work was for other inputs, so it is left out");
         }
         is_own
     }
@@ -355,9 +355,7 @@ impl Store {
 
     fn watch(&self, now: u64) -> Result<()> {
         self.check(now)?;
-        if self.abandoned.load(Relaxed) || self.monitor.is_interrupted(now) {
-            return Err(Stop::Cancelled.error());
-        }
+        ensure!(!self.abandoned.load(Relaxed) && !self.monitor.is_interrupted(now), Stop::Cancelled.error());
         if self.monitor.audit_is_due(now) { self.audit() } else { Ok(()) }
     }
 }

@@ -8,7 +8,7 @@ use std::time::Duration;
 
 use super::lease::Lease;
 use super::{Store, system};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 
 const NAME: &str = "thintri.lock";
 
@@ -64,10 +64,10 @@ impl FolderLock {
             let holder = Lease::holder(folder).or_else(|| std::fs::read_to_string(folder.join(NAME)).ok());
             let holder = holder.unwrap_or_default();
             if tries >= TRIES && !is_for_a_question && !holder.ends_with(FOR_A_QUESTION) {
-                return Err(Error::Input(format!(
+                bail!(
                     "{} is locked: it is in use by another thintri process (pid {holder}); wait for it, or stop it",
                     folder.display()
-                )));
+                );
             }
             if tries >= TRIES {
                 wait()?;
@@ -99,7 +99,7 @@ impl Store {
     pub fn patience(&self) -> impl FnMut() -> Result<()> {
         let mut note = Some("another thintri process is at work here; waiting for it");
         move || {
-            note.take().inspect(|&note| self.monitor.note(note.into()));
+            note.take().inspect(|&note| self.monitor.note(note));
             self.poll_for_stop()
         }
     }

@@ -11,7 +11,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::bytes::load;
 use super::disk::file_names;
 use super::persist::Version;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure, input_error};
 
 const MAGIC: &[u8; 8] = b"thintriM";
 
@@ -63,12 +63,12 @@ impl From<Manifest<Tapes>> for Manifest {
 }
 
 fn newer(path: &Path, version: u64) -> Error {
-    Error::Input(format!(
+    input_error!(
         "{} was written by a newer thintri: it has format version {version}, and this one reads up to version {}; \
          use a newer one",
         path.display(),
         Version::CURRENT.0
-    ))
+    )
 }
 
 /// The version that a file says it has.
@@ -95,12 +95,10 @@ impl Manifest {
         if version > Version::CURRENT.0 && (expected == found || all_claim(path, version)) {
             return Err(newer(path, version));
         }
-        if expected != found {
-            return Err(Error::damaged(
-                path,
-                format!("its checksum is {found:016x}, expected {expected:016x}"),
-            ));
-        }
+        ensure!(
+            expected == found,
+            Error::damaged(path, format!("its checksum is {found:016x}, expected {expected:016x}"))
+        );
         let mut aligned = rkyv::util::AlignedVec::<16>::new();
         aligned.extend_from_slice(&body[16..]);
         let manifest = match Version(version) {

@@ -286,13 +286,13 @@ impl Monitor {
     }
 
     /// Queues a line for the log.
-    pub fn note(&self, text: String) {
-        locked(&self.notes).push(Note { text, is_warning: false });
+    pub fn note(&self, text: impl Into<String>) {
+        locked(&self.notes).push(Note { text: text.into(), is_warning: false });
     }
 
     /// Queues a warning.
-    pub fn warn(&self, text: String) {
-        locked(&self.notes).push(Note { text, is_warning: true });
+    pub fn warn(&self, text: impl Into<String>) {
+        locked(&self.notes).push(Note { text: text.into(), is_warning: true });
     }
 
     /// The lines queued since the last call.

@@ -59,7 +59,7 @@ impl GeneratingSet {
         let mut pace = Pace::default();
         let mut spend = |steps| pace.poll(store, steps);
         let mut generators = old.clone();
-        let mut meanings = Vec::from_iter(old.pairs().singles().map(|x| vec![x]));
+        let mut meanings = Vec::from_iter(old.letters().map(|x| vec![x]));
         // Words in the user's letters, each with a letter that equals it.
         let mut dictionary = Vec::new();
         let mut relators = Vec::new();
@@ -129,7 +129,7 @@ impl GeneratingSet {
     /// The letters that are not the user's, in order, each with its meaning.
     pub fn added_letters(&self) -> impl Iterator<Item = (Letter, &[Letter])> {
         let is_added = |&x: &Letter| !self.given.names.contains(&self.generators().names[x]);
-        self.generators().pairs().singles().filter(is_added).map(|x| (x, self.meaning(x)))
+        self.generators().letters().filter(is_added).map(|x| (x, self.meaning(x)))
     }
 
     /// A word in the user's letters for the same element.
@@ -169,7 +169,7 @@ fn as_product(
     dictionary: &[(Word, Piece)],
     spend: Spend,
 ) -> Result<Option<Vec<Piece>>> {
-    let entries = || given.pairs().singles().map(|x| (vec![x], (x, false))).chain(dictionary.iter().cloned());
+    let entries = || given.letters().map(|x| (vec![x], (x, false))).chain(dictionary.iter().cloned());
     let size: usize = entries().map(|(part, _)| part.len()).sum();
     for (first, x) in entries() {
         spend(size + word.len())?;

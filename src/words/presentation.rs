@@ -1,11 +1,12 @@
 //! Generators, words in them, and presentations.
 
+use std::collections::BTreeSet;
 use std::fmt;
 use std::sync::Arc;
 
 use super::Reading;
 use crate::automata::{Letter, Pairs, Word};
-use crate::error::{Error, Result};
+use crate::error::{Result, input_error};
 use crate::store::{Reservation, Store, input_struct};
 
 /// An ordered generating set that is closed under inverses.
@@ -61,7 +62,13 @@ impl Generators {
 
     /// The earlier of each letter and its inverse, which are those that a presentation lists.
     pub fn listed(&self) -> impl Iterator<Item = Letter> {
-        self.pairs().singles().filter(|&x| x <= self.inverse(x))
+        self.letters().filter(|&x| x <= self.inverse(x))
+    }
+
+    /// All the letters, in order.
+    #[inline]
+    pub fn letters(&self) -> impl DoubleEndedIterator<Item = Letter> + Clone + use<> {
+        self.pairs().singles()
     }
 
     /// The listed letters whose inverses have names that a reader of the list could mistake. Only a change of case is safe,
@@ -239,7 +246,7 @@ impl Presentation {
         let mut relators =
             Vec::from_iter(self.relators.iter().map(|word| generators.cyclically_reduced(word)));
         relators.sort_by_key(Vec::len);
-        generators.pairs().singles().map(|x| vec![x, generators.inverse(x)]).chain(relators).collect()
+        generators.letters().map(|x| vec![x, generators.inverse(x)]).chain(relators).collect()
     }
 
     /// The relators, cyclically reduced, without those that are then empty.
@@ -282,12 +289,11 @@ impl Presentation {
     /// The same presentation with the letters in the given order. An inverse that is not listed follows its generator.
     pub fn reordered(&self, order: &[String]) -> Result<Presentation> {
         let old = &self.generators;
-        let fail = |problem: String| {
-            Error::Input(format!("--order: {problem}; the letters are {}", old.names.join(",")))
-        };
+        let fail =
+            |problem: String| input_error!("--order: {problem}; the letters are {}", old.names.join(","));
         let mut listed = Vec::new();
         for name in order {
-            let found = old.pairs().singles().find(|&letter| old.names[letter] == name.trim());
+            let found = old.letters().find(|&letter| old.names[letter] == name.trim());
             match found.ok_or_else(|| fail(format!("unknown generator `{name}`")))? {
                 letter if listed.contains(&letter) => return Err(fail(format!("`{name}` is listed twice"))),
                 letter => listed.push(letter),
@@ -296,7 +302,7 @@ impl Presentation {
         let with_inverse =
             |&letter: &Letter| [Some(letter), Some(old.inverse(letter)).filter(|x| !listed.contains(x))];
         let letters: Word = listed.iter().flat_map(with_inverse).flatten().collect();
-        if let Some(missing) = old.pairs().singles().find(|letter| !letters.contains(letter)) {
+        if let Some(missing) = old.letters().find(|letter| !letters.contains(letter)) {
             return Err(fail(format!("`{}` is missing", old.names[missing])));
         }
         let mut place = vec![Letter(0); letters.len()];
@@ -315,7 +321,7 @@ impl Presentation {
     pub(crate) fn is_same_as(&self, other: &Presentation) -> bool {
         let generators = &self.generators;
         let normal = |presentation: &Presentation| {
-            std::collections::BTreeSet::from_iter(
+            BTreeSet::from_iter(
                 presentation.reduced_relators().iter().map(|word| cyclic_form(generators, word)),
             )
         };
@@ -389,12 +395,8 @@ impl fmt::Display for Presentation {
         let squares = Vec::from_iter(squares.filter(|square| !self.relators.contains(square)));
         write!(out, "<{} | ", Vec::from_iter(names).join(", "))?;
         for (index, word) in squares.iter().chain(&self.relators).enumerate() {
-            write!(
-                out,
-                "{}{}",
-                if index == 0 { "" } else { ", " },
-                generators.spell_with_inverses(word, &negated)
-            )?;
+            let separator = if index == 0 { "" } else { ", " };
+            write!(out, "{separator}{}", generators.spell_with_inverses(word, &negated))?;
         }
         out.write_str(">")
     }

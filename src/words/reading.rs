@@ -7,7 +7,6 @@ use serde::{Deserialize, Serialize};
 /// The language of a text, as far as it decides what the characters mean.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
-#[allow(missing_docs)]
 pub enum Dialect {
     /// Mathematics as it is written, in ASCII, Unicode or LaTeX.
     #[default]

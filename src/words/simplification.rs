@@ -68,7 +68,7 @@ impl Splitting {
         relators.retain(|relator| !relator.is_empty());
 
         // Each generator has the earliest one that shares a factor with it.
-        let mut first = Word::from_iter(generators.pairs().singles().map(|x| generators.generator(x)));
+        let mut first = Word::from_iter(generators.letters().map(|x| generators.generator(x)));
         for pair in relators.iter().flat_map(|relator| relator.windows(2)) {
             let [one, other] = [first[pair[0]], first[pair[1]]];
             if one != other {
@@ -76,7 +76,7 @@ impl Splitting {
             }
         }
         let mut factors = vec![FreeFactor::default(); first.len()];
-        generators.pairs().singles().for_each(|x| factors[first[x]].letters.push(x));
+        generators.letters().for_each(|x| factors[first[x]].letters.push(x));
         relators.into_iter().for_each(|relator| factors[first[relator[0]]].relators.push(relator));
         let is_cyclic =
             |&x: &Letter| factors[first[x]].relators.is_empty() && eliminated.iter().all(|it| it.0 != x);

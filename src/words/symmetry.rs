@@ -60,8 +60,8 @@ impl SymmetrySearch<'_> {
                 return maps.iter().for_each(|map| self.extend(map, &placed));
             }
         }
-        let whole = self.generators.pairs().singles().map(|x| map[x].unwrap_or(x));
-        if self.found.len() < MOST_SYMMETRIES && !whole.clone().eq(self.generators.pairs().singles()) {
+        let whole = self.generators.letters().map(|x| map[x].unwrap_or(x));
+        if self.found.len() < MOST_SYMMETRIES && !whole.clone().eq(self.generators.letters()) {
             self.found.push(Symmetry(whole.collect()));
         }
     }

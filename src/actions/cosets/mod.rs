@@ -15,7 +15,7 @@ use num_bigint::BigUint;
 use super::Action;
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::store::{Parked, Reservation, persist_struct};
 use crate::words::{Order, Presentation, root};
 pub use labels::Labels;
@@ -114,7 +114,7 @@ impl<'a, L: Labels> Enumeration<'a, L> {
         let length: usize = subgroup.iter().map(|(word, _)| word.len()).sum();
         let generators = &presentation.generators;
         let letters = generators.names.len();
-        let cancellations = generators.pairs().singles().map(|x| vec![x, generators.inverse(x)]);
+        let cancellations = generators.letters().map(|x| vec![x, generators.inverse(x)]);
         let doubled =
             Vec::from_iter(cancellations.chain(presentation.relators.clone()).map(|word| word.repeat(2)));
         let mut followed = vec![Vec::new(); letters];
@@ -190,9 +190,7 @@ impl<'a, L: Labels> Enumeration<'a, L> {
         let wanted = (self.table.rows() + self.most_new) / 2 * 3 + 2;
         if wanted > self.room {
             let bytes = CosetTable::<L>::bytes(self.followed.len(), wanted);
-            if bytes > self.ceiling {
-                return Err(self.engine.no_room(bytes, WHAT));
-            }
+            ensure!(bytes <= self.ceiling, self.engine.no_room(bytes, WHAT));
             self.engine.resize(&mut self.memory, bytes)?;
             self.table.make_room(wanted);
             self.room = wanted;
@@ -266,9 +264,7 @@ impl<'a, L: Labels> Enumeration<'a, L> {
             self.engine.poll_for_stop()?;
             for relator in self.doubled.iter().map(|doubled| &doubled[..doubled.len() / 2]) {
                 if self.table.gap(row, relator).is_some() {
-                    return Err(Error::Rejected(
-                        "internal error: a coset table is not closed; please report this".into(),
-                    ));
+                    return Err(Error::internal("a coset table is not closed; please report this"));
                 }
                 if L::LEARNS {
                     self.table.close(CosetTable::<L>::at(row), relator, CosetTable::<L>::at(row));
@@ -303,11 +299,7 @@ impl<'a, L: Labels> Enumeration<'a, L> {
 
 impl<'a> Enumeration<'a> {
     /// Over the subgroup that one word generates, which may be empty.
-    pub fn new(
-        engine: &'a Engine,
-        presentation: &Presentation,
-        subgroup: &[Letter],
-    ) -> Result<Enumeration<'a>> {
+    pub fn new(engine: &'a Engine, presentation: &Presentation, subgroup: &[Letter]) -> Result<Self> {
         Enumeration::over(engine, presentation, Powers::default(), vec![(subgroup.into(), 1)])
     }
 

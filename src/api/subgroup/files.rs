@@ -74,11 +74,8 @@ impl Subgroup {
         };
         let has_own_names =
             *names != Listed::numbered(words.clone()).names && names.iter().all(|name| is_gap_name(name));
-        let names = if has_own_names {
-            format!(",\n  subGeneratorNames := [{}]", names.join(","))
-        } else {
-            String::new()
-        };
+        let names = has_own_names.then(|| format!(",\n  subGeneratorNames := [{}]", names.join(",")));
+        let names = names.unwrap_or_default();
         format!("{}_RWS_Sub := rec(\n  subGenerators := [\n    {spelt}\n  ]{names}\n);\n", self.heading(set))
     }
 

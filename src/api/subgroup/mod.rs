@@ -12,7 +12,7 @@ use std::sync::OnceLock;
 use super::{Group, Options};
 use crate::actions::graph::Graph;
 use crate::automata::Word;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail, input_error};
 use crate::questions::subgroup::{Dictionary, Found, SubgroupIndex, SubgroupWords, enumeration};
 use crate::words::Order;
 use crate::words::readers::Listed;
@@ -45,7 +45,7 @@ pub struct Subgroup {
     /// Why the search ended early, and what its state suggests.
     stop: Option<(String, String)>,
     /// It is made when it is first wanted. If it is too large, this has the refusal.
-    dictionary: OnceLock<std::result::Result<Dictionary, String>>,
+    dictionary: OnceLock<Result<Dictionary, String>>,
 }
 
 impl Subgroup {
@@ -53,11 +53,7 @@ impl Subgroup {
     ///
     /// Unlike [`Group::subgroup`] this needs no solution of the word problem. The search for one goes on in the folder, in turns with
     /// coset enumeration, which can find a finite index by itself.
-    pub fn open(
-        folder: impl AsRef<Path>,
-        generators: &[impl AsRef<str>],
-        options: &Options,
-    ) -> Result<Subgroup> {
+    pub fn open(folder: impl AsRef<Path>, generators: &[impl AsRef<str>], options: &Options) -> Result<Self> {
         Group::unsolved(None, folder.as_ref(), options)?.subgroup(generators)
     }
 
@@ -66,7 +62,7 @@ impl Subgroup {
         let group = &self.group;
         group.begin()?;
         if !group.given().is_same_as(other.group.given()) {
-            return Err(Error::Input("the two subgroups are in groups with different presentations".into()));
+            bail!("the two subgroups are in groups with different presentations");
         }
         if let Some(open) = [self, other].into_iter().find(|it| !it.found.decides_membership()) {
             return Err(open.unsettled());
@@ -139,10 +135,8 @@ impl Subgroup {
     }
 
     fn unsettled(&self) -> Error {
-        Error::Stopped(format!(
-            "the search for the subgroup has not ended: {}",
-            self.stopped().unwrap_or_default()
-        ))
+        let reason = self.stopped().unwrap_or_default();
+        Error::Stopped(format!("the search for the subgroup has not ended: {reason}"))
     }
 
     /// Whether a word in the presentation's generators is in it.
@@ -184,7 +178,7 @@ impl Subgroup {
             (Some(cosets), _) => list(cosets),
             (_, None) => Err(self.unsettled()),
             (_, Some(SubgroupIndex::Infinite(_))) => {
-                Err(Error::Input("the index is infinite, so the cosets cannot be listed".into()))
+                Err(input_error!("the index is infinite, so the cosets cannot be listed"))
             }
             (_, Some(SubgroupIndex::Finite(_))) => self.group.attend(|| {
                 let mut enumeration = enumeration(engine, given, self.listed.words.iter().cloned())?;

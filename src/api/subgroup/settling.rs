@@ -8,7 +8,7 @@ use crate::actions::graph::{Graph, Vertex};
 use crate::api::Group;
 use crate::automata::hash_word;
 use crate::engine::{Afterwards, Event, Turn};
-use crate::error::{Error, Result, unless_too_large};
+use crate::error::{Error, Result, bail, unless_too_large};
 use crate::job::Need;
 use crate::questions::Solved;
 use crate::questions::subgroup::{Found, MOST_GENERATORS, SubgroupSearch, SubgroupTurn, SubgroupWords};
@@ -30,10 +30,8 @@ const MOST_STATES: u64 = 1 << 22;
 
 /// The name of the annex in which the search for a subgroup keeps its checkpoints.
 pub(super) fn annex_name(listed: &Listed) -> String {
-    format!(
-        "subgroup-{:016x}",
-        listed.words.iter().fold(0u64, |hash, word| hash.rotate_left(7) ^ hash_word(word))
-    )
+    let hash = listed.words.iter().fold(0u64, |hash, word| hash.rotate_left(7) ^ hash_word(word));
+    format!("subgroup-{hash:016x}")
 }
 
 impl Group {
@@ -51,7 +49,7 @@ impl Group {
     /// The subgroup that those generate. A stop at a limit is an outcome, not an error.
     pub(crate) fn subgroup_of(&self, listed: Listed) -> Result<Subgroup> {
         if listed.words.len() > MOST_GENERATORS {
-            return Err(Error::Input(format!("a subgroup may have at most {MOST_GENERATORS} generators")));
+            bail!("a subgroup may have at most {MOST_GENERATORS} generators");
         }
         self.begin()?;
         let (found, acceptor, stop) = self.attend(|| {
@@ -106,12 +104,9 @@ impl Group {
         if !self.place().annex(name)?.exists() {
             match run(search, QUICK, &|_| Ok(())) {
                 Ok(true) => return Ok(()),
-                Err(error)
-                    if !matches!(error, Error::Stopped(_)) || self.engine().monitor.stop().is_none() =>
-                {
-                    return Err(error);
-                }
-                _ => {}
+                Err(Error::Stopped(_)) if self.engine().monitor.stop().is_some() => {}
+                Err(error) => return Err(error),
+                Ok(false) => {}
             }
         }
         self.in_annex(name, Afterwards::Keep, |annex| {

@@ -41,10 +41,9 @@ fn a_stopped_search_claims_nothing_false_and_goes_on() {
                 found => found.unwrap(),
             };
             let claims = claims(&found);
-            assert!(
-                claims.iter().zip(&expected).all(|(claim, truth)| claim.is_none() || claim == truth),
-                "{group}"
-            );
+            let are_true =
+                claims.iter().zip(&expected).all(|(claim, truth)| claim.is_none() || claim == truth);
+            assert!(are_true, "{group}");
             if found.stopped().is_none() {
                 break;
             }
@@ -90,11 +89,8 @@ fn presentations_with_abbreviations_have_the_right_homology() {
             let relators = Vec::from_iter(definitions.chain(presentation.relators.iter().cloned()));
             let text = format!("<h1, h2, h3{} | {}>", String::from_iter(names), relators.join(", "));
             let (homology, _) = Abelianisation::of(&Engine::roomy(), &text.parse().unwrap()).unwrap();
-            assert_eq!(
-                (homology.to_string().as_str(), presentation.free),
-                (expected, Some(false)),
-                "{words:?}"
-            );
+            assert_eq!(homology.to_string(), expected, "{words:?}");
+            assert_eq!(presentation.free, Some(false), "{words:?}");
         }
         assert!(abbreviated > 0, "{group}");
     }

@@ -6,7 +6,7 @@ use super::Subgroup;
 use super::settling::annex_name;
 use crate::automata::Word;
 use crate::engine::Afterwards;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::questions::subgroup::{Dictionary, is_a_refusal, spell};
 use crate::words::Order;
 
@@ -27,9 +27,7 @@ impl Subgroup {
     pub(super) fn dictionary(&self) -> Result<&Dictionary> {
         if self.dictionary.get().is_none() {
             let Subgroup { group, listed, found, .. } = self;
-            if !found.decides_membership() {
-                return Err(self.unsettled());
-            }
+            ensure!(found.decides_membership(), self.unsettled());
             let name = format!("{}-words", annex_name(listed));
             let made = group.in_annex(&name, Afterwards::Clear, |engine| {
                 match Dictionary::new(engine, group.given(), &listed.words, found) {

@@ -16,6 +16,7 @@ use crate::engine::{Engine, MAX_LETTERS, MAX_STATES, Row};
 use crate::error::Result;
 use crate::store::Tape;
 use crate::text::NOT_UNICODE;
+use hashbrown::HashMap;
 
 /// The symbols for the empty word. The first is written.
 const EMPTY_SYMBOLS: [&str; 4] = ["@0@", "<eps>", "<epsilon>", "@_EPSILON_SYMBOL_@"];
@@ -57,7 +58,7 @@ struct LabelsSeen<'a> {
 impl LabelsSeen<'_> {
     /// The code of a label, or what is wrong with it. Plain numerals take the quick way.
     #[inline(always)]
-    fn label(&mut self, label: Field, place: (u64, u64)) -> Result<std::result::Result<u32, String>> {
+    fn label(&mut self, label: Field, place: (u64, u64)) -> Result<Result<u32, String>> {
         let is_plain =
             label.text.len() == 1 || label.text[0] != b'0' || self.chosen == Some(AttLabels::Numbers);
         match label.number() {
@@ -71,12 +72,7 @@ impl LabelsSeen<'_> {
     }
 
     #[cold]
-    fn symbol(
-        &mut self,
-        bytes: &[u8],
-        is_plain: bool,
-        place: (u64, u64),
-    ) -> Result<std::result::Result<u32, String>> {
+    fn symbol(&mut self, bytes: &[u8], is_plain: bool, place: (u64, u64)) -> Result<Result<u32, String>> {
         let Some(text) = exact_text(bytes) else { return Ok(Err(NOT_UNICODE.into())) };
         let is_numeral = bytes.iter().all(u8::is_ascii_digit);
         Ok(Err(match self.chosen {
@@ -168,17 +164,12 @@ fn is_special(symbol: &str) -> bool {
 }
 
 /// The alphabet of a file with symbols, and the letter for each code that it uses.
-fn symbols(
-    engine: &Engine,
-    mut names: Names,
-    runs: &[Tape],
-) -> Result<(Vec<String>, hashbrown::HashMap<u32, u32>)> {
-    let mut numbers = hashbrown::HashMap::new();
+fn symbols(engine: &Engine, mut names: Names, runs: &[Tape]) -> Result<(Vec<String>, HashMap<u32, u32>)> {
+    let mut numbers = HashMap::new();
     merge(engine, runs.to_vec(), |(_, code, _)| {
         if code < EMPTY && !numbers.contains_key(&code) {
-            let number = code
-                .checked_sub(FIRST_SYMBOL)
-                .map_or_else(|| names.number(&code.to_string()), |it| Ok(it.into()));
+            let symbol = code.checked_sub(FIRST_SYMBOL);
+            let number = symbol.map_or_else(|| names.number(&code.to_string()), |it| Ok(it.into()));
             numbers.insert(code, number? as usize);
         }
         Ok(())
@@ -282,9 +273,9 @@ pub(super) fn write(engine: &Engine, out: &mut Output, automaton: &FileAutomaton
         };
         check_names(automaton, is_unfit, "AT&T text")?;
         if (0..letters).any(|letter| alphabet.name(letter).contains(' ')) {
-            engine.monitor.warn(
-                "a letter has a space in its name, which foma reads but OpenFst and HFST do not".into(),
-            );
+            engine
+                .monitor
+                .warn("a letter has a space in its name, which foma reads but OpenFst and HFST do not");
         }
     }
     let put_label = |text: &mut Vec<u8>, letter: u32| match has_symbols {
@@ -329,9 +320,9 @@ pub(super) fn write(engine: &Engine, out: &mut Output, automaton: &FileAutomaton
         }),
     }
     if *has_symbols && nfa.initial != [0] {
-        engine.monitor.warn(
-            "foma and HFST start at state 0, and this automaton does not; determinise it for them".into(),
-        );
+        engine
+            .monitor
+            .warn("foma and HFST start at state 0, and this automaton does not; determinise it for them");
     }
     out.put(head)?;
     out.put_rows(engine, table, |state, row, text| {

@@ -25,9 +25,8 @@ impl Field<'_> {
     #[inline(always)]
     pub(super) fn number(self) -> Option<u64> {
         let digit = |value: u64, byte: &u8| {
-            value
-                .checked_mul(10)?
-                .checked_add(Some(byte.wrapping_sub(b'0')).filter(|&digit| digit < 10)?.into())
+            let digit = Some(byte.wrapping_sub(b'0')).filter(|&digit| digit < 10)?;
+            value.checked_mul(10)?.checked_add(digit.into())
         };
         self.text.iter().try_fold(0, digit).filter(|&value| value != u64::MAX && !self.text.is_empty())
     }

@@ -9,7 +9,7 @@ use super::scanner::Scanner;
 use super::{FileAutomaton, Output};
 use crate::automata::Nfa;
 use crate::engine::Engine;
-use crate::error::{Error, Result};
+use crate::error::{Result, ensure};
 
 const HASH: &str = "this may be a state or a comment; in this format a comment starts with `%`";
 
@@ -57,9 +57,7 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<FileAutomat
                 has_edges = true;
             }
             None if line.starts_with('#') && !builder.states.has(&line) => {
-                if builder.states.count() > 0 {
-                    return Err(scanner.error_at(place, HASH));
-                }
+                ensure!(builder.states.count() == 0, scanner.error_at(place, HASH));
                 remarks.extend((!line.contains(' ')).then_some((place, line)));
             }
             None if line.contains("->") || parts(&line).count() > 1 => {
@@ -86,9 +84,8 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<FileAutomat
     }
     if !has_accepting {
         let path = scanner.path.display();
-        engine
-            .monitor
-            .warn(format!("{path} lists no accepting state, which in this format means that all accept"));
+        let warning = format!("{path} lists no accepting state, which in this format means that all accept");
+        engine.monitor.warn(warning);
         builder.accept_all()?;
     }
     builder.finish(engine)
@@ -114,11 +111,7 @@ pub(super) fn write(engine: &Engine, out: &mut Output, automaton: &FileAutomaton
         has_empty_moves |= row.edges().any(|(letter, _)| letter == table.layout.letters);
         has_accepting |= row.label != 0;
     })?;
-    if has_empty_moves {
-        return Err(Error::Input(
-            ".ba has no empty moves; determinise the automaton, or choose another format".into(),
-        ));
-    }
+    ensure!(!has_empty_moves, ".ba has no empty moves; determinise the automaton, or choose another format");
     match initial[..] {
         [state] => out.put(format!("[{state}]\n"))?,
         _ => out.put("[start]\n")?,

@@ -15,10 +15,8 @@ pub(super) fn write(engine: &Engine, out: &mut Output, automaton: &FileAutomaton
         false => automaton.alphabet.name(letter).replace('\\', "\\\\").replace('"', "\\\""),
     };
     out.put_rows(engine, table, |state, row, text| {
-        text.extend(
-            format!("  {}{};\n", state + 1, if row.label == 0 { "" } else { " [shape=doublecircle]" })
-                .bytes(),
-        );
+        let shape = if row.label == 0 { "" } else { " [shape=doublecircle]" };
+        text.extend(format!("  {}{shape};\n", state + 1).bytes());
         for (letter, target) in row.edges() {
             text.extend(format!("  {} -> {} [label=\"{}\"];\n", state + 1, target + 1, name(letter)).bytes());
         }

@@ -8,7 +8,7 @@ use super::value::GapValue;
 use super::{Alphabet, FileAutomaton};
 use crate::automata::{Nfa, sort_distinct};
 use crate::engine::{Engine, Layout, MAX_LETTERS, MAX_STATES, Table, TableWriter};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::store::{Bits, Reservation};
 
 /// A few characters can stand for billions of states or edges, so a stop is looked for after this many.
@@ -42,38 +42,29 @@ pub(super) fn read(
     if scanner.identifier()? != "rec" {
         let known = "an automaton: a KBMAG record `name := rec(…)`, AT&T text, or a .tfsa table";
         scanner.expect_assignment().map_err(|_| scanner.unexpected(known))?;
-        if scanner.identifier()? != "rec" {
-            return Err(scanner.unexpected("`rec(`"));
-        }
+        ensure!(scanner.identifier()? == "rec", scanner.unexpected("`rec(`"));
     }
     let labels = labelled.then(Default::default);
-    let mut header = Header {
-        engine,
-        alphabet: None,
-        states: None,
-        initial: None,
-        accepting: None,
-        had_names: false,
-        labels,
-    };
+    let (alphabet, states, initial, accepting) = Default::default();
+    let mut header = Header { engine, alphabet, states, initial, accepting, had_names: false, labels };
     let mut table = None;
     scanner.fields(|scanner, name| match name {
         "isRWS" => Err(scanner.error("this is a presentation, not an automaton; see `thintri run`")),
         "alphabet" | "states" | "initial" | "accepting" | "table" if table.is_some() => {
             Err(scanner.error(format!("`{name}` must come before `table`")))
         }
-        "alphabet" => alphabet(scanner).map(|alphabet| header.alphabet = Some(alphabet)),
+        "alphabet" => read_alphabet(scanner).map(|alphabet| header.alphabet = Some(alphabet)),
         "states" if header.states.is_some() => Err(scanner.error("`states` is given twice")),
         "states" => header.read_states(scanner),
         "initial" => header.read_initial(scanner),
         "accepting" => {
             let accepting = Bits::new(engine, header.state_count(scanner)?, "the accepting states")?;
-            header
-                .state_list(scanner, |states| {
-                    accepting.insert_all(states);
-                    Ok(())
-                })
-                .map(|()| header.accepting = Some(accepting))
+            header.state_list(scanner, |states| {
+                accepting.insert_all(states);
+                Ok(())
+            })?;
+            header.accepting = Some(accepting);
+            Ok(())
         }
         "table" => header.read_table(scanner).map(|read| table = Some(read)),
         _ => scanner.skip_value(),
@@ -83,29 +74,24 @@ pub(super) fn read(
         return Err(scanner.error("the record has no field `table`"));
     };
     while scanner.eat(b';')? {}
-    if scanner.skip_space()?.is_some() {
-        return Err(scanner.unexpected("nothing after the record"));
-    }
+    ensure!(scanner.skip_space()?.is_none(), scanner.unexpected("nothing after the record"));
     let automaton = FileAutomaton::new(Nfa { table, initial }, alphabet);
     Ok((FileAutomaton { had_names: header.had_names, ..automaton }, header.labels.unwrap_or_default().1))
 }
 
-fn alphabet(scanner: &mut Scanner) -> Result<(Alphabet, u32)> {
+fn read_alphabet(scanner: &mut Scanner) -> Result<(Alphabet, u32)> {
     let place = scanner.place();
     let record = scanner.value()?;
     let fail = |problem: String| scanner.error_at(place, problem);
-    let size = record
-        .field("size")
-        .and_then(GapValue::as_number)
-        .ok_or_else(|| fail("the alphabet has no `size`".into()))?;
+    let number = |name| record.field(name).and_then(GapValue::as_number);
+    let size = number("size").ok_or_else(|| fail("the alphabet has no `size`".into()))?;
     if size > MAX_LETTERS.into() {
         return Err(fail(format!("the alphabet is larger than the limit of {MAX_LETTERS} letters")));
     }
     let names = |set: &GapValue| {
         set.names()?.iter().map(|name| name.as_str().map(str::to_owned)).collect::<Option<Vec<_>>>()
     };
-    let base =
-        record.field("base").filter(|_| record.field("arity").and_then(GapValue::as_number) == Some(2));
+    let base = record.field("base").filter(|_| number("arity") == Some(2));
     let alphabet = match (base.and_then(names), record.field("type").and_then(GapValue::as_str)) {
         (Some(names), _) => Alphabet::Pairs(names),
         (None, Some("identifiers" | "strings")) => names(&record).map_or(Alphabet::Numbered, Alphabet::Named),
@@ -139,19 +125,12 @@ impl Header<'_> {
                 let place = scanner.place();
                 let record = scanner.value()?;
                 let texts = |name: &GapValue| {
-                    name.as_list()
-                        .unwrap_or(std::slice::from_ref(name))
-                        .iter()
-                        .filter_map(GapValue::as_str)
-                        .map(str::to_owned)
-                        .collect()
+                    let items = name.as_list().unwrap_or(std::slice::from_ref(name));
+                    items.iter().filter_map(GapValue::as_str).map(str::to_owned).collect()
                 };
-                *words = record
-                    .names()
-                    .ok_or_else(|| scanner.error_at(place, "the labels have no names"))?
-                    .into_iter()
-                    .map(texts)
-                    .collect();
+                let names =
+                    record.names().ok_or_else(|| scanner.error_at(place, "the labels have no names"))?;
+                *words = names.into_iter().map(texts).collect();
                 Ok(())
             }
             ("setToLabels", Some((labelled, _))) => scanner.list(|scanner, index| {
@@ -189,13 +168,10 @@ impl Header<'_> {
             let last =
                 if is_range { scanner.expect(b'.').and_then(|()| scanner.spaced_number())? } else { first };
             if first <= last && (first == 0 || last > count) {
-                return Err(scanner.error_at(
-                    place,
-                    format!(
-                        "state {} is not among the states 1 to {count}",
-                        if first == 0 { 0 } else { last }
-                    ),
-                ));
+                let stray = if first == 0 { 0 } else { last };
+                return Err(
+                    scanner.error_at(place, format!("state {stray} is not among the states 1 to {count}"))
+                );
             }
             for start in (first..=last).step_by(LONG_RUN) {
                 if first < last {
@@ -294,12 +270,7 @@ impl RowReader<'_> {
     /// Reserves for the row with `more` edges.
     #[inline(always)]
     fn make_room(&mut self, more: usize) -> Result<()> {
-        let bytes = (self.edges.len() + more) * EDGE_BYTES;
-        if bytes > self.memory.bytes() {
-            self.engine.resize(&mut self.memory, bytes + bytes / 8)
-        } else {
-            Ok(())
-        }
+        self.engine.make_room(&mut self.memory, (self.edges.len() + more) * EDGE_BYTES)
     }
 
     /// A target, numbered from 0. The file's 0 is none. So is a negative one, with which KBMAG's reduction automata
@@ -354,6 +325,7 @@ impl RowReader<'_> {
     fn sparse(&mut self, scanner: &mut Scanner) -> Result<()> {
         let layout = self.layout;
         let mut refused = Vec::new();
+        let is_in_a_string = |byte: u8| byte == b'"' || byte.is_ascii_alphabetic();
         scanner.list(|scanner, _| {
             self.make_room(refused.len() + 1)?;
             if self.plain_pairs(scanner)? {
@@ -365,13 +337,7 @@ impl RowReader<'_> {
             let letter = match next {
                 Some(b'0'..=b'9') => scanner.number()?,
                 Some(b',') => 0,
-                _ if scanner
-                    .take_while(|byte| byte == b'"' || byte.is_ascii_alphabetic())?
-                    .trim_matches('"')
-                    == "epsilon" =>
-                {
-                    0
-                }
+                _ if scanner.take_while(is_in_a_string)?.trim_matches('"') == "epsilon" => 0,
                 _ => return Err(scanner.unexpected("the number of a letter")),
             };
             if letter > layout.letters.into() {
@@ -394,11 +360,8 @@ impl RowReader<'_> {
             self.engine.poll()?;
             refused.extend(self.edges.iter().map(|&edge| layout.split(edge).0));
             refused.sort_unstable();
-            self.edges.extend(
-                (0..layout.letters)
-                    .filter(|letter| refused.binary_search(letter).is_err())
-                    .map(|letter| layout.edge(letter, default)),
-            );
+            let others = (0..layout.letters).filter(|letter| refused.binary_search(letter).is_err());
+            self.edges.extend(others.map(|letter| layout.edge(letter, default)));
         }
         layout.sort(&mut self.edges);
         Ok(())

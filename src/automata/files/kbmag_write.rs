@@ -26,9 +26,10 @@ pub fn write_record(
     names: &StateNames,
     minimal: bool,
 ) -> Result<()> {
-    engine
-        .disk
-        .replace(path, |file| write(engine, &mut Output { file, path }, variable, automaton, names, minimal))
+    let fill = |file: &mut dyn std::io::Write| {
+        write(engine, &mut Output { file, path }, variable, automaton, names, minimal)
+    };
+    engine.disk.replace(path, fill)
 }
 
 /// A GAP string that holds exactly `text`, whatever that is.
@@ -52,16 +53,12 @@ fn named_set(names: &[String]) -> String {
 
 fn sparse_names(kind: &str, alphabet: &Alphabet, names: impl ExactSizeIterator<Item = String>) -> String {
     let size = names.len();
-    let letters = if let Alphabet::Named(names) | Alphabet::Pairs(names) = alphabet {
-        names.join(",")
-    } else {
-        String::new()
+    let letters = match alphabet {
+        Alphabet::Named(names) | Alphabet::Pairs(names) => names.join(","),
+        Alphabet::Numbered => String::new(),
     };
-    let list = (1..)
-        .zip(names)
-        .map(|(number, name)| format!("\n    [{number},{name}]"))
-        .collect::<Vec<_>>()
-        .join(",");
+    let list =
+        Vec::from_iter((1..).zip(names).map(|(number, name)| format!("\n    [{number},{name}]"))).join(",");
     format!(
         "rec(type := \"{kind}\", size := {size}, alphabet := [{letters}], format := \"sparse\", names := [{list}])"
     )
@@ -100,13 +97,9 @@ pub(super) fn write(
     let list = |out: &mut Output, labels: bool| {
         out.put_rows(engine, table, |state, row, text| {
             if row.label != 0 {
-                text.extend_from_slice(if Some(state) == accepting.1 {
-                    b""
-                } else if state % 16 == 0 {
-                    b",\n"
-                } else {
-                    b","
-                });
+                if Some(state) != accepting.1 {
+                    text.extend_from_slice(if state % 16 == 0 { b",\n" } else { b"," });
+                }
                 text.extend(labels.then_some(b'['));
                 put_number(text, state + 1, if labels { b"," } else { b"" });
                 labels.then(|| put_number(text, row.label.into(), b"]"));
@@ -117,11 +110,8 @@ pub(super) fn write(
         StateNames::None => out.put(format!("rec(type := \"simple\", size := {states})"))?,
         StateNames::Words(words) => out.put(sparse_names("words", alphabet, words.iter().cloned()))?,
         StateNames::Labels(labels) => {
-            let labels = sparse_names(
-                "list of words",
-                alphabet,
-                labels.iter().map(|words| format!("[{}]", words.join(","))),
-            );
+            let lists = labels.iter().map(|words| format!("[{}]", words.join(",")));
+            let labels = sparse_names("list of words", alphabet, lists);
             out.put(format!("rec(type := \"labeled\", size := {states},\n    labels := {labels},\n    format := \"sparse\", setToLabels := ["))?;
             list(out, true)?;
             out.put("])")?;
@@ -137,7 +127,8 @@ pub(super) fn write(
     let initial =
         automaton.nfa.initial.iter().map(|state| (state + 1).to_string()).collect::<Vec<_>>().join(",");
     out.put(format!(",\n  flags := [{flags}],\n  initial := [{initial}],\n  accepting := ["))?;
-    if accepting.0 == states && states > 1 {
+    let all_accept = accepting.0 == states && states > 1;
+    if all_accept {
         out.put(format!("1..{states}"))?
     } else {
         list(out, false)?

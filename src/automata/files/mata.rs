@@ -73,11 +73,8 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<FileAutomat
                 return refuse("this key is unknown here, and may change the language");
             }
             [source, letter, target] => {
-                builder.edge(
-                    source,
-                    Some(letter).filter(|letter| !empty.iter().any(|name| name == letter)),
-                    target,
-                )?;
+                let letter = Some(letter).filter(|letter| !empty.iter().any(|name| name == letter));
+                builder.edge(source, letter, target)?;
                 has_edges = true;
             }
             _ => return refuse("expected `source letter target`; the line may be truncated"),
@@ -101,7 +98,7 @@ pub(super) fn write(engine: &Engine, out: &mut Output, automaton: &FileAutomaton
     out.put(format!("{HEADING}\n%Alphabet-auto\n"))?;
     if has_empty_moves {
         let warning = "Mata's own library reads an empty move as a letter; determinise the automaton for it";
-        engine.monitor.warn(warning.into());
+        engine.monitor.warn(warning);
         out.put(format!("%Epsilon {EMPTY}\n"))?;
     }
     out.put("%Initial")?;

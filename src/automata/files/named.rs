@@ -7,7 +7,7 @@ use super::{Alphabet, FileAutomaton};
 use crate::automata::{Nfa, sort_distinct};
 use crate::engine::edge_sort::{EdgeSorter, FINAL, into_table};
 use crate::engine::{Engine, MAX_LETTERS};
-use crate::error::{Error, Result};
+use crate::error::{Result, bail, ensure, input_error};
 use crate::store::Reservation;
 
 /// The most bytes in a line. A line of `.mata` may list every state.
@@ -49,9 +49,7 @@ impl<'a> Names<'a> {
     /// The names as an alphabet, numerals first and by value, and the place in it of each number.
     pub(super) fn into_alphabet(self) -> Result<(Vec<String>, Vec<u32>)> {
         if self.count() > MAX_LETTERS.into() {
-            return Err(Error::Input(format!(
-                "the automaton has more than the limit of {MAX_LETTERS} letters"
-            )));
+            bail!("the automaton has more than the limit of {MAX_LETTERS} letters");
         }
         let mut entries = Vec::from_iter(self.numbers);
         entries.sort_by_cached_key(|(name, _)| (name.parse().unwrap_or(u64::MAX), name.clone()));
@@ -73,11 +71,10 @@ pub(super) fn next_line(scanner: &mut Scanner) -> Result<Option<((u64, u64), Str
         bytes.extend(is_inside.then_some(byte));
         is_inside
     })?;
-    if bytes.len() > LONGEST_LINE {
-        return Err(
-            scanner.error_at(place, format!("this line is longer than the limit of {LONGEST_LINE} bytes"))
-        );
-    }
+    ensure!(
+        bytes.len() <= LONGEST_LINE,
+        scanner.error_at(place, format!("this line is longer than the limit of {LONGEST_LINE} bytes"))
+    );
     let line = scanner.text_at(place, &bytes)?;
     Ok(Some((place, line.trim_end().into())))
 }
@@ -134,9 +131,7 @@ pub(super) fn check_names(
 ) -> Result<()> {
     let mut names = (0..automaton.nfa.table.layout.letters).map(|letter| automaton.alphabet.name(letter));
     names.find(|name| name.is_empty() || is_unfit(name)).map_or(Ok(()), |name| {
-        Err(Error::Input(format!(
-            "the letter `{}` cannot be written in {format}; --output-labels numbers writes numbers for the letters",
-            name.escape_debug()
-        )))
+        Err(input_error!("the letter `{}` cannot be written in {format}; --output-labels numbers writes numbers for the letters",
+            name.escape_debug()))
     })
 }

@@ -9,7 +9,7 @@ use super::scanner::Scanner;
 use super::{Alphabet, FileAutomaton, Output};
 use crate::automata::Nfa;
 use crate::engine::{Engine, Layout, MAX_LETTERS, MAX_STATES, TableWriter};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, input_error};
 use crate::store::bytes::{fixed_values, load, try_varint};
 
 pub(super) const MAGIC: &[u8] = b"thintriF";
@@ -38,18 +38,12 @@ struct Framer<'a, 'b> {
 impl Framer<'_, '_> {
     fn flush(&mut self, bytes: usize) -> Result<()> {
         let path = self.out.path;
-        let frames = self.engine.run(
-            (self.frames..).zip(self.pending[..bytes].chunks(FRAME)),
-            |(number, bytes)| {
-                let packed = zstd::bulk::compress(bytes, -1).map_err(Error::io("compress", path))?;
-                Ok([
-                    &(packed.len() as u64).to_le_bytes()[..],
-                    &xxh3_64_with_seed(&packed, number).to_le_bytes(),
-                    &packed,
-                ]
-                .concat())
-            },
-        )?;
+        let numbered = (self.frames..).zip(self.pending[..bytes].chunks(FRAME));
+        let frames = self.engine.run(numbered, |(number, bytes)| {
+            let packed = zstd::bulk::compress(bytes, -1).map_err(Error::io("compress", path))?;
+            let head = [packed.len() as u64, xxh3_64_with_seed(&packed, number)].map(u64::to_le_bytes);
+            Ok([head.as_flattened(), &packed].concat())
+        })?;
         self.frames += frames.len() as u64;
         self.pending.drain(..bytes);
         frames.iter().try_for_each(|frame| self.out.put(frame))
@@ -62,12 +56,8 @@ pub(super) fn write(engine: &Engine, out: &mut Output, automaton: &FileAutomaton
     let _memory = engine.reserve((6 * batch).min(engine.capacity() / 4), "the buffers of a file")?;
     let letters = table.layout.letters;
     let states = table.states();
-    let header = NativeHeader {
-        alphabet: automaton.alphabet.clone(),
-        letters,
-        states,
-        initial: automaton.nfa.initial.clone(),
-    };
+    let initial = automaton.nfa.initial.clone();
+    let header = NativeHeader { alphabet: automaton.alphabet.clone(), letters, states, initial };
     out.put([MAGIC, &VERSION.to_le_bytes()].concat())?;
     let pending = format!("{}\n", serde_json::json!(header)).into_bytes();
     let mut framer = Framer { engine, out, pending, frames: 0 };
@@ -96,12 +86,8 @@ struct Stream<'a, 'b> {
 
 impl Stream<'_, '_> {
     fn error(&self, problem: &str) -> Error {
-        Error::Input(format!(
-            "{}: at byte {}, in frame {}: {problem}",
-            self.scanner.path.display(),
-            self.scanner.offset(),
-            self.frames
-        ))
+        let (path, offset) = (self.scanner.path.display(), self.scanner.offset());
+        input_error!("{path}: at byte {offset}, in frame {}: {problem}", self.frames)
     }
 
     /// Appends the next frame to the unread bytes.
@@ -114,11 +100,10 @@ impl Stream<'_, '_> {
         let Some(packed) = self.scanner.ahead(16 + length as usize)?.get(16..16 + length as usize) else {
             return Err(self.error("the file is truncated"));
         };
-        let unpacked = (xxh3_64_with_seed(packed, self.frames) == checksum)
-            .then(|| zstd::bulk::decompress(packed, FRAME).ok());
-        let unpacked = unpacked
-            .flatten()
-            .ok_or_else(|| self.error("the checksum does not match; the file is damaged"))?;
+        let is_intact = xxh3_64_with_seed(packed, self.frames) == checksum;
+        let unpacked = is_intact.then(|| zstd::bulk::decompress(packed, FRAME).ok()).flatten();
+        let unpacked =
+            unpacked.ok_or_else(|| self.error("the checksum does not match; the file is damaged"))?;
         self.scanner.advance(16 + length as usize);
         self.bytes.drain(..std::mem::take(&mut self.at));
         self.bytes.extend(unpacked);
@@ -160,10 +145,8 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<FileAutomat
     })?;
     let sound = |NativeHeader { alphabet, letters, states, initial }: &NativeHeader| {
         let named = alphabet.size().is_none_or(|size| size == u64::from(*letters));
-        named
-            && *letters <= MAX_LETTERS
-            && *states <= MAX_STATES
-            && initial.iter().all(|start| start < states)
+        let is_bounded = *letters <= MAX_LETTERS && *states <= MAX_STATES;
+        named && is_bounded && initial.iter().all(|start| start < states)
     };
     let header: NativeHeader =
         line.ok().filter(sound).ok_or_else(|| stream.error("the header is invalid"))?;
@@ -180,10 +163,8 @@ pub(super) fn read(engine: &Engine, scanner: &mut Scanner) -> Result<FileAutomat
             edges.extend(fixed_values(row, shape % 8 + 1));
             Some(label)
         })?;
-        let inside = edges
-            .iter()
-            .map(|&edge| layout.split(edge))
-            .all(|(letter, target)| letter <= header.letters && target < header.states);
+        let mut split = edges.iter().map(|&edge| layout.split(edge));
+        let inside = split.all(|(letter, target)| letter <= header.letters && target < header.states);
         if label > 1 || !inside || !edges.is_sorted_by_key(|&edge| layout.split(edge).0) {
             return Err(stream.error(&format!("row {} is invalid", out.states())));
         }

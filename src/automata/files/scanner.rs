@@ -75,12 +75,8 @@ impl<'a> Scanner<'a> {
         self.buffer.drain(..self.at);
         self.base += std::mem::take(&mut self.at) as u64;
         let room = BUFFER.max(wanted) - self.buffer.len();
-        let count = self
-            .input
-            .by_ref()
-            .take(room as u64)
-            .read_to_end(&mut self.buffer)
-            .map_err(Error::io("read", &self.path))?;
+        let mut next = self.input.by_ref().take(room as u64);
+        let count = next.read_to_end(&mut self.buffer).map_err(Error::io("read", &self.path))?;
         self.has_ended = count < room;
         Ok(())
     }

@@ -1,7 +1,7 @@
 //! The GAP syntax of KBMAG's files: records and lists, streamed, and small values kept whole.
 
 use super::scanner::Scanner;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 
 /// The deepest nesting of a value that is kept.
 const MAX_DEPTH: usize = 32;
@@ -102,9 +102,7 @@ impl Scanner<'_> {
     /// Reads `rec( … )`, calling `field` with each name to read its value.
     pub(super) fn record(&mut self, field: impl FnMut(&mut Self, &str) -> Result<()>) -> Result<()> {
         let place = self.skip_space().map(|_| self.place())?;
-        if self.identifier()? != "rec" {
-            return Err(self.error_at(place, "expected a record, `rec(`"));
-        }
+        ensure!(self.identifier()? == "rec", self.error_at(place, "expected a record, `rec(`"));
         self.fields(field)
     }
 
@@ -113,15 +111,11 @@ impl Scanner<'_> {
         self.expect(b'(')?;
         while !self.eat(b')')? {
             let name = self.identifier()?;
-            if name.is_empty() {
-                return Err(self.unexpected("a field name or `)`"));
-            }
+            ensure!(!name.is_empty(), self.unexpected("a field name or `)`"));
             self.expect_assignment()?;
             self.skip_space()?;
             field(self, &name)?;
-            if !self.eat(b',')? && self.peek()? != Some(b')') {
-                return Err(self.unexpected("`,` or `)`"));
-            }
+            ensure!(self.eat(b',')? || self.peek()? == Some(b')'), self.unexpected("`,` or `)`"));
         }
         Ok(())
     }
@@ -165,11 +159,10 @@ impl Scanner<'_> {
 
     fn nested_value(&mut self, depth: usize, parts: &mut usize) -> Result<GapValue> {
         *parts += 1;
-        if depth > MAX_DEPTH || *parts > MAX_PARTS {
-            return Err(self.error(format!(
-                "this value passes the limit of {MAX_PARTS} parts or of {MAX_DEPTH} levels"
-            )));
-        }
+        ensure!(
+            depth <= MAX_DEPTH && *parts <= MAX_PARTS,
+            self.error(format!("this value passes the limit of {MAX_PARTS} parts or of {MAX_DEPTH} levels"))
+        );
         match self.skip_space()? {
             Some(b'"') => return self.text().map(GapValue::Text),
             Some(b'[') => {

@@ -134,12 +134,7 @@ fn put_sets(out: &mut Vec<u8>, sets: &[Vec<u32>]) {
 
 impl Antichains {
     /// For the two languages that follow the last two letters. It goes on from `found`, within `room` bytes.
-    pub(super) fn new(
-        engine: &Engine,
-        sets: Sets,
-        found: SavedAntichains,
-        room: usize,
-    ) -> Result<Antichains> {
+    pub(super) fn new(engine: &Engine, sets: Sets, found: SavedAntichains, room: usize) -> Result<Self> {
         let room = room.saturating_sub(sets.graph.footprint());
         let states = sets.graph.states;
         let mut antichains = Antichains {

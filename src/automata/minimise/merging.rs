@@ -153,12 +153,7 @@ fn put_record(out: &mut Vec<u8>, node: Node, set: Set) {
 
 impl Merging {
     /// Goes on from `found`, unless that takes over `room` bytes.
-    pub(super) fn new(
-        engine: &Engine,
-        sets: Sets,
-        found: SavedMerging,
-        room: usize,
-    ) -> Result<Option<Merging>> {
+    pub(super) fn new(engine: &Engine, sets: Sets, found: SavedMerging, room: usize) -> Result<Option<Self>> {
         let room = room.saturating_sub(sets.graph.footprint());
         let mut share = Share::new(engine, room)?;
         let Some(tree) = Tree::new(engine, &sets, found.splits, |bytes| share.covers(engine, bytes))? else {

@@ -162,7 +162,7 @@ impl Cache {
 
     /// The key's entry, or else the slot where it would go.
     #[inline]
-    pub(super) fn find(&self, hash: u64, key: Key) -> std::result::Result<usize, usize> {
+    pub(super) fn find(&self, hash: u64, key: Key) -> Result<usize, usize> {
         let mut index = scale(hash, self.slots.len());
         loop {
             match self.probe(hash, index) {

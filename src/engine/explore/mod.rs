@@ -41,7 +41,9 @@ pub trait Construction: Sync {
     fn letters(&self) -> u32;
 
     /// The key of the start state.
-    fn start(&self) -> Vec<u8>;
+    fn start(&self) -> Vec<u8> {
+        Vec::new()
+    }
 
     /// Gives `out` the successors of `key`, in order of letter if the edges are kept, and returns its label (0 to reject).
     fn expand(&self, key: &[u8], scratch: &mut Self::Scratch, out: &mut Successors) -> u32;
@@ -80,6 +82,9 @@ impl Bounds {
 
     /// Search to the end, and keep the keys.
     pub const KEEP_KEYS: Bounds = Bounds { keep_keys: true, ..Bounds::NONE };
+
+    /// Search until a state is flagged.
+    pub const FIRST_FLAG: Bounds = Bounds { flagged: 1, ..Bounds::NONE };
 
     /// Expand at most `states` states.
     pub fn states(states: u64) -> Bounds {
@@ -132,6 +137,17 @@ impl Engine {
         bounds: Bounds,
     ) -> Result<Explored> {
         self.explore_from(label, inputs, task, construction, bounds, None)
+    }
+
+    /// The table that [`Engine::explore`] builds of `source` with no bounds.
+    pub fn build(
+        &self,
+        label: Label,
+        inputs: Inputs,
+        task: &'static str,
+        source: impl Construction,
+    ) -> Result<Table> {
+        Ok(self.explore(label, inputs, task, source, Bounds::NONE)?.table)
     }
 
     /// As [`Engine::explore`], from where a search of the same construction met its bounds and kept its keys.

@@ -11,7 +11,7 @@ use super::queue::{Keys, Queue};
 use super::wave::{Numbered, SavedWave, Visited, Wave};
 use super::{Bounds, Construction, Engine, Explored};
 use crate::engine::{Layout, Table, TableWriter};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::store::bytes::put_slice;
 use crate::store::{Reservation, Tape, Writer, persist_struct};
 
@@ -390,9 +390,7 @@ impl<'e, C: Construction> Exploration<'e, C> {
         std::mem::swap(&mut self.current, &mut self.unwritten);
         if full && self.cache.is_empty() {
             // A cleared cache keeps the proportions that its old keys gave it, and a new one may do better.
-            if !self.cache.holds_memory() {
-                return Err(self.engine.no_room(4 * wanted, ONE_STATE));
-            }
+            ensure!(self.cache.holds_memory(), self.engine.no_room(4 * wanted, ONE_STATE));
             self.cache = Cache::new(self.engine, self.engine.cache_limit)?;
         } else if full {
             self.overflow()?;

@@ -22,7 +22,7 @@ pub(super) fn signatures(
     signatures: &Tape,
     members: Option<&RankedBits>,
     round: u64,
-) -> Result<std::result::Result<Tape, u64>> {
+) -> Result<Result<Tape, u64>> {
     let part = Part { engine, table, members };
     let mut states = table.states();
     let mut edges = table.transitions;

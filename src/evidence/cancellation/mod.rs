@@ -6,12 +6,11 @@ use hashbrown::HashSet;
 use serde_json::json;
 
 use super::proof::Text;
-use super::saved::SavedProof;
-use super::{Facts, FactsView, Finding, Kind, Problem, Verdict, unless_too_large};
+use super::{Facts, FactsView, Finding, Kind, Problem, Verdict, saves, unless_too_large};
 use crate::automatic::HEAD_START;
 use crate::engine::{Bid, Engine, Event, Turn};
 use crate::error::Result;
-use crate::store::{Loader, Persist, Saver};
+use crate::store::persist_variants;
 use crate::words::{Order, Presentation, root};
 use pieces::Shifts;
 
@@ -30,22 +29,7 @@ enum Condition {
     /// C(p) and T(q), and whether they show that the group is infinite.
     Small((usize, usize), bool),
 }
-
-impl Persist for Condition {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        match *self {
-            Condition::Power(root) => (false, root).save(out),
-            Condition::Small(numbers, is_infinite) => (true, (numbers, is_infinite)).save(out),
-        }
-    }
-
-    fn load(input: &mut Loader) -> Result<Condition> {
-        Ok(match bool::load(input)? {
-            false => Condition::Power(Persist::load(input)?),
-            true => Condition::Small(Persist::load(input)?, Persist::load(input)?),
-        })
-    }
-}
+persist_variants!(Condition { 0 => Power(root), 1 => Small(numbers, is_infinite) });
 
 /// The greatest p and q, up to [`GREATEST`], with C(p) and T(q), and whether every letter of a relator is a piece.
 pub(super) fn conditions(engine: &Engine, given: &Presentation) -> Result<(usize, usize, bool)> {
@@ -73,7 +57,7 @@ fn star_girth(engine: &Engine, given: &Presentation, shifts: &Shifts) -> Result<
     edges.iter().for_each(|&(x, y)| neighbours[x].push(y));
     // A path can go twice round two parallel edges.
     let mut girth = if edges.len() < shifts.places().len() { 4 } else { GREATEST };
-    for start in generators.pairs().singles() {
+    for start in generators.letters() {
         engine.poll()?;
         let mut depths = vec![None; neighbours.len()];
         depths[start] = Some(0);
@@ -96,7 +80,7 @@ fn star_girth(engine: &Engine, given: &Presentation, shifts: &Shifts) -> Result<
 }
 
 /// The condition that holds, or else what was found.
-fn test(engine: &Engine, given: &Presentation) -> Result<std::result::Result<Condition, String>> {
+fn test(engine: &Engine, given: &Presentation) -> Result<Result<Condition, String>> {
     let has_two_generators = given.generators.listed().count() > 1;
     if let [relator] = &given.reduced_relators()[..]
         && root(relator).len() < relator.len()
@@ -108,9 +92,8 @@ fn test(engine: &Engine, given: &Presentation) -> Result<std::result::Result<Con
     // Greendlinger's lemma then shows that two generators do not commute, while finite subgroups are cyclic.
     let small = |(p, q)| Condition::Small((p, q), p >= 4 && all_are_pieces && has_two_generators);
     let met = HYPERBOLIC.into_iter().find(|least| p >= least.0 && q >= least.1);
-    Ok(met
-        .map(small)
-        .ok_or_else(|| format!("Small cancellation: the relators satisfy only C({p}) and T({q}).")))
+    let tried = || format!("Small cancellation: the relators satisfy only C({p}) and T({q}).");
+    Ok(met.map(small).ok_or_else(tried))
 }
 
 impl Kind for SmallCancellation {
@@ -124,9 +107,8 @@ impl Kind for SmallCancellation {
 
     /// A letter that is its own inverse stands for a relator of two pieces.
     fn bid(&self, problem: &Problem, _: &Facts) -> Option<Bid> {
-        problem
-            .bid_for_a_test(self, "small cancellation")
-            .filter(|_| !problem.given.generators.has_involutions())
+        let bid = problem.bid_for_a_test(self, "small cancellation");
+        bid.filter(|_| !problem.given.generators.has_involutions())
     }
 
     fn take_turn(&self, problem: &Problem, proved: &mut Facts, turn: &mut Turn) -> Result<Event> {
@@ -145,9 +127,7 @@ impl Kind for SmallCancellation {
         Ok(Event::Hopeless)
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
-        Ok(Box::new(Condition::load(input)?))
-    }
+    saves!(Condition);
 
     fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         let Some((_, condition)) = view.proved.proof() else { return Ok(None) };

@@ -8,14 +8,12 @@ use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
 use super::proof::{Text, Written};
-use super::saved::SavedProof;
-use super::{Claim, Facts, FactsView, Finding, Kind, Verdict, rejected};
+use super::{Claim, Facts, FactsView, Finding, Kind, Verdict, rejected, saves};
 use crate::automata::Word;
 use crate::automatic;
 use crate::automatic::{AutomaticGroup, StructureSearch, StructureTurn, Wanted, until_stopped};
 use crate::engine::Engine;
 use crate::error::Result;
-use crate::store::{Loader, Persist};
 use crate::words::{GeneratingSet, Presentation, Recipe};
 pub use proof::{Cover, CoverClaim};
 
@@ -48,9 +46,7 @@ impl Kind for InACover {
         Some(Verdict::NotHyperbolic)
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
-        Ok(Box::new(Cover::load(input)?))
-    }
+    saves!(Cover);
 
     fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         Ok(view.proved.proof().map(|(_, cover)| finding(view.given, cover)))
@@ -60,14 +56,9 @@ impl Kind for InACover {
         let Some((recipe, cover)) = view.proved.proof() else { return Ok(None) };
         let elements = finding(view.given, cover).words;
         let CoverClaim { action, cocycles, .. } = cover.claim().clone();
-        Ok(Some((
-            recipe.clone(),
-            json!(CoverFields {
-                kind: self.name().into(),
-                elements,
-                cover: CoverTables { action, cocycles }
-            }),
-        )))
+        let fields =
+            CoverFields { kind: self.name().into(), elements, cover: CoverTables { action, cocycles } };
+        Ok(Some((recipe.clone(), json!(fields))))
     }
 
     /// The action is in the user's letters, whichever set the search was on.
@@ -76,7 +67,7 @@ impl Kind for InACover {
     }
 
     fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
-        proved.proof().iter().try_for_each(|(_, cover)| write(out, cover))
+        proved.proof::<Cover>().map_or(Ok(()), |(_, cover)| write(out, cover))
     }
 
     fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {
@@ -102,12 +93,9 @@ fn write(out: &mut Text, cover: &Cover) -> Result<()> {
 }
 
 fn finding(given: &Presentation, cover: &Cover) -> Finding {
-    Finding::flat(
-        &InACover,
-        &given.generators,
-        &cover.claim().elements,
-        "These elements commute, and powers of them are independent in the homology of a finite cover:",
-    )
+    let explanation =
+        "These elements commute, and powers of them are independent in the homology of a finite cover:";
+    Finding::flat(&InACover, &given.generators, &cover.claim().elements, explanation)
 }
 
 /// Completion runs until its rules show that the elements commute, or solves the word problem and shows that they do not.

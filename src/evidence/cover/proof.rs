@@ -7,7 +7,8 @@
 use num_bigint::BigInt;
 
 use crate::actions::{Action, walk, walk_loop};
-use crate::automata::Word;
+use crate::automata::{Word, each_pair};
+use crate::error::ensure;
 use crate::evidence::commuting::commute;
 use crate::store::persist_struct;
 use crate::words::{GeneratingSet, Presentation};
@@ -38,21 +39,11 @@ impl CoverClaim {
         let shaped =
             |rows: &Vec<Vec<i64>>| rows.len() == letters && rows.iter().all(|row| row.len() == points);
         let acts = action.iter().all(|row| row.len() == points && row.iter().all(|&image| image < points));
-        if elements.len() != 2
-            || cocycles.len() != 2
-            || points == 0
-            || action.len() != letters
-            || !acts
-            || !cocycles.iter().all(shaped)
-        {
-            return Err(
-                "a cover takes two elements, and an image and two integers for each letter and point".into(),
-            );
-        }
+        let has_sizes = [elements.len(), cocycles.len(), action.len()] == [2, 2, letters] && points > 0;
+        let fault = "a cover takes two elements, and an image and two integers for each letter and point";
+        ensure!(has_sizes && acts && cocycles.iter().all(shaped), fault.to_owned());
         // These include each x·x⁻¹, so the letters are permutations, and a cocycle changes sign with an edge's direction.
-        for (relator, point) in
-            presentation.all_relators().iter().flat_map(|it| (0..points).map(move |point| (it, point)))
-        {
+        for (relator, point) in each_pair(&presentation.all_relators(), 0..points) {
             let mut sums = [0i128; 2];
             let end = walk(action, relator, point, |x, at| {
                 (0..2).for_each(|i| sums[i] += i128::from(cocycles[i][x][at]))
@@ -85,10 +76,8 @@ impl Cover {
     ) -> Result<Cover, String> {
         claim.check_independence(given)?;
         let [u, v] = [0, 1].map(|index| set.rename_given(&claim.elements[index]));
-        match commute(set.generators(), rewrite, &u, &v) {
-            true => Ok(Cover(claim)),
-            false => Err("elements 1 and 2 do not commute".into()),
-        }
+        ensure!(commute(set.generators(), rewrite, &u, &v), String::from("elements 1 and 2 do not commute"));
+        Ok(Cover(claim))
     }
 
     /// What is proved.

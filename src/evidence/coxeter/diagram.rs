@@ -40,8 +40,7 @@ impl Diagram {
         if is_involution.contains(&false) {
             return None;
         }
-        let involutions =
-            Generators { inverses: generators.pairs().singles().collect(), ..generators.clone() };
+        let involutions = Generators { inverses: generators.letters().collect(), ..generators.clone() };
         let mut orders = vec![vec![INFINITE; letters.len()]; letters.len()];
         for relator in &presentation.relators {
             let word = involutions
@@ -78,14 +77,16 @@ impl Diagram {
         })
     }
 
+    /// A component of `set` that generates an infinite group.
+    pub(super) fn infinite_component(&self, set: Vec<usize>) -> Option<Vec<usize>> {
+        self.components(set).find(|component| self.shape(component) != Shape::Spherical)
+    }
+
     /// The orders along the chain that starts with the link from `from` to `to`, up to an end or a fork.
     fn arm(&self, set: &[usize], from: usize, to: usize) -> Vec<usize> {
-        let onwards = |&(back, at): &(usize, usize)| match Vec::from_iter(
-            self.links(set, at).filter(|&t| t != back),
-        )[..]
-        {
-            [next] => Some((at, next)),
-            _ => None,
+        let onwards = |&(back, at): &(usize, usize)| {
+            let mut others = self.links(set, at).filter(|&t| t != back);
+            others.next().filter(|_| others.next().is_none()).map(|next| (at, next))
         };
         std::iter::successors(Some((from, to)), onwards).map(|(s, t)| self.orders[s][t]).collect()
     }
@@ -108,18 +109,17 @@ impl Diagram {
         };
         let threes = |orders: &[usize]| orders.iter().all(|&order| order == 3);
         let leaves = |fork: usize| self.links(set, fork).filter(|&t| self.links(set, t).count() == 1).count();
+        let path = || with_degree(|degree| degree == 1).take(1).flat_map(arms).next().unwrap_or_default();
+        let is_a_double_leaf = |fork| (self.links(set, fork).count(), leaves(fork)) == (3, 2);
         match Vec::from_iter(with_degree(|degree| degree > 2))[..] {
-            [] => {
-                match &with_degree(|degree| degree == 1).take(1).flat_map(arms).next().unwrap_or_default()[..]
-                {
-                    [INFINITE] => Other,
-                    [] | [_] | [3, 4, 3] | [5, 3] | [3, 5] | [5, 3, 3] | [3, 3, 5] => Spherical,
-                    [3 | 4, rest @ ..] | [rest @ .., 4] if threes(rest) => Spherical,
-                    [4, rest @ .., 4] if threes(rest) => Affine,
-                    [6, 3] | [3, 6] | [3, 4, 3, 3] | [3, 3, 4, 3] => Affine,
-                    _ => Other,
-                }
-            }
+            [] => match &path()[..] {
+                [INFINITE] => Other,
+                [] | [_] | [3, 4, 3] | [5, 3] | [3, 5] | [5, 3, 3] | [3, 3, 5] => Spherical,
+                [3 | 4, rest @ ..] | [rest @ .., 4] if threes(rest) => Spherical,
+                [4, rest @ .., 4] if threes(rest) => Affine,
+                [6, 3] | [3, 6] | [3, 4, 3, 3] | [3, 3, 4, 3] => Affine,
+                _ => Other,
+            },
             [fork] => {
                 let arms = arms(fork);
                 match (&Vec::from_iter(arms.iter().map(Vec::len))[..], &arms.concat()[..]) {
@@ -129,13 +129,7 @@ impl Diagram {
                     _ => Other,
                 }
             }
-            [one, other]
-                if is_plain
-                    && [one, other].map(|fork| (self.links(set, fork).count(), leaves(fork)))
-                        == [(3, 2); 2] =>
-            {
-                Affine
-            }
+            [one, other] if is_plain && is_a_double_leaf(one) && is_a_double_leaf(other) => Affine,
             _ => Other,
         }
     }
@@ -155,9 +149,8 @@ impl Diagram {
         };
         let start = vec![1; self.letters.len()];
         let shift = |word: &[usize], from: &Vec<i64>| {
-            Vec::from_iter(
-                word.iter().fold(from.clone(), fire).iter().zip(from).map(|(after, before)| after - before),
-            )
+            let to = word.iter().fold(from.clone(), fire);
+            Vec::from_iter(to.iter().zip(from).map(|(after, before)| after - before))
         };
         // It moves a point and its mirror images, which span the space, all alike.
         let is_translation = |word: &Vec<usize>| {

@@ -7,13 +7,11 @@ use hashbrown::HashSet;
 use serde_json::json;
 
 use super::proof::Text;
-use super::saved::SavedProof;
-use super::{Facts, FactsView, Finding, Kind, Problem, unless_too_large};
+use super::{Facts, FactsView, Finding, Kind, Problem, saves, unless_too_large};
 use crate::automata::Word;
 use crate::engine::{Bid, Engine, Event, Turn};
 use crate::error::Result;
-use crate::store::{Loader, Persist, persist_struct};
-use crate::words::Order;
+use crate::store::persist_struct;
 use diagram::{Diagram, Shape};
 
 /// So many looks at the diagram take about as long as rewriting a letter.
@@ -57,10 +55,9 @@ fn test(engine: &Engine, diagram: &Diagram, letters: u64) -> Result<Option<Crite
                 match diagram.shape(&whole) {
                     Shape::Spherical => level.push(whole),
                     Shape::Affine => {
-                        let flat = diagram
-                            .translations(&whole)
-                            .map(|words| words.iter().map(|it| spell(it)).collect());
-                        return Ok(flat.map(|flat| Criterion { among: spell(&whole), flat }));
+                        let Some(words) = diagram.translations(&whole) else { return Ok(None) };
+                        let flat = words.iter().map(|word| spell(word)).collect();
+                        return Ok(Some(Criterion { among: spell(&whole), flat }));
                     }
                     Shape::Other => {
                         let commutes =
@@ -68,9 +65,7 @@ fn test(engine: &Engine, diagram: &Diagram, letters: u64) -> Result<Option<Crite
                         let commuting = Vec::from_iter(all.iter().copied().filter(commutes));
                         looks += 2 * all.len() + 4 * commuting.len().pow(2);
                         // The product of the generators of an infinite connected set has infinite order, by Howlett's theorem.
-                        if let Some(other) =
-                            diagram.components(commuting).find(|it| diagram.shape(it) != Shape::Spherical)
-                        {
+                        if let Some(other) = diagram.infinite_component(commuting) {
                             let flat = vec![spell(&whole), spell(&other)];
                             return Ok(Some(Criterion { among: flat.concat(), flat }));
                         }
@@ -96,11 +91,7 @@ impl Kind for Moussong {
 
     /// A finite group is left to completion, which gives its order.
     fn take_turn(&self, problem: &Problem, proved: &mut Facts, turn: &mut Turn) -> Result<Event> {
-        let is_infinite = |diagram: &Diagram| {
-            diagram
-                .components((0..diagram.letters.len()).collect())
-                .any(|it| diagram.shape(&it) != Shape::Spherical)
-        };
+        let is_infinite = |it: &Diagram| it.infinite_component((0..it.letters.len()).collect()).is_some();
         let Some(diagram) = Diagram::of(problem.given).filter(is_infinite) else {
             return Ok(Event::Hopeless);
         };
@@ -111,9 +102,7 @@ impl Kind for Moussong {
         })
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
-        Ok(Box::new(Criterion::load(input)?))
-    }
+    saves!(Criterion);
 
     fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         let Some((_, Criterion { among, flat })) = view.proved.proof() else { return Ok(None) };
@@ -130,7 +119,7 @@ impl Kind for Moussong {
              By Moussong's theorem it is hyperbolic. Its reflections are:",
             vec![Vec::from_iter(among.iter().map(|&s| generators.names[s].as_str())).join(" ")],
         );
-        Ok(Some(Finding { order: Some(Order::Infinite), ..finding }))
+        Ok(Some(finding.infinite()))
     }
 
     fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {

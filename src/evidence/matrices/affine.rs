@@ -42,20 +42,16 @@ impl<F: Arithmetic> MatrixPowers<F> {
     fn new(field: F, polynomial: &[i64]) -> MatrixPowers<F> {
         let degree = polynomial.len() - 1;
         let over = |top: usize, bottom: usize| {
-            field.times(
-                &field.integer(-polynomial[top]),
-                &field.reciprocal(&field.integer(polynomial[bottom])),
-            )
+            let reciprocal = field.reciprocal(&field.integer(polynomial[bottom]));
+            field.times(&field.integer(-polynomial[top]), &reciprocal)
         };
         // Multiplication by t, and by 1/t, modulo the polynomial.
         let forwards =
             |i, j| if j + 1 == degree { over(i, degree) } else { field.integer((i == j + 1).into()) };
         let backwards = |i, j| if j == 0 { over(i + 1, 0) } else { field.integer((i + 1 == j).into()) };
         let [forwards, backwards] = [Matrix::from_fn(degree, forwards), Matrix::from_fn(degree, backwards)];
-        MatrixPowers(
-            field,
-            HashMap::from_iter([(0, Matrix::identity(field, degree)), (1, forwards), (-1, backwards)]),
-        )
+        let known = [(0, Matrix::identity(field, degree)), (1, forwards), (-1, backwards)];
+        MatrixPowers(field, HashMap::from_iter(known))
     }
 
     fn get(&mut self, exponent: i64) -> &Matrix<F::Number> {
@@ -92,12 +88,7 @@ impl<'a> Affine<'a> {
 
     /// The first Alexander polynomial of a cocycle that is not zero, with each root once and without the root 1, if that is
     /// small and is found within the multiplications that are `allowed`.
-    pub fn alexander(
-        m: Modulus,
-        chords: &'a Chords,
-        cocycle: &[i64],
-        allowed: &mut u64,
-    ) -> Option<Affine<'a>> {
+    pub fn alexander(m: Modulus, chords: &'a Chords, cocycle: &[i64], allowed: &mut u64) -> Option<Self> {
         if cocycle.iter().any(|value| value.abs() > HIGHEST_VALUE) {
             return None;
         }
@@ -176,9 +167,8 @@ impl<'a> Affine<'a> {
             store.poll()?;
             lifting.add(m, &self.solve(m));
             if let Some(integers) = lifting.guess() {
-                return Ok(Some(
-                    self.matrices(Rationals, &Vec::from_iter(integers.into_iter().map(Rational::from))),
-                ));
+                let solution = Vec::from_iter(integers.into_iter().map(Rational::from));
+                return Ok(Some(self.matrices(Rationals, &solution)));
             }
         }
         Ok(None)

@@ -15,13 +15,12 @@ use serde_json::{Value, json};
 use super::conjugates::Counted;
 use super::proof::{Text, Written};
 use super::saved::SavedProof;
-use super::{Claim, Facts, FactsView, Finding, Kind, Problem, Verdict, rejected, unless_too_large};
+use super::{Claim, Facts, FactsView, Finding, Kind, Problem, Verdict, rejected, saves, unless_too_large};
 use crate::automatic::{Derivation, HEAD_START};
 use crate::counting::matrix::{Matrix, Rational};
 use crate::engine::{Bid, Engine, Event, Turn};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::rewriting::Rewriter;
-use crate::store::{Loader, Persist};
 use crate::words::{Generators, Order, Presentation, Recipe, root};
 use proof::{MatrixProof, Witness};
 use relations::{Conjugation, Walk};
@@ -73,10 +72,8 @@ impl MatrixTables {
         let spell = |matrix: &Matrix<Rational>| {
             Vec::from_iter(matrix.entries.iter().map(Rational::to_string)).join(" ")
         };
-        MatrixTables {
-            action: action.clone(),
-            entries: matrices.iter().map(|row| row.iter().map(spell).collect()).collect(),
-        }
+        let entries = matrices.iter().map(|row| row.iter().map(spell).collect()).collect();
+        MatrixTables { action: action.clone(), entries }
     }
 
     fn read(self) -> Result<Representation> {
@@ -146,11 +143,8 @@ impl Kind for ByMatrices {
     /// The search of the first kind is for both. With a structure, rays do better.
     fn bid(&self, problem: &Problem, _: &Facts) -> Option<Bid> {
         let is_long = problem.given.relators.iter().any(|relator| root(relator).len() > LONG_ROOT);
-        let bid = Bid {
-            share: 32,
-            opening: is_long.then_some(4 * HEAD_START),
-            ..Bid::new(self.name(), "matrices")
-        };
+        let opening = is_long.then_some(4 * HEAD_START);
+        let bid = Bid { share: 32, opening, ..Bid::new(self.name(), "matrices") };
         (*self == ByMatrices::Flat && problem.lacks_a_structure_for_its_verdict()).then_some(bid)
     }
 
@@ -165,9 +159,7 @@ impl Kind for ByMatrices {
         })
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
-        Ok(Box::new(MatrixProof::load(input)?))
-    }
+    saves!(MatrixProof);
 
     fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         Ok(self.proved(view.proved).map(|shown| self.describe(&view.given.generators, shown)))
@@ -188,7 +180,7 @@ impl Kind for ByMatrices {
     }
 
     fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
-        self.proved(proved).iter().try_for_each(|shown| shown.write(out)?.insist().map(drop))
+        self.proved(proved).map_or(Ok(()), |shown| shown.write(out)?.insist().map(drop))
     }
 
     fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {
@@ -208,9 +200,7 @@ impl Kind for ByMatrices {
             matrices.map_or(Ok(Witness::Freiheitssatz), |tables| tables.read().map(Witness::Matrices))?;
         let shown = MatrixProof::checked(engine, given, Conjugation { element, exponents, walk }, witness)?
             .map_err(rejected)?;
-        if ByMatrices::of(&shown) != self {
-            return Err(rejected("its exponents are not those of its kind"));
-        }
+        ensure!(ByMatrices::of(&shown) == self, rejected("its exponents are not those of its kind"));
         proof.add(setting, self.name(), |out| match shown.write(out)? {
             Derivation::Derived(_) => Ok(()),
             _ => Err(rejected("a step does not conjugate the word before it to its own")),
@@ -220,11 +210,7 @@ impl Kind for ByMatrices {
 }
 
 /// A flat or a distortion, or else what was tried.
-fn search(
-    engine: &Engine,
-    given: &Presentation,
-    letters: u64,
-) -> Result<std::result::Result<MatrixProof, String>> {
+fn search(engine: &Engine, given: &Presentation, letters: u64) -> Result<Result<MatrixProof, String>> {
     engine.monitor.begin_task("searching for a flat or a distorted element");
     let rules = Rewriter::after(&engine.branch(), given, letters / RULES_SHARE)?;
     let counted = &mut Counted::new(&given.generators, rules.function());

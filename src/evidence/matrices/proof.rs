@@ -59,7 +59,7 @@ impl MatrixProof {
         given: &Presentation,
         relation: Conjugation,
         witness: Witness,
-    ) -> Result<std::result::Result<MatrixProof, &'static str>> {
+    ) -> Result<Result<MatrixProof, &'static str>> {
         let Conjugation { element, exponents: (m, n), walk } = &relation;
         let generators = &given.generators;
         let is_flat = (*m, *n) == (1, 1);

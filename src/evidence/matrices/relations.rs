@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use crate::automata::{Letter, Word, hash_word};
+use crate::automata::{Letter, Word, each_pair, hash_word};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::evidence::conjugates::{Ball, Conjugates, Conjugating, Counted, POWERS, ROOT, Steps};
@@ -33,12 +33,8 @@ persist_struct!(Walk { 0 });
 
 impl Walk {
     fn along(graph: &Conjugates, edges: &[Conjugating]) -> Walk {
-        Walk(
-            edges
-                .iter()
-                .map(|edge| (graph.step(edge).to_vec(), graph.elements.word(edge.2).to_vec()))
-                .collect(),
-        )
+        let step = |edge: &Conjugating| (graph.step(edge).to_vec(), graph.elements.word(edge.2).to_vec());
+        Walk(edges.iter().map(step).collect())
     }
 
     /// The product of the steps.
@@ -166,18 +162,10 @@ fn own_steps<R: FnMut(&mut Word)>(counted: &mut Counted<R>, relators: &[Word], w
     let generators = counted.generators;
     let inverse = generators.invert(word);
     let round = |relator: &Word, start: usize| {
-        relator
-            .iter()
-            .cycle()
-            .skip(start)
-            .take(relator.len() / 2 + 1)
-            .take(LONGEST_ELEMENT)
-            .copied()
-            .collect::<Word>()
+        let length = LONGEST_ELEMENT.min(relator.len() / 2 + 1);
+        Word::from_iter(relator.iter().cycle().skip(start).take(length).copied())
     };
-    let places = relators
-        .iter()
-        .flat_map(|relator| (0..relator.len().min(MOST_PARTS)).map(move |start| (relator, start)));
+    let places = relators.iter().flat_map(|relator| each_pair([relator], 0..relator.len().min(MOST_PARTS)));
     let is_there = |&(relator, start): &(&Word, usize)| {
         let at = |offset: usize| relator[(start + offset) % relator.len()];
         // Only between a letter and its inverse is it the middle of a conjugate.
@@ -240,9 +228,8 @@ fn centraliser<R: FnMut(&mut Word)>(counted: &mut Counted<R>, graph: &Conjugates
     }
     let dependent = counted.cyclic_subgroup(element);
     // Roots of the element are needed too, since those of a fibre generate its whole centraliser.
-    let roots = Vec::from_iter(
-        loops.iter().map(|(word, _)| word).filter(|word| !dependent.contains(*word)).take(LOOPS_KEPT),
-    );
+    let independent = loops.iter().map(|(word, _)| word).filter(|word| !dependent.contains(*word));
+    let roots = Vec::from_iter(independent.take(LOOPS_KEPT));
     let products = Vec::from_iter(roots.windows(2).map(|pair| counted.product(&[pair[0], pair[1]])));
     roots.iter().copied().chain(&products).find(|word| counted.avoids(word, &dependent))?;
     let is_fixed = |x: Letter| {

@@ -6,7 +6,7 @@ use num_integer::Integer;
 use num_traits::One;
 
 use crate::actions::{Action, walk};
-use crate::automata::Letter;
+use crate::automata::{Letter, each_pair};
 use crate::counting::matrix::{Arithmetic, Matrix, Rational, Rationals};
 use crate::error::Result;
 use crate::evidence::proof::Text;
@@ -72,14 +72,10 @@ impl<N: Clone + PartialEq + Default> Representation<N> {
 impl Representation {
     /// The translations of a line by some integers.
     pub fn by_translations(action: Action, cocycle: Vec<Vec<BigInt>>) -> Representation {
-        let matrix = |value| Matrix {
-            size: 2,
-            entries: [1.into(), value, 0.into(), 1.into()].map(Rational::from).into(),
-        };
-        Representation {
-            action,
-            matrices: cocycle.into_iter().map(|row| row.into_iter().map(matrix).collect()).collect(),
-        }
+        let entries = |value| [1.into(), value, 0.into(), 1.into()].map(Rational::from).into();
+        let matrix = |value| Matrix { size: 2, entries: entries(value) };
+        let matrices = cocycle.into_iter().map(|row| row.into_iter().map(matrix).collect()).collect();
+        Representation { action, matrices }
     }
 
     /// Whether it has the right shape, and each relator and each x·x⁻¹ is a loop with the product 1 at every point.
@@ -99,9 +95,7 @@ impl Representation {
         if !is_shaped {
             return Ok(false);
         }
-        for (relator, point) in
-            presentation.all_relators().iter().flat_map(|it| (0..points).map(move |point| (it, point)))
-        {
+        for (relator, point) in each_pair(&presentation.all_relators(), 0..points) {
             let start = (point, self.identity(Rationals));
             let follow =
                 |reached, part| store.poll_for_stop().map(|()| self.follow(Rationals, reached, part));

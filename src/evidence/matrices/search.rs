@@ -139,24 +139,19 @@ impl<'a> Examiner<'a> {
         quotient.relators.extend(normal);
         let quotient = Some(&quotient).filter(|it| it.relators.len() > self.given.relators.len());
         self.search(quotient, letters, |examiner, chords, cocycles| {
-            if !relations.centralisers.is_empty()
-                && let Some(shown) =
-                    examiner.try_form(chords, &Affine::unipotent(chords, cocycles), relations)?
-            {
+            let form = (!relations.centralisers.is_empty()).then(|| Affine::unipotent(chords, cocycles));
+            if let Some(shown) = examiner.try_form(chords, form, relations)? {
                 return Ok(Some(shown));
             }
-            for cocycle in
-                cocycles.iter().take(ALEXANDER_COCYCLES).filter(|_| chords.count() <= ALEXANDER_CHORDS)
-            {
+            let count = if chords.count() <= ALEXANDER_CHORDS { ALEXANDER_COCYCLES } else { 0 };
+            for cocycle in cocycles.iter().take(count) {
                 // Coefficients are made one at a time, so this bounds the memory too.
                 let granted = (examiner.left / 4).min(1 << 20);
                 let _memory = examiner.engine.reserve(2 * granted as usize, "an Alexander polynomial")?;
                 let mut allowed = granted;
                 let form = Affine::alexander(examiner.m, chords, cocycle, &mut allowed);
                 examiner.left -= granted - allowed;
-                if let Some(shown) =
-                    form.map_or(Ok(None), |form| examiner.try_form(chords, &form, relations))?
-                {
+                if let Some(shown) = examiner.try_form(chords, form, relations)? {
                     return Ok(Some(shown));
                 }
             }
@@ -168,13 +163,11 @@ impl<'a> Examiner<'a> {
     fn try_form(
         &mut self,
         chords: &Chords,
-        form: &Affine,
+        form: Option<Affine>,
         relations: &Relations,
     ) -> Result<Option<MatrixProof>> {
         let Examiner { engine, given, m, .. } = *self;
-        if !self.affords(chords, form.degree()) {
-            return Ok(None);
-        }
+        let Some(form) = form.filter(|form| self.affords(chords, form.degree())) else { return Ok(None) };
         let entries = given.generators.names.len() * chords.points() * (form.degree() + 1).pow(2);
         let bytes = 16 * (form.degree() * chords.count()).pow(2) + 256 * entries;
         let _memory = engine.reserve(bytes, "the matrices on a cover")?;
@@ -235,25 +228,13 @@ fn flat(
                     waiting.push_back(next);
                     continue;
                 };
-                if further
-                    .times(m, other_back)
-                    .logarithm(m)
-                    .is_some_and(|other| own.is_independent_of(m, &other))
-                {
+                let other = further.times(m, other_back).logarithm(m);
+                if other.is_some_and(|other| own.is_independent_of(m, &other)) {
                     let returning =
                         other_way.iter().rev().map(|&number| walks[number].reversed(generators, element));
-                    let steps = onwards()
-                        .map(|number| walks[number].clone())
-                        .chain(returning)
-                        .flat_map(|walk| walk.0);
-                    return Some((
-                        Conjugation {
-                            element: element.clone(),
-                            exponents: (1, 1),
-                            walk: Walk(steps.collect()),
-                        },
-                        base,
-                    ));
+                    let all = onwards().map(|number| walks[number].clone()).chain(returning);
+                    let walk = Walk(all.flat_map(|walk| walk.0).collect());
+                    return Some((Conjugation { element: element.clone(), exponents: (1, 1), walk }, base));
                 }
             }
         }

@@ -19,7 +19,6 @@ use crate::words::Presentation;
 const KEPT_SHARE: usize = 16;
 
 /// What a proof must turn out to prove.
-#[allow(missing_docs)]
 pub struct Expected<'a> {
     pub given: &'a Presentation,
     pub verdict: Option<Verdict>,
@@ -59,22 +58,13 @@ impl Checker {
                 Some((earlier, accepted, memory)) => (earlier.sections.len(), Some(accepted), memory),
                 None => (0, None, engine.reserve(0, "checking the proof")?),
             };
-        let fault = Mutex::new(None);
+        let fault = &Mutex::new(None);
         let pieces = Pieces::of(proof, &self.pieces)?;
         engine.monitor.progress(pieces.count(), 0);
-        let job = CheckerHost {
-            engine,
-            keeper: self.keeper.as_ref(),
-            held: Mutex::new((memory, pieces)),
-            fault: &fault,
-        };
-        let text = TapeBytes {
-            tape: proof.text(skipped),
-            block: 0,
-            view: View::Owned(Vec::new()),
-            at: 0,
-            fault: &fault,
-        };
+        let held = Mutex::new((memory, pieces));
+        let job = CheckerHost { engine, keeper: self.keeper.as_ref(), held, fault };
+        let text =
+            TapeBytes { tape: proof.text(skipped), block: 0, view: View::Owned(Vec::new()), at: 0, fault };
         let source = &mut text.chain(super::END);
         let outcome = match accepted {
             Some(accepted) => accepted.extend(source, &job),
@@ -84,7 +74,7 @@ impl Checker {
         let bytes = outcome.as_ref().map_or(0, Accepted::bytes).min(memory.bytes());
         engine.resize(&mut memory, bytes)?;
         self.pieces = engine.monitor.shield(|| pieces.store(engine))?;
-        if let Some(error) = locked(&fault).take() {
+        if let Some(error) = locked(fault).take() {
             if let Some(keeper) = &self.keeper {
                 engine.monitor.shield(|| keep(keeper, &mut pieces))?;
             }
@@ -97,11 +87,8 @@ impl Checker {
 
         let Presentation { generators, relators, .. } = given;
         let places = |word: &[Letter]| Vec::from_iter(word.iter().map(|letter| letter.0));
-        if !accepted.is_about(
-            &generators.names,
-            &places(&generators.inverses),
-            relators.iter().map(|it| places(it)),
-        ) {
+        let relators = relators.iter().map(|it| places(it));
+        if !accepted.is_about(&generators.names, &places(&generators.inverses), relators) {
             return Ok(Err(something_else()));
         }
         let statement = accepted.statement().clone();
@@ -113,7 +100,7 @@ impl Checker {
 }
 
 /// What the checker says of a proof.
-pub type Judgement = std::result::Result<Statement, Refusal>;
+pub type Judgement = Result<Statement, Refusal>;
 
 fn something_else() -> Refusal {
     Refusal::Rejected("it proves something other than was found".into())
@@ -121,8 +108,8 @@ fn something_else() -> Refusal {
 
 /// The error for a proof of thintri's own that is not accepted.
 pub fn rejection(refusal: Refusal) -> Error {
-    Error::Rejected(format!(
-        "internal error: the stand-alone checker does not accept thintri's own proof, so nothing is claimed: {refusal}; \
+    Error::internal(format!(
+        "the stand-alone checker does not accept thintri's own proof, so nothing is claimed: {refusal}; \
          please report this"
     ))
 }

@@ -129,10 +129,9 @@ impl Written {
 
     /// Writes the file.
     pub fn save_as(&self, engine: &Engine, path: &Path) -> Result<()> {
-        let fill = |out: &mut dyn std::io::Write| {
+        engine.disk.replace(path, |out| {
             self.for_each_block(|bytes| out.write_all(bytes).map_err(Error::io("write", path)))
-        };
-        engine.disk.replace(path, fill)
+        })
     }
 
     /// The SHA-256 checksum of the file, as `sha256sum` prints it, unless there is none.
@@ -156,9 +155,8 @@ impl Facts {
             .extend(KINDS.iter().flat_map(|kind| kind.sets(self).into_iter().map(|set| (kind.name(), set))));
         for stages in self.all_stages().filter(|stages| stages.dispute.is_none()) {
             let names = DELTAS.into_iter().zip([&stages.thin, &stages.all_thin]);
-            wanted.extend(
-                names.filter(|(_, thin)| thin.is_some()).map(|(name, _)| (name, stages.recipe.clone())),
-            );
+            let names = names.filter(|(_, thin)| thin.is_some());
+            wanted.extend(names.map(|(name, _)| (name, stages.recipe.clone())));
         }
         wanted
     }

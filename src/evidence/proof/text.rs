@@ -9,7 +9,6 @@ use crate::store::{Tape, Writer};
 use crate::words::{GeneratingSet, Generators, Presentation};
 
 /// A section being written, on some generating set.
-#[allow(missing_docs)]
 pub struct Text<'a> {
     pub engine: &'a Engine,
     pub given: &'a Presentation,

@@ -7,15 +7,13 @@ use serde_json::{Value, json};
 
 use super::conjugates::Counted;
 use super::proof::{Text, Written};
-use super::saved::SavedProof;
 use super::{
-    Claim, Facts, FactsView, Finding, Kind, Problem, Verdict, bigon_search, commuting, rejected,
+    Claim, Facts, FactsView, Finding, Kind, Problem, Verdict, bigon_search, commuting, rejected, saves,
     with_structure,
 };
 use crate::automatic::{AutomaticGroup, Elements};
 use crate::engine::{Bid, Engine, Event, Turn};
-use crate::error::Result;
-use crate::store::{Loader, Persist};
+use crate::error::{Result, ensure};
 use crate::words::{GeneratingSet, Recipe};
 pub use proof::{Ray, Rays};
 
@@ -60,16 +58,13 @@ impl Kind for ThreeRays {
         let Some(rays) = search(&turn.engine, group, &bigons.elements, turn.work)? else {
             return Ok(turn.has_tried("Flats: no two elements were seen to generate Z²."));
         };
-        turn.engine
-            .monitor
-            .note("proved not hyperbolic: three rays in a flat have passed their check".into());
+        let monitor = &turn.engine.monitor;
+        monitor.note("proved not hyperbolic: three rays in a flat have passed their check");
         proved.add(&ThreeRays, set.recipe.clone(), rays);
         Ok(Event::Proved)
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
-        Ok(Box::new(Rays::load(input)?))
-    }
+    saves!(Rays);
 
     fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         view.proved.proof().map(|(recipe, rays)| Ok(finding(&view.set_of(recipe)?, rays))).transpose()
@@ -92,15 +87,13 @@ impl Kind for ThreeRays {
     }
 
     fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
-        proved.proof().iter().try_for_each(|(_, rays)| write(out, rays))
+        proved.proof().map_or(Ok(()), |(_, rays)| write(out, rays))
     }
 
     fn check(&self, claim: &Claim, proof: &mut Written) -> Result<Finding> {
         let Claim { engine, set, .. } = *claim;
         let RayFields { elements, rays, .. } = claim.fields()?;
-        if elements.len() != rays.len() {
-            return Err(rejected("it does not have one ray for each element"));
-        }
+        ensure!(elements.len() == rays.len(), rejected("it does not have one ray for each element"));
         let elements = claim.words("element", &elements, &set.given)?;
         let read = |(index, ray): (usize, &SpeltRay)| {
             let word = |text| (claim.word)("ray", index, text, set.generators());
@@ -132,12 +125,10 @@ fn write(out: &mut Text, rays: &Rays) -> Result<()> {
 }
 
 fn finding(set: &GeneratingSet, rays: &Rays) -> Finding {
-    Finding::flat(
-        &ThreeRays,
-        &set.given,
-        &Vec::from_iter(rays.rays().iter().map(|ray| set.to_given(&ray.element))),
-        "These elements commute, and the short-lex words of their powers run in three different directions:",
-    )
+    let elements = Vec::from_iter(rays.rays().iter().map(|ray| set.to_given(&ray.element)));
+    let explanation =
+        "These elements commute, and the short-lex words of their powers run in three different directions:";
+    Finding::flat(&ThreeRays, &set.given, &elements, explanation)
 }
 
 /// Searches for three rays, by reducing about so many letters. `differences` are likely to lie in flats.
@@ -150,9 +141,7 @@ pub(super) fn search(
     engine.monitor.begin_task("searching for a flat");
     let mut counted = Counted::new(group.generators, group.reducer().function());
     commuting::search(engine, &mut counted, differences.words(), letters, |counted, u, v| {
-        Rays::checked(engine, group, proof::find(counted, &group.words, u, v)?)
-            .map(|checked| checked.ok())
-            .transpose()
+        Rays::checked(engine, group, proof::find(counted, &group.words, u, v)?).map(Result::ok).transpose()
     })?
     .transpose()
 }

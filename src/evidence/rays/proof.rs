@@ -6,6 +6,7 @@ use hashbrown::HashSet;
 
 use crate::automata::{DenseAcceptor, Letter, Word};
 use crate::automatic::{AutomaticGroup, until_stopped};
+use crate::error::ensure;
 use crate::evidence::commuting::commute;
 use crate::evidence::conjugates::Counted;
 use crate::store::{Store, persist_struct};
@@ -24,7 +25,6 @@ const REACH: i64 = 3;
 
 /// The claim that `prefix`·`cycle`ᵏ·`suffix` is the short-lex form of `element` to the power (`start` + k)·`step`.
 #[derive(Clone, Debug)]
-#[allow(missing_docs)]
 pub struct Ray {
     pub element: Word,
     pub prefix: Word,
@@ -61,10 +61,8 @@ impl Ray {
 
     fn check(&self, words: &DenseAcceptor, mut reduce: impl FnMut(&mut Word)) -> Result<(), &'static str> {
         let times = self.step.checked_mul(self.start.max(1));
-        if times
-            .and_then(|times| times.checked_mul(self.element.len().max(1)))
-            .is_none_or(|it| it > LONGEST_POWER)
-        {
+        let length = times.and_then(|times| times.checked_mul(self.element.len().max(1)));
+        if length.is_none_or(|it| it > LONGEST_POWER) {
             return Err("has a power that is too long to check");
         }
         if self.cycle.is_empty() || self.step == 0 {
@@ -106,9 +104,7 @@ impl Rays {
         mut reduce: impl FnMut(&mut Word),
         rays: Vec<Ray>,
     ) -> Result<Rays, String> {
-        if rays.len() != 3 {
-            return Err(format!("a flat takes three rays, and it has {}", rays.len()));
-        }
+        ensure!(rays.len() == 3, format!("a flat takes three rays, and it has {}", rays.len()));
         for (i, j) in [(1, 2), (1, 3), (2, 3)] {
             if !commute(group.generators, &mut reduce, &rays[i - 1].element, &rays[j - 1].element) {
                 return Err(format!("elements {i} and {j} do not commute"));
@@ -143,14 +139,8 @@ pub fn ray_of(words: &DenseAcceptor, powers: &[Word], greatest_step: usize) -> O
         let after = form((start + 1) * step);
         let (prefix, suffix) = before.split_at(common_prefix(before, after));
         let cycle = after[prefix.len()..].strip_suffix(suffix).filter(|cycle| !cycle.is_empty())?;
-        let ray = Ray {
-            element: powers[0].clone(),
-            prefix: prefix.into(),
-            cycle: cycle.into(),
-            suffix: suffix.into(),
-            step,
-            start,
-        };
+        let [element, prefix, cycle, suffix] = [&powers[0], prefix, cycle, suffix].map(Word::from);
+        let ray = Ray { element, prefix, cycle, suffix, step, start };
         ray.is_accepted(words).then_some(ray)
     })
 }

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use crate::actions::cosets::Enumeration;
-use crate::automata::{Letter, Word};
+use crate::automata::{Letter, Word, each_pair};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::store::Reservation;
@@ -75,10 +75,8 @@ impl VertexGroup {
                 for (mut element, shorter) in std::mem::take(words) {
                     for exponent in 1..orders[turn] {
                         element = images[turn][element];
-                        words
-                            .entry(element)
-                            .or_default()
-                            .extend(shorter.iter().map(|word| [word, &[exponent][..]].concat()));
+                        let longer = shorter.iter().map(|word| [word, &[exponent][..]].concat());
+                        words.entry(element).or_default().extend(longer);
                     }
                 }
             }
@@ -87,9 +85,7 @@ impl VertexGroup {
                 || words[0].iter().filter_map(|(element, own)| Some((own, words[1].get(element)?)));
             let count: usize = meetings().map(|(own, others)| own.len() * others.len()).sum();
             engine.grow(&mut memory, count * (16 * m + 48))?;
-            for (word, other) in meetings().flat_map(|(own, others)| {
-                own.iter().flat_map(move |it| others.iter().map(move |other| (it, other)))
-            }) {
+            for (word, other) in meetings().flat_map(|(own, others)| each_pair(own, others)) {
                 let back = other.iter().enumerate().rev().map(|(at, exponent)| orders[1 - at % 2] - exponent);
                 relations.push(word.iter().copied().chain(back).collect());
             }

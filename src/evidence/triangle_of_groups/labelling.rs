@@ -47,12 +47,8 @@ struct LabellingSearch<'a> {
 }
 
 /// The exponent of a crossing from that of its edge, or the other way round.
-pub(super) fn oriented(
-    board: &Board,
-    orders: [usize; 3],
-    (edge, is_against): Crossing,
-    exponent: usize,
-) -> usize {
+pub(super) fn oriented(board: &Board, orders: [usize; 3], crossing: Crossing, exponent: usize) -> usize {
+    let (edge, is_against) = crossing;
     if is_against { orders[board.sides[edge]] - exponent } else { exponent }
 }
 
@@ -61,9 +57,8 @@ impl LabellingSearch<'_> {
     fn place(&mut self, vertex: usize, relation: u32) -> bool {
         let LabellingSearch { board, corners, orders, .. } = *self;
         let own = &board.vertices[vertex];
-        for (&crossing, &exponent) in
-            own.crossings.iter().zip(&corners[own.corner].relations[relation as usize])
-        {
+        let exponents = &corners[own.corner].relations[relation as usize];
+        for (&crossing, &exponent) in own.crossings.iter().zip(exponents) {
             let edge = crossing.0;
             let label = oriented(board, orders, crossing, exponent);
             match self.labels[edge] {
@@ -110,11 +105,9 @@ pub(super) fn search(
     let mut memory = store.reserve(fixed, "labelling a plane")?;
     let mut crossed = vec![Vec::new(); board.sides.len()];
     for (number, vertex) in board.vertices.iter().enumerate() {
-        vertex
-            .crossings
-            .iter()
-            .enumerate()
-            .for_each(|(place, crossing)| crossed[crossing.0].push((number, place)));
+        for (place, crossing) in vertex.crossings.iter().enumerate() {
+            crossed[crossing.0].push((number, place));
+        }
     }
     let mut search = LabellingSearch {
         board,

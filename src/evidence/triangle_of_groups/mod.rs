@@ -9,16 +9,16 @@ mod labelling;
 mod tiling;
 
 use serde_json::json;
+use std::iter::zip;
 
 use super::cosets::write_scans;
 use super::proof::Text;
-use super::saved::SavedProof;
-use super::{Facts, FactsView, Finding, Kind, Problem, unless_too_large};
+use super::{Facts, FactsView, Finding, Kind, Problem, saves, unless_too_large};
 use crate::automata::{Letter, Word};
 use crate::engine::{Bid, Engine, Event, Turn};
 use crate::error::Result;
-use crate::store::{Loader, Persist, Saver, mismatch, persist_struct};
-use crate::words::{Order, Presentation};
+use crate::store::{persist_struct, persist_variants};
+use crate::words::Presentation;
 use corner::{SIDES, VertexGroup};
 use labelling::{Labelled, oriented};
 use tiling::{Board, Periods, Plane};
@@ -46,25 +46,7 @@ enum Curvature {
     /// A way to each vertex of a patch with its corner, and the vertex of each case.
     NoPlane(Vec<(Word, usize)>, Vec<usize>),
 }
-
-impl Persist for Curvature {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        match self {
-            Curvature::Thin => 0u8.save(out),
-            Curvature::Torus(tiles, periods) => (1u8, (tiles.clone(), periods.clone())).save(out),
-            Curvature::NoPlane(vertices, cases) => (2u8, (vertices.clone(), cases.clone())).save(out),
-        }
-    }
-
-    fn load(input: &mut Loader) -> Result<Curvature> {
-        match u8::load(input)? {
-            0 => Ok(Curvature::Thin),
-            1 => Ok(Curvature::Torus(Persist::load(input)?, Persist::load(input)?)),
-            2 => Ok(Curvature::NoPlane(Persist::load(input)?, Persist::load(input)?)),
-            _ => Err(mismatch()),
-        }
-    }
-}
+persist_variants!(Curvature { 0 => Thin, 1 => Torus(tiles, periods), 2 => NoPlane(vertices, cases) });
 
 /// What is proved: the order and the m of each corner, and the curvature.
 struct Decided {
@@ -95,9 +77,8 @@ impl Euclidean<'_> {
         let side = |&(next, crossing): &(usize, _)| {
             (next, oriented(board, self.orders, crossing, labels[crossing.0]))
         };
-        let tiles = Vec::from_iter(
-            board.neighbours.iter().map(|sides| Vec::from_iter(sides.iter().flatten().map(side))),
-        );
+        let tile = |sides: &[Option<_>; 3]| Vec::from_iter(sides.iter().flatten().map(side));
+        let tiles = Vec::from_iter(board.neighbours.iter().map(tile));
         let period = |(x, y)| {
             let mut tile = 0;
             let powers = self.plane.way_to(x, y).into_iter().flat_map(|side| {
@@ -114,15 +95,14 @@ impl Euclidean<'_> {
     }
 
     /// The curvature, or else the last round that was begun within so many `letters`.
-    fn search(&self, engine: &Engine, letters: u64) -> Result<std::result::Result<Curvature, usize>> {
+    fn search(&self, engine: &Engine, letters: u64) -> Result<Result<Curvature, usize>> {
         let mut left = letters;
         let mut round = 0;
         while left > 0 {
             round += 1;
             let index = round as i64;
-            let tori = (1..=index)
-                .filter(|p| index % p == 0)
-                .flat_map(|p| (0..p).map(move |q| Some([p, q, index / p])));
+            let divisors = (1..=index).filter(|p| index % p == 0);
+            let tori = divisors.flat_map(|p| (0..p).map(move |q| Some([p, q, index / p])));
             for lattice in tori.chain([None]) {
                 let board =
                     self.plane.board(lattice, lattice.map_or(TILES_PER_ROUND * round, |_| usize::MAX));
@@ -153,17 +133,13 @@ fn search(engine: &Engine, given: &Presentation, generators: [Letter; 3], letter
     for (number, sides) in SIDES.iter().enumerate() {
         let Some(corner) = VertexGroup::new(engine, given, generators, number, letters / SHARE)? else {
             let [one, other] = sides.map(|side| &given.generators.names[generators[side]]);
-            return Ok(Decision::Open(format!(
-                "the relators in {one} and {other} were not seen to give a finite group"
-            )));
+            let how_far = format!("the relators in {one} and {other} were not seen to give a finite group");
+            return Ok(Decision::Open(how_far));
         };
         corners.push(corner);
     }
     let orders = [corners[1].orders[0], corners[0].orders[0], corners[0].orders[1]];
-    let fit = corners
-        .iter()
-        .zip(SIDES)
-        .all(|(corner, sides)| corner.m > 1 && corner.orders == sides.map(|side| orders[side]));
+    let fit = zip(&corners, SIDES).all(|(it, sides)| it.m > 1 && it.orders == sides.map(|side| orders[side]));
     let angles @ [k, l, m] = [0, 1, 2].map(|number| corners[number].m);
     if !fit || (k * l + l * m + m * k) as u128 > k as u128 * (l * m) as u128 {
         return Ok(Decision::Unfit);
@@ -173,11 +149,9 @@ fn search(engine: &Engine, given: &Presentation, generators: [Letter; 3], letter
         Some(plane) => Euclidean { given, letters: generators, corners: &corners, orders, plane }
             .search(engine, letters.max(LEAST_TURN))?,
     };
+    let corners = corners.iter().map(|it| (it.order, it.m)).collect();
     Ok(match curvature {
-        Ok(curvature) => Decision::Decided(Decided {
-            corners: corners.iter().map(|it| (it.order, it.m)).collect(),
-            curvature,
-        }),
+        Ok(curvature) => Decision::Decided(Decided { corners, curvature }),
         Err(round) => Decision::Open(format!(
             "its angles sum to π, but neither a flat torus of up to {round} periods nor a patch with no labelling was found"
         )),
@@ -206,9 +180,7 @@ impl Kind for TriangleOfGroups {
         })
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
-        Ok(Box::new(Decided::load(input)?))
-    }
+    saves!(Decided);
 
     fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         let Some((_, Decided { corners, curvature })) = view.proved.proof() else { return Ok(None) };
@@ -233,24 +205,19 @@ impl Kind for TriangleOfGroups {
         let names = Vec::from_iter(generators.listed().map(|x| generators.names[x].as_str()));
         let pairs = || SIDES.iter().map(|sides| sides.map(|side| names[side])).zip(corners).rev();
         let listed = pairs().map(|(pair, (order, m))| json!({"generators": pair, "order": order, "m": m}));
-        let words = pairs()
-            .map(|([a, b], (order, m))| format!("<{a}, {b}> of order {order}, with the angle π/{m}"))
-            .collect();
+        let words =
+            pairs().map(|([a, b], (order, m))| format!("<{a}, {b}> of order {order}, with the angle π/{m}"));
         let fields = json!({"kind": "triangle of groups", "corners": Vec::from_iter(listed)});
         let reason = format!("It is a triangle of finite groups {plane}");
-        Ok(Some(Finding {
-            order: Some(Order::Infinite),
-            ..Finding::hyperbolic(fields, reason, explanation, words)
-        }))
+        Ok(Some(Finding::hyperbolic(fields, reason, explanation, words.collect()).infinite()))
     }
 
     fn write(&self, proved: &Facts, out: &mut Text) -> Result<()> {
         let Some((_, Decided { curvature, .. })) = proved.proof() else { return Ok(()) };
         let given = out.given;
-        given
-            .generators
-            .listed()
-            .try_for_each(|third| write_scans(out, &corner::presentation(given, third), &[]))?;
+        for third in given.generators.listed() {
+            write_scans(out, &corner::presentation(given, third), &[])?;
+        }
         match curvature {
             Curvature::Thin => out.token("thin").end(),
             Curvature::Torus(tiles, _) => {

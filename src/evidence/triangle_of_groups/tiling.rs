@@ -114,9 +114,8 @@ impl Plane {
         while let Some(tile) = waiting.pop_front().filter(|tile| *tile != [1, 0, x, 0, 1, y]) {
             for side in 0..3 {
                 let way = [&ways[&tile][..], &[side]].concat();
-                waiting.extend(
-                    ways.try_insert(self.cross(tile, side), way).is_ok().then(|| self.cross(tile, side)),
-                );
+                let next = self.cross(tile, side);
+                waiting.extend(ways.try_insert(next, way).is_ok().then_some(next));
             }
         }
         ways.remove(&[1, 0, x, 0, 1, y]).unwrap_or_default()

@@ -197,10 +197,9 @@ impl Candidate {
         let built = engine.step(labels::BOUNDED_ACCEPTOR.keyed(most), &[equality], || {
             let words = project_first(engine, equality, group.generators.pairs())?;
             let subsets = determinise(engine, &words.into(), Bounds::states(most))?;
-            subsets
-                .exhaustive()
-                .map(|_| Ok((subsets.table.states(), engine.refine(&subsets.table)?)))
-                .transpose()
+            let built =
+                subsets.exhaustive().map(|_| Ok((subsets.table.states(), engine.refine(&subsets.table)?)));
+            built.transpose()
         })?;
         Ok(built.map(|(states, acceptor)| {
             round.acceptor_states = states;

@@ -12,12 +12,13 @@ use super::measure::{WHAT, differences};
 use super::neighbouring::{Neighbouring, neighbouring};
 use super::{Bigons, Geodesics};
 use crate::automata::{
-    DenseAcceptor, Labelling, Letter, PairGraph, State, SubsetKeys, composite_paths, pack, relabel, unpack,
+    DenseAcceptor, Labelling, Letter, PairGraph, State, SubsetKeys, composite_paths, pack, relabel,
+    sort_distinct, unpack,
 };
 use crate::automatic::{
     AutomaticGroup, DifferenceMachine, Element, Elements, Move, MultiplierLabel, Reduction,
 };
-use crate::engine::{Bounds, Construction, Engine, Successors, TableWriter};
+use crate::engine::{Construction, Engine, Successors, TableWriter};
 use crate::error::Result;
 use crate::labels;
 use crate::store::Inputs;
@@ -104,9 +105,7 @@ fn widest_of_all(
         let second = if quarters { &all_geodesics } else { first };
         let bigons = InnerBigons { group, elements: &elements, machine: &machine, first, second, quarters };
         let inputs: Inputs = &[group, &elements, first, second, &quarters];
-        let table = engine
-            .explore(labels::MIDPOINT_BIGONS, inputs, "bigons inside edges", bigons, Bounds::NONE)?
-            .table;
+        let table = engine.build(labels::MIDPOINT_BIGONS, inputs, "bigons inside edges", bigons)?;
         let (found, graph) = differences(engine, group, &engine.trim(&table)?)?;
         twice = twice.max(greatest(&found.elements, &found.moves(&graph), measure));
     }
@@ -147,9 +146,7 @@ fn inner_differences(
     let merging =
         Converging { words: &group.words, geodesics, elements: &known.all.elements, machine: &machine };
     let inputs: Inputs = &[group, geodesics, &known.all.elements];
-    let second = engine
-        .explore(labels::MIDPOINT_DIFFERENCES, inputs, "bigons inside edges", merging, Bounds::NONE)?
-        .table;
+    let second = engine.build(labels::MIDPOINT_DIFFERENCES, inputs, "bigons inside edges", merging)?;
     let second = engine.refine(&engine.trim(&second)?)?;
     let paths = composite_paths(engine, (&first.snapshot()?, &second), pairs, &Labelling::Second)?;
     differences(engine, group, &paths)?.0.elements.words().iter().for_each(|word| _ = elements.insert(word));
@@ -167,18 +164,12 @@ struct Converging<'a> {
 }
 
 /// Gives `out` the moves that a machine makes on a word of each acceptor.
-fn move_both(
-    acceptors: [&DenseAcceptor; 2],
-    machine: &DifferenceMachine,
-    key: [u32; 3],
-    out: &mut Successors,
-) {
+pub fn move_both(words: [&DenseAcceptor; 2], moves: &DifferenceMachine, key: [u32; 3], out: &mut Successors) {
     let [first, second, difference] = key;
-    for (x, s) in acceptors[0].edges(State(first)) {
-        for &(y, to) in machine.on(Element(difference), x).iter().filter(|&&(y, _)| y != machine.pairs.pad())
-        {
-            if let Some(t) = acceptors[1].step(State(second), y) {
-                out.push_with(machine.pairs.join(x, y), |bytes| pack(bytes, [s.0, t.0, to.0]));
+    for (x, s) in words[0].edges(State(first)) {
+        for &(y, to) in moves.on(Element(difference), x).iter().filter(|&&(y, _)| y != moves.pairs.pad()) {
+            if let Some(t) = words[1].step(State(second), y) {
+                out.push_with(moves.pairs.join(x, y), |bytes| pack(bytes, [s.0, t.0, to.0]));
             }
         }
     }
@@ -189,10 +180,6 @@ impl Construction for Converging<'_> {
 
     fn letters(&self) -> u32 {
         self.machine.pairs.count()
-    }
-
-    fn start(&self) -> Vec<u8> {
-        Vec::new()
     }
 
     fn expand(&self, key: &[u8], (): &mut (), out: &mut Successors) -> u32 {
@@ -220,9 +207,7 @@ struct FromMidpoints<'a> {
 impl FromMidpoints<'_> {
     fn build(self, engine: &Engine) -> Result<DenseAcceptor> {
         let inputs: Inputs = &[self.geodesics, self.closed];
-        let table = engine
-            .explore(labels::MIDPOINT_GEODESICS, inputs, "geodesics from midpoints", self, Bounds::NONE)?
-            .table;
+        let table = engine.build(labels::MIDPOINT_GEODESICS, inputs, "geodesics from midpoints", self)?;
         DenseAcceptor::load(engine, &engine.refine(&table)?, "the geodesic acceptor")
     }
 }
@@ -234,17 +219,12 @@ impl Construction for FromMidpoints<'_> {
         self.geodesics.letters().into()
     }
 
-    fn start(&self) -> Vec<u8> {
-        Vec::new()
-    }
-
     fn expand(&self, key: &[u8], members: &mut Vec<u64>, out: &mut Successors) -> u32 {
         let keys = SubsetKeys::below(self.closed.size() as u64);
         let (own, first, others) = match *key {
             [] => {
-                self.geodesics
-                    .edges(State::START)
-                    .for_each(|(x, _)| out.push(x.0.into(), &x.0.to_le_bytes()));
+                let firsts = self.geodesics.edges(State::START);
+                firsts.for_each(|(x, _)| out.push(x.0.into(), &x.0.to_le_bytes()));
                 return 1;
             }
             [low, high] => (State::START, Some(Letter(u16::from_le_bytes([low, high]))), &[][..]),
@@ -257,8 +237,7 @@ impl Construction for FromMidpoints<'_> {
             members.clear();
             members.extend(targets.map(|state| u64::from(state.0)));
             if members.iter().all(|&state| self.closed.labels[state as usize] == 0) {
-                members.sort_unstable();
-                members.dedup();
+                sort_distinct(members);
                 out.push_with(y.0.into(), |bytes| {
                     pack(bytes, [next.0]);
                     keys.write(members, bytes);
@@ -288,10 +267,6 @@ impl Construction for InnerBigons<'_> {
         self.machine.pairs.count()
     }
 
-    fn start(&self) -> Vec<u8> {
-        Vec::new()
-    }
-
     fn expand(&self, key: &[u8], (): &mut (), out: &mut Successors) -> u32 {
         let pairs = self.machine.pairs;
         if key.is_empty() {
@@ -310,8 +285,7 @@ impl Construction for InnerBigons<'_> {
         let is_edge = |element| self.elements.word(element).len() == 1;
         // Between quarter points u may have one letter more than v.
         let ends_after = |(y, _)| self.machine.step(Element(difference), y, pairs.pad()).is_some_and(is_edge);
-        u32::from(
-            is_edge(Element(difference)) || (self.quarters && self.first.edges(State(first)).any(ends_after)),
-        )
+        let ends_inside = || self.quarters && self.first.edges(State(first)).any(ends_after);
+        u32::from(is_edge(Element(difference)) || ends_inside())
     }
 }

@@ -5,11 +5,12 @@
 
 use super::geodesics::SUBSET_COST;
 use super::{BigonRow, Candidate, Geodesics, Tested, fixed_point, geodesics};
+use crate::automata::each_pair;
 use crate::automatic::{AutomaticGroup, Elements};
 use crate::engine::{Engine, Table};
 use crate::error::Result;
 use crate::labels;
-use crate::store::{Loader, Migrate, Persist, Saver, Version, mismatch, persist_struct};
+use crate::store::{persist_struct, persist_variants};
 use crate::words::{Presentation, Symmetry};
 
 /// [`Patience::Usual`] ends once differences are this much longer than 2γ. No hyperbolic group tried has come near.
@@ -46,25 +47,7 @@ pub enum Patience {
     /// Never.
     Endless,
 }
-
-impl Persist for Patience {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        match *self {
-            Patience::Usual => 0u8.save(out),
-            Patience::Width(width) => (1u8, width).save(out),
-            Patience::Endless => 2u8.save(out),
-        }
-    }
-
-    fn load(input: &mut Loader) -> Result<Patience> {
-        match u8::load(input)? {
-            0 => Ok(Patience::Usual),
-            1 => usize::load(input).map(Patience::Width),
-            2 => Ok(Patience::Endless),
-            _ => Err(mismatch()),
-        }
-    }
-}
+persist_variants!(Patience { 0 => Usual, 1 => Width(width), 2 => Endless });
 
 /// How a round finds more differences.
 #[derive(Clone, Copy, PartialEq)]
@@ -95,37 +78,13 @@ enum NextTurn {
     #[default]
     Equality,
     /// Building GW from GE, with at most `bound` states.
-    DenseAcceptor { equality: Table, round: BigonRow, bound: u64 },
+    Acceptor { equality: Table, round: BigonRow, bound: u64 },
     /// Nothing, unless the patience has changed. Other searches have had their last share.
     GivenUp(Patience),
 }
-
-impl Persist for NextTurn {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        match self {
-            NextTurn::BetweenRounds => 0u8.save(out),
-            NextTurn::Equality => 1u8.save(out),
-            NextTurn::DenseAcceptor { equality, round, bound } => {
-                ((2u8, equality.clone()), (round.clone(), *bound)).save(out)
-            }
-            NextTurn::GivenUp(patience) => (3u8, *patience).save(out),
-        }
-    }
-
-    fn load(input: &mut Loader) -> Result<NextTurn> {
-        Ok(match u8::load(input)? {
-            0 => NextTurn::BetweenRounds,
-            1 => NextTurn::Equality,
-            2 => NextTurn::DenseAcceptor {
-                equality: Persist::load(input)?,
-                round: Persist::load(input)?,
-                bound: Persist::load(input)?,
-            },
-            3 => NextTurn::GivenUp(Persist::load(input)?),
-            _ => return Err(mismatch()),
-        })
-    }
-}
+persist_variants!(NextTurn {
+    0 => BetweenRounds, 1 => Equality, 2 => Acceptor { equality, round, bound }, 3 => GivenUp(patience)
+});
 
 /// How a turn ended.
 pub enum BigonTurn {
@@ -138,39 +97,15 @@ pub enum BigonTurn {
     /// With a claim that version 1 stored, which could be false and must be tested again.
     Untested(Candidate, Vec<BigonRow>),
 }
-
-impl Persist for BigonTurn {
-    fn save(&self, out: &mut Saver) -> Result<()> {
-        match self {
-            BigonTurn::Untested(candidate, rounds) => (0u8, (candidate.clone(), rounds.clone())).save(out),
-            BigonTurn::Hyperbolic(geodesics, rounds) => (1u8, (geodesics.clone(), rounds.clone())).save(out),
-            BigonTurn::SetAside(search, letters) => (4u8, (search.clone(), *letters)).save(out),
-            BigonTurn::GaveUp => 5u8.save(out),
-        }
-    }
-
-    fn load(input: &mut Loader) -> Result<BigonTurn> {
-        if input.version <= Version::SECOND {
-            return Migrate::migrate(input);
-        }
-        match u8::load(input)? {
-            0 => Ok(BigonTurn::Untested(Persist::load(input)?, Persist::load(input)?)),
-            1 => Ok(BigonTurn::Hyperbolic(Persist::load(input)?, Persist::load(input)?)),
-            4 => Ok(BigonTurn::SetAside(Persist::load(input)?, Persist::load(input)?)),
-            5 => Ok(BigonTurn::GaveUp),
-            _ => Err(mismatch()),
-        }
-    }
-}
+persist_variants!(BigonTurn {
+    0 => Untested(candidate, rounds), 1 => Hyperbolic(geodesics, rounds), 4 => SetAside(search, letters), 5 => GaveUp
+} migrated up to SECOND);
 
 impl BigonSearch {
     /// The loop before its first round.
     pub fn new(group: &AutomaticGroup) -> BigonSearch {
-        BigonSearch {
-            elements: group.structure.differences.clone(),
-            rounds: Vec::new(),
-            phase: NextTurn::BetweenRounds,
-        }
+        let elements = group.structure.differences.clone();
+        BigonSearch { elements, rounds: Vec::new(), phase: NextTurn::BetweenRounds }
     }
 
     /// As [`BigonSearch::new`], with a guess at the differences that the first rounds would find: the elements next to
@@ -179,9 +114,7 @@ impl BigonSearch {
         let known = &group.structure.differences;
         let mut reduction = group.reducer().start();
         let mut ways = std::collections::BTreeMap::new();
-        for (word, x) in
-            known.words().iter().flat_map(|it| group.generators.pairs().singles().map(move |x| (it, x)))
-        {
+        for (word, x) in each_pair(known.words(), group.generators.letters()) {
             *ways.entry(reduction.product(&[word, &[x]])).or_insert(0) += 1;
         }
         let mut ways =
@@ -250,17 +183,7 @@ impl BigonSearch {
         })
     }
 
-    /// Takes the paper's turns until the bigons are proved thin, or the patience has ended.
-    pub fn finish(
-        self,
-        engine: &Engine,
-        group: &AutomaticGroup,
-        patience: Patience,
-    ) -> Result<Option<Geodesics>> {
-        Ok(self.finish_by(engine, group, patience, Widening::Paper)?.map(|(geodesics, _)| geodesics))
-    }
-
-    /// The same by either method. It also returns the rounds.
+    /// Takes turns until the bigons are proved thin, or the patience has ended. It also returns the rounds.
     pub fn finish_by(
         mut self,
         engine: &Engine,
@@ -294,20 +217,16 @@ impl BigonSearch {
                 Ok(self.set_aside(NextTurn::Equality, letters))
             }
             NextTurn::Equality => {
-                let mut round = BigonRow {
-                    differences: self.elements.count(),
-                    width: self.elements.longest(),
-                    ..BigonRow::default()
-                };
+                let (differences, width) = (self.elements.count(), self.elements.longest());
+                let mut round = BigonRow { differences, width, ..BigonRow::default() };
                 let equality = geodesics::equality(engine, group, &self.elements, &mut round)?;
                 if method == Widening::FixedPoint {
                     return self.extend(engine, group, &equality, BigonRow { fixed_point: true, ..round });
                 }
-                self.phase =
-                    NextTurn::DenseAcceptor { equality, round, bound: FIRST_TURN.max(2 * self.spent()) };
+                self.phase = NextTurn::Acceptor { equality, round, bound: FIRST_TURN.max(2 * self.spent()) };
                 self.go_on(engine, group, patience, method)
             }
-            NextTurn::DenseAcceptor { equality, mut round, bound } => {
+            NextTurn::Acceptor { equality, mut round, bound } => {
                 match Candidate::new(engine, group, &equality, bound.min(most_sets), &mut round)? {
                     Some(candidate) => {
                         let (tested, test_states) = candidate.test(engine, group, left)?;
@@ -315,7 +234,7 @@ impl BigonSearch {
                     }
                     None if bound >= most_sets => Ok(self.give_up(patience)),
                     None => Ok(self.set_aside(
-                        NextTurn::DenseAcceptor { equality, round, bound: bound.saturating_mul(4) },
+                        NextTurn::Acceptor { equality, round, bound: bound.saturating_mul(4) },
                         bound.saturating_mul(SUBSET_COST * LETTERS_PER_STATE[1]),
                     )),
                 }
@@ -362,11 +281,8 @@ impl BigonSearch {
         let last = self.rounds.last().map_or(0, BigonRow::cost);
         let has_doubled = (spent - last).leading_zeros() > spent.leading_zeros() || spent == 0;
         let states = spent.max(group.structure.multiplier.states());
-        if has_doubled {
-            FIRST_LETTERS + states * LETTERS_PER_STATE[usize::from(self.has_widened_twice())]
-        } else {
-            0
-        }
+        let rate = LETTERS_PER_STATE[usize::from(self.has_widened_twice())];
+        if has_doubled { FIRST_LETTERS + states * rate } else { 0 }
     }
 
     fn set_aside(self, phase: NextTurn, letters: u64) -> BigonTurn {
@@ -405,17 +321,13 @@ impl BigonSearch {
     }
 
     fn record(&mut self, engine: &Engine, round: BigonRow) {
-        let (automaton, states) = if round.fixed_point {
-            ("GE", round.equality_minimal_states)
-        } else {
-            ("GW", round.acceptor_minimal_states)
+        let (automaton, states) = match round.fixed_point {
+            true => ("GE", round.equality_minimal_states),
+            false => ("GW", round.acceptor_minimal_states),
         };
-        engine.monitor.note(format!(
-            "round {}: {} differences of length up to {}, {automaton} has {states} states",
-            self.rounds.len() + 1,
-            round.differences,
-            round.width,
-        ));
+        let (number, count, width) = (self.rounds.len() + 1, round.differences, round.width);
+        let differences = format!("{count} differences of length up to {width}");
+        engine.monitor.note(format!("round {number}: {differences}, {automaton} has {states} states"));
         self.rounds.push(round);
     }
 }

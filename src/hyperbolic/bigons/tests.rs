@@ -2,7 +2,7 @@
 
 use super::geodesics::equality;
 use super::{BigonRow, BigonSearch, BigonTurn, Candidate, Patience, Tested, Widening, measure};
-use crate::automata::{Letter, Word, same_table};
+use crate::automata::{Letter, Word, each_pair, same_table};
 use crate::engine::Random;
 use crate::hyperbolic::oracle::{geodesics, with_balls, with_group, with_presentation, words};
 use crate::words::{Generators, Presentation};
@@ -131,22 +131,13 @@ fn brute_twice_papasoglu(neighbours: &[Vec<usize>], parts: usize) -> usize {
     };
     let distances = Vec::from_iter((0..graph.len()).map(from));
     let width = |(p, q): (usize, usize)| {
-        let mut between = Vec::from_iter(
-            (0..graph.len()).filter(|&r| distances[p][r] + distances[q][r] == distances[p][q]),
-        );
+        let is_between = |&r: &usize| distances[p][r] + distances[q][r] == distances[p][q];
+        let mut between = Vec::from_iter((0..graph.len()).filter(is_between));
         between.sort_by_key(|&r| distances[p][r]);
         let layers = between.chunk_by(|&r, &s| distances[p][r] == distances[p][s]);
-        layers
-            .flat_map(|layer| layer.iter().flat_map(|&r| layer.iter().map(move |&s| (r, s))))
-            .map(|(r, s)| distances[r][s])
-            .max()
+        layers.flat_map(|layer| each_pair(layer, layer)).map(|(&r, &s)| distances[r][s]).max()
     };
-    let greatest = starts
-        .into_iter()
-        .flat_map(|p| (0..graph.len()).map(move |q| (p, q)))
-        .filter_map(width)
-        .max()
-        .unwrap();
+    let greatest = each_pair(starts, 0..graph.len()).filter_map(width).max().unwrap();
     assert!((2 * greatest).is_multiple_of(parts));
     2 * greatest / parts
 }

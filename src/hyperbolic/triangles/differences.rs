@@ -17,7 +17,6 @@ pub struct TriangleDifferences {
 persist_struct!(TriangleDifferences { elements, witnesses });
 
 /// A value of δ, and triangles of which the widest reaches it.
-#[allow(missing_docs)]
 pub struct Witnessed {
     pub delta: u64,
     pub witnesses: Vec<Triangle>,
@@ -44,9 +43,8 @@ impl TriangleDifferences {
         self.witnesses.sort_by_key(|triangle| std::cmp::Reverse(triangle.perimeter()));
         let mut shown = |triangle: &Triangle| {
             let words = (0..3).flat_map(|corner| triangle.differences(generators, reduction, corner));
-            let mut elements = Vec::from_iter(
-                words.filter(|word| !word.is_empty()).filter_map(|word| self.elements.find(&word)),
-            );
+            let words = words.filter(|word| !word.is_empty());
+            let mut elements = Vec::from_iter(words.filter_map(|word| self.elements.find(&word)));
             sort_distinct(&mut elements);
             elements
         };

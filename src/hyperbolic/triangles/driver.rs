@@ -12,7 +12,7 @@ use super::search::{exits, shortfall};
 use crate::automata::Word;
 use crate::automatic::{AutomaticGroup, Elements};
 use crate::engine::{Engine, Table};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::hyperbolic::bigons::Geodesics;
 use crate::labels;
 use crate::store::{Inputs, persist_struct, persist_variants};
@@ -195,14 +195,10 @@ impl<'a> Prover<'a> {
             triples: self.engine.step(labels::TRIPLE_COUNT, &[triples], || triples.count(self.engine))?,
             ..TriangleRow::default()
         };
-        self.engine.monitor.note(format!(
-            "{} differences of length up to {}: {} states of FRD, {} small triangles, {} triples",
-            round.differences,
-            round.longest,
-            round.frd_states,
-            triples.small.count(),
-            round.triples
-        ));
+        let TriangleRow { differences, longest, frd_states, triples: count, .. } = round;
+        let sizes =
+            format!("{frd_states} states of FRD, {} small triangles, {count} triples", triples.small.count());
+        self.engine.monitor.note(format!("{differences} differences of length up to {longest}: {sizes}"));
         Ok(round)
     }
 
@@ -210,10 +206,8 @@ impl<'a> Prover<'a> {
     pub fn ngp(&self, elements: &Elements) -> Result<(TriangleRow, Table)> {
         self.engine.step(labels::SURVEYED_NGP, &[self.sides, elements], || {
             self.with_triples((elements, Products::default()), |triples| {
-                Ok((
-                    self.survey(triples)?,
-                    determinise::nondeterministic(self.engine, triples.readers, triples.small)?,
-                ))
+                let round = self.survey(triples)?;
+                Ok((round, determinise::nondeterministic(self.engine, triples.readers, triples.small)?))
             })
         })
     }
@@ -273,10 +267,9 @@ impl<'a> Prover<'a> {
         findings: &mut Findings,
         data: &mut Option<CountData>,
     ) -> Result<Thin> {
-        let label = if goal.failed_counts == 0 {
-            labels::TRIANGLES
-        } else {
-            labels::TRIANGLES.keyed(goal.failed_counts)
+        let label = match goal.failed_counts {
+            0 => labels::TRIANGLES,
+            failed => labels::TRIANGLES.keyed(failed),
         };
         self.engine.step(label, &[self.sides, self.geodesics], || {
             let restored = self.engine.restore()?;
@@ -416,11 +409,8 @@ impl<'a> Prover<'a> {
                 let triangle = Triangle::closing(group.generators, &mut reductions[0], w, v);
                 sampler.offer(group, effort, &mut reductions[0], known, triangle);
             }
-            if known.elements.count() == count {
-                return Err(Error::Rejected(
-                    "internal error: a triangle was reported missing, but has no new difference".into(),
-                ));
-            }
+            let fault = "a triangle was reported missing, but has no new difference";
+            ensure!(known.elements.count() > count, Error::internal(fault));
         }
     }
 }

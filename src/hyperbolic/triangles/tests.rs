@@ -74,9 +74,7 @@ fn compare_with_a_list(engine: &Engine, sides: &Sides) {
                 for c in readers[C].of_kind(c).iter().filter(|c| joins(b, C, c) && joins(c, A, a)) {
                     let sum = &mut expected[a.state.index()];
                     *sum = sum.plus_product(*weight(B, b.state), *weight(C, c.state));
-                    used.iter_mut()
-                        .zip([a, b, c])
-                        .for_each(|(used, corner)| used[corner.state.index()] = true);
+                    (0..3).for_each(|at| used[at][[a, b, c][at].state.index()] = true);
                 }
             }
         }
@@ -112,9 +110,8 @@ fn reject_each_removal(engine: &Engine, sides: &Sides) {
             assert!(removed.is_empty() || missing.iter().any(|(w, v)| w.len() + v.len() <= bound));
             for (w, v) in missing.into_iter().take(20) {
                 let triangle = Triangle::closing(generators, &mut reduction, w, v);
-                assert!(
-                    (0..3).any(|at| triangle.differences(generators, &mut reduction, at).contains(removed))
-                );
+                let shows = |at| triangle.differences(generators, &mut reduction, at).contains(removed);
+                assert!((0..3).any(shows));
             }
         }
     }
@@ -220,11 +217,8 @@ fn kept_products_agree_with_multiplying_each_pair() {
                     let products = elements.all().map(|right| {
                         (right, reduction.product(&[elements.word(left), elements.word(right)]))
                     });
-                    BTreeSet::from_iter(
-                        products
-                            .filter(|(_, word)| word.len() <= limit)
-                            .map(|(right, word)| (right, hash_word(&word))),
-                    )
+                    let short = products.filter(|(_, word)| word.len() <= limit);
+                    BTreeSet::from_iter(short.map(|(right, word)| (right, hash_word(&word))))
                 };
                 let expected = Vec::from_iter(elements.all().map(&mut row));
                 for (engine, products) in &mut kept {

@@ -47,7 +47,7 @@ pub(super) fn settle(
     if !import_stands {
         let warning = "A STORED RESULT IS WITHDRAWN: it assumed the equations of an imported structure. Do not cite its \
                        verdict, order or constants; `thintri resume` finds what is true";
-        engine.monitor.warn(warning.into());
+        engine.monitor.warn(warning);
     }
     if !earlier.is_underived {
         return Ok(if import_stands { Upgrade::Confirmed } else { Upgrade::Withdrawn });
@@ -55,7 +55,7 @@ pub(super) fn settle(
     if earlier.portfolio.forget_rules_of_others() {
         let note =
             "an earlier thintri could mix up the rules of other generating sets, so those are found again";
-        engine.monitor.note(note.into());
+        engine.monitor.note(note);
     }
     let first_stand = engine
         .monitor
@@ -156,7 +156,7 @@ impl Audit<'_> {
                  result's equations could not be derived from the relators. Do not cite its verdict, order or constants"
             }
         };
-        monitor.warn(warning.into());
+        monitor.warn(warning);
         Ok(false)
     }
 }

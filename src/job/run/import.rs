@@ -8,7 +8,7 @@ use crate::automata::{files, minimal};
 use crate::automatic;
 use crate::automatic::Structure;
 use crate::engine::Engine;
-use crate::error::{Error, Result};
+use crate::error::{Result, input_error};
 use crate::evidence::{Import, Origin, Stages};
 use crate::job::Description;
 use crate::job::fsa::checksum;
@@ -49,12 +49,10 @@ fn structure(engine: &Engine, presentation: &Presentation, prefix: &Path) -> Res
     let acceptor = files::read(engine, &words)?;
     let (multiplier, labels) = files::read_labelled(engine, &pairs)?;
     let generators = &presentation.generators;
-    let fail = |path: &Path, problem: String| Error::Input(format!("{}: {problem}", path.display()));
+    let fail = |path: &Path, problem: String| input_error!("{}: {problem}", path.display());
     let (Alphabet::Named(names), Alphabet::Pairs(base)) = (&acceptor.alphabet, &multiplier.alphabet) else {
-        return Err(fail(
-            prefix,
-            "expected a word acceptor over the generators in .wa, and a general multiplier in .gm".into(),
-        ));
+        let problem = "expected a word acceptor over the generators in .wa, and a general multiplier in .gm";
+        return Err(fail(prefix, problem.into()));
     };
     let is_ours = |(name, ours): (&String, (&String, &String))| {
         name == ours.0 || name == ours.1 || name.ends_with("^-1")
@@ -64,10 +62,8 @@ fn structure(engine: &Engine, presentation: &Presentation, prefix: &Path) -> Res
     if !same || names != base {
         let theirs = if same { base } else { names }.join(",");
         let ours = generators.names.join(",");
-        return Err(fail(
-            if same { &pairs } else { &words },
-            format!("its letters are {theirs}, but the presentation's are {ours}; see --order"),
-        ));
+        let problem = format!("its letters are {theirs}, but the presentation's are {ours}; see --order");
+        return Err(fail(if same { &pairs } else { &words }, problem));
     }
     let label = |name: &str| {
         let found = (1..).zip(&labels).find(|(_, words)| words.iter().any(|word| word == name));

@@ -19,7 +19,7 @@ use super::watcher::Watcher;
 use super::{Description, exports};
 use crate::automatic::{AutomaticGroup, Persistence};
 use crate::engine::Engine;
-use crate::error::{Error, Result};
+use crate::error::{Result, input_error};
 use crate::evidence::proof::Checker;
 use crate::evidence::{Facts, FactsView, ForDelta, Searches, Verdict};
 use crate::hyperbolic::triangles::Effort;
@@ -67,11 +67,8 @@ pub(super) fn run_in(
     let watcher = &Watcher::new(folder);
     let mut run = Run::new(folder, given, goal, effort, watcher)?;
     folder.recover()?;
-    folder.assign(&Description::Run {
-        group: Recorded::new(given),
-        goal: goal.clone(),
-        resources: resources.clone(),
-    })?;
+    let group = Recorded::new(given);
+    folder.assign(&Description::Run { group, goal: goal.clone(), resources: resources.clone() })?;
 
     let ending = watcher.during(|| run.stages());
     let mut outcome = run.outcome(None);
@@ -123,9 +120,8 @@ pub(super) fn own_presentation(
     job: Option<&Description>,
     given: &Presentation,
 ) -> Result<Presentation> {
-    let refuse = |owner: String| {
-        Error::Input(format!("{} belongs to {owner}; choose another --work-dir", folder.display()))
-    };
+    let refuse =
+        |owner: String| input_error!("{} belongs to {owner}; choose another --work-dir", folder.display());
     match job {
         None => Ok(given.clone()),
         Some(Description::Fsa { .. }) => Err(refuse("an `fsa` job".into())),

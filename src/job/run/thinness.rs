@@ -1,6 +1,7 @@
 //! The last stage: δ, and perhaps δ_G for geodesic triangles on vertices, by each proof that is asked for and lacking.
 
 use super::Run;
+use crate::automata::each_pair;
 use crate::automatic::AutomaticGroup;
 use crate::error::{Error, Result};
 use crate::evidence::proof::{Text, sections};
@@ -44,20 +45,15 @@ impl Run<'_> {
             TriangleChoice::All => &[TriangleChoice::Shortlex, TriangleChoice::All],
         };
         self.with_group(|run, set, group| {
-            for (&method, &triangles) in
-                methods.iter().flat_map(|method| choices.iter().map(move |it| (method, it)))
-            {
+            for (&method, &triangles) in each_pair(methods, choices) {
                 let thin = run.proved.stages(run.goal.any_generators()).thin(triangles);
                 let triples = thin.filter(|thin| !thin.has(method)).map_or(0, Thin::triples);
                 let cost = if triangles == TriangleChoice::All { GEODESIC_COST } else { 1 };
-                if proof == Proof::Auto
-                    && method == ProofMethod::Determinise
-                    && triples > MOST_TRIPLES_TO_DETERMINISE / cost
-                {
-                    let note = format!(
+                let is_optional = proof == Proof::Auto && method == ProofMethod::Determinise;
+                if is_optional && triples > MOST_TRIPLES_TO_DETERMINISE / cost {
+                    run.engine.monitor.note(format!(
                         "{triples} triples are too many for a second proof; --proof both would try one"
-                    );
-                    run.engine.monitor.note(note);
+                    ));
                     continue;
                 }
                 run.prove(Subject { set, group, triangles }, method)?;
@@ -138,9 +134,8 @@ impl Run<'_> {
                 let how = if method == ProofMethod::Count { "counting" } else { "determinising" };
                 let name = if triangles == TriangleChoice::All { "δ_G" } else { "δ" };
                 let folder = self.folder.path.display();
-                engine
-                    .monitor
-                    .note(format!("proved by {how}: {name} = {delta}; the result is saved in {folder}"));
+                let note = format!("proved by {how}: {name} = {delta}; the result is saved in {folder}");
+                engine.monitor.note(note);
             }
         }
     }
@@ -151,7 +146,7 @@ impl Run<'_> {
         let mut findings = Findings::default();
         match &self.proved.stages(self.goal.any_generators()).thin {
             Some(short_lex) => findings.known.clone_from(&short_lex.findings().known),
-            None => engine.monitor.note("proved hyperbolic".into()),
+            None => engine.monitor.note("proved hyperbolic"),
         }
         let found = self.search_from(subject, method, &mut findings);
         let delta_lower_bound = findings.known.elements.longest();
@@ -202,7 +197,7 @@ impl Run<'_> {
                 if self.count(subject.set, sections::DELTAS[usize::from(all.is_some())], section)? {
                     return Ok(thin.counted());
                 }
-                engine.monitor.note("the count falls short, so some triangle is still missing".into());
+                engine.monitor.note("the count falls short, so some triangle is still missing");
             }
             goal.failed_counts += 1;
             goal.refuted = if method == ProofMethod::Count { findings.known.elements.count() } else { 0 };
@@ -214,9 +209,7 @@ impl Run<'_> {
 
     fn save_ngp(&self, set: &GeneratingSet, group: &AutomaticGroup) -> Result<()> {
         let engine = self.engine;
-        let (Some(file), Some(thin)) =
-            (&self.goal.save_ngp, &self.proved.stages(self.goal.any_generators()).thin)
-        else {
+        let (Some(file), Some(thin)) = (&self.goal.save_ngp, &self.claims().stages.thin) else {
             return Ok(());
         };
         let elements = &thin.findings().known.elements;

@@ -57,11 +57,8 @@ impl Run<'_> {
             }
             if self.with_group(Run::bigons)? == Advance::GaveUp {
                 let rounds = self.rounds()?.unwrap_or_default();
-                return Ok(if self.is_not_hyperbolic() {
-                    Ending::NotHyperbolic
-                } else {
-                    Ending::GaveUp(rounds)
-                });
+                let is_refuted = self.is_not_hyperbolic();
+                return Ok(if is_refuted { Ending::NotHyperbolic } else { Ending::GaveUp(rounds) });
             }
         }
     }

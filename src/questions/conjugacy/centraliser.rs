@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::orbit::{Neighbourhood, Orbit};
 use crate::automata::{Letter, Word, shortlex};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::questions::axis::{Axis, Motion};
 use crate::questions::calculator::Calculator;
 use crate::questions::word_set::WordSet;
@@ -51,11 +51,10 @@ impl HyperbolicGroup<'_> {
         let back = group.set.generators().invert(&base);
         let spell = |found: &Word| {
             let found = asked.word_of(group, &[&base[..], found, &back].concat());
-            if asked.calculate(|it| Ok(it.product(&[&word, &found])? != it.product(&[&found, &word])?))? {
-                return Err(Error::Rejected(
-                    "internal error: a generator of a centraliser does not commute".into(),
-                ));
-            }
+            let commutes =
+                |it: &mut Calculator| Ok(it.product(&[&word, &found])? == it.product(&[&found, &word])?);
+            let fault = "a generator of a centraliser does not commute";
+            ensure!(asked.calculate(commutes)?, Error::internal(fault));
             asked.spell(found)
         };
         Ok(Centraliser {

@@ -105,7 +105,7 @@ impl Census {
         let mut census: Census = engine.restore()?.unwrap_or_default();
         census.classes.charge(engine)?;
         census.ball.members.charge(engine, "the elements of a ball")?;
-        let own = Word::from_iter(set.given.pairs().singles());
+        let own = Word::from_iter(set.given.letters());
         let letters = set.rename_given(&own);
         let order = if let Order::Finite(order) = &group.order { usize::try_from(order).ok() } else { None };
         engine.repeat(&mut census, |Census { classes, ball, expanded, visited, firsts }| {

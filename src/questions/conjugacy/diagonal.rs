@@ -9,9 +9,9 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
-use crate::automata::{DenseAcceptor, Letter, State, Word, pack, unpack};
+use crate::automata::{DenseAcceptor, Letter, State, Word, pack, sort_distinct, unpack};
 use crate::automatic::{DifferenceMachine, Element};
-use crate::engine::{Bounds, Construction, Successors, Table};
+use crate::engine::{Construction, Successors, Table};
 use crate::error::Result;
 use crate::labels;
 use crate::questions::Geometry;
@@ -74,15 +74,10 @@ impl Construction for Diagonal<'_> {
         u32::from(self.moves.pairs.letters) + self.starts.len() as u32
     }
 
-    fn start(&self) -> Vec<u8> {
-        Vec::new()
-    }
-
     fn expand(&self, key: &[u8], (): &mut (), out: &mut Successors) -> u32 {
         if key.is_empty() {
-            (self.moves.pairs.letters.into()..)
-                .zip(self.starts.keys())
-                .for_each(|(letter, start)| out.push(letter, start));
+            let first = self.moves.pairs.letters.into();
+            (first..).zip(self.starts.keys()).for_each(|(letter, start)| out.push(letter, start));
             return 1;
         }
         let (at, lagging, lag) = read_key(key);
@@ -116,28 +111,22 @@ impl Geometry {
             let mut next = Vec::new();
             for (z, at, beside) in &tracks {
                 let Some(beside) = *beside else { continue };
-                let steps = diagonal.steps(*at);
-                next.extend(
-                    steps.map(|(x, y, at)| {
-                        ([&z[..], &[x]].concat(), at, self.machine.step(beside, letter, y))
-                    }),
-                );
+                for (x, y, at) in diagonal.steps(*at) {
+                    next.push(([&z[..], &[x]].concat(), at, self.machine.step(beside, letter, y)));
+                }
                 let count = tracks.len() + next.len() + diagonal.starts.len();
                 if count * (TRACK_BYTES + 2 * length) > memory.bytes() {
                     engine.resize(&mut memory, 2 * count * (TRACK_BYTES + 2 * length))?;
                 }
             }
-            next.sort_unstable();
-            next.dedup();
+            sort_distinct(&mut next);
             tracks = next;
             for same in tracks.chunk_by(|a, b| a.0 == b.0) {
                 let z = &same[0].0;
                 let conjugate = calculator.conjugate(g, z)?;
                 let number = conjugates.number(&conjugate)?;
                 // Y comes beside g·z after (|g| + lag)/2 letters, rounded up.
-                for lag in
-                    [g.len(), g.len() + 1].into_iter().filter_map(|less| (2 * length).checked_sub(less))
-                {
+                for lag in (g.len()..=g.len() + 1).filter_map(|less| (2 * length).checked_sub(less)) {
                     let lag = &z[length - lag..];
                     let back = calculator.quotient(lag, &conjugate)?;
                     for &(_, at, _) in same {
@@ -155,8 +144,7 @@ impl Geometry {
 
         let starts = Vec::from_iter(diagonal.starts.values().copied());
         let task = "following conjugators";
-        let table =
-            engine.explore(labels::BESIDE_A_DIAGONAL, &[&g.to_vec()], task, diagonal, Bounds::NONE)?.table;
+        let table = engine.build(labels::BESIDE_A_DIAGONAL, &[&g.to_vec()], task, diagonal)?;
         follow(calculator, &table, &starts, &mut conjugates).map(|()| conjugates)
     }
 
@@ -175,9 +163,8 @@ impl Geometry {
                     let longer = [&[generators.inverse(y)][..], tail].concat();
                     if words.run(&longer).is_some() {
                         conjugates.add(&calculator.conjugate(h, &generators.invert(&longer))?)?;
-                        next.extend(
-                            letter.and_then(|x| self.machine.step(*difference, x, y)).map(|to| (longer, to)),
-                        );
+                        let to = letter.and_then(|x| self.machine.step(*difference, x, y));
+                        next.extend(to.map(|to| (longer, to)));
                     }
                 }
             }

@@ -4,9 +4,9 @@
 //! ends, some line that runs the other way is only a difference of D_T from both. So two elements are conjugate exactly when
 //! they look the same from such lines.
 
-use crate::automata::{Letter, State, Word, shortlex};
+use crate::automata::{Letter, State, Word, shortlex, sort_distinct};
 use crate::automatic::Element;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::questions::Geometry;
 use crate::questions::axis::{Axis, is_straight};
 use crate::questions::calculator::Calculator;
@@ -49,8 +49,7 @@ impl Geometry {
                 next.extend(moves.filter_map(|&(y, to)| Some((crossing, to, words.step(state, y)?))));
             }
             engine.resize(&mut memory, 2 * next.capacity() * size_of::<Companion>())?;
-            next.sort_unstable();
-            next.dedup();
+            sort_distinct(&mut next);
             std::mem::swap(&mut tracks, &mut next);
             next.clear();
         }
@@ -79,12 +78,9 @@ impl Geometry {
                 landmarks.push(landmark(calculator, &axis.element, vertex, root(&cycle))?);
                 settled.push(crossing);
             }
-            if is_complete && landmarks.is_empty() {
-                return Err(Error::Rejected(
-                    "an axis has no line beside it, so D_T is not complete; please report this".into(),
-                ));
-            }
             if is_complete {
+                let fault = "an axis has no line beside it, so D_T is not complete; please report this";
+                ensure!(!landmarks.is_empty(), Error::Rejected(fault.into()));
                 return Ok(landmarks);
             }
             scale *= 2;

@@ -13,7 +13,7 @@ use super::axis::Motion;
 use super::calculator::Calculator;
 use super::{Geometry, HyperbolicGroup};
 use crate::automata::{Letter, Word};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::words::readers::parse_word;
 pub use centraliser::Centraliser;
 pub(super) use classes::{Census, Classes};
@@ -32,11 +32,9 @@ impl HyperbolicGroup<'_> {
         let Some(found) = found else { return Ok(None) };
         let text = asked.spell(asked.word_of(group, &found))?;
         let printed = asked.set.rename_given(&parse_word("the conjugator", &text, &asked.set.given)?);
-        if asked.calculate(|it| Ok(it.conjugate(&given_u, &printed)? != it.product(&[&given_v])?))? {
-            return Err(Error::Rejected(format!(
-                "internal error: the conjugator {text:.200} failed its check"
-            )));
-        }
+        let conjugates =
+            asked.calculate(|it| Ok(it.conjugate(&given_u, &printed)? == it.product(&[&given_v])?))?;
+        ensure!(conjugates, Error::internal(format!("the conjugator {text:.200} failed its check")));
         Ok(Some(text))
     }
 }
@@ -78,10 +76,9 @@ fn conjugator(
         [Motion::Finite(one), Motion::Finite(other)] if one == other => {
             let (g, to_g) = Neighbourhood::of(calculator, u)?.least();
             let (h, to_h) = Neighbourhood::of(calculator, v)?.least();
-            let between = if g == h {
-                Some(Word::new())
-            } else {
-                geometry.orbit_between(calculator, &g, &h)?.conjugator(&h)
+            let between = match g == h {
+                true => Some(Word::new()),
+                false => geometry.orbit_between(calculator, &g, &h)?.conjugator(&h),
             };
             between.map(|between| calculator.quotient(&[to_g, between].concat(), &to_h)).transpose()
         }

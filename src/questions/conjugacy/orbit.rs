@@ -31,7 +31,7 @@ impl Orbit {
         let mut tree = SchreierTree::new(calculator.engine, element, WHAT)?;
         let mut place = 0;
         while let Some((member, word)) = tree.get(place) {
-            for x in calculator.generators.pairs().singles() {
+            for x in calculator.generators.letters() {
                 let conjugate = calculator.conjugate(&word, &[x])?;
                 if allowed(&conjugate) {
                     tree.add(member, x, &conjugate)?;
@@ -88,7 +88,7 @@ impl Neighbourhood {
             let Some((member, word)) = open.pop().and_then(|Reverse((_, place))| tree.get(place)) else {
                 break;
             };
-            for x in calculator.generators.pairs().singles() {
+            for x in calculator.generators.letters() {
                 let conjugate = calculator.conjugate(&word, &[x])?;
                 if tree.add(member, x, &conjugate)? {
                     open.push(Reverse((conjugate.len(), tree.members.count() - 2)));

@@ -51,9 +51,8 @@ impl<'a> SubgroupBall<'a> {
         while let Some((member, word)) = tree.get(place) {
             let path = tree.path(member);
             radius = path.len() + 1;
-            for (x, factor) in
-                (0..).map(Letter).zip(&factors).filter(|(x, _)| path.last() != Some(&Letter(x.0 ^ 1)))
-            {
+            let back = path.last().map(|last| Letter(last.0 ^ 1));
+            for (x, factor) in (0..).map(Letter).zip(&factors).filter(|&(x, _)| Some(x) != back) {
                 let mut product = [&word[..], factor].concat();
                 rewrite(&mut product)?;
                 length += 4 + product.len();

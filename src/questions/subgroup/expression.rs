@@ -41,9 +41,7 @@ impl Found {
             for (word, element) in pairs {
                 let element = calculator.product(&[&solved.set.rename_given(element)])?;
                 if image(calculator, &images, word)?.is_some_and(|image| image != element) {
-                    return Err(Error::Rejected(
-                        "internal error: a word in a subgroup's generators failed its check".into(),
-                    ));
+                    return Err(Error::internal("a word in a subgroup's generators failed its check"));
                 }
             }
             Ok(())

@@ -65,10 +65,7 @@ impl Folding {
             return Err(Error::Stopped("the subgroup's graph has reached its limit of 2^29 products".into()));
         }
         let bytes = self.footprint() + 3 * CosetTable::<Program>::bytes(letters, more);
-        match bytes > self.memory.bytes() {
-            true => engine.resize(&mut self.memory, bytes + bytes / 8),
-            false => Ok(()),
-        }
+        engine.make_room(&mut self.memory, bytes)
     }
 
     /// Tests the graph, and returns it if it passes. Otherwise it adds the words that were missed, and folds.

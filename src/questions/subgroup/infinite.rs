@@ -28,11 +28,9 @@ impl InfiniteIndex {
         match &self.0 {
             Reason::Powers(word) => format!("no positive power of {} is in the subgroup", spell(word)),
             Reason::Homology(1) => "the group has a map onto Z that kills the subgroup".into(),
-            Reason::Homology(index) => {
-                format!(
-                    "a subgroup of index {index} has a map onto Z that kills its intersection with this one"
-                )
-            }
+            Reason::Homology(index) => format!(
+                "a subgroup of index {index} has a map onto Z that kills its intersection with this one"
+            ),
         }
     }
 
@@ -52,11 +50,8 @@ impl InfiniteIndex {
         let beside = |(state, prefix): (State, Option<State>)| {
             inner(state).map(move |(x, to)| (x, (to, prefix.and_then(|prefix| prefixes.step(prefix, x)))))
         };
-        let Some(((first, _), mut cycle, (last, _))) =
-            shortest_path(engine, starts, beside, |pair| pair.1.is_none())?
-        else {
-            return Ok(None);
-        };
+        let leaving = shortest_path(engine, starts, beside, |pair| pair.1.is_none())?;
+        let Some(((first, _), mut cycle, (last, _))) = leaving else { return Ok(None) };
         let back = shortest_path(engine, [last].into_iter(), inner, |state| state == first)?;
         cycle.extend(back.into_iter().flat_map(|(_, path, _)| path));
         let run =
@@ -171,11 +166,8 @@ fn vanishing_on(m: Modulus, cocycles: &[Vec<i64>], loops: &[Vec<i128>]) -> Optio
     let residues = |sums: &Vec<i128>| sums.iter().map(|sum| sum.rem_euclid(m.p.into()) as u64).collect();
     let weights = kernel(m, cocycles.len(), loops.iter().map(residues)).iter().find_map(|it| lift(m, it))?;
     let value = |chord: usize| {
-        let terms = cocycles
-            .iter()
-            .zip(&weights)
-            .map(|(cocycle, &weight)| i128::from(cocycle[chord]) * i128::from(weight));
-        i32::try_from(terms.sum::<i128>()).ok().map(i64::from)
+        let term = |(cocycle, &weight): (&Vec<i64>, &i64)| i128::from(cocycle[chord]) * i128::from(weight);
+        i32::try_from(cocycles.iter().zip(&weights).map(term).sum::<i128>()).ok().map(i64::from)
     };
     (0..cocycles[0].len()).map(value).collect()
 }

@@ -47,12 +47,7 @@ pub struct SubgroupWords {
 impl SubgroupWords {
     /// From a graph that has all those words as loops, unless more than `most` states have to be built. The engine must keep no
     /// journal.
-    pub fn new(
-        engine: &Engine,
-        words: &DenseAcceptor,
-        graph: &Graph,
-        most: u64,
-    ) -> Result<Option<SubgroupWords>> {
+    pub fn new(engine: &Engine, words: &DenseAcceptor, graph: &Graph, most: u64) -> Result<Option<Self>> {
         let loops = AcceptedLoops { words, graph };
         let task = "building the subgroup's acceptor";
         let loops = engine.explore(labels::ACCEPTED_LOOPS, &[], task, loops, Bounds::states(most))?;

@@ -7,7 +7,7 @@ use super::{Found, MOST_GENERATORS, SubgroupSearch, SubgroupTurn};
 use crate::actions::graph::{Graph, Vertex};
 use crate::automata::{Word, shortlex};
 use crate::engine::Engine;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail, ensure};
 use crate::words::Presentation;
 
 /// The work of seeing which further generators some of them make needless.
@@ -26,11 +26,9 @@ impl Found {
     ) -> Result<Vec<Word>> {
         engine.monitor.begin_stage("intersection");
         let solved = self.solved.as_ref();
-        let (ours, set) = match (&self.cosets, &self.closed) {
-            (Some(cosets), _) => (cosets, None),
-            (None, closed) => {
-                (&closed.as_ref().expect("membership is decided").0, solved.map(|solved| &solved.set))
-            }
+        let (ours, set) = match &self.cosets {
+            Some(cosets) => (cosets, None),
+            None => (&self.closed.as_ref().expect("membership is decided").0, solved.map(|it| &it.set)),
         };
         let theirs = |vertex, x| match (&other.cosets, &other.closed) {
             (Some(cosets), _) => cosets.walk(vertex, set.map_or(&[x], |set| set.meaning(x))),
@@ -38,9 +36,7 @@ impl Found {
         };
         let letters_of = |it: &Found| it.solved.as_ref().map(|solved| solved.set.recipe.clone());
         if other.cosets.is_none() && letters_of(self) != letters_of(other) {
-            return Err(Error::Input(
-                "the folder's structure has changed between the two subgroups; open both again".into(),
-            ));
+            bail!("the folder's structure has changed between the two subgroups; open both again");
         }
         let both = |(one, other), x| Some((ours.step(one, x)?, theirs(other, x)?));
         let (product, _) = Graph::explore(engine, &ours.generators, (Vertex::BASE, Vertex::BASE), both)?;
@@ -69,11 +65,10 @@ impl Found {
             }
             drop(search);
             chosen.extend(more);
-            if chosen.len() > MOST_GENERATORS {
-                return Err(Error::Stopped(format!(
-                    "the intersection seems to need over {MOST_GENERATORS} generators"
-                )));
-            }
+            ensure!(
+                chosen.len() <= MOST_GENERATORS,
+                Error::Stopped(format!("the intersection seems to need over {MOST_GENERATORS} generators"))
+            );
         }
         Ok(chosen)
     }

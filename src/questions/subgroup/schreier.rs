@@ -26,11 +26,8 @@ fn push(chain: &mut Chain, passage: Passage) {
 /// `one`⁻¹·`other`.
 fn between(one: &[Passage], other: &[Passage]) -> Chain {
     let mut chain = Chain::new();
-    one.iter()
-        .rev()
-        .map(|passage| passage ^ 1)
-        .chain(other.iter().copied())
-        .for_each(|it| push(&mut chain, it));
+    let back = one.iter().rev().map(|passage| passage ^ 1);
+    back.chain(other.iter().copied()).for_each(|it| push(&mut chain, it));
     chain
 }
 
@@ -50,9 +47,7 @@ impl Relators {
         // This also covers the lists of where each chord occurs, and one queue of them all.
         self.bytes += if chain.is_empty() { 0 } else { 96 + 16 * chain.len() };
         engine.poll_for_stop()?;
-        if self.bytes > self.memory.bytes() {
-            engine.resize(&mut self.memory, self.bytes + self.bytes / 8)?;
-        }
+        engine.make_room(&mut self.memory, self.bytes)?;
         self.chains.extend(Some(chain).filter(|chain| !chain.is_empty()));
         Ok(())
     }
@@ -159,9 +154,7 @@ fn live(engine: &Engine, triples: &Triples) -> Result<Vec<bool>> {
     let mut memory = engine.reserve(0, WHAT)?;
     let mut edges = Vec::new();
     let mut open = Vec::new();
-    for (number, &triple) in
-        (0u32..).zip(&triples.list).filter(|(_, triple)| triple.second != Vertex::OUTSIDE)
-    {
+    for (number, &triple) in (0u32..).zip(&triples.list).filter(|(_, it)| it.second != Vertex::OUTSIDE) {
         let inside = triples.steps(triple).filter(|step| step.to.second != Vertex::OUTSIDE);
         edges.extend(inside.map(|step| (triples.numbers[&step.to], number)));
         open.extend(triples.tests(triple).next().map(|_| number));
@@ -174,10 +167,8 @@ fn live(engine: &Engine, triples: &Triples) -> Result<Vec<bool>> {
     let mut is_live = vec![false; triples.list.len()];
     while let Some(number) = open.pop() {
         if !std::mem::replace(&mut is_live[number as usize], true) {
-            let into = edges[edges.partition_point(|edge| edge.0 < number)..]
-                .iter()
-                .take_while(|edge| edge.0 == number);
-            open.extend(into.map(|edge| edge.1));
+            let later = &edges[edges.partition_point(|edge| edge.0 < number)..];
+            open.extend(later.iter().take_while(|edge| edge.0 == number).map(|edge| edge.1));
         }
     }
     Ok(is_live)

@@ -8,7 +8,7 @@ use hashbrown::HashMap;
 use super::program::{Program, Term};
 use crate::automata::{Letter, Word};
 use crate::engine::{Engine, Random};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::store::Reservation;
 use crate::words::{Generators, root};
 
@@ -78,9 +78,7 @@ impl Symbols {
         if word.len() <= ABBREVIATED {
             return Ok(word);
         }
-        if self.count() == MOST_SYMBOLS {
-            return Err(too_long());
-        }
+        ensure!(self.count() != MOST_SYMBOLS, too_long());
         self.definitions.push(word);
         Ok(vec![Symbols::letter(self.count() - 1)])
     }
@@ -191,10 +189,7 @@ impl<'a> Speller<'a> {
 
     fn product(&mut self, terms: &[Term]) -> Result<Option<Word>> {
         self.engine.poll_for_stop()?;
-        let bytes = 6 * self.letters + 128 * self.known.len();
-        if bytes > self.memory.bytes() {
-            self.engine.resize(&mut self.memory, bytes + bytes / 8)?;
-        }
+        self.engine.make_room(&mut self.memory, 6 * self.letters + 128 * self.known.len())?;
         let has_room = self.letters <= MOST_LETTERS.min(self.engine.capacity() / 24);
         let mut word = Word::new();
         for term in terms {

@@ -5,6 +5,7 @@
 //! of that product is a loop.
 
 use hashbrown::HashMap;
+use std::iter::successors;
 
 use crate::actions::graph::{Graph, Vertex};
 use crate::automata::{Letter, PairGraph, State, Word};
@@ -160,15 +161,12 @@ impl<'a> Triples<'a> {
         }
         let exits = exits.into_iter().rev().take(self.graph.size());
         self.failing.iter().map(|&number| (number, None)).chain(exits).map(move |(number, exit)| {
-            let numbers =
-                std::iter::successors(Some(number), |&number| Some(self.parents[number].0 as usize));
+            let numbers = successors(Some(number), |&number| Some(self.parents[number].0 as usize));
             let back = numbers.take_while(|&number| number > 0).map(|number| self.parents[number]);
             let mut pairs = Vec::from_iter(back.map(|(_, x, y)| (x, y)));
             pairs.reverse();
             let mut last = self.list[number];
-            for step in
-                std::iter::successors(exit, |step: &TripleStep| onward[self.numbers[&step.to] as usize])
-            {
+            for step in successors(exit, |step: &TripleStep| onward[self.numbers[&step.to] as usize]) {
                 pairs.push((step.x, step.y));
                 last = step.to;
             }

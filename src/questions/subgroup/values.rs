@@ -87,24 +87,17 @@ pub(super) fn choose(
     let mut unknown = Vec::from_iter(equations.iter().map(|equation| equation.chain.len()));
     let mut values = vec![Word::new(); count];
     let mut is_known = vec![false; count];
-    let offered = given
-        .iter()
-        .enumerate()
-        .filter_map(|(chord, word)| Some((word.as_ref()?.len(), chord, Offer::Given)));
-    let mut offers = BinaryHeap::from_iter(offered.map(Reverse));
+    let offer = |(chord, word): (usize, &Option<Word>)| Some((word.as_ref()?.len(), chord, Offer::Given));
+    let mut offers = BinaryHeap::from_iter(given.iter().enumerate().filter_map(offer).map(Reverse));
     let mut ready = Vec::from_iter((0..equations.len()).filter(|&number| unknown[number] == 1));
     let mut first_unknown = 0;
     loop {
         for number in ready.drain(..) {
             let ChainValue { chain, generator } = equations[number];
             let length = length(&values, chain) + usize::from(generator.is_some());
-            let place = chain
-                .iter()
-                .position(|&passage| !is_known[passage as usize / 2])
-                .filter(|_| length <= LONGEST);
-            offers.extend(
-                place.map(|place| Reverse((length, chain[place] as usize / 2, Offer::Solved(number, place)))),
-            );
+            let place = chain.iter().position(|&passage| !is_known[passage as usize / 2]);
+            let offer = |place| Reverse((length, chain[place] as usize / 2, Offer::Solved(number, place)));
+            offers.extend(place.filter(|_| length <= LONGEST).map(offer));
         }
         let (chord, offer) = match offers.pop() {
             Some(Reverse((_, chord, _))) if is_known[chord] => continue,
@@ -123,8 +116,7 @@ pub(super) fn choose(
         engine.poll_for_stop()?;
         values[chord] = improve(chord, offer)?;
         is_known[chord] = true;
-        let bytes = memory.bytes() + 4 * values[chord].len();
-        engine.resize(&mut memory, bytes)?;
+        engine.grow(&mut memory, 4 * values[chord].len())?;
         for &number in &occurrences[chord] {
             unknown[number as usize] -= 1;
             ready.extend((unknown[number as usize] == 1).then_some(number as usize));

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::{Equation, Step};
 use crate::automata::{Letter, Word};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::store::bytes::{put_varint, take_varint};
 use crate::store::{Bits, Store, Tape, Writer, persist_struct};
 use crate::words::{Generators, shift_between};
@@ -51,9 +51,7 @@ impl Log {
     /// Makes an equation a lemma, and returns its number.
     pub fn add(&mut self, equation: &Equation) -> Result<u32> {
         let number = u64::from(self.premises) + self.tape.items();
-        if number >= MOST_LEMMAS {
-            return Err(Error::Stopped("the proof reached its limit of 2^30 lemmas".into()));
-        }
+        ensure!(number < MOST_LEMMAS, Error::Stopped("the proof reached its limit of 2^30 lemmas".into()));
         self.tape.push(|out| {
             put_varint(out, equation.steps.len() as u64);
             for step in &equation.steps {
@@ -124,11 +122,9 @@ impl Log {
             let last = freely(&middle.right, right);
             Some(freely(left, &middle.left).then(middle).then(last))
         };
-        from(known.clone()).or_else(|| from(known.reversed())).ok_or_else(|| {
-            Error::Rejected(
-                "internal error: a relator is not what it was made from; please report this".into(),
-            )
-        })
+        from(known.clone())
+            .or_else(|| from(known.reversed()))
+            .ok_or_else(|| Error::internal("a relator is not what it was made from; please report this"))
     }
 }
 

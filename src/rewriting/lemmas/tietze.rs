@@ -11,7 +11,7 @@ use crate::words::{GeneratingSet, Presentation, cyclic_form};
 /// The equations from which a proof starts, in the letters of `set`: each x·x⁻¹ = 1 for the user's letters, each of the
 /// user's relators = 1, and each added letter = its word.
 pub(super) fn defining(given: &Presentation, set: &GeneratingSet) -> Vec<(Word, Word)> {
-    let cancellations = set.given.pairs().singles().map(|x| vec![x, set.given.inverse(x)]);
+    let cancellations = set.given.letters().map(|x| vec![x, set.given.inverse(x)]);
     let relators = cancellations.chain(given.relators.iter().cloned());
     let definitions = set.added_letters().map(|(x, word)| (vec![x], set.rename_given(word)));
     relators.map(|word| (set.rename_given(&word), Word::new())).chain(definitions).collect()
@@ -22,9 +22,7 @@ struct Meanings(Vec<[Equation; 2]>);
 
 impl Meanings {
     fn new(set: &GeneratingSet) -> Meanings {
-        Meanings(
-            set.generators().pairs().singles().map(|x| [0, 1].map(|_| Equation::trivial(&[x]))).collect(),
-        )
+        Meanings(set.generators().letters().map(|x| [0, 1].map(|_| Equation::trivial(&[x]))).collect())
     }
 
     /// A word equals the one in the user's letters that it was made from.
@@ -88,7 +86,7 @@ pub fn to_set(
     proved.sort_by_key(|relator| relator.left.len());
     let cancellation =
         |x| Equation::lemma(log.cancellations[x], (vec![x, generators.inverse(x)], Word::new()));
-    let all = generators.pairs().singles().map(cancellation).chain(proved).collect();
+    let all = generators.letters().map(cancellation).chain(proved).collect();
     Ok((log.snapshot()?, all))
 }
 

@@ -2,7 +2,7 @@
 
 use hashbrown::HashMap;
 
-use super::lexer::{CLOSE_SET, OPEN_SET, Position, TokenKind};
+use super::lexer::{CLOSE_SET, Named, OPEN_SET, TokenKind};
 use super::tokens::Tokens;
 use super::words::Scope;
 use super::{MAX_GENERATORS, draft};
@@ -39,7 +39,7 @@ fn marked_names(
     tokens: &mut Tokens,
     ends: impl Fn(&Tokens) -> bool,
     quoted: &mut Vec<String>,
-) -> Result<Vec<(String, Position)>> {
+) -> Result<Vec<Named>> {
     let mut names = Vec::new();
     let mut has_commas = None;
     let mut after_comma = false;
@@ -68,7 +68,7 @@ fn marked_names(
 }
 
 /// Names in a program's own text.
-pub(super) fn names(tokens: &mut Tokens) -> Result<Vec<(String, Position)>> {
+pub(super) fn names(tokens: &mut Tokens) -> Result<Vec<Named>> {
     marked_names(tokens, |_| false, &mut Vec::new())
 }
 
@@ -78,7 +78,7 @@ pub(super) fn generators(
     tokens: &mut Tokens,
     ends: impl Fn(&Tokens) -> bool,
     quoted: &mut Vec<String>,
-) -> Result<Vec<(String, Position)>> {
+) -> Result<Vec<Named>> {
     let listed = marked_names(tokens, ends, quoted)?;
     let [(first, _)] = &listed[..] else { return Ok(listed) };
     let in_tex = first == "g0" && tokens.peek().is_dots() && *tokens.ahead(1) == TokenKind::Symbol(',');
@@ -214,7 +214,7 @@ pub(super) fn brackets(
     scope.integers = integers.unwrap_or_default();
     scope.integers.retain(|name, _| listed.iter().all(|(generator, _)| generator != name));
     if tokens.is_at(close) {
-        let is_word = |(name, _): &&(String, Position)| !quoted.contains(name) && scope.is_also_a_run(name);
+        let is_word = |(name, _): &&Named| !quoted.contains(name) && scope.is_also_a_run(name);
         if let Some((name, place)) = listed.iter().find(is_word) {
             let problem = format!(
                 "`{name:.40}` may be a generator or a relator; put `|` before the relators, or after the generators if there are none"

@@ -1,7 +1,7 @@
 //! From a list of generators to an alphabet: naming the inverses, and finding the involutions.
 
 use super::MAX_GENERATORS;
-use super::lexer::Position;
+use super::lexer::{Named, Position};
 use super::tokens::Tokens;
 use super::words::Scope;
 use crate::automata::{Letter, Word};
@@ -12,7 +12,7 @@ use crate::words::{Dialect, Generators, Presentation, other_case};
 const MAX_NAME: usize = 100;
 
 /// Refuses a list of names that is too long, repeats itself or has an unusable name.
-pub(super) fn check_names(tokens: &Tokens, names: &[(String, Position)], most: usize) -> Result<()> {
+pub(super) fn check_names(tokens: &Tokens, names: &[Named], most: usize) -> Result<()> {
     if let Some((_, place)) = names.get(most) {
         return Err(
             tokens.error_at(*place, format!("there are more generators than the limit of {MAX_GENERATORS}"))
@@ -37,7 +37,7 @@ pub(super) fn check_names(tokens: &Tokens, names: &[(String, Position)], most: u
 }
 
 /// The scope in which each listed generator is followed by its inverse.
-pub(super) fn scope(tokens: &Tokens, listed: &[(String, Position)]) -> Result<Scope> {
+pub(super) fn scope(tokens: &Tokens, listed: &[Named]) -> Result<Scope> {
     check_names(tokens, listed, MAX_GENERATORS)?;
     Ok(Scope::new(Generators::with_inverses(&Vec::from_iter(listed.iter().map(|(name, _)| name.as_str())))))
 }
@@ -46,12 +46,12 @@ pub(super) fn scope(tokens: &Tokens, listed: &[(String, Position)]) -> Result<Sc
 /// a relator makes the two inverse.
 pub(super) fn refuse_twins(
     tokens: &Tokens,
-    listed: &[(String, Position)],
+    listed: &[Named],
     quoted: &[String],
     relators: &[Word],
 ) -> Result<()> {
     for (second, (twin, place)) in listed.iter().enumerate() {
-        let is_twin = |(name, _): &(String, Position)| other_case(name) == *twin || other_case(twin) == *name;
+        let is_twin = |(name, _): &Named| other_case(name) == *twin || other_case(twin) == *name;
         let Some(first) = listed[..second].iter().position(is_twin) else { continue };
         let name = &listed[first].0;
         let pair = [first, second].map(|index| Letter(2 * index as u16));
@@ -73,8 +73,8 @@ pub(super) fn refuse_twins(
 /// The letters `order`, each with the inverse that `inverses` names. `missing` is where to report one that it lacks.
 pub(super) fn paired(
     tokens: &Tokens,
-    order: &[(String, Position)],
-    inverses: &[(String, Position)],
+    order: &[Named],
+    inverses: &[Named],
     missing: Position,
 ) -> Result<Vec<Letter>> {
     if let Some((_, place)) = inverses.get(order.len()) {

@@ -33,7 +33,7 @@ enum BadExponent {
     Fault(Error),
 }
 
-type Evaluated = std::result::Result<i64, BadExponent>;
+type Evaluated = Result<i64, BadExponent>;
 
 struct Evaluator<'a> {
     tokens: &'a mut Tokens,

@@ -72,6 +72,9 @@ impl Display for TokenKind {
 /// A line and a column.
 pub(super) type Position = (u32, u32);
 
+/// A name, and where it stands.
+pub(super) type Named = (String, Position);
+
 pub(super) fn lex(text: &str, dialect: Dialect) -> Lexed {
     let mut lexer = Lexer {
         rest: text,
@@ -160,9 +163,8 @@ impl Lexer<'_> {
     fn push(&mut self, mut kind: TokenKind, place: Position) {
         match kind {
             TokenKind::Symbol('(' | '[' | '{') if self.depth == MAX_NESTING => {
-                kind = TokenKind::Bad(Rc::new(format!(
-                    "brackets are nested deeper than the limit of {MAX_NESTING}"
-                )));
+                let problem = format!("brackets are nested deeper than the limit of {MAX_NESTING}");
+                kind = TokenKind::Bad(Rc::new(problem));
                 self.rest = "";
             }
             TokenKind::Symbol('(' | '[' | '{') => self.depth += 1,
@@ -183,11 +185,8 @@ impl Lexer<'_> {
             self.rest = "";
         }
         let hash = |kind: &TokenKind| self.hasher.hash_one(kind);
-        let entry = self.numbers.entry(
-            hash(&kind),
-            |&it| kinds[it as usize] == kind,
-            |&it| hash(&kinds[it as usize]),
-        );
+        let kind_of = |&number: &u32| &kinds[number as usize];
+        let entry = self.numbers.entry(hash(&kind), |it| *kind_of(it) == kind, |it| hash(kind_of(it)));
         let number = *entry.or_insert(kinds.len() as u32).get();
         kinds.extend((number as usize == kinds.len()).then_some(kind));
         self.lexed.push(number, place, std::mem::replace(&mut self.gap, Gap::None));

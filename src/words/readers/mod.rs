@@ -35,7 +35,7 @@ pub use subgroup::{Listed, parse_subgroup};
 pub use vocabulary::{Vocabulary, parse_word};
 
 use super::{Dialect, Presentation};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail};
 use crate::store::Store;
 use crate::text::{decode, read_at_most};
 use tokens::Tokens;
@@ -85,9 +85,7 @@ pub fn read_file(path: &Path) -> Result<Vec<u8>> {
 /// Reads a presentation from bytes that start on `line` of a file. Errors start with `origin`, the line and the column.
 pub fn parse_bytes(origin: &str, line: u32, bytes: &[u8], choices: Choices) -> Result<Presentation> {
     if bytes.len() > MAX_TEXT {
-        return Err(Error::Input(format!(
-            "{origin}: the presentation is longer than the limit of {MAX_TEXT} bytes"
-        )));
+        bail!("{origin}: the presentation is longer than the limit of {MAX_TEXT} bytes");
     }
     let transcript = Transcript::new(origin, line, &without_colours(&decode(origin, bytes)?))?;
     let mut tokens = Tokens::from_line(origin, &transcript.input, Dialect::Paper, line);

@@ -1,11 +1,11 @@
 //! Presentations as SnapPy, Regina, Magma, GAP and SymPy print them.
 
-use super::lexer::{Position, TokenKind};
+use super::lexer::{Named, TokenKind};
 use super::tokens::Tokens;
 use super::words::{LineBreak, Scope};
 use super::{MAX_GENERATORS, angle, draft};
 use crate::automata::{Letter, Word};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::words::{Dialect, Meaning, Presentation};
 
 /// Reads a printed form, if the text starts like one.
@@ -14,9 +14,7 @@ pub(super) fn parse(tokens: &mut Tokens) -> Result<Option<Presentation>> {
         listing(tokens)?
     } else if tokens.eat_phrase("generators =") {
         let mut scope = bracketed_generators(tokens)?;
-        if !tokens.eat_phrase("relators =") {
-            return Err(tokens.unexpected("`relators =`"));
-        }
+        ensure!(tokens.eat_phrase("relators ="), tokens.unexpected("`relators =`"));
         let relators = bracketed_relators(tokens, &mut scope)?;
         (scope, relators)
     } else if is_gap_group(tokens) {
@@ -84,9 +82,7 @@ fn bracketed_generators(tokens: &mut Tokens) -> Result<Scope> {
 fn bracketed_relators(tokens: &mut Tokens, scope: &mut Scope) -> Result<Vec<Word>> {
     let mut relators = Vec::new();
     tokens.list(|tokens| {
-        if tokens.is_at('[') {
-            return Err(tokens.unexpected("a relator"));
-        }
+        ensure!(!tokens.is_at('['), tokens.unexpected("a relator"));
         if !(tokens.eat_phrase("< identity . . . >") || tokens.eat_phrase("< identity >")) {
             relators.extend(scope.chain(tokens, LineBreak::Doubtful)?);
         }
@@ -117,7 +113,7 @@ fn gap(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
     }
     let place = tokens.place();
     let relators = bracketed_relators(tokens, &mut scope)?;
-    let generators = scope.generators.pairs().singles().step_by(2).map(|letter| vec![letter]);
+    let generators = scope.generators.letters().step_by(2).map(|letter| vec![letter]);
     if relators.iter().cloned().eq(generators) && !relators.is_empty() {
         return Err(tokens.error_at(place, "this looks like the list of generators, and not the relators"));
     }
@@ -129,18 +125,14 @@ fn magma(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
     tokens.eat_phrase("finitely presented group");
     if !tokens.eat_name("on") {
         tokens.expect_name("the name of the group")?;
-        if !tokens.eat_name("on") {
-            return Err(tokens.unexpected("`on`"));
-        }
+        ensure!(tokens.eat_name("on"), tokens.unexpected("`on`"));
     }
     let place = tokens.place();
     let TokenKind::Number(rank) = *tokens.peek() else {
         return Err(tokens.unexpected("the number of generators"));
     };
     tokens.next();
-    if !(tokens.eat_name("generators") || tokens.eat_name("generator")) {
-        return Err(tokens.unexpected("`generators`"));
-    }
+    ensure!(tokens.eat_name("generators") || tokens.eat_name("generator"), tokens.unexpected("`generators`"));
     if !tokens.eat_phrase("( free )") && !tokens.eat_name("Relations") {
         return Err(tokens.unexpected("`Relations` or `(free)`"));
     }
@@ -174,7 +166,7 @@ fn magma(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
 }
 
 /// The names in the rest of the text, but for those in `Id(G)`, each once and in order.
-fn names_in_relations(tokens: &Tokens) -> Vec<(String, Position)> {
+fn names_in_relations(tokens: &Tokens) -> Vec<Named> {
     let is_identity = |at: usize| tokens.name_at(at) == Some("Id") && tokens.symbol_at(at + 1, "(");
     let mut seen = hashbrown::HashSet::new();
     let mut names = Vec::new();

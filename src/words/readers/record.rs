@@ -1,11 +1,11 @@
 //! KBMAG's rewriting-system records.
 
-use super::lexer::{Position, TokenKind};
+use super::lexer::{Named, Position, TokenKind};
 use super::tokens::Tokens;
 use super::words::{LineBreak, Scope};
 use super::{MAX_GENERATORS, draft};
 use crate::automata::Word;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::text::is_gap_name;
 use crate::words::{Generators, Presentation, inverse_name};
 
@@ -52,9 +52,7 @@ pub(super) fn fields(
 ) -> Result<()> {
     let field = |tokens: &mut Tokens| {
         let (field, place) = tokens.expect_name("a field name or `)`")?;
-        if !tokens.eat_assign() {
-            return Err(tokens.unexpected("`:=`"));
-        }
+        ensure!(tokens.eat_assign(), tokens.unexpected("`:=`"));
         let is_repeated = read(tokens, &field, place)?;
         if is_repeated {
             Err(tokens.error_at(place, format!("the field `{field}` is given twice")))
@@ -91,9 +89,7 @@ pub(super) fn parse(tokens: &mut Tokens, ordering: Ordering) -> Result<Presentat
             _ => {
                 let subgroup =
                     order.iter().flatten().any(|(name, _)| name == "_H") || variable.ends_with("_Cos");
-                if subgroup {
-                    return Err(tokens.error_at(start, SUBGROUP));
-                }
+                ensure!(!subgroup, tokens.error_at(start, SUBGROUP));
                 if field == "ordering" {
                     check_ordering(tokens, ordering)?;
                 }
@@ -124,9 +120,7 @@ pub(super) fn parse(tokens: &mut Tokens, ordering: Ordering) -> Result<Presentat
     }
     tokens.at = equations.start;
     let relators = relators(tokens, &mut scope)?;
-    if tokens.at != equations.end {
-        return Err(tokens.unexpected("`,` or `)` after the equations"));
-    }
+    ensure!(tokens.at == equations.end, tokens.unexpected("`,` or `)` after the equations"));
     Ok(Presentation::new(scope.generators, relators))
 }
 
@@ -158,11 +152,10 @@ pub(super) fn notes_after(tokens: &mut Tokens, variable: &str) -> Result<()> {
     }
     while !tokens.is_at_end() {
         let touches = tokens.peek().as_name().is_some_and(|name| name == variable || name == "rec");
-        if touches || matches!(tokens.peek(), TokenKind::Assign) {
-            return Err(
-                tokens.error("this may change the record, or make another; keep only the one to study")
-            );
-        }
+        ensure!(
+            !touches && !matches!(tokens.peek(), TokenKind::Assign),
+            tokens.error("this may change the record, or make another; keep only the one to study")
+        );
         tokens.next();
     }
     Ok(())
@@ -187,7 +180,7 @@ fn skip_value(tokens: &mut Tokens) -> Result<usize> {
 }
 
 /// A list of names, in which a gap is an empty name. A name may end in `^-1`.
-pub(super) fn name_list(tokens: &mut Tokens) -> Result<Vec<(String, Position)>> {
+pub(super) fn name_list(tokens: &mut Tokens) -> Result<Vec<Named>> {
     tokens.list(|tokens| {
         let gap = tokens.is_at(',');
         let mut entry =
@@ -204,8 +197,8 @@ pub(super) fn name_list(tokens: &mut Tokens) -> Result<Vec<(String, Position)>> 
 
 fn generators(
     tokens: &Tokens,
-    listed: Vec<(String, Position)>,
-    inverses: &[(String, Position)],
+    listed: Vec<Named>,
+    inverses: &[Named],
     inverses_place: Position,
 ) -> Result<Generators> {
     if let Some((_, place)) = listed.iter().find(|(name, _)| name == "_H") {

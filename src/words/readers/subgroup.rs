@@ -1,12 +1,12 @@
 //! KBMAG's subgroup files.
 
-use super::lexer::Position;
+use super::lexer::{Named, Position};
 use super::record::{fields, head, name_list, notes_after};
 use super::tokens::Tokens;
 use super::words::LineBreak;
 use super::{MAX_TEXT, Vocabulary, draft};
 use crate::automata::Word;
-use crate::error::{Error, Result};
+use crate::error::{Result, ensure};
 use crate::text::decode;
 use crate::words::Dialect;
 
@@ -29,9 +29,7 @@ impl Listed {
 ///
 /// Each word is a generator of its own, so what `subGeneratorInverseNames` says of them changes nothing.
 pub fn parse_subgroup(origin: &str, bytes: &[u8], vocabulary: &Vocabulary) -> Result<Listed> {
-    if bytes.len() > MAX_TEXT {
-        return Err(Error::Input(format!("{origin}: the file is longer than the limit of {MAX_TEXT} bytes")));
-    }
+    ensure!(bytes.len() <= MAX_TEXT, "{origin}: the file is longer than the limit of {MAX_TEXT} bytes");
     let tokens = &mut Tokens::new(origin, &decode(origin, bytes)?, Dialect::Paper);
     let start = tokens.place();
     let Some(variable) = head(tokens) else {
@@ -62,12 +60,7 @@ pub fn parse_subgroup(origin: &str, bytes: &[u8], vocabulary: &Vocabulary) -> Re
 }
 
 /// One usable name for each of `count` words. KBMAG lets `x^-1` be a name, which here becomes `x_inv`.
-fn checked(
-    tokens: &Tokens,
-    mut names: Vec<(String, Position)>,
-    count: usize,
-    place: Position,
-) -> Result<Vec<String>> {
+fn checked(tokens: &Tokens, mut names: Vec<Named>, count: usize, place: Position) -> Result<Vec<String>> {
     if names.len() != count {
         return Err(tokens.error_at(place, format!("there are {} names for {count} generators", names.len())));
     }

@@ -7,7 +7,7 @@ use super::lexer::TokenKind;
 use super::tokens::Tokens;
 use super::{MAX_GENERATORS, MAX_LENGTH, draft};
 use crate::automata::{Letter, Word};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::words::{Dialect, Presentation};
 
 /// Whether the text has nothing but numbers, brackets and punctuation, and has some bracket.
@@ -77,11 +77,10 @@ pub(super) fn parse(tokens: &mut Tokens) -> Result<Presentation> {
         list(tokens, |tokens| word(tokens, most))?
     };
     tokens.expect_end("the relators")?;
-    if relators.iter().map(Vec::len).sum::<usize>() > MAX_LENGTH {
-        return Err(
-            tokens.error_at(start, format!("the relators are longer than the limit of {MAX_LENGTH} letters"))
-        );
-    }
+    ensure!(
+        relators.iter().map(Vec::len).sum::<usize>() <= MAX_LENGTH,
+        tokens.error_at(start, format!("the relators are longer than the limit of {MAX_LENGTH} letters"))
+    );
 
     let mut used = std::collections::BTreeSet::new();
     used.extend(relators.iter().flatten().map(|letter| letter.index() / 2));

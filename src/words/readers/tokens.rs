@@ -3,8 +3,8 @@
 use std::fmt::Display;
 
 use super::lexed::{Gap, Lexed};
-use super::lexer::{Position, TokenKind, lex};
-use crate::error::{Error, Result};
+use super::lexer::{Named, Position, TokenKind, lex};
+use crate::error::{Error, Result, ensure};
 use crate::text::error_at;
 use crate::words::{Dialect, Reading};
 
@@ -142,7 +142,7 @@ impl Tokens {
         if self.eat(symbol) { Ok(()) } else { Err(self.unexpected(TokenKind::Symbol(symbol))) }
     }
 
-    pub(super) fn expect_name(&mut self, what: &str) -> Result<(String, Position)> {
+    pub(super) fn expect_name(&mut self, what: &str) -> Result<Named> {
         let name = self.peek().as_name().ok_or_else(|| self.unexpected(what))?;
         let found = (name.to_owned(), self.place());
         self.next();
@@ -158,9 +158,7 @@ impl Tokens {
         let mut items = Vec::new();
         while !self.eat(close) {
             items.push(item(self)?);
-            if !self.eat(',') && !self.is_at(close) {
-                return Err(self.unexpected(format!("`,` or `{close}`")));
-            }
+            ensure!(self.eat(',') || self.is_at(close), self.unexpected(format!("`,` or `{close}`")));
         }
         Ok(items)
     }

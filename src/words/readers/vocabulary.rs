@@ -84,7 +84,7 @@ impl Vocabulary {
                 (Meaning::List(_), _) => {}
             }
         }
-        let letters = generators.names.iter().zip(generators.pairs().singles());
+        let letters = generators.names.iter().zip(generators.letters());
         let letters = letters.filter(|(name, _)| !clashes.contains(name));
         let letters = letters.map(|(name, letter)| (name.clone().into_bytes(), letter)).collect();
         Vocabulary { scope, reading: reading.clone(), numbered, clashes, letters }

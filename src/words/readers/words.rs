@@ -3,11 +3,11 @@
 use hashbrown::HashMap;
 
 use super::lexed::Gap;
-use super::lexer::{CLOSE_SET, Position, TokenKind};
+use super::lexer::{CLOSE_SET, Named, Position, TokenKind};
 use super::tokens::Tokens;
 use super::{MAX_LENGTH, exponents};
 use crate::automata::{Letter, Word};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::words::Generators;
 
 /// The most letters that reading one text may write, so that no input can keep the parser busy.
@@ -40,7 +40,7 @@ pub(super) struct Scope {
     /// a run of other names may be in doubt.
     pub(super) names_are_whole: bool,
     /// The first such name that was read as a generator, and whether any name has been read as a run.
-    whole_name: Option<(String, Position)>,
+    whole_name: Option<Named>,
     has_runs: bool,
     /// The first place since the last bracket where only a line break stood between two factors.
     broken: Option<Position>,
@@ -54,7 +54,7 @@ pub(super) struct Scope {
 impl Scope {
     pub(super) fn new(generators: Generators) -> Scope {
         let mut names: HashMap<String, Word> = HashMap::new();
-        let letters = || generators.names.iter().zip(generators.pairs().singles());
+        let letters = || generators.names.iter().zip(generators.letters());
         // `x_1` may also be typed `x1`, unless that could be something else.
         for (name, letter) in letters().filter(|(name, _)| !name.starts_with('_') && name.contains('_')) {
             names.entry(name.replace('_', "")).or_default().push(letter);
@@ -137,11 +137,10 @@ impl Scope {
             let inverse = tokens.eat('~') != divide;
             let is_one = *tokens.peek() == TokenKind::Number(1);
             let (before, last) = self.factor(tokens)?;
-            if inverse && !before.is_empty() {
-                return Err(
-                    tokens.error("it is ambiguous how much of the run before this is inverted; use brackets")
-                );
-            }
+            ensure!(
+                !inverse || before.is_empty(),
+                tokens.error("it is ambiguous how much of the run before this is inverted; use brackets")
+            );
             let factor = [before, last].concat();
             self.allow(tokens, tokens.place(), factor.len())?;
             self.held += factor.len();

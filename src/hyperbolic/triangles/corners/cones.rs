@@ -53,10 +53,8 @@ impl ConeTypes {
                 add_member(&mut cones.forward, forward.index());
                 cones.unions.extend(&none);
             }
-            unite(
-                &mut cones.unions[places[forward] as usize * none.len()..],
-                corners.reversed.members(backward),
-            );
+            let union = &mut cones.unions[places[forward] as usize * none.len()..];
+            unite(union, corners.reversed.members(backward));
         });
         cones.unions.chunks_exact(none.len()).for_each(|union| unite(&mut cones.backward, union));
         cones
@@ -102,10 +100,8 @@ pub fn accepting(a: &ConeTypes, b: &ConeTypes, c: &ConeTypes, allowed: &mut Vec<
         allowed.clear();
         allowed.resize(b.backward.len(), 0);
         seconds.clone().for_each(|(_, set)| unite(allowed, set));
-        let (first, _) = a
-            .runs()
-            .filter(|_| meet(allowed, &a.forward))
-            .find(|&(first, set)| has(allowed, first) && has(set, third))?;
+        let mut firsts = a.runs().filter(|_| meet(allowed, &a.forward));
+        let (first, _) = firsts.find(|&(first, set)| has(allowed, first) && has(set, third))?;
         Some([first, seconds.clone().find(|(_, set)| has(set, first))?.0, third])
     })
 }
@@ -140,10 +136,8 @@ pub fn in_some_triple(
         for &(b, c) in &closing[kind] {
             for (third, seconds) in at_c[c].runs() {
                 let firsts = &mut firsts[third.index() * stride..][..stride];
-                at_b[b]
-                    .runs()
-                    .filter(|&(second, _)| has(seconds, second))
-                    .for_each(|(_, set)| unite(firsts, set));
+                let runs = at_b[b].runs().filter(|&(second, _)| has(seconds, second));
+                runs.for_each(|(_, set)| unite(firsts, set));
             }
         }
         Ok(Vec::from_iter(corners.of_kind(kind).iter().map(|a| {
@@ -155,10 +149,8 @@ pub fn in_some_triple(
         })))
     })?;
     let mut by_state = vec![false; corners.all().len()];
-    corners
-        .all()
-        .iter()
-        .zip(found.into_iter().flatten())
-        .for_each(|(corner, used)| by_state[corner.state] = used);
+    for (corner, used) in corners.all().iter().zip(found.into_iter().flatten()) {
+        by_state[corner.state] = used;
+    }
     Ok(by_state)
 }

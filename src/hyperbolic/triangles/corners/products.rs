@@ -118,11 +118,8 @@ impl<'a> PrefixTree<'a> {
         let mut path = vec![0];
         for element in sorted {
             let word = elements.word(element);
-            let shared = word
-                .iter()
-                .zip(&path[1..])
-                .take_while(|&(&letter, &node)| nodes[node].letter == letter)
-                .count();
+            let beside = word.iter().zip(&path[1..]);
+            let shared = beside.take_while(|&(&letter, &node)| nodes[node].letter == letter).count();
             path.truncate(shared + 1);
             for &letter in &word[shared..] {
                 nodes.push(Prefix { depth: path.len(), letter, ..root });

@@ -9,7 +9,7 @@ use crate::engine::{Bounds, Construction, Engine, LeastPaths, Successors, Table}
 use crate::error::Result;
 use crate::labels;
 use crate::store::bytes::take_slice;
-use crate::store::{Reservation, input_struct, persist_struct};
+use crate::store::{Inputs, Reservation, input_struct, persist_struct};
 
 /// States: the acceptor's on the outgoing side, the reversed acceptor's on the incoming side, and the corner's *kind*. On (x, y) the difference g
 /// becomes x⁻¹·g·y⁻¹. The pair (x, $) makes the kind odd, and nothing follows it.
@@ -108,44 +108,26 @@ impl<'a> Corners<'a> {
         moves: &DifferenceMachine,
     ) -> Result<Corners<'a>> {
         const WHAT: &str = "the corner reader FRD";
-        let explored = engine.explore(
-            labels::CORNER_READER,
-            &[group, words, reversed, moves],
-            "building FRD",
-            CornerStates { group, words, reversed, moves },
-            Bounds::KEEP_KEYS,
-        )?;
+        let inputs: Inputs = &[group, words, reversed, moves];
+        let states = CornerStates { group, words, reversed, moves };
+        let explored =
+            engine.explore(labels::CORNER_READER, inputs, "building FRD", states, Bounds::KEEP_KEYS)?;
         let table = explored.table;
         let graph = PairGraph::load(engine, &table, moves.pairs, WHAT)?;
-        let memory = engine.reserve(20 * graph.size() + 8 * moves.elements(), WHAT)?;
+        let _memory = engine.reserve(20 * graph.size() + 8 * moves.elements(), WHAT)?;
         let mut sorted = Vec::with_capacity(graph.size());
         explored.keys.scan(engine, |bytes| {
             let [forward, backward, kind] = unpack(take_slice(bytes));
-            sorted.push(Corner {
-                kind: CornerKind(kind),
-                forward: State(forward),
-                backward: State(backward),
-                state: State(sorted.len() as u32),
-            });
+            let [forward, backward, state] = [forward, backward, sorted.len() as u32].map(State);
+            sorted.push(Corner { kind: CornerKind(kind), forward, backward, state });
             Ok(())
         })?;
         sorted.sort_unstable();
         let mut places = vec![0; sorted.len()];
         sorted.iter().zip(0..).for_each(|(corner, place)| places[corner.state] = place);
-        let starts = (0..=2 * moves.elements() as u32)
-            .map(|kind| sorted.partition_point(|corner| corner.kind.0 < kind) as u32);
-        Ok(Corners {
-            group,
-            elements,
-            words,
-            reversed,
-            graph,
-            table,
-            starts: starts.collect(),
-            sorted,
-            places,
-            _memory: memory,
-        })
+        let start = |kind| sorted.partition_point(|corner| corner.kind.0 < kind) as u32;
+        let starts = (0..=2 * moves.elements() as u32).map(start).collect();
+        Ok(Corners { group, elements, words, reversed, graph, table, starts, sorted, places, _memory })
     }
 
     /// All states, in order of kind and then of W's state.

@@ -64,9 +64,9 @@ pub struct Sides<'a> {
 
 impl Input for Sides<'_> {
     fn feed(&self, out: &mut Saver) -> Result<()> {
-        [self.group as &dyn Input, self.words(), &self.are_short_lex()]
-            .iter()
-            .try_for_each(|input| input.feed(out))
+        self.group.feed(out)?;
+        self.words().feed(out)?;
+        self.are_short_lex().feed(out)
     }
 }
 

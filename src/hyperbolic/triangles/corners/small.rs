@@ -45,10 +45,8 @@ impl SmallTriangles {
                 let partners = [false, true].map(|odd| {
                     let is_small_triangle = |kinds: &[CornerKind; 3]| {
                         let [a, b, c] = [A, B, C].map(|at| &cones[at][kinds[at]]);
-                        accepting(a, b, c, &mut allowed).is_some()
-                            && reduction
-                                .product(&[C, B, A].map(|at| elements.word(kinds[at].difference())))
-                                .is_empty()
+                        let words = || [C, B, A].map(|at| elements.word(kinds[at].difference()));
+                        accepting(a, b, c, &mut allowed).is_some() && reduction.product(&words()).is_empty()
                     };
                     let kinds =
                         closing.iter().map(|triple| triple.map(|element| CornerKind::new(element, odd)));

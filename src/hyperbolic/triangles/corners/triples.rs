@@ -77,10 +77,9 @@ impl<'a> AcceptingTriples<'a> {
         let states = self.readers[A].all().len();
         let _memory = engine.reserve(3 * states * size_of::<Wide<N>>(), WHAT)?;
         let absorb = |all: &mut Vec<Wide<N>>, (corners, sums): (&[Corner], Vec<Wide<N>>)| {
-            corners
-                .iter()
-                .zip(&sums)
-                .for_each(|(corner, sum)| all[corner.state] = all[corner.state].plus(*sum));
+            for (corner, sum) in corners.iter().zip(sums) {
+                all[corner.state] = all[corner.state].plus(sum);
+            }
         };
         self.fold(engine, weight, vec![Wide::default(); states], |own, sums| (own, sums), absorb)
     }

@@ -63,10 +63,8 @@ impl<const N: usize> Wide<N> {
 
     /// How often 2 divides the number; [`Wide::BITS`] for zero.
     pub fn twos(self) -> u32 {
-        self.0
-            .iter()
-            .position(|&word| word != 0)
-            .map_or(Self::BITS, |index| 64 * index as u32 + self.0[index].trailing_zeros())
+        let lowest = self.0.iter().position(|&word| word != 0);
+        lowest.map_or(Self::BITS, |index| 64 * index as u32 + self.0[index].trailing_zeros())
     }
 
     /// Adds `other`, or else takes it away, with no branch to mispredict.

@@ -93,13 +93,8 @@ fn depth(engine: &Engine, corners: &Corners) -> Result<usize> {
     for (source, edge) in corners.graph.all_edges() {
         depths[edge.target] = depths[edge.target].min(depths[source] + 1);
     }
-    Ok(corners
-        .all()
-        .iter()
-        .filter(|it| !it.kind.is_odd())
-        .map(|it| depths[it.state] as usize)
-        .max()
-        .unwrap_or(0))
+    let even = corners.all().iter().filter(|it| !it.kind.is_odd());
+    Ok(even.map(|it| depths[it.state] as usize).max().unwrap_or(0))
 }
 
 /// An integer z, at least 2, at whose inverse the growth series of a language converges, and about the value there.
@@ -111,8 +106,6 @@ fn point(words: &DenseAcceptor) -> (u64, f64) {
     let rate = f64::powf(spheres[PROBE as usize], 1.0 / f64::from(PROBE));
     let series = |z: u64| spheres.iter().rev().fold(0.0, |tail, sphere| sphere + tail / z as f64);
     let least = (rate.powf(MARGIN).ceil() as u64).max(2);
-    (least..)
-        .map(|z| (z, series(z)))
-        .find(|&(_, series)| series <= LARGEST_SERIES)
-        .expect("the series tends to 1")
+    let mut points = (least..).map(|z| (z, series(z)));
+    points.find(|&(_, series)| series <= LARGEST_SERIES).expect("the series tends to 1")
 }

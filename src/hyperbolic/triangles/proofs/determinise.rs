@@ -32,10 +32,8 @@ impl Construction for Nondeterministic<'_> {
 
     fn expand(&self, key: &[u8], (): &mut (), out: &mut Successors) -> u32 {
         if key.len() == 8 {
-            return self
-                .legs
-                .follow(unpack(key), |pair, legs| out.push_with(pair, |bytes| pack(bytes, legs)))
-                .into();
+            let push = |pair, legs: [u32; 2]| out.push_with(pair, |bytes| pack(bytes, legs));
+            return self.legs.follow(unpack(key), push).into();
         }
         let grown = |bytes, edges| out.make_room(self.engine, bytes + edges * Successors::BYTES);
         let (edges, accepts) = self.legs.leave_corner(State(unpack::<1>(key)[0]), grown).unwrap_or_default();
@@ -50,9 +48,7 @@ impl Construction for Nondeterministic<'_> {
 pub fn nondeterministic(engine: &Engine, readers: &Readers, small: &SmallTriangles) -> Result<Table> {
     engine.step(labels::NGP, &[readers, small], || {
         let construction = Nondeterministic { engine, legs: Legs::new(engine, readers, small)? };
-        Ok(engine
-            .explore(labels::NGP_STATES, &[readers, small], "building NGP", construction, Bounds::NONE)?
-            .table)
+        engine.build(labels::NGP_STATES, &[readers, small], "building NGP", construction)
     })
 }
 
@@ -102,8 +98,7 @@ pub struct Determinised {
 /// The minimal automaton of all pairs.
 pub fn all_pairs(engine: &Engine, sides: &Sides) -> Result<Table> {
     let all = AllPairs(sides.words(), &sides.reversed().words, sides.group.generators.pairs());
-    engine
-        .refine(&engine.explore(labels::ALL_PAIRS, &[sides], "building all pairs", all, Bounds::NONE)?.table)
+    engine.refine(&engine.build(labels::ALL_PAIRS, &[sides], "building all pairs", all)?)
 }
 
 /// Determinises and minimises NGP, and compares it with the automaton of all pairs.

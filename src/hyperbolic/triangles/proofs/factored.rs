@@ -99,30 +99,23 @@ impl Factored {
     /// The states of NGP, and the sizes of GP, if that has the language of the minimal automaton `all`. It gives nothing
     /// if GP has another, or if NGP does not fit the budget.
     pub fn prove(&self, engine: &Engine, pairs: Pairs, all: &Table) -> Result<Option<(u64, Determinised)>> {
-        let load = || {
-            Ok((
-                Rows::load(engine, self, pairs)?,
-                ResidentRows::load(engine, all, 0..all.tape.blocks.len(), WHAT)?,
-            ))
-        };
+        let rows = || ResidentRows::load(engine, all, 0..all.tape.blocks.len(), WHAT);
+        let load = || Ok((Rows::load(engine, self, pairs)?, rows()?));
         let Some((mut ngp, rows)) = unless_too_large(load())? else { return Ok(None) };
         let beside = Beside { ngp: &mut ngp, all: rows, width: width_of(all.states()) };
-        let bounds = Bounds { flagged: 1, ..Bounds::NONE };
+        let bounds = Bounds::FIRST_FLAG;
         let gp = engine.explore(labels::GP_BESIDE_ALL, &[self, all], "determinising", beside, bounds)?;
         if gp.exhaustive().is_none() {
             return Ok(None);
         }
         let mut transitions = 0;
         gp.table.for_each(engine, |_, row| transitions += u64::from(row.label))?;
-        let determinised = Determinised {
-            states: gp.table.states(),
-            transitions,
-            minimal_states: all.states(),
-            missing: Vec::new(),
-        };
-        let reached =
-            engine.explore(labels::NGP_COUNT, &[self], "counting the states of NGP", ngp, Bounds::NONE)?;
-        Ok(Some((reached.table.states(), determinised)))
+        let (states, minimal_states) = (gp.table.states(), all.states());
+        let reached = engine.build(labels::NGP_COUNT, &[self], "counting the states of NGP", ngp)?;
+        Ok(Some((
+            reached.states(),
+            Determinised { states, transitions, minimal_states, missing: Vec::new() },
+        )))
     }
 }
 
@@ -288,11 +281,8 @@ impl Construction for Beside<'_, '_> {
                 _ => agrees = false,
             }
         });
-        if agrees && expected.len() == 0 && accepts == (partner.label != 0) {
-            partner.count as u32
-        } else {
-            FLAGGED
-        }
+        agrees &= expected.len() == 0 && accepts == (partner.label != 0);
+        if agrees { partner.count as u32 } else { FLAGGED }
     }
 
     fn is_paged(&self) -> bool {

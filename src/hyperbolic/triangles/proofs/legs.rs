@@ -8,8 +8,10 @@ use hashbrown::HashSet;
 
 use crate::automata::{Letter, PairEdge, State, minimal, sort_distinct};
 use crate::engine::{Engine, Layout, MAX_LETTERS, ResidentRows, Row, Table, TableWriter};
-use crate::error::{Error, Result};
-use crate::hyperbolic::triangles::corners::{A, B, C, Corners, Readers, SmallTriangles, in_some_triple};
+use crate::error::{Error, Result, ensure};
+use crate::hyperbolic::triangles::corners::{
+    A, B, C, Corner, Corners, Readers, SmallTriangles, in_some_triple,
+};
 use crate::labels;
 
 /// The most bytes that a jump and an edge take in a growing set, the second with its sorted copy.
@@ -37,11 +39,12 @@ impl LegAutomaton {
         let graph = &corners.graph;
         let pad = corners.graph.pairs.pad();
         let letters = graph.size().max(pad.index());
-        if letters > MAX_LETTERS as usize {
-            return Err(Error::Stopped(
-                "FRD has too many states for the proof by determinising; use --proof count".into(),
-            ));
-        }
+        ensure!(
+            letters <= MAX_LETTERS as usize,
+            Error::Stopped(
+                "FRD has too many states for the proof by determinising; use --proof count".into()
+            )
+        );
         let table = engine.step(labels::LEG, &[corners, &used, &at], || {
             let memory = engine.reserve(12 * graph.transitions(), "the reversed corner reader")?;
             let letter = |edge| if tape(edge) == pad { letters as u32 } else { tape(edge).0.into() };
@@ -50,19 +53,12 @@ impl LegAutomaton {
             edges.sort_unstable();
             let mut out = TableWriter::new(engine, Layout::new(letters as u32));
             let mut rest = &edges[..];
-            out.push(
-                0,
-                graph
-                    .states()
-                    .filter(|state| used[state.index()])
-                    .map(|state| (state.0, u64::from(state.0) + 1)),
-            )?;
+            let starts = graph.states().filter(|state| used[state.index()]);
+            out.push(0, starts.map(|state| (state.0, u64::from(state.0) + 1)))?;
             for state in graph.states() {
                 let own = rest.split_off(..rest.partition_point(|edge| edge.0 == state)).unwrap_or_default();
-                out.push(
-                    u32::from(state == State::START),
-                    own.iter().map(|&(_, letter, to)| (letter, u64::from(to.0) + 1)),
-                )?;
+                let own = own.iter().map(|&(_, letter, to)| (letter, u64::from(to.0) + 1));
+                out.push(u32::from(state == State::START), own)?;
             }
             drop((edges, memory));
             minimal(engine, &out.snapshot()?.into())
@@ -83,11 +79,8 @@ impl LegAutomaton {
 
     /// A state's moves, the last of them on the padding symbol if it may end.
     fn moves(&self, state: u32, pad: Letter) -> impl Iterator<Item = (Letter, u32)> {
-        let edges = self
-            .row(state)
-            .into_iter()
-            .flat_map(Row::edges)
-            .map(|(letter, to)| (Letter(letter as u16), to as u32));
+        let edges = self.row(state).into_iter().flat_map(Row::edges);
+        let edges = edges.map(|(letter, to)| (Letter(letter as u16), to as u32));
         edges.chain(self.may_end(state).then_some((pad, ENDED)))
     }
 }
@@ -101,11 +94,7 @@ pub(super) struct Legs<'a> {
 }
 
 impl<'a> Legs<'a> {
-    pub(super) fn new(
-        engine: &Engine,
-        readers: &'a Readers<'a>,
-        small: &'a SmallTriangles,
-    ) -> Result<Legs<'a>> {
+    pub(super) fn new(engine: &Engine, readers: &'a Readers<'a>, small: &'a SmallTriangles) -> Result<Self> {
         // With one reader a triple can be turned, so the states that are used are the same at each corner.
         let used = readers.try_each(|at| in_some_triple(engine, readers, small, at))?;
         let leg = |at: usize| LegAutomaton::new(engine, &readers[at], &used[at], at);
@@ -123,27 +112,17 @@ impl<'a> Legs<'a> {
         let mut cs = Vec::new();
         for (b_kind, c_kind) in self.small.closing(a.kind) {
             bs.clear();
-            bs.extend(
-                readers[B]
-                    .of_kind(b_kind)
-                    .iter()
-                    .filter(|b| joins(B, a.forward, b.backward))
-                    .map(|b| (b.forward, self.b.starts[b.state])),
-            );
+            let fitting = readers[B].of_kind(b_kind).iter().filter(|b| joins(B, a.forward, b.backward));
+            bs.extend(fitting.map(|b| (b.forward, self.b.starts[b.state])));
             sort_distinct(&mut bs);
             cs.clear();
-            cs.extend(
-                readers[C]
-                    .of_kind(c_kind)
-                    .iter()
-                    .filter(|c| !bs.is_empty() && joins(A, c.forward, a.backward))
-                    .map(|c| (c.backward, self.c.starts[c.state])),
-            );
+            let fits = |c: &&Corner| !bs.is_empty() && joins(A, c.forward, a.backward);
+            let fitting = readers[C].of_kind(c_kind).iter().filter(fits);
+            cs.extend(fitting.map(|c| (c.backward, self.c.starts[c.state])));
             sort_distinct(&mut cs);
             for &(forward, b) in &bs {
-                starts.extend(
-                    cs.iter().filter(|&&(backward, _)| joins(C, forward, backward)).map(|&(_, c)| [b, c]),
-                );
+                let fitting = cs.iter().filter(|&&(backward, _)| joins(C, forward, backward));
+                starts.extend(fitting.map(|&(_, c)| [b, c]));
                 grown(starts.len())?;
             }
         }

@@ -7,7 +7,7 @@ use std::sync::Mutex;
 
 use hashbrown::HashMap;
 
-use crate::automata::{Letter, State, Word, hash_word};
+use crate::automata::{Letter, State, Word, WordPairs, hash_word};
 use crate::automatic::{AutomaticGroup, Element, Elements};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
@@ -80,11 +80,7 @@ struct ExitSearch<'a> {
 /// Sides (w, v) of one triangle for each unknown element that can be had in this way.
 ///
 /// The targets are taken in as many slices as the budget calls for, and the result is the same for any number.
-pub fn one_step_out(
-    engine: &Engine,
-    readers: &Readers,
-    earlier: &mut ExitCache,
-) -> Result<Vec<(Word, Word)>> {
+pub fn one_step_out(engine: &Engine, readers: &Readers, earlier: &mut ExitCache) -> Result<WordPairs> {
     let Corners { group, elements, .. } = readers[A];
     engine.monitor.begin_task("extending the corners");
     let (cones, _memory) = ConeTypes::of_kinds(engine, readers)?;
@@ -141,11 +137,8 @@ impl ExitSearch<'_> {
             self.engine.poll()?;
             let mut buffers = Default::default();
             let triangle = |closing: &&[(u32, [CornerKind; 2])]| {
-                self.triangle(
-                    by_target[closing[0].0 as usize],
-                    closing.iter().map(|&(_, kinds)| kinds),
-                    &mut buffers,
-                )
+                let kinds = closing.iter().map(|&(_, kinds)| kinds);
+                self.triangle(by_target[closing[0].0 as usize], kinds, &mut buffers)
             };
             Ok(Vec::from_iter(closing.iter().filter_map(triangle)))
         })?;
@@ -197,14 +190,10 @@ impl ExitSearch<'_> {
         memory: &Mutex<Reservation>,
         by_target: &[&[ExitMove]],
     ) -> Result<Vec<(u32, [CornerKind; 2])>> {
-        let numbered = || by_target.iter().zip(0u32..);
-        let is_new = |exits: &[ExitMove]| {
-            exits.iter().any(|exit| self.has_grown[A][CornerKind::new(exit.from, false)])
-        };
-        let all = HashMap::<_, _>::from_iter(numbered().map(|(exits, number)| (exits[0].target, number)));
-        let new = HashMap::<_, _>::from_iter(
-            numbered().filter(|it| is_new(it.0)).map(|(exits, number)| (exits[0].target, number)),
-        );
+        let is_new = |exit: &ExitMove| self.has_grown[A][CornerKind::new(exit.from, false)];
+        let targets = || by_target.iter().map(|exits| exits[0].target).zip(0u32..);
+        let all = HashMap::<_, _>::from_iter(targets());
+        let new = HashMap::from_iter(targets().filter(|it| by_target[it.1 as usize].iter().any(is_new)));
         let closing =
             self.products.map((self.engine, self.group), (self.elements, self.limit), |_, c, row| {
                 let mut closing = Vec::new();
@@ -214,9 +203,8 @@ impl ExitSearch<'_> {
                         if self.cones[B][b].may_precede(&self.cones[C][c]) {
                             let numbers =
                                 if self.has_grown[B][b] || self.has_grown[C][c] { &all } else { &new };
-                            closing.extend(
-                                numbers.get(&(hash << 1 | u64::from(odd))).map(|&target| (target, [b, c])),
-                            );
+                            let target = numbers.get(&(hash << 1 | u64::from(odd)));
+                            closing.extend(target.map(|&target| (target, [b, c])));
                         }
                     }
                 }
@@ -242,11 +230,8 @@ impl ExitSearch<'_> {
         })?;
         let joins = |at: usize, forward, backward| readers[at].reversed.joins(forward, backward);
         let least = |at: usize, kind, own, before| {
-            let fitting = readers[at]
-                .of_kind(kind)
-                .iter()
-                .filter(|it| it.forward == own && joins(at, before, it.backward));
-            fitting.map(|corner| corner.state).min()
+            let run = readers[at].of_kind(kind).iter().filter(|it| it.forward == own);
+            run.filter(|it| joins(at, before, it.backward)).map(|corner| corner.state).min()
         };
         let fitting = self.ends(exits).filter(|end| end.forward == first && joins(A, third, end.backward));
         let a = fitting.min_by_key(|end| end.source)?;
@@ -260,10 +245,9 @@ impl ExitSearch<'_> {
         exits.iter().flat_map(move |&ExitMove { target, from, pair: pair @ (x, y) }| {
             corners.of_kind(CornerKind::new(from, false)).iter().filter_map(move |corner| {
                 let forward = corners.words.step(corner.forward, x)?;
-                let backward = if target % 2 == 1 {
-                    corner.backward
-                } else {
-                    corners.reversed.words.step(corner.backward, y)?
+                let backward = match target % 2 {
+                    1 => corner.backward,
+                    _ => corners.reversed.words.step(corner.backward, y)?,
                 };
                 Some(End { forward, backward, source: corner.state, pair })
             })

@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use hashbrown::HashMap;
 
-use crate::automata::{Letter, State, Word};
+use crate::automata::{Letter, State, Word, each_pair};
 use crate::automatic::{AutomaticGroup, Element, Reduction};
 use crate::engine::{Engine, Random};
 use crate::error::Result;
@@ -55,9 +55,7 @@ impl Persist for Sampler {
         (self.moves.len(), (self.middles.len(), self.waiting.len())).save(out)?;
         self.moves.iter().try_for_each(|(&(from, x, y), &to)| ((from, to), (x, y)).save(out))?;
         self.middles.iter().try_for_each(|(&middle, &perimeter)| (middle, perimeter).save(out))?;
-        self.waiting
-            .iter()
-            .try_for_each(|(perimeter, triangles)| perimeter.save(out).and_then(|()| triangles.save(out)))
+        self.waiting.iter().try_for_each(|(perimeter, all)| perimeter.save(out).and_then(|()| all.save(out)))
     }
 
     fn load(input: &mut Loader) -> Result<Sampler> {
@@ -158,11 +156,7 @@ impl Sampler {
         // A difference of the multiplier is most of the way round some relator, and one more letter may close it.
         let differences = &group.structure.differences;
         if effort.random > 0 && 2 * known.elements.count() < differences.count() {
-            for (w, x) in differences
-                .words()
-                .iter()
-                .flat_map(|w| group.generators.pairs().singles().map(move |x| (w, x)))
-            {
+            for (w, x) in each_pair(differences.words(), group.generators.letters()) {
                 let v = reduction.product(&[&[x]]);
                 let triangle = Triangle::closing(group.generators, &mut reduction, w.clone(), v);
                 self.offer(group, effort, &mut reduction, known, triangle);
@@ -189,10 +183,8 @@ impl Sampler {
             let mut consider = |triangle: &Triangle| {
                 let middle =
                     middle(group, effort, triangle, |from, x, y| self.moves.get(&(from, x, y)).copied());
-                if middle
-                    .and_then(|middle| self.middles.get(&middle))
-                    .is_none_or(|&least| triangle.perimeter() < least as usize)
-                {
+                let least = middle.and_then(|middle| self.middles.get(&middle));
+                if least.is_none_or(|&least| triangle.perimeter() < least as usize) {
                     found.push(triangle.clone());
                 }
             };
@@ -215,19 +207,12 @@ impl Sampler {
                         consider(&neighbour);
                     }
                 }
-                for (vertex, letter) in (0..3)
-                    .flat_map(|vertex| group.generators.pairs().singles().map(move |letter| (vertex, letter)))
-                {
-                    neighbour
-                        .sides
-                        .iter_mut()
-                        .zip(&triangle.sides)
-                        .for_each(|(side, old)| side.clone_from(old));
+                for (vertex, letter) in each_pair(0..3, group.generators.letters()) {
+                    neighbour.sides.clone_from(&triangle.sides);
                     neighbour.sides[vertex].insert(0, group.generators.inverse(letter));
                     neighbour.sides[(vertex + 2) % 3].push(letter);
-                    [vertex, (vertex + 2) % 3]
-                        .into_iter()
-                        .for_each(|side| sides.mend(&mut neighbour.sides[side], reduction));
+                    sides.mend(&mut neighbour.sides[vertex], reduction);
+                    sides.mend(&mut neighbour.sides[(vertex + 2) % 3], reduction);
                     consider(&neighbour);
                 }
             }

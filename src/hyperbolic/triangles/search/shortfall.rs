@@ -11,7 +11,9 @@
 
 use hashbrown::HashMap;
 
-use crate::automata::{DenseAcceptor, Letter, Lists, PairEdge, PairGraph, State, Word, sort_distinct};
+use crate::automata::{
+    DenseAcceptor, Letter, Lists, PairEdge, PairGraph, State, Word, WordPairs, each_pair, sort_distinct,
+};
 use crate::automatic::{DifferenceMachine, Element};
 use crate::engine::{Engine, Random};
 use crate::error::Result;
@@ -64,12 +66,7 @@ struct PrefixPair {
 
 /// Some pairs (w, v) whose triangle is not accepted: none only if there is none of size below `bits`, or by chance.
 /// It saves its state in the running step, which must be its own.
-pub fn missing(
-    engine: &Engine,
-    triples: &AcceptingTriples,
-    bits: u32,
-    seed: u64,
-) -> Result<Vec<(Word, Word)>> {
+pub fn missing(engine: &Engine, triples: &AcceptingTriples, bits: u32, seed: u64) -> Result<WordPairs> {
     engine.monitor.begin_task("searching for missing triangles");
     match bits {
         ..=128 => ShortfallSearch::<2>::run(engine, triples, seed),
@@ -151,9 +148,8 @@ impl<const N: usize> Split<N> {
                 edges.iter().fold(Wide::default(), |sum, (_, _, source)| sum.plus(paths[source.index()]));
             (target.index(), (letter, weight.doubled()))
         };
-        Split {
-            parts: Lists::from_sorted(states, entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(part)),
-        }
+        let parts = entries.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(part);
+        Split { parts: Lists::from_sorted(states, parts) }
     }
 
     /// Adds a state's parts to `weights`. The start also has the empty path, which counts under the padding symbol.
@@ -185,7 +181,7 @@ struct ShortfallSearch<'a, const N: usize> {
 }
 
 impl<'a, const N: usize> ShortfallSearch<'a, N> {
-    fn run(engine: &'a Engine, triples: &'a AcceptingTriples, seed: u64) -> Result<Vec<(Word, Word)>> {
+    fn run(engine: &'a Engine, triples: &'a AcceptingTriples, seed: u64) -> Result<WordPairs> {
         let readers = triples.readers;
         let corners @ Corners { group, graph, elements, .. } = &readers[A];
         let moves = group.machine(engine, elements)?;
@@ -227,27 +223,15 @@ impl<'a, const N: usize> ShortfallSearch<'a, N> {
         };
         let mut retreats = Vec::from_iter(readers[B].graph.all_edges().map(retreat));
         sort_distinct(&mut retreats);
-        let search = ShortfallSearch {
-            engine,
-            triples,
-            moves,
-            forward,
-            backward,
-            rest,
-            by_second,
-            by_first,
-            retreats,
-        };
+        let search = Self { engine, triples, moves, forward, backward, rest, by_second, by_first, retreats };
         // Different starts lead to different triangles. The first is the root, so that one is always found.
         let descents = (DESCENT_STATES / graph.size()).clamp(FEWEST_DESCENTS, MOST_DESCENTS) as u64;
         let mut randoms = Vec::from_iter((0..descents).map(|descent| Random::new(seed, descent)));
         let starts = randoms.iter_mut().enumerate().map(|(descent, random)| {
             let difference = Element(random.below(corners.kinds().len() / 2) as u32);
             let of_kind = corners.of_kind(CornerKind::new(difference, false));
-            of_kind
-                .get(random.below(of_kind.len()))
-                .filter(|_| descent > 0)
-                .map_or(State::START, |corner| corner.state)
+            let corner = of_kind.get(random.below(of_kind.len())).filter(|_| descent > 0);
+            corner.map_or(State::START, |corner| corner.state)
         });
         let prefixes = corners.least_paths(engine, starts)?;
         let found = engine.run(prefixes.into_iter().zip(randoms), |(prefix, mut random)| {
@@ -311,14 +295,10 @@ impl<'a, const N: usize> ShortfallSearch<'a, N> {
         let shortfall = |(x, y)| {
             let w = weight(&self.forward, self.triples.readers[A].words, node.forward, x)?;
             let v = weight(&self.backward, &self.triples.readers[A].reversed.words, node.backward, y)?;
-            Some((
-                read + Wide::default().plus_product(w, v).minus(accepted[pairs.join(x, y) as usize]).twos(),
-                (x, y),
-            ))
+            let twos = Wide::default().plus_product(w, v).minus(accepted[pairs.join(x, y) as usize]).twos();
+            Some((read + twos, (x, y)))
         };
-        let mut children = Vec::from_iter(
-            pairs.padded().flat_map(|x| pairs.padded().map(move |y| (x, y))).filter_map(shortfall),
-        );
+        let mut children = Vec::from_iter(each_pair(pairs.padded(), pairs.padded()).filter_map(shortfall));
         *size = children.iter().map(|&(twos, _)| twos + 1).fold(*size, u32::min);
         children.retain(|&(twos, _)| twos < *size);
         children.get(random.below(children.len())).map(|&(_, pair)| pair)
@@ -352,9 +332,8 @@ impl<'a, const N: usize> ShortfallSearch<'a, N> {
     fn b_corners(&self, KindState { kind, state }: KindState, forward: State) -> impl Iterator<Item = State> {
         let corners = &self.triples.readers[B];
         let of_kind = corners.of_kind(kind);
-        let run = of_kind[of_kind.partition_point(|b| b.forward < state)..]
-            .iter()
-            .take_while(move |b| b.forward == state);
+        let later = &of_kind[of_kind.partition_point(|b| b.forward < state)..];
+        let run = later.iter().take_while(move |b| b.forward == state);
         run.filter(move |b| corners.reversed.joins(forward, b.backward)).map(|b| b.state)
     }
 
@@ -369,21 +348,14 @@ impl<'a, const N: usize> ShortfallSearch<'a, N> {
     }
 
     /// Sets `weights`, by next letter, to what corner c can still read of a v in state `backward`.
-    fn c_weights(
-        &self,
-        KindState { kind, state }: KindState,
-        backward: Option<State>,
-        weights: &mut [Wide<N>],
-    ) {
+    fn c_weights(&self, c: KindState, backward: Option<State>, weights: &mut [Wide<N>]) {
         let readers = self.triples.readers;
         let joins = |at: usize, forward, backward| readers[at].reversed.joins(forward, backward);
         weights.fill(Wide::default());
         let Some(backward) = backward else { return self.by_first.add_to(State::START, weights) };
-        let fitting = readers[C]
-            .of_kind(kind)
-            .iter()
-            .filter(|c| joins(A, c.forward, backward) && joins(C, state, c.backward));
-        fitting.for_each(|c| self.by_first.add_to(c.state, weights));
+        let KindState { kind, state } = c;
+        let fits = |c: &&Corner| joins(A, c.forward, backward) && joins(C, state, c.backward);
+        readers[C].of_kind(kind).iter().filter(fits).for_each(|c| self.by_first.add_to(c.state, weights));
     }
 
     /// The weight of the accepted pairs that extend `node`, by their next pair of letters.
@@ -445,9 +417,8 @@ impl<'a, const N: usize> ShortfallSearch<'a, N> {
         let first = self.retreats.partition_point(|retreat| (retreat.from, retreat.letter) < wanted);
         let retreats =
             self.retreats[first..].iter().take_while(move |retreat| (retreat.from, retreat.letter) == wanted);
-        retreats
-            .map(|retreat| retreat.to)
-            .chain((x == pad && from == KindState::ENDED).then_some(KindState::ENDED))
+        let ended = (x == pad && from == KindState::ENDED).then_some(KindState::ENDED);
+        retreats.map(|retreat| retreat.to).chain(ended)
     }
 
     /// Where corner c can be once it has undone a pair (y, z), in which z is the next letter of the third side.

@@ -5,7 +5,7 @@ use super::Script;
 use super::calls::Effect;
 use super::value::{GroupId, Item, Value};
 use crate::automata::{Letter, Word};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::words::Dialect;
 use crate::words::readers::lexer::{Position, TokenKind};
 use crate::words::readers::{angle, exponents, tietze};
@@ -447,9 +447,7 @@ impl Script<'_> {
     }
 
     pub(super) fn commutator(&mut self, items: Vec<Value>, place: Position) -> Result<Value> {
-        if items.len() < 2 {
-            return Err(self.tokens.error_at(place, "a commutator needs two words"));
-        }
+        ensure!(items.len() >= 2, self.tokens.error_at(place, "a commutator needs two words"));
         let mut words = items.into_iter().map(|item| self.word(item, place)).collect::<Result<Vec<_>>>()?;
         let first = words.remove(0);
         let nest = |word: Word, other: &Word| self.scope.commutator(self.tokens, place, &word, other);

@@ -5,7 +5,7 @@ use super::calls::{Effect, Function};
 use super::later::Call;
 use super::value::{Item, Value};
 use crate::automata::Word;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::words::Dialect;
 use crate::words::readers::lexer::{Position, TokenKind};
 use crate::words::readers::words::{LineBreak, Scope};
@@ -175,9 +175,7 @@ impl Script<'_> {
             let first = if sides.len() > 1 { scope.generators.invert(&sides.remove(0)) } else { Word::new() };
             scope.hold(&inner, first.len().saturating_mul(sides.len()))?;
             relators.extend(sides.into_iter().map(|side| Value::Word([&side[..], &first].concat())));
-            if !inner.eat(',') && *inner.peek() != TokenKind::End {
-                return Err(inner.unexpected("`,`"));
-            }
+            ensure!(inner.eat(',') || *inner.peek() == TokenKind::End, inner.unexpected("`,`"));
         }
         inner.reading.notes.into_iter().for_each(|note| self.tokens.note(note));
         self.new_list(relators.into_iter().map(|relator| (relator, place)), place)

@@ -6,7 +6,7 @@
 use super::Script;
 use super::calls::{Effect, Function};
 use super::value::Value;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::words::Dialect;
 use crate::words::readers::lexer::{Position, TokenKind};
 
@@ -85,9 +85,7 @@ impl Script<'_> {
     }
 
     fn hand_over(&mut self, call: &Call, value: Value) -> Result<()> {
-        if call.effect != Effect::Asks && value.could_be_words() {
-            return Err(self.refuse(call));
-        }
+        ensure!(call.effect == Effect::Asks || !value.could_be_words(), self.refuse(call));
         self.debts.use_up(&value.into());
         Ok(())
     }
@@ -138,9 +136,7 @@ impl Script<'_> {
 
     fn pass_over_argument(&mut self, call: &Call, close: char) -> Result<()> {
         let (end, makes) = self.survey_argument(close)?;
-        if makes && call.effect != Effect::Asks {
-            return Err(self.refuse(call));
-        }
+        ensure!(!makes || call.effect == Effect::Asks, self.refuse(call));
         if makes {
             let value = self.expression()?;
             return match self.tokens.at == end {

@@ -21,7 +21,8 @@ use super::tokens::Tokens;
 use super::words::Scope;
 use super::{MAX_GENERATORS, angle, draft};
 use crate::automata::{Letter, Word};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure, input_error};
+use crate::words::readers::lexer::Named;
 use crate::words::{Dialect, Generators, Presentation};
 pub(super) use names::word;
 use value::{GroupId, Item, Value};
@@ -123,9 +124,9 @@ fn with_a_way_out(error: Error, choice: Option<String>, dialect: Dialect) -> Err
             "--group NAME chooses the variable that holds the group to study, as in `--group {name:.40}`.\n"
         )
     });
-    Error::Input(format!(
+    input_error!(
         "{error}\n{choice}{package}For a group G, run this in {program}, and give thintri what it prints:\n  {line}"
-    ))
+    )
 }
 
 struct Script<'a> {
@@ -140,7 +141,7 @@ struct Script<'a> {
     /// The free group and then each quotient of the one before, with its further relators and its place.
     groups: Vec<(Vec<Word>, Position)>,
     /// The names in the `F<a,b> :=` or `F.<a,b> =` of the running statement.
-    declared: Vec<(String, Position)>,
+    declared: Vec<Named>,
     /// The `quo<` that are open, which the lexer does not count as brackets.
     nesting: usize,
     /// The first call that was passed over.
@@ -433,9 +434,7 @@ impl<'a> Script<'a> {
 
     /// Makes the script's one free group.
     fn start_group(&mut self, scope: Scope, place: Position) -> Result<GroupId> {
-        if !self.groups.is_empty() || self.is_frozen {
-            return Err(self.tokens.error_at(place, SECOND_GROUP));
-        }
+        ensure!(self.groups.is_empty() && !self.is_frozen, self.tokens.error_at(place, SECOND_GROUP));
         self.scope = scope;
         self.groups.push((Vec::new(), place));
         Ok(GroupId(0))

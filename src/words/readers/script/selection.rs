@@ -11,7 +11,7 @@ use super::Script;
 use super::calls::{Effect, Function};
 use super::later::Call;
 use super::value::{GroupId, Value};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::words::Dialect;
 use crate::words::readers::lexer::TokenKind;
 
@@ -253,9 +253,7 @@ impl Script<'_> {
                 }
                 _ => is_name(at) && (tokens.symbol_at(at - 1, "~") || tokens.name_at(at - 1) == Some("for")),
             };
-            if changes {
-                return Err(self.may_change(at, name));
-            }
+            ensure!(!changes, self.may_change(at, name));
             depth += i32::from(tokens.symbol_at(at, "([{")) - i32::from(tokens.symbol_at(at, ")]}"));
             let leads =
                 tokens.symbol_at(at, ":;") || tokens.name_at(at).is_some_and(|word| LEADS.contains(&word));
