@@ -300,7 +300,7 @@ impl Portfolio {
 mod tests {
     use super::*;
 
-    /// A long race whose sets have each had some work, and had so many differences at a tenth of it and at the end.
+    /// A long race, from each set's work and its numbers of differences at a tenth of that work and at the end.
     fn race(sets: &[(u64, usize, usize)]) -> Portfolio {
         let search = |&(work, then, now): &(u64, usize, usize)| {
             let seen = |work, differences| Observation { work, differences, ..Observation::default() };

@@ -32,7 +32,7 @@ pub fn commute(
     direct || fixes(u, v) || fixes(v, u)
 }
 
-/// Offers commuting pairs that may have rank two, until `accept` takes one or about so many `letters` are reduced.
+/// Offers commuting pairs that may have rank two, until `accept` takes one or the work has come to about `letters`.
 /// The elements tried are, in turns, all reduced words by length, the shortest `seeds`, and the last.
 pub(super) fn search<R: FnMut(&mut Word), T>(
     engine: &Engine,

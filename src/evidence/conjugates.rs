@@ -143,7 +143,7 @@ pub(super) struct Conjugates<'a> {
 pub(super) const ROOT: Element = Element(1);
 
 impl<'a> Conjugates<'a> {
-    /// Expands the shortest conjugates, for about so many `letters` beyond the least. Without `deep`, only a few.
+    /// Expands the shortest conjugates, with work of about `letters` beyond the least. Without `deep`, only a few.
     pub(super) fn explore<R: FnMut(&mut Word)>(
         counted: &mut Counted<R>,
         steps: &'a Steps,

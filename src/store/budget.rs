@@ -88,10 +88,8 @@ impl Budget {
     /// Freed memory stays resident until the allocator is told to let go of it.
     fn settle(&self) {
         let freed = self.freed.load(Relaxed);
-        if self.whole_process
-            && freed > self.total / 96
-            && self.used() + freed > self.usable - self.usable / 20
-        {
+        let is_nearly_full = || self.used() + freed > self.usable - self.usable / 20;
+        if self.whole_process && freed > self.total / 96 && is_nearly_full() {
             self.freed.store(0, Relaxed);
             system::release_free_memory();
         }

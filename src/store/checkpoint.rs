@@ -3,6 +3,7 @@
 //! The two newest manifests are kept, with the chunks that they name.
 
 use std::collections::{BTreeMap, HashMap};
+use std::fs::File;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -31,13 +32,8 @@ struct Restorer<'a> {
 impl Restorer<'_> {
     fn block(&mut self, entry: &BlockEntry) -> Result<Arc<Block>> {
         let BlockEntry { chunk, offset, stored, length, items, checksum, compressed } = *entry;
-        let place = Place {
-            chunk: self.chunks[&chunk].clone(),
-            offset,
-            stored: stored as usize,
-            compressed,
-            checksum,
-        };
+        let stored = stored as usize;
+        let place = Place { chunk: self.chunks[&chunk].clone(), offset, stored, compressed, checksum };
         if !self.verified.contains_key(&(chunk, offset)) {
             // A short time limit must not keep a run from opening, but a signal may.
             self.store.monitor.check_signal()?;
@@ -51,10 +47,8 @@ impl Restorer<'_> {
         let mut tape = |blocks: &Vec<BlockEntry>| {
             Ok(Tape { blocks: blocks.iter().map(|block| self.block(block)).collect::<Result<_>>()? })
         };
-        Ok(Record {
-            version: Version(entry.version),
-            tapes: entry.tapes.iter().map(&mut tape).collect::<Result<_>>()?,
-        })
+        let tapes = entry.tapes.iter().map(&mut tape).collect::<Result<_>>()?;
+        Ok(Record { version: Version(entry.version), tapes })
     }
 
     /// Fills `stacks` up to the first damaged record. Any such prefix of a journal can be replayed.
@@ -66,11 +60,8 @@ impl Restorer<'_> {
             let state = entry.state.as_ref().map(|state| self.record(state)).transpose()?;
             name = if entry.label.starts_with('/') { &entry.label } else { name };
             let stack = stacks.entry(name.into()).or_insert(Stack { frames: Vec::new(), depth: 0 });
-            let frame = stack.frames.push_mut(Frame {
-                name: StepName::parse(&entry.label),
-                state,
-                ..Frame::default()
-            });
+            let step = StepName::parse(&entry.label);
+            let frame = stack.frames.push_mut(Frame { name: step, state, ..Frame::default() });
             for (label, result) in &entry.finished {
                 frame.finished.push((StepName::parse(label), self.record(result)?));
             }
@@ -89,9 +80,7 @@ pub fn copy_checkpoints(from: &Path, to: &Path) -> Result<()> {
     let chunks = file_names(from).filter(|name| chunk_id(name).is_some()).map(|name| from.join(name));
     for path in manifests.chain(chunks) {
         let copy = draft.path().join(path.file_name().unwrap_or_default());
-        match std::fs::File::open(&path)
-            .and_then(|mut file| std::io::copy(&mut file, &mut std::fs::File::create(copy)?))
-        {
+        match File::open(&path).and_then(|mut file| std::io::copy(&mut file, &mut File::create(copy)?)) {
             Err(error) if path.exists() => return Err(Error::io("copy", &path)(error)),
             _ => {}
         }
@@ -153,10 +142,8 @@ impl Store {
         let unreadable = files.iter().filter(|(_, path)| manifests.iter().all(|(read, _)| read != path));
         checkpoints.kept = unreadable.map(|(_, path)| (path.clone(), Chunks::new())).collect();
         for (path, manifest) in manifests.iter().rev() {
-            checkpoints.kept.push_back((
-                path.clone(),
-                manifest.chunk_ids().map(|id| (id, chunks[&id].clone())).collect(),
-            ));
+            let own = manifest.chunk_ids().map(|id| (id, chunks[&id].clone())).collect();
+            checkpoints.kept.push_back((path.clone(), own));
         }
 
         let mut restorer = Restorer { store: self, chunks: &chunks, verified: HashMap::new() };
@@ -183,28 +170,19 @@ impl Store {
         let read = |path: &Path| {
             let manifest = Manifest::read(path)?;
             let own = manifest.frames.first().filter(|frame| frame.label.is_empty());
-            let Some(state) = own.and_then(|frame| frame.state.as_ref()) else {
-                return Ok(None);
-            };
+            let Some(state) = own.and_then(|frame| frame.state.as_ref()) else { return Ok(None) };
             let mut chunks = Chunks::new();
             for id in state.chunk_ids() {
-                chunks
-                    .entry(id)
-                    .or_insert_with(|| Chunk::existing(&self.disk, folder, id))
-                    .keep
-                    .store(true, Relaxed);
+                let chunk = chunks.entry(id).or_insert_with(|| Chunk::existing(&self.disk, folder, id));
+                chunk.keep.store(true, Relaxed);
             }
-            Restorer { store: self, chunks: &chunks, verified: HashMap::new() }
-                .record(state)?
-                .open()
-                .map(Some)
+            let mut restorer = Restorer { store: self, chunks: &chunks, verified: HashMap::new() };
+            restorer.record(state)?.open().map(Some)
         };
         settled(folder, || {
             let mut outcomes = manifest_files(folder).into_iter().map(|(_, path)| read(&path));
-            outcomes
-                .next()
-                .unwrap_or(Ok(None))
-                .or_else(|error| outcomes.find(Result::is_ok).unwrap_or(Err(error)))
+            let newest = outcomes.next().unwrap_or(Ok(None));
+            newest.or_else(|error| outcomes.find(Result::is_ok).unwrap_or(Err(error)))
         })
     }
 
@@ -229,16 +207,8 @@ impl Store {
                 let Place { chunk, offset, stored, compressed, checksum } = block.place(&self.disk, &pack)?;
                 let id = chunk.id;
                 chunks.insert(id, chunk);
-                let length = block.length as u64;
-                Ok(BlockEntry {
-                    chunk: id,
-                    offset,
-                    stored: stored as u64,
-                    length,
-                    items: block.items,
-                    checksum,
-                    compressed,
-                })
+                let (stored, length, items) = (stored as u64, block.length as u64, block.items);
+                Ok(BlockEntry { chunk: id, offset, stored, length, items, checksum, compressed })
             };
             let tapes = record.tapes.iter().map(|tape| tape.blocks.iter().map(&mut block).collect());
             Ok(RecordEntry { version: record.version.0, tapes: tapes.collect::<Result<_>>()? })
@@ -250,11 +220,8 @@ impl Store {
         }) {
             let state = frame.state.as_ref().map(&mut entry).transpose()?;
             let finished = frame.finished.iter().map(|(name, result)| Ok((name.to_string(), entry(result)?)));
-            frames.push(FrameEntry {
-                label: if depth == 0 { stack.clone() } else { frame.name.to_string() },
-                state,
-                finished: finished.collect::<Result<_>>()?,
-            });
+            let label = if depth == 0 { stack.clone() } else { frame.name.to_string() };
+            frames.push(FrameEntry { label, state, finished: finished.collect::<Result<_>>()? });
         }
         let folder = self.disk.folder()?;
         chunks.values().try_for_each(|chunk| chunk.seal())?;

@@ -52,15 +52,8 @@ impl Chunk {
         disk.usage.grow(tail.length);
         let tail = Mutex::new(tail);
         let read_up_to = AtomicU64::new(0);
-        Arc::new(Chunk {
-            id,
-            path,
-            disk: disk.clone(),
-            tail,
-            read_up_to,
-            keep: AtomicBool::new(false),
-            process: std::process::id(),
-        })
+        let process = std::process::id();
+        Arc::new(Chunk { id, path, disk: disk.clone(), tail, read_up_to, keep: false.into(), process })
     }
 
     fn create(disk: &Arc<Disk>, keep_open: bool) -> Result<Arc<Chunk>> {

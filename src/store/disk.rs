@@ -8,18 +8,15 @@ use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use super::{Home, Scratch, locked, system};
-use crate::error::{Error, Result, input_error};
+use crate::error::{Error, Result, bail, ensure};
 
 /// The start of the name of a file that is still being written.
 const TEMPORARY_PREFIX: &str = ".thintri-partial-";
 
 /// The names in a folder; none if it cannot be read.
 pub fn file_names(folder: &Path) -> impl Iterator<Item = String> + use<> {
-    fs::read_dir(folder)
-        .into_iter()
-        .flatten()
-        .flatten()
-        .filter_map(|entry| entry.file_name().into_string().ok())
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    entries.filter_map(|entry| entry.file_name().into_string().ok())
 }
 
 /// A change to the file system, announced before it is made.
@@ -124,10 +121,7 @@ impl Disk {
         if identity(opened.metadata()).is_some_and(|own| identity(folder.metadata()) == Some(own)) {
             return Ok(());
         }
-        Err(input_error!(
-            "{} has been moved, removed or replaced while this job was using it",
-            folder.display()
-        ))
+        bail!("{} has been moved, removed or replaced while this job was using it", folder.display())
     }
 
     /// The folder for chunks and manifests.
@@ -164,11 +158,8 @@ impl Disk {
     /// Fails if an earlier failure has left chunks in doubt, so that no new manifest may name them.
     pub(super) fn check_trusted(&self) -> Result<()> {
         let doubt = || io::Error::other("an earlier write failed, so the checkpoint before it stands");
-        if self.in_doubt.load(Relaxed) {
-            Err(Error::io("checkpoint in", &self.folder()?)(doubt()))
-        } else {
-            Ok(())
-        }
+        ensure!(!self.in_doubt.load(Relaxed), Error::io("checkpoint in", &self.folder()?)(doubt()));
+        Ok(())
     }
 
     pub(super) fn open_to_append(&self, path: &Path, create: bool) -> Result<File> {
@@ -177,20 +168,14 @@ impl Disk {
     }
 
     pub(super) fn write(&self, mut file: &File, path: &Path, bytes: &[u8]) -> Result<()> {
-        self.doubting(
-            "write",
-            path,
-            self.announce(FileChange::Write(path)).and_then(|()| file.write_all(bytes)),
-        )
+        let outcome = self.announce(FileChange::Write(path)).and_then(|()| file.write_all(bytes));
+        self.doubting("write", path, outcome)
     }
 
     /// Closes a descriptor that has written to a chunk. NFS may report a full quota only now.
     pub(super) fn close(&self, file: File, path: &Path) -> Result<()> {
-        self.doubting(
-            "write",
-            path,
-            self.announce(FileChange::Close(path)).and_then(|()| system::close(file)),
-        )
+        let outcome = self.announce(FileChange::Close(path)).and_then(|()| system::close(file));
+        self.doubting("write", path, outcome)
     }
 
     fn finish_file(&self, file: File, path: &Path) -> io::Result<()> {

@@ -366,11 +366,15 @@ mod tests {
     use crate::labels::{EXPLORE, TRIM};
     use crate::store::{Home, Limits};
 
+    fn open(folder: &std::path::Path) -> Arc<Store> {
+        let store = Store::new(Home::Durable(folder.into()), &Limits::memory(1 << 20), Arc::default());
+        store.recover().map(|_| store).unwrap()
+    }
+
     /// Runs a step on `first` to its end, and stops inside one on `second`. Returns the first one's result, and the
     /// state that the second was handed.
     fn stop_inside(folder: &std::path::Path, first: u32, second: u32, mark: u32) -> (u32, Option<u32>) {
-        let store = Store::new(Home::Durable(folder.into()), &Limits::memory(1 << 20), Arc::default());
-        store.recover().unwrap();
+        let store = open(folder);
         let result = store.step(TRIM, &[&first], || Ok(mark)).unwrap();
         let mut handed = None;
         let stopped = store.step(EXPLORE, &[&second], || {
@@ -386,8 +390,7 @@ mod tests {
     fn the_next_step_is_known_before_it_is_entered() {
         let folder = tempfile::tempdir().unwrap();
         stop_inside(folder.path(), 1, 1, 10);
-        let store = Store::new(Home::Durable(folder.path().into()), &Limits::memory(1 << 20), Arc::default());
-        store.recover().unwrap();
+        let store = open(folder.path());
         assert_eq!([TRIM, EXPLORE].map(|label| store.is_next(label)), [true, false]);
         store.step(TRIM, &[&1u32], || Ok(0u32)).unwrap();
         assert_eq!([TRIM, EXPLORE].map(|label| store.is_next(label)), [false, true]);
@@ -396,11 +399,6 @@ mod tests {
     #[test]
     fn searches_keep_their_steps_apart_and_through_a_restart() {
         let folder = tempfile::tempdir().unwrap();
-        let open = || {
-            let store =
-                Store::new(Home::Durable(folder.path().into()), &Limits::memory(1 << 20), Arc::default());
-            store.recover().map(|_| store).unwrap()
-        };
         // Stops inside a step that has saved `mark`, and returns what that step was handed.
         let stop = |search: Store, mark: u32| {
             let (search, mut handed) = (Arc::new(search), None);
@@ -411,19 +409,16 @@ mod tests {
             handed
         };
         let all = |store: &Store, mark| {
-            [
-                stop(store.for_search("a"), mark),
-                stop(store.for_search("a").for_search("b"), mark + 1),
-                stop(store.for_search("ab"), mark + 2),
-            ]
+            let [a, ab] = ["a", "ab"].map(|name| move || store.for_search(name));
+            [stop(a(), mark), stop(a().for_search("b"), mark + 1), stop(ab(), mark + 2)]
         };
-        let store = open();
+        let store = open(folder.path());
         assert_eq!(all(&store, 10), [None; 3]);
         store.save(&0u8).unwrap();
         assert_eq!(all(&store, 20), [10, 11, 12].map(Some));
         store.checkpoint().unwrap();
         drop(store);
-        let store = open();
+        let store = open(folder.path());
         assert_eq!(all(&store, 30), [20, 21, 22].map(Some));
         store.for_search("a").forget();
         assert_eq!(all(&store, 40), [None, None, Some(32)]);

@@ -95,10 +95,8 @@ impl Manifest {
         if version > Version::CURRENT.0 && (expected == found || all_claim(path, version)) {
             return Err(newer(path, version));
         }
-        ensure!(
-            expected == found,
-            Error::damaged(path, format!("its checksum is {found:016x}, expected {expected:016x}"))
-        );
+        let detail = || format!("its checksum is {found:016x}, expected {expected:016x}");
+        ensure!(expected == found, Error::damaged(path, detail()));
         let mut aligned = rkyv::util::AlignedVec::<16>::new();
         aligned.extend_from_slice(&body[16..]);
         let manifest = match Version(version) {
@@ -109,10 +107,8 @@ impl Manifest {
     }
 
     pub(super) fn chunk_ids(&self) -> impl Iterator<Item = u64> {
-        let records = self
-            .frames
-            .iter()
-            .flat_map(|frame| frame.state.iter().chain(frame.finished.iter().map(|(_, record)| record)));
+        let records =
+            self.frames.iter().flat_map(|it| it.state.iter().chain(it.finished.iter().map(|it| &it.1)));
         records.flat_map(RecordEntry::chunk_ids)
     }
 }

@@ -154,9 +154,7 @@ impl Monitor {
     }
 
     pub(super) fn is_interrupted(&self, now: u64) -> bool {
-        self.listener
-            .get()
-            .is_some_and(|listener| is_due(&self.next_listen, now, LISTEN_EVERY) && listener.0())
+        self.listener.get().is_some_and(|it| is_due(&self.next_listen, now, LISTEN_EVERY) && it.0())
     }
 
     /// The time since the job started.

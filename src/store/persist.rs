@@ -269,7 +269,7 @@ impl<T: Persist, const N: usize> Persist for [T; N] {
 impl<T: Persist> Persist for Option<T> {
     fn save(&self, out: &mut Saver) -> Result<()> {
         self.is_some().save(out)?;
-        self.iter().try_for_each(|item| item.save(out))
+        if let Some(item) = self { item.save(out) } else { Ok(()) }
     }
 
     fn load(input: &mut Loader) -> Result<Self> {
@@ -347,9 +347,7 @@ mod tests {
         let grown = Record::new(&engine, &Grown { old: 7, new: Some(8) }).unwrap();
         assert_eq!(grown.clone().open::<Grown>().unwrap().new, Some(8));
         assert!(grown.open::<u32>().is_err(), "bytes are left");
-        assert!(
-            Record::new(&engine, &(7u32, Tape::default())).unwrap().open::<u32>().is_err(),
-            "a tape is left"
-        );
+        let with_a_tape = Record::new(&engine, &(7u32, Tape::default())).unwrap();
+        assert!(with_a_tape.open::<u32>().is_err(), "a tape is left");
     }
 }

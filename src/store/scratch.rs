@@ -14,12 +14,8 @@ const PREFIX: &str = "thintri-scratch-";
 /// user's home. Many systems keep the first in memory, where spill would defeat the budget.
 pub fn scratch_parent() -> PathBuf {
     let home = std::env::home_dir();
-    let places = [
-        Some(std::env::temp_dir()),
-        Some("/var/tmp".into()),
-        home.as_ref().map(|it| it.join(".cache")),
-        home,
-    ];
+    let cache = home.as_ref().map(|it| it.join(".cache"));
+    let places = [Some(std::env::temp_dir()), Some("/var/tmp".into()), cache, home];
     places.into_iter().flatten().find(|place| is_fit_for_spill(place)).unwrap_or_else(std::env::temp_dir)
 }
 

@@ -40,10 +40,8 @@ pub fn is_in_memory(folder: &std::path::Path) -> bool {
 /// Whether a process is stopped by a signal, where the system tells.
 pub fn is_suspended(pid: Pid) -> bool {
     let status = fs::read_to_string(format!("/proc/{}/status", pid.as_raw_nonzero())).unwrap_or_default();
-    status
-        .lines()
-        .filter_map(|line| line.strip_prefix("State:"))
-        .any(|state| state.trim_start().starts_with('T'))
+    let mut states = status.lines().filter_map(|line| line.strip_prefix("State:"));
+    states.any(|state| state.trim_start().starts_with('T'))
 }
 
 /// The lesser of `ulimit -v` and `ulimit -d`, which count memory that is mapped, used or not.

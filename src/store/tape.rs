@@ -113,14 +113,8 @@ impl Store {
 
     fn admit(&self, bytes: &[u8], items: u64, sink: &Arc<Sink>, cold: bool) -> Result<Arc<Block>> {
         let block = |copies| {
-            Arc::new(Block {
-                length: bytes.len(),
-                items,
-                cold,
-                sink: sink.clone(),
-                copies: Mutex::new(copies),
-                crc: OnceLock::new(),
-            })
+            let (length, copies) = (bytes.len(), Mutex::new(copies));
+            Arc::new(Block { length, items, cold, sink: sink.clone(), copies, crc: OnceLock::new() })
         };
         let Some(memory) = self.budget.try_cache(bytes.len() + size_of::<Block>()) else {
             let place = sink.write(&self.disk, bytes, cold)?;
@@ -200,9 +194,8 @@ impl Tape {
             }
             store.poll()?;
             let bytes = block.view()?;
-            match pack_records(&bytes, block.items as usize)
-                .filter(|it| 100 * it.len() <= percent * bytes.len())
-            {
+            let packed = pack_records(&bytes, block.items as usize);
+            match packed.filter(|it| 100 * it.len() <= percent * bytes.len()) {
                 None => patience -= 1,
                 Some(packed) => {
                     patience += 1;

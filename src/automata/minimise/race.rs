@@ -229,20 +229,21 @@ impl MethodRace {
                 return runner.simulate(engine).map(drop);
             }
         }
-        let mut entrants = Vec::new();
+        let mut contenders = Vec::new();
         if self.runners.iter().any(Runner::is_merging) {
-            entrants.push(Contender::Merging);
+            contenders.push(Contender::Merging);
         }
-        if method == Method::Auto || entrants.is_empty() {
-            entrants.extend((0..racing).map(Contender::Subsets));
+        if method == Method::Auto || contenders.is_empty() {
+            contenders.extend((0..racing).map(Contender::Subsets));
         }
-        let behind =
-            entrants.into_iter().min_by_key(|&entrant| self.time_of(entrant) / self.share_of(entrant));
-        let entrant = behind.expect("the subset construction never leaves");
+        let behind = contenders
+            .into_iter()
+            .min_by_key(|&contender| self.time_of(contender) / self.share_of(contender));
+        let contender = behind.expect("the subset construction never leaves");
         let (shortest, longest) = TURN;
         // A method with the best share has a quarter of the time so far.
-        let time = (self.time / 4 * self.share_of(entrant) / SHARES[0]).max(shortest);
-        match entrant {
+        let time = (self.time / 4 * self.share_of(contender) / SHARES[0]).max(shortest);
+        match contender {
             Contender::Subsets(at) => self.determinise(engine, at, Some(time)),
             Contender::Merging => {
                 self.merge(engine, time.min(longest), engine.capacity() / MERGING_SHARE / racing)
@@ -250,16 +251,16 @@ impl MethodRace {
         }
     }
 
-    fn time_of(&self, entrant: Contender) -> u64 {
-        match entrant {
+    fn time_of(&self, contender: Contender) -> u64 {
+        match contender {
             Contender::Subsets(at) => self.runners[at].time,
             Contender::Merging => self.merging_time,
         }
     }
 
     /// A subset construction falls by a share if the other is nearer its end, and by one if its own merging looks promising.
-    fn share_of(&self, entrant: Contender) -> u64 {
-        let Contender::Subsets(at) = entrant else {
+    fn share_of(&self, contender: Contender) -> u64 {
+        let Contender::Subsets(at) = contender else {
             return SHARES[if self.runners.iter().any(|runner| runner.is_promising) { 0 } else { 2 }];
         };
         // The reverse has a second half to come, so it must be well ahead.

@@ -40,7 +40,7 @@ pub trait Construction: Sync {
     /// The size of the alphabet.
     fn letters(&self) -> u32;
 
-    /// The key of the start state.
+    /// The key of the start state, which is empty by default.
     fn start(&self) -> Vec<u8> {
         Vec::new()
     }

@@ -18,7 +18,7 @@ use pieces::Shifts;
 const HYPERBOLIC: [(usize, usize); 4] = [(7, 3), (5, 4), (4, 5), (3, 7)];
 const GREATEST: usize = 7;
 
-/// Conditions that leave the order open wait until the leader has had so much work, in case another search gives both.
+/// Conditions that leave the order open wait until the leader has had this much work, in case another search gives both.
 const PATIENCE: u64 = 8 * HEAD_START;
 
 pub(super) struct SmallCancellation;

@@ -14,10 +14,10 @@ use crate::error::Result;
 use crate::store::persist_struct;
 use diagram::{Diagram, Shape};
 
-/// So many looks at the diagram take about as long as rewriting a letter.
+/// This many looks at the diagram take about as long as rewriting a letter.
 const LOOKS_PER_LETTER: u64 = 16;
 
-/// The test may take so many letters at once, since it is sure to give a verdict.
+/// The test may take this many letters at once, since it is sure to give a verdict.
 const LEAST_TURN: u64 = 50_000_000;
 
 pub(super) struct Moussong;
@@ -31,7 +31,7 @@ struct Criterion {
 }
 persist_struct!(Criterion { among, flat });
 
-/// The outcome, unless it takes more than so many `letters`. Every affine set, and every least infinite one, is a connected
+/// The outcome, unless it takes more work than `letters`. Every affine set, and every least infinite one, is a connected
 /// spherical set with one more generator, and there may be exponentially many of those.
 fn test(engine: &Engine, diagram: &Diagram, letters: u64) -> Result<Option<Criterion>> {
     let all = Vec::from_iter(0..diagram.letters.len());

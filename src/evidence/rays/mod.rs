@@ -131,7 +131,7 @@ fn finding(set: &GeneratingSet, rays: &Rays) -> Finding {
     Finding::flat(&ThreeRays, &set.given, &elements, explanation)
 }
 
-/// Searches for three rays, by reducing about so many letters. `differences` are likely to lie in flats.
+/// Searches for three rays, with work of about `letters`. `differences` are likely to lie in flats.
 pub(super) fn search(
     engine: &Engine,
     group: &AutomaticGroup,

@@ -26,7 +26,7 @@ use tiling::{Board, Periods, Plane};
 /// The enumeration of each corner takes the leader's work divided by this, since its group may be infinite.
 const SHARE: u64 = 8;
 
-/// The labellings may take so many letters at once, since they are nearly sure to give a verdict.
+/// The labellings may take this many letters at once, since they are nearly sure to give a verdict.
 const LEAST_TURN: u64 = 20_000_000;
 
 /// In each round the patch has this many more tiles, and the tori one more period.
@@ -94,7 +94,7 @@ impl Euclidean<'_> {
         Curvature::Torus(tiles, periods)
     }
 
-    /// The curvature, or else the last round that was begun within so many `letters`.
+    /// The curvature, or else the last round that was begun before the work came to `letters`.
     fn search(&self, engine: &Engine, letters: u64) -> Result<Result<Curvature, usize>> {
         let mut left = letters;
         let mut round = 0;

@@ -11,5 +11,5 @@ mod tests;
 
 pub use geodesics::{BigonRow, Candidate, Geodesics, Tested};
 pub use measure::{Bigons, measure};
-pub use midpoints::twice_papasoglu;
+pub use midpoints::{move_both, twice_papasoglu};
 pub use rounds::{BigonSearch, BigonTurn, Patience, Widening};

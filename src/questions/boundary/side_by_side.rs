@@ -4,6 +4,7 @@ use crate::automata::{DenseAcceptor, Directions, Endless, State, pack, unpack};
 use crate::automatic::{DifferenceMachine, Element};
 use crate::engine::{Bounds, Construction, Engine, Explored, Successors};
 use crate::error::Result;
+use crate::hyperbolic::bigons::move_both;
 use crate::labels;
 use crate::store::Inputs;
 use crate::store::bytes::take_slice;
@@ -39,14 +40,8 @@ impl Construction for SideBySide<'_> {
             }
             return 1;
         }
-        let [first, second, difference] = unpack(key);
-        for (x, s) in self.acceptors[0].edges(State(first)) {
-            for &(y, to) in self.moves.on(Element(difference), x).iter().filter(|&&(y, _)| y != pairs.pad()) {
-                if let Some(t) = self.acceptors[1].step(State(second), y) {
-                    out.push_with(pairs.join(x, y), |bytes| pack(bytes, [s.0, t.0, to.0]));
-                }
-            }
-        }
+        let key @ [_, _, difference] = unpack(key);
+        move_both(self.acceptors, self.moves, key, out);
         difference + 1
     }
 }

@@ -40,7 +40,7 @@ pub(super) fn has_work_left(looked_up: usize) -> bool {
 }
 
 impl<'a> SubgroupBall<'a> {
-    /// About so many elements.
+    /// About `size` elements.
     pub(super) fn new(
         engine: &Engine,
         letters: &'a Generators,

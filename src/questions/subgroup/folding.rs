@@ -59,7 +59,7 @@ impl Folding {
         Ok(())
     }
 
-    /// Reserves for so many more vertices, and for the words that folding them all may take.
+    /// Reserves for `more` further vertices, and for the words that folding them all may take.
     fn make_room(&mut self, engine: &Engine, letters: usize, more: usize) -> Result<()> {
         if self.table.labels.size() > Program::MOST_LINES {
             return Err(Error::Stopped("the subgroup's graph has reached its limit of 2^29 products".into()));

@@ -60,7 +60,7 @@ impl InfiniteIndex {
         Ok(is_proved.then_some(InfiniteIndex(Reason::Powers(cycle))))
     }
 
-    /// Seeks a finite cover with an integer cocycle that is trivial on an orbit of the subgroup, with the work of so many
+    /// Seeks a finite cover with an integer cocycle that is trivial on an orbit of the subgroup, with work of at most
     /// `letters`. The group then acts on the points times Z, with an infinite orbit that contains a finite one of the subgroup.
     pub fn by_homology(
         engine: &Engine,

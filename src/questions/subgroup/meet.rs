@@ -13,7 +13,7 @@ use crate::words::Presentation;
 /// The work of seeing which further generators some of them make needless.
 const THINNING: u64 = 1 << 18;
 
-/// So many generators are taken one at a time, and beyond that an eighth more at once.
+/// This many generators are taken one at a time, and beyond that an eighth more at once.
 const ONE_BY_ONE: usize = 8;
 
 impl Found {

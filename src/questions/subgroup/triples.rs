@@ -20,7 +20,7 @@ const TRIPLE_BYTES: usize = 128;
 /// The triples between two looks at the budget and the clock.
 const STRIDE: usize = 1 << 10;
 
-/// A test that has failed goes on until it has seen so many times as many triples, since each round starts afresh.
+/// A test that has failed goes on until it has seen this many times as many triples, since each round starts afresh.
 const BEYOND_A_FAILURE: usize = 3;
 
 /// The general multiplier in memory.

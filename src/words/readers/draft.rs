@@ -5,7 +5,7 @@ use super::lexer::{Named, Position};
 use super::tokens::Tokens;
 use super::words::Scope;
 use crate::automata::{Letter, Word};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::words::{Dialect, Generators, Presentation, other_case};
 
 /// The longest name, in bytes.
@@ -14,9 +14,7 @@ const MAX_NAME: usize = 100;
 /// Refuses a list of names that is too long, repeats itself or has an unusable name.
 pub(super) fn check_names(tokens: &Tokens, names: &[Named], most: usize) -> Result<()> {
     if let Some((_, place)) = names.get(most) {
-        return Err(
-            tokens.error_at(*place, format!("there are more generators than the limit of {MAX_GENERATORS}"))
-        );
+        return Err(too_many(tokens, *place));
     }
     for (index, (name, place)) in names.iter().enumerate() {
         let problem = if names[..index].iter().any(|(earlier, _)| earlier == name) {
@@ -34,6 +32,10 @@ pub(super) fn check_names(tokens: &Tokens, names: &[Named], most: usize) -> Resu
         return Err(tokens.error_at(*place, format!("the generator `{name:.40}` {problem}")));
     }
     Ok(())
+}
+
+pub(super) fn too_many(tokens: &Tokens, place: Position) -> Error {
+    tokens.error_at(place, format!("there are more generators than the limit of {MAX_GENERATORS}"))
 }
 
 /// The scope in which each listed generator is followed by its inverse.
@@ -76,7 +78,7 @@ pub(super) fn paired(
     order: &[Named],
     inverses: &[Named],
     missing: Position,
-) -> Result<Vec<Letter>> {
+) -> Result<Word> {
     if let Some((_, place)) = inverses.get(order.len()) {
         return Err(tokens.error_at(*place, "there are more inverses than generators"));
     }
@@ -120,12 +122,12 @@ pub fn checked_generators(origin: &str, names: &[String], inverses: &[String]) -
 /// Keeps the order of the generators, for a text that can refer to them by number.
 pub(super) fn keep_numbers(tokens: &mut Tokens, scope: &Scope, dialect: Dialect) {
     tokens.reading.dialect = dialect;
-    tokens.reading.generators = scope.generators.names.iter().step_by(2).cloned().collect();
+    tokens.reading.generators = scope.listed_names().cloned().collect();
 }
 
 /// The presentation in which each generator that has its square as a relator is its own inverse.
 pub(super) fn finish(scope: Scope, mut relators: Vec<Word>) -> Presentation {
-    let mut generators = Generators { names: Vec::new(), inverses: Vec::new() };
+    let mut generators = Generators::default();
     let mut letter_of = Word::new();
     let mut involution = vec![false; scope.generators.names.len() / 2];
     for relator in relators.iter().filter(|word| word.len() == 2 && word[0] == word[1]) {

@@ -5,14 +5,12 @@ use hashbrown::HashMap;
 use super::MAX_LENGTH;
 use super::lexer::TokenKind;
 use super::tokens::Tokens;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 
 /// Refuses a `^` after a power. Magma groups such a tower to the right, KBMAG to the left, and GAP not at all.
 pub(super) fn refuse_tower(tokens: &Tokens) -> Result<()> {
-    match tokens.is_at('^') {
-        true => Err(tokens.error("a power of a power is ambiguous; write (x^m)^n or x^(m^n)")),
-        false => Ok(()),
-    }
+    ensure!(!tokens.is_at('^'), tokens.error("a power of a power is ambiguous; write (x^m)^n or x^(m^n)"));
+    Ok(())
 }
 
 /// Takes the exponent that is next, if it is an integer.

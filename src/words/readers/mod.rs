@@ -92,9 +92,8 @@ pub fn parse_bytes(origin: &str, line: u32, bytes: &[u8], choices: Choices) -> R
     let is_record = record::is_next(&mut tokens);
     let dialect = script::dialect(&tokens, transcript.dialect).filter(|_| !is_record);
     if let (Some(name), None) = (choices.group, dialect) {
-        return Err(
-            tokens.error(format!("--group {name:.40} names a script's variable, and this is not a script"))
-        );
+        let problem = format!("--group {name:.40} names a script's variable, and this is not a script");
+        return Err(tokens.error(problem));
     }
     if is_record {
         return record::parse(&mut tokens, choices.ordering).map(|found| with_reading(found, tokens));
@@ -104,10 +103,8 @@ pub fn parse_bytes(origin: &str, line: u32, bytes: &[u8], choices: Choices) -> R
         return Err(tokens.error_at(place, problem));
     }
     if let Some(dialect) = dialect {
-        let _room = choices
-            .store
-            .map(|store| store.reserve(script::memory_for(&tokens), "the script"))
-            .transpose()?;
+        let bytes = script::memory_for(&tokens);
+        let _room = choices.store.map(|store| store.reserve(bytes, "the script")).transpose()?;
         drop(tokens);
         let mut tokens = Tokens::from_line(origin, &transcript.script(line), dialect, line);
         return script::parse(&mut tokens, dialect, choices.group).map(|found| with_reading(found, tokens));

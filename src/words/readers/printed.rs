@@ -30,9 +30,8 @@ pub(super) fn parse(tokens: &mut Tokens) -> Result<Option<Presentation>> {
 
 /// Whether GAP's or SymPy's line for a group is next.
 pub(super) fn is_gap_group(tokens: &mut Tokens) -> bool {
-    ["< fp group on", "< fp group of", "< fp group with", "< free group on"]
-        .iter()
-        .any(|it| tokens.is_at_phrase(it))
+    let openings = ["< fp group on", "< fp group of", "< fp group with", "< free group on"];
+    openings.iter().any(|it| tokens.is_at_phrase(it))
 }
 
 /// Whether Magma's heading for a group is next.
@@ -95,9 +94,8 @@ fn bracketed_relators(tokens: &mut Tokens, scope: &mut Scope) -> Result<Vec<Word
 fn gap(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
     let free = tokens.eat_phrase("< free group");
     if !free && tokens.eat_phrase("< fp group") && tokens.eat_phrase("of size") {
-        if !matches!(tokens.peek(), TokenKind::Number(_)) && tokens.peek().as_name() != Some("infinity") {
-            return Err(tokens.unexpected("the size"));
-        }
+        let is_a_size = matches!(tokens.peek(), TokenKind::Number(_)) || tokens.name() == Some("infinity");
+        ensure!(is_a_size, tokens.unexpected("the size"));
         tokens.next();
     }
     if !tokens.eat_phrase("on the generators") {
@@ -106,10 +104,8 @@ fn gap(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
     let mut scope = bracketed_generators(tokens)?;
     tokens.expect('>')?;
     if tokens.is_at_end() {
-        return match free {
-            true => Ok((scope, Vec::new())),
-            false => Err(tokens.error("the relators are missing; add what `RelatorsOfFpGroup` prints")),
-        };
+        ensure!(free, tokens.error("the relators are missing; add what `RelatorsOfFpGroup` prints"));
+        return Ok((scope, Vec::new()));
     }
     let place = tokens.place();
     let relators = bracketed_relators(tokens, &mut scope)?;
@@ -132,7 +128,7 @@ fn magma(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
         return Err(tokens.unexpected("the number of generators"));
     };
     tokens.next();
-    ensure!(tokens.eat_name("generators") || tokens.eat_name("generator"), tokens.unexpected("`generators`"));
+    ensure!(tokens.eat_any(&["generators", "generator"]), tokens.unexpected("`generators`"));
     if !tokens.eat_phrase("( free )") && !tokens.eat_name("Relations") {
         return Err(tokens.unexpected("`Relations` or `(free)`"));
     }
@@ -141,9 +137,8 @@ fn magma(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
     let stem = used.first().and_then(|(name, _)| name.split_once('.')).map(|(stem, _)| stem.to_owned());
     let mut listed = if stem.is_some() { Vec::new() } else { used };
     if let Some((name, place)) = listed.get(rank) {
-        return Err(
-            tokens.error_at(*place, format!("with `{name:.40}` there are more than {rank} generators"))
-        );
+        let problem = format!("with `{name:.40}` there are more than {rank} generators");
+        return Err(tokens.error_at(*place, problem));
     }
     if !listed.is_empty() {
         tokens.note("Magma prints no order of the generators, so they are taken alphabetically");
@@ -155,9 +150,8 @@ fn magma(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
     let mut scope = draft::scope(tokens, &listed)?;
     scope.juxtaposed = false;
     if let Some(stem) = stem {
-        scope.names = (0..rank as u16)
-            .map(|index| (format!("{stem}.{}", index + 1), vec![Letter(2 * index)]))
-            .collect();
+        let numbered = |index: u16| (format!("{stem}.{}", index + 1), vec![Letter(2 * index)]);
+        scope.names = (0..rank as u16).map(numbered).collect();
         draft::keep_numbers(tokens, &scope, Dialect::Magma);
         tokens.reading.names.insert(stem, Meaning::Group);
     }

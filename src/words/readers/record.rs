@@ -54,11 +54,8 @@ pub(super) fn fields(
         let (field, place) = tokens.expect_name("a field name or `)`")?;
         ensure!(tokens.eat_assign(), tokens.unexpected("`:=`"));
         let is_repeated = read(tokens, &field, place)?;
-        if is_repeated {
-            Err(tokens.error_at(place, format!("the field `{field}` is given twice")))
-        } else {
-            Ok(())
-        }
+        ensure!(!is_repeated, tokens.error_at(place, format!("the field `{field}` is given twice")));
+        Ok(())
     };
     tokens.items(')', field).map(drop)
 }
@@ -79,9 +76,8 @@ pub(super) fn parse(tokens: &mut Tokens, ordering: Ordering) -> Result<Presentat
             "inverses" => inverses.replace((name_list(tokens)?, place)).is_some(),
             "equations" => equations.replace(value..skip_value(tokens)?).is_some(),
             "isFSA" => {
-                return Err(
-                    tokens.error_at(place, "this is an automaton, not a presentation; see `thintri fsa`")
-                );
+                let problem = "this is an automaton, not a presentation; see `thintri fsa`";
+                return Err(tokens.error_at(place, problem));
             }
             "subGenerators" | "subGeneratorNames" | "subGeneratorInverseNames" => {
                 return Err(tokens.error_at(place, SUBGROUP));
@@ -111,7 +107,7 @@ pub(super) fn parse(tokens: &mut Tokens, ordering: Ordering) -> Result<Presentat
         for at in value {
             tokens.at = at;
             let is_field = *tokens.ahead(1) == TokenKind::Assign;
-            if tokens.peek().as_name().is_some_and(|name| scope.names.contains_key(name)) && !is_field {
+            if tokens.name().is_some_and(|name| scope.names.contains_key(name)) && !is_field {
                 let problem =
                     format!("the unknown field `{field:.40}` uses a generator, so it may change the group");
                 return Err(tokens.error(problem));
@@ -151,7 +147,7 @@ pub(super) fn notes_after(tokens: &mut Tokens, variable: &str) -> Result<()> {
         tokens.note(format!("the text after the record, from line {} on, is not read", tokens.place().0));
     }
     while !tokens.is_at_end() {
-        let touches = tokens.peek().as_name().is_some_and(|name| name == variable || name == "rec");
+        let touches = tokens.name().is_some_and(|name| name == variable || name == "rec");
         ensure!(
             !touches && !matches!(tokens.peek(), TokenKind::Assign),
             tokens.error("this may change the record, or make another; keep only the one to study")
@@ -216,8 +212,8 @@ fn generators(
     // In the equations `a^-1` is the inverse of `a`, so the letter of that name must be so too.
     for ((name, place), &inverse) in listed.iter().zip(&letters) {
         if name.strip_suffix("^-1").is_some_and(|base| base != listed[inverse].0) {
-            return Err(tokens
-                .error_at(*place, format!("the inverse of `{name}` is given as `{}`", listed[inverse].0)));
+            let problem = format!("the inverse of `{name}` is given as `{}`", listed[inverse].0);
+            return Err(tokens.error_at(*place, problem));
         }
     }
     Ok(Generators { names: order.into_iter().map(|(name, _)| name).collect(), inverses: letters })
@@ -247,8 +243,7 @@ pub fn exportable(generators: &Generators) -> Generators {
 
 /// The record of a presentation, with the names of `generators`.
 pub fn to_record(presentation: &Presentation, generators: &Generators) -> String {
-    let inverses: Vec<&str> =
-        generators.inverses.iter().map(|&letter| generators.names[letter].as_str()).collect();
+    let inverses = Vec::from_iter(generators.inverses.iter().map(|&x| generators.names[x].as_str()));
     let mut text = format!(
         "_RWS := rec(\n  isRWS := true,\n  ordering := \"shortlex\",\n  generatorOrder := [{}],\n  inverses := [{}],\n  \
          equations := [",
@@ -256,12 +251,8 @@ pub fn to_record(presentation: &Presentation, generators: &Generators) -> String
         inverses.join(","),
     );
     for (index, word) in presentation.relators.iter().enumerate() {
-        text.extend([
-            if index == 0 { "" } else { "," },
-            "\n    [",
-            &generators.spell_with_powers(word),
-            ",IdWord]",
-        ]);
+        let comma = if index == 0 { "" } else { "," };
+        text.extend([comma, "\n    [", &generators.spell_with_powers(word), ",IdWord]"]);
     }
     text + "\n  ]\n);\n"
 }

@@ -32,11 +32,8 @@ pub fn parse_subgroup(origin: &str, bytes: &[u8], vocabulary: &Vocabulary) -> Re
     ensure!(bytes.len() <= MAX_TEXT, "{origin}: the file is longer than the limit of {MAX_TEXT} bytes");
     let tokens = &mut Tokens::new(origin, &decode(origin, bytes)?, Dialect::Paper);
     let start = tokens.place();
-    let Some(variable) = head(tokens) else {
-        return Err(
-            tokens.error_at(start, "expected a record such as _RWS_Sub := rec(subGenerators := [a, b^2]);")
-        );
-    };
+    let expected = "expected a record such as _RWS_Sub := rec(subGenerators := [a, b^2]);";
+    let variable = head(tokens).ok_or_else(|| tokens.error_at(start, expected))?;
     let mut scope = vocabulary.scope_for(tokens)?;
     scope.juxtaposed = false;
     let mut words = None;
@@ -77,19 +74,15 @@ fn a_damaged_file_is_read_or_refused_with_no_panic() {
     let (generators, vocabulary) = (&group.generators, &Vocabulary::new(&group));
     let listed = parse_subgroup("a test", whole.as_bytes(), vocabulary).unwrap();
     assert_eq!(listed.names, ["x", "x_inv", "y"]);
-    assert_eq!(
-        Vec::from_iter(listed.words.iter().map(|word| generators.spell(word))),
-        ["a*a*b", "b*A*b*A*b*A", "IdWord"]
-    );
+    let words = Vec::from_iter(listed.words.iter().map(|word| generators.spell(word)));
+    assert_eq!(words, ["a*a*b", "b*A*b*A*b*A", "IdWord"]);
     let random = &mut crate::engine::Random::new(0, 0);
     let read = (0..20_000).filter(|_| {
         let mut bytes = whole.as_bytes().to_vec();
         for _ in 0..=random.below(3) {
             let place = random.below(bytes.len());
-            bytes.splice(
-                place..=place,
-                (0..random.below(3)).map(|_| whole.as_bytes()[random.below(whole.len())]),
-            );
+            let others = (0..random.below(3)).map(|_| whole.as_bytes()[random.below(whole.len())]);
+            bytes.splice(place..=place, others);
         }
         parse_subgroup("a test", &bytes, vocabulary).is_ok_and(|it| it.names.len() == it.words.len())
     });

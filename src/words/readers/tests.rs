@@ -70,10 +70,8 @@ fn forms_of_one_group() {
     let clean = read("<a,b | a^2, b^3, (ab)^7>");
     for &text in FORMS {
         let wide = |big: bool| {
-            text.replace('\n', "\r\n")
-                .encode_utf16()
-                .flat_map(|unit| if big { unit.to_be_bytes() } else { unit.to_le_bytes() })
-                .collect::<Vec<u8>>()
+            let bytes = if big { u16::to_be_bytes } else { u16::to_le_bytes };
+            Vec::from_iter(text.replace('\n', "\r\n").encode_utf16().flat_map(bytes))
         };
         let marked = [
             [&[0xef, 0xbb, 0xbf], text.as_bytes()].concat(),
@@ -83,12 +81,8 @@ fn forms_of_one_group() {
         ];
         assert!(parse_bytes("test", &wide(true)).unwrap_err().to_string().contains("no byte-order mark"));
         for bytes in marked {
-            assert!(
-                parse_bytes("test", &bytes)
-                    .unwrap_or_else(|error| panic!("{text}: {error}"))
-                    .is_same_as(&clean),
-                "{text}"
-            );
+            let read = parse_bytes("test", &bytes).unwrap_or_else(|error| panic!("{text}: {error}"));
+            assert!(read.is_same_as(&clean), "{text}");
         }
     }
     assert_eq!(read(&to_record(&clean, &clean.generators)), clean);
@@ -116,10 +110,8 @@ fn words() {
     assert_eq!(read("<x_{1}, x₂, x12 | x1x2^2X12>").to_string(), "<x_1, x_2, x12 | x_1*x_2^2*X12>");
     assert_eq!(read("F := FreeGroup(2); F / [F.1^3];").generators(), ["f1", "F1", "f2", "F2"]);
     let reordered = read("<a,b | abAB>").reordered(&["b".into(), "A".into(), "a".into()]).unwrap();
-    assert_eq!(
-        (reordered.generators().join(""), reordered.to_string()),
-        ("bBAa".into(), "<b, A | a*b*A*B>".into())
-    );
+    assert_eq!(reordered.generators().join(""), "bBAa");
+    assert_eq!(reordered.to_string(), "<b, A | a*b*A*B>");
 }
 
 #[test]
@@ -258,14 +250,9 @@ fn faults_are_named_with_their_place() {
         ),
         ("rec(isRWS := true\n generatorOrder := [a])", "2:2", "between fields"),
     ] {
-        let error = parse_bytes("file", text.as_bytes())
-            .err()
-            .unwrap_or_else(|| panic!("{text} was accepted"))
-            .to_string();
-        assert!(
-            error.starts_with(&format!("file:{place}: ")) && error.contains(cause),
-            "{text:.60}: {error}"
-        );
+        let error = parse_bytes("file", text.as_bytes()).expect_err(text).to_string();
+        let is_placed = error.starts_with(&format!("file:{place}: "));
+        assert!(is_placed && error.contains(cause), "{text:.60}: {error}");
     }
 }
 
@@ -277,10 +264,8 @@ fn mangled_input_is_refused_or_reads_back() {
         let donor = FORMS[random.below(FORMS.len())].as_bytes();
         let at = random.below(bytes.len());
         let from = random.below(donor.len());
-        bytes.splice(
-            at..(at + random.below(8)).min(bytes.len()),
-            donor[from..].iter().copied().take(random.below(8)),
-        );
+        let end = (at + random.below(8)).min(bytes.len());
+        bytes.splice(at..end, donor[from..].iter().copied().take(random.below(8)));
         if let Ok(parsed) = parse_bytes("test", &bytes) {
             assert!(read(&to_record(&parsed, &parsed.generators)).is_same_as(&parsed));
         }
@@ -337,9 +322,9 @@ fn what_is_printed_reads_back_as_the_same_group() {
     for seed in 0..3000 {
         let mut random = Random::new(seed, 0);
         let mut unused = NAMES.to_vec();
-        let names = Vec::from_iter(
-            (0..1 + random.below(7)).map(|_| unused.swap_remove(random.below(unused.len())).to_owned()),
-        );
+        let count = 1 + random.below(7);
+        let names =
+            Vec::from_iter((0..count).map(|_| unused.swap_remove(random.below(unused.len())).to_owned()));
         let mut inverses = Vec::from_iter((0..names.len() as u16).map(Letter));
         for _ in 0..6 {
             let [x, y] = [(); 2].map(|()| random.below(names.len()));
@@ -360,10 +345,8 @@ fn what_is_printed_reads_back_as_the_same_group() {
             let long = presentation.relators.iter().filter(|relator| relator.len() > 2);
             let listed =
                 generators.listed().map(|x| (generators.names[x].clone(), x == generators.inverse(x)));
-            (
-                Vec::from_iter(listed),
-                Vec::from_iter(long.map(|relator| Vec::from_iter(relator.iter().map(letter)))),
-            )
+            let long = long.map(|relator| Vec::from_iter(relator.iter().map(letter)));
+            (Vec::from_iter(listed), Vec::from_iter(long))
         };
         assert_eq!(signed(&read(&original.to_string())), signed(&original), "{original}");
         assert_eq!(read(&to_record(&original, &original.generators)), original);
@@ -391,10 +374,8 @@ fn a_variable_chooses_among_the_groups_of_a_script() {
         (magma, "H", "<a | a^3>"),
         (sage, "G", "<a | a^2>"),
     ] {
-        assert_eq!(
-            chosen(text, name).unwrap_or_else(|error| panic!("{name}: {error}")).to_string(),
-            expected
-        );
+        let group = chosen(text, name).unwrap_or_else(|error| panic!("{name}: {error}"));
+        assert_eq!(group.to_string(), expected);
     }
 
     let start = "F := FreeGroup(1); r := [F.1^4]; s := r;";

@@ -12,13 +12,9 @@ use crate::words::{Dialect, Presentation};
 
 /// Whether the text has nothing but numbers, brackets and punctuation, and has some bracket.
 pub(super) fn is_next(tokens: &Tokens) -> bool {
-    let is_plain = |kind: &TokenKind| {
-        matches!(
-            kind,
-            TokenKind::Number(_)
-                | TokenKind::End
-                | TokenKind::Symbol('[' | ']' | '(' | ')' | ',' | '-' | ';')
-        )
+    let is_plain = |kind: &TokenKind| match *kind {
+        TokenKind::Symbol(symbol) => "[](),-;".contains(symbol),
+        _ => matches!(kind, TokenKind::Number(_) | TokenKind::End),
     };
     tokens.kinds().iter().all(is_plain) && ['[', '('].iter().any(|&it| tokens.has(&TokenKind::Symbol(it)))
 }
@@ -63,9 +59,7 @@ pub(super) fn parse(tokens: &mut Tokens) -> Result<Presentation> {
     let start = tokens.place();
     let mut rank = None;
     if let TokenKind::Number(number) = *tokens.peek() {
-        if number > MAX_GENERATORS as u64 {
-            return Err(tokens.error(format!("there are more generators than the limit of {MAX_GENERATORS}")));
-        }
+        ensure!(number <= MAX_GENERATORS as u64, draft::too_many(tokens, tokens.place()));
         rank = Some(number as usize);
         tokens.next();
         tokens.eat(',');

@@ -58,6 +58,11 @@ impl Tokens {
         matches!(*self.kind_at(index), TokenKind::Symbol(symbol) if symbols.contains(symbol))
     }
 
+    /// 1 at an opening bracket, and -1 at a closing one.
+    pub(super) fn opened_at(&self, index: usize) -> i32 {
+        i32::from(self.symbol_at(index, "([{")) - i32::from(self.symbol_at(index, ")]}"))
+    }
+
     pub(super) fn place_at(&self, index: usize) -> Position {
         let (line, column) = self.list.place(index.min(self.end()));
         self.string_place.unwrap_or((self.first_line + line, column))
@@ -65,6 +70,11 @@ impl Tokens {
 
     pub(super) fn peek(&self) -> &TokenKind {
         self.ahead(0)
+    }
+
+    /// The next token, if it is a name.
+    pub(super) fn name(&self) -> Option<&str> {
+        self.name_at(self.at)
     }
 
     pub(super) fn ahead(&self, distance: usize) -> &TokenKind {
@@ -116,7 +126,11 @@ impl Tokens {
 
     /// Takes the name, if it is next.
     pub(super) fn eat_name(&mut self, wanted: &str) -> bool {
-        self.peek().as_name() == Some(wanted) && self.next() != TokenKind::End
+        self.name() == Some(wanted) && self.next() != TokenKind::End
+    }
+
+    pub(super) fn eat_any(&mut self, names: &[&str]) -> bool {
+        names.iter().any(|name| self.eat_name(name))
     }
 
     /// Takes some names and single symbols, given with spaces between them, if all of them are next. Case is ignored.
@@ -143,7 +157,7 @@ impl Tokens {
     }
 
     pub(super) fn expect_name(&mut self, what: &str) -> Result<Named> {
-        let name = self.peek().as_name().ok_or_else(|| self.unexpected(what))?;
+        let name = self.name().ok_or_else(|| self.unexpected(what))?;
         let found = (name.to_owned(), self.place());
         self.next();
         Ok(found)

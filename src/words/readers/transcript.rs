@@ -22,6 +22,7 @@ const FAILURES: [&str; 7] =
     ["Error", "Syntax error", "Traceback", "ERROR", "Runtime error", "User error", "brk>"];
 
 /// What one command printed.
+#[derive(Default)]
 pub(super) struct Printout {
     /// The command, without its prompts.
     pub(super) command: String,
@@ -56,11 +57,9 @@ pub(super) fn without_colours(text: &str) -> String {
     let mut pieces = text.split('\u{1b}');
     let mut plain = String::from(pieces.next().unwrap_or_default());
     for piece in pieces {
-        let code = piece
-            .strip_prefix('[')
-            .map(|code| code.trim_start_matches(|c: char| c.is_ascii_digit() || ";:".contains(c)));
-        let rest = code
-            .and_then(|code| ["m", "K", "?2004h", "?2004l"].iter().find_map(|end| code.strip_prefix(end)));
+        let is_a_parameter = |c: char| c.is_ascii_digit() || ";:".contains(c);
+        let code = piece.strip_prefix('[').map(|code| code.trim_start_matches(is_a_parameter));
+        let rest = ["m", "K", "?2004h", "?2004l"].iter().find_map(|end| code?.strip_prefix(end));
         match rest.or(piece.strip_prefix("(B")) {
             Some(rest) => plain += rest,
             None => plain.extend(["\u{1b}", piece]),
@@ -93,10 +92,8 @@ fn continuation(line: &str) -> Option<usize> {
 
 /// The line up to any comment.
 pub(super) fn code(line: &str) -> &str {
-    let end = [line.find('#').filter(|_| !line.trim_end().ends_with(';')), line.find("//")]
-        .into_iter()
-        .flatten()
-        .min();
+    let hash = line.find('#').filter(|_| !line.trim_end().ends_with(';'));
+    let end = hash.into_iter().chain(line.find("//")).min();
     line[..end.unwrap_or(line.len())].trim()
 }
 
@@ -123,9 +120,8 @@ fn is_statement(line: &str, by_lines: bool) -> bool {
 /// Whether a line is GAP's echo of a group, which is passed over in a text without prompts too.
 fn is_echo(line: &str) -> bool {
     let line = line.trim();
-    ["<free group on the generators [", "<fp group on the generators ["]
-        .iter()
-        .any(|start| line.starts_with(start))
+    let starts = ["<free group on the generators [", "<fp group on the generators ["];
+    starts.iter().any(|start| line.starts_with(start))
         && line.ends_with("]>")
         && line.matches(['<', '>']).count() == 2
 }
@@ -150,9 +146,7 @@ impl Transcript {
         let mut depth = 0;
         let mut prompted = false;
         for (number, line) in (first_line..).zip(text.lines()) {
-            let fresh = prompt(line)
-                .map(|(length, _)| length)
-                .or(continuation(line).filter(|_| magma && !unfinished));
+            let fresh = prompt(line).map(|it| it.0).or(continuation(line).filter(|_| magma && !unfinished));
             let skip = fresh.or(continuation(line).filter(|_| unfinished || transcript.ends_with_command));
             prompted |= fresh.is_some();
             let typed =
@@ -209,19 +203,15 @@ impl Transcript {
     fn add_output(&mut self, command: &str, number: u32, line: &str) {
         let (mark, line) = line.split_at(numbered(line, "Out[").unwrap_or(0));
         let is_marked = !mark.is_empty();
-        let goes_on = |last: &Printout| last.end == number;
-        if std::mem::take(&mut self.ends_with_command)
-            || is_marked
-            || !self.outputs.last().is_some_and(goes_on)
-        {
-            let text = String::new();
+        let goes_on = self.outputs.last().is_some_and(|last| last.end == number);
+        if std::mem::take(&mut self.ends_with_command) || is_marked || !goes_on {
+            let command = command.into();
             self.outputs.push(Printout {
-                command: command.into(),
+                command,
                 line: number,
                 end: number,
-                text,
                 is_marked,
-                is_interrupted: false,
+                ..Printout::default()
             });
         }
         if let Some(output) = self.outputs.last_mut() {

@@ -92,23 +92,19 @@ impl Vocabulary {
 
     /// The names for the words in some tokens, unless one of those has two meanings.
     pub(super) fn scope_for(&self, tokens: &Tokens) -> Result<Scope> {
-        for name in
-            self.clashes.iter().filter(|name| tokens.kinds().iter().any(|it| it.as_name() == Some(name)))
-        {
+        let is_used = |name: &&String| tokens.kinds().iter().any(|it| it.as_name() == Some(name));
+        for name in self.clashes.iter().filter(is_used) {
             let is_word = matches!(self.reading.names[name], Meaning::Word(_));
             // An integer can only be meant in an exponent.
             let start =
                 if is_word { Some(0) } else { (0..tokens.end()).find(|&at| tokens.symbol_at(at, "^")) };
             let mut uses = start.into_iter().flat_map(|start| start..tokens.end());
             if let Some(at) = uses.find(|&at| tokens.name_at(at) == Some(name)) {
+                let group = self.reading.names.iter().find(|(_, it)| **it == Meaning::Group);
                 let problem = format!(
                     "`{name}` may be the script's variable or be in the generators as they are printed, and the two differ; write \
                      the generators by their numbers, such as {}.1, and an inverse with ^-1",
-                    self.reading
-                        .names
-                        .iter()
-                        .find(|(_, it)| **it == Meaning::Group)
-                        .map_or("F", |(name, _)| name)
+                    group.map_or("F", |(name, _)| name)
                 );
                 return Err(tokens.error_at(tokens.place_at(at), problem));
             }
@@ -136,13 +132,10 @@ impl Vocabulary {
         // On paper `g[1]` would be g times the identity, so the script's language comes first for its lists and groups.
         let is_selected_from = |at: usize| {
             let meaning = tokens.name_at(at).and_then(|name| self.reading.names.get(name));
+            let is_an_index =
+                matches!(tokens.kind_at(at + 2), TokenKind::Number(_) | TokenKind::Symbol('[' | '-'));
             matches!(meaning, Some(Meaning::List(_) | Meaning::Group))
-                && (tokens.symbol_at(at + 1, ".!")
-                    || tokens.symbol_at(at + 1, "[(")
-                        && matches!(
-                            tokens.kind_at(at + 2),
-                            TokenKind::Number(_) | TokenKind::Symbol('[' | '-')
-                        ))
+                && (tokens.symbol_at(at + 1, ".!") || tokens.symbol_at(at + 1, "[(") && is_an_index)
         };
         let in_script = || script::word(origin, text, &self.reading).map(renumber);
         match (0..tokens.end()).any(is_selected_from) {

@@ -65,6 +65,11 @@ impl Scope {
         Scope { generators, names, longest, juxtaposed: true, ..Scope::default() }
     }
 
+    /// The names of the generators, where each is followed by its inverse.
+    pub(super) fn listed_names(&self) -> impl Iterator<Item = &String> {
+        self.generators.names.iter().step_by(2)
+    }
+
     /// Fails unless `length` more letters are within the limit.
     pub(super) fn fits(&self, tokens: &Tokens, place: Position, length: usize) -> Result<()> {
         if length.saturating_add(self.held) > MAX_LENGTH || self.work > MAX_WORK {
@@ -261,16 +266,15 @@ impl Scope {
         }
         if matches!(name, "One" | "Id" | "Identity") {
             tokens.next();
-            tokens.at += usize::from(tokens.peek().as_name().is_some());
+            tokens.at += usize::from(tokens.name().is_some());
             return tokens.expect(')').map(|()| Some(Word::new()));
         }
         if !inverts && !matches!(name, "Comm" | "comm") {
             return Ok(None);
         }
         if self.juxtaposed && self.is_a_run(name) {
-            return Err(
-                tokens.error_at(place, format!("`{name}` is ambiguous: it is also a run of generators"))
-            );
+            let problem = format!("`{name}` is ambiguous: it is also a run of generators");
+            return Err(tokens.error_at(place, problem));
         }
         match self.bracketed(tokens)? {
             (word, false) if inverts => Ok(Some(self.generators.invert(&word))),
@@ -293,8 +297,8 @@ impl Scope {
             }
             return Ok((Word::new(), word));
         }
-        if let Some(word) = if name == "IdWord" { Some(Word::new()) } else { self.call(tokens, name, place)? }
-        {
+        let built_in = if name == "IdWord" { Some(Word::new()) } else { self.call(tokens, name, place)? };
+        if let Some(word) = built_in {
             return Ok((Word::new(), word));
         }
         let Splittings { ways, mut letters, read } =
@@ -437,9 +441,8 @@ impl Scope {
         let mut relators = Vec::new();
         while tokens.peek() != close {
             relators.extend(self.chain(tokens, LineBreak::Doubtful)?);
-            if !(tokens.eat(',') || tokens.eat(';') || tokens.peek() == close) {
-                return Err(tokens.unexpected(format!("`,` or {close}")));
-            }
+            let is_parted = tokens.eat(',') || tokens.eat(';') || tokens.peek() == close;
+            ensure!(is_parted, tokens.unexpected(format!("`,` or {close}")));
         }
         Ok(relators)
     }

@@ -21,7 +21,7 @@ impl Script<'_> {
             }
             _ => "",
         };
-        self.tokens.error_at(place, format!("expected {expected}, found {}{hint}", found.kind()))
+        self.error_at(place, format!("expected {expected}, found {}{hint}", found.kind()))
     }
 
     /// A word, for which the integer 1 may stand.
@@ -35,13 +35,13 @@ impl Script<'_> {
 
     fn integer(&self, result: Option<i64>, place: Position) -> Result<Value> {
         let problem = "this is not an integer that fits in 64 bits";
-        result.map(Value::Integer).ok_or_else(|| self.tokens.error_at(place, problem))
+        result.map(Value::Integer).ok_or_else(|| self.error_at(place, problem))
     }
 
     pub(super) fn list(&mut self, items: Vec<Item>, place: Position) -> Result<Value> {
         let list = Value::List(items);
         if list.depth() > MAX_DEPTH {
-            return Err(self.tokens.error_at(place, format!("lists are nested deeper than {MAX_DEPTH}")));
+            return Err(self.error_at(place, format!("lists are nested deeper than {MAX_DEPTH}")));
         }
         self.scope.allow(self.tokens, place, list.size())?;
         Ok(list)
@@ -91,7 +91,7 @@ impl Script<'_> {
             self.scope.fits(self.tokens, place, size)?;
             if items.is_empty() && self.tokens.eat_phrase(". .") {
                 let (Value::Integer(first), Value::Integer(last)) = (item, self.expression()?) else {
-                    return Err(self.tokens.error_at(place, "a range must run between two integers"));
+                    return Err(self.error_at(place, "a range must run between two integers"));
                 };
                 self.scope.allow(self.tokens, place, last.saturating_sub(first).max(0) as usize)?;
                 self.tokens.expect(close)?;
@@ -212,19 +212,17 @@ impl Script<'_> {
         let value = if self.tokens.eat('^') { self.raise(base, base_place)? } else { base };
         exponents::refuse_tower(self.tokens)?;
         if before.is_empty() {
-            Ok(value)
-        } else {
-            Ok(Value::Word([before, self.word(value, base_place)?].concat()))
+            return Ok(value);
         }
+        Ok(Value::Word([before, self.word(value, base_place)?].concat()))
     }
 
     fn raise(&mut self, base: Value, base_place: Position) -> Result<Value> {
         let place = self.tokens.place();
         Ok(match (base, self.unary(true)?) {
-            (Value::Integer(base), Value::Integer(exponent)) => self.integer(
-                u32::try_from(exponent).ok().and_then(|exponent| base.checked_pow(exponent)),
-                place,
-            )?,
+            (Value::Integer(base), Value::Integer(exponent)) => {
+                self.integer(u32::try_from(exponent).ok().and_then(|it| base.checked_pow(it)), place)?
+            }
             (base, Value::Integer(exponent)) => {
                 let base = self.word(base, base_place)?;
                 Value::Word(self.scope.power(self.tokens, place, &base, exponent)?)
@@ -242,12 +240,8 @@ impl Script<'_> {
         let place = self.tokens.place();
         let TokenKind::Name(name) = self.tokens.peek().clone() else { return Ok(None) };
         let more = matches!(self.tokens.ahead(1), TokenKind::Symbol('(' | '[' | '<' | '.'));
-        if more
-            || self.groups.is_empty()
-            || self.variables.contains_key(&*name)
-            || self.built_in(&name).is_some()
-            || name.contains('.')
-        {
+        let is_known = self.variables.contains_key(&*name) || self.built_in(&name).is_some();
+        if more || self.groups.is_empty() || is_known || name.contains('.') {
             return Ok(None);
         }
         self.tokens.next();
@@ -259,7 +253,7 @@ impl Script<'_> {
 
     /// A constant, or a generator by the name that it prints with.
     fn built_in(&self, name: &str) -> Option<Value> {
-        if let Some(index) = self.scope.generators.names.iter().step_by(2).position(|own| own == name) {
+        if let Some(index) = self.scope.listed_names().position(|own| own == name) {
             return Some(Value::Word(vec![Letter(2 * index as u16)]));
         }
         let constants = ["true", "false", "True", "False", "infinity", "time", "last", "last2"];
@@ -271,14 +265,12 @@ impl Script<'_> {
         let mut value = self.primary(exponent)?;
         loop {
             let place = self.tokens.place();
+            let is_a_group = matches!(value, Value::Group(_));
             value = if self.tokens.eat('[') {
                 let index = self.expression()?;
                 self.tokens.expect(']')?;
                 self.index(&value, &index, place)?
-            } else if self.dialect == Dialect::Magma
-                && matches!(value, Value::Group(_))
-                && self.tokens.eat('!')
-            {
+            } else if self.dialect == Dialect::Magma && is_a_group && self.tokens.eat('!') {
                 if self.tokens.peek() != &TokenKind::Number(1) {
                     return Err(self.tokens.unexpected("`1`, for the identity"));
                 }
@@ -286,7 +278,7 @@ impl Script<'_> {
                 Value::Word(Word::new())
             } else if self.dialect == Dialect::Gap && self.tokens.eat('{') {
                 let Value::List(indices) = self.expression()? else {
-                    return Err(self.tokens.error_at(place, "expected a list of positions"));
+                    return Err(self.error_at(place, "expected a list of positions"));
                 };
                 self.tokens.expect('}')?;
                 let mut values = Vec::new();
@@ -298,17 +290,11 @@ impl Script<'_> {
                     values.push((chosen, place));
                 }
                 self.new_list(values, place)?
-            } else if self.dialect == Dialect::Sage
-                && matches!(value, Value::Group(_))
-                && self.tokens.eat('(')
-            {
+            } else if self.dialect == Dialect::Sage && is_a_group && self.tokens.eat('(') {
                 let argument = self.expression()?;
                 self.tokens.expect(')')?;
                 Value::Word(self.tietze(argument, place)?)
-            } else if self.dialect.is_python()
-                && self.tokens.is_at('.')
-                && self.tokens.ahead(1).as_name().is_some()
-            {
+            } else if self.dialect.is_python() && self.is_at_a_field() {
                 self.tokens.next();
                 let (name, place) = self.tokens.expect_name("a method")?;
                 let is_open = self.tokens.eat('(');
@@ -323,7 +309,7 @@ impl Script<'_> {
         if self.is_mixed {
             let problem = "this assigns with `=`, as Sage does, and is otherwise GAP; one counts from 0 and the other \
                            from 1, so write `:=` if it is GAP";
-            return Err(self.tokens.error_at(place, problem));
+            return Err(self.error_at(place, problem));
         }
         let generators;
         let items = match value {
@@ -338,7 +324,7 @@ impl Script<'_> {
         let first = i64::from(!self.dialect.is_python());
         let item = usize::try_from(index.saturating_sub(first)).ok().and_then(|index| items.get(index));
         let problem = || format!("there is no item {index}: there are {}, counted from {first}", items.len());
-        let item = item.ok_or_else(|| self.tokens.error_at(place, problem()))?;
+        let item = item.ok_or_else(|| self.error_at(place, problem()))?;
         Ok(self.debts.take(item.clone()))
     }
 
@@ -358,10 +344,7 @@ impl Script<'_> {
         let place = self.tokens.place();
         let magma = self.dialect == Dialect::Magma;
         let constructs = *self.tokens.ahead(1) == TokenKind::Symbol('<');
-        if magma
-            && (self.tokens.is_at('<')
-                || constructs && ["Group", "FPGroup"].iter().any(|it| self.tokens.eat_name(it)))
-        {
+        if magma && (self.tokens.is_at('<') || constructs && self.tokens.eat_any(&["Group", "FPGroup"])) {
             return self.presented_group(place);
         }
         if magma && !exponent && self.tokens.eat_phrase("quo <") {
@@ -420,12 +403,11 @@ impl Script<'_> {
             return self.index(&Value::Group(group), &Value::Integer(index), place);
         }
         let variable = self.variables.get(name).map(|item| self.debts.take(item.clone()));
-        let Some(value) =
-            variable.or_else(|| self.built_in(name)).or_else(|| self.unassigned_free_group(name))
-        else {
+        let value = variable.or_else(|| self.built_in(name)).or_else(|| self.unassigned_free_group(name));
+        let Some(value) = value else {
             return Err(match self.tokens.is_at('<') {
                 true => self.cannot_follow(name, place),
-                false => self.tokens.error_at(place, format!("`{name:.40}` has no value here")),
+                false => self.error_at(place, format!("`{name:.40}` has no value here")),
             });
         };
         self.scope.allow(self.tokens, place, value.size())?;
@@ -435,9 +417,8 @@ impl Script<'_> {
     /// `F` and `F.1` after a `FreeGroup(…)` that no variable took.
     fn unassigned_free_group(&mut self, name: &str) -> Option<Value> {
         let group = Value::Group(GroupId(0));
-        if self.groups.is_empty()
-            || self.variables.values().any(|item| item.value.has_group(&|group| group.0 == 0))
-        {
+        let is_assigned = self.variables.values().any(|item| item.value.has_group(&|group| group.0 == 0));
+        if self.groups.is_empty() || is_assigned {
             return None;
         }
         match name.strip_prefix("F.") {
@@ -447,7 +428,7 @@ impl Script<'_> {
     }
 
     pub(super) fn commutator(&mut self, items: Vec<Value>, place: Position) -> Result<Value> {
-        ensure!(items.len() >= 2, self.tokens.error_at(place, "a commutator needs two words"));
+        ensure!(items.len() >= 2, self.error_at(place, "a commutator needs two words"));
         let mut words = items.into_iter().map(|item| self.word(item, place)).collect::<Result<Vec<_>>>()?;
         let first = words.remove(0);
         let nest = |word: Word, other: &Word| self.scope.commutator(self.tokens, place, &word, other);
@@ -469,7 +450,7 @@ impl Script<'_> {
     fn magma_quotient(&mut self, place: Position) -> Result<Value> {
         self.nesting += 1;
         if self.nesting > MAX_DEPTH {
-            return Err(self.tokens.error_at(place, format!("quotients are nested deeper than {MAX_DEPTH}")));
+            return Err(self.error_at(place, format!("quotients are nested deeper than {MAX_DEPTH}")));
         }
         let group = match self.sum()? {
             Value::Group(group) => group,

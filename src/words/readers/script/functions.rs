@@ -23,11 +23,8 @@ impl Script<'_> {
         let function = match Effect::of(name) {
             Effect::Known(function) => function,
             effect => {
-                return self.pass_over(
-                    Call { name: name.into(), place, effect },
-                    object,
-                    is_open.then_some(')'),
-                );
+                let call = Call { name: name.into(), place, effect };
+                return self.pass_over(call, object, is_open.then_some(')'));
             }
         };
         let mut arguments = Vec::from_iter(object);
@@ -38,7 +35,7 @@ impl Script<'_> {
     }
 
     pub(super) fn bind_own_names(&mut self) {
-        self.bind_generators(Vec::from_iter(self.scope.generators.names.iter().step_by(2).cloned()));
+        self.bind_generators(Vec::from_iter(self.scope.listed_names().cloned()));
     }
 
     fn apply(
@@ -92,11 +89,7 @@ impl Script<'_> {
                 self.debts.use_up(&std::mem::replace(generators, Value::Unknown).into());
                 self.parse_relators(text, place)?
             }
-            _ => {
-                return Err(self
-                    .tokens
-                    .error_at(place, format!("cannot follow `{name}` with these arguments")));
-            }
+            _ => return Err(self.error_at(place, format!("cannot follow `{name}` with these arguments"))),
         })
     }
 
@@ -131,10 +124,10 @@ impl Script<'_> {
             names => names.iter().map(text).collect(),
         };
         let problem = "expected the names or the number of the generators";
-        let names = names.ok_or_else(|| self.tokens.error_at(place, problem))?;
+        let names = names.ok_or_else(|| self.error_at(place, problem))?;
         if !declared.is_empty() && declared.len() != names.len() {
             let problem = format!("the free group has rank {}, and {} names", names.len(), declared.len());
-            return Err(self.tokens.error_at(place, problem));
+            return Err(self.error_at(place, problem));
         }
         let listed = match declared.is_empty() {
             true => names.into_iter().map(|name| (name, place)).collect(),
@@ -157,13 +150,12 @@ impl Script<'_> {
 
     /// GAP's short notation: a generator is one letter, its other case is its inverse, and `^` may be left out.
     fn parse_relators(&mut self, text: &str, place: Position) -> Result<Value> {
-        let own = || self.scope.generators.names.iter().step_by(2);
+        let own = || self.scope.listed_names();
         let single = own().all(|name| name.chars().count() == 1);
         let mut lengths = side_lengths(text);
         let text = if single { spell_out(text) } else { Some(text.to_owned()) };
         let problem = "GAP does not read a power of a power in `ParseRelators`; put brackets round the first";
-        let mut inner =
-            self.tokens.inside_string(&text.ok_or_else(|| self.tokens.error_at(place, problem))?, place);
+        let mut inner = self.tokens.inside_string(&text.ok_or_else(|| self.error_at(place, problem))?, place);
         let mut scope = Scope::new(self.scope.generators.clone());
         let mut relators = Vec::new();
         while !inner.is_at_end() {

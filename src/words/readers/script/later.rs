@@ -21,7 +21,7 @@ pub(super) struct Call {
 impl Script<'_> {
     pub(super) fn cannot_follow(&self, name: &str, place: Position) -> Error {
         let problem = format!("cannot follow `{name:.40}`, which may change the group or make another");
-        self.tokens.error_at(place, problem)
+        self.error_at(place, problem)
     }
 
     pub(super) fn refuse(&self, call: &Call) -> Error {
@@ -37,11 +37,8 @@ impl Script<'_> {
             _ => "(",
         };
         let is_called = self.tokens.symbol_at(at + 1, opens);
-        is_called.then(|| Call {
-            name: name.into(),
-            place: self.tokens.place_at(at),
-            effect: Effect::of(name),
-        })
+        let place = self.tokens.place_at(at);
+        is_called.then(|| Call { name: name.into(), place, effect: Effect::of(name) })
     }
 
     /// Refuses a call that may not be passed over here, and notes one that is not known to be harmless.
@@ -77,11 +74,8 @@ impl Script<'_> {
                 self.tokens.eat(',');
             }
         }
-        Ok(if matches!(call.effect, Effect::Asks | Effect::Collects) {
-            Value::Unknown
-        } else {
-            Value::Passed(call.into())
-        })
+        let only_asks = matches!(call.effect, Effect::Asks | Effect::Collects);
+        Ok(if only_asks { Value::Unknown } else { Value::Passed(call.into()) })
     }
 
     fn hand_over(&mut self, call: &Call, value: Value) -> Result<()> {
@@ -128,9 +122,7 @@ impl Script<'_> {
         };
         match self.variables.get(name) {
             Some(item) => matches!(item.value, Value::Word(_)),
-            None => {
-                name.contains('.') || self.scope.generators.names.iter().step_by(2).any(|own| own == name)
-            }
+            None => name.contains('.') || self.scope.listed_names().any(|own| own == name),
         }
     }
 
@@ -139,10 +131,8 @@ impl Script<'_> {
         ensure!(!makes || call.effect == Effect::Asks, self.refuse(call));
         if makes {
             let value = self.expression()?;
-            return match self.tokens.at == end {
-                true => self.hand_over(call, value),
-                false => Err(self.tokens.unexpected(format!("`,` or `{close}`"))),
-            };
+            ensure!(self.tokens.at == end, self.tokens.unexpected(format!("`,` or `{close}`")));
+            return self.hand_over(call, value);
         }
         // For each bracket that is open, the call that the words inside it go to.
         let mut receivers = vec![call.clone()];

@@ -66,13 +66,9 @@ fn looks_like_gap(tokens: &Tokens) -> bool {
             && tokens.symbol_at(at - 1, ";")
             && tokens.place_at(at - 2).0 == tokens.place_at(at).0
     });
-    let strings = (0..tokens.end()).any(|at| {
-        tokens.name_at(at) == Some("FreeGroup")
-            && matches!(
-                (tokens.kind_at(at + 2), tokens.kind_at(at + 4)),
-                (TokenKind::Text(_), TokenKind::Text(_))
-            )
-    });
+    let is_text = |at: usize| matches!(tokens.kind_at(at), TokenKind::Text(_));
+    let is_named = |at: usize| tokens.name_at(at) == Some("FreeGroup") && is_text(at + 2) && is_text(at + 4);
+    let strings = (0..tokens.end()).any(is_named);
     doubled || strings || tokens.find(&functions, '(').is_some()
 }
 
@@ -90,9 +86,9 @@ pub(super) fn parse(tokens: &mut Tokens, dialect: Dialect, chosen: Option<&str>)
         Err(error) => error,
     };
     let program = if script.is_mixed { Dialect::Gap } else { dialect };
-    let choice = script
-        .latest_quotient()
-        .filter(|name| chosen.is_none() && Script::new(tokens, dialect).read(Some(name)).is_ok());
+    let latest = script.latest_quotient();
+    let choice =
+        latest.filter(|name| chosen.is_none() && Script::new(tokens, dialect).read(Some(name)).is_ok());
     Err(with_a_way_out(error, choice, program))
 }
 
@@ -174,7 +170,7 @@ impl<'a> Script<'a> {
             is_mixed: dialect == Dialect::Sage && looks_like_gap(tokens),
             tokens,
             dialect,
-            scope: Scope::new(Generators { names: Vec::new(), inverses: Vec::new() }),
+            scope: Scope::new(Generators::default()),
             variables: HashMap::new(),
             debts: Default::default(),
             groups: Vec::new(),
@@ -183,6 +179,14 @@ impl<'a> Script<'a> {
             passed_over: None,
             is_frozen: false,
         }
+    }
+
+    fn error_at(&self, place: Position, problem: impl std::fmt::Display) -> Error {
+        self.tokens.error_at(place, problem)
+    }
+
+    fn is_at_a_field(&self) -> bool {
+        self.tokens.is_at('.') && self.tokens.ahead(1).as_name().is_some()
     }
 
     fn read(&mut self, chosen: Option<&str>) -> Result<Presentation> {
@@ -207,9 +211,8 @@ impl<'a> Script<'a> {
 
     fn run(&mut self) -> Result<()> {
         // SnapPy and Regina wrap their GAP in a function that is called at once, and Regina names the result.
-        if *self.tokens.ahead(1) == TokenKind::Assign
-            && self.tokens.ahead(2).as_name() == Some("CallFuncList")
-        {
+        let assigns = *self.tokens.ahead(1) == TokenKind::Assign;
+        if assigns && self.tokens.ahead(2).as_name() == Some("CallFuncList") {
             self.tokens.at += 2;
         }
         if self.tokens.eat_phrase("CallFuncList ( function ( )") {
@@ -233,24 +236,19 @@ impl<'a> Script<'a> {
         if self.tokens.eat(';') || self.tokens.eat('>') || self.import()? {
             return Ok(());
         }
-        let ends = ["return", "quit", "QUIT", "exit"].iter().any(|word| self.tokens.eat_name(word));
-        let prints =
-            self.dialect == Dialect::Magma && ["print", "time"].iter().any(|word| self.tokens.eat_name(word));
+        let ends = self.tokens.eat_any(&["return", "quit", "QUIT", "exit"]);
+        let prints = self.dialect == Dialect::Magma && self.tokens.eat_any(&["print", "time"]);
         let target = self.target()?;
         let place = self.tokens.place();
+        let is_a_block = |word: &str| selection::BLOCKS.contains(&word) && !self.variables.contains_key(word);
         if let Some(target) = target {
             // These are the same group in Magma, on the same generators.
-            let is_same = matches!(self.tokens.peek().as_name(), Some("AutomaticGroup" | "RWSGroup"));
+            let is_same = matches!(self.tokens.name(), Some("AutomaticGroup" | "RWSGroup"));
             let value = self.tuple()?;
             self.refuse_a_new_group(&value, true)?;
             self.name_generators(&value, is_same, place)?;
             self.assign(target, value, place)?;
-        } else if self
-            .tokens
-            .peek()
-            .as_name()
-            .is_some_and(|word| selection::BLOCKS.contains(&word) && !self.variables.contains_key(word))
-        {
+        } else if self.tokens.name().is_some_and(is_a_block) {
             let word = self.tokens.peek();
             return Err(self.tokens.error(format!(
                 "cannot follow {word}; only assignments and calls are run, and no loop or condition"
@@ -260,7 +258,7 @@ impl<'a> Script<'a> {
         }
         self.end_statement()?;
         while self.tokens.eat(';') {}
-        if ends && !self.tokens.is_at_end() && self.tokens.peek().as_name() != Some("end") {
+        if ends && !self.tokens.is_at_end() && self.tokens.name() != Some("end") {
             return Err(self.tokens.error("the script has ended before this, which would never be run"));
         }
         Ok(())
@@ -270,7 +268,7 @@ impl<'a> Script<'a> {
     /// GAP's test of an equation.
     fn show(&mut self, prints: bool) -> Result<()> {
         let place = self.tokens.place();
-        let is_variable = self.tokens.peek().as_name().is_some_and(|name| self.variables.contains_key(name));
+        let is_variable = self.tokens.name().is_some_and(|name| self.variables.contains_key(name));
         if is_variable && !prints && matches!(self.tokens.ahead(1), TokenKind::Symbol(';') | TokenKind::End) {
             self.tokens.next();
             return Ok(());
@@ -288,7 +286,7 @@ impl<'a> Script<'a> {
     }
 
     fn end_statement(&mut self) -> Result<()> {
-        if self.tokens.is_at('.') && self.tokens.ahead(1).as_name().is_some() {
+        if self.is_at_a_field() {
             let problem = match self.tokens.ahead(1).as_name() {
                 Some("relators") => {
                     "this sets the relators as GAP 3 did; write the group as a quotient, such as G := F / [a^2, b^3];"
@@ -301,25 +299,22 @@ impl<'a> Script<'a> {
         if self.tokens.is_at('.') {
             return self.tokens.expect_end("the full stop");
         }
-        match self.tokens.is_at_end() || self.tokens.eat(';') {
-            true => Ok(()),
-            false => Err(self.tokens.unexpected("the end of the statement")),
-        }
+        let has_ended = self.tokens.is_at_end() || self.tokens.eat(';');
+        ensure!(has_ended, self.tokens.unexpected("the end of the statement"));
+        Ok(())
     }
 
     /// Passes over a line that loads Sage, SymPy or Oscar. Any other module could bring words of its own.
     fn import(&mut self) -> Result<bool> {
         let line = self.tokens.place().0;
-        if !(self.dialect.is_by_lines()
-            && ["from", "import", "using"].iter().any(|word| self.tokens.eat_name(word)))
-        {
+        if !(self.dialect.is_by_lines() && self.tokens.eat_any(&["from", "import", "using"])) {
             return Ok(false);
         }
-        if !["sage", "sympy", "Oscar"].iter().any(|module| self.tokens.eat_name(module)) {
+        if !self.tokens.eat_any(&["sage", "sympy", "Oscar"]) {
             return Err(self.tokens.unexpected("`sage`, `sympy` or `Oscar`"));
         }
         while self.tokens.place().0 == line && !self.tokens.is_at(';') && !self.tokens.is_at_end() {
-            if self.tokens.peek().as_name() == Some("as") {
+            if self.tokens.name() == Some("as") {
                 return Err(self.tokens.error("cannot follow a name that is changed on import"));
             }
             self.tokens.next();
@@ -348,7 +343,7 @@ impl<'a> Script<'a> {
             if self.tokens.eat('(') {
                 let Some(inner) = self.targets()?.filter(|_| self.tokens.eat(')')) else { return Ok(None) };
                 targets.push(inner);
-            } else if self.tokens.peek().as_name().is_some_and(|name| !name.contains('.')) {
+            } else if self.tokens.name().is_some_and(|name| !name.contains('.')) {
                 targets.push(Target::Variable(self.tokens.expect_name("a variable")?.0));
                 let declares = if self.dialect == Dialect::Sage { ". <" } else { "<" };
                 if targets.len() == 1 && self.tokens.eat_phrase(declares) {
@@ -384,7 +379,7 @@ impl<'a> Script<'a> {
         };
         if values.len() < targets.len() || (values.len() > targets.len() && self.dialect.is_python()) {
             let problem = format!("{} variables cannot take {} values", targets.len(), values.len());
-            return Err(self.tokens.error_at(place, problem));
+            return Err(self.error_at(place, problem));
         }
         let mut seen = HashSet::new();
         for target in &targets {
@@ -392,7 +387,7 @@ impl<'a> Script<'a> {
                 && name != "_"
                 && !seen.insert(name.clone())
             {
-                return Err(self.tokens.error_at(place, format!("`{name:.40}` is given two values at once")));
+                return Err(self.error_at(place, format!("`{name:.40}` is given two values at once")));
             }
         }
         targets.into_iter().zip(values).try_for_each(|(target, item)| {
@@ -413,7 +408,7 @@ impl<'a> Script<'a> {
         let is_group = matches!(value, Value::Group(_)) || (is_same && self.groups.len() > 1);
         if !declared.is_empty() && (!is_group || declared.len() != self.rank()) {
             let problem = format!("this is not a group on {} generators, as its names say", declared.len());
-            return Err(self.tokens.error_at(place, problem));
+            return Err(self.error_at(place, problem));
         }
         self.bind_generators(declared.into_iter().map(|(name, _)| name));
         Ok(())
@@ -434,7 +429,7 @@ impl<'a> Script<'a> {
 
     /// Makes the script's one free group.
     fn start_group(&mut self, scope: Scope, place: Position) -> Result<GroupId> {
-        ensure!(self.groups.is_empty() && !self.is_frozen, self.tokens.error_at(place, SECOND_GROUP));
+        ensure!(self.groups.is_empty() && !self.is_frozen, self.error_at(place, SECOND_GROUP));
         self.scope = scope;
         self.groups.push((Vec::new(), place));
         Ok(GroupId(0))
@@ -443,7 +438,7 @@ impl<'a> Script<'a> {
     fn quotient(&mut self, group: GroupId, relators: Vec<Word>, place: Position) -> Result<Value> {
         self.refuse_an_earlier_call()?;
         if group.0 + 1 != self.groups.len() || self.is_frozen {
-            return Err(self.tokens.error_at(place, SECOND_GROUP));
+            return Err(self.error_at(place, SECOND_GROUP));
         }
         self.scope.hold(self.tokens, relators.iter().map(|word| word.len() + 1).sum())?;
         self.groups.push((relators, place));
@@ -453,12 +448,10 @@ impl<'a> Script<'a> {
     /// The group of a script that has been run. A quotient of a quotient is that only if no variable still holds the first.
     fn only_group(&mut self) -> Result<GroupId> {
         self.take_kbmags_quotient()?;
-        let Some(&(_, place)) = self.groups.last() else {
-            return Err(self.tokens.error("the script makes no group"));
-        };
+        let &(_, place) = self.groups.last().ok_or_else(|| self.tokens.error("the script makes no group"))?;
         let last = self.groups.len() - 1;
         if self.variables.values().any(|item| item.value.has_group(&|group| (1..last).contains(&group.0))) {
-            return Err(self.tokens.error_at(place, SECOND_GROUP));
+            return Err(self.error_at(place, SECOND_GROUP));
         }
         self.refuse_unused()?;
         if last == 0 {

@@ -53,9 +53,8 @@ pub(in crate::words::readers) fn word(origin: &str, text: &str, reading: &Readin
     let generators =
         Generators::with_inverses(&Vec::from_iter(reading.generators.iter().map(String::as_str)));
     script.start_group(Scope::new(generators), place)?;
-    script
-        .variables
-        .extend(reading.names.iter().map(|(name, meaning)| (name.clone(), value(meaning).into())));
+    let variables = reading.names.iter().map(|(name, meaning)| (name.clone(), value(meaning).into()));
+    script.variables.extend(variables);
     script.is_frozen = true;
     let found = script.expression()?;
     script.tokens.expect_end("the word")?;

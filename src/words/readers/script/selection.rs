@@ -51,12 +51,10 @@ impl Script<'_> {
     /// Runs as much of the script as it takes to know the group in the variable `name`.
     pub(super) fn select(&mut self, name: &str) -> Result<GroupId> {
         let statements = self.statements()?;
-        let Some(last) = statements.iter().rposition(|it| it.targets.iter().any(|target| target == name))
-        else {
-            return Err(self
-                .tokens
-                .error_at(self.tokens.place_at(0), format!("the script never assigns `{name:.40}`")));
-        };
+        let never =
+            || self.error_at(self.tokens.place_at(0), format!("the script never assigns `{name:.40}`"));
+        let last = statements.iter().rposition(|it| it.targets.iter().any(|target| target == name));
+        let last = last.ok_or_else(never)?;
         let (earlier, later) = statements.split_at(last + 1);
         for (statement, is_needed) in earlier.iter().zip(self.needed(earlier, name)) {
             self.tokens.at = statement.tokens.start;
@@ -69,7 +67,7 @@ impl Script<'_> {
         }
         let place = self.tokens.place_at(earlier[last].tokens.start);
         let Some(&Value::Group(group)) = self.variables.get(name).map(|item| &item.value) else {
-            return Err(self.tokens.error_at(place, format!("`{name:.40}` does not hold a presented group")));
+            return Err(self.error_at(place, format!("`{name:.40}` does not hold a presented group")));
         };
         later.iter().try_for_each(|statement| self.refuse_a_change(statement, name))?;
         let debts = self.debts.count();
@@ -140,7 +138,7 @@ impl Script<'_> {
 
     fn may_change(&self, at: usize, name: &str) -> Error {
         let problem = format!("this may change `{name:.40}`, so it cannot be passed over");
-        self.tokens.error_at(self.tokens.place_at(at), problem)
+        self.error_at(self.tokens.place_at(at), problem)
     }
 
     /// The rest of the script, cut at each `;` outside brackets.
@@ -158,8 +156,7 @@ impl Script<'_> {
             let mut depth = 0;
             while !(self.tokens.is_at_end() || depth <= 0 && self.tokens.eat(';')) {
                 let at = self.tokens.at;
-                depth +=
-                    i32::from(self.tokens.symbol_at(at, "([{")) - i32::from(self.tokens.symbol_at(at, ")]}"));
+                depth += self.tokens.opened_at(at);
                 self.tokens.next();
             }
             statements.push(ScriptStatement { tokens: start..self.tokens.at, value, targets });
@@ -167,10 +164,8 @@ impl Script<'_> {
     }
 
     fn calls(&self, statement: &ScriptStatement, function: Function) -> bool {
-        statement
-            .tokens
-            .clone()
-            .any(|at| self.call_at(at).is_some_and(|call| call.effect == Effect::Known(function)))
+        let mut calls = statement.tokens.clone().filter_map(|at| self.call_at(at));
+        calls.any(|call| call.effect == Effect::Known(function))
     }
 
     /// The variables that a statement reads.
@@ -222,9 +217,8 @@ impl Script<'_> {
     /// Refuses an earlier statement that may do more than assign its own variables.
     fn refuse_side_effects(&self, statement: &ScriptStatement) -> Result<()> {
         if let Some(at) = statement.block(self) {
-            return Err(
-                self.cannot_follow(self.tokens.name_at(at).unwrap_or_default(), self.tokens.place_at(at))
-            );
+            let word = self.tokens.name_at(at).unwrap_or_default();
+            return Err(self.cannot_follow(word, self.tokens.place_at(at)));
         }
         self.acting_call(statement).map_or(Ok(()), |call| Err(self.refuse(&call)))
     }
@@ -254,7 +248,7 @@ impl Script<'_> {
                 _ => is_name(at) && (tokens.symbol_at(at - 1, "~") || tokens.name_at(at - 1) == Some("for")),
             };
             ensure!(!changes, self.may_change(at, name));
-            depth += i32::from(tokens.symbol_at(at, "([{")) - i32::from(tokens.symbol_at(at, ")]}"));
+            depth += tokens.opened_at(at);
             let leads =
                 tokens.symbol_at(at, ":;") || tokens.name_at(at).is_some_and(|word| LEADS.contains(&word));
             let is_inside_a_call = depth > 0 && !tokens.symbol_at(statement.tokens.start, "([");

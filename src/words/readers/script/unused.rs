@@ -39,11 +39,8 @@ impl Debts {
 
     /// The same for a variable. One that holds a single letter is only a name for that.
     pub(super) fn bind(&mut self, value: Value, place: Position) -> Item {
-        if matches!(&value, Value::Word(word) if word.len() == 1) {
-            value.into()
-        } else {
-            self.store(value, place)
-        }
+        let is_a_letter = matches!(&value, Value::Word(word) if word.len() == 1);
+        if is_a_letter { value.into() } else { self.store(value, place) }
     }
 
     fn pay(&mut self, item: &Item) {
@@ -88,13 +85,13 @@ impl Script<'_> {
         if let Some(place) = self.debts.first_word.filter(|_| self.groups.len() == 1) {
             let problem = "the script builds words but takes no quotient, so its group may be free or have these as relators; \
                            take the quotient by them, or for the free group remove them";
-            return Err(self.tokens.error_at(place, problem));
+            return Err(self.error_at(place, problem));
         }
         let Some((place, kind)) = self.debts.first_unpaid(self.debts.count()) else { return Ok(()) };
         let problem = format!(
             "this is {kind} that reaches neither the group nor a question, so a relator may be missing; put it into the \
              quotient, or remove it"
         );
-        Err(self.tokens.error_at(place, problem))
+        Err(self.error_at(place, problem))
     }
 }
