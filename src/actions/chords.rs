@@ -24,11 +24,8 @@ fn split(passage: Passage) -> (usize, bool) {
 impl<'a> Chords<'a> {
     /// The points of `action` must be numbered so that each but the first is the image of an earlier one.
     pub fn new(presentation: &'a Presentation, action: &'a Action) -> Chords<'a> {
-        Chords {
-            presentation,
-            action,
-            schreier: SchreierGenerators::for_homology(&presentation.generators, action),
-        }
+        let schreier = SchreierGenerators::for_homology(&presentation.generators, action);
+        Chords { presentation, action, schreier }
     }
 
     /// The number of chords.
@@ -65,10 +62,8 @@ impl<'a> Chords<'a> {
         let letter = |(chord, backwards): (usize, bool)| Letter(2 * chord as u16 + u16::from(backwards));
         let inverses = Word::from_iter((0..2 * self.count() as u16).map(|letter| Letter(letter ^ 1)));
         let generators = Generators { names: vec![String::new(); inverses.len()], inverses };
-        Presentation::new(
-            generators,
-            self.relators().map(|it| it.into_iter().map(letter).collect()).collect(),
-        )
+        let relators = self.relators().map(|it| it.into_iter().map(letter).collect());
+        Presentation::new(generators, relators.collect())
     }
 
     /// The group's action on the cosets of a subgroup of the stabiliser, from the action of [`Chords::stabiliser`] on them.

@@ -51,15 +51,8 @@ impl<'a> LowIndex<'a> {
             }
         }
         shifts.iter_mut().for_each(sort_distinct);
-        LowIndex {
-            presentation,
-            shifts,
-            index: 0,
-            table: Vec::new(),
-            filled: Vec::new(),
-            choices: Vec::new(),
-            work: 0,
-        }
+        let (table, filled, choices) = Default::default();
+        LowIndex { presentation, shifts, index: 0, table, filled, choices, work: 0 }
     }
 
     /// Begins on the subgroups of another index.

@@ -74,9 +74,7 @@ pub fn exchange_with_first<T>(point: usize, action: &mut Action, tables: &mut [V
     tables.iter_mut().flatten().for_each(|row| row.swap(0, point));
     for images in action {
         images.swap(0, point);
-        images
-            .iter_mut()
-            .filter(|image| [0, point].contains(image))
-            .for_each(|image| *image = point - *image);
+        let moved = images.iter_mut().filter(|image| [0, point].contains(image));
+        moved.for_each(|image| *image = point - *image);
     }
 }

@@ -7,6 +7,7 @@ use super::{Action, orbit};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::words::Presentation;
+use std::collections::BTreeSet;
 
 /// So that a sum of two products fits in 32 bits.
 const LARGEST_PRIME: u32 = 1 << 15;
@@ -40,9 +41,7 @@ struct RelatorPlan {
 impl RelatorPlan {
     fn new(presentation: &Presentation) -> RelatorPlan {
         let generators = &presentation.generators;
-        let used = |word: &Vec<_>| {
-            std::collections::BTreeSet::from_iter(word.iter().map(|&x| generators.generator(x)))
-        };
+        let used = |word: &Vec<_>| BTreeSet::from_iter(word.iter().map(|&x| generators.generator(x)));
         let mut relators = Vec::from_iter(presentation.with_squares());
         relators.sort_by_cached_key(|word| (used(word).len(), word.len()));
         // Two generators that share a relator come first, since it leaves few choices for them.
@@ -341,20 +340,13 @@ pub fn search<T>(
         }
         let _memory = engine.reserve(8 * q as usize * (plan.exponents.len() + 8), "the maps to PSL(2,q)")?;
         let field = Residues::new(q);
-        let powers = (0..=q / 2)
-            .map(|trace| plan.exponents.iter().map(|&it| field.power(trace, it)).collect())
-            .collect();
+        let powers_at = |trace| plan.exponents.iter().map(|&it| field.power(trace, it)).collect();
+        let powers = (0..=q / 2).map(powers_at).collect();
         // A stop is heard between primes, so none may take long.
         let allowed = (letters / SHARE_OF_A_PRIME).min(letters - work).min(1 << 24);
-        let mut search = TraceSearch {
-            plan,
-            field,
-            powers,
-            images: Vec::new(),
-            left: allowed,
-            found: Vec::new(),
-            most_found: per_prime,
-        };
+        let (images, found) = Default::default();
+        let mut search =
+            TraceSearch { plan, field, powers, images, left: allowed, found, most_found: per_prime };
         search.choose_next();
         work += allowed - search.left;
         let mut actions = search.found.iter().flat_map(|images| orbits(plan, &search.field, images));
@@ -376,7 +368,7 @@ fn the_actions_satisfy_the_relators_and_reach_the_known_primes() {
         ("<a,b,c | a^3, b^5, [a,c] = bab>", &[12]),
     ] {
         let presentation: Presentation = text.parse().unwrap();
-        let mut degrees = std::collections::BTreeSet::new();
+        let mut degrees = BTreeSet::new();
         let visit = |action: &Action| {
             for (relator, point) in presentation.all_relators().iter().zip((0..action[0].len()).cycle()) {
                 assert_eq!(super::walk(action, relator, point, |_, _| ()), point, "{text}");

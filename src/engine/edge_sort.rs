@@ -44,16 +44,10 @@ impl<'a> EdgeSorter<'a> {
     /// A sorter with no edge.
     pub fn new(engine: &'a Engine) -> Result<EdgeSorter<'a>> {
         let room = (engine.available() / 4).min(64 << 20) / size_of::<Transition>() + 1;
-        let memory = engine
-            .reserve(room * size_of::<Transition>() + FAN_IN * engine.block_size, "the buffers of a file")?;
-        Ok(EdgeSorter {
-            engine,
-            buffer: Vec::new(),
-            room,
-            runs: Vec::new(),
-            current: (Writer::new(engine), 0),
-            _memory: memory,
-        })
+        let bytes = room * size_of::<Transition>() + FAN_IN * engine.block_size;
+        let _memory = engine.reserve(bytes, "the buffers of a file")?;
+        let current = (Writer::new(engine), 0);
+        Ok(EdgeSorter { engine, buffer: Vec::new(), room, runs: Vec::new(), current, _memory })
     }
 
     /// Adds an edge.

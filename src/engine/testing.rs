@@ -8,10 +8,8 @@ use crate::store::{Home, Limits, Store};
 impl Engine {
     /// An engine with no checkpoints.
     pub fn for_test(memory: usize, threads: usize) -> Engine {
-        Engine::new(
-            Store::new(Home::Scratch(std::env::temp_dir()), &Limits::memory(memory), Default::default()),
-            threads,
-        )
+        let home = Home::Scratch(std::env::temp_dir());
+        Engine::new(Store::new(home, &Limits::memory(memory), Default::default()), threads)
     }
 
     /// Plenty of memory.
@@ -79,16 +77,9 @@ impl Plain {
 
     /// A copy of a table.
     pub fn of(engine: &Engine, table: &Table) -> Plain {
-        let mut rows = Vec::new();
-        let copy = |_, row: super::Row| {
-            rows.push((row.label, row.edges().collect()));
-            Ok(())
-        };
-        table.scan(engine, copy).unwrap();
-        assert_eq!(
-            table.transitions,
-            rows.iter().map(|(_, edges): &(u32, Vec<_>)| edges.len() as u64).sum::<u64>()
-        );
+        let mut rows: Vec<(u32, Vec<_>)> = Vec::new();
+        table.for_each(engine, |_, row| rows.push((row.label, row.edges().collect()))).unwrap();
+        assert_eq!(table.transitions, rows.iter().map(|(_, edges)| edges.len() as u64).sum::<u64>());
         Plain { letters: table.layout.letters, rows }
     }
 
@@ -124,9 +115,8 @@ impl Plain {
     pub fn determinised(&self, initial: &[u64]) -> Plain {
         let close = |mut set: BTreeSet<u64>| loop {
             let edges = set.iter().flat_map(|&state| &self.rows[state as usize].1);
-            let more = Vec::from_iter(
-                edges.filter(|edge| edge.0 == self.letters && !set.contains(&edge.1)).map(|edge| edge.1),
-            );
+            let new = edges.filter(|edge| edge.0 == self.letters && !set.contains(&edge.1));
+            let more = Vec::from_iter(new.map(|edge| edge.1));
             if more.is_empty() {
                 return set;
             }

@@ -23,10 +23,8 @@ fn engines() -> [Engine; 5] {
 
 /// Determinises and minimises, and compares both results with the plain ones, state for state.
 fn agree(engine: &Engine, nfa: &Plain, initial: &[u64], subsets: &Plain, minimal: &Plain) {
-    let found =
-        determinise(engine, &Nfa { table: nfa.table(engine), initial: initial.to_vec() }, Bounds::NONE)
-            .unwrap()
-            .table;
+    let nfa = &Nfa { table: nfa.table(engine), initial: initial.to_vec() };
+    let found = determinise(engine, nfa, Bounds::NONE).unwrap().table;
     assert!(Plain::of(engine, &found) == *subsets, "the subsets differ");
     assert!(Plain::of(engine, &engine.refine(&found).unwrap()) == *minimal, "the minimal automata differ");
 }
@@ -112,8 +110,7 @@ impl Construction for Greedy<'_> {
 #[test]
 fn an_outsize_state_takes_the_memory_of_the_cache_but_no_more() {
     let explore = |engine: &Engine, bytes| {
-        let explored = engine.explore(labels::EXPLORE, &[], "a test", Greedy(engine, bytes), Bounds::NONE)?;
-        Ok(Plain::of(engine, &explored.table))
+        Ok(Plain::of(engine, &engine.build(labels::EXPLORE, &[], "a test", Greedy(engine, bytes))?))
     };
     let expected = explore(&Engine::roomy(), 0).unwrap();
     let engine = Engine::for_test(256 << 10, 2);
@@ -147,11 +144,8 @@ fn a_thin_tail_costs_only_its_own_size() {
     let first = dfa.rows.len() as u64;
     dfa.letters = 3;
     dfa.rows.last_mut().unwrap().1.push((2, first));
-    dfa.rows.extend(
-        (1..=tail).map(|step| {
-            (u32::from(step == tail), Vec::from_iter((step < tail).then_some((0, first + step))))
-        }),
-    );
+    let row = |step| (u32::from(step == tail), Vec::from_iter((step < tail).then_some((0, first + step))));
+    dfa.rows.extend((1..=tail).map(row));
     let engine = Engine::for_test(512 << 10, 2);
     agree(&engine, &dfa, &[0], &dfa, &dfa);
     assert!(engine.disk.usage.read.load(Relaxed) < 300 << 20);

@@ -9,7 +9,7 @@ use super::index::{IndexAutomaton, Lookup, ROOT};
 use super::{Rewriter, Rules, System};
 use crate::automata::{DenseAcceptor, Letter, pack, unpack};
 use crate::counting::language_size;
-use crate::engine::{Bounds, Construction, Engine, Successors, Table};
+use crate::engine::{Construction, Engine, Successors, Table};
 use crate::error::Result;
 use crate::labels;
 use crate::store::{Parked, persist_struct};
@@ -80,15 +80,8 @@ impl System<'_> {
             return Ok(None);
         }
         let words = NormalForms(&self.index, letters);
-        let table = engine
-            .explore(
-                labels::WORD_ACCEPTOR,
-                &[&self.rules],
-                "building the word acceptor",
-                words,
-                Bounds::NONE,
-            )?
-            .table;
+        let table =
+            engine.build(labels::WORD_ACCEPTOR, &[&self.rules], "building the word acceptor", words)?;
         Ok(Some(FiniteGroup { rules: Parked::new(engine, &self.rules)?, acceptor: engine.refine(&table)? }))
     }
 }

@@ -75,10 +75,9 @@ impl IndexAutomaton {
     #[inline(always)]
     pub(super) fn entry(&self, node: u32, letter: Letter) -> Lookup {
         let entry = self.rows[self.at(node, letter.index())];
-        if entry & RULE == 0 {
-            Lookup::Node(entry & !OWN)
-        } else {
-            Lookup::Rule((entry & !(RULE | OWN)) as usize)
+        match entry & RULE {
+            0 => Lookup::Node(entry & !OWN),
+            _ => Lookup::Rule((entry & !(RULE | OWN)) as usize),
         }
     }
 
@@ -191,10 +190,8 @@ impl IndexAutomaton {
         self.stack.push(parent);
         while let Some(node) = self.stack.pop() {
             let at = self.at(node, last.index());
-            let old = std::mem::replace(
-                &mut self.rows[at],
-                RULE | rule as u32 | if node == parent { OWN } else { 0 },
-            );
+            let entry = RULE | rule as u32 | if node == parent { OWN } else { 0 };
+            let old = std::mem::replace(&mut self.rows[at], entry);
             self.found.extend((old & OWN != 0).then_some(old));
             self.push_children(node);
         }

@@ -76,11 +76,8 @@ impl Closed {
 
     /// The order of the group.
     pub fn order(&self) -> Order {
-        if self.modulus == 0 {
-            Order::Infinite
-        } else {
-            Order::Finite(BigUint::from(self.modulus) * self.index)
-        }
+        let order = BigUint::from(self.modulus) * self.index;
+        if self.modulus == 0 { Order::Infinite } else { Order::Finite(order) }
     }
 }
 
@@ -144,13 +141,8 @@ impl<'a, L: Labels> Enumeration<'a, L> {
 
     /// Closes a shifted equation at a row, if no more than `widest` of its letters are missing there.
     #[inline(always)]
-    fn scan(
-        &mut self,
-        row: u32,
-        (number, shift): (usize, usize),
-        widest: usize,
-        record: Recorder,
-    ) -> Result<()> {
+    fn scan(&mut self, row: u32, equation: (usize, usize), widest: usize, record: Recorder) -> Result<()> {
+        let (number, shift) = equation;
         let doubled = &self.doubled[number];
         let relator = &doubled[shift..][..doubled.len() / 2];
         match self.table.is_live(row).then(|| self.table.gap(row, relator)).flatten() {
@@ -305,11 +297,8 @@ impl<'a> Enumeration<'a> {
 
     /// What the table shows, once it has closed.
     fn closed(&self) -> Closed {
-        Closed {
-            subgroup: self.subgroup[0].0.clone(),
-            index: self.table.live,
-            modulus: self.table.labels.modulus as u64,
-        }
+        let modulus = self.table.labels.modulus as u64;
+        Closed { subgroup: self.subgroup[0].0.clone(), index: self.table.live, modulus }
     }
 
     /// Runs with no checkpoint until the table closes, or the work has reached `letters`.
@@ -343,10 +332,8 @@ persist_struct!(CosetSearch { state, rows, is_plain, made });
 fn likely_subgroup(presentation: &Presentation) -> Word {
     let relators = presentation.reduced_relators();
     let powers = relators.iter().flat_map(|word| word.chunk_by(|x, y| x == y).chain([&word[..]]));
-    powers
-        .rev()
-        .max_by_key(|power| power.len() / root(power).len())
-        .map_or(Word::new(), |power| root(power).into())
+    let highest = powers.rev().max_by_key(|power| power.len() / root(power).len());
+    highest.map_or(Word::new(), |power| root(power).into())
 }
 
 impl CosetSearch {
@@ -402,10 +389,8 @@ fn neither_turns_nor_a_full_table_change_a_step() {
     let given: Presentation = "<a,b | a^8, b^7, (ab)^2, (Ab)^3>".parse().unwrap();
     let roomy = &Engine::roomy();
     let mut whole = Enumeration::new(roomy, &given, &likely_subgroup(&given)).unwrap();
-    assert_eq!(
-        whole.run(u64::MAX, &mut |_| Ok(())).unwrap().unwrap().order(),
-        Order::Finite(10752u32.into())
-    );
+    let order = |it: &mut Enumeration| it.run(u64::MAX, &mut |_| Ok(())).unwrap().unwrap().order();
+    assert_eq!(order(&mut whole), Order::Finite(10752u32.into()));
 
     let mut search = CosetSearch::default();
     for letters in (1..whole.work() / 8).step_by(997) {
@@ -418,6 +403,6 @@ fn neither_turns_nor_a_full_table_change_a_step() {
     drop(crowded);
     let mut rest = Enumeration::new(roomy, &given, &likely_subgroup(&given)).unwrap();
     rest.table = search.state.unwrap().open().unwrap();
-    assert_eq!(rest.run(u64::MAX, &mut |_| Ok(())).unwrap().unwrap().order(), Order::Finite(10752u32.into()));
+    assert_eq!(order(&mut rest), Order::Finite(10752u32.into()));
     assert_eq!((rest.table.made, rest.table.by_rows), (whole.table.made, whole.table.by_rows));
 }

@@ -44,11 +44,8 @@ impl Successors {
     pub(crate) fn make_room(&mut self, engine: &Engine, bytes: usize) -> Option<()> {
         self.requests = self.requests.wrapping_add(1);
         let held = self.memory.as_ref().map_or(self.covered, Reservation::bytes);
-        if bytes <= held && !self.requests.is_multiple_of(1024) {
-            Some(())
-        } else {
-            self.grow(engine, held, bytes)
-        }
+        let has_room = bytes <= held && !self.requests.is_multiple_of(1024);
+        if has_room { Some(()) } else { self.grow(engine, held, bytes) }
     }
 
     #[cold]
@@ -265,11 +262,8 @@ impl<C: Construction> Worker<C> {
             });
             if entry.is_none() {
                 out.missed_keys.extend_from_slice(key.bytes());
-                out.misses.push(Miss {
-                    hash,
-                    edge: out.edges.len() as u32,
-                    key_end: out.missed_keys.len() as u32,
-                });
+                let key_end = out.missed_keys.len() as u32;
+                out.misses.push(Miss { hash, edge: out.edges.len() as u32, key_end });
             }
             out.edges.push(layout.edge(letter, entry.map_or(0, |entry| cache.number(entry))));
         }

@@ -314,9 +314,8 @@ impl<'e, C: Construction> Exploration<'e, C> {
         let shared = Shared { engine, construction, cache, layout: self.layout, room: self.piece_room };
         let table = self.spilled.as_mut().map_or(&mut self.found.table, |(_, wave)| &mut wave.epoch);
         let mut jobs = vec![BatchTask::Write(&mut self.unwritten, table)];
-        jobs.extend(
-            keys.chunks(piece).zip(&mut self.current).map(|(keys, out)| BatchTask::Expand(keys, out)),
-        );
+        let expansions = keys.chunks(piece).zip(&mut self.current);
+        jobs.extend(expansions.map(|(keys, out)| BatchTask::Expand(keys, out)));
         let workers = if share { &mut self.workers[..] } else { &mut self.workers[..1] };
         let threads = workers.len();
         let failures = engine.run_on(workers, jobs, |worker, job| match job {

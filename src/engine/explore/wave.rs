@@ -69,11 +69,8 @@ impl Visited {
                 duplicates.insert(candidate - base)
             })
         })?;
-        Ok((
-            Visited { parts: old, count: base },
-            Numbering { base, duplicates: duplicates.ranked() },
-            answers,
-        ))
+        let numbering = Numbering { base, duplicates: duplicates.ranked() };
+        Ok((Visited { parts: old, count: base }, numbering, answers))
     }
 }
 
@@ -361,10 +358,7 @@ impl Numbering {
                     return Ok(());
                 }
                 flagged += u64::from(state.label == FLAGGED);
-                table.push(
-                    state.label,
-                    state.edges().map(|(letter, target)| (letter, targets[target as usize])),
-                )
+                table.push(state.label, state.edges().map(|(letter, to)| (letter, targets[to as usize])))
             })?;
             start = end;
         }

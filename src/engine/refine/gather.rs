@@ -131,12 +131,8 @@ impl<'a> Gather<'a> {
                 let mut state = start();
                 for index in span.filter(|&index| wanted(index)) {
                     engine.poll()?;
-                    visit(
-                        &mut state,
-                        index,
-                        &table.tape.blocks[index].view()?,
-                        Targets { values, by_state: true },
-                    )?;
+                    let view = table.tape.blocks[index].view()?;
+                    visit(&mut state, index, &view, Targets { values, by_state: true })?;
                 }
                 Ok(state)
             });

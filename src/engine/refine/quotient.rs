@@ -62,10 +62,8 @@ fn first_rows<T: Packed>(gather: &mut Gather, classes: &SignatureClasses) -> Res
             Ok(())
         },
     )?;
-    Ok(Table::join(
-        layout,
-        parts.into_iter().map(|(mut writer, _)| writer.snapshot()).collect::<Result<_>>()?,
-    ))
+    let parts = parts.into_iter().map(|(mut writer, _)| writer.snapshot());
+    Ok(Table::join(layout, parts.collect::<Result<_>>()?))
 }
 
 /// Cuts a table's blocks into runs that take at most `room` bytes in memory. There is at least one.
@@ -133,10 +131,8 @@ fn agrees<T: Packed>(gather: &mut Gather, classes: &SignatureClasses, quotient: 
                         let model = resident.row(class as usize);
                         let differences =
                             || model.edges().zip(&*edges).map(|((x, to), own)| layout.edge(x, to) ^ own);
-                        expect(
-                            (model.label, model.count) == (row.label, edges.len())
-                                && differences().fold(0, |any, it| any | it) == 0,
-                        );
+                        let has_its_shape = (model.label, model.count) == (row.label, edges.len());
+                        expect(has_its_shape && differences().fold(0, |any, it| any | it) == 0);
                     }
                     window => later[window - 1].push(|out| {
                         bytes.clear();
