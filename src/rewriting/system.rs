@@ -176,17 +176,9 @@ impl<'a, O: WordOrder> System<'a, O> {
     pub fn in_order(engine: &'a Engine, generators: &'a Generators, order: O, rules: Rules) -> Result<Self> {
         let index = IndexAutomaton::new(generators.names.len());
         let memory = engine.reserve(0, WHAT)?;
-        let mut system = System {
-            engine,
-            generators,
-            order,
-            rules,
-            index,
-            live: 0,
-            buffers: Buffers::default(),
-            log: None,
-            memory,
-        };
+        let buffers = Buffers::default();
+        let mut system =
+            System { engine, generators, order, rules, index, live: 0, buffers, log: None, memory };
         system.reindex()?;
         Ok(system)
     }
@@ -347,9 +339,8 @@ impl<'a, O: WordOrder> System<'a, O> {
 
     /// Adds rules until the sides of some true equations rewrite to the same word. Returns whether it had to.
     pub fn equate_all(&mut self, equations: impl IntoIterator<Item = (Word, Word)>) -> Result<bool> {
-        self.equate(
-            equations.into_iter().map(|(left, right)| Equation { left, right, steps: Vec::new() }).collect(),
-        )
+        let equation = |(left, right)| Equation { left, right, steps: Vec::new() };
+        self.equate(equations.into_iter().map(equation).collect())
     }
 
     /// The same for equations that may have steps.

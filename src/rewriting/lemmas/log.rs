@@ -132,11 +132,8 @@ fn take_lemma(bytes: &mut &[u8], lemma: &mut Equation) {
     lemma.steps.clear();
     for _ in 0..take_varint(bytes) {
         let place = take_varint(bytes) as usize;
-        lemma.steps.push(Step {
-            place: place / 2,
-            lemma: take_varint(bytes) as u32,
-            backwards: place % 2 == 1,
-        });
+        let step = Step::new(place / 2, take_varint(bytes) as u32);
+        lemma.steps.push(Step { backwards: place % 2 == 1, ..step });
     }
     for side in [&mut lemma.left, &mut lemma.right] {
         side.clear();
@@ -170,11 +167,7 @@ impl Lemmas {
         }
         let needed = needed.ranked();
         let renumber = |number: &mut u32| *number = needed.rank((*number).into()) as u32;
-        let mut kept = Log {
-            tape: Writer::new(store),
-            premises: self.premises,
-            cancellations: self.cancellations.clone(),
-        };
+        let mut kept = Log::resume(store, Lemmas { tape: Tape::default(), ..self.clone() });
         let mut number = premises;
         self.for_each(store, |lemma| {
             if needed.contains(number) {

@@ -31,9 +31,8 @@ impl Meanings {
         for (&x, &is_flipped) in word.iter().zip(flipped) {
             let meaning = &self.0[x][usize::from(is_flipped)];
             let done = equation.right.len();
-            equation
-                .steps
-                .extend(meaning.steps.iter().map(|&step| Step { place: step.place + done, ..step }));
+            let shifted = meaning.steps.iter().map(|&step| Step { place: step.place + done, ..step });
+            equation.steps.extend(shifted);
             equation.right.extend(&meaning.right);
         }
         equation
