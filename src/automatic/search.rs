@@ -17,7 +17,7 @@ use crate::engine::{Engine, Table};
 use crate::error::{Error, Result, unless_too_large};
 use crate::labels;
 use crate::rewriting::{FiniteGroup, Rewriter, Rules, System};
-use crate::store::{Parked, Persist, persist_struct, persist_variants};
+use crate::store::{Parked, persist_struct, persist_variants};
 use crate::words::{Generators, Presentation};
 
 /// A look is logged only with this many rules, since earlier ones come many to a second.

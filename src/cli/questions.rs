@@ -116,7 +116,8 @@ impl Console {
         let (elements, geodesics) =
             self.watch(|_| Ok((group.growth(terms)?, group.geodesic_growth(terms)?)))?;
         let (order, generators) = (group.order().into(), group.generators().into());
-        let added_generators = group.solved().proofs.added_generators.clone();
+        let added = group.added_generators().into_iter();
+        let added_generators = added.map(|(name, word)| (name, word.into())).collect();
         let growth = GroupGrowth { order, elements, geodesics, generators, added_generators };
         self.show(&growth, summary::growth)
     }

@@ -199,7 +199,8 @@ pub fn retest(
     if let (Tested::Proved(geodesics), _) = candidate.test(engine, group, u64::MAX)? {
         return Hyperbolic::new(engine, group, geodesics, rounds, true).map(Some);
     }
-    engine.monitor.warn("THE STORED PROOF OF HYPERBOLICITY IS WITHDRAWN: an earlier thintri accepted it without its full test, which it \
-         now fails. Do not cite that verdict or its constants");
+    let warning = "THE STORED PROOF OF HYPERBOLICITY IS WITHDRAWN: an earlier thintri accepted it without its full test, which it \
+         now fails. Do not cite that verdict or its constants";
+    engine.monitor.warn(warning);
     Ok(None)
 }

@@ -58,11 +58,12 @@ impl Import {
                 return Ok(self.stages.take());
             }
             Derivation::Refuted => {
-                self.stages = None;
-                engine.monitor.warn("the imported equations DO NOT FOLLOW from the relators, so that structure is another group's, and is not used");
+                self.stages = None; let warning = "the imported equations DO NOT FOLLOW from the relators, so that structure is another group's, and is not used"; engine.monitor.warn(warning);
             }
-            Derivation::Unfinished if is_first => engine.monitor.warn("the imported equations are not yet derived from the relators, so nothing rests on them; their derivation takes \
-                 turns with the search for a structure"),
+            Derivation::Unfinished if is_first => engine.monitor.warn(
+                "the imported equations are not yet derived from the relators, so nothing rests on them; their derivation takes \
+                 turns with the search for a structure",
+            ),
             Derivation::Unfinished => {}
         }
         Ok(None)

@@ -3,7 +3,6 @@
 use super::matrices::representation::Representation;
 use super::matrices::search::Examiner;
 use super::proof::{Text, Written};
-use super::saved::SavedProof;
 use super::{Claim, Facts, FactsView, Finding, Kind, Problem, rejected, saves, unless_too_large};
 use crate::actions::Abelianisation;
 use crate::automata::Word;

@@ -51,12 +51,8 @@ impl AntichainRunner {
         out.push(0, starts(0).chain(starts(1)))?;
         automata.iter().try_for_each(|nfa| out.append(engine, &nfa.table, |label| label))?;
         let both = Runner::new(out.snapshot()?.into());
-        Ok(Some(AntichainRunner {
-            both,
-            found: Parked::new(engine, &SavedAntichains::default())?,
-            antichains: Transient(None),
-            time: 0,
-        }))
+        let found = Parked::new(engine, &SavedAntichains::default())?;
+        Ok(Some(AntichainRunner { both, found, antichains: Transient(None), time: 0 }))
     }
 
     /// Between turns the caller must save the rival, and poll.
@@ -104,12 +100,8 @@ pub fn compare(engine: &Engine, automata: [&Nfa; 2], method: Method) -> Result<O
             None => {
                 let rival =
                     if method == Method::Auto { AntichainRunner::new(engine, automata)? } else { None };
-                let state = Comparison {
-                    rival,
-                    minimal: Vec::new(),
-                    race: MethodRace::new(automata[0].clone()),
-                    time: 0,
-                };
+                let race = MethodRace::new(automata[0].clone());
+                let state = Comparison { rival, minimal: Vec::new(), race, time: 0 };
                 engine.save(&state)?;
                 state
             }
@@ -124,9 +116,8 @@ pub fn compare(engine: &Engine, automata: [&Nfa; 2], method: Method) -> Result<O
                 }
             } else {
                 let start = engine.monitor.now();
-                if let Some(table) =
-                    state.race.take_turn(engine, TurnOptions { method, may_run_on: state.rival.is_none() })?
-                {
+                let options = TurnOptions { method, may_run_on: state.rival.is_none() };
+                if let Some(table) = state.race.take_turn(engine, options)? {
                     state.minimal.push(table);
                     state.race = MethodRace::new(automata[1].clone());
                 }

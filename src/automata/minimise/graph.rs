@@ -68,12 +68,9 @@ impl PlainNfa {
         members.clone_from(&nfa.initial);
         close(&mut members);
         let initial = Vec::from_iter(members.iter().map(|&member| member as u32));
-        let turned = || {
-            targets
-                .pairs()
-                .map(|(list, to)| (to as usize * letters + list % letters, (list / letters) as u32))
-        };
-        let sources = Lists::grouped(states * letters, turned);
+        let turn =
+            |(list, to): (usize, u32)| (to as usize * letters + list % letters, (list / letters) as u32);
+        let sources = Lists::grouped(states * letters, || targets.pairs().map(turn));
         Ok(Some(PlainNfa { states, letters, initial, accepting, targets, sources, memory }))
     }
 

@@ -137,14 +137,12 @@ impl Antichains {
     pub(super) fn new(engine: &Engine, sets: Sets, found: SavedAntichains, room: usize) -> Result<Self> {
         let room = room.saturating_sub(sets.graph.footprint());
         let states = sets.graph.states;
+        let sides =
+            SideLanes { others: Sieve::new(states), owing: Sieve::new(states), groups: vec![0; states] };
         let mut antichains = Antichains {
             progress: found.progress.clone(),
             search: InclusionSearch::new(engine, found, room),
-            sides: SideLanes {
-                others: Sieve::new(states),
-                owing: Sieve::new(states),
-                groups: vec![0; states],
-            },
+            sides,
             share: Share::new(engine, room)?,
             room,
             sets,

@@ -80,10 +80,8 @@ pub fn minimise_with<T: Persist>(
                 state
             }
         };
-        let rules = TurnOptions {
-            method: if state.is_deterministic { Method::Subsets } else { method },
-            may_run_on: true,
-        };
+        let method = if state.is_deterministic { Method::Subsets } else { method };
+        let rules = TurnOptions { method, may_run_on: true };
         loop {
             if let Some(table) = state.race.take_turn(engine, rules)? {
                 return Ok((table, state.rest));

@@ -236,9 +236,7 @@ impl MethodRace {
         if method == Method::Auto || contenders.is_empty() {
             contenders.extend((0..racing).map(Contender::Subsets));
         }
-        let behind = contenders
-            .into_iter()
-            .min_by_key(|&contender| self.time_of(contender) / self.share_of(contender));
+        let behind = contenders.into_iter().min_by_key(|&it| self.time_of(it) / self.share_of(it));
         let contender = behind.expect("the subset construction never leaves");
         let (shortest, longest) = TURN;
         // A method with the best share has a quarter of the time so far.

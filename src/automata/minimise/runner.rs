@@ -79,9 +79,8 @@ impl Runner {
 
     /// Its automaton in memory, unless that takes over `room` bytes.
     pub(super) fn sets(&self, engine: &Engine, room: usize) -> Result<Option<Sets>> {
-        PlainNfa::load(engine, &self.nfa, room)?
-            .map(|graph| Ok(Sets::new(graph, self.dominance()?)))
-            .transpose()
+        let graph = PlainNfa::load(engine, &self.nfa, room)?;
+        graph.map(|graph| Ok(Sets::new(graph, self.dominance()?))).transpose()
     }
 
     /// Takes merging on for `time` microseconds, within `room` bytes. Returns the table if that has come.
@@ -118,9 +117,8 @@ impl Runner {
 
     /// Those that wait, in thousandths of the ones expanded. It falls to 0 as the construction ends.
     pub(super) fn frontier(&self) -> u64 {
-        self.so_far
-            .as_ref()
-            .map_or(0, |it| 1000 * (it.keys.items() - it.table.states()) / it.table.states().max(1))
+        let expanded = self.so_far.as_ref().map_or(0, |it| it.table.states());
+        1000 * (self.sets_found() - expanded) / expanded.max(1)
     }
 
     /// Takes the subset construction on for about `time` microseconds, or to its end. Returns the table if that has come.

@@ -102,9 +102,8 @@ fn merging_can_be_rebuilt_after_any_move() {
 fn antichain(engine: &Engine, length: u64, ballast: u64) -> Nfa {
     let to = |state: u64| vec![(0, state), (1, state)];
     let mut rows = vec![(1, vec![(0, 0), (0, 1), (1, 0), (1, 2)])];
-    rows.extend(
-        (1..=2 * length).map(|state| (0, if state + 2 <= 2 * length { to(state + 2) } else { vec![] })),
-    );
+    let row = |state| (0, if state + 2 <= 2 * length { to(state + 2) } else { vec![] });
+    rows.extend((1..=2 * length).map(row));
     let extra = 2 * length + 1..2 * length + 1 + ballast;
     rows.extend(extra.clone().map(|state| (0, to(state))));
     let initial = [0].into_iter().chain((1..2 * length).step_by(2)).chain(extra).collect();
@@ -252,9 +251,8 @@ fn the_antichains_go_on_with_more_sets_than_their_share_holds() {
     let engine = &Engine::for_test(4 << 20, 1);
     let first = antichain(engine, 9, 300);
     // All words, but for some of 12 letters if the last state rejects.
-    for (label, expected) in
-        [(1, None), (0, Some(Difference { word: [vec![0; 11], vec![1]].concat(), is_in_first: true }))]
-    {
+    let difference = Difference { word: [vec![0; 11], vec![1]].concat(), is_in_first: true };
+    for (label, expected) in [(1, None), (0, Some(difference))] {
         let mut rows = Vec::from_iter((0..11).map(|state| (1, vec![(0, state + 1), (1, state + 1)])));
         rows.extend([
             (1, vec![(0, 13), (1, 12)]),

@@ -14,7 +14,6 @@ use serde_json::{Value, json};
 
 use super::conjugates::Counted;
 use super::proof::{Text, Written};
-use super::saved::SavedProof;
 use super::{Claim, Facts, FactsView, Finding, Kind, Problem, Verdict, rejected, saves, unless_too_large};
 use crate::automatic::{Derivation, HEAD_START};
 use crate::counting::matrix::{Matrix, Rational};

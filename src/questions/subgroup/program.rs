@@ -41,7 +41,7 @@ impl Program {
     /// The most lines from which work may go on. What one step adds to those still has numbers.
     pub const MOST_LINES: usize = 1 << 29;
 
-    /// With no line. `generators` is their number.
+    /// With no line, where `generators` is the number of generators.
     pub fn new(generators: usize) -> Program {
         Program { generators, lines: Vec::new() }
     }
