@@ -5,13 +5,14 @@ use std::path::Path;
 
 use super::Group;
 use crate::engine::Afterwards;
-use crate::error::{Error, Result, bail};
+use crate::error::{Result, bail};
 use crate::evidence::Verdict;
 use crate::questions::{
     Boundary, Centraliser, ElementOrder, Language, Series, TranslationLength, Words, check_length,
 };
 use crate::results::Properties;
 use crate::results::sections::Section;
+use crate::store::make_folder;
 use crate::words::Order;
 
 impl Group {
@@ -155,7 +156,7 @@ impl Group {
             bail!("the group is finite, so it has no infinite geodesics and no boundary");
         };
         let folder = folder.as_ref();
-        std::fs::create_dir_all(folder).map_err(Error::io("make the folder", folder))?;
+        make_folder(folder)?;
         self.in_annex("boundary", Afterwards::Clear, |engine| {
             let (automata, drawing) = geometry.boundary(engine)?;
             self.place().show(engine, &drawing);

@@ -11,7 +11,7 @@ use super::multiplier::Multiplier;
 use super::neighbours::NeighbourPairs;
 use super::probes::probe;
 use super::{DifferenceMachine, Element, Elements, MultiplierLabel, Structure};
-use crate::automata::Word;
+use crate::automata::WordPairs;
 use crate::engine::{Bounds, Check, Engine, Table};
 use crate::error::Result;
 use crate::labels;
@@ -43,7 +43,7 @@ const CORRECTIONS: u64 = 8;
 pub(super) struct AttemptOutcome {
     pub(super) structure: Option<Structure>,
     /// Equations that the rules may not imply.
-    pub(super) equations: Vec<(Word, Word)>,
+    pub(super) equations: WordPairs,
     pub(super) neighbours: NeighbourPairs,
     /// The words that were shown to be wrongly accepted, or to lack a partner.
     pub(super) counterexamples: u64,
@@ -189,7 +189,7 @@ impl Attempt<'_> {
 }
 
 /// The equations of the multiplier's flagged paths, leaving out those whose moves earlier ones have all made.
-fn novel_equations(paths: &[Vec<u32>], moves: &DifferenceMachine, elements: &Elements) -> Vec<(Word, Word)> {
+fn novel_equations(paths: &[Vec<u32>], moves: &DifferenceMachine, elements: &Elements) -> WordPairs {
     let mut seen = HashSet::new();
     let novel = |path: &Vec<u32>| {
         let (mut u, v) = moves.pairs.unzip(path);

@@ -9,7 +9,7 @@ use std::collections::BTreeSet;
 
 use super::partners::Partners;
 use super::{AutomaticGroup, Composites, MultiplierLabel, halves, levels};
-use crate::automata::{DenseAcceptor, PairGraph, Word};
+use crate::automata::{DenseAcceptor, PairGraph, Word, WordPairs};
 use crate::engine::{Bounds, Check, Engine, Exhaustive, Table};
 use crate::error::{Error, Result};
 use crate::store::{Inputs, input_struct, persist_struct, persist_variants};
@@ -25,7 +25,7 @@ pub(super) struct Failure {
     /// Accepted words that lack a partner under some generator.
     pub(super) unpartnered: Vec<Word>,
     /// Pairs of different words that are equal.
-    pub(super) equations: Vec<(Word, Word)>,
+    pub(super) equations: WordPairs,
 }
 persist_struct!(Failure { unpartnered, equations });
 

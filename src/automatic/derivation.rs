@@ -7,7 +7,7 @@
 use super::{
     AutomaticGroup, Differences, Elements, Move, MultiplierLabel, RuleDifferences, Structure, by_multiplier,
 };
-use crate::automata::{Letter, PairGraph, Word, sort_distinct};
+use crate::automata::{Letter, PairGraph, Word, WordPairs, sort_distinct};
 use crate::engine::Engine;
 use crate::error::{Error, Result};
 use crate::labels;
@@ -159,7 +159,7 @@ impl Deriver<'_> {
         graph: &PairGraph,
         labels: &[MultiplierLabel],
         reduce: impl FnMut(&mut Word),
-    ) -> Result<Vec<(Word, Word)>> {
+    ) -> Result<WordPairs> {
         let generators = self.set.generators();
         let named = Differences::of(self.engine, generators, graph, reduce)?;
         let mut equations =
@@ -232,7 +232,7 @@ impl Deriver<'_> {
         self.derive(Goals { count, kept: count, inputs: &triples.concat(), attempt: &attempt }, u64::MAX)
     }
 
-    fn equations(self, equations: Vec<(Word, Word)>, kept: usize, most: u64) -> Result<Derivation> {
+    fn equations(self, equations: WordPairs, kept: usize, most: u64) -> Result<Derivation> {
         let letters: usize = equations.iter().map(|(u, v)| u.len() + v.len()).sum();
         let _memory = self.engine.reserve(128 * equations.len() + 2 * letters, "the equations to derive")?;
         let attempt =

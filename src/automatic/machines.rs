@@ -3,7 +3,7 @@
 use super::neighbours::NeighbourPairs;
 use super::rule_differences::{Reducing, RuleDifferences};
 use super::{DifferenceMachine, Elements, Move, Reducer};
-use crate::automata::Word;
+use crate::automata::{Word, WordPairs};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::rewriting::System;
@@ -22,7 +22,7 @@ pub(super) struct Machines {
     /// The neighbours that are still needed.
     pub(super) neighbours: NeighbourPairs,
     /// True equations that the rules do not know, found on the way.
-    pub(super) equations: Vec<(Word, Word)>,
+    pub(super) equations: WordPairs,
 }
 persist_struct!(Machines { elements, weak, strong, neighbours, equations });
 

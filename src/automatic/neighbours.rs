@@ -1,14 +1,14 @@
 //! The pairs of words whose differences the multiplier needs, but no rule has.
 
 use super::{DifferenceMachine, Elements, Reducer, Reduction};
-use crate::automata::{Letter, Word};
+use crate::automata::{Letter, Word, WordPairs};
 use crate::store::persist_struct;
 use crate::words::Generators;
 
 /// Pairs (u, v) with u⁻¹v a generator. Differences are kept only as these pairs, so one that came from a word
 /// since found to be reducible disappears with it.
 #[derive(Clone, Default)]
-pub(super) struct NeighbourPairs(Vec<(Word, Word)>);
+pub(super) struct NeighbourPairs(WordPairs);
 persist_struct!(NeighbourPairs { 0 });
 
 impl NeighbourPairs {
@@ -52,7 +52,7 @@ impl NeighbourPairs {
         moves: &DifferenceMachine,
         unpartnered: &[Word],
         elements: &mut Elements,
-    ) -> Vec<(Word, Word)> {
+    ) -> WordPairs {
         let mut reduction = reducer.start();
         let mut stuck = Vec::new();
         let known = elements.count();
@@ -77,7 +77,7 @@ fn mismatches(
     u: &[Letter],
     x: Letter,
     v: &[Letter],
-) -> Vec<(Word, Word)> {
+) -> WordPairs {
     let pad = generators.pairs().pad();
     let mut difference = Word::new();
     let mut equations = Vec::new();

@@ -9,7 +9,7 @@ use hashbrown::HashSet;
 use super::language::ReducedWords;
 use super::suspects::Suspects;
 use super::{Element, Elements, Reduction};
-use crate::automata::{Letter, Word};
+use crate::automata::{Letter, Word, WordPairs};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::rewriting::{Buffers, Rules, System};
@@ -30,7 +30,7 @@ const LEAST_SHARE: u64 = 8;
 #[derive(Default)]
 pub(super) struct Probed {
     /// True rules, each with a move that neither the acceptor's machine nor an earlier rule has.
-    pub(super) rules: Vec<(Word, Word)>,
+    pub(super) rules: WordPairs,
     /// The suspects that proved to be reducible.
     pub(super) counterexamples: u64,
     /// The letters rewritten.

@@ -3,7 +3,7 @@
 use hashbrown::HashMap;
 
 use super::{Element, Elements, Move, Reducer, Reduction};
-use crate::automata::{Letter, Word};
+use crate::automata::{Letter, Word, WordPairs};
 use crate::error::Result;
 use crate::rewriting::{Buffers, System};
 use crate::store::{Pace, Store};
@@ -17,7 +17,7 @@ pub(super) struct RuleDifferences {
     /// The places, among the rules in force, of those that first made some move.
     pub(super) sources: Vec<usize>,
     /// True equations that the system does not know, found on the way.
-    pub(super) equations: Vec<(Word, Word)>,
+    pub(super) equations: WordPairs,
     /// The places of the rules that gave them.
     pub(super) unresolved: Vec<usize>,
 }

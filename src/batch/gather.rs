@@ -10,7 +10,7 @@ use super::list::make_unique;
 use super::tables::{self, Tally};
 use crate::error::{Error, Result, ensure};
 use crate::job::migration::results::bring_up_to_date;
-use crate::store::{Monitor, file_names};
+use crate::store::{Monitor, file_names, make_folder};
 
 /// The names that a warning lists.
 const NAMED: usize = 10;
@@ -104,7 +104,7 @@ pub fn gather(folders: &[PathBuf], out: &Path, monitor: &Arc<Monitor>) -> Result
     let mut found = Vec::from_iter(newest.into_values());
     found.sort_by_key(|entry| (entry.index, entry.folder));
     make_unique(found.iter_mut().map(|entry| &mut entry.name));
-    std::fs::create_dir_all(out).map_err(Error::io("make the folder", out))?;
+    make_folder(out)?;
     let results = found.iter().filter_map(|found| {
         let mut result = entry::read::<Entry>(&Places(found.folder).entry(&found.key))?.result;
         match bring_up_to_date(&Places(found.folder).run(&found.key), &mut result, monitor) {

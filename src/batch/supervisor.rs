@@ -18,7 +18,7 @@ use crate::job::migration::results::{correct_checked, has_withdrawn, is_in_doubt
 use crate::job::settings::{Goal, Resources};
 use crate::job::{Description, MIN_MEMORY, describe, seconds_spent};
 use crate::results::{StoppedBy, show_bytes};
-use crate::store::{FolderLock, Monitor};
+use crate::store::{FolderLock, Monitor, make_folder};
 use crate::words::Presentation;
 
 /// The time for each group when none is given.
@@ -114,7 +114,7 @@ impl Batch {
             bail!("{} already has results that no batch there made; choose another --out", out.display());
         }
         for folder in Places::FOLDERS.map(|name| out.join(name)) {
-            fs::create_dir_all(&folder).map_err(Error::io("make the folder", &folder))?;
+            make_folder(&folder)?;
         }
         let (shard, shards) = self.shard;
         let lock = out.join(format!("locks/{}-of-{shards}", shard % shards));

@@ -18,7 +18,7 @@ use crate::job::fsa::Details;
 use crate::job::settings::{GeneratorChoice, Goal, Resources, Until};
 use crate::job::{Description, Operation, Task};
 use crate::results::{Status, show_bytes};
-use crate::store::{Home, is_fit_for_spill, scratch_parent};
+use crate::store::{Home, is_fit_for_spill, make_folder, scratch_parent};
 use crate::words::Presentation;
 use crate::words::readers::{Choices, parse_bytes, read_file, to_record};
 use serde_json::json;
@@ -200,7 +200,7 @@ impl Console {
 
     fn check(&self, certificate: &Path, settings: Settings, save_proof: Option<PathBuf>) -> Result<()> {
         let spill = settings.work_dir.unwrap_or_else(scratch_parent);
-        std::fs::create_dir_all(&spill).map_err(Error::io("make the folder", &spill))?;
+        make_folder(&spill)?;
         let options = Options::of_a_command(settings.resources, settings.goal, &self.monitor).spill_in(spill);
         let checked =
             self.watch(|_| check_and_save(certificate, save_proof, &options)).map(|checked| checked.0);

@@ -11,6 +11,7 @@ use super::progress::say;
 use super::{Console, Exit};
 use crate::questions::subgroup::is_a_refusal;
 use crate::results::definitions;
+use crate::store::make_folder;
 use crate::words::readers::{Listed, parse_subgroup, read_file};
 use crate::{Error, GeneratorChoice, Group, Result, Subgroup};
 
@@ -159,7 +160,7 @@ impl Console {
             group.vocabulary().word(&format!("--contains word {number}"), word)?;
         }
         if let Some(out) = &out {
-            std::fs::create_dir_all(out).map_err(Error::io("make the folder", out))?;
+            make_folder(out)?;
         }
         let suffix = file.as_ref().filter(|_| !is_met).and_then(|file| file.extension()?.to_str());
         let name = format!("group.{}", suffix.filter(|suffix| suffix.starts_with("sub")).unwrap_or("sub"));

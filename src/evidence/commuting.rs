@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use super::conjugates::{Ball, Conjugates, Counted, ROOT, Steps};
-use crate::automata::{Letter, Word, hash_word, shortlex};
+use crate::automata::{Letter, Word, WordPairs, hash_word, shortlex};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::words::Generators;
@@ -77,7 +77,7 @@ pub(super) fn search<R: FnMut(&mut Word), T>(
 }
 
 /// The element with each of its shortest partners that has no small power in common with it.
-fn pairs<R: FnMut(&mut Word)>(counted: &mut Counted<R>, graph: &Conjugates) -> Vec<(Word, Word)> {
+fn pairs<R: FnMut(&mut Word)>(counted: &mut Counted<R>, graph: &Conjugates) -> WordPairs {
     let element = graph.elements.word(ROOT);
     let mut partners =
         Vec::from_iter(graph.chords.iter().map(|&chord| graph.spell(counted, &graph.loop_through(chord))));

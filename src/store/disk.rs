@@ -19,6 +19,11 @@ pub fn file_names(folder: &Path) -> impl Iterator<Item = String> + use<> {
     entries.filter_map(|entry| entry.file_name().into_string().ok())
 }
 
+/// Makes a folder, and those above it, unless it is there.
+pub fn make_folder(folder: &Path) -> Result<()> {
+    fs::create_dir_all(folder).map_err(Error::io("make the folder", folder))
+}
+
 /// A change to the file system, announced before it is made.
 #[derive(Clone, Copy, Debug)]
 #[allow(dead_code, reason = "only tests look at the paths")]

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::lease::Lease;
-use super::{Store, system};
+use super::{Store, make_folder, system};
 use crate::error::{Error, Result, bail};
 
 const NAME: &str = "thintri.lock";
@@ -28,7 +28,7 @@ pub struct FolderLock {
 impl FolderLock {
     /// Makes the folder if need be, and takes its lock if that is free. Other jobs wait for one that `is_for_a_question`.
     pub fn try_acquire(folder: &Path, is_for_a_question: bool) -> Result<Option<FolderLock>> {
-        std::fs::create_dir_all(folder).map_err(Error::io("make the folder", folder))?;
+        make_folder(folder)?;
         let path = folder.join(NAME);
         let file = OpenOptions::new().write(true).create(true).truncate(false).open(&path);
         let mut file = file.map_err(Error::io("open", &path))?;
@@ -99,7 +99,9 @@ impl Store {
     pub fn patience(&self) -> impl FnMut() -> Result<()> {
         let mut note = Some("another thintri process is at work here; waiting for it");
         move || {
-            note.take().inspect(|&note| self.monitor.note(note));
+            if let Some(note) = note.take() {
+                self.monitor.note(note);
+            }
             self.poll_for_stop()
         }
     }

@@ -42,7 +42,7 @@ pub use budget::Reservation;
 pub use checkpoint::copy_checkpoints;
 #[cfg(test)]
 pub use disk::FileChange;
-pub use disk::{Disk, file_names};
+pub use disk::{Disk, file_names, make_folder};
 pub use file_set::FileSet;
 pub(crate) use fingerprint::input_struct;
 pub use fingerprint::{Input, Inputs};

@@ -2,7 +2,7 @@
 
 use hashbrown::HashSet;
 
-use crate::automata::{Letter, Word, each_pair, hash_word};
+use crate::automata::{Letter, Word, WordPairs, each_pair, hash_word};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::evidence::conjugates::{Ball, Conjugates, Conjugating, Counted, POWERS, ROOT, Steps};
@@ -28,7 +28,7 @@ const MOST_FOUND: usize = 32;
 
 /// Conjugation in steps: each is a word s, with the word e′ = s⁻¹·e·s for the word e before.
 #[derive(Clone, Debug, Default)]
-pub struct Walk(pub Vec<(Word, Word)>);
+pub struct Walk(pub WordPairs);
 persist_struct!(Walk { 0 });
 
 impl Walk {

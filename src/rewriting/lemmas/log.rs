@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Equation, Step};
-use crate::automata::{Letter, Word};
+use crate::automata::{Letter, WordPairs};
 use crate::error::{Error, Result, ensure};
 use crate::store::bytes::{put_varint, take_varint};
 use crate::store::{Bits, Store, Tape, Writer, persist_struct};
@@ -31,7 +31,7 @@ persist_struct!(Lemmas { tape, premises, cancellations });
 
 impl Log {
     /// A log with no lemmas yet, and each of its premises as an equation.
-    pub(super) fn new(store: &Arc<Store>, premises: Vec<(Word, Word)>) -> (Log, Vec<Equation>) {
+    pub(super) fn new(store: &Arc<Store>, premises: WordPairs) -> (Log, Vec<Equation>) {
         let log =
             Log { tape: Writer::new(store), premises: premises.len() as u32, cancellations: Vec::new() };
         (log, (0..).zip(premises).map(|(number, sides)| Equation::lemma(number, sides)).collect())

@@ -1,13 +1,13 @@
 //! Lemmas between generating sets, replayed letter by letter.
 
 use super::{Lemmas, tietze};
-use crate::automata::{Letter, Word};
+use crate::automata::{Letter, Word, WordPairs};
 use crate::automatic;
 use crate::engine::{Engine, Random};
 use crate::words::{GeneratingSet, Generators, Presentation, Recipe};
 
 /// The premises and the lemmas, once each of those has been found to follow.
-fn replay(engine: &Engine, mut known: Vec<(Word, Word)>, lemmas: &Lemmas) -> Vec<(Word, Word)> {
+fn replay(engine: &Engine, mut known: WordPairs, lemmas: &Lemmas) -> WordPairs {
     let replayed = lemmas.for_each(engine, |lemma| {
         let mut word = lemma.left.clone();
         for step in &lemma.steps {

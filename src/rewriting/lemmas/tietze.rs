@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use super::{Equation, Lemmas, Log, Step};
-use crate::automata::{Letter, Word};
+use crate::automata::{Letter, Word, WordPairs};
 use crate::error::Result;
 use crate::store::Store;
 use crate::words::{GeneratingSet, Presentation, cyclic_form};
 
 /// The equations from which a proof starts, in the letters of `set`: each x·x⁻¹ = 1 for the user's letters, each of the
 /// user's relators = 1, and each added letter = its word.
-pub(super) fn defining(given: &Presentation, set: &GeneratingSet) -> Vec<(Word, Word)> {
+pub(super) fn defining(given: &Presentation, set: &GeneratingSet) -> WordPairs {
     let cancellations = set.given.letters().map(|x| vec![x, set.given.inverse(x)]);
     let relators = cancellations.chain(given.relators.iter().cloned());
     let definitions = set.added_letters().map(|(x, word)| (vec![x], set.rename_given(word)));
@@ -95,7 +95,7 @@ pub fn from_set(
     store: &Arc<Store>,
     given: &Presentation,
     set: &GeneratingSet,
-    premises: Vec<(Word, Word)>,
+    premises: WordPairs,
 ) -> Result<Lemmas> {
     let generators = set.generators();
     let (mut log, premises) = Log::new(store, premises);

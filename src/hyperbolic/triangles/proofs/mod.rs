@@ -6,7 +6,7 @@ pub mod determinise;
 pub mod factored;
 mod legs;
 
-use crate::automata::Word;
+use crate::automata::WordPairs;
 
 /// The sides (w, v) of some triangles that have a difference outside the set.
-pub type Missing = Vec<(Word, Word)>;
+pub type Missing = WordPairs;
