@@ -76,6 +76,12 @@ impl DenseAcceptor {
             .filter_map(move |letter| Some((Letter(letter), self.step(state, Letter(letter))?)))
     }
 
+    /// The source and the target of every edge.
+    #[inline]
+    pub fn transitions(&self) -> impl Iterator<Item = (State, State)> {
+        self.states().flat_map(|from| self.edges(from).map(move |(_, to)| (from, to)))
+    }
+
     /// Where a word leads from the start.
     pub fn run(&self, word: &[Letter]) -> Option<State> {
         word.iter().try_fold(State::START, |state, &letter| self.step(state, letter))
@@ -83,9 +89,8 @@ impl DenseAcceptor {
 
     /// Removes the edges into the states that are `unwanted`.
     pub fn cut_edges_into(&mut self, unwanted: impl Fn(State) -> bool) {
-        self.next
-            .iter_mut()
-            .filter(|next| **next != NONE && unwanted(State(**next)))
-            .for_each(|next| *next = NONE);
+        for next in self.next.iter_mut().filter(|next| **next != NONE && unwanted(State(**next))) {
+            *next = NONE;
+        }
     }
 }

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use super::{PairEdge, PairGraph, Pairs, State, minimal, pack, unpack};
-use crate::engine::{Bounds, Construction, Engine, Successors, Table};
+use crate::engine::{Construction, Engine, Successors, Table};
 use crate::error::Result;
 use crate::labels;
 use crate::store::{Input, Inputs, Saver};
@@ -40,11 +40,8 @@ struct Composition<'a> {
 #[inline(always)]
 fn idle(graph: &PairGraph, state: u32) -> Option<PairEdge> {
     let pad = graph.pairs.pad();
-    (graph.labels[(state & !ENDED) as usize] != 0).then_some(PairEdge {
-        x: pad,
-        y: pad,
-        target: State(state | ENDED),
-    })
+    let accepts = graph.labels[(state & !ENDED) as usize] != 0;
+    accepts.then_some(PairEdge { x: pad, y: pad, target: State(state | ENDED) })
 }
 
 #[inline(always)]
@@ -110,7 +107,7 @@ pub fn composite_paths(
     engine.step(labels::COMPOSITE_PATHS, inputs, || {
         let load = |table| PairGraph::load(engine, table, pairs, "a factor of a composite");
         let product = Composition { first: load(first)?, second: load(second)?, labelling };
-        engine.trim(&engine.explore(labels::PRODUCT, inputs, "composing", product, Bounds::NONE)?.table)
+        engine.trim(&engine.build(labels::PRODUCT, inputs, "composing", product)?)
     })
 }
 

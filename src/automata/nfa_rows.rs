@@ -94,9 +94,8 @@ impl EmptyMoves {
         while let Some(&state) = members.get(next) {
             let from = &self.edges[self.edges.partition_point(|&(source, _)| source < state)..];
             if from.first().is_some_and(|&(source, _)| source == state) && seen.insert(state) {
-                members.extend(
-                    from.iter().take_while(|&&(source, _)| source == state).map(|&(_, target)| target),
-                );
+                let own = from.iter().take_while(|&&(source, _)| source == state);
+                members.extend(own.map(|&(_, target)| target));
             }
             next += 1;
         }

@@ -159,22 +159,15 @@ impl<'a> Paging<'a> {
             let mut states = Writer::new(self.engine).with_block_size(self.block_size);
             self.loaded.drain(..).try_for_each(|state| states.push(|out| put_varint(out, state)))?;
             let states = states.finish()?;
-            self.staged.push_back(Page {
-                first: first.into(),
-                subsets: count,
-                asked,
-                states,
-                rows: Tape::default(),
-            });
+            let page = Page { first: first.into(), subsets: count, asked, states, rows: Tape::default() };
+            self.staged.push_back(page);
             subsets = subsets.after(count);
         }
         self.sweep()?;
         // The fullest page would have been seven eighths full.
         let fitting = |page: &Page| {
-            let fullness = f64::max(
-                page.rows.bytes() as f64 / self.room as f64,
-                page.rows.items() as f64 / self.most as f64,
-            );
+            let by_bytes = page.rows.bytes() as f64 / self.room as f64;
+            let fullness = by_bytes.max(page.rows.items() as f64 / self.most as f64);
             (page.asked as f64 * 0.875 / fullness) as usize
         };
         let whole = self.staged.iter().take(self.staged.len() - 1);
@@ -188,11 +181,8 @@ impl<'a> Paging<'a> {
         let mut copies = Vec::new();
         for page in &self.staged {
             let mut states = page.states.reader();
-            copies.push((
-                next(&mut states)?,
-                states,
-                Writer::new(self.engine).with_block_size(self.block_size),
-            ));
+            let rows = Writer::new(self.engine).with_block_size(self.block_size);
+            copies.push((next(&mut states)?, states, rows));
         }
         for (block, bounds) in self.table.tape.blocks.iter().zip(self.starts.windows(2)) {
             if copies.iter().all(|(wanted, ..)| *wanted >= bounds[1]) {
@@ -245,12 +235,10 @@ impl<'a> Paging<'a> {
         if self.loaded.len() <= 64 {
             let mut blocks = Vec::from_iter(self.loaded.iter().map(|&state| block_of(state)));
             blocks.dedup();
-            if blocks.iter().map(|&block| self.table.tape.blocks[block].items).sum::<u64>()
-                <= self.most as u64
-            {
-                let whole = Vec::from_iter(
-                    blocks.iter().flat_map(|&block| self.starts[block]..self.starts[block + 1]),
-                );
+            let states: u64 = blocks.iter().map(|&block| self.table.tape.blocks[block].items).sum();
+            if states <= self.most as u64 {
+                let states_of = |&block: &usize| self.starts[block]..self.starts[block + 1];
+                let whole = Vec::from_iter(blocks.iter().flat_map(states_of));
                 if self.read(&whole, rows)? {
                     self.loaded = whole;
                     return Ok(true);

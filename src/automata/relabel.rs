@@ -32,16 +32,8 @@ pub fn copy(engine: &Engine, table: &Table) -> Result<Table> {
 
 /// The nondeterministic automaton for the first words of the pairs that `table` accepts.
 pub fn project_first(engine: &Engine, table: &Table, pairs: Pairs) -> Result<Table> {
-    relabel(
-        engine,
-        table,
-        pairs.letters.into(),
-        |label| label,
-        |pair| {
-            let (first, _) = pairs.split(pair);
-            Some(first.0.into())
-        },
-    )
+    let first = |pair| Some(pairs.split(pair).0.index() as u32);
+    relabel(engine, table, pairs.letters.into(), |label| label, first)
 }
 
 /// The minimal automaton for the pairs that `table` accepts, each the other way round.

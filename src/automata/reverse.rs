@@ -58,13 +58,8 @@ impl Reversed {
     /// Reverses a word acceptor.
     pub fn new(engine: &Engine, words: &DenseAcceptor) -> Result<Reversed> {
         const WHAT: &str = "the reversed word acceptor";
-        let explored = engine.explore(
-            labels::REVERSE,
-            &[words],
-            "reversing the word acceptor",
-            Reversal(words),
-            Bounds::KEEP_KEYS,
-        )?;
+        let task = "reversing the word acceptor";
+        let explored = engine.explore(labels::REVERSE, &[words], task, Reversal(words), Bounds::KEEP_KEYS)?;
         let stride = words.size().div_ceil(64);
         let mut offset = 0;
         let memory = engine.reserve(8 * stride * explored.table.states() as usize, WHAT)?;
@@ -76,13 +71,8 @@ impl Reversed {
             offset += stride;
             Ok(())
         })?;
-        Ok(Reversed {
-            words: DenseAcceptor::load(engine, &explored.table, WHAT)?,
-            members,
-            stride,
-            forward_states: words.size(),
-            _memory: memory,
-        })
+        let reversed = DenseAcceptor::load(engine, &explored.table, WHAT)?;
+        Ok(Reversed { words: reversed, members, stride, forward_states: words.size(), _memory: memory })
     }
 
     /// The number of states of W.

@@ -24,12 +24,8 @@ fn the_separating_word_is_the_least() {
         let [a, b] =
             [(); 2].map(|()| Plain::random(&mut random, 3, 2, 3, false).determinised(&[0]).minimised());
         let expected = words(2, 14).into_iter().find(|word| a.accepts(word) != b.accepts(word));
-        assert_eq!(
-            separating_words(&engine, &a.table(&engine), &b.table(&engine), 1)
-                .unwrap()
-                .and_then(|mut words| words.pop()),
-            expected
-        );
+        let found = separating_words(&engine, &a.table(&engine), &b.table(&engine), 1).unwrap();
+        assert_eq!(found.and_then(|mut words| words.pop()), expected);
     }
 }
 
@@ -58,10 +54,8 @@ fn composites_of_finite_relations() {
             Vec::from_iter(r.iter().flat_map(|a| s.iter().filter(|b| a.1 == b.0).map(|b| (a.0, b.1))));
         let first = automaton(&r).table(&engine);
         let second = automaton(&s).table(&engine);
-        assert_eq!(
-            Plain::of(&engine, &compose(&engine, &first, &second, pairs).unwrap()),
-            automaton(&joined)
-        );
+        let composite = compose(&engine, &first, &second, pairs).unwrap();
+        assert_eq!(Plain::of(&engine, &composite), automaton(&joined));
         let swapped = Vec::from_iter(r.iter().map(|&(u, v)| (v, u)));
         assert_eq!(Plain::of(&engine, &transpose(&engine, &first, pairs).unwrap()), automaton(&swapped));
     }

@@ -25,7 +25,7 @@ pub fn words_that_end_at(
     let fixed = acceptor.size() * (size_of::<usize>() + size_of::<BigUint>() + size_of::<State>());
     let mut memory = store.reserve(fixed, WHAT)?;
     let mut waiting = vec![0usize; acceptor.size()];
-    acceptor.states().flat_map(|state| acceptor.edges(state)).for_each(|(_, target)| waiting[target] += 1);
+    acceptor.transitions().for_each(|(_, target)| waiting[target] += 1);
     let mut words = vec![BigUint::zero(); acceptor.size()];
     words[State::START] = BigUint::one();
     let mut ready = Vec::from_iter(acceptor.states().filter(|&state| waiting[state] == 0));

@@ -45,9 +45,9 @@ impl Laurent {
 
     fn times(&self, m: Modulus, other: &Laurent) -> Laurent {
         let mut product = Laurent::default();
-        (self.low..)
-            .zip(&self.coefficients)
-            .for_each(|(shift, &factor)| product.add(m, factor, shift, other));
+        for (shift, &factor) in (self.low..).zip(&self.coefficients) {
+            product.add(m, factor, shift, other);
+        }
         product
     }
 
@@ -73,9 +73,9 @@ impl Laurent {
         let unipotent = Laurent { low: 0, coefficients: vec![1, m.p - 1] };
         let mut whole = Laurent { low: 0, ..self.times(m, &unipotent) };
         let mut derivative = Laurent::default();
-        (0..)
-            .zip(&whole.coefficients)
-            .for_each(|(k, &it)| derivative.add(m, m.mul(it, k), k as i64, &Laurent::one()));
+        for (k, &it) in (0..).zip(&whole.coefficients) {
+            derivative.add(m, m.mul(it, k), k as i64, &Laurent::one());
+        }
         let mut common = whole.clone();
         while derivative.len() > 0 {
             common.reduce(m, &derivative);

@@ -14,10 +14,9 @@ pub fn kernel(m: Modulus, columns: usize, rows: impl Iterator<Item = Vec<u64>>) 
     let subtract = |row: &mut [u64], other: &[u64], column: usize| {
         let factor = row[column];
         if factor != 0 {
-            row.iter_mut()
-                .zip(other)
-                .filter(|(_, other)| **other != 0)
-                .for_each(|(entry, &other)| *entry = m.sub(*entry, m.mul(factor, other)));
+            for (entry, &other) in row.iter_mut().zip(other).filter(|(_, other)| **other != 0) {
+                *entry = m.sub(*entry, m.mul(factor, other));
+            }
         }
     };
     let mut pivots: Vec<(usize, Vec<u64>)> = Vec::new();
@@ -73,9 +72,9 @@ impl Span {
         for (column, pivot) in &self.pivots {
             let factor = row[*column].clone();
             if !factor.is_zero() {
-                row.iter_mut()
-                    .zip(pivot)
-                    .for_each(|(entry, own)| *entry = &*entry * &pivot[*column] - own * &factor);
+                for (entry, own) in row.iter_mut().zip(pivot) {
+                    *entry = &*entry * &pivot[*column] - own * &factor;
+                }
                 let common = row.iter().fold(BigInt::zero(), |common, entry| common.gcd(entry));
                 row.iter_mut().filter(|entry| !entry.is_zero()).for_each(|entry| *entry /= &common);
             }
@@ -123,7 +122,7 @@ impl Lattice {
 /// Takes from `row` the multiple of `other` that leaves the least remainder in `column`.
 fn divide(row: &mut [i64], other: &[i64], column: usize, exponent: i64) {
     let quotient = row[column] / other[column];
-    row.iter_mut()
-        .zip(other)
-        .for_each(|(entry, other)| *entry = (*entry - quotient * other).rem_euclid(exponent));
+    for (entry, other) in row.iter_mut().zip(other) {
+        *entry = (*entry - quotient * other).rem_euclid(exponent);
+    }
 }

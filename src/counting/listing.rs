@@ -15,9 +15,7 @@ const WHAT: &str = "the counts of words";
 fn depths(acceptor: &DenseAcceptor) -> Vec<usize> {
     let mut sources = vec![Vec::new(); acceptor.size()];
     let mut waiting = vec![0; acceptor.size()];
-    for (state, (_, target)) in
-        acceptor.states().flat_map(|it| acceptor.edges(it).map(move |edge| (it, edge)))
-    {
+    for (state, target) in acceptor.transitions() {
         sources[target.index()].push(state);
         waiting[state.index()] += 1;
     }

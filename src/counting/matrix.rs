@@ -119,11 +119,8 @@ impl<N: Clone + PartialEq + Default> Matrix<N> {
         let mut sum = Matrix::from_fn(self.size, |_, _| N::default());
         let mut power = nilpotent.clone();
         for k in 1..self.size as i64 {
-            sum = sum.plus(
-                field,
-                &field.integer(if k % 2 == 1 { factorial / k } else { -factorial / k }),
-                &power,
-            );
+            let factor = field.integer(if k % 2 == 1 { factorial / k } else { -factorial / k });
+            sum = sum.plus(field, &factor, &power);
             power = power.times(field, &nilpotent);
         }
         power.is_zero().then_some(sum)

@@ -70,15 +70,12 @@ pub fn growth_rate(store: &Store, acceptor: &DenseAcceptor) -> Result<[u128; 2]>
         }
         for _ in 0..STEPS {
             // Adding the identity keeps a periodic part from oscillating.
-            vector = acceptor
-                .states()
-                .map(|it| vector[it] + inner(it).map(|to| vector[to]).sum::<f64>())
-                .collect();
+            let image = |it: State| vector[it] + inner(it).map(|to| vector[to]).sum::<f64>();
+            vector = acceptor.states().map(image).collect();
             let mut peaks = vec![0f64; size];
-            parts
-                .iter()
-                .zip(&vector)
-                .for_each(|(part, &entry)| peaks[part.index()] = peaks[*part].max(entry));
+            for (&part, &entry) in parts.iter().zip(&vector) {
+                peaks[part] = peaks[part].max(entry);
+            }
             parts.iter().zip(&mut vector).for_each(|(&part, entry)| *entry /= peaks[part]);
         }
     }

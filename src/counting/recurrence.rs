@@ -57,14 +57,9 @@ pub(super) fn guess<I: Iterator<Item = u64>>(
     let mut primes = primes();
     loop {
         let batch = engine.run(primes.by_ref().take(engine.threads), |modulus| {
-            let mut shortest = BerlekampMassey {
-                modulus,
-                terms: Vec::new(),
-                current: vec![1],
-                previous: vec![1],
-                scale: 1,
-                gap: 0,
-            };
+            let (current, previous) = (vec![1], vec![1]);
+            let mut shortest =
+                BerlekampMassey { modulus, terms: Vec::new(), current, previous, scale: 1, gap: 0 };
             for term in terms(modulus) {
                 engine.poll()?;
                 shortest.push(term);

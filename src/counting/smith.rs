@@ -145,9 +145,7 @@ mod tests {
             let orders = lattice.invariants(&engine, 3).unwrap();
             assert!(orders.windows(2).all(|pair| pair[1].is_multiple_of(&pair[0])), "{rows:?}");
             assert_eq!(orthogonal.is_some(), orders.contains(&BigInt::ZERO));
-            for (vector, row) in
-                orthogonal.iter().flat_map(|vector| rows.iter().map(move |row| (vector, row)))
-            {
+            for (vector, row) in crate::automata::each_pair(&orthogonal, &rows) {
                 assert!(vector.iter().zip(row).map(|(a, b)| a * b).sum::<BigInt>().is_zero(), "{rows:?}");
             }
             for n in 2..17i64 {

@@ -9,7 +9,7 @@ use num_traits::Zero;
 
 use super::lumping::{lumped, put_tail_last};
 use super::{Modulus, recurrence};
-use crate::automata::{DenseAcceptor, Lists, State};
+use crate::automata::{DenseAcceptor, Lists};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::labels;
@@ -49,8 +49,7 @@ fn modular_sum(m: Modulus, vector: &[u64], places: &[u32]) -> u64 {
 impl Walks {
     /// The graph of an acceptor.
     pub fn new(engine: &Engine, acceptor: &DenseAcceptor) -> Result<Walks> {
-        let edges_of = |state: State| acceptor.edges(state).map(move |(_, to)| (to.index(), state.0));
-        let edges = || acceptor.states().flat_map(edges_of);
+        let edges = || acceptor.transitions().map(|(from, to)| (to.index(), from.0));
         // The lists number their items in 32 bits.
         let bytes = u32::try_from(edges().count()).map(|edges| 88 * acceptor.size() + 8 * edges as usize);
         let memory = engine.reserve(bytes.unwrap_or(usize::MAX / 2), WHAT)?;

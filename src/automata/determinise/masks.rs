@@ -65,9 +65,8 @@ impl Construction for BitSubsets {
             let entry = |byte: usize| (byte * 256 + (set >> (8 * byte) & 0xff) as usize) * (self.letters + 1);
             (0..self.width).fold(0, |image, byte| image | self.images[entry(byte) + column])
         };
-        for (letter, image) in
-            (0..self.letters).map(|letter| (letter, image(letter))).filter(|&(_, image)| image != 0)
-        {
+        let images = (0..self.letters).map(|letter| (letter, image(letter)));
+        for (letter, image) in images.filter(|&(_, image)| image != 0) {
             out.push_with(letter as u32, |bytes| put_fixed(bytes, image, self.width));
         }
         (self.finish)(image(self.letters) as u32)

@@ -46,13 +46,8 @@ pub(super) struct RankBuffers {
 
 impl Default for RankBuffers {
     fn default() -> RankBuffers {
-        RankBuffers {
-            edges: [0; _],
-            sorted: [0; _],
-            keys: [0; _],
-            ends: [(0, 0); _],
-            builder: SubsetBuilder::default(),
-        }
+        let builder = SubsetBuilder::default();
+        RankBuffers { edges: [0; _], sorted: [0; _], keys: [0; _], ends: [(0, 0); _], builder }
     }
 }
 
@@ -69,7 +64,7 @@ impl<'a> RankedSubsets<'a> {
         {
             return Ok(None);
         }
-        let memory = engine.reserve(bytes, "an automaton")?;
+        let _memory = engine.reserve(bytes, "an automaton")?;
         let mut starts = Vec::with_capacity(states + 1);
         let mut edges = Vec::with_capacity(count);
         system::prefer_huge_pages(&starts);
@@ -90,17 +85,7 @@ impl<'a> RankedSubsets<'a> {
         edges.resize(count, 0);
         let encoding = SubsetKeys::below(table.states());
         let start = encoding.key(nfa.initial.iter().copied());
-        Ok(Some(RankedSubsets {
-            engine,
-            start,
-            encoding,
-            letters,
-            bits,
-            starts,
-            edges,
-            finish,
-            _memory: memory,
-        }))
+        Ok(Some(RankedSubsets { engine, start, encoding, letters, bits, starts, edges, finish, _memory }))
     }
 
     /// Where a state's edges start and end, and its label.
@@ -132,12 +117,8 @@ impl<'a> RankedSubsets<'a> {
 
     /// Gives `out` the sets of the first `count` sorted edges.
     #[inline(always)]
-    fn emit(
-        &self,
-        RankBuffers { sorted, keys, ends, .. }: &mut RankBuffers,
-        count: usize,
-        out: &mut Successors,
-    ) {
+    fn emit(&self, buffers: &mut RankBuffers, count: usize, out: &mut Successors) {
+        let RankBuffers { sorted, keys, ends, .. } = buffers;
         let width = self.encoding.width();
         let mask = (1 << self.bits) - 1;
         let mut previous = u32::MAX;

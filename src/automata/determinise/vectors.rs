@@ -53,7 +53,7 @@ impl VectorSubsets {
         let images = letters as usize * stride;
         let width = VectorSubsets::width(table, dominance) as usize;
         let words = table.states() as usize * width;
-        let memory = engine.reserve(8 * (words + engine.threads * width), "an automaton")?;
+        let _memory = engine.reserve(8 * (words + engine.threads * width), "an automaton")?;
         let mut rows = vec![0; words];
         let mut accepting = vec![0; stride];
         let mut has_labels = false;
@@ -74,17 +74,8 @@ impl VectorSubsets {
             }
         })?;
         let start = subsets.start();
-        Ok((!has_labels).then_some(VectorSubsets {
-            start,
-            encoding,
-            letters,
-            stride,
-            width,
-            rows,
-            accepting,
-            finish,
-            _memory: memory,
-        }))
+        let vectors = Self { start, encoding, letters, stride, width, rows, accepting, finish, _memory };
+        Ok((!has_labels).then_some(vectors))
     }
 }
 
