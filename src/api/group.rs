@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock};
 use super::Options;
 use crate::automata::DenseAcceptor;
 use crate::engine::{Afterwards, Engine};
-use crate::error::{Error, Result};
+use crate::error::{Result, ensure, input_error};
 use crate::evidence::Verdict;
 use crate::job::settings::GeneratorChoice;
 use crate::job::{Need, Stored, Workplace, replaced};
@@ -197,12 +197,10 @@ impl Group {
     pub(crate) fn hyperbolic(&self) -> Result<HyperbolicGroup<'_>> {
         let asked = self.solved();
         let (known, lock) = &self.0.geometry;
-        if self.verdict() == Some(Verdict::NotHyperbolic) {
-            return Err(not_hyperbolic());
-        }
+        ensure!(self.verdict() != Some(Verdict::NotHyperbolic), not_hyperbolic());
         let _turn = locked(lock);
         if asked.order == Order::Infinite && known.get().is_none() {
-            let changed = || Error::Input("the folder has changed while it was being read".into());
+            let changed = || input_error!("the folder has changed while it was being read");
             known.set(self.reach(Need::Geometry)?.geometry()?.ok_or_else(changed)?).ok();
         }
         Ok(HyperbolicGroup { asked, geometry: known.get() })

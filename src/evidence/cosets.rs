@@ -3,14 +3,12 @@
 use serde_json::json;
 
 use super::proof::Text;
-use super::saved::SavedProof;
-use super::{Facts, FactsView, Finding, Kind, Problem, Race, Verdict, finite};
+use super::{Facts, FactsView, Finding, Kind, Problem, Race, Verdict, finite, saves};
 use crate::actions::cosets::{Closed, CosetSearch, Enumeration};
 use crate::automata::Letter;
 use crate::automatic::HEAD_START;
 use crate::engine::{Bid, Event, Turn};
 use crate::error::{Error, Result};
-use crate::store::{Loader, Persist};
 use crate::words::{Order, Presentation};
 
 /// What the enumeration asks for.
@@ -57,9 +55,7 @@ impl Kind for ByCosets {
         Ok(if later.made == search.made { Event::Stuck } else { Event::SetAside })
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
-        Ok(Box::new(Closed::load(input)?))
-    }
+    saves!(Closed);
 
     fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         let Some((_, closed)) = view.proved.proof::<Closed>() else { return Ok(None) };
@@ -78,10 +74,7 @@ impl Kind for ByCosets {
                 let fields = json!({"kind": "virtually cyclic", "elements": [generator], "index": index});
                 let reason =
                     format!("The element {generator} generates an infinite subgroup of index {index}");
-                Finding {
-                    order: Some(Order::Infinite),
-                    ..Finding::hyperbolic(fields, reason, explanation, words)
-                }
+                Finding::hyperbolic(fields, reason, explanation, words).infinite()
             }
         }))
     }
@@ -108,9 +101,7 @@ pub(super) fn write_scans(out: &mut Text, presentation: &Presentation, subgroup:
         }
         Ok(())
     })?;
-    closed.ok_or_else(|| {
-        Error::Rejected("internal error: a coset table does not close again; please report this".into())
-    })?;
+    closed.ok_or_else(|| Error::internal("a coset table does not close again; please report this"))?;
     out.end()?;
     out.token("closed").end()
 }

@@ -6,13 +6,12 @@ use num_bigint::BigUint;
 use serde_json::{Value, json};
 
 use super::proof::Text;
-use super::saved::SavedProof;
-use super::{Advance, Facts, FactsView, Finding, Kind, Objective, Problem, Searches, Verdict};
+use super::{Advance, Facts, FactsView, Finding, Kind, Objective, Problem, Searches, Verdict, saves};
 use crate::automata::{Letter, Word};
 use crate::automatic::{AutomaticGroup, HEAD_START};
 use crate::engine::{Bid, Engine, Event, Turn};
 use crate::error::Result;
-use crate::store::{Loader, Persist, mismatch, persist_enum, persist_struct};
+use crate::store::{mismatch, persist_enum, persist_struct};
 use crate::words::{Elimination, FreeFactor, GeneratingSet, Order, Presentation, Splitting};
 
 /// A factor may be simplified in its turn, but not a factor of that.
@@ -72,10 +71,8 @@ impl Factor {
         let structure = stages.structure.clone();
         let set =
             structure.is_some().then(|| GeneratingSet::new(engine, given, &stages.recipe)).transpose()?;
-        let group = set
-            .as_ref()
-            .zip(structure.as_ref())
-            .map(|(set, (it, _))| AutomaticGroup::new(engine, set.generators(), it));
+        let both = set.as_ref().zip(structure.as_ref());
+        let group = both.map(|(set, (it, _))| AutomaticGroup::new(engine, set.generators(), it));
         let group = group.transpose()?;
         let problem = Problem { engine, given, aim, solved: set.as_ref().zip(group.as_ref()) };
         let advance = searches.advance(&problem, &mut self.proved, most)?;
@@ -113,14 +110,10 @@ impl Factors {
             pace = if is_better { Priority::Ahead } else { Priority::Behind };
         }
         let Splitting { eliminated, factors, cyclic } = splitting;
-        let factors =
-            factors.into_iter().map(|group| Factor { group, proved: Facts::default(), is_hyperbolic: None });
-        Ok((pace == Priority::Alone || !eliminated.is_empty()).then(|| Factors {
-            eliminated,
-            factors: factors.collect(),
-            cyclic,
-            pace,
-        }))
+        let factor = |group| Factor { group, proved: Facts::default(), is_hyperbolic: None };
+        let factors = factors.into_iter().map(factor).collect();
+        let is_worthwhile = pace == Priority::Alone || !eliminated.is_empty();
+        Ok(is_worthwhile.then_some(Factors { eliminated, factors, cyclic, pace }))
     }
 
     /// The factors that decide the group: one that is not hyperbolic, or else all.
@@ -166,9 +159,8 @@ impl Kind for ByFactors {
     }
 
     fn bid(&self, problem: &Problem, _: &Facts) -> Option<Bid> {
-        problem
-            .bid_for_a_test(self, "simplifying")
-            .filter(|_| problem.aim.depth < DEEPEST && problem.solved.is_none())
+        let bid = problem.bid_for_a_test(self, "simplifying");
+        bid.filter(|_| problem.aim.depth < DEEPEST && problem.solved.is_none())
     }
 
     /// The factor that has had least work goes next, until each has had what the turn allows.
@@ -218,9 +210,7 @@ impl Kind for ByFactors {
         Ok(proved.decide(&ByFactors, all))
     }
 
-    fn load(&self, input: &mut Loader) -> Result<Box<dyn SavedProof>> {
-        Ok(Box::new(Factors::load(input)?))
-    }
+    saves!(Factors);
 
     fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         let Some((_, all)) = view.proved.proof::<Factors>() else { return Ok(None) };
@@ -234,10 +224,9 @@ impl Kind for ByFactors {
                 let reasons = [format!("{relation} {presentation}")].into_iter().chain(finding.reason);
                 finding.reason = Some(Vec::from_iter(reasons).join(". "));
                 finding.words.push(format!("({relation} {presentation}.)"));
-                finding
-                    .fields
-                    .as_object_mut()
-                    .map(|fields| fields.entry("factor").or_insert(presentation.into()));
+                if let Some(fields) = finding.fields.as_object_mut() {
+                    fields.entry("factor").or_insert(presentation.into());
+                }
                 finding
             }
             None => {

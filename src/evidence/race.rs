@@ -263,14 +263,8 @@ fn smaller(
         let turn = engine.step(labels::DENSER_SET, &[given, &denser], || {
             let set = GeneratingSet::new(engine, given, &denser)?;
             let wanted = Wanted { work: LONGEST_SHORT_TURN, finite: false, notes: false };
-            let (lane, fresh) = (&engine.for_search("turn"), &StructureSearch::default());
-            let turn = unless_too_large(automatic::take_turn(
-                lane,
-                &set.presentation,
-                fresh,
-                wanted,
-                &mut Vec::new(),
-            ));
+            let lane = &engine.for_search("turn");
+            let turn = unless_too_large(automatic::first_turn(lane, &set.presentation, wanted));
             turn.inspect(|_| lane.forget())
         })?;
         if let Some(StructureTurn::Automatic(other)) = turn

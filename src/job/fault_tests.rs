@@ -40,6 +40,20 @@ pub fn counted(memory: u64, threads: usize, ticks: Option<u64>) -> (Resources, A
     (resources, monitor)
 }
 
+/// A folder that is claimed for one thread with a [`counted`] clock.
+pub(super) fn claimed(path: &Path, memory: u64, ticks: Option<u64>) -> (Folder, Resources) {
+    let (resources, monitor) = counted(memory, 1, ticks);
+    (Folder::claim(path, &resources, &monitor).unwrap(), resources)
+}
+
+/// A run's folder, ready for its state to be changed.
+pub(super) fn reopened(path: &Path) -> Folder {
+    let (folder, _) = claimed(path, 64 << 20, None);
+    folder.recover().unwrap();
+    folder.assign(folder.previous.as_ref().unwrap()).unwrap();
+    folder
+}
+
 /// A run with spilling forced, which stops after `ticks`.
 fn run(
     path: &Path,
@@ -121,11 +135,8 @@ impl Durable {
                 self.files(&folder)
             };
             for (path, synced) in files {
-                fs::write(
-                    to.join(path.strip_prefix(from).unwrap()),
-                    synced.or_else(|| self.contents.get(&path).cloned()).unwrap_or_default(),
-                )
-                .unwrap();
+                let bytes = synced.or_else(|| self.contents.get(&path).cloned()).unwrap_or_default();
+                fs::write(to.join(path.strip_prefix(from).unwrap()), bytes).unwrap();
             }
         }
     }
@@ -226,20 +237,17 @@ fn damage_to_each_file() {
         for (file, damage) in (0..).flat_map(|file| (0..5).map(move |damage| (file, damage))) {
             let _ = fs::remove_dir_all(&path);
             run(&path, ticks, |_| Ok(())).0.unwrap();
-            let mut files = Vec::from_iter(
-                [path.clone(), state_folder(&path)]
-                    .iter()
-                    .flat_map(|folder| file_names(folder).map(|name| folder.join(name))),
-            );
+            let paths_in = |folder: PathBuf| file_names(&folder).map(move |name| folder.join(name));
+            let mut files = Vec::from_iter(paths_in(path.clone()).chain(paths_in(state_folder(&path))));
             files.retain(|file| file.is_file());
             files.sort();
             let Some(file) = files.get(file) else { break };
             let mut bytes = fs::read(file).unwrap();
             match damage {
-                0..3 => [0, bytes.len() / 2, bytes.len() - 1]
-                    .get(damage)
-                    .into_iter()
-                    .for_each(|&at| bytes[at] ^= 0x10),
+                0..3 => {
+                    let at = [0, bytes.len() / 2, bytes.len() - 1][damage];
+                    bytes[at] ^= 0x10;
+                }
                 _ => bytes.truncate(bytes.len() / 2),
             }
             if damage == 4 { fs::remove_file(file) } else { fs::write(file, bytes) }.unwrap();
@@ -256,8 +264,7 @@ fn damage_to_each_file() {
 #[test]
 fn a_failed_sync_is_not_tried_again() {
     let home = scratch();
-    let (resources, monitor) = counted(8 << 20, 1, None);
-    let folder = Folder::claim(home.path(), &resources, &monitor).unwrap();
+    let (folder, _) = claimed(home.path(), 8 << 20, None);
     let failed = std::sync::atomic::AtomicBool::new(false);
     let fail_once = move |operation: FileChange| match operation {
         FileChange::Sync(path) if path.is_file() && !failed.swap(true, Relaxed) => {
@@ -277,12 +284,12 @@ fn the_count_goes_on_after_stops_and_finds_what_is_missing() {
     let goal = Goal { proof: Some(Proof::Count), ..Goal::default() };
     let mut counts = 0;
     let run = |stop: u64| {
-        let (resources, monitor) = counted([3 << 20, 64 << 20][stop as usize % 2], 1, Some(7 * stop));
-        let folder = Folder::claim(home.path(), &resources, &monitor).unwrap();
+        let (folder, resources) =
+            claimed(home.path(), [3 << 20, 64 << 20][stop as usize % 2], Some(7 * stop));
         let group = "<a,b | a^2, b^3, (ab)^7>".parse().unwrap();
         let outcome = run_in(&folder, &group, &goal, &resources, Effort { random: 0, contexts: 0 }).unwrap();
-        counts +=
-            monitor.take_notes().iter().filter(|note| note.text.starts_with("the count falls short")).count();
+        let notes = folder.engine.monitor.take_notes();
+        counts += notes.iter().filter(|note| note.text.starts_with("the count falls short")).count();
         outcome.proofs.triangles.map(|triangles| (triangles.delta, triangles.differences))
     };
     assert_eq!((0..2000).find_map(run), Some((12, 111)));
@@ -295,21 +302,12 @@ fn proofs_that_disagree_withdraw_delta_for_good() {
     let presentation: Presentation = "<a,b | a^3, b^7, (ab)^2>".parse().unwrap();
     let run = |proof| {
         let goal = Goal { proof: Some(proof), ..Goal::default() };
-        let (resources, monitor) = counted(64 << 20, 1, None);
-        run_in(
-            &Folder::claim(home.path(), &resources, &monitor)?,
-            &presentation,
-            &goal,
-            &resources,
-            Effort::default(),
-        )
+        let (folder, resources) = claimed(home.path(), 64 << 20, None);
+        run_in(&folder, &presentation, &goal, &resources, Effort::default())
     };
     assert!(run(Proof::Count).unwrap().proofs.triangles.is_some());
     {
-        let (resources, monitor) = counted(64 << 20, 1, None);
-        let folder = Folder::claim(home.path(), &resources, &monitor).unwrap();
-        folder.recover().unwrap();
-        folder.assign(folder.previous.as_ref().unwrap()).unwrap();
+        let folder = reopened(home.path());
         let mut proved: Facts = folder.engine.restore().unwrap().unwrap();
         let (structure, _) = proved.own.structure.clone().unwrap();
         let group = AutomaticGroup::new(&folder.engine, &presentation.generators, &structure).unwrap();

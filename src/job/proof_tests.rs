@@ -5,7 +5,7 @@ use std::path::Path;
 
 use serde_json::Value;
 
-use super::fault_tests::{counted, scratch};
+use super::fault_tests::{claimed, counted, reopened, scratch};
 use super::folder::Folder;
 use super::run::run_in;
 use super::settings::{Goal, Proof, Until};
@@ -97,10 +97,8 @@ fn a_search_with_no_structure_goes_on_across_stops() {
             }
         };
         assert!(stops > 3, "{group}");
-        assert_eq!(
-            (&proofs.evidence.unwrap().fields["kind"], proofs.order),
-            (&kind.into(), Some(order.into()))
-        );
+        assert_eq!(proofs.evidence.unwrap().fields["kind"], kind);
+        assert_eq!(proofs.order.as_deref(), Some(order));
     }
 }
 
@@ -108,18 +106,13 @@ fn a_search_with_no_structure_goes_on_across_stops() {
 fn a_check_that_does_not_fit_is_left_for_later() {
     let home = scratch();
     let group = "<a,b,c,d,e,f,g,h | abC, bcD, cdE, deF, efG, fgH, ghA, haB>";
-    assert_eq!(
-        decide(home.path(), group, 64 << 20, None, true).unwrap().proofs.unchecked,
-        Some(Unchecked::Flag)
-    );
+    let by_flag = decide(home.path(), group, 64 << 20, None, true).unwrap().proofs;
+    assert_eq!(by_flag.unchecked, Some(Unchecked::Flag));
     let mut outcomes =
         (6..24).map(|quarters| decide(home.path(), group, quarters << 18, None, false).unwrap());
     let unfit = outcomes.find(|outcome| outcome.status == Status::Complete).unwrap().proofs;
-    assert!(
-        !unfit.checked
-            && unfit.verdict == Some(Verdict::Hyperbolic)
-            && home.path().join("proof.txt").exists()
-    );
+    assert!(!unfit.checked && unfit.verdict == Some(Verdict::Hyperbolic));
+    assert!(home.path().join("proof.txt").exists());
     assert!(
         matches!(unfit.unchecked, Some(Unchecked::Limit(why)) if why.contains("no room for checking the proof"))
     );
@@ -133,10 +126,7 @@ fn a_rejected_proof_withdraws_everything_for_good() {
     decide(home.path(), flat, 64 << 20, Some(0), false).unwrap();
     {
         // A faulty search has found the geodesics of the free group.
-        let (resources, monitor) = counted(64 << 20, 1, None);
-        let folder = Folder::claim(home.path(), &resources, &monitor).unwrap();
-        folder.recover().unwrap();
-        folder.assign(folder.previous.as_ref().unwrap()).unwrap();
+        let folder = reopened(home.path());
         let engine = &folder.engine;
         let free: Presentation = "<a,b | >".parse().unwrap();
         let structure = automatic::find(engine, &free).unwrap();
@@ -166,12 +156,11 @@ fn a_rejected_proof_withdraws_everything_for_good() {
 
 /// The outcome of a run for δ by counting, with no sampling, and the ticks that it took.
 fn count(path: &Path, group: &str, memory: u64, ticks: Option<u64>, no_check: bool) -> (Outcome, u64) {
-    let (resources, monitor) = counted(memory, 1, ticks);
+    let (folder, resources) = claimed(path, memory, ticks);
     let goal = Goal { proof: Some(Proof::Count), no_check, ..Goal::default() };
-    let folder = Folder::claim(path, &resources, &monitor).unwrap();
     let outcome =
         run_in(&folder, &group.parse().unwrap(), &goal, &resources, Effort { random: 40, contexts: 0 });
-    (outcome.unwrap(), monitor.now())
+    (outcome.unwrap(), folder.engine.monitor.now())
 }
 
 /// So few triangles are drawn that the first count falls short.

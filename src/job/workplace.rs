@@ -17,7 +17,7 @@ use super::settings::{GeneratorChoice, Goal, Resources, Until};
 use super::stored::{Need, Stored};
 use super::watcher::seconds_spent;
 use crate::engine::Engine;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, bail, input_error};
 use crate::results::sections::Section;
 use crate::store::{FileSet, FolderLock, Monitor, Scratch, copy_checkpoints, last_checkpoint};
 use crate::words::Presentation;
@@ -90,11 +90,8 @@ impl Workplace {
                 continue;
             };
             if folder.previous.is_none() {
-                let goal = Goal {
-                    until: Some(Until::Verdict),
-                    generators: Some(self.generators),
-                    ..Goal::default()
-                };
+                let generators = Some(self.generators);
+                let goal = Goal { until: Some(Until::Verdict), generators, ..Goal::default() };
                 let (group, resources) = (Recorded::new(&self.given), self.resources.clone());
                 folder.recover().and_then(|_| folder.assign(&Description::Run { group, goal, resources }))?;
             }
@@ -192,10 +189,10 @@ impl Workplace {
     }
 
     fn lacking(&self) -> Error {
-        Error::Input(format!(
+        input_error!(
             "{} has no proved automatic structure yet; continue it with `thintri resume --until automatic`",
             self.folder.display()
-        ))
+        )
     }
 
     /// The limits of a run beside `engine`. Those that are not given are the folder's own.
@@ -228,9 +225,7 @@ impl Workplace {
     pub fn begin_files<'a>(&self, engine: &'a Engine, folder: &Path) -> Result<FileSet<'a>> {
         if presentation_in(folder).is_ok_and(|held| !held.is_same_as(&self.given)) {
             let folder = folder.display();
-            return Err(Error::Input(format!(
-                "{folder} is the folder of another group, so nothing is written there"
-            )));
+            bail!("{folder} is the folder of another group, so nothing is written there");
         }
         FileSet::begin(engine, folder)
     }

@@ -57,12 +57,8 @@ impl RunState {
     pub(super) fn install(self, engine: &Engine) -> Result<Facts> {
         if let Some(earlier) = self.earlier {
             engine.monitor.shield(|| {
-                searches::install(
-                    engine,
-                    engine,
-                    self.facts.pending.as_deref().unwrap_or(&self.facts),
-                    earlier,
-                )?;
+                let facts = self.facts.pending.as_deref().unwrap_or(&self.facts);
+                searches::install(engine, engine, facts, earlier)?;
                 engine.amend(&self.facts)
             })?;
         }

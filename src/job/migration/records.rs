@@ -13,7 +13,7 @@ use crate::store::{Loader, Migrate, Persist, Version, mismatch};
 use crate::words::Recipe;
 
 /// A turn that was due: of the set with some number, or else of the kind with some name. It has its work.
-pub(super) type DueTurn = (std::result::Result<usize, String>, u64);
+pub(super) type DueTurn = (Result<usize, String>, u64);
 
 /// What such a record had beside the facts.
 #[derive(Default)]

@@ -17,7 +17,8 @@ use super::word_set::WordSet;
 use super::{Geometry, Solved};
 use crate::automata::files::{Alphabet, FileAutomaton, StateNames, write_record};
 use crate::automata::{
-    DenseAcceptor, Directions, Endless, Nfa, PairGraph, State, Word, endless_part, minimal, relabel,
+    DenseAcceptor, Directions, Endless, Nfa, PairGraph, State, Word, each_pair, endless_part, minimal,
+    relabel,
 };
 use crate::automatic::{Element, Elements};
 use crate::engine::{Bounds, Engine, Table};
@@ -60,7 +61,7 @@ impl Boundary {
     }
 }
 
-fn as_map<S: serde::Serializer>(pairs: &[(String, String)], out: S) -> std::result::Result<S::Ok, S::Error> {
+fn as_map<S: serde::Serializer>(pairs: &[(String, String)], out: S) -> Result<S::Ok, S::Error> {
     out.collect_map(pairs.iter().map(|(name, word)| (name, word)))
 }
 
@@ -100,14 +101,8 @@ impl BoundaryAutomata<'_> {
             let head = heading("an automaton for the boundary", &group.given, Some(&group.set))
                 + &name.replace("group", "_RWS");
             let is_minimal = matches!(names, StateNames::None);
-            write_record(
-                engine,
-                &files.path(name),
-                &head,
-                &FileAutomaton { nfa, ..automaton },
-                &names,
-                is_minimal,
-            )?;
+            let automaton = &FileAutomaton { nfa, ..automaton };
+            write_record(engine, &files.path(name), &head, automaton, &names, is_minimal)?;
             Ok::<_, Error>(states)
         };
         let line_states = write(BOUNDARY[0], lines.into(), Alphabet::Named, StateNames::None)?;
@@ -149,13 +144,10 @@ impl Geometry {
                 engine.repeat(&mut state, |(quotients, done)| {
                     let Some((number, meeting)) = groups.next() else { return Ok(false) };
                     engine.resize(&mut memory, 24 * (tried.len() + meeting.len().pow(2)))?;
-                    for pair in
-                        meeting.iter().flat_map(|one| meeting.iter().map(move |other| [one.1, other.1]))
-                    {
-                        if tried.insert(pair) && number >= *done {
-                            quotients.add(
-                                &calculator.quotient(differences.word(pair[0]), differences.word(pair[1]))?,
-                            )?;
+                    for (&(_, one), &(_, other)) in each_pair(meeting, meeting) {
+                        if tried.insert([one, other]) && number >= *done {
+                            let [one, other] = [one, other].map(|it| differences.word(it));
+                            quotients.add(&calculator.quotient(one, other)?)?;
                         }
                     }
                     *done = (number + 1).max(*done);

@@ -14,7 +14,7 @@ use crate::actions::graph::SchreierGenerators;
 use crate::actions::graph::{Graph, Vertex};
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::labels;
 use crate::questions::Solved;
 use crate::rewriting::{Rewriter, tidy};
@@ -68,12 +68,7 @@ struct OnChords<'a> {
 
 impl Dictionary {
     /// That of the subgroup with some `generators`, in which `found` must decide membership.
-    pub fn new(
-        engine: &Engine,
-        given: &Presentation,
-        generators: &[Word],
-        found: &Found,
-    ) -> Result<Dictionary> {
+    pub fn new(engine: &Engine, given: &Presentation, generators: &[Word], found: &Found) -> Result<Self> {
         engine.monitor.begin_stage("the subgroup's presentation");
         match (found.solved.as_deref(), &found.folding, &found.closed, &found.cosets) {
             (Some(solved), Some(folding), Some(_), _) => Dictionary::of_a_graph(engine, solved, folding),
@@ -99,7 +94,7 @@ impl Dictionary {
         solved.with_reduction(|reduce| source.finish(engine, reduce))
     }
 
-    /// From so many cosets, which are enumerated again with a word on each entry.
+    /// From `index` cosets, which are enumerated again with a word on each entry.
     fn of_cosets(
         engine: &Engine,
         given: &Presentation,
@@ -122,9 +117,7 @@ impl Dictionary {
         let mut outcome = Ok(false);
         while let Ok(false) = outcome {
             let table = enumeration.table();
-            if table.labels.size() > MOST_LINES || enumeration.is_stuck() {
-                return Err(too_long());
-            }
+            ensure!(table.labels.size() <= MOST_LINES && !enumeration.is_stuck(), too_long());
             own.safe_point(|| park(&enumeration))?;
             engine.resize(&mut memory, table.labels.footprint() + 2 * table.footprint())?;
             outcome = enumeration.close_within(enumeration.work() + (1 << 14));
@@ -155,12 +148,12 @@ impl Dictionary {
     pub fn express(&self, engine: &Engine, word: &[Letter]) -> Result<Word> {
         let chain = self.chords.along(Vertex::BASE, word);
         let length = values::length(&self.values, &chain);
-        if length > LONGEST_EXPRESSION {
-            return Err(too_long());
-        }
+        ensure!(length <= LONGEST_EXPRESSION, too_long());
         let _memory = engine.reserve(16 * length, "a word in the subgroup's generators")?;
         let mut word = values::product(&self.values, &chain);
-        self.rules.iter().try_for_each(|rules| rules.polling(engine)(&mut word))?;
+        if let Some(rules) = &self.rules {
+            rules.polling(engine)(&mut word)?;
+        }
         Ok(word)
     }
 }

@@ -437,9 +437,7 @@ impl<'a> Script<'a> {
 
     fn quotient(&mut self, group: GroupId, relators: Vec<Word>, place: Position) -> Result<Value> {
         self.refuse_an_earlier_call()?;
-        if group.0 + 1 != self.groups.len() || self.is_frozen {
-            return Err(self.error_at(place, SECOND_GROUP));
-        }
+        ensure!(group.0 + 1 == self.groups.len() && !self.is_frozen, self.error_at(place, SECOND_GROUP));
         self.scope.hold(self.tokens, relators.iter().map(|word| word.len() + 1).sum())?;
         self.groups.push((relators, place));
         Ok(Value::Group(GroupId(group.0 + 1)))
