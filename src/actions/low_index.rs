@@ -51,15 +51,8 @@ impl<'a> LowIndex<'a> {
             }
         }
         shifts.iter_mut().for_each(sort_distinct);
-        LowIndex {
-            presentation,
-            shifts,
-            index: 0,
-            table: Vec::new(),
-            filled: Vec::new(),
-            choices: Vec::new(),
-            work: 0,
-        }
+        let (table, filled, choices) = Default::default();
+        LowIndex { presentation, shifts, index: 0, table, filled, choices, work: 0 }
     }
 
     /// Begins on the subgroups of another index.
@@ -71,7 +64,7 @@ impl<'a> LowIndex<'a> {
     }
 
     fn first_gap(&self, points: usize) -> Option<Choice> {
-        let letters = || self.presentation.generators.pairs().singles();
+        let letters = || self.presentation.generators.letters();
         let mut entries = (0..points).flat_map(|point| letters().map(move |letter| (letter, point)));
         let (letter, point) = entries.find(|&(letter, point)| self.table[letter][point] == UNKNOWN)?;
         Some(Choice { letter, point, image: 0, filled: self.filled.len(), points })

@@ -5,13 +5,14 @@ use std::path::Path;
 
 use super::Group;
 use crate::engine::Afterwards;
-use crate::error::{Error, Result};
+use crate::error::{Result, bail};
 use crate::evidence::Verdict;
 use crate::questions::{
     Boundary, Centraliser, ElementOrder, Language, Series, TranslationLength, Words, check_length,
 };
 use crate::results::Properties;
 use crate::results::sections::Section;
+use crate::store::make_folder;
 use crate::words::Order;
 
 impl Group {
@@ -152,12 +153,10 @@ impl Group {
     /// infinite and hyperbolic, and [δ is computed](Group#questions-that-need-δ) if need be.
     pub fn write_boundary(&self, folder: impl AsRef<Path>) -> Result<Boundary> {
         let Some(geometry) = self.ask().and_then(|_| self.hyperbolic())?.geometry else {
-            return Err(Error::Input(
-                "the group is finite, so it has no infinite geodesics and no boundary".into(),
-            ));
+            bail!("the group is finite, so it has no infinite geodesics and no boundary");
         };
         let folder = folder.as_ref();
-        std::fs::create_dir_all(folder).map_err(Error::io("make the folder", folder))?;
+        make_folder(folder)?;
         self.in_annex("boundary", Afterwards::Clear, |engine| {
             let (automata, drawing) = geometry.boundary(engine)?;
             self.place().show(engine, &drawing);

@@ -11,7 +11,7 @@ use super::multiplier::Multiplier;
 use super::neighbours::NeighbourPairs;
 use super::probes::probe;
 use super::{DifferenceMachine, Element, Elements, MultiplierLabel, Structure};
-use crate::automata::Word;
+use crate::automata::WordPairs;
 use crate::engine::{Bounds, Check, Engine, Table};
 use crate::error::Result;
 use crate::labels;
@@ -43,7 +43,7 @@ const CORRECTIONS: u64 = 8;
 pub(super) struct AttemptOutcome {
     pub(super) structure: Option<Structure>,
     /// Equations that the rules may not imply.
-    pub(super) equations: Vec<(Word, Word)>,
+    pub(super) equations: WordPairs,
     pub(super) neighbours: NeighbourPairs,
     /// The words that were shown to be wrongly accepted, or to lack a partner.
     pub(super) counterexamples: u64,
@@ -120,15 +120,12 @@ impl Attempt<'_> {
         engine.step(label, &[inputs, &[&bounds]].concat(), || {
             let explored = engine.explore(label, inputs, "building the multiplier", multiplier, bounds)?;
             let (check, states) = explored.check(engine, bounds)?;
-            Ok(match check {
-                Check::Passed(_) => Built {
-                    table: Some(engine.refine(&engine.trim(&explored.table)?)?),
-                    found: Vec::new(),
-                    states,
-                },
-                Check::Failed(found) => Built { table: None, found, states },
-                Check::CutShort => Built { table: None, found: Vec::new(), states },
-            })
+            let (table, found) = match check {
+                Check::Passed(_) => (Some(engine.refine(&engine.trim(&explored.table)?)?), Vec::new()),
+                Check::Failed(found) => (None, found),
+                Check::CutShort => (None, Vec::new()),
+            };
+            Ok(Built { table, found, states })
         })
     }
 
@@ -138,7 +135,7 @@ impl Attempt<'_> {
         let reducer = language.reducer();
         let generators = &presentation.generators;
         let words = &language.words;
-        let letter_labels = MultiplierLabel::of_letters(generators, reducer.function());
+        let labels = &MultiplierLabel::of_letters(generators, reducer.function());
         let pair_work = PAIR_WORK * (generators.names.len().saturating_sub(10) / 4).max(1) as u64;
         let most = (self.allowance.multiplier / pair_work).max(PAIRS_PER_STATE * words.size() as u64);
         let mut reduction = reducer.start();
@@ -159,13 +156,7 @@ impl Attempt<'_> {
                 return Ok(());
             };
 
-            let candidate = CandidateStructure {
-                engine,
-                generators,
-                words,
-                multiplier: &multiplier,
-                labels: &letter_labels,
-            };
+            let candidate = CandidateStructure { engine, generators, words, multiplier: &multiplier, labels };
             let (partners, states) = candidate.check_partners(most)?;
             self.outcome.spent += states * SUBSET_COST * pair_work;
             let checked = match partners {
@@ -185,13 +176,9 @@ impl Attempt<'_> {
             };
             let known = elements.count();
             self.outcome.counterexamples = (failure.unpartnered.len() + failure.equations.len()) as u64;
-            let mismatches = self.outcome.neighbours.learn(
-                generators,
-                reducer,
-                &moves,
-                &failure.unpartnered,
-                &mut elements,
-            );
+            let neighbours = &mut self.outcome.neighbours;
+            let mismatches =
+                neighbours.learn(generators, reducer, &moves, &failure.unpartnered, &mut elements);
             let is_wrong = !failure.equations.is_empty() || !mismatches.is_empty();
             self.outcome.equations.extend(failure.equations.into_iter().chain(mismatches));
             if elements.count() == known || is_wrong || self.outcome.spent > CORRECTIONS * most * pair_work {
@@ -202,7 +189,7 @@ impl Attempt<'_> {
 }
 
 /// The equations of the multiplier's flagged paths, leaving out those whose moves earlier ones have all made.
-fn novel_equations(paths: &[Vec<u32>], moves: &DifferenceMachine, elements: &Elements) -> Vec<(Word, Word)> {
+fn novel_equations(paths: &[Vec<u32>], moves: &DifferenceMachine, elements: &Elements) -> WordPairs {
     let mut seen = HashSet::new();
     let novel = |path: &Vec<u32>| {
         let (mut u, v) = moves.pairs.unzip(path);

@@ -3,7 +3,7 @@
 use hashbrown::HashSet;
 
 use super::conjugates::{Ball, Conjugates, Counted, ROOT, Steps};
-use crate::automata::{Letter, Word, hash_word, shortlex};
+use crate::automata::{Letter, Word, WordPairs, hash_word, shortlex};
 use crate::engine::Engine;
 use crate::error::Result;
 use crate::words::Generators;
@@ -32,7 +32,7 @@ pub fn commute(
     direct || fixes(u, v) || fixes(v, u)
 }
 
-/// Offers commuting pairs that may have rank two, until `accept` takes one or about so many `letters` are reduced.
+/// Offers commuting pairs that may have rank two, until `accept` takes one or the work has come to about `letters`.
 /// The elements tried are, in turns, all reduced words by length, the shortest `seeds`, and the last.
 pub(super) fn search<R: FnMut(&mut Word), T>(
     engine: &Engine,
@@ -66,9 +66,7 @@ pub(super) fn search<R: FnMut(&mut Word), T>(
         let share = if finite { 0 } else { letters / FIRST_SHARE / tried };
         let conjugates = Conjugates::explore(counted, steps, &element, share, !finite);
         engine.resize(&mut memory, 24 * met.len() + ball.bytes + conjugates.elements.footprint())?;
-        met.extend(
-            conjugates.expanded.iter().map(|&conjugate| hash_word(conjugates.elements.word(conjugate))),
-        );
+        met.extend(conjugates.expanded.iter().map(|&it| hash_word(conjugates.elements.word(it))));
         for (u, v) in pairs(counted, &conjugates).into_iter().filter(|_| !finite) {
             if let Some(found) = accept(counted, &u, &v) {
                 return Ok(Some(found));
@@ -79,7 +77,7 @@ pub(super) fn search<R: FnMut(&mut Word), T>(
 }
 
 /// The element with each of its shortest partners that has no small power in common with it.
-fn pairs<R: FnMut(&mut Word)>(counted: &mut Counted<R>, graph: &Conjugates) -> Vec<(Word, Word)> {
+fn pairs<R: FnMut(&mut Word)>(counted: &mut Counted<R>, graph: &Conjugates) -> WordPairs {
     let element = graph.elements.word(ROOT);
     let mut partners =
         Vec::from_iter(graph.chords.iter().map(|&chord| graph.spell(counted, &graph.loop_through(chord))));

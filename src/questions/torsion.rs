@@ -66,7 +66,7 @@ impl Geometry {
         let mut candidates = WordSet::new(engine, "the candidates for torsion")?;
         for difference in self.differences.words() {
             candidates.add(difference)?;
-            for x in generators.pairs().singles() {
+            for x in generators.letters() {
                 candidates.add(&calculator.product(&[&[x], difference])?)?;
             }
         }

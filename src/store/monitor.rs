@@ -154,9 +154,7 @@ impl Monitor {
     }
 
     pub(super) fn is_interrupted(&self, now: u64) -> bool {
-        self.listener
-            .get()
-            .is_some_and(|listener| is_due(&self.next_listen, now, LISTEN_EVERY) && listener.0())
+        self.listener.get().is_some_and(|it| is_due(&self.next_listen, now, LISTEN_EVERY) && it.0())
     }
 
     /// The time since the job started.
@@ -286,13 +284,13 @@ impl Monitor {
     }
 
     /// Queues a line for the log.
-    pub fn note(&self, text: String) {
-        locked(&self.notes).push(Note { text, is_warning: false });
+    pub fn note(&self, text: impl Into<String>) {
+        locked(&self.notes).push(Note { text: text.into(), is_warning: false });
     }
 
     /// Queues a warning.
-    pub fn warn(&self, text: String) {
-        locked(&self.notes).push(Note { text, is_warning: true });
+    pub fn warn(&self, text: impl Into<String>) {
+        locked(&self.notes).push(Note { text: text.into(), is_warning: true });
     }
 
     /// The lines queued since the last call.

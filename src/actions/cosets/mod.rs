@@ -15,7 +15,7 @@ use num_bigint::BigUint;
 use super::Action;
 use crate::automata::{Letter, Word};
 use crate::engine::Engine;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::store::{Parked, Reservation, persist_struct};
 use crate::words::{Order, Presentation, root};
 pub use labels::Labels;
@@ -76,11 +76,8 @@ impl Closed {
 
     /// The order of the group.
     pub fn order(&self) -> Order {
-        if self.modulus == 0 {
-            Order::Infinite
-        } else {
-            Order::Finite(BigUint::from(self.modulus) * self.index)
-        }
+        let order = BigUint::from(self.modulus) * self.index;
+        if self.modulus == 0 { Order::Infinite } else { Order::Finite(order) }
     }
 }
 
@@ -114,7 +111,7 @@ impl<'a, L: Labels> Enumeration<'a, L> {
         let length: usize = subgroup.iter().map(|(word, _)| word.len()).sum();
         let generators = &presentation.generators;
         let letters = generators.names.len();
-        let cancellations = generators.pairs().singles().map(|x| vec![x, generators.inverse(x)]);
+        let cancellations = generators.letters().map(|x| vec![x, generators.inverse(x)]);
         let doubled =
             Vec::from_iter(cancellations.chain(presentation.relators.clone()).map(|word| word.repeat(2)));
         let mut followed = vec![Vec::new(); letters];
@@ -144,13 +141,8 @@ impl<'a, L: Labels> Enumeration<'a, L> {
 
     /// Closes a shifted equation at a row, if no more than `widest` of its letters are missing there.
     #[inline(always)]
-    fn scan(
-        &mut self,
-        row: u32,
-        (number, shift): (usize, usize),
-        widest: usize,
-        record: Recorder,
-    ) -> Result<()> {
+    fn scan(&mut self, row: u32, equation: (usize, usize), widest: usize, record: Recorder) -> Result<()> {
+        let (number, shift) = equation;
         let doubled = &self.doubled[number];
         let relator = &doubled[shift..][..doubled.len() / 2];
         match self.table.is_live(row).then(|| self.table.gap(row, relator)).flatten() {
@@ -190,9 +182,7 @@ impl<'a, L: Labels> Enumeration<'a, L> {
         let wanted = (self.table.rows() + self.most_new) / 2 * 3 + 2;
         if wanted > self.room {
             let bytes = CosetTable::<L>::bytes(self.followed.len(), wanted);
-            if bytes > self.ceiling {
-                return Err(self.engine.no_room(bytes, WHAT));
-            }
+            ensure!(bytes <= self.ceiling, self.engine.no_room(bytes, WHAT));
             self.engine.resize(&mut self.memory, bytes)?;
             self.table.make_room(wanted);
             self.room = wanted;
@@ -266,9 +256,7 @@ impl<'a, L: Labels> Enumeration<'a, L> {
             self.engine.poll_for_stop()?;
             for relator in self.doubled.iter().map(|doubled| &doubled[..doubled.len() / 2]) {
                 if self.table.gap(row, relator).is_some() {
-                    return Err(Error::Rejected(
-                        "internal error: a coset table is not closed; please report this".into(),
-                    ));
+                    return Err(Error::internal("a coset table is not closed; please report this"));
                 }
                 if L::LEARNS {
                     self.table.close(CosetTable::<L>::at(row), relator, CosetTable::<L>::at(row));
@@ -303,21 +291,14 @@ impl<'a, L: Labels> Enumeration<'a, L> {
 
 impl<'a> Enumeration<'a> {
     /// Over the subgroup that one word generates, which may be empty.
-    pub fn new(
-        engine: &'a Engine,
-        presentation: &Presentation,
-        subgroup: &[Letter],
-    ) -> Result<Enumeration<'a>> {
+    pub fn new(engine: &'a Engine, presentation: &Presentation, subgroup: &[Letter]) -> Result<Self> {
         Enumeration::over(engine, presentation, Powers::default(), vec![(subgroup.into(), 1)])
     }
 
     /// What the table shows, once it has closed.
     fn closed(&self) -> Closed {
-        Closed {
-            subgroup: self.subgroup[0].0.clone(),
-            index: self.table.live,
-            modulus: self.table.labels.modulus as u64,
-        }
+        let modulus = self.table.labels.modulus as u64;
+        Closed { subgroup: self.subgroup[0].0.clone(), index: self.table.live, modulus }
     }
 
     /// Runs with no checkpoint until the table closes, or the work has reached `letters`.
@@ -351,10 +332,8 @@ persist_struct!(CosetSearch { state, rows, is_plain, made });
 fn likely_subgroup(presentation: &Presentation) -> Word {
     let relators = presentation.reduced_relators();
     let powers = relators.iter().flat_map(|word| word.chunk_by(|x, y| x == y).chain([&word[..]]));
-    powers
-        .rev()
-        .max_by_key(|power| power.len() / root(power).len())
-        .map_or(Word::new(), |power| root(power).into())
+    let highest = powers.rev().max_by_key(|power| power.len() / root(power).len());
+    highest.map_or(Word::new(), |power| root(power).into())
 }
 
 impl CosetSearch {
@@ -410,10 +389,8 @@ fn neither_turns_nor_a_full_table_change_a_step() {
     let given: Presentation = "<a,b | a^8, b^7, (ab)^2, (Ab)^3>".parse().unwrap();
     let roomy = &Engine::roomy();
     let mut whole = Enumeration::new(roomy, &given, &likely_subgroup(&given)).unwrap();
-    assert_eq!(
-        whole.run(u64::MAX, &mut |_| Ok(())).unwrap().unwrap().order(),
-        Order::Finite(10752u32.into())
-    );
+    let order = |it: &mut Enumeration| it.run(u64::MAX, &mut |_| Ok(())).unwrap().unwrap().order();
+    assert_eq!(order(&mut whole), Order::Finite(10752u32.into()));
 
     let mut search = CosetSearch::default();
     for letters in (1..whole.work() / 8).step_by(997) {
@@ -426,6 +403,6 @@ fn neither_turns_nor_a_full_table_change_a_step() {
     drop(crowded);
     let mut rest = Enumeration::new(roomy, &given, &likely_subgroup(&given)).unwrap();
     rest.table = search.state.unwrap().open().unwrap();
-    assert_eq!(rest.run(u64::MAX, &mut |_| Ok(())).unwrap().unwrap().order(), Order::Finite(10752u32.into()));
+    assert_eq!(order(&mut rest), Order::Finite(10752u32.into()));
     assert_eq!((rest.table.made, rest.table.by_rows), (whole.table.made, whole.table.by_rows));
 }

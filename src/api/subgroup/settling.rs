@@ -8,7 +8,7 @@ use crate::actions::graph::{Graph, Vertex};
 use crate::api::Group;
 use crate::automata::{copy, hash_word};
 use crate::engine::{Afterwards, Engine, Event, Turn};
-use crate::error::{Error, Result, unless_too_large};
+use crate::error::{Error, Result, bail, unless_too_large};
 use crate::job::Need;
 use crate::questions::Solved;
 use crate::questions::subgroup::{Found, MOST_GENERATORS, SubgroupSearch, SubgroupTurn, SubgroupWords};
@@ -54,7 +54,7 @@ impl Group {
     /// The subgroup that those generate. A stop at a limit is an outcome, not an error.
     pub(crate) fn subgroup_of(&self, listed: Listed) -> Result<Subgroup> {
         if listed.words.len() > MOST_GENERATORS {
-            return Err(Error::Input(format!("a subgroup may have at most {MOST_GENERATORS} generators")));
+            bail!("a subgroup may have at most {MOST_GENERATORS} generators");
         }
         self.begin()?;
         let (found, acceptor, stop) = self.attend(|| {
@@ -111,12 +111,9 @@ impl Group {
         if !self.place().annex(name)?.exists() {
             match run(search, QUICK, &|_| Ok(())) {
                 Ok(true) => return Ok(()),
-                Err(error)
-                    if !matches!(error, Error::Stopped(_)) || self.engine().monitor.stop().is_none() =>
-                {
-                    return Err(error);
-                }
-                _ => {}
+                Err(Error::Stopped(_)) if self.engine().monitor.stop().is_some() => {}
+                Err(error) => return Err(error),
+                Ok(false) => {}
             }
         }
         self.in_annex(name, Afterwards::Keep, |annex| {

@@ -4,7 +4,7 @@ use serde::Serialize;
 
 use super::Subgroup;
 use crate::automata::Word;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::questions::subgroup::{Dictionary, is_a_refusal, spell};
 use crate::words::Order;
 
@@ -25,9 +25,7 @@ impl Subgroup {
     pub(super) fn dictionary(&self) -> Result<&Dictionary> {
         if self.dictionary.get().is_none() {
             let Subgroup { group, listed, found, .. } = self;
-            if !found.decides_membership() {
-                return Err(self.unsettled());
-            }
+            ensure!(found.decides_membership(), self.unsettled());
             let made = group.beside_the_graph(listed, found, "words", |engine| {
                 match Dictionary::new(engine, group.given(), &listed.words, found) {
                     Err(error) if is_a_refusal(&error) => Ok(Err(error.to_string())),

@@ -46,12 +46,7 @@ pub struct SubgroupWords {
 
 impl SubgroupWords {
     /// From a graph that has all those words as loops, unless more than `most` states have to be built.
-    pub fn new(
-        engine: &Engine,
-        words: &DenseAcceptor,
-        graph: &Graph,
-        most: u64,
-    ) -> Result<Option<SubgroupWords>> {
+    pub fn new(engine: &Engine, words: &DenseAcceptor, graph: &Graph, most: u64) -> Result<Option<Self>> {
         let loops = AcceptedLoops { words, graph };
         let task = "building the subgroup's acceptor";
         let table = engine.apart(labels::SUBGROUP_ACCEPTOR, &[words, graph, &most], |engine| {

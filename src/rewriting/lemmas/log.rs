@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::{Equation, Step};
-use crate::automata::{Letter, Word};
-use crate::error::{Error, Result};
+use crate::automata::{Letter, WordPairs};
+use crate::error::{Error, Result, ensure};
 use crate::store::bytes::{put_varint, take_varint};
 use crate::store::{Bits, Store, Tape, Writer, persist_struct};
 use crate::words::{Generators, shift_between};
@@ -31,7 +31,7 @@ persist_struct!(Lemmas { tape, premises, cancellations });
 
 impl Log {
     /// A log with no lemmas yet, and each of its premises as an equation.
-    pub(super) fn new(store: &Arc<Store>, premises: Vec<(Word, Word)>) -> (Log, Vec<Equation>) {
+    pub(super) fn new(store: &Arc<Store>, premises: WordPairs) -> (Log, Vec<Equation>) {
         let log =
             Log { tape: Writer::new(store), premises: premises.len() as u32, cancellations: Vec::new() };
         (log, (0..).zip(premises).map(|(number, sides)| Equation::lemma(number, sides)).collect())
@@ -51,9 +51,7 @@ impl Log {
     /// Makes an equation a lemma, and returns its number.
     pub fn add(&mut self, equation: &Equation) -> Result<u32> {
         let number = u64::from(self.premises) + self.tape.items();
-        if number >= MOST_LEMMAS {
-            return Err(Error::Stopped("the proof reached its limit of 2^30 lemmas".into()));
-        }
+        ensure!(number < MOST_LEMMAS, Error::Stopped("the proof reached its limit of 2^30 lemmas".into()));
         self.tape.push(|out| {
             put_varint(out, equation.steps.len() as u64);
             for step in &equation.steps {
@@ -124,11 +122,9 @@ impl Log {
             let last = freely(&middle.right, right);
             Some(freely(left, &middle.left).then(middle).then(last))
         };
-        from(known.clone()).or_else(|| from(known.reversed())).ok_or_else(|| {
-            Error::Rejected(
-                "internal error: a relator is not what it was made from; please report this".into(),
-            )
-        })
+        from(known.clone())
+            .or_else(|| from(known.reversed()))
+            .ok_or_else(|| Error::internal("a relator is not what it was made from; please report this"))
     }
 }
 
@@ -136,11 +132,8 @@ fn take_lemma(bytes: &mut &[u8], lemma: &mut Equation) {
     lemma.steps.clear();
     for _ in 0..take_varint(bytes) {
         let place = take_varint(bytes) as usize;
-        lemma.steps.push(Step {
-            place: place / 2,
-            lemma: take_varint(bytes) as u32,
-            backwards: place % 2 == 1,
-        });
+        let step = Step::new(place / 2, take_varint(bytes) as u32);
+        lemma.steps.push(Step { backwards: place % 2 == 1, ..step });
     }
     for side in [&mut lemma.left, &mut lemma.right] {
         side.clear();
@@ -174,11 +167,7 @@ impl Lemmas {
         }
         let needed = needed.ranked();
         let renumber = |number: &mut u32| *number = needed.rank((*number).into()) as u32;
-        let mut kept = Log {
-            tape: Writer::new(store),
-            premises: self.premises,
-            cancellations: self.cancellations.clone(),
-        };
+        let mut kept = Log::resume(store, Lemmas { tape: Tape::default(), ..self.clone() });
         let mut number = premises;
         self.for_each(store, |lemma| {
             if needed.contains(number) {

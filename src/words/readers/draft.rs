@@ -1,22 +1,20 @@
 //! From a list of generators to an alphabet: naming the inverses, and finding the involutions.
 
 use super::MAX_GENERATORS;
-use super::lexer::Position;
+use super::lexer::{Named, Position};
 use super::tokens::Tokens;
 use super::words::Scope;
 use crate::automata::{Letter, Word};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::words::{Dialect, Generators, Presentation, other_case};
 
 /// The longest name, in bytes.
 const MAX_NAME: usize = 100;
 
 /// Refuses a list of names that is too long, repeats itself or has an unusable name.
-pub(super) fn check_names(tokens: &Tokens, names: &[(String, Position)], most: usize) -> Result<()> {
+pub(super) fn check_names(tokens: &Tokens, names: &[Named], most: usize) -> Result<()> {
     if let Some((_, place)) = names.get(most) {
-        return Err(
-            tokens.error_at(*place, format!("there are more generators than the limit of {MAX_GENERATORS}"))
-        );
+        return Err(too_many(tokens, *place));
     }
     for (index, (name, place)) in names.iter().enumerate() {
         let problem = if names[..index].iter().any(|(earlier, _)| earlier == name) {
@@ -36,8 +34,12 @@ pub(super) fn check_names(tokens: &Tokens, names: &[(String, Position)], most: u
     Ok(())
 }
 
+pub(super) fn too_many(tokens: &Tokens, place: Position) -> Error {
+    tokens.error_at(place, format!("there are more generators than the limit of {MAX_GENERATORS}"))
+}
+
 /// The scope in which each listed generator is followed by its inverse.
-pub(super) fn scope(tokens: &Tokens, listed: &[(String, Position)]) -> Result<Scope> {
+pub(super) fn scope(tokens: &Tokens, listed: &[Named]) -> Result<Scope> {
     check_names(tokens, listed, MAX_GENERATORS)?;
     Ok(Scope::new(Generators::with_inverses(&Vec::from_iter(listed.iter().map(|(name, _)| name.as_str())))))
 }
@@ -46,12 +48,12 @@ pub(super) fn scope(tokens: &Tokens, listed: &[(String, Position)]) -> Result<Sc
 /// a relator makes the two inverse.
 pub(super) fn refuse_twins(
     tokens: &Tokens,
-    listed: &[(String, Position)],
+    listed: &[Named],
     quoted: &[String],
     relators: &[Word],
 ) -> Result<()> {
     for (second, (twin, place)) in listed.iter().enumerate() {
-        let is_twin = |(name, _): &(String, Position)| other_case(name) == *twin || other_case(twin) == *name;
+        let is_twin = |(name, _): &Named| other_case(name) == *twin || other_case(twin) == *name;
         let Some(first) = listed[..second].iter().position(is_twin) else { continue };
         let name = &listed[first].0;
         let pair = [first, second].map(|index| Letter(2 * index as u16));
@@ -73,10 +75,10 @@ pub(super) fn refuse_twins(
 /// The letters `order`, each with the inverse that `inverses` names. `missing` is where to report one that it lacks.
 pub(super) fn paired(
     tokens: &Tokens,
-    order: &[(String, Position)],
-    inverses: &[(String, Position)],
+    order: &[Named],
+    inverses: &[Named],
     missing: Position,
-) -> Result<Vec<Letter>> {
+) -> Result<Word> {
     if let Some((_, place)) = inverses.get(order.len()) {
         return Err(tokens.error_at(*place, "there are more inverses than generators"));
     }
@@ -120,12 +122,12 @@ pub fn checked_generators(origin: &str, names: &[String], inverses: &[String]) -
 /// Keeps the order of the generators, for a text that can refer to them by number.
 pub(super) fn keep_numbers(tokens: &mut Tokens, scope: &Scope, dialect: Dialect) {
     tokens.reading.dialect = dialect;
-    tokens.reading.generators = scope.generators.names.iter().step_by(2).cloned().collect();
+    tokens.reading.generators = scope.listed_names().cloned().collect();
 }
 
 /// The presentation in which each generator that has its square as a relator is its own inverse.
 pub(super) fn finish(scope: Scope, mut relators: Vec<Word>) -> Presentation {
-    let mut generators = Generators { names: Vec::new(), inverses: Vec::new() };
+    let mut generators = Generators::default();
     let mut letter_of = Word::new();
     let mut involution = vec![false; scope.generators.names.len() / 2];
     for relator in relators.iter().filter(|word| word.len() == 2 && word[0] == word[1]) {

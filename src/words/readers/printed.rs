@@ -1,11 +1,11 @@
 //! Presentations as SnapPy, Regina, Magma, GAP and SymPy print them.
 
-use super::lexer::{Position, TokenKind};
+use super::lexer::{Named, TokenKind};
 use super::tokens::Tokens;
 use super::words::{LineBreak, Scope};
 use super::{MAX_GENERATORS, angle, draft};
 use crate::automata::{Letter, Word};
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::words::{Dialect, Meaning, Presentation};
 
 /// Reads a printed form, if the text starts like one.
@@ -14,9 +14,7 @@ pub(super) fn parse(tokens: &mut Tokens) -> Result<Option<Presentation>> {
         listing(tokens)?
     } else if tokens.eat_phrase("generators =") {
         let mut scope = bracketed_generators(tokens)?;
-        if !tokens.eat_phrase("relators =") {
-            return Err(tokens.unexpected("`relators =`"));
-        }
+        ensure!(tokens.eat_phrase("relators ="), tokens.unexpected("`relators =`"));
         let relators = bracketed_relators(tokens, &mut scope)?;
         (scope, relators)
     } else if is_gap_group(tokens) {
@@ -32,9 +30,8 @@ pub(super) fn parse(tokens: &mut Tokens) -> Result<Option<Presentation>> {
 
 /// Whether GAP's or SymPy's line for a group is next.
 pub(super) fn is_gap_group(tokens: &mut Tokens) -> bool {
-    ["< fp group on", "< fp group of", "< fp group with", "< free group on"]
-        .iter()
-        .any(|it| tokens.is_at_phrase(it))
+    let openings = ["< fp group on", "< fp group of", "< fp group with", "< free group on"];
+    openings.iter().any(|it| tokens.is_at_phrase(it))
 }
 
 /// Whether Magma's heading for a group is next.
@@ -84,9 +81,7 @@ fn bracketed_generators(tokens: &mut Tokens) -> Result<Scope> {
 fn bracketed_relators(tokens: &mut Tokens, scope: &mut Scope) -> Result<Vec<Word>> {
     let mut relators = Vec::new();
     tokens.list(|tokens| {
-        if tokens.is_at('[') {
-            return Err(tokens.unexpected("a relator"));
-        }
+        ensure!(!tokens.is_at('['), tokens.unexpected("a relator"));
         if !(tokens.eat_phrase("< identity . . . >") || tokens.eat_phrase("< identity >")) {
             relators.extend(scope.chain(tokens, LineBreak::Doubtful)?);
         }
@@ -99,9 +94,8 @@ fn bracketed_relators(tokens: &mut Tokens, scope: &mut Scope) -> Result<Vec<Word
 fn gap(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
     let free = tokens.eat_phrase("< free group");
     if !free && tokens.eat_phrase("< fp group") && tokens.eat_phrase("of size") {
-        if !matches!(tokens.peek(), TokenKind::Number(_)) && tokens.peek().as_name() != Some("infinity") {
-            return Err(tokens.unexpected("the size"));
-        }
+        let is_a_size = matches!(tokens.peek(), TokenKind::Number(_)) || tokens.name() == Some("infinity");
+        ensure!(is_a_size, tokens.unexpected("the size"));
         tokens.next();
     }
     if !tokens.eat_phrase("on the generators") {
@@ -110,14 +104,12 @@ fn gap(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
     let mut scope = bracketed_generators(tokens)?;
     tokens.expect('>')?;
     if tokens.is_at_end() {
-        return match free {
-            true => Ok((scope, Vec::new())),
-            false => Err(tokens.error("the relators are missing; add what `RelatorsOfFpGroup` prints")),
-        };
+        ensure!(free, tokens.error("the relators are missing; add what `RelatorsOfFpGroup` prints"));
+        return Ok((scope, Vec::new()));
     }
     let place = tokens.place();
     let relators = bracketed_relators(tokens, &mut scope)?;
-    let generators = scope.generators.pairs().singles().step_by(2).map(|letter| vec![letter]);
+    let generators = scope.generators.letters().step_by(2).map(|letter| vec![letter]);
     if relators.iter().cloned().eq(generators) && !relators.is_empty() {
         return Err(tokens.error_at(place, "this looks like the list of generators, and not the relators"));
     }
@@ -129,18 +121,14 @@ fn magma(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
     tokens.eat_phrase("finitely presented group");
     if !tokens.eat_name("on") {
         tokens.expect_name("the name of the group")?;
-        if !tokens.eat_name("on") {
-            return Err(tokens.unexpected("`on`"));
-        }
+        ensure!(tokens.eat_name("on"), tokens.unexpected("`on`"));
     }
     let place = tokens.place();
     let TokenKind::Number(rank) = *tokens.peek() else {
         return Err(tokens.unexpected("the number of generators"));
     };
     tokens.next();
-    if !(tokens.eat_name("generators") || tokens.eat_name("generator")) {
-        return Err(tokens.unexpected("`generators`"));
-    }
+    ensure!(tokens.eat_any(&["generators", "generator"]), tokens.unexpected("`generators`"));
     if !tokens.eat_phrase("( free )") && !tokens.eat_name("Relations") {
         return Err(tokens.unexpected("`Relations` or `(free)`"));
     }
@@ -149,9 +137,8 @@ fn magma(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
     let stem = used.first().and_then(|(name, _)| name.split_once('.')).map(|(stem, _)| stem.to_owned());
     let mut listed = if stem.is_some() { Vec::new() } else { used };
     if let Some((name, place)) = listed.get(rank) {
-        return Err(
-            tokens.error_at(*place, format!("with `{name:.40}` there are more than {rank} generators"))
-        );
+        let problem = format!("with `{name:.40}` there are more than {rank} generators");
+        return Err(tokens.error_at(*place, problem));
     }
     if !listed.is_empty() {
         tokens.note("Magma prints no order of the generators, so they are taken alphabetically");
@@ -163,9 +150,8 @@ fn magma(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
     let mut scope = draft::scope(tokens, &listed)?;
     scope.juxtaposed = false;
     if let Some(stem) = stem {
-        scope.names = (0..rank as u16)
-            .map(|index| (format!("{stem}.{}", index + 1), vec![Letter(2 * index)]))
-            .collect();
+        let numbered = |index: u16| (format!("{stem}.{}", index + 1), vec![Letter(2 * index)]);
+        scope.names = (0..rank as u16).map(numbered).collect();
         draft::keep_numbers(tokens, &scope, Dialect::Magma);
         tokens.reading.names.insert(stem, Meaning::Group);
     }
@@ -174,7 +160,7 @@ fn magma(tokens: &mut Tokens) -> Result<(Scope, Vec<Word>)> {
 }
 
 /// The names in the rest of the text, but for those in `Id(G)`, each once and in order.
-fn names_in_relations(tokens: &Tokens) -> Vec<(String, Position)> {
+fn names_in_relations(tokens: &Tokens) -> Vec<Named> {
     let is_identity = |at: usize| tokens.name_at(at) == Some("Id") && tokens.symbol_at(at + 1, "(");
     let mut seen = hashbrown::HashSet::new();
     let mut names = Vec::new();

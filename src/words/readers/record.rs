@@ -1,11 +1,11 @@
 //! KBMAG's rewriting-system records.
 
-use super::lexer::{Position, TokenKind};
+use super::lexer::{Named, Position, TokenKind};
 use super::tokens::Tokens;
 use super::words::{LineBreak, Scope};
 use super::{MAX_GENERATORS, draft};
 use crate::automata::Word;
-use crate::error::Result;
+use crate::error::{Result, ensure};
 use crate::text::is_gap_name;
 use crate::words::{Generators, Presentation, inverse_name};
 
@@ -52,15 +52,10 @@ pub(super) fn fields(
 ) -> Result<()> {
     let field = |tokens: &mut Tokens| {
         let (field, place) = tokens.expect_name("a field name or `)`")?;
-        if !tokens.eat_assign() {
-            return Err(tokens.unexpected("`:=`"));
-        }
+        ensure!(tokens.eat_assign(), tokens.unexpected("`:=`"));
         let is_repeated = read(tokens, &field, place)?;
-        if is_repeated {
-            Err(tokens.error_at(place, format!("the field `{field}` is given twice")))
-        } else {
-            Ok(())
-        }
+        ensure!(!is_repeated, tokens.error_at(place, format!("the field `{field}` is given twice")));
+        Ok(())
     };
     tokens.items(')', field).map(drop)
 }
@@ -81,9 +76,8 @@ pub(super) fn parse(tokens: &mut Tokens, ordering: Ordering) -> Result<Presentat
             "inverses" => inverses.replace((name_list(tokens)?, place)).is_some(),
             "equations" => equations.replace(value..skip_value(tokens)?).is_some(),
             "isFSA" => {
-                return Err(
-                    tokens.error_at(place, "this is an automaton, not a presentation; see `thintri fsa`")
-                );
+                let problem = "this is an automaton, not a presentation; see `thintri fsa`";
+                return Err(tokens.error_at(place, problem));
             }
             "subGenerators" | "subGeneratorNames" | "subGeneratorInverseNames" => {
                 return Err(tokens.error_at(place, SUBGROUP));
@@ -91,9 +85,7 @@ pub(super) fn parse(tokens: &mut Tokens, ordering: Ordering) -> Result<Presentat
             _ => {
                 let subgroup =
                     order.iter().flatten().any(|(name, _)| name == "_H") || variable.ends_with("_Cos");
-                if subgroup {
-                    return Err(tokens.error_at(start, SUBGROUP));
-                }
+                ensure!(!subgroup, tokens.error_at(start, SUBGROUP));
                 if field == "ordering" {
                     check_ordering(tokens, ordering)?;
                 }
@@ -115,7 +107,7 @@ pub(super) fn parse(tokens: &mut Tokens, ordering: Ordering) -> Result<Presentat
         for at in value {
             tokens.at = at;
             let is_field = *tokens.ahead(1) == TokenKind::Assign;
-            if tokens.peek().as_name().is_some_and(|name| scope.names.contains_key(name)) && !is_field {
+            if tokens.name().is_some_and(|name| scope.names.contains_key(name)) && !is_field {
                 let problem =
                     format!("the unknown field `{field:.40}` uses a generator, so it may change the group");
                 return Err(tokens.error(problem));
@@ -124,9 +116,7 @@ pub(super) fn parse(tokens: &mut Tokens, ordering: Ordering) -> Result<Presentat
     }
     tokens.at = equations.start;
     let relators = relators(tokens, &mut scope)?;
-    if tokens.at != equations.end {
-        return Err(tokens.unexpected("`,` or `)` after the equations"));
-    }
+    ensure!(tokens.at == equations.end, tokens.unexpected("`,` or `)` after the equations"));
     Ok(Presentation::new(scope.generators, relators))
 }
 
@@ -157,12 +147,11 @@ pub(super) fn notes_after(tokens: &mut Tokens, variable: &str) -> Result<()> {
         tokens.note(format!("the text after the record, from line {} on, is not read", tokens.place().0));
     }
     while !tokens.is_at_end() {
-        let touches = tokens.peek().as_name().is_some_and(|name| name == variable || name == "rec");
-        if touches || matches!(tokens.peek(), TokenKind::Assign) {
-            return Err(
-                tokens.error("this may change the record, or make another; keep only the one to study")
-            );
-        }
+        let touches = tokens.name().is_some_and(|name| name == variable || name == "rec");
+        ensure!(
+            !touches && !matches!(tokens.peek(), TokenKind::Assign),
+            tokens.error("this may change the record, or make another; keep only the one to study")
+        );
         tokens.next();
     }
     Ok(())
@@ -187,7 +176,7 @@ fn skip_value(tokens: &mut Tokens) -> Result<usize> {
 }
 
 /// A list of names, in which a gap is an empty name. A name may end in `^-1`.
-pub(super) fn name_list(tokens: &mut Tokens) -> Result<Vec<(String, Position)>> {
+pub(super) fn name_list(tokens: &mut Tokens) -> Result<Vec<Named>> {
     tokens.list(|tokens| {
         let gap = tokens.is_at(',');
         let mut entry =
@@ -204,8 +193,8 @@ pub(super) fn name_list(tokens: &mut Tokens) -> Result<Vec<(String, Position)>> 
 
 fn generators(
     tokens: &Tokens,
-    listed: Vec<(String, Position)>,
-    inverses: &[(String, Position)],
+    listed: Vec<Named>,
+    inverses: &[Named],
     inverses_place: Position,
 ) -> Result<Generators> {
     if let Some((_, place)) = listed.iter().find(|(name, _)| name == "_H") {
@@ -223,8 +212,8 @@ fn generators(
     // In the equations `a^-1` is the inverse of `a`, so the letter of that name must be so too.
     for ((name, place), &inverse) in listed.iter().zip(&letters) {
         if name.strip_suffix("^-1").is_some_and(|base| base != listed[inverse].0) {
-            return Err(tokens
-                .error_at(*place, format!("the inverse of `{name}` is given as `{}`", listed[inverse].0)));
+            let problem = format!("the inverse of `{name}` is given as `{}`", listed[inverse].0);
+            return Err(tokens.error_at(*place, problem));
         }
     }
     Ok(Generators { names: order.into_iter().map(|(name, _)| name).collect(), inverses: letters })
@@ -254,8 +243,7 @@ pub fn exportable(generators: &Generators) -> Generators {
 
 /// The record of a presentation, with the names of `generators`.
 pub fn to_record(presentation: &Presentation, generators: &Generators) -> String {
-    let inverses: Vec<&str> =
-        generators.inverses.iter().map(|&letter| generators.names[letter].as_str()).collect();
+    let inverses = Vec::from_iter(generators.inverses.iter().map(|&x| generators.names[x].as_str()));
     let mut text = format!(
         "_RWS := rec(\n  isRWS := true,\n  ordering := \"shortlex\",\n  generatorOrder := [{}],\n  inverses := [{}],\n  \
          equations := [",
@@ -263,12 +251,8 @@ pub fn to_record(presentation: &Presentation, generators: &Generators) -> String
         inverses.join(","),
     );
     for (index, word) in presentation.relators.iter().enumerate() {
-        text.extend([
-            if index == 0 { "" } else { "," },
-            "\n    [",
-            &generators.spell_with_powers(word),
-            ",IdWord]",
-        ]);
+        let comma = if index == 0 { "" } else { "," };
+        text.extend([comma, "\n    [", &generators.spell_with_powers(word), ",IdWord]"]);
     }
     text + "\n  ]\n);\n"
 }

@@ -3,11 +3,11 @@
 use hashbrown::HashMap;
 
 use super::lexed::Gap;
-use super::lexer::{CLOSE_SET, Position, TokenKind};
+use super::lexer::{CLOSE_SET, Named, Position, TokenKind};
 use super::tokens::Tokens;
 use super::{MAX_LENGTH, exponents};
 use crate::automata::{Letter, Word};
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, ensure};
 use crate::words::Generators;
 
 /// The most letters that reading one text may write, so that no input can keep the parser busy.
@@ -40,7 +40,7 @@ pub(super) struct Scope {
     /// a run of other names may be in doubt.
     pub(super) names_are_whole: bool,
     /// The first such name that was read as a generator, and whether any name has been read as a run.
-    whole_name: Option<(String, Position)>,
+    whole_name: Option<Named>,
     has_runs: bool,
     /// The first place since the last bracket where only a line break stood between two factors.
     broken: Option<Position>,
@@ -54,7 +54,7 @@ pub(super) struct Scope {
 impl Scope {
     pub(super) fn new(generators: Generators) -> Scope {
         let mut names: HashMap<String, Word> = HashMap::new();
-        let letters = || generators.names.iter().zip(generators.pairs().singles());
+        let letters = || generators.names.iter().zip(generators.letters());
         // `x_1` may also be typed `x1`, unless that could be something else.
         for (name, letter) in letters().filter(|(name, _)| !name.starts_with('_') && name.contains('_')) {
             names.entry(name.replace('_', "")).or_default().push(letter);
@@ -63,6 +63,11 @@ impl Scope {
         names.extend(letters().map(|(name, letter)| (name.clone(), vec![letter])));
         let longest = generators.names.iter().map(String::len).max().unwrap_or(0);
         Scope { generators, names, longest, juxtaposed: true, ..Scope::default() }
+    }
+
+    /// The names of the generators, where each is followed by its inverse.
+    pub(super) fn listed_names(&self) -> impl Iterator<Item = &String> {
+        self.generators.names.iter().step_by(2)
     }
 
     /// Fails unless `length` more letters are within the limit.
@@ -137,11 +142,10 @@ impl Scope {
             let inverse = tokens.eat('~') != divide;
             let is_one = *tokens.peek() == TokenKind::Number(1);
             let (before, last) = self.factor(tokens)?;
-            if inverse && !before.is_empty() {
-                return Err(
-                    tokens.error("it is ambiguous how much of the run before this is inverted; use brackets")
-                );
-            }
+            ensure!(
+                !inverse || before.is_empty(),
+                tokens.error("it is ambiguous how much of the run before this is inverted; use brackets")
+            );
             let factor = [before, last].concat();
             self.allow(tokens, tokens.place(), factor.len())?;
             self.held += factor.len();
@@ -262,16 +266,15 @@ impl Scope {
         }
         if matches!(name, "One" | "Id" | "Identity") {
             tokens.next();
-            tokens.at += usize::from(tokens.peek().as_name().is_some());
+            tokens.at += usize::from(tokens.name().is_some());
             return tokens.expect(')').map(|()| Some(Word::new()));
         }
         if !inverts && !matches!(name, "Comm" | "comm") {
             return Ok(None);
         }
         if self.juxtaposed && self.is_a_run(name) {
-            return Err(
-                tokens.error_at(place, format!("`{name}` is ambiguous: it is also a run of generators"))
-            );
+            let problem = format!("`{name}` is ambiguous: it is also a run of generators");
+            return Err(tokens.error_at(place, problem));
         }
         match self.bracketed(tokens)? {
             (word, false) if inverts => Ok(Some(self.generators.invert(&word))),
@@ -294,8 +297,8 @@ impl Scope {
             }
             return Ok((Word::new(), word));
         }
-        if let Some(word) = if name == "IdWord" { Some(Word::new()) } else { self.call(tokens, name, place)? }
-        {
+        let built_in = if name == "IdWord" { Some(Word::new()) } else { self.call(tokens, name, place)? };
+        if let Some(word) = built_in {
             return Ok((Word::new(), word));
         }
         let Splittings { ways, mut letters, read } =
@@ -438,9 +441,8 @@ impl Scope {
         let mut relators = Vec::new();
         while tokens.peek() != close {
             relators.extend(self.chain(tokens, LineBreak::Doubtful)?);
-            if !(tokens.eat(',') || tokens.eat(';') || tokens.peek() == close) {
-                return Err(tokens.unexpected(format!("`,` or {close}")));
-            }
+            let is_parted = tokens.eat(',') || tokens.eat(';') || tokens.peek() == close;
+            ensure!(is_parted, tokens.unexpected(format!("`,` or {close}")));
         }
         Ok(relators)
     }
