@@ -87,9 +87,9 @@ class Trial:
 
 
 def checksum(path: Path) -> str:
-    """The checksum of a file. In a KBMAG record, the comments and the variable's name at the start are left out."""
+    """The checksum of a file. A KBMAG record counts from its initial states on, since its head has changed."""
     data = path.read_bytes()
-    return hashlib.sha256(data.partition(b":= rec(")[2] or data).hexdigest()
+    return hashlib.sha256(data.partition(b"\n  initial :=")[2] or data).hexdigest()
 
 
 def read_answer(run: Run) -> dict[str, Any]:

@@ -46,6 +46,8 @@ macro_rules! labels {
 labels! {
     // The engine, and operations on automata.
     EXPLORE = "exploring",
+    SCATTER = "keys in their parts",
+    MATCH = "keys that are not new",
     TRIM = "trim",
     REFINE = "refine",
     MINIMAL = "minimal",

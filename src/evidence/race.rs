@@ -7,7 +7,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::searches::LEADERS_SHARE;
-use super::{Facts, ForDelta, Objective, Origin, Problem, Stages};
+use super::{Advance, Facts, ForDelta, Objective, Origin, Problem, Searches, Stages};
 use crate::automatic::{
     AutomaticGroup, LONGEST_SHORT_TURN, Observation, Portfolio, SetSearch, Structure, StructureSearch,
     StructureTurn, Wanted, denser_by_a_structure,
@@ -19,6 +19,9 @@ use crate::words::{GeneratingSet, Presentation, Recipe};
 use crate::{automatic, labels};
 
 pub(super) const BID: Bid = Bid { share: LEADERS_SHARE, ..Bid::new("structure", "automatic structure") };
+
+/// The name of the search for a smaller structure.
+pub(super) const FOR_DELTA: &str = "for delta";
 
 /// While one generating set leads clearly, the turns of other searches are this many times shorter. One may be a whole race.
 const BEHIND_A_CLEAR_LEADER: u64 = 4;
@@ -181,7 +184,7 @@ impl Race {
 
 /// Takes the next turns of the race. Even after an error, `histories` is left with what it has seen.
 pub(super) fn take_turn(
-    &Problem { given, aim, .. }: &Problem,
+    problem @ &Problem { given, aim, .. }: &Problem,
     proved: &mut Facts,
     turn: &mut Turn,
     histories: &mut Histories,
@@ -215,7 +218,7 @@ pub(super) fn take_turn(
             // The race is not saved, so that this ending stays on record until the facts are.
             StructureTurn::Automatic(structure) => {
                 let is_large = aim.small && number > 0 && structure.multiplier.states() > LARGE_MULTIPLIER;
-                let lane = &engine.for_search("denser");
+                let lane = &problem.engine.for_search(FOR_DELTA);
                 let denser =
                     is_large.then(|| smaller(lane, given, &recipe, &structure)).transpose()?.flatten();
                 let (recipe, structure) = denser.unwrap_or((recipe, structure));
@@ -276,14 +279,25 @@ fn smaller(
     Ok(None)
 }
 
-/// Weighs a structure that was found with no thought of δ. If it is large, this adds a smaller one for δ, if it soon finds one.
+/// Weighs a structure that was found with no thought of δ. If it is large, a run for δ has a short race of its own, and a smaller
+/// structure from that is added to the facts.
 pub fn choose_for_delta(engine: &Engine, given: &Presentation, proved: &mut Facts) -> Result<()> {
     let Stages { recipe, structure: Some((structure, _)), .. } = proved.stages(true) else { return Ok(()) };
+    let states = structure.multiplier.states();
     let is_compact = SetSearch::new(GeneratingSet::new(engine, given, recipe)?).is_compact;
-    let is_large =
-        structure.multiplier.states() > if is_compact { LARGE_MULTIPLIER } else { LARGE_UNLESS_COMPACT };
-    let lane = &Race::within(engine).for_search("denser");
-    let denser = is_large.then(|| smaller(lane, given, recipe, structure)).transpose()?.flatten();
+    let engine = &engine.for_search(FOR_DELTA);
+    let mut found = Facts::default();
+    if states > if is_compact { LARGE_MULTIPLIER } else { LARGE_UNLESS_COMPACT } {
+        let aim = Objective { only_verdict: false, small: true, depth: 1, ..Objective::VERDICT };
+        let (problem, mut searches) =
+            (Problem { engine, given, aim, solved: None }, Searches::open(engine, aim)?);
+        while searches.advance(&problem, &mut found, LONGEST_SHORT_TURN / 2)? == Advance::GoesOn {}
+    }
+    let winner = found.others.pop().and_then(|stages| Some((stages.recipe, stages.structure?.0)));
+    let denser = match winner.filter(|(_, other)| other.multiplier.states() < states) {
+        None if states > LARGE_MULTIPLIER => smaller(engine, given, recipe, structure)?,
+        winner => winner,
+    };
     proved.stages_mut(true).for_delta = ForDelta::Weighed;
     if let Some((recipe, structure)) = denser.filter(|(recipe, _)| proved.stages_on(recipe).is_none()) {
         proved.add_stages(recipe, structure, ForDelta::Chosen);

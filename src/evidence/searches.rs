@@ -132,6 +132,7 @@ impl Searches {
             needless.for_each(|name| engine.for_search(name).forget());
             Race::end(engine, proved.own.structure.is_none())?;
         }
+        engine.for_search(race::FOR_DELTA).forget();
         if proved.is_infinite() {
             engine.for_search(COSETS.name).forget();
         }
