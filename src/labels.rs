@@ -46,8 +46,6 @@ macro_rules! labels {
 labels! {
     // The engine, and operations on automata.
     EXPLORE = "exploring",
-    SCATTER = "keys in their parts",
-    MATCH = "keys that are not new",
     TRIM = "trim",
     REFINE = "refine",
     MINIMAL = "minimal",

@@ -48,7 +48,7 @@ fn each_kind_of_evidence() {
             json!(["not hyperbolic", "flat", "infinite"]),
             "is not word-hyperbolic",
         ),
-        ("matrices", NO_STRUCTURE, json!(["not hyperbolic", "flat", "infinite"]), "is not word-hyperbolic"),
+        ("cover", NO_STRUCTURE, json!(["not hyperbolic", "flat", "infinite"]), "is not word-hyperbolic"),
     ] {
         let result = decide(&sandbox, group, folder);
         assert_eq!(
@@ -74,9 +74,6 @@ fn each_kind_of_evidence() {
     rejects(&sandbox, "bigons", |it| it["presentation"]["relators"][2] = json!("(a*b)^6"), "not listed");
     rejects(&sandbox, "rays", |it| it["presentation"]["relators"] = json!([]), "do not commute");
     rejects(&sandbox, "rays", |it| it["evidence"]["elements"][0] = json!("IdWord"), "does not spell");
-    rejects(&sandbox, "matrices", |it| it["presentation"]["relators"] = json!([]), "does not conjugate");
-
-    sandbox.shell(&format!("cp -r '{}' .", project("tests/fixtures/v2/cover")));
     rejects(&sandbox, "cover", |it| it["presentation"]["relators"] = json!([]), "do not commute");
     rejects(
         &sandbox,

@@ -14,7 +14,7 @@ fn checked(text: &str) -> Result<Statement, Refusal> {
 /// The result and the proof of a command that must succeed.
 fn prove(arguments: &[&str]) -> (Value, String) {
     let sandbox = Sandbox::new();
-    let result = run_in(&sandbox, arguments);
+    let result = sandbox.json(0, &[arguments, &["--work-dir", "run"]].concat());
     sandbox.assert_proved("run", &result);
     (result, sandbox.read("run/proof.txt"))
 }
@@ -33,17 +33,8 @@ fn part<'a>(proof: &'a str, start: &str, end: &str) -> &'a str {
     &rest[..rest.find(&format!("\n{end}")).unwrap() + 1]
 }
 
-/// The homology of a finite cover shows a flat in this. Only the folder of an earlier release has that argument.
-const IN_A_COVER: &str = "<x0,x1,x2,x3,x4,x5,x6,x7 | x0*x1*x3, x1*x2*x4, x2*x3*x5, x3*x4*x6, x4*x5*x7, x5*x6*x0, x6*x7*x1, x7*x0*x2>";
-
-/// The result of a command that must succeed, in the folder `run`.
-fn run_in(sandbox: &Sandbox, arguments: &[&str]) -> Value {
-    sandbox.shell("rm -rf run");
-    if arguments.contains(&IN_A_COVER) {
-        sandbox.shell(&format!("cp -r '{}' run", project("tests/fixtures/v2/cover")));
-    }
-    sandbox.json(0, &[arguments, &["--work-dir", "run"]].concat())
-}
+/// A finite cover shows a flat in this before it has a structure.
+const IN_A_COVER: &str = "<a,b | a^5 b A^2 B^2 A^2 b>";
 
 #[test]
 fn every_kind_of_evidence_has_a_proof() {
@@ -53,7 +44,6 @@ fn every_kind_of_evidence_has_a_proof() {
         (&["decide", G2], "bigons"),
         (&["decide", "<a,b | a^2, b^3, (ab)^6>"], "rays"),
         (&["decide", IN_A_COVER], "cover"),
-        (&["decide", "<a,b | a^5 b A^2 B^2 A^2 b>"], "matrices"),
         (&["decide", ON_ADDED], "generators"),
         (&["run", G2, "--until", "automatic"], "structure"),
         (&["run", G2, "--triangles", "all", "--order", "B,a,b"], "geodesic-delta"),
@@ -266,7 +256,8 @@ fn a_certificate_gives_a_proof() {
         ("decide", IN_A_COVER),
         ("decide", "<a,b | abAB>"),
     ] {
-        let result = run_in(&sandbox, &[command, group]);
+        sandbox.shell("rm -rf run");
+        let result = sandbox.json(0, &[command, group, "--work-dir", "run"]);
         assert_eq!(sandbox.json(0, &["check", "run", "--save-proof", "again.txt"])["checked"], true);
         assert_eq!(json!(checked(&sandbox.read("again.txt")).unwrap().verdict()), result["verdict"]);
     }

@@ -80,6 +80,19 @@ fn forged_rays_are_rejected() {
 }
 
 #[test]
+fn covers_are_found_exactly_in_groups_with_flats() {
+    // The last is not automatic.
+    let flat = ["<a,b | a^2, b^3, (ab)^6>", "<a,b | aba = bab>", "<a,b,c | Bab = a^2, [b,c]>"];
+    for text in flat.iter().chain(&HYPERBOLIC) {
+        let (engine, given) = (&Engine::roomy(), &text.parse().unwrap());
+        let set = GeneratingSet::new(engine, given, &Recipe::default()).unwrap();
+        let rules = crate::rewriting::Rewriter::after(engine, given, 2 * LETTERS).unwrap();
+        let found = super::cover::search(engine, given, &set, rules.function(), LETTERS).unwrap();
+        assert_eq!(found.is_some(), flat.contains(text), "{text}");
+    }
+}
+
+#[test]
 fn forged_covers_are_rejected() {
     // In the Klein bottle's group, a and b² generate a subgroup of index 2 that is Z².
     let given: Presentation = "<a,b | abaB>".parse().unwrap();

@@ -8,7 +8,7 @@ use super::doubts::{DoubtfulKeys, SavedDoubts};
 use super::forecast::Forecast;
 use super::key::Key;
 use super::queue::{Keys, Queue};
-use super::wave::{Numbered, SavedWave, Visited, WAVE, Wave};
+use super::wave::{Numbered, SavedWave, Visited, Wave};
 use super::{Bounds, Construction, Engine, Explored};
 use crate::engine::{Layout, Table, TableWriter};
 use crate::error::{Error, Result, ensure};
@@ -272,7 +272,6 @@ impl<'e, C: Construction> Exploration<'e, C> {
         if let Some(doubts) = &mut self.doubts {
             doubts.resolve(engine, &mut self.found.keys)?;
         }
-        engine.for_search(WAVE).forget();
         self.seek()
     }
 

@@ -14,12 +14,8 @@ use super::key::Key;
 use super::{Engine, FLAGGED};
 use crate::engine::{Layout, Table, TableWriter};
 use crate::error::Result;
-use crate::labels;
 use crate::store::bytes::{put_slice, put_varint, take_slice, take_varint};
-use crate::store::{Bits, Inputs, RankedBits, Reader, Tape, Writer, persist_struct, system};
-
-/// The name of the stack that has the steps of a wave that is being resolved.
-pub(super) const WAVE: &str = "wave";
+use crate::store::{Bits, RankedBits, Reader, Tape, Writer, persist_struct, system};
 
 /// The states that have their final numbers, and the rows that have their final targets.
 pub(super) struct Numbered {
@@ -60,35 +56,19 @@ impl Visited {
         // The construction may hold most of the budget.
         let block_size = ((engine.capacity() / 8).min(engine.available() / 3) / self.parts.len())
             .clamp(1, engine.block_size);
-        // A large wave may be half of the search, so its first two parts are steps.
-        let is_long = candidates.items() > if cfg!(test) { 64 } else { 1 << 18 };
-        let own = &if is_long && engine.keeps_steps() { engine.for_search(WAVE) } else { engine.branch() };
-        let inputs: Inputs = &[&keys, candidates, &unsorted.len(), &lists_lowest];
-        let [old, parts] = own.step(labels::SCATTER, inputs, || {
-            let jobs = [(&keys, self.count, 0, self.parts), (candidates, 0, base, unsorted.clone())];
-            let job = |(keys, skip, base, parts)| scatter(engine, block_size, keys, skip, base, parts);
-            Ok(<[Vec<Tape>; 2]>::try_from(engine.run(jobs, job)?).ok().expect("there are two jobs"))
-        })?;
+        let jobs = [(&keys, self.count, 0, self.parts), (candidates, 0, base, unsorted)];
+        let mut scattered = engine
+            .run(jobs, |(keys, skip, base, parts)| scatter(engine, block_size, keys, skip, base, parts))?;
+        let parts = scattered.remove(1);
+        let old = scattered.remove(0);
 
         let duplicates = Bits::new(engine, candidates.items(), "the candidates of a search")?;
-        let mark = |candidate: u64| duplicates.insert(candidate - base);
         let room = engine.available() / engine.threads * 3 / 4;
-        let mut is_marked = false;
-        let match_all = || {
-            is_marked = true;
-            engine.run(old.iter().zip(parts), |(old, candidates)| {
-                match_part(engine, room, [old, &candidates], lists_lowest.then_some(block_size), mark)
+        let answers = engine.run(old.iter().zip(parts), |(old, candidates)| {
+            match_part(engine, room, [old, &candidates], lists_lowest.then_some(block_size), |candidate| {
+                duplicates.insert(candidate - base)
             })
-        };
-        let own = if lists_lowest { own } else { &own.branch() };
-        let answers = own.step(labels::MATCH, inputs, match_all)?;
-        for tape in answers.iter().filter(|_| !is_marked) {
-            tape.scan(engine, |bytes| {
-                let (candidate, _lowest) = (take_varint(bytes), take_varint(bytes));
-                mark(candidate);
-                Ok(())
-            })?;
-        }
+        })?;
         let numbering = Numbering { base, duplicates: duplicates.ranked() };
         Ok((Visited { parts: old, count: base }, numbering, answers))
     }

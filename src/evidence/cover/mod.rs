@@ -1,21 +1,32 @@
-//! A group that contains Z² is not hyperbolic, and the homology of a finite cover may show that two commuting elements have rank two.
-//!
-//! This kind has no search, since matrices decide all that one would. It is in folders and certificates of earlier releases.
+//! A group that contains Z² is not hyperbolic. With only rewriting rules, the homology of a finite cover may show that two
+//! commuting elements have rank two.
 
 mod proof;
 
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
+use super::commuting::commute;
+use super::conjugates::Counted;
 use super::proof::{Text, Written};
-use super::{Claim, Facts, FactsView, Finding, Kind, Verdict, rejected, saves};
+use super::{
+    Claim, Facts, FactsView, Finding, Kind, Problem, Race, Verdict, commuting, rejected, saves,
+    unless_too_large,
+};
+use crate::actions::covers;
 use crate::automata::Word;
 use crate::automatic;
 use crate::automatic::{AutomaticGroup, StructureSearch, StructureTurn, Wanted, until_stopped};
-use crate::engine::Engine;
+use crate::engine::{Bid, Engine, Event, Turn};
 use crate::error::Result;
 use crate::words::{GeneratingSet, Presentation, Recipe};
 pub use proof::{Cover, CoverClaim};
+
+/// The search takes only the work of its turn divided by this.
+const DISCOUNT: u64 = 8;
+
+/// The most commuting pairs that covers are tried on. The shortest come first, and later ones mostly repeat their flats.
+const MOST_PAIRS: usize = 24;
 
 /// The work of the first turn of completion, when it has to show that two elements commute. It doubles each time.
 const FIRST_TURN: u64 = 100_000;
@@ -47,6 +58,26 @@ impl Kind for InACover {
     }
 
     saves!(Cover);
+
+    fn bid(&self, problem: &Problem, _: &Facts) -> Option<Bid> {
+        problem.lacks_a_structure_for_its_verdict().then(|| Bid::new(self.name(), "homology"))
+    }
+
+    /// It uses the rules that the race has found on the user's generators, which are far more than the search for matrices has.
+    fn take_turn(&self, problem: &Problem, proved: &mut Facts, turn: &mut Turn) -> Result<Event> {
+        let (engine, given) = (&turn.engine.branch(), problem.given);
+        let set = GeneratingSet::new(engine, given, &Recipe::default())?;
+        let rules = Race::open(problem.engine)?.portfolio[0].progress.rewriter(engine, &given.generators);
+        let found =
+            rules.and_then(|rules| search(engine, given, &set, rules.function(), turn.work / DISCOUNT));
+        Ok(match unless_too_large(found)? {
+            Some(Some(cover)) => proved.decide(&InACover, cover),
+            Some(None) => {
+                turn.has_tried("Homology of covers: it shows no two commuting elements to be independent.")
+            }
+            None => Event::Stuck,
+        })
+    }
 
     fn finding(&self, view: &FactsView) -> Result<Option<Finding>> {
         Ok(view.proved.proof().map(|(_, cover)| finding(view.given, cover)))
@@ -96,6 +127,30 @@ fn finding(given: &Presentation, cover: &Cover) -> Finding {
     let explanation =
         "These elements commute, and powers of them are independent in the homology of a finite cover:";
     Finding::flat(&InACover, &given.generators, &cover.claim().elements, explanation)
+}
+
+/// Searches for a flat with no structure: `rewrite` need only replace words on `set` by equal ones.
+pub(super) fn search(
+    engine: &Engine,
+    given: &Presentation,
+    set: &GeneratingSet,
+    mut rewrite: impl FnMut(&mut Word),
+    letters: u64,
+) -> Result<Option<Cover>> {
+    engine.monitor.begin_task("searching for a flat");
+    let mut pairs = Vec::new();
+    let mut counted = Counted::new(set.generators(), &mut rewrite);
+    commuting::search(engine, &mut counted, &[], letters, |_, u, v| {
+        pairs.push([set.to_given(u), set.to_given(v)]);
+        (pairs.len() == MOST_PAIRS).then_some(())
+    })?;
+    pairs
+        .retain(|[u, v]| commute(set.generators(), &mut rewrite, &set.rename_given(u), &set.rename_given(v)));
+    if pairs.is_empty() {
+        return Ok(None);
+    }
+    let claim = covers::search(engine, given, letters, |action| proof::find(given, action, &pairs))?;
+    Ok(claim.and_then(|claim| Cover::checked(given, set, claim, rewrite).ok()))
 }
 
 /// Completion runs until its rules show that the elements commute, or solves the word problem and shows that they do not.

@@ -6,8 +6,10 @@
 
 use num_bigint::BigInt;
 
-use crate::actions::{Action, walk, walk_loop};
+use crate::actions::{Action, Chords, exchange_with_first, walk, walk_loop};
 use crate::automata::{Word, each_pair};
+use crate::counting::linear::lift;
+use crate::counting::primes;
 use crate::error::ensure;
 use crate::evidence::commuting::commute;
 use crate::store::persist_struct;
@@ -84,4 +86,31 @@ impl Cover {
     pub fn claim(&self) -> &CoverClaim {
         &self.0
     }
+}
+
+/// A claim for one of `pairs` in this cover, at any of its points.
+pub(super) fn find(presentation: &Presentation, action: &Action, pairs: &[[Word; 2]]) -> Option<CoverClaim> {
+    let m = primes().next()?;
+    let chords = Chords::new(presentation, action);
+    let points = chords.points();
+    let cocycles = chords.cocycles(m);
+    let mut tries = pairs.iter().flat_map(|pair| (0..points).map(move |point| (pair, point)));
+    tries.find_map(|(pair, point)| {
+        let [u, v] = pair.each_ref().map(|word| {
+            let chain =
+                if cocycles.len() < 2 { Vec::new() } else { chords.chain(m, &chords.along(word, point)) };
+            let value = |cocycle: &Vec<u64>| {
+                cocycle.iter().zip(&chain).fold(0, |sum, (&a, &b)| m.add(sum, m.mul(a, b)))
+            };
+            Vec::from_iter(cocycles.iter().map(value))
+        });
+        let first = u.iter().position(|&value| value != 0)?;
+        let second = (0..u.len()).find(|&other| m.mul(u[first], v[other]) != m.mul(u[other], v[first]))?;
+        let cocycles =
+            vec![chords.spread(&lift(m, &cocycles[first])?), chords.spread(&lift(m, &cocycles[second])?)];
+        let mut claim = CoverClaim { elements: pair.to_vec(), action: action.clone(), cocycles };
+        // The claim's loops are at point 0.
+        exchange_with_first(point, &mut claim.action, &mut claim.cocycles);
+        claim.check_independence(presentation).is_ok().then_some(claim)
+    })
 }

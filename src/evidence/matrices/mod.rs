@@ -14,15 +14,13 @@ use serde_json::{Value, json};
 
 use super::conjugates::Counted;
 use super::proof::{Text, Written};
-use super::{
-    Claim, Facts, FactsView, Finding, Kind, Problem, Race, Verdict, rejected, saves, unless_too_large,
-};
+use super::{Claim, Facts, FactsView, Finding, Kind, Problem, Verdict, rejected, saves, unless_too_large};
 use crate::automatic::{Derivation, HEAD_START};
 use crate::counting::matrix::{Matrix, Rational};
 use crate::engine::{Bid, Engine, Event, Turn};
 use crate::error::{Result, ensure};
 use crate::rewriting::Rewriter;
-use crate::words::{Generators, Order, Recipe, root};
+use crate::words::{Generators, Order, Presentation, Recipe, root};
 use proof::{MatrixProof, Witness};
 use relations::{Conjugation, Walk};
 use representation::Representation;
@@ -150,7 +148,7 @@ impl Kind for ByMatrices {
     }
 
     fn take_turn(&self, problem: &Problem, proved: &mut Facts, turn: &mut Turn) -> Result<Event> {
-        Ok(match unless_too_large(search(problem, &turn.engine, turn.work))? {
+        Ok(match unless_too_large(search(&turn.engine, problem.given, turn.work))? {
             Some(Ok(shown)) => proved.decide(ByMatrices::of(&shown), shown),
             Some(Err(tried)) => turn.has_tried(tried),
             None => {
@@ -211,19 +209,11 @@ impl Kind for ByMatrices {
 }
 
 /// A flat or a distortion, or else what was tried.
-fn search(problem: &Problem, engine: &Engine, letters: u64) -> Result<Result<MatrixProof, String>> {
-    let given = problem.given;
+fn search(engine: &Engine, given: &Presentation, letters: u64) -> Result<Result<MatrixProof, String>> {
     engine.monitor.begin_task("searching for a flat or a distorted element");
-    let seek = |rules: Rewriter| {
-        let counted = &mut Counted::new(&given.generators, rules.function());
-        relations::search(engine, given, counted, letters / RELATIONS_SHARE)
-    };
-    let mut relations = seek(Rewriter::after(&engine.branch(), given, letters / RULES_SHARE)?)?;
-    if relations.centralisers.is_empty() && relations.distorted.is_empty() {
-        // The search for a structure has many more rules. They are slower, but show longer relations.
-        relations =
-            seek(Race::open(problem.engine)?.portfolio[0].progress.rewriter(engine, &given.generators)?)?;
-    }
+    let rules = Rewriter::after(&engine.branch(), given, letters / RULES_SHARE)?;
+    let counted = &mut Counted::new(&given.generators, rules.function());
+    let relations = relations::search(engine, given, counted, letters / RELATIONS_SHARE)?;
     for relation in &relations.distorted {
         if let Ok(shown) = MatrixProof::checked(engine, given, relation.clone(), Witness::Freiheitssatz)? {
             return Ok(Ok(shown));
