@@ -52,8 +52,8 @@ impl Graph {
         let mut next = Vec::with_capacity(points * action.len());
         let mut tree = vec![(Vertex::OUTSIDE, Letter(0)); points];
         for point in 0..points {
-            for x in generators.letters() {
-                let to = Vertex(action[x][point] as u32);
+            for (x, images) in generators.letters().zip(action) {
+                let to = Vertex(images[point] as u32);
                 next.push(to);
                 tree[to] = tree[to].min((Vertex(point as u32), x));
             }

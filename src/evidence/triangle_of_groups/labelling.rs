@@ -13,7 +13,7 @@ const LOOKS_PER_LETTER: u64 = 8;
 /// How a search ends.
 pub(super) enum Labelled {
     /// With an exponent for each edge.
-    Labelled(Vec<usize>),
+    Found(Vec<usize>),
     /// With none, and the vertex of each case in order.
     Refuted(Vec<usize>),
     /// With its work used up.
@@ -131,7 +131,7 @@ pub(super) fn search(
         }
         let waiting = (0..board.vertices.len()).filter(|&vertex| !search.is_open[vertex]);
         let Some(vertex) = waiting.min_by_key(|&vertex| search.fitting[vertex]) else {
-            return Ok(Labelled::Labelled(search.labels));
+            return Ok(Labelled::Found(search.labels));
         };
         search.looks += 32 + board.vertices.len() as u64 / 2;
         cases.push(vertex);

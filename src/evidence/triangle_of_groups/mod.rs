@@ -109,7 +109,7 @@ impl Euclidean<'_> {
                 let granted = left.min(letters / SHARE_OF_A_BOARD);
                 let mut allowed = granted;
                 match (labelling::search(engine, &board, self.corners, self.orders, &mut allowed)?, lattice) {
-                    (Labelled::Labelled(labels), Some(lattice)) => {
+                    (Labelled::Found(labels), Some(lattice)) => {
                         return Ok(Ok(self.torus(&board, lattice, &labels)));
                     }
                     (Labelled::Refuted(cases), None) => {

@@ -15,6 +15,9 @@ use crate::words::Recipe;
 /// A turn that was due: of the set with some number, or else of the kind with some name. It has its work.
 pub(super) type DueTurn = (Result<usize, String>, u64);
 
+/// The bigons as version 1 stored them, with their constant. They are measured again.
+type FirstBigons = (Bigons, usize);
+
 /// What such a record had beside the facts.
 #[derive(Default)]
 pub(super) struct Earlier {
@@ -43,8 +46,7 @@ pub(super) fn facts(input: &mut Loader) -> Result<(Facts, Earlier)> {
     let mut earlier = Earlier { is_underived: input.version <= Version::SECOND, ..Earlier::default() };
     if input.version == Version::FIRST {
         facts.own.structure = Persist::load(input)?;
-        // Its bigons and their constant are measured again.
-        let geodesics: Option<(Candidate, ((Bigons, usize), Vec<BigonRow>))> = Persist::load(input)?;
+        let geodesics: Option<(Candidate, (FirstBigons, Vec<BigonRow>))> = Persist::load(input)?;
         earlier.untested = geodesics.map(|(candidate, (_, rounds))| (candidate, rounds));
         facts.own.thin = Persist::load(input)?;
         return Ok((facts, earlier));
