@@ -21,7 +21,7 @@ use crate::automatic::{AutomaticGroup, Persistence};
 use crate::engine::Engine;
 use crate::error::{Result, input_error};
 use crate::evidence::proof::Checker;
-use crate::evidence::{Facts, FactsView, ForDelta, Searches, Verdict};
+use crate::evidence::{Facts, FactsView, Searches, Verdict};
 use crate::hyperbolic::triangles::Effort;
 use crate::results::sections::Section;
 use crate::results::{
@@ -197,8 +197,7 @@ impl<'a> Run<'a> {
         if until == Until::Automatic {
             return Ok(Ending::Reached);
         }
-        let any = self.goal.any_generators();
-        if until == Until::Delta && any && self.proved.stages(any).for_delta == ForDelta::Unweighed {
+        if until == Until::Delta && self.goal.any_generators() {
             self.choose_for_delta()?;
         }
         match self.verdict()? {

@@ -4,8 +4,8 @@ use super::{Ending, Run};
 use crate::automatic::AutomaticGroup;
 use crate::error::Result;
 use crate::evidence::{
-    Advance, Hyperbolic, Import, Objective, Problem, Searches, Verdict, bigon_search, choose_for_delta,
-    measure_fully, on_set,
+    Advance, ForDelta, Hyperbolic, Import, Objective, Problem, Searches, Verdict, bigon_search,
+    choose_for_delta, measure_fully, on_set,
 };
 use crate::hyperbolic::bigons::Patience;
 use crate::job::settings::Until;
@@ -28,9 +28,12 @@ impl Run<'_> {
         Ok(())
     }
 
-    /// Before δ on any generators, seeks a smaller structure than one that was found with no thought of δ.
+    /// Before δ on any generators, seeks a smaller structure than one that was found with no thought of δ. A set on which
+    /// δ is known, or under way, stays.
     pub(super) fn choose_for_delta(&mut self) -> Result<()> {
-        if self.is_not_hyperbolic() {
+        let stages = self.proved.stages(true);
+        let has_begun = stages.thin.is_some() || self.engine.next_label().is_some();
+        if stages.for_delta != ForDelta::Unweighed || has_begun || self.is_not_hyperbolic() {
             return Ok(());
         }
         self.engine.monitor.begin_stage("automatic structure");
