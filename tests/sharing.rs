@@ -72,7 +72,10 @@ fn a_question_takes_a_presentation() {
     assert_eq!(sandbox.run(0, &["order", "g.txt", "ab"]).out, "7\n");
     sandbox.write("g.txt", "<a,b | a^2, b^3, (ab)^8>");
     assert!(sandbox.run(2, &["order", "g.txt", "ab"]).err.contains("another presentation"));
-    assert!(sandbox.run(2, &["order", "missing", "ab"]).err.contains("not the folder"));
+    assert_eq!(sandbox.run(0, &["order", "g.txt", "ab", "--work-dir", "other"]).out, "8\n");
+    assert_eq!(sandbox.pipe(0, &["order", "-", "b"], triangle).out, "3\n");
+    assert!(sandbox.run(2, &["reduce", HIGMAN, "a", "z"]).err.contains("word 2"));
+    assert!(sandbox.run(2, &["order", "missing", "ab"]).err.contains("no such file or folder"));
     assert!(!sandbox.path("missing").exists());
 }
 

@@ -283,8 +283,14 @@ pub(super) struct Asked {
     /// presentation's default one, and is kept
     #[arg(value_name = "GROUP", value_hint = ValueHint::AnyPath)]
     pub(super) dir: PathBuf,
+    /// For a presentation, the folder to work in [default: ./NAME.thintri]
+    #[arg(long, value_name = "DIR")]
+    pub(super) work_dir: Option<PathBuf>,
     #[command(flatten)]
     pub(super) limits: LimitFlags,
+    /// The words of the question. With a presentation they are read before any search begins.
+    #[arg(skip)]
+    pub(super) early_words: Vec<String>,
 }
 
 #[derive(Args)]

@@ -58,8 +58,8 @@ impl Console {
                 settings.goal.no_check = no_check;
                 self.check(&certificate, settings, save_proof)?
             }
-            Command::Reduce { run, words } => self.reduce(&self.open_for_words(run)?, words)?,
-            Command::Order { run, words } => return self.order(&self.open_for_words(run)?, words),
+            Command::Reduce { run, words } => self.reduce(&self.open_for_words(run, &words)?, words)?,
+            Command::Order { run, words } => return self.order(&self.open_for_words(run, &words)?, words),
             Command::Words(arguments) => self.words(arguments)?,
             Command::Growth { run, terms } => self.growth(run, terms.into())?,
             Command::Conjugate { run, u, v } => self.conjugate(run, u.zip(v))?,

@@ -40,7 +40,8 @@ impl Console {
     }
 
     pub(super) fn conjugate(&self, run: Asked, pair: Option<(String, String)>) -> Result<()> {
-        let group = &self.open_hyperbolic(run)?;
+        let early_words = pair.clone().map_or(Vec::new(), |(u, v)| vec![u, v]);
+        let group = &self.open_hyperbolic(Asked { early_words, ..run })?;
         self.end_on_signals();
         let mut answers = Answers::new(self);
         let mut answer = |pair: [&str; 2], place: &str| {
@@ -72,7 +73,7 @@ impl Console {
         let [word] = &with_input(vec![word])?[..] else {
             bail!("expected one word on standard input");
         };
-        let group = &self.open_hyperbolic(run)?;
+        let group = &self.open_hyperbolic(Asked { early_words: vec![word.clone()], ..run })?;
         let centraliser = self.watch(|_| group.centraliser(word))?;
         if !self.json {
             let generators =

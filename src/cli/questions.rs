@@ -12,7 +12,9 @@ use super::commands::is_inline;
 use super::config::Settings;
 use super::progress::say;
 use super::{Console, Exit, summary};
+use crate::error::ensure;
 use crate::job::Need;
+use crate::words::readers::Vocabulary;
 use crate::results::definitions;
 use crate::{ElementOrder, Error, GeneratorChoice, Group, Language, Options, Result, Series};
 
@@ -31,17 +33,24 @@ impl Console {
     /// `generators` are those on which the word problem may be solved.
     pub(super) fn open(
         &self,
-        Asked { dir, limits }: Asked,
+        Asked { dir, work_dir, limits, early_words }: Asked,
         need: Option<Need>,
         generators: GeneratorChoice,
     ) -> Result<Group> {
-        let mut settings = Settings::limits(limits, None)?;
+        let is_a_folder = dir.is_dir() || !(dir.exists() || is_inline(&dir) || dir.as_os_str() == "-");
+        ensure!(!is_a_folder || work_dir.is_none(), Input, "--work-dir goes only with a presentation, and not with a run's folder");
+        let mut settings = Settings::limits(limits, work_dir)?;
         settings.goal.generators = Some(generators);
-        let is_a_folder = dir.is_dir() || !(dir.exists() || is_inline(&dir));
-        let (given, folder) = match is_a_folder {
-            true => (None, dir),
-            false => self.presentation(&dir, &settings).map(|(given, folder)| (Some(given), folder))?,
-        };
+        let (mut given, mut folder) = (None, dir);
+        if !is_a_folder {
+            let (presentation, default) = self.presentation(&folder, &settings)?;
+            let vocabulary = Vocabulary::new(&presentation);
+            for (number, word) in (1..).zip(&early_words).filter(|(_, word)| *word != "-") {
+                vocabulary.word(&format!("word {number}"), word)?;
+            }
+            (given, folder) = (Some(presentation), settings.work_dir.unwrap_or(default));
+            self.monitor.note(format!("working in {}", folder.display()));
+        }
         let mut options = Options::of_a_command(settings.resources, settings.goal, &self.monitor);
         if let Some(file) = &self.about {
             options = options.about(std::fs::read_to_string(file).map_err(Error::unreadable(file))?);
@@ -53,7 +62,8 @@ impl Console {
     }
 
     /// The same for questions that save nothing more, so that a signal may end the process again.
-    pub(super) fn open_for_words(&self, run: Asked) -> Result<Group> {
+    pub(super) fn open_for_words(&self, run: Asked, words: &[String]) -> Result<Group> {
+        let run = Asked { early_words: words.into(), ..run };
         self.open(run, Some(Need::Words), GeneratorChoice::Any).inspect(|_| self.end_on_signals())
     }
 
