@@ -56,8 +56,8 @@ pub(super) struct Knowledge {
     solved: OnceLock<Arc<Solved>>,
     /// The best solution for subgroups so far.
     pub(super) best: Mutex<Option<Arc<Solved>>>,
-    /// The geometry, and a lock that lets only one thread ask for it.
-    geometry: (OnceLock<Geometry>, Mutex<()>),
+    /// The geometry. Threads that all lack it wait for each other as processes do.
+    geometry: OnceLock<Geometry>,
     /// A structure on the user's own generators, where the solution has added some.
     pub(super) without_added: OnceLock<ByStructure>,
 }
@@ -124,7 +124,7 @@ impl Group {
         if let Some(geometry) =
             (need == Need::Geometry && solved.order == Order::Infinite).then(|| stored.geometry())
         {
-            group.0.geometry.0.set(geometry?.ok_or_else(|| replaced(folder))?).ok();
+            group.0.geometry.set(geometry?.ok_or_else(|| replaced(folder))?).ok();
         }
         *locked(&group.0.best) = Some(group.0.solved.get_or_init(|| solved).clone());
         Ok(group)
@@ -196,9 +196,8 @@ impl Group {
     /// The group with what decides conjugacy. The run goes on to δ if that is needed.
     pub(crate) fn hyperbolic(&self) -> Result<HyperbolicGroup<'_>> {
         let asked = self.solved();
-        let (known, lock) = &self.0.geometry;
+        let known = &self.0.geometry;
         ensure!(self.verdict() != Some(Verdict::NotHyperbolic), not_hyperbolic());
-        let _turn = locked(lock);
         if asked.order == Order::Infinite && known.get().is_none() {
             let changed = || input_error!("the folder has changed while it was being read");
             known.set(self.reach(Need::Geometry)?.geometry()?.ok_or_else(changed)?).ok();

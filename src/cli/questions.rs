@@ -14,8 +14,8 @@ use super::progress::say;
 use super::{Console, Exit, summary};
 use crate::error::ensure;
 use crate::job::Need;
-use crate::words::readers::Vocabulary;
 use crate::results::definitions;
+use crate::words::readers::Vocabulary;
 use crate::{ElementOrder, Error, GeneratorChoice, Group, Language, Options, Result, Series};
 
 /// The growth of a group on one generating set. `docs/usage.md` explains each field.
@@ -38,7 +38,10 @@ impl Console {
         generators: GeneratorChoice,
     ) -> Result<Group> {
         let is_a_folder = dir.is_dir() || !(dir.exists() || is_inline(&dir) || dir.as_os_str() == "-");
-        ensure!(!is_a_folder || work_dir.is_none(), Input, "--work-dir goes only with a presentation, and not with a run's folder");
+        ensure!(
+            !is_a_folder || work_dir.is_none(),
+            "--work-dir goes only with a presentation, and not with a run's folder"
+        );
         let mut settings = Settings::limits(limits, work_dir)?;
         settings.goal.generators = Some(generators);
         let (mut given, mut folder) = (None, dir);

@@ -34,7 +34,9 @@ pub(super) fn state_folder(folder: &Path) -> PathBuf {
 }
 
 pub(super) fn not_ours(folder: &Path) -> Error {
-    input_error!("{} is not the folder of a thintri run: it has no checkpoint under state/", folder.display())
+    let cause =
+        if folder.exists() { "it has no checkpoint under state/" } else { "there is no such file or folder" };
+    input_error!("{} is not the folder of a thintri run: {cause}", folder.display())
 }
 
 /// The job in a folder, if it has one. With every manifest lost, a run is still known by its file `group`.

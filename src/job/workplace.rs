@@ -85,7 +85,7 @@ impl Workplace {
     fn begin(&self, folder: &Path) -> Result<()> {
         while describe(folder).is_err() {
             let Some(folder) = Folder::claim_for_a_question(folder, &self.resources, &self.monitor)? else {
-                self.monitor.check_signal()?;
+                self.monitor.stop().map_or(Ok(()), |stop| Err(stop.error()))?;
                 std::thread::sleep(PAUSE);
                 continue;
             };
@@ -114,9 +114,18 @@ impl Workplace {
         if can_be_written && self.holds_the_group(&self.folder) {
             return Ok(&self.folder);
         }
-        if let Some((spare, _)) = self.spare.get() {
-            return Ok(spare);
+        let spare = match self.spare.get() {
+            Some((spare, _)) => spare,
+            None => self.choose_a_spare(can_be_written).map(|spare| &self.spare.get_or_init(|| spare).0)?,
+        };
+        // The user may have deleted it since the last question.
+        if !state_folder(spare).exists() && self.holds_the_group(&self.folder) {
+            copy_checkpoints(&state_folder(&self.folder), &state_folder(spare), &self.monitor)?;
         }
+        self.begin(spare).map(|()| spare.as_path())
+    }
+
+    fn choose_a_spare(&self, can_be_written: bool) -> Result<(PathBuf, Option<Scratch>)> {
         let cache = std::env::var_os("XDG_CACHE_HOME").map(PathBuf::from).filter(|path| path.is_absolute());
         let cache = cache.or_else(|| Some(std::env::home_dir()?.join(".cache")));
         let name =
@@ -130,22 +139,19 @@ impl Workplace {
         };
         let [own, other] = [&self.folder, &spare.0].map(|path| path.display());
         self.monitor.note(format!("{own} cannot take further work, so that goes to {other}"));
-        if !state_folder(&spare.0).exists() && self.holds_the_group(&self.folder) {
-            copy_checkpoints(&state_folder(&self.folder), &state_folder(&spare.0))?;
-        }
-        self.begin(&spare.0)?;
-        Ok(&self.spare.get_or_init(|| spare).0)
+        Ok(spare)
+    }
+
+    fn read_in(&self, engine: &Engine, folder: &Path) -> Result<Stored> {
+        Stored::read(engine.clone(), folder, &self.given, self.request == Some(GeneratorChoice::Given))
     }
 
     /// What is stored now: in the run's folder if that meets the `need`, and otherwise where the work goes on.
     pub fn read(&self, engine: &Engine, need: Need) -> Result<Stored> {
-        let read = |folder| {
-            Stored::read(engine.clone(), folder, &self.given, self.request == Some(GeneratorChoice::Given))
-        };
-        match read(&self.folder) {
+        match self.read_in(engine, &self.folder) {
             Ok(stored) if self.can_be_written() || stored.lacks(need)?.is_none() => Ok(stored),
             Err(error) if self.holds_the_group(&self.folder) => Err(error),
-            _ => read(self.home()?),
+            _ => self.read_in(engine, self.home()?),
         }
     }
 
@@ -155,6 +161,19 @@ impl Workplace {
     pub fn reach(&self, engine: &Engine, need: Need, insists: bool) -> Result<Stored> {
         let mut wait = engine.patience();
         let mut reached = None;
+        // In a folder that cannot be written, its owner's run may be doing the very work.
+        let state = state_folder(&self.folder);
+        let mut seen = None;
+        while !self.can_be_written() && FolderLock::is_held(&state) && self.holds_the_group(&self.folder) {
+            let checkpoint = last_checkpoint(&state);
+            if seen.replace(checkpoint) != Some(checkpoint)
+                && self.read_in(engine, &self.folder)?.lacks(need)?.is_none()
+            {
+                break;
+            }
+            wait()?;
+            std::thread::sleep(10 * PAUSE);
+        }
         loop {
             let stored = self.read(engine, need)?;
             let Some(until) = stored.lacks(need)?.filter(|&until| reached != Some(until)) else {
@@ -172,7 +191,8 @@ impl Workplace {
                     let stored = self.read(engine, need)?;
                     return if stored.lacks(need)?.is_none() { Ok(stored) } else { Err(self.lacking()) };
                 }
-                Some(folder) => {
+                Some(mut folder) => {
+                    folder.engine = folder.engine.on(folder.engine.until(engine.end_of_turn()));
                     let generators = self.request.filter(|&it| it == GeneratorChoice::Given);
                     go_on_to(&folder, &self.given, (until, need), generators.unwrap_or(self.generators))?;
                     reached = Some(until);
@@ -190,7 +210,7 @@ impl Workplace {
 
     fn lacking(&self) -> Error {
         input_error!(
-            "{} has no proved automatic structure yet; continue it with `thintri resume --until automatic`",
+            "{0} has no proved automatic structure yet; continue it with `thintri resume {0} --until automatic`",
             self.folder.display()
         )
     }

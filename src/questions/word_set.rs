@@ -39,6 +39,7 @@ impl WordSet {
 
     /// Makes it count against the budget of `engine` from now on.
     pub(super) fn charge(&mut self, engine: &Engine, what: &'static str) -> Result<()> {
+        self.memory = None;
         self.memory = Some((engine.clone(), engine.reserve(self.bytes, what)?));
         Ok(())
     }

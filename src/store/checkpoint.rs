@@ -15,7 +15,7 @@ use super::manifest::{
     BlockEntry, FrameEntry, Manifest, RecordEntry, manifest_files, manifest_path, settled,
 };
 use super::persist::{Record, Version};
-use super::{Block, Persist, Store, Tape, locked};
+use super::{Block, Monitor, Persist, Store, Tape, locked};
 use crate::error::{Error, Result};
 
 /// One manifest to use, and one to go back to if it is damaged.
@@ -72,13 +72,14 @@ impl Restorer<'_> {
 
 /// Copies the checkpoints in one folder to another that is not there yet, as a whole or not at all. If a job is running in the
 /// first, the copy may lack its newest work.
-pub fn copy_checkpoints(from: &Path, to: &Path) -> Result<()> {
+pub fn copy_checkpoints(from: &Path, to: &Path, monitor: &Monitor) -> Result<()> {
     let parent = to.parent().unwrap_or(to);
     let draft = std::fs::create_dir_all(parent).and_then(|()| tempfile::tempdir_in(parent));
     let draft = draft.map_err(Error::io("make a folder in", parent))?;
     let manifests = manifest_files(from).into_iter().map(|(_, path)| path);
     let chunks = file_names(from).filter(|name| chunk_id(name).is_some()).map(|name| from.join(name));
     for path in manifests.chain(chunks) {
+        monitor.check_signal()?;
         let copy = draft.path().join(path.file_name().unwrap_or_default());
         match File::open(&path).and_then(|mut file| std::io::copy(&mut file, &mut File::create(copy)?)) {
             Err(error) if path.exists() => return Err(Error::io("copy", &path)(error)),

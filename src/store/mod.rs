@@ -157,6 +157,11 @@ impl Store {
         Store { end_of_turn: self.end_of_turn.min(time), ..self.clone() }
     }
 
+    /// That time.
+    pub fn end_of_turn(&self) -> u64 {
+        self.end_of_turn
+    }
+
     /// The same store, on which work fails once `abandoned` is set.
     pub fn unless(&self, abandoned: Arc<AtomicBool>) -> Store {
         Store { abandoned, ..self.clone() }

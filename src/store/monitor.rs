@@ -2,7 +2,7 @@
 
 use std::fmt;
 use std::panic::AssertUnwindSafe;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering::Relaxed};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, OnceLock};
 use std::time::{Duration, Instant};
 
@@ -58,8 +58,8 @@ impl fmt::Display for Standing {
 pub struct Monitor {
     /// Zero, or the number of a signal that asks for a stop.
     pub stop_flag: Arc<AtomicUsize>,
-    /// Whether stops are being held back.
-    shielded: AtomicBool,
+    /// How many threads are holding stops back.
+    shields: AtomicUsize,
     started: Instant,
     limit: AtomicU64,
     deadline: AtomicU64,
@@ -91,7 +91,7 @@ impl Default for Monitor {
     fn default() -> Monitor {
         Monitor {
             stop_flag: Arc::default(),
-            shielded: AtomicBool::new(false),
+            shields: AtomicUsize::new(0),
             started: Instant::now(),
             limit: AtomicU64::new(u64::MAX),
             deadline: AtomicU64::new(u64::MAX),
@@ -135,17 +135,6 @@ impl Monitor {
     /// Gives the whole of the time limit again, for a new piece of work.
     pub fn renew_time_limit(&self) {
         self.deadline.store(self.now().saturating_add(self.limit.load(Relaxed)), Relaxed);
-    }
-
-    /// Runs `work` as if the time limit came after `time`. It gives `None` if that alone has stopped it.
-    pub fn within<T>(&self, time: Duration, work: impl FnOnce() -> Result<T>) -> Result<Option<T>> {
-        let deadline = self.deadline.fetch_min(self.now().saturating_add(micros(time)), Relaxed);
-        let outcome = work();
-        self.deadline.store(deadline, Relaxed);
-        match outcome {
-            Err(error) if Stop::Time.has_caused(&error) && self.stop().is_none() => Ok(None),
-            outcome => outcome.map(Some),
-        }
     }
 
     /// Has the working threads themselves ask `listener`, many times a second, whether to give up what they are doing.
@@ -197,14 +186,14 @@ impl Monitor {
     /// Fails if the job should stop, or if `now` is past the end of a turn.
     pub(super) fn check(&self, now: u64, end_of_turn: u64) -> Result<()> {
         let stop = self.stop_at(now).or((now > end_of_turn).then_some(Stop::Turn));
-        stop.filter(|_| !self.shielded.load(Relaxed)).map_or(Ok(()), |stop| Err(stop.error()))
+        stop.filter(|_| self.shields.load(Relaxed) == 0).map_or(Ok(()), |stop| Err(stop.error()))
     }
 
     /// Does some short work that no signal or time limit may interrupt.
     pub fn shield<T>(&self, work: impl FnOnce() -> T) -> T {
-        let before = self.shielded.swap(true, Relaxed);
+        self.shields.fetch_add(1, Relaxed);
         let value = work();
-        self.shielded.store(before, Relaxed);
+        self.shields.fetch_sub(1, Relaxed);
         value
     }
 

@@ -12,7 +12,7 @@ use crate::error::{Error, Result, bail, unless_too_large};
 use crate::job::Need;
 use crate::questions::Solved;
 use crate::questions::subgroup::{Found, MOST_GENERATORS, SubgroupSearch, SubgroupTurn, SubgroupWords};
-use crate::store::locked;
+use crate::store::{Stop, locked};
 use crate::words::readers::Listed;
 
 /// A search keeps no checkpoint up to the round of this much work, some tens of milliseconds.
@@ -79,9 +79,13 @@ impl Group {
     /// Lets the run go on towards a `need` for some `time`, and returns the best solution of the word problem that there then is.
     fn seek(&self, need: Need, time: Duration) -> Result<Option<Arc<Solved>>> {
         let engine = self.engine();
-        let stored = engine.monitor.within(time, || self.place().reach(engine, need, true));
+        let end = engine.monitor.now().saturating_add(time.as_micros().try_into().unwrap_or(u64::MAX));
+        let reached = self.place().reach(&engine.on(engine.until(end)), need, true).map(drop);
         engine.monitor.begin_stage("subgroup");
-        let found = stored?.map_or(Ok(None), |stored| stored.solved(need))?;
+        let found = match reached {
+            Err(error) if Stop::Turn.has_caused(&error) => None,
+            reached => reached.and_then(|()| self.place().read(engine, need))?.solved(need)?,
+        };
         let mut best = locked(&self.0.best);
         *best = found.map(Arc::new).or(best.take());
         Ok(best.clone())
@@ -137,7 +141,7 @@ impl Group {
         let graph = found.closed.as_ref().map(|(graph, _)| graph).or(found.cosets.as_ref());
         match graph.is_some_and(|graph| graph.size() > LARGE_GRAPH) {
             true => self.in_annex(&format!("{}-{part}", annex_name(listed)), Afterwards::Keep, work),
-            false => self.attend(|| work(self.engine())),
+            false => self.attend(|| work(&self.engine().branch())),
         }
     }
 
@@ -154,6 +158,7 @@ impl Group {
             let found = SubgroupWords::new(engine, &solved.words, &graph, MOST_STATES)?;
             found.map(|it| Ok(SubgroupWords { table: copy(self.engine(), &it.table)?, ..it })).transpose()
         };
-        unless_too_large(self.beside_the_graph(listed, found, "acceptor", build)).map(Option::flatten)
+        self.beside_the_graph(listed, found, "acceptor", |engine| unless_too_large(build(engine)))
+            .map(Option::flatten)
     }
 }

@@ -46,7 +46,13 @@ pub(in crate::job) fn go_on_to(
     };
     folder.engine.monitor.note(format!("{lack} goes on, and is kept"));
     let ending = match watcher.during(|| run.stages()) {
-        Err(error) if error.is_limit() => return folder.suspend().and(Err(error)),
+        Err(error) if error.is_limit() => {
+            folder.suspend()?;
+            if folder.engine.monitor.stop().is_some() {
+                folder.engine.monitor.note("the work so far is kept; ask the same again to go on");
+            }
+            return Err(error);
+        }
         ending => ending?,
     };
     folder.engine.final_checkpoint()?;
