@@ -94,7 +94,7 @@ fn a_folder_that_cannot_be_written_is_only_read() {
     };
     let first = ask("conjugate run ab ba");
     assert!(
-        first.contains("cache/thintri/") && first.contains("proved by counting") && first.ends_with("\na\n"),
+        first.contains("cache/thintri/") && first.contains("proved by counting") && first.ends_with("\nB\n"),
         "{first}"
     );
     assert!(!ask("describe run").contains("proved by counting"));
